@@ -1,0 +1,83 @@
+"""Compile plain Python with numba on first use, or leave it interpreted where numba is absent."""
+
+import functools
+import hashlib
+import importlib.util
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from types import FunctionType
+from typing import Any, ParamSpec, TypeVar, cast
+
+import numpy as np
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+# Without numba's runtime (_nrt), code that would allocate does not compile. Fast-math stays off: results must
+# equal the interpreter's bit for bit.
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_lock = threading.Lock()
+_registered: set[FunctionType] = set()
+
+
+@functools.cache
+def compiled(entry: Callable[P, R]) -> Callable[P, R]:
+    """`entry` and every function it calls as machine code, built at its first call and kept on disk if possible."""
+    if importlib.util.find_spec("numba") is None:
+        return interpreted(entry)
+    import numba
+
+    if numba.config.DISABLE_JIT:
+        return interpreted(entry)
+    function = cast(FunctionType, entry)
+    with _lock:
+        _register_callees(function)
+    # numba's cache notices edits to the entry's own file only, so name the entry after its whole folder.
+    twin = FunctionType(function.__code__, function.__globals__)
+    twin.__qualname__ = f"{function.__name__}_{_fingerprint(Path(function.__code__.co_filename).parent)}"
+    try:
+        return cast(Callable[P, R], numba.njit(twin, cache=True, nogil=True, **_OPTIONS))
+    except RuntimeError:  # no writable folder
+        return cast(Callable[P, R], numba.njit(twin, nogil=True, **_OPTIONS))
+
+
+def interpreted(entry: Callable[P, R]) -> Callable[P, R]:
+    """`entry` under the interpreter, where overflow and 0/0 are as silent as in machine code."""
+
+    def quiet(*args: P.args, **kwargs: P.kwargs) -> R:
+        with np.errstate(all="ignore"):
+            return entry(*args, **kwargs)
+
+    return quiet
+
+
+def when_compiling(notify: Callable[[], None]) -> None:
+    """Call `notify` once, if anything has to be compiled afresh."""
+    if importlib.util.find_spec("numba") is None:
+        return
+    from numba.core import event
+
+    class FirstCompilation(event.Listener):  # type: ignore[misc]
+        on_start = staticmethod(lambda _: once())
+        on_end = staticmethod(lambda _: None)
+
+    once = functools.cache(notify)
+    event.register("numba:compile", FirstCompilation())
+
+
+def _register_callees(caller: FunctionType) -> None:
+    from numba.extending import register_jitable
+
+    for name in caller.__code__.co_names:
+        callee: Any = caller.__globals__.get(name)
+        if isinstance(callee, FunctionType) and callee not in _registered:
+            _registered.add(callee)
+            register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(callee)
+            _register_callees(callee)
+
+
+@functools.cache
+def _fingerprint(folder: Path) -> str:
+    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return hashlib.sha256(sources).hexdigest()[:12]

@@ -1,0 +1,71 @@
+"""Status codes. Their numbers are stored in snapshots and logs: add to them, never renumber."""
+
+from enum import IntEnum
+
+
+class Law(IntEnum):
+    OPTIMAL = 0
+    TANGENTIAL = 1
+
+
+class Mode(IntEnum):
+    IDLE = 0
+    COASTING = 1
+    THRUSTING = 2
+    TERMINAL = 3
+    HOLDING = 4
+    PAUSED = 5
+    ARRIVED = 6
+    ABORTED = 7
+
+
+class Order(IntEnum):
+    START = 0
+    PAUSE = 1
+    RESUME = 2
+    ABORT = 3
+    RETARGET = 4
+    RESOLVE = 5
+
+
+class ThrusterState(IntEnum):
+    OFF = 0
+    STARTING = 1
+    FIRING = 2
+    UNAVAILABLE = 3
+
+
+class EventKind(IntEnum):
+    MODE = 0  # detail: the new Mode
+    RESOLVED = 1  # value: the expected time of arrival
+    RESOLVE_FAILED = 2
+    SOLUTION_OLD = 3  # value: its age in seconds
+    NAVIGATION_REJECTED = 4
+    NAVIGATION_RESTORED = 5
+    NAVIGATION_SHIFT_ACCEPTED = 6
+    THRUST_LOST = 7
+    CUT_OFF_MISSED = 8
+    RETARGETED = 9  # value: the new longitude in degrees
+    ORDER_REFUSED = 10
+    TIME_REJECTED = 11
+    ABORTED = 12
+
+
+class Reason(IntEnum):
+    """Why a navigation state or a solution was refused, or why guidance waits or gave up."""
+
+    NONE = 0
+    NAVIGATION_MISSING = 1
+    NAVIGATION_NOT_FINITE = 2
+    NAVIGATION_STALE = 3
+    NAVIGATION_OUT_OF_ORDER = 4
+    NAVIGATION_FROZEN = 5
+    NAVIGATION_OUTLIER = 6
+    NOT_CONVERGED = 7
+    MISSED = 8
+    PROPELLANT_RESERVE = 9
+    ALTITUDE_FLOOR = 10
+    THRUSTER_UNAVAILABLE = 11
+    ORDERED = 12
+    WRONG_MODE = 13
+    BAD_VALUE = 14

@@ -1,0 +1,65 @@
+"""The calls that Python makes, in the argument types that cross into machine code fastest.
+
+A record comes in its cell, an array of one: numba takes microseconds to unbox a bare record, and nanoseconds for that.
+"""
+
+from guidance.core.algebra import Vector
+from guidance.core.elementary import TAU, atan2, norm2
+from guidance.core.elements import elements_of
+from guidance.core.estimator import orbit_from_target, thrust_gain
+from guidance.core.executive import Reply, step
+from guidance.core.frames import Triple
+from guidance.core.initial_plan import solve_initial
+from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG, Memory
+from guidance.core.modes import hindrance
+from guidance.core.navigation import Fix, navigation_age_s
+from guidance.core.orders import obey
+from guidance.core.problem import Extremal, Problem
+from guidance.core.records import Cell
+from guidance.core.thruster import Report
+from guidance.core.workspace import Workspace
+
+DEGREES = 360.0 / TAU
+
+
+def cycle(
+    memory: Cell[Memory],
+    work: Cell[Workspace],
+    time_s: float,
+    has_fix: bool,
+    fix_time_s: float,
+    position_km: Triple,
+    velocity_km_s: Triple,
+    has_report: bool,
+    thruster_state: int,
+    impulse_n_s: float,
+) -> Reply:
+    fix, report = Fix(has_fix, fix_time_s, position_km, velocity_km_s), Report(has_report, thruster_state, impulse_n_s)
+    return step(memory[0], work[0], time_s, fix, report)
+
+
+def order(memory: Cell[Memory], work: Cell[Workspace], code: int, value: float) -> int:
+    return obey(memory[0], work[0], code, value)
+
+
+def plan(work: Cell[Workspace], problem: Problem) -> tuple[bool, Extremal, Vector, float]:
+    return solve_initial(work[0], problem)
+
+
+def telemetry(cell: Cell[Memory]) -> tuple[float, int, int, tuple[float, ...], tuple[int, ...]]:
+    """The fields of `Telemetry`, in its order."""
+    memory = cell[0]
+    status, estimate = memory.status, memory.estimate
+    da, e_cos, e_sin, mean_longitude = elements_of(orbit_from_target(memory))
+    measures = (
+        max(memory.solution.to_go_s, 0.0),
+        mean_longitude * DEGREES,
+        da * memory.mission.radius_km,
+        norm2(e_cos, e_sin),
+        estimate.mass_kg,
+        thrust_gain(estimate),
+        atan2(estimate.state[GAIN_ACROSS], estimate.state[GAIN_ALONG]) * DEGREES,
+        navigation_age_s(memory),
+    )
+    counts = (memory.screen.rejected, status.resolves, status.failed_resolves, status.most_evaluations)
+    return status.time_s, status.mode, hindrance(memory), measures, counts

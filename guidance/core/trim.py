@@ -1,0 +1,48 @@
+"""Trim a programme that nearly arrives.
+
+Near arrival the exact least time jumps with every small error: a miss of metres can call for an hour's detour. So
+Newton's step is damped by a price on turning the costates and on time, set against the miss counted in tolerances.
+What is cheap to correct is corrected, and the rest is left for the tolerance to absorb.
+"""
+
+from guidance.core.algebra import dot, moved, norm, scaled, solve_linear
+from guidance.core.elements import Box, in_tolerances
+from guidance.core.problem import Extremal, Problem, longest_duration
+from guidance.core.shooting import NUDGE, adjusted, shoot
+from guidance.core.solver import LARGEST_STRETCH, LARGEST_TURN
+from guidance.core.workspace import Workspace
+
+MAX_TRIM_SHOTS = 5
+NEGLIGIBLE_MISS = 0.002  # tolerances
+# A miss of one tolerance is worth this turn of the costates, or this share of the whole manoeuvre's time.
+TURN_WORTH = 0.3
+TIME_WORTH = 0.01
+
+
+def trim(work: Workspace, problem: Problem, stored: Extremal, box: Box, whole_duration: float) -> Extremal:
+    turn_price = 1.0 / TURN_WORTH
+    price = (turn_price, turn_price, turn_price, stored.duration / (TIME_WORTH * whole_duration))
+    best, trial, best_miss = stored, stored, 1e300
+    for _ in range(MAX_TRIM_SHOTS):
+        if not 0.0 < trial.duration < longest_duration(problem.engine):
+            break
+        shot = shoot(work, problem, trial)
+        miss = in_tolerances(shot.end, box)
+        if not (shot.flown and norm(miss) < best_miss):
+            break
+        has_stalled = norm(miss) > 0.7 * best_miss
+        best, best_miss = trial, norm(miss)
+        if has_stalled or best_miss < NEGLIGIBLE_MISS:
+            break
+        for row in range(4):
+            row_slope = scaled(moved(in_tolerances(shot.nudged_ends[row], box), -1.0, miss), 1.0 / NUDGE)
+            for column in range(4):
+                column_slope = scaled(moved(in_tolerances(shot.nudged_ends[column], box), -1.0, miss), 1.0 / NUDGE)
+                work.system[row, column] = dot(row_slope, column_slope)
+            work.system[row, row] += price[row] * price[row]
+            work.system[row, 4] = -dot(row_slope, miss)
+        step = solve_linear(work.system)
+        first, second, third, stretch = step
+        turn = norm((first, second, third, 0.0))
+        trial = adjusted(best, scaled(step, min(1.0, LARGEST_TURN / turn, LARGEST_STRETCH / abs(stretch))))
+    return best
