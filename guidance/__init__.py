@@ -1,0 +1,33 @@
+"""Onboard guidance for station changes with electric thrusters. The names in `__all__` are the whole public API."""
+
+from guidance.belt import Belt
+from guidance.core.codes import EventKind, Mode, Reason, ThrusterState
+from guidance.errors import FormatError, InfeasibleError
+from guidance.messages import Command, Event, Navigation, Telemetry, ThrusterReport
+from guidance.onboard import Guidance
+from guidance.plan import Plan
+from guidance.planning.station_change import plan_station_change
+from guidance.replaying import replay
+from guidance.settings import Settings
+from guidance.vehicle import Vehicle
+
+__all__ = [
+    "Belt",
+    "Command",
+    "Event",
+    "EventKind",
+    "FormatError",
+    "Guidance",
+    "InfeasibleError",
+    "Mode",
+    "Navigation",
+    "Plan",
+    "Reason",
+    "Settings",
+    "Telemetry",
+    "ThrusterReport",
+    "ThrusterState",
+    "Vehicle",
+    "plan_station_change",
+    "replay",
+]

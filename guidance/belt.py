@@ -1,0 +1,73 @@
+"""The circle on which stations lie."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from guidance.constants import EARTH_MU_KM3_S2, EARTH_RADIUS_KM, GEO_RADIUS_KM
+from guidance.core.algebra import Vector
+from guidance.core.frames import Triple, planar_state
+from guidance.errors import require_between
+from guidance.messages import Navigation
+
+RADIUS_RANGE_KM = (EARTH_RADIUS_KM + 100.0, 400_000.0)
+LATEST_EPOCH_S = 1e10
+
+
+@dataclass(frozen=True)
+class Belt:
+    """A circular orbit, and a zero of longitude that goes round with it. The default is the geostationary belt."""
+
+    radius_km: float = GEO_RADIUS_KM
+    axes: tuple[Triple, Triple, Triple] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+    """Towards longitude 0, longitude 90 deg and the pole, at the epoch and in the navigation frame.
+
+    For the geostationary belt this is the matrix from the navigation frame to the Earth-fixed one.
+    """
+    epoch_s: float = 0.0
+    """On the clock that will time the flight."""
+
+    def __post_init__(self) -> None:
+        require_between("radius_km", self.radius_km, *RADIUS_RANGE_KM)
+        require_between("epoch_s", self.epoch_s, -LATEST_EPOCH_S, LATEST_EPOCH_S)
+        axes = np.array(self.axes, dtype=float)
+        is_bounded = axes.shape == (3, 3) and bool(np.all(abs(axes) < 2.0))
+        if not (is_bounded and np.allclose(axes @ axes.T, np.eye(3), rtol=0, atol=1e-9) and np.linalg.det(axes) > 0):
+            raise ValueError("axes must be the three rows of a rotation matrix, orthonormal to 1e-9 and right-handed")
+        object.__setattr__(self, "axes", tuple(map(tuple, axes.tolist())))
+
+    @property
+    def rate_rad_s(self) -> float:
+        return math.sqrt(EARTH_MU_KM3_S2 / self.radius_km**3)
+
+    def station(self, longitude_deg: float) -> Navigation:
+        """The state, at the epoch, of a satellite at rest on this longitude."""
+        c, s = math.cos(math.radians(longitude_deg)), math.sin(math.radians(longitude_deg))
+        x, y, _ = np.array(self.axes)
+        position_km, velocity_km_s = (
+            self.radius_km * (c * x + s * y),
+            self.radius_km * self.rate_rad_s * (c * y - s * x),
+        )
+        return Navigation(self.epoch_s, tuple(position_km.tolist()), tuple(velocity_km_s.tolist()))
+
+
+def planar(belt: Belt, state: Navigation) -> tuple[Vector, Triple]:
+    """A state as the core sees it: the canonical orbit with its longitude, and the normal of its plane."""
+    x, y, z = map(float, state.position_km)
+    vx, vy, vz = map(float, state.velocity_km_s)
+    with np.errstate(all="ignore"):
+        (dr, u, dv, longitude), (nx, ny, nz) = planar_state(
+            np.array(belt.axes), belt.radius_km, belt.rate_rad_s, state.time_s - belt.epoch_s, (x, y, z), (vx, vy, vz)
+        )
+    return (float(dr), float(u), float(dv), float(longitude)), (float(nx), float(ny), float(nz))
+
+
+def at_epoch(belt: Belt, epoch_s: float) -> Belt:
+    """The same belt, described at another time."""
+    angle = belt.rate_rad_s * (epoch_s - belt.epoch_s)
+    c, s = math.cos(angle), math.sin(angle)
+    x, y, z = np.array(belt.axes)
+    return (
+        belt if angle == 0.0 else Belt(belt.radius_km, (tuple(c * x + s * y), tuple(c * y - s * x), tuple(z)), epoch_s)
+    )

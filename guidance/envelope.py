@@ -1,0 +1,86 @@
+"""The envelope round everything that guidance stores: a tag, a version, a length, the body and a CRC-32."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from guidance.core.records import allocate, cell_of, layout
+from guidance.errors import FormatError
+
+T = TypeVar("T")
+
+HEADER = struct.Struct("<4sHH")
+CHECKSUM = struct.Struct("<I")
+
+
+class Format(NamedTuple):
+    name: str
+    tag: bytes
+    version: int
+
+
+PLAN = Format("plan", b"RSPL", 1)
+SNAPSHOT = Format("snapshot", b"RSSN", 1)
+CYCLE = Format("cycle record", b"RSCY", 1)
+ORDER = Format("order record", b"RSOR", 1)
+_FORMATS = {known.tag: known for known in (PLAN, SNAPSHOT, CYCLE, ORDER)}
+
+
+def seal(kind: Format, body: bytes) -> bytes:
+    message = HEADER.pack(kind.tag, kind.version, len(body)) + body
+    return message + CHECKSUM.pack(zlib.crc32(message))
+
+
+def sealed_size(header: bytes) -> int:
+    return int(HEADER.size + HEADER.unpack_from(header)[-1] + CHECKSUM.size)
+
+
+def unseal(kind: Format, data: bytes, body_size: int) -> bytes:
+    tag = bytes(data[: len(kind.tag)])
+    if not kind.tag.startswith(tag):
+        found = f"a {_FORMATS[tag].name}" if tag in _FORMATS else f"it does not start with {kind.tag.decode()}"
+        raise FormatError(f"this is not a Restation {kind.name} ({found})")
+    if len(data) < HEADER.size or len(data) < sealed_size(data):
+        raise FormatError(f"this {kind.name} is truncated at {len(data)} bytes: copy it again, in binary mode")
+    message, checksum = data[: -CHECKSUM.size], data[-CHECKSUM.size :]
+    if len(data) != sealed_size(data) or CHECKSUM.pack(zlib.crc32(message)) != checksum:
+        raise FormatError(f"this {kind.name} is damaged (its checksum is wrong): copy it again, in binary mode")
+    _, version, size = HEADER.unpack_from(data)
+    if version > kind.version:
+        raise FormatError(
+            f"this {kind.name} is of version {version}, newer than the {kind.version} read here: upgrade Restation"
+        )
+    if version != kind.version or size != body_size:
+        raise FormatError(f"this {kind.name} is damaged: its version and its length do not fit each other")
+    return bytes(message[HEADER.size :])
+
+
+def stored_fields(dtype: np.dtype[Any], prefix: str = "") -> Iterator[tuple[str, np.dtype[Any]]]:
+    """Every field of a record, with dotted names, in the order stored."""
+    for name in dtype.names or ():
+        if dtype[name].names:
+            yield from stored_fields(dtype[name], f"{prefix}{name}.")
+        else:
+            yield prefix + name, dtype[name].newbyteorder("<")
+
+
+def seal_record(kind: Format, record: object) -> bytes:
+    array = np.asarray(record)
+    return seal(kind, array.astype(_packed(array.dtype)).tobytes())
+
+
+def unseal_record(kind: Format, data: bytes, description: type[T]) -> T:
+    packed = _packed(layout(description))
+    record = allocate(description)
+    np.asarray(cell_of(record))[...] = np.frombuffer(unseal(kind, data, packed.itemsize), packed)
+    return record
+
+
+def _packed(dtype: np.dtype[Any]) -> np.dtype[Any]:
+    """Little-endian, with no padding."""
+    if not dtype.names:
+        return dtype.newbyteorder("<")
+    return np.dtype([(name, _packed(dtype[name])) for name in dtype.names])

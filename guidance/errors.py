@@ -1,0 +1,18 @@
+"""The errors of the ground side. The flight calls report status and never raise."""
+
+import math
+from numbers import Real
+
+
+class InfeasibleError(Exception):
+    """The request is well formed, but no acceptable manoeuvre was found. The message gives the figures."""
+
+
+class FormatError(ValueError):
+    """A plan, snapshot or log cannot be used. The message gives the reason."""
+
+
+def require_between(name: str, value: object, low: float, high: float) -> None:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not (is_number and math.isfinite(number := float(value)) and low <= number <= high):  # type: ignore[arg-type]
+        raise ValueError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}")

@@ -1,0 +1,1 @@
+"""Ground code: it may allocate, raise and use scipy."""

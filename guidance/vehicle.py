@@ -1,0 +1,45 @@
+"""The spacecraft, as guidance is told it."""
+
+import math
+from dataclasses import dataclass, fields
+
+from guidance.constants import STANDARD_GRAVITY_M_S2
+from guidance.errors import FormatError, require_between
+
+MASS_RANGE_KG = (0.01, 1e7)
+THRUST_RANGE_N = (1e-7, 1e5)
+ISP_RANGE_S = (10.0, 1e9)
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """A spacecraft with one steerable thruster of constant thrust."""
+
+    mass_kg: float
+    thrust_n: float
+    isp_s: float
+    dry_mass_kg: float = 0.0
+    """Guidance never burns below this mass: include any reserve."""
+
+    def __post_init__(self) -> None:
+        require_between("mass_kg", self.mass_kg, *MASS_RANGE_KG)
+        require_between("thrust_n", self.thrust_n, *THRUST_RANGE_N)
+        require_between("isp_s", self.isp_s, *ISP_RANGE_S)
+        require_between("dry_mass_kg", self.dry_mass_kg, 0.0, self.mass_kg)
+
+    @property
+    def exhaust_speed_m_s(self) -> float:
+        return self.isp_s * STANDARD_GRAVITY_M_S2
+
+    @property
+    def mass_flow_kg_s(self) -> float:
+        return self.thrust_n / self.exhaust_speed_m_s
+
+
+def require_same_vehicle(what: str, stored: Vehicle, expected: Vehicle | None) -> None:
+    if expected is None:
+        return
+    pairs = {field.name: (getattr(stored, field.name), getattr(expected, field.name)) for field in fields(Vehicle)}
+    differences = [f"{name} is {a:.10g}, not {b:.10g}" for name, (a, b) in pairs.items() if not math.isclose(a, b)]
+    if differences:
+        raise FormatError(f"this {what} is for another vehicle ({'; '.join(differences)}): make one for this vehicle")
