@@ -1,0 +1,1 @@
+"""The closed-loop simulator behind the `restation` command. Its modules are not public."""

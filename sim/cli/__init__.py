@@ -1,0 +1,96 @@
+"""The `restation` command. Each subcommand loads its machinery only when it runs, so that --help is instant."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sim.cli.console import Json, Out, Scenario, new_app, reporting, run_app
+
+app = new_app("Plan and fly optimal station changes with an electric thruster.")
+
+
+@app.command()
+def plan(
+    scenario: Scenario,
+    out: Annotated[Path | None, typer.Option(metavar="PLAN_FILE", help="Store the plan in this file.")] = None,
+    json: Json = False,
+) -> None:
+    """Find the manoeuvre, and compare it with tangential thrust and hydrazine."""
+    with reporting(json) as show:
+        from sim.cli.planning import run_plan
+
+        show(run_plan(scenario, out))
+
+
+@app.command()
+def simulate(
+    scenario: Scenario,
+    plan: Annotated[Path | None, typer.Option(metavar="PLAN_FILE", help="Fly this stored plan.")] = None,
+    out: Out = None,
+    json: Json = False,
+) -> None:
+    """Fly the manoeuvre closed loop. Exits 1 if it does not arrive."""
+    with reporting(json) as show:
+        from sim.cli.flying import run_simulate
+
+        show(run_simulate(scenario, plan, out))
+
+
+@app.command()
+def orbit(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="An orbit file.")],
+    object: Annotated[str | None, typer.Option(metavar="NAME_OR_NUMBER", help="Which of several satellites.")] = None,
+    json: Json = False,
+) -> None:
+    """Print the state and the longitude that an orbit file gives."""
+    with reporting(json) as show:
+        from sim.cli.viewing import run_orbit
+
+        show(run_orbit(file, object))
+
+
+@app.command()
+def examples(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None, json: Json = False) -> None:
+    """List the bundled scenarios, or print one to start from."""
+    with reporting(json) as show:
+        from sim.cli.viewing import run_examples
+
+        show(run_examples(name))
+
+
+@app.command()
+def inspect(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A plan file or a snapshot.")], json: Json = False
+) -> None:
+    """Check a plan file or a snapshot, and print every field."""
+    with reporting(json) as show:
+        from sim.cli.stored import run_inspect
+
+        show(run_inspect(file))
+
+
+@app.command()
+def replay(
+    log: Annotated[Path, typer.Argument(metavar="LOG", help="A flight's guidance.log.")], json: Json = False
+) -> None:
+    """Give guidance its recorded inputs again. Exits 1 if any command differs."""
+    with reporting(json) as show:
+        from sim.cli.stored import run_replay
+
+        show(run_replay(log))
+
+
+@app.command()
+def figures(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")], json: Json = False
+) -> None:
+    """Compute the source papers' figures afresh."""
+    with reporting(json) as show:
+        from sim.cli.planning import run_figures
+
+        show(run_figures(out))
+
+
+def main() -> None:
+    run_app(app)

@@ -1,0 +1,66 @@
+"""`restation simulate`."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from guidance import InfeasibleError, Plan, Telemetry
+from sim.cli.console import Result, announce_compiling, progress, table
+from sim.errors import InputError
+from sim.flight.loop import Watcher, require_sane_length, simulate
+from sim.flight.result import Flight
+from sim.mission import Mission, load_mission, prepare
+from sim.outputs import wording
+from sim.outputs.flight_files import FLIGHT_FILES, GUIDANCE_LOG, REPORT, write_flight
+from sim.outputs.folder import OutputFolder
+from sim.text import printable
+
+
+def run_simulate(scenario: str, plan_file: Path | None, out: Path | None) -> Result:
+    mission, plan = mission_and_plan(scenario, plan_file)
+    if out is None:
+        with progress("Flying") as update:
+            return flight_result(simulate(mission, plan, _watcher(update)), None)
+    with OutputFolder(out, FLIGHT_FILES).staging() as stage:
+        with (stage / GUIDANCE_LOG).open("wb") as log, progress("Flying") as update:
+            flight = simulate(mission, plan, _watcher(update), log.write)
+        write_flight(stage, flight, comparison_flight(mission))
+    return flight_result(flight, out)
+
+
+def mission_and_plan(scenario: str, plan_file: Path | None) -> tuple[Mission, Plan]:
+    mission = load_mission(scenario)
+    announce_compiling()
+    plan = mission.stored_plan(plan_file) if plan_file else mission.plan()
+    require_sane_length(mission, plan)
+    return mission, plan
+
+
+def comparison_flight(mission: Mission) -> Flight | None:
+    """The other law, with the same errors and no faults."""
+    other = prepare(mission.scenario.model_copy(update={"faults": []}), mission.path)
+    try:
+        plan = other.plan("tangential" if mission.scenario.guidance.law == "optimal" else "optimal")
+        with progress("Flying the comparison") as update:
+            return simulate(other, plan, _watcher(update))
+    except (InfeasibleError, InputError):
+        return None
+
+
+def flight_result(flight: Flight, out: Path | None) -> Result:
+    checks = [
+        (check.name, f"{check.value} ({'within' if check.passed else 'OUTSIDE'} {check.tolerance})")
+        for check in wording.checks(flight)
+    ]
+    where = f"Report: {(out / REPORT).resolve()}" if out else "Add --out DIR for the report and the data files."
+    heading = f"{printable(flight.mission.scenario.name)}\n{wording.verdict(flight)}"
+    return Result(
+        flight.summary, f"{heading}\n\n{table(checks + wording.facts(flight))}\n\n{where}", flight.has_arrived
+    )
+
+
+def share_flown(telemetry: Telemetry) -> float:
+    return telemetry.time_s / max(telemetry.time_s + telemetry.time_to_go_s, 1.0)
+
+
+def _watcher(update: Callable[[float], None]) -> Watcher:
+    return lambda telemetry: update(share_flown(telemetry))

@@ -1,0 +1,70 @@
+"""`restation inspect` and `restation replay`."""
+
+import functools
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from guidance import FormatError, Plan, replay
+from guidance.envelope import PLAN, SNAPSHOT, stored_fields, unseal_record
+from guidance.plan import PlanFile
+from guidance.snapshot import memory_from_snapshot
+from sim.cli.console import Result, announce_compiling, progress, table
+from sim.errors import InputError
+from sim.flight.result import slug
+from sim.text import read_bytes, unreadable
+
+
+def run_inspect(file: Path) -> Result:
+    data = read_bytes(file, limit_mb=1)
+    record: Any
+    try:
+        if data.startswith(SNAPSHOT.tag):
+            kind, record = SNAPSHOT, memory_from_snapshot(data, None)
+        else:
+            Plan.from_bytes(data)
+            kind, record = PLAN, unseal_record(PLAN, data, PlanFile)
+    except FormatError as error:
+        raise InputError(f"{file}: {error}") from None
+    fields = {
+        name: np.asarray(functools.reduce(getattr, name.split("."), record)).tolist()
+        for name, _ in stored_fields(record.dtype)
+    }
+    rows = [(name, str(value)) for name, value in fields.items()]
+    heading = f"{file}: a {kind.name} of version {kind.version}, {len(data)} bytes, checksum good"
+    return Result({"kind": kind.name, "version": kind.version, **fields}, f"{heading}\n\n{table(rows)}")
+
+
+def run_replay(log: Path) -> Result:
+    announce_compiling()
+    cycles, last, damage, differing_s = 0, None, None, []
+    try:
+        with log.open("rb") as file, progress("Replaying") as update:
+            size = max(log.stat().st_size, 1)
+            for last in replay(file):
+                cycles += 1
+                if not last.is_identical:
+                    differing_s.append(last.time_s)
+                if cycles % 1024 == 0:
+                    update(file.tell() / size)
+    except OSError as error:
+        raise unreadable(log, error) from None
+    except FormatError as error:
+        damage = str(error)
+    if last is None:
+        raise InputError(f"{log}: {damage or 'it holds no cycles'}. Give a flight's guidance.log")
+    data = {
+        "cycles": cycles,
+        "differing_cycles": len(differing_s),
+        "first_difference_s": differing_s[0] if differing_s else None,
+        "final_mode": slug(last.replayed.mode),
+        "damage": damage,
+    }
+    found = (
+        f"{len(differing_s)} commands differ, first at {differing_s[0]} s"
+        if differing_s
+        else "every command is identical"
+    )
+    text = f"Replayed {cycles} cycles, to {last.time_s:.1f} s and the mode {data['final_mode']}: {found}."
+    return Result(data, text + (f"\nThe log stops there: {damage}." if damage else ""), not (differing_s or damage))

@@ -1,0 +1,127 @@
+"""Fly a plan, closed loop."""
+
+from collections.abc import Callable
+from typing import Any
+
+from guidance import Event, EventKind, Guidance, Mode, Plan, Reason, Settings, Telemetry
+from guidance.constants import DAY_S
+from sim.errors import InputError
+from sim.flight.faults import Timetable
+from sim.flight.outages import WithOutages
+from sim.flight.ports import ComputerPort, IdealThruster, LocalComputer, ThrusterPort
+from sim.flight.result import Flight, slug
+from sim.flight.sensors import Navigator
+from sim.mission import Mission
+from sim.scenario.schema import LONGEST_RUN_S
+from sim.truth.satellite import Satellite
+
+MAX_CYCLES = 3_000_000
+WATCH_EVERY_CYCLES = 256
+
+Watcher = Callable[[Telemetry], None]
+
+
+class Loop:
+    def __init__(self, mission: Mission, plan: Plan, computer: ComputerPort, thruster: ThrusterPort) -> None:
+        scenario, vehicle = mission.scenario, mission.vehicle
+        self._mission, self._plan, self._computer = mission, plan, computer
+        has_outages = any(fault.kind == "thruster-outage" for fault in scenario.faults)
+        self._thruster = WithOutages(thruster, scenario.faults) if has_outages else thruster
+        self._satellite = Satellite(
+            mission.start.r_km.tolist(),
+            mission.start.v_km_s.tolist(),
+            mass_kg=vehicle.mass_kg,
+            dry_mass_kg=vehicle.dry_mass_kg,
+            exhaust_speed_m_s=vehicle.exhaust_speed_m_s,
+            thrust_scale=scenario.errors.thrust_scale,
+            pointing_bias_deg=scenario.errors.pointing_bias_deg,
+        )
+        self._events: list[dict[str, Any]] = []
+        self._events_seen = 0
+        self._telemetry = computer.telemetry()
+
+    def run(self, watch: Watcher | None = None, watch_every: int = WATCH_EVERY_CYCLES) -> Flight:
+        satellite, computer, thruster = self._satellite, self._computer, self._thruster
+        scenario = self._mission.scenario
+        navigator, reboots = Navigator(scenario.errors, scenario.faults), Timetable(scenario.faults, "reboot")
+        limit_s, ended = self._time_limit_s(), (Mode.ARRIVED, Mode.ABORTED)
+        for cycle in range(MAX_CYCLES):
+            if satellite.time_s >= reboots.next_start_s():
+                self._reboot(max(fault.end_s for fault in reboots.active(satellite.time_s)))
+            time_s = satellite.time_s
+            command = computer.cycle(time_s, navigator.measure(satellite), thruster.report())
+            if command.event_count > self._events_seen or command.resolve_due:
+                self._collect_events()
+            if watch and cycle % watch_every == 0:
+                watch(computer.telemetry())
+            if command.mode in ended or time_s >= limit_s or satellite.has_crashed:
+                break
+            for burn in thruster.run(time_s, time_s + command.duration_s, command.thrust, command.local_direction):
+                satellite.fly(*burn)
+        self._collect_events()
+        return self.result("hit-the-earth" if satellite.has_crashed else None)
+
+    def result(self, stopped_by: str | None) -> Flight:
+        """The flight so far."""
+        faults = [
+            {"t_s": fault.at_s, "event": "fault", "detail": fault.kind, "duration_s": fault.duration_s}
+            for fault in self._mission.scenario.faults
+            if fault.at_s <= self._satellite.time_s
+        ]
+        events = sorted(faults + self._events, key=lambda event: event["t_s"])
+        return Flight(self._mission, self._plan, self._satellite, events, self._telemetry, stopped_by)
+
+    def _time_limit_s(self) -> float:
+        """Generous: after a long outage the satellite may have drifted far past its station."""
+        scenario = self._mission.scenario
+        burn_s = self._plan.duration_s / min(scenario.errors.thrust_scale, 1.0)
+        return min(4.0 * (burn_s + sum(fault.duration_s for fault in scenario.faults)) + 5.0 * DAY_S, LONGEST_RUN_S)
+
+    def _reboot(self, back_s: float) -> None:
+        """While the computer is down its last command has run out, and the thruster is off."""
+        satellite = self._satellite
+        while satellite.time_s < back_s:
+            until_s = min(back_s, satellite.time_s + self._mission.settings.step_s)
+            for burn in self._thruster.run(satellite.time_s, until_s, False, (0.0, 1.0, 0.0)):
+                satellite.fly(*burn)
+        self._computer.reboot()
+
+    def _collect_events(self) -> None:
+        self._telemetry = self._computer.telemetry()
+        for event in self._computer.events(self._events_seen):
+            self._events.append(_described(event, self._telemetry))
+            self._events_seen = event.number + 1
+
+
+def _described(event: Event, telemetry: Telemetry) -> dict[str, Any]:
+    described: dict[str, Any] = {"t_s": event.time_s, "event": slug(event.kind)}
+    if event.detail is not Reason.NONE:
+        described["detail"] = slug(event.detail)
+    if event.kind is EventKind.RESOLVED:
+        described |= {"arrival_s": event.value, "thrust_scale": telemetry.thrust_scale}
+    elif event.kind is EventKind.SOLUTION_OLD:
+        described["age_s"] = event.value
+    return described
+
+
+def require_sane_length(mission: Mission, plan: Plan) -> None:
+    cycles = plan.duration_s / mission.settings.step_s
+    if cycles > MAX_CYCLES / 2:
+        raise InputError(
+            f"{mission.path}: this flight would take {cycles:,.0f} cycles; the limit is {MAX_CYCLES // 2:,}. "
+            f"Raise guidance.step_s to at least {2.01 * plan.duration_s / MAX_CYCLES:.2g}"
+        )
+
+
+def started(plan: Plan, settings: Settings) -> Guidance:
+    guidance = Guidance(plan, settings)
+    guidance.start()
+    return guidance
+
+
+def simulate(
+    mission: Mission, plan: Plan, watch: Watcher | None = None, write_log: Callable[[bytes], object] | None = None
+) -> Flight:
+    require_sane_length(mission, plan)
+    computer = LocalComputer(started(plan, mission.settings), write_log)
+    return Loop(mission, plan, computer, IdealThruster(mission.vehicle.thrust_n)).run(watch)

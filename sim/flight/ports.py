@@ -1,0 +1,67 @@
+"""What the loop needs of a thruster and of a flight computer, and the in-process ones."""
+
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+from guidance import Command, Event, Guidance, Navigation, Telemetry, ThrusterReport, ThrusterState
+from sim.truth.motion import Triple
+
+# The time at which it ends, the thrust by the thruster's own account, and its direction.
+Burn = tuple[float, float, Triple]
+
+
+class ThrusterPort(Protocol):
+    def run(self, start_s: float, end_s: float, thrust: bool, direction: Triple) -> Sequence[Burn]:
+        """Obey a command from `start_s` to `end_s`, and say what came out, with no gaps."""
+
+    def report(self) -> ThrusterReport:
+        """What guidance is told, covering the time since the last report."""
+
+
+class ComputerPort(Protocol):
+    def cycle(self, time_s: float, navigation: Navigation | None, report: ThrusterReport) -> Command:
+        """One step, followed by a re-solve if that is due."""
+
+    def reboot(self) -> None: ...
+
+    def events(self, since: int) -> list[Event]: ...
+
+    def telemetry(self) -> Telemetry: ...
+
+
+class IdealThruster:
+    """Starts, stops and points at once."""
+
+    def __init__(self, thrust_n: float) -> None:
+        self._thrust_n, self._impulse_n_s, self._state = thrust_n, 0.0, ThrusterState.OFF
+
+    def run(self, start_s: float, end_s: float, thrust: bool, direction: Triple) -> Sequence[Burn]:
+        thrust_n, self._state = (self._thrust_n, ThrusterState.FIRING) if thrust else (0.0, ThrusterState.OFF)
+        self._impulse_n_s += thrust_n * (end_s - start_s)
+        return ((end_s, thrust_n, direction),)
+
+    def report(self) -> ThrusterReport:
+        impulse_n_s, self._impulse_n_s = self._impulse_n_s, 0.0
+        return ThrusterReport(self._state, impulse_n_s)
+
+
+class LocalComputer:
+    def __init__(self, guidance: Guidance, write_log: Callable[[bytes], object] | None = None) -> None:
+        self.guidance, self._write_log = guidance, write_log
+        guidance.record(write_log)
+
+    def cycle(self, time_s: float, navigation: Navigation | None, report: ThrusterReport) -> Command:
+        command = self.guidance.step(time_s, navigation, report)
+        if command.resolve_due:
+            self.guidance.resolve()
+        return command
+
+    def reboot(self) -> None:
+        self.guidance = Guidance.restore(self.guidance.snapshot())
+        self.guidance.record(self._write_log)
+
+    def events(self, since: int) -> list[Event]:
+        return self.guidance.events(since)
+
+    def telemetry(self) -> Telemetry:
+        return self.guidance.telemetry()

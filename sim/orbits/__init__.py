@@ -1,0 +1,1 @@
+"""Time scales, frames, and the orbit files that operators exchange."""

@@ -1,0 +1,90 @@
+"""Two-line element sets, with or without name lines."""
+
+import functools
+import re
+
+import numpy as np
+from sgp4.api import SGP4_ERRORS, Satrec
+from sgp4.io import compute_checksum
+
+from sim.errors import InputError, excerpt
+from sim.orbits.epoch import Epoch
+from sim.orbits.frames import teme_axes
+from sim.orbits.state import Entry, OrbitState
+
+LINE_LENGTH = 69
+SGP4_XP = "4"
+
+# The checksum counts a letter as zero and sgp4 reads what it can, so check the columns too.
+_NUMBER, _ANGLE, _POWER = r"[0-9A-HJ-NP-Z ][0-9 ]{3}\d", r"[0-9 ]{3}\.[0-9 ]{4}", r"[-+ ][0-9 ]{5}[-+ 0][0-9 ]"
+_LAYOUTS = (
+    re.compile(
+        rf"1 {_NUMBER}[A-Z ] .{{8}} \d\d[0-9 ]{{3}}\.\d{{8}} [-+ 0]\.\d{{8}} {_POWER} {_POWER} [0-9 ] [0-9 ]{{4}}\d"
+    ),
+    re.compile(rf"2 {_NUMBER} {_ANGLE} {_ANGLE} [0-9 ]{{7}} {_ANGLE} {_ANGLE} [0-9 ]\d\.[0-9 ]{{8}}[0-9 ]{{5}}\d"),
+)
+_ELEMENT_LINE = re.compile(r"^[ \t]*([12]) +[0-9A-Za-z]\d{0,4}[A-Za-z ]\s*\S.{20}", re.MULTILINE)
+
+Line = tuple[int, str]
+
+
+def is_tle(text: str) -> bool:
+    return bool(_ELEMENT_LINE.search(text[:10_000]))
+
+
+def tle_entries(text: str) -> list[Entry]:
+    entries, name = [], ""
+    stripped = ((number, line.strip()) for number, line in enumerate(text.split("\n"), 1))
+    lines = ((number, line) for number, line in stripped if line and not line.startswith("#"))
+    for number, line in lines:
+        if not _ELEMENT_LINE.match(line):
+            name = line.removeprefix("0 ").strip()
+            continue
+        second = next(lines, (number + 1, ""))
+        if not (line.startswith("1") and second[1].startswith("2 ")):
+            wrong, wanted = (second[0], 2) if line.startswith("1") else (number, 1)
+            raise InputError(f"line {wrong}: expected line {wanted} of a TLE here. Copy the whole element set again")
+        state = functools.partial(_state, name, (number, line), second)
+        entries.append(Entry(name, _identifiers(line.upper()), state))
+        name = ""
+    return entries
+
+
+def sgp4_state(name: str, satellite: Satrec) -> OrbitState:
+    error, r_km, v_km_s = satellite.sgp4_tsince(0.0)
+    if error or not np.isfinite([*r_km, *v_km_s]).all():
+        raise InputError(
+            f"these elements are no orbit ({SGP4_ERRORS.get(error, 'SGP4 gives no state')}): get fresh ones"
+        )
+    epoch = Epoch.from_utc(satellite.jdsatepoch, satellite.jdsatepochF)
+    to_gcrf = teme_axes(epoch).T
+    return OrbitState(name, to_gcrf @ r_km, to_gcrf @ v_km_s, epoch)
+
+
+def _identifiers(first_line: str) -> tuple[str, ...]:
+    field = first_line[2:7].strip()
+    alpha5 = re.fullmatch(r"([A-HJ-NP-Z])(\d{4})", field)
+    number = f"{'ABCDEFGHJKLMNPQRSTUVWXYZ'.index(alpha5[1]) + 10}{alpha5[2]}" if alpha5 else field
+    return number, field
+
+
+def _state(name: str, *lines: Line) -> OrbitState:
+    first, second = (_checked(line, layout) for line, layout in zip(lines, _LAYOUTS, strict=True))
+    if first[2:7] != second[2:7]:
+        raise InputError(f"line {lines[1][0]}: its catalogue number is not line 1's. Copy the whole element set again")
+    if first[62] == SGP4_XP:
+        raise InputError(f"line {lines[0][0]}: these are SGP4-XP elements, which plain SGP4 misreads. Use an SGP4 set")
+    return sgp4_state(name, Satrec.twoline2rv(first, second))
+
+
+def _checked(line: Line, layout: re.Pattern[str]) -> str:
+    number, text = line
+    text = text.upper()[:LINE_LENGTH] if text[LINE_LENGTH:][:1] in ("", " ", "\t") else text
+    if not (text.isascii() and layout.fullmatch(text)):
+        raise InputError(
+            f"line {number}: {excerpt(text, 75)} does not fit a TLE's {LINE_LENGTH} columns, checksum last. "
+            "Copy it again, keeping every space"
+        )
+    if (checksum := compute_checksum(text)) != int(text[-1]):
+        raise InputError(f"line {number}: its checksum is {text[-1]} but its digits give {checksum}. Copy it again")
+    return text

@@ -1,0 +1,113 @@
+"""Write files whole or not at all, and never over a file that is not ours."""
+
+import contextlib
+import hashlib
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from sim.errors import InputError
+
+MANIFEST = ".restation.json"
+
+
+class OutputFolder:
+    """Files are made in a staging folder and moved into place when all are complete.
+
+    A manifest holds the checksum of each file written, so a later run replaces those that are unchanged and no others.
+    """
+
+    def __init__(self, path: Path, names: Collection[str]) -> None:
+        self.path, self._names = path, names
+
+    @contextlib.contextmanager
+    def staging(self) -> Iterator[Path]:
+        """Refuses at once, before any long work, if the folder is unusable."""
+        with _explained(self.path):
+            self._require_ours()
+            self.path.mkdir(parents=True, exist_ok=True)
+            stage = Path(tempfile.mkdtemp(prefix=".restation-", dir=self.path))
+        try:
+            with _explained(self.path):
+                yield stage
+                self._publish(stage)
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
+
+    def _publish(self, stage: Path) -> None:
+        known = self._require_ours()
+        made = {file.name: _digest(file) for file in stage.iterdir()}
+        # Old and new checksums both count until the move is over, so a crash midway leaves every file ours.
+        self._write_manifest(known | {name: [*known.get(name, []), digest] for name, digest in made.items()})
+        for name in self._names:
+            if name in made:
+                (stage / name).replace(self.path / name)
+            else:  # an earlier run's file would pass for this run's
+                (self.path / name).unlink(missing_ok=True)
+        kept = {name: digests for name, digests in known.items() if name not in self._names}
+        self._write_manifest(kept | {name: [digest] for name, digest in made.items()})
+
+    def _require_ours(self) -> dict[str, list[str]]:
+        known = self._read_manifest()
+        for name in self._names:
+            file = self.path / name
+            if file.is_symlink() or (file.exists() and not (file.is_file() and _digest(file) in known.get(name, []))):
+                raise InputError(_not_ours(file))
+        return known
+
+    def _read_manifest(self) -> dict[str, list[str]]:
+        file = self.path / MANIFEST
+        try:
+            return {name: list(digests) for name, digests in json.loads(file.read_bytes())["sha256"].items()}
+        except FileNotFoundError:
+            return {}
+        except (ValueError, KeyError, TypeError, AttributeError):
+            raise InputError(_not_ours(file)) from None
+
+    def _write_manifest(self, digests: dict[str, list[str]]) -> None:
+        _replace(self.path / MANIFEST, json.dumps({"sha256": digests}, indent=1, sort_keys=True).encode())
+
+
+def require_replaceable(path: Path, signature: bytes) -> None:
+    """A single file is ours if it is empty or begins as ours do."""
+    with _explained(path):
+        if path.is_file() and not path.is_symlink():
+            with path.open("rb") as file:
+                if file.read(len(signature)) in (signature, b""):
+                    return
+        if os.path.lexists(path):
+            raise InputError(_not_ours(path))
+
+
+def write_file(path: Path, data: bytes, signature: bytes) -> None:
+    require_replaceable(path, signature)
+    with _explained(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        _replace(path, data)
+
+
+def _replace(path: Path, data: bytes) -> None:
+    with tempfile.TemporaryDirectory(prefix=".restation-", dir=path.parent) as stage:
+        draft = Path(stage, "draft")
+        draft.write_bytes(data)
+        draft.replace(path)
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _not_ours(path: Path) -> str:
+    return f"{path}: exists, and Restation did not write it or it has been edited. Move it, or choose another --out"
+
+
+@contextlib.contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror or error}). Choose another --out") from None

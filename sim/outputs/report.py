@@ -1,0 +1,34 @@
+"""The self-contained HTML report."""
+
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from sim.flight.result import Flight
+from sim.outputs import wording
+from sim.outputs.drawing import data_url
+from sim.outputs.flight_plots import flight_plots
+
+MOST_EVENTS = 200
+
+
+def render(template: str, **values: Any) -> str:
+    templates = Environment(loader=PackageLoader("sim.outputs"), autoescape=True, undefined=StrictUndefined)
+    return templates.get_template(template).render(span=wording.span, **values)
+
+
+def flight_report(flight: Flight, comparison: Flight | None) -> str:
+    mission = flight.mission
+    events = [event for event in flight.events if event["event"] != "resolved"]
+    return render(
+        "flight.html",
+        title=mission.scenario.name,
+        is_good=flight.has_arrived,
+        verdict=wording.verdict(flight),
+        move=wording.move(flight.plan.delta_deg, mission.target_longitude_deg() if mission.is_geostationary else None),
+        mission=mission,
+        runs=[(run.plan.law, wording.checks(run), wording.facts(run)) for run in (flight, comparison) if run],
+        plots=[(title, data_url(figure)) for title, figure in flight_plots(flight, comparison)],
+        events=events[:MOST_EVENTS],
+        events_left_out=max(len(events) - MOST_EVENTS, 0),
+    )

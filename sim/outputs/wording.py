@@ -1,0 +1,80 @@
+"""A flight in words, for the terminal and the report alike."""
+
+from typing import NamedTuple
+
+from guidance.constants import DAY_S
+from sim.flight.result import Flight
+
+_WHY_NOT = {
+    "missed": "it cut off outside the tolerances",
+    "propellant-reserve": "there is too little propellant to finish",
+    "altitude-floor": "finishing would take it below min_altitude_km",
+    "not-converged": "guidance found no way from the navigated state",
+    "thruster-unavailable": "the thruster did not come back",
+    "out-of-time": "the run reached its time limit",
+    "hit-the-earth": "the satellite hit the Earth",
+    "interrupted": "the run was stopped",
+    "ordered": "it was aborted by command",
+}
+
+
+class Check(NamedTuple):
+    name: str
+    value: str
+    tolerance: str
+    passed: bool
+
+
+def span(seconds: float) -> str:
+    if seconds >= 2 * DAY_S:
+        return f"{seconds / DAY_S:.3f} d"
+    return f"{seconds / 3600:.2f} h" if seconds >= 3600 else f"{seconds:.0f} s"
+
+
+def verdict(flight: Flight) -> str:
+    summary = flight.summary
+    cost = f"{span(summary['duration_s'])} on {summary['propellant_kg']:.4g} kg of propellant"
+    if flight.has_arrived:
+        return f"Arrived in {cost}."
+    why = _WHY_NOT.get(summary["status"], summary["status"].replace("-", " "))
+    return f"Did not arrive: {why}. It ended after {cost}."
+
+
+def checks(flight: Flight) -> list[Check]:
+    summary, settings = flight.summary, flight.mission.settings
+    rows = (
+        ("Longitude error", summary["longitude_error_deg"], settings.longitude_tolerance_deg, "+.6f", " deg"),
+        (
+            "Semi-major axis error",
+            summary["semi_major_axis_error_km"],
+            settings.semi_major_axis_tolerance_km,
+            "+.3f",
+            " km",
+        ),
+        ("Eccentricity", summary["final_eccentricity"], settings.eccentricity_tolerance, ".1e", ""),
+    )
+    return [
+        Check(name, f"{value:{style}}{unit}", f"{limit:g}{unit}", abs(value) <= limit)
+        for name, value, limit, style, unit in rows
+    ]
+
+
+def facts(flight: Flight) -> list[tuple[str, str]]:
+    summary = flight.summary
+    return [
+        ("Time", f"{span(summary['duration_s'])} (planned {span(summary['planned_duration_s'])})"),
+        ("Propellant", f"{summary['propellant_kg']:.4f} kg (planned {summary['planned_propellant_kg']:.4f} kg)"),
+        ("Delta-v", f"{summary['delta_v_m_s']:.3f} m/s"),
+        ("Ignitions", str(summary["ignitions"])),
+        ("Re-solves", f"{summary['resolves']} approved, {summary['failed_resolves']} failed"),
+        ("Navigation states rejected", str(summary["rejected_states"])),
+        ("Thrust felt, over nominal", f"{summary['estimated_thrust_scale']:.4f}"),
+    ]
+
+
+def move(delta_deg: float, target_longitude_deg: float | None) -> str:
+    if target_longitude_deg is None:
+        return f"{abs(delta_deg):.6g} deg {'behind' if delta_deg < 0 else 'ahead'} in the orbit"
+    return (
+        f"{abs(delta_deg):.6g} deg {'west' if delta_deg < 0 else 'east'}, to longitude {target_longitude_deg:z.4f} deg"
+    )

@@ -1,0 +1,73 @@
+"""Say what is wrong with a scenario in the user's terms: the key, the value and the fix."""
+
+from typing import Any, get_args
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from sim.errors import excerpt, suggestion
+from sim.scenario.schema import Scenario, Table
+from sim.text import printable
+
+MAX_LISTED = 10
+
+_WANTED = {
+    "float_type": "a number, without quotes or a unit",
+    "int_type": "a whole number",
+    "bool_type": "true or false, without quotes",
+    "string_type": "text in quotes",
+    "finite_number": "a finite number",
+    "datetime_type": "a date and time such as 2026-03-20T00:00:00Z",
+    "greater_than": "more than {gt:g}",
+    "greater_than_equal": "at least {ge:g}",
+    "less_than": "less than {lt:g}",
+    "less_than_equal": "at most {le:g}",
+    "literal_error": "{expected}",
+    "string_too_long": "at most {max_length} characters long",
+    "string_too_short": "filled in",
+    "too_long": "at most {max_length} entries long",
+    "model_type": "a table, headed [{key}]",
+    "list_type": "a list of tables, each headed [[{key}]]",
+}
+
+
+def explain(error: ValidationError) -> list[str]:
+    # A misspelt key also shows as a missing one: put the cause first.
+    problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+    lines = [_explain_one(problem) for problem in problems[:MAX_LISTED]]
+    return lines if len(problems) <= MAX_LISTED else [*lines, f"and {len(problems) - MAX_LISTED} more"]
+
+
+def _explain_one(problem: ErrorDetails) -> str:
+    kind, location, context = problem["type"], problem["loc"], problem.get("ctx", {})
+    key = printable("".join(f"[{part + 1}]" if isinstance(part, int) else f".{part[:60]}" for part in location)[1:])
+    if kind == "extra_forbidden":
+        return f"{key} is not a known key: {_hint(location)}"
+    if kind == "missing":
+        return f"[{key}] is missing: add that table" if len(location) == 1 else f"{key} is missing: add it"
+    if kind == "value_error" and isinstance(problem["input"], dict):
+        return f"[{key}]: {context['error']}" if key else str(context["error"])
+    if kind == "value_error":
+        return f"{key} = {excerpt(problem['input'])} {context['error']}"
+    if kind in _WANTED:
+        return f"{key} must be {_WANTED[kind].format(key=key, **context)}, not {excerpt(problem['input'])}"
+    return f"{key}: {problem['msg']}"
+
+
+def _hint(location: tuple[int | str, ...]) -> str:
+    table: type[Table] = Scenario
+    for part in location[:-1]:
+        if isinstance(part, str):
+            table = _table_in(table.model_fields[part].annotation) or table
+    word = str(location[-1])
+    for name, field in Scenario.model_fields.items():
+        if (home := _table_in(field.annotation)) and word in home.model_fields:
+            return f"it belongs under [{name}]"
+    if word in Scenario.model_fields:
+        return "it belongs at the top of the file, before any table"
+    return suggestion(word, table.model_fields)
+
+
+def _table_in(annotation: Any) -> type[Table] | None:
+    tables = [t for t in (annotation, *get_args(annotation)) if isinstance(t, type) and issubclass(t, Table)]
+    return tables[0] if tables else None

@@ -1,0 +1,229 @@
+"""The keys of a scenario. docs/scenario.md is their reference."""
+
+from datetime import UTC, date, datetime, time
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+
+from guidance.constants import DAY_S, EARTH_RADIUS_KM, STANDARD_GRAVITY_M_S2
+from guidance.planning.station_change import DEFAULT_MIN_ALTITUDE_KM
+from guidance.settings import RANGES, Settings
+from guidance.vehicle import ISP_RANGE_S, MASS_RANGE_KG, THRUST_RANGE_N
+from sim.errors import suggestion
+from sim.thrusters import MODELS
+
+DEFAULT_EPOCH = datetime(2026, 3, 20, tzinfo=UTC)
+LONGEST_RUN_S = 1000 * DAY_S
+MAX_FAULTS = 1000
+
+
+def _plain_word(value: Any) -> Any:
+    return value.strip().lower().replace("_", "-").replace(" ", "-") if isinstance(value, str) else value
+
+
+Word = BeforeValidator(_plain_word)
+Angle = Annotated[float, Field(ge=-360, le=360)]
+Radius = Annotated[float, Field(ge=EARTH_RADIUS_KM + 100, le=400_000)]
+Seconds = Annotated[float, Field(ge=0, le=LONGEST_RUN_S)]
+
+
+def _within(bounds: tuple[float, float], default: Any = ...) -> Any:
+    return Field(default, ge=bounds[0], le=bounds[1])
+
+
+def _setting(name: str) -> Any:
+    return _within(RANGES[name], getattr(Settings, name))
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False, defer_build=True)
+
+    def given(self, *keys: str) -> list[str]:
+        return [key for key in keys if getattr(self, key) is not None]
+
+    def one_of(self, *keys: str) -> str:
+        given = self.given(*keys)
+        if not given:
+            raise ValueError(f"give one of {', '.join(keys)}")
+        if len(given) > 1:
+            raise ValueError(f"{' and '.join(given)} contradict each other: keep one")
+        return given[0]
+
+
+class Spacecraft(Table):
+    mass_kg: float = _within(MASS_RANGE_KG)
+    dry_mass_kg: float = Field(0.0, ge=0)
+
+    @model_validator(mode="after")
+    def _has_propellant(self) -> Self:
+        if self.dry_mass_kg > self.mass_kg:
+            raise ValueError("dry_mass_kg is more than mass_kg, which includes the propellant: lower it")
+        return self
+
+
+class Thruster(Table):
+    model: Annotated[str | None, Word] = None
+    thrust_n: float | None = _within(THRUST_RANGE_N, None)
+    isp_s: float | None = _within(ISP_RANGE_S, None)
+    power_w: float | None = Field(None, gt=0, le=1e9)
+    efficiency: float | None = Field(None, gt=0, le=1)
+    min_on_s: float = _setting("min_on_s")
+    min_off_s: float = _setting("min_off_s")
+
+    @field_validator("model")
+    @classmethod
+    def _is_known(cls, model: str | None) -> str | None:
+        if model is not None and model not in MODELS:
+            raise ValueError(f"is not a known thruster: {suggestion(model, MODELS)}")
+        return model
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if self.thrust_n is not None and (others := self.given("power_w", "efficiency")):
+            raise ValueError(
+                f"thrust_n and {others[0]} contradict each other: give thrust_n, or power_w with efficiency"
+            )
+        if self.model is None and self.thrust_n is None and len(self.given("power_w", "efficiency")) < 2:
+            raise ValueError("give thrust_n, or power_w with efficiency, or a model")
+        if self.model is None and self.isp_s is None:
+            raise ValueError("isp_s is missing: add it, or name a model")
+        low_n, high_n = THRUST_RANGE_N
+        if not low_n <= self.nominal_thrust_n <= high_n:
+            raise ValueError(
+                f"power_w and efficiency give {self.nominal_thrust_n:.3g} N: the range is {low_n:g} to {high_n:g}"
+            )
+        return self
+
+    @property
+    def nominal_isp_s(self) -> float:
+        return self.isp_s or MODELS[str(self.model)].isp_s
+
+    @property
+    def nominal_thrust_n(self) -> float:
+        if not self.given("power_w", "efficiency"):
+            return self.thrust_n or MODELS[str(self.model)].thrust_n
+        power_w, efficiency = self.power_w, self.efficiency
+        if power_w is None or efficiency is None:
+            model = MODELS[str(self.model)]
+            power_w = power_w or model.power_w
+            efficiency = efficiency or 0.5 * model.thrust_n * model.isp_s * STANDARD_GRAVITY_M_S2 / model.power_w
+        return 2.0 * efficiency * power_w / (self.nominal_isp_s * STANDARD_GRAVITY_M_S2)
+
+
+def _utc(value: Any) -> Any:
+    if isinstance(value, str):
+        try:
+            value = datetime.fromisoformat(value.strip().upper())
+        except ValueError:
+            raise ValueError("is not an ISO date and time: write it as 2026-03-20T00:00:00Z") from None
+    if isinstance(value, date) and not isinstance(value, datetime):
+        value = datetime.combine(value, time())
+    if not isinstance(value, datetime):
+        return value
+    if not 1972 <= value.year < 2100:
+        raise ValueError("must lie between 1972 and 2099")
+    return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+
+
+Utc = Annotated[datetime, BeforeValidator(_utc)]
+_ANGLES = ("inclination_deg", "raan_deg", "argument_of_perigee_deg", "true_anomaly_deg")
+
+
+class Orbit(Table):
+    longitude_deg: Angle | None = None
+    file: str | None = Field(None, min_length=1)
+    object: Annotated[str | None, BeforeValidator(lambda v: str(v) if type(v) is int else v)] = None
+    radius_km: Radius | None = None
+    altitude_km: float | None = Field(None, ge=100, le=390_000)
+    semi_major_axis_km: Radius | None = None
+    eccentricity: float | None = Field(None, ge=0, lt=1)
+    inclination_deg: float | None = Field(None, ge=0, le=180)
+    raan_deg: Angle | None = None
+    argument_of_perigee_deg: Angle | None = None
+    true_anomaly_deg: Angle | None = None
+    epoch: Utc | None = None
+    central_body: Annotated[Literal["earth"], Word] = "earth"
+
+    @model_validator(mode="after")
+    def _is_given_one_way(self) -> Self:
+        goes_with = {
+            "longitude_deg": ("epoch",),
+            "file": ("object",),
+            "radius_km": ("epoch", *_ANGLES),
+            "altitude_km": ("epoch", *_ANGLES),
+            "semi_major_axis_km": ("epoch", "eccentricity", *_ANGLES),
+        }
+        way = self.one_of(*goes_with)
+        for key in self.given("object", "epoch", "eccentricity", *_ANGLES):
+            if key not in goes_with[way] and not (key == "eccentricity" and self.eccentricity == 0 and way != "file"):
+                ways = " or ".join(other for other, keys in goes_with.items() if key in keys)
+                raise ValueError(f"{key} does not go with {way}: remove it, or give the orbit by {ways}")
+        return self
+
+
+class Maneuver(Table):
+    type: Annotated[Literal["station-change"], Word] = "station-change"
+    delta_deg: Angle | None = None
+    target_longitude_deg: Angle | None = None
+    min_altitude_km: float = Field(DEFAULT_MIN_ALTITUDE_KM, ge=0, le=1e6)
+
+    @model_validator(mode="after")
+    def _has_one_target(self) -> Self:
+        self.one_of("delta_deg", "target_longitude_deg")
+        return self
+
+
+class GuidanceTable(Table):
+    law: Annotated[Literal["optimal", "tangential"], Word] = "optimal"
+    step_s: float = _setting("step_s")
+    resolve_period_s: float = _setting("resolve_period_s")
+    longitude_tolerance_deg: float = _setting("longitude_tolerance_deg")
+    eccentricity_tolerance: float = _setting("eccentricity_tolerance")
+    semi_major_axis_tolerance_km: float = _setting("semi_major_axis_tolerance_km")
+    max_navigation_age_s: float = _setting("max_navigation_age_s")
+
+
+class Environment(Table):
+    forces: Annotated[Literal["two-body"], Word] = "two-body"
+    eclipse: Literal[False] = False
+
+
+class Errors(Table):
+    seed: int = Field(0, ge=0)
+    thrust_scale: float = Field(1.0, gt=0, le=10)
+    pointing_bias_deg: float = Field(0.0, ge=-180, le=180)
+    position_sigma_m: float = Field(0.0, ge=0, le=1e6)
+    velocity_sigma_m_s: float = Field(0.0, ge=0, le=100)
+
+
+FaultKind = Literal[
+    "thruster-outage", "navigation-dropout", "navigation-outlier", "navigation-nan", "navigation-frozen", "reboot"
+]
+
+
+class Fault(Table):
+    kind: Annotated[FaultKind, Word]
+    at_s: Seconds
+    duration_s: Seconds = 0.0
+
+    @model_validator(mode="after")
+    def _lasts(self) -> Self:
+        if self.kind == "thruster-outage" and self.duration_s == 0:
+            raise ValueError(f"a {self.kind} needs a duration_s above 0")
+        return self
+
+    @property
+    def end_s(self) -> float:
+        return self.at_s + self.duration_s
+
+
+class Scenario(Table):
+    name: str = Field("", max_length=200)
+    spacecraft: Spacecraft
+    thruster: Thruster
+    orbit: Orbit
+    maneuver: Maneuver
+    guidance: GuidanceTable = Field(default_factory=GuidanceTable.model_construct)
+    environment: Environment = Field(default_factory=Environment.model_construct)
+    errors: Errors = Field(default_factory=Errors.model_construct)
+    faults: list[Fault] = Field(default_factory=list, max_length=MAX_FAULTS)

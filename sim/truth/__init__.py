@@ -1,0 +1,1 @@
+"""The simulated world: Cartesian and three-dimensional, sharing no dynamics with guidance."""

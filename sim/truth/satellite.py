@@ -1,0 +1,68 @@
+"""The true satellite, and the record of what happened to it."""
+
+import math
+from array import array
+from collections.abc import Sequence
+
+import numpy as np
+
+from guidance.compiler import compiled
+from guidance.constants import EARTH_MU_KM3_S2, EARTH_RADIUS_KM
+from sim.truth.motion import Triple, advance, dot
+
+TRAJECTORY_COLUMNS = ("t_s", "x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s", "mass_kg")
+THRUST_COLUMNS = ("t_s", "duration_s", "thrust_n", "radial", "transverse", "normal")
+
+
+class Satellite:
+    def __init__(
+        self,
+        r_km: Sequence[float],
+        v_km_s: Sequence[float],
+        *,
+        mass_kg: float,
+        dry_mass_kg: float,
+        exhaust_speed_m_s: float,
+        thrust_scale: float,
+        pointing_bias_deg: float,
+    ) -> None:
+        self._state = np.array([*r_km, *v_km_s, mass_kg])
+        self._advance = compiled(advance)
+        self._empty_kg = max(dry_mass_kg, 1e-3 * mass_kg)
+        self._exhaust_speed_m_s, self._thrust_scale = exhaust_speed_m_s, thrust_scale
+        self._bias = math.cos(math.radians(pointing_bias_deg)), math.sin(math.radians(pointing_bias_deg))
+        self.time_s = 0.0
+        self.r_km, self.v_km_s, self.mass_kg = self._advance(self._state, EARTH_MU_KM3_S2, 0.0, (0.0, 0.0, 0.0), 0.0)
+        self.trajectory = array("d", (0.0, *self._state))
+        self.thrust = array("d")
+
+    @property
+    def has_crashed(self) -> bool:
+        return not dot(self.r_km, self.r_km) > EARTH_RADIUS_KM**2
+
+    def fly(self, until_s: float, nominal_thrust_n: float, direction: Triple) -> None:
+        """Feel a thruster's output, with its errors, for as long as the propellant lasts."""
+        thrust_n = self._thrust_scale * nominal_thrust_n
+        radial, transverse, normal = direction
+        c, s = self._bias
+        direction = (c * radial + s * transverse, c * transverse - s * radial, normal)
+        if thrust_n > 0.0:
+            empty_s = self.time_s + (self.mass_kg - self._empty_kg) * self._exhaust_speed_m_s / thrust_n
+            if empty_s < until_s:
+                if empty_s > self.time_s + 1e-6:
+                    self._move(empty_s, thrust_n, direction)
+                thrust_n = 0.0
+        self._move(until_s, thrust_n, direction)
+
+    def _move(self, until_s: float, thrust_n: float, direction: Triple) -> None:
+        duration_s = until_s - self.time_s
+        if duration_s <= 0.0:
+            return
+        radial, transverse, normal = direction
+        force_n = (thrust_n * radial, thrust_n * transverse, thrust_n * normal)
+        self.r_km, self.v_km_s, self.mass_kg = self._advance(
+            self._state, EARTH_MU_KM3_S2, duration_s, force_n, thrust_n / self._exhaust_speed_m_s
+        )
+        self.thrust.fromlist([self.time_s, duration_s, thrust_n, radial, transverse, normal])
+        self.trajectory.fromlist([until_s, *self.r_km, *self.v_km_s, self.mass_kg])
+        self.time_s = until_s
