@@ -1,0 +1,199 @@
+"""The properties that make the core flight software."""
+
+import ast
+import graphlib
+import hashlib
+import math
+import os
+import subprocess
+import sys
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numba.core import event
+
+import guidance.core
+from guidance import Guidance, Navigation, Reason, ThrusterReport, Vehicle
+from guidance.calls import pack_command
+from guidance.core import resolve
+from tests.support.host import Host
+
+ROOT = Path(__file__).parents[2]
+
+
+def python(code, **environment):
+    run = subprocess.run(
+        [sys.executable, "-c", code], env=os.environ | environment, cwd=ROOT, capture_output=True, text=True
+    )
+    assert run.returncode == 0, run.stderr
+    return run.stdout.split()
+
+
+def digest(delta_deg=0.2, interpreted=False):
+    """Of every command of a noisy flight with a retarget, which takes the cold solver."""
+    host, noise = Host(delta_deg, interpreted=interpreted, thrust_scale=0.97), np.random.default_rng(1)
+
+    def noisy(state):
+        return Navigation(state.time_s, noise.normal(state.position_km, 0.01), noise.normal(state.velocity_km_s, 1e-6))
+
+    commands = host.cycles(40, noisy)
+    assert host.guidance.retarget(delta_deg / 2) is Reason.NONE
+    commands += host.finish(noisy)
+    return hashlib.sha256(b"".join(map(pack_command, commands)) + host.guidance.snapshot()).hexdigest()
+
+
+def test_commands_are_identical_compiled_and_interpreted():
+    assert digest(interpreted=True) == digest() != digest(0.2000001)
+
+
+def test_commands_are_identical_across_processes():
+    assert python("from tests.guidance.test_guarantees import digest; print(digest())", PYTHONHASHSEED="7") == [
+        digest()
+    ]
+
+
+def test_objects_on_threads_do_not_affect_each_other():
+    moves = [0.2, -0.5, 1.0, 2.0] * 2
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(digest, moves)) == [digest(move) for move in moves]
+
+
+def test_no_heap_allocation_after_start_up():
+    counts = python(
+        """
+import numba, numpy
+from numba.core.runtime import rtsys
+from tests.support.host import Host
+allocating = numba.njit(lambda: numpy.zeros(3).sum())
+host = Host(thrust_scale=0.96)
+for work in (allocating, host.finish, lambda: host.guidance.retarget(3), host.finish, allocating):
+    work()
+    print(rtsys.get_allocation_stats().alloc)
+""",
+        NUMBA_NRT_STATS="1",
+    )
+    before, *during, after_control = map(int, counts)
+    assert during == [before] * 3
+    assert after_control > before
+
+
+def test_python_memory_does_not_grow_over_a_million_cycles():
+    host = Host(30, Vehicle(1000, 0.0224, 1000), step_s=1)
+    host.cycles(2000)
+    tracemalloc.start()
+    try:
+        for _ in range(1_000_000):
+            host.cycle()
+        grown_bytes, _ = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert host.command.thrust
+    assert grown_bytes < 20_000
+
+
+def test_nothing_compiles_after_construction():
+    host = Host()
+    host.cycle()
+    host.guidance = Guidance(host.plan)
+    with event.install_recorder("numba:compiler_lock") as compilations:
+        host.guidance.start()
+        host.guidance.step(0, Navigation(0, np.float32([42164, 0, 0]), [0, 3, 0]), ThrusterReport(2, 0))
+        host.guidance.resolve(), host.guidance.retarget(1), host.guidance.telemetry()
+    assert not compilations.buffer
+
+
+def test_import_loads_only_numpy():
+    loaded = python("import sys; before = set(sys.modules); import guidance; print(*set(sys.modules) - before)")
+    packages = {name.partition(".")[0] for name in loaded} - set(sys.stdlib_module_names)
+    assert {name for name in packages if not name.startswith("_")} == {"guidance", "numpy"}
+
+
+def test_flight_code_has_no_open_loops_recursion_or_exceptions():
+    calls = {}
+    for path in Path(guidance.core.__file__).parent.glob("*.py"):
+        functions = [node for node in ast.parse(path.read_text()).body if isinstance(node, ast.FunctionDef)]
+        for function in functions if path.name != "records.py" else ():
+            nodes = list(ast.walk(function))
+            assert not [n for n in nodes if isinstance(n, ast.While | ast.Raise | ast.Try | ast.Assert | ast.Pow)], (
+                function.name
+            )
+            assert all(ast.unparse(n.iter).startswith(("range(", "(")) for n in nodes if isinstance(n, ast.For)), (
+                function.name
+            )
+            calls.setdefault(function.name, set()).update(ast.unparse(n.func) for n in nodes if isinstance(n, ast.Call))
+    assert len(calls) > 50
+    graphlib.TopologicalSorter(calls).prepare()
+
+
+def test_a_hopeless_resolve_stays_within_its_budget():
+    host = Host(0.01, Vehicle(1000, 1e-4, 1000))
+    host.cycle()
+    assert host.guidance.retarget(179) is Reason.NOT_CONVERGED  # more than 500 revolutions
+    assert 100_000 < host.guidance.telemetry().most_evaluations <= resolve.MAX_EVALUATIONS
+
+
+def test_an_exhausted_budget_ends_a_resolve(monkeypatch):
+    monkeypatch.setattr(resolve, "COLD_EVALUATIONS", 700)
+    monkeypatch.setattr("guidance.core.validator.VALIDATOR_EVALUATIONS", 0)
+    monkeypatch.setattr(resolve, "VALIDATOR_EVALUATIONS", 0)
+    host = Host(interpreted=True)
+    assert host.guidance.retarget(5) is Reason.NOT_CONVERGED
+    assert 600 < host.guidance.telemetry().most_evaluations <= 700
+
+
+anything = st.floats() | st.floats(-1e5, 1e5) | st.sampled_from([0.0, 1e-300, 42164.0, 3.07])
+vectors = st.tuples(anything, anything, anything)
+waits = st.floats(0, 100) | st.floats(0, 3e7) | anything
+reports = st.none() | st.builds(ThrusterReport, st.integers(-1, 5), anything)
+cycles = st.tuples(
+    waits, st.sampled_from(["none", "wild", "kicked", "belt"]), vectors, vectors, reports, st.integers(1, 12)
+)
+orders = st.sampled_from(["start", "pause", "resume", "abort", "resolve"]) | anything
+
+
+def survive(calls, interpreted):
+    host = Host(interpreted=interpreted)
+    for call in calls:
+        if isinstance(call, str):
+            getattr(host.guidance, call)()
+            continue
+        if isinstance(call, float):
+            host.guidance.retarget(call)
+            continue
+        wait_s, kind, position_km, velocity_km_s, report, repeats = call
+        for _ in range(repeats):
+            time_s = host.guidance.telemetry().time_s + wait_s
+            kick = [0.0 if math.isinf(v) else math.fmod(v, 1.0) for v in velocity_km_s]
+            angle = 7.292115e-5 * time_s if math.isfinite(time_s) else 0.0
+            _, on_belt_km, along_km_s = host.plan.belt.station(math.degrees(angle % math.tau))
+            navigation = {
+                "none": None,
+                "wild": Navigation(time_s, position_km, velocity_km_s),
+                "kicked": Navigation(time_s, on_belt_km, np.add(along_km_s, kick)),
+                "belt": Navigation(time_s, on_belt_km, along_km_s),
+            }[kind]
+            command = host.guidance.step(time_s, navigation, report)
+            assert math.hypot(*command.local_direction) == pytest.approx(1, abs=1e-9)
+            assert math.hypot(*command.inertial_direction) == pytest.approx(1, abs=1e-9)
+            assert 0 < command.duration_s <= 60
+            if command.resolve_due and not interpreted:
+                host.guidance.resolve()
+    assert host.guidance.telemetry().most_evaluations <= resolve.MAX_EVALUATIONS
+    assert Guidance.restore(host.guidance.snapshot()).events() == host.guidance.events()
+
+
+@settings(max_examples=300)
+@given(st.lists(cycles | orders, max_size=12))
+def test_no_input_breaks_the_cycle(calls):
+    survive(calls, interpreted=False)
+
+
+@settings(max_examples=25)
+@given(st.lists(cycles, max_size=4))
+def test_no_input_breaks_the_interpreted_cycle(calls):
+    survive(calls, interpreted=True)

@@ -1,0 +1,123 @@
+"""Plan files, snapshots and logs. The files in data/ are as released: never regenerate them."""
+
+import io
+import struct
+import zlib
+from pathlib import Path
+
+import pytest
+
+from guidance import FormatError, Guidance, Mode, Plan, Vehicle, replay
+from guidance.calls import pack_command
+from guidance.envelope import sealed_size
+from tests.support.host import VEHICLE, Host
+
+DATA = Path(__file__).with_name("data")
+READERS = {"plan": Plan.from_bytes, "snapshot": Guidance.restore}
+
+
+def stored(kind):
+    host = Host()
+    host.cycles(5)
+    return host.plan.to_bytes() if kind == "plan" else host.guidance.snapshot()
+
+
+def resealed(data, offset, patch):
+    message = data[:offset] + patch + data[offset + len(patch) : -4]
+    return message + struct.pack("<I", zlib.crc32(message))
+
+
+def test_a_plan_reads_back_equal():
+    plan = Host().plan
+    assert Plan.from_bytes(plan.to_bytes(), VEHICLE) == plan
+
+
+def test_a_reboot_at_every_cycle_changes_nothing():
+    steady, rebooted = Host(thrust_scale=1.03), Host(thrust_scale=1.03)
+    for command in steady.finish():
+        rebooted.guidance = Guidance.restore(rebooted.guidance.snapshot(), VEHICLE)
+        assert pack_command(rebooted.cycle()) == pack_command(command)
+    assert rebooted.guidance.snapshot() == steady.guidance.snapshot()
+
+
+@pytest.mark.parametrize("kind", READERS)
+def test_every_damaged_byte_and_every_truncation_is_refused(kind):
+    data = stored(kind)
+    for at in range(len(data)):
+        with pytest.raises(FormatError, match=r"damaged|truncated|not a Restation"):
+            READERS[kind](data[:at] + bytes([data[at] ^ 0x10]) + data[at + 1 :])
+        with pytest.raises(FormatError, match="truncated"):
+            READERS[kind](data[:at])
+
+
+@pytest.mark.parametrize("kind", READERS)
+def test_refusals_give_the_reason(kind):
+    data, read = stored(kind), READERS[kind]
+    with pytest.raises(FormatError, match=r"version 99, newer.*upgrade"):
+        read(resealed(data, 4, struct.pack("<H", 99)))
+    with pytest.raises(FormatError, match=r"another vehicle \(thrust_n is 2.24, not 1\)"):
+        read(data, Vehicle(1000, 1, 1000))
+    with pytest.raises(FormatError, match="not a valid Law"):
+        read(resealed(data, 8, struct.pack("<q", 77)))
+    with pytest.raises(FormatError, match=rf"not a Restation {kind} \(a "):
+        read(stored("snapshot" if kind == "plan" else "plan"))
+
+
+def test_a_version_1_plan_flies():
+    plan = Plan.from_bytes((DATA / "version-1.plan").read_bytes(), VEHICLE)
+    assert (plan.delta_deg, plan.duration_s) == pytest.approx((1, 36097.7), abs=0.05)
+    host = Host()
+    host.guidance = Guidance(plan)
+    host.guidance.start()
+    assert host.finish()[-1].mode is Mode.ARRIVED
+    assert host.time_s == pytest.approx(36097.7, abs=1)
+
+
+def test_a_version_1_snapshot_flies_on():
+    host = Host()
+    host.cycles(100)
+    host.guidance = Guidance.restore((DATA / "version-1.snapshot").read_bytes(), VEHICLE)
+    assert host.finish()[-1].mode is Mode.ARRIVED
+    assert (host.longitude_deg, host.time_s) == (pytest.approx(1, abs=0.002), pytest.approx(36097.7, abs=1))
+
+
+def test_a_version_1_log_replays():
+    with (DATA / "version-1.log").open("rb") as log:
+        cycles = list(replay(log))
+    assert [cycle.time_s for cycle in cycles] == [60.0 * k for k in range(10)]
+    for cycle in cycles:  # the last bit of a sine may differ between C libraries
+        assert cycle.replayed.local_direction == pytest.approx(cycle.recorded.local_direction, abs=1e-6)
+
+
+def recorded_flight():
+    log, host = io.BytesIO(), Host(thrust_scale=0.97)
+    host.guidance.record(log.write)
+    commands = host.cycles(50) + host.cycles(5, lambda _: None)
+    host.guidance.pause()
+    commands += host.cycles(5)
+    host.guidance.resume(), host.guidance.retarget(0.5)
+    return commands + host.finish(), log.getvalue()
+
+
+def test_replay_reproduces_every_command():
+    commands, log = recorded_flight()
+    cycles = list(replay(io.BytesIO(log)))
+    assert [cycle.replayed for cycle in cycles] == commands
+    assert all(cycle.is_identical for cycle in cycles)
+
+
+def test_replay_notices_a_changed_input():
+    _, log = recorded_flight()
+    start = sealed_size(log)
+    end = start + sealed_size(log[start:])
+    position_offset = 8 + struct.calcsize("<d?d")
+    changed = log[:start] + resealed(log[start:end], position_offset, struct.pack("<d", 42164.2)) + log[end:]
+    assert not all(cycle.is_identical for cycle in replay(io.BytesIO(changed)))
+
+
+def test_a_truncated_log_gives_all_it_has_first():
+    commands, log = recorded_flight()
+    cycles = []
+    with pytest.raises(FormatError, match="truncated"):
+        cycles.extend(replay(io.BytesIO(log[:-3])))
+    assert len(cycles) == len(commands) - 1

@@ -1,0 +1,109 @@
+"""Scenarios and flights for tests."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from sim.flight.loop import simulate
+from sim.mission import prepare
+from sim.scenario.loading import validate
+
+NOISE = {"position_sigma_m": 10, "velocity_sigma_m_s": 0.001}
+FAULT_KINDS = (
+    "thruster-outage",
+    "navigation-dropout",
+    "navigation-outlier",
+    "navigation-nan",
+    "navigation-frozen",
+    "reboot",
+)
+
+
+def tables(thrust_n=0.224, delta_deg=10, **changes):
+    """The paper's satellite. A table in `changes` is merged in; a key set to None is taken out."""
+    base = {
+        "spacecraft": {"mass_kg": 1000},
+        "thruster": {"thrust_n": thrust_n, "isp_s": 1000},
+        "orbit": {"longitude_deg": -75},
+        "maneuver": {"type": "station-change", "delta_deg": delta_deg},
+    }
+    for name, change in changes.items():
+        is_table = isinstance(change, dict)
+        base[name] = {k: v for k, v in (base.get(name, {}) | change).items() if v is not None} if is_table else change
+    return {name: table for name, table in base.items() if table is not None}
+
+
+def toml(*args, **changes):
+    def value(item):
+        if isinstance(item, dict):
+            return "{" + ", ".join(f"{key} = {value(inner)}" for key, inner in item.items()) + "}"
+        if isinstance(item, list):
+            return "[" + ", ".join(map(value, item)) + "]"
+        return repr(item) if isinstance(item, float) else json.dumps(item, ensure_ascii=False)
+
+    return "".join(f"{name} = {value(table)}\n" for name, table in tables(*args, **changes).items())
+
+
+def mission(*args, **changes):
+    path = Path("test.toml")
+    return prepare(validate(tables(*args, **changes), path), path)
+
+
+def fly(*args, **changes):
+    flown = mission(*args, **changes)
+    return simulate(flown, flown.plan())
+
+
+def fault(kind, at_s, duration_s=0):
+    return {"kind": kind, "at_s": at_s, "duration_s": duration_s}
+
+
+def events(flight, name):
+    return [event for event in flight.events if event["event"] == name]
+
+
+def modes(flight):
+    return [event["detail"] for event in events(flight, "mode")]
+
+
+def burns(flight):
+    """(start, end) of each unbroken spell of thrust."""
+    time_s, duration_s, thrust_n = flight.thrust.T[:3]
+    edges = np.diff((thrust_n > 0).astype(int), prepend=0, append=0)
+    return list(zip(time_s[edges[:-1] > 0], (time_s + duration_s)[edges[1:] < 0], strict=True))
+
+
+def random_move(seed):
+    """(acceleration in m/s2, Isp, degrees). Odd seeds draw the angle evenly, even seeds by its logarithm."""
+    draw = np.random.default_rng(seed)
+    size_deg = draw.uniform(0.01, 180) if seed % 2 else 0.01 * 18000 ** draw.random()
+    return 10 ** draw.uniform(-5, -2), 300 * (5000 / 300) ** draw.random(), float(draw.choice([-1, 1]) * size_deg)
+
+
+def random_faulty_flight(seed):
+    """One to five faults of 10 s to 28 h, some at the very start or end; one flight in ten is short of propellant."""
+    draw = np.random.default_rng(seed)
+    thrust_n, delta_deg = 10 ** draw.uniform(-1.65, 0.35), float(draw.choice([-1, 1]) * 10 ** draw.uniform(-2, 1.5))
+    plan = mission(thrust_n, delta_deg).plan()
+    moments = [
+        draw.choice([draw.random(), draw.uniform(0.97, 1.02), 0], p=[0.6, 0.3, 0.1]) for _ in range(draw.integers(1, 6))
+    ]
+    errors = {"seed": seed, "thrust_scale": draw.uniform(0.95, 1.05), "pointing_bias_deg": draw.normal(0, 0.5)}
+    return fly(
+        thrust_n,
+        delta_deg,
+        spacecraft={"dry_mass_kg": 1000 - 1.001 * plan.propellant_kg if seed % 10 == 9 else 0},
+        thruster={"min_on_s": int(draw.choice([0, 60, 900])), "min_off_s": int(draw.choice([0, 60, 900]))},
+        errors=NOISE | errors,
+        faults=[
+            fault(str(draw.choice(FAULT_KINDS)), float(m * plan.duration_s), 10 ** draw.uniform(1, 5)) for m in moments
+        ],
+    )
+
+
+def ended_properly(flight):
+    """Arrived; or, with a tank that could run short, stopped for that reason without touching the reserve."""
+    dry_mass_kg, summary = flight.mission.vehicle.dry_mass_kg, flight.summary
+    stopped = summary["status"] == "propellant-reserve" and modes(flight)[-1] == "aborted" and dry_mass_kg > 0
+    return (flight.has_arrived or stopped) and summary["final_mass_kg"] >= dry_mass_kg - 1e-9

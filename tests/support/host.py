@@ -1,0 +1,59 @@
+"""A bare host program for the onboard object."""
+
+import math
+
+import numpy as np
+
+from guidance import Guidance, Mode, Navigation, Settings, Vehicle, plan_station_change
+from guidance.compiler import compiled
+from guidance.constants import EARTH_MU_KM3_S2
+from sim.truth.motion import advance
+
+VEHICLE = Vehicle(mass_kg=1000, thrust_n=2.24, isp_s=1000)
+
+
+class Host:
+    """Keeps no history, and gives no thruster reports."""
+
+    def __init__(self, delta_deg=1.0, vehicle=VEHICLE, interpreted=False, thrust_scale=1.0, start=True, **settings):
+        self.plan = plan_station_change(vehicle, delta_deg)
+        self.guidance = Guidance(self.plan, Settings(**settings), interpreted=interpreted)
+        if start:
+            self.guidance.start()
+        self.time_s, position_km, velocity_km_s = self.plan.belt.station(0)
+        self.state = np.array([*position_km, *velocity_km_s, vehicle.mass_kg])
+        self.thrust_n = thrust_scale * vehicle.thrust_n
+        self.command = None
+
+    def navigation(self):
+        return Navigation(self.time_s, self.state[:3].tolist(), self.state[3:6].tolist())
+
+    def cycle(self, spoil=None):
+        navigation = self.navigation()
+        self.command = command = self.guidance.step(self.time_s, spoil(navigation) if spoil else navigation)
+        if command.resolve_due:
+            self.guidance.resolve()
+        if command.mode is not Mode.ARRIVED:
+            thrust_n = self.thrust_n * command.thrust
+            force_n = tuple(thrust_n * float(part) for part in command.local_direction)
+            flow_kg_s = thrust_n / self.plan.vehicle.exhaust_speed_m_s
+            compiled(advance)(self.state, EARTH_MU_KM3_S2, float(command.duration_s), force_n, flow_kg_s)
+            self.time_s += float(command.duration_s)
+        return command
+
+    def cycles(self, count, spoil=None):
+        return [self.cycle(spoil) for _ in range(count)]
+
+    def finish(self, spoil=None):
+        commands = [self.cycle(spoil)]
+        while commands[-1].mode not in (Mode.ARRIVED, Mode.ABORTED) and len(commands) < 20_000:
+            commands.append(self.cycle(spoil))
+        return commands
+
+    def event_details(self, kind):
+        return [event.detail for event in self.guidance.events() if event.kind is kind]
+
+    @property
+    def longitude_deg(self):
+        angle = math.atan2(self.state[1], self.state[0]) - self.plan.belt.rate_rad_s * self.time_s
+        return math.remainder(math.degrees(angle), 360)
