@@ -6,6 +6,7 @@ from typing import Any
 
 from guidance.core.codes import Mode, ThrusterState
 from guidance.core.frames import Triple
+from guidance.envelope import CYCLE, ORDER, seal
 from guidance.messages import Command, Navigation, ThrusterReport
 
 CYCLE_INPUTS = struct.Struct("<d?7d?Bd")
@@ -67,3 +68,11 @@ def pack_command(command: Command) -> bytes:
 def unpack_command(data: bytes) -> Command:
     thrust, duration_s, radial, transverse, normal, x, y, z, mode, resolve_due, event_count = COMMAND.unpack(data)
     return Command(thrust, duration_s, (radial, transverse, normal), (x, y, z), Mode(mode), resolve_due, event_count)
+
+
+def cycle_record(inputs: CycleInputs, command: Command) -> bytes:
+    return seal(CYCLE, pack_cycle(inputs) + pack_command(command))
+
+
+def order_record(order: int, value: float, reason: int) -> bytes:
+    return seal(ORDER, ORDER_INPUTS.pack(order, value) + bytes([reason]))

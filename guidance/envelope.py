@@ -35,15 +35,17 @@ def seal(kind: Format, body: bytes) -> bytes:
 
 
 def sealed_size(header: bytes) -> int:
-    return int(HEADER.size + HEADER.unpack_from(header)[-1] + CHECKSUM.size)
+    """Of the whole envelope that begins with `header`; the least possible, if the header itself is cut short."""
+    body_size = HEADER.unpack_from(header)[-1] if len(header) >= HEADER.size else 0
+    return int(HEADER.size + body_size + CHECKSUM.size)
 
 
-def unseal(kind: Format, data: bytes, body_size: int) -> bytes:
+def unseal(kind: Format, data: bytes, body_size: int | None = None) -> bytes:
     tag = bytes(data[: len(kind.tag)])
     if not kind.tag.startswith(tag):
         found = f"a {_FORMATS[tag].name}" if tag in _FORMATS else f"it does not start with {kind.tag.decode()}"
         raise FormatError(f"this is not a Restation {kind.name} ({found})")
-    if len(data) < HEADER.size or len(data) < sealed_size(data):
+    if len(data) < sealed_size(data):
         raise FormatError(f"this {kind.name} is truncated at {len(data)} bytes: copy it again, in binary mode")
     message, checksum = data[: -CHECKSUM.size], data[-CHECKSUM.size :]
     if len(data) != sealed_size(data) or CHECKSUM.pack(zlib.crc32(message)) != checksum:
@@ -53,7 +55,7 @@ def unseal(kind: Format, data: bytes, body_size: int) -> bytes:
         raise FormatError(
             f"this {kind.name} is of version {version}, newer than the {kind.version} read here: upgrade Restation"
         )
-    if version != kind.version or size != body_size:
+    if version != kind.version or body_size not in (size, None):
         raise FormatError(f"this {kind.name} is damaged: its version and its length do not fit each other")
     return bytes(message[HEADER.size :])
 

@@ -11,7 +11,7 @@ from guidance.core.codes import EventKind, Mode, Order, Reason
 from guidance.core.memory import EVENT_CAPACITY, Memory
 from guidance.core.records import allocate, cell_of
 from guidance.core.workspace import Workspace
-from guidance.envelope import CYCLE, ORDER, SNAPSHOT, seal, seal_record
+from guidance.envelope import SNAPSHOT, seal_record
 from guidance.messages import Command, Event, Navigation, Telemetry, ThrusterReport
 from guidance.plan import Plan
 from guidance.settings import Settings
@@ -19,6 +19,17 @@ from guidance.snapshot import memory_from_plan, memory_from_snapshot
 from guidance.vehicle import Vehicle
 
 _MODES = tuple(Mode)
+
+
+def compile_now(*, interpreted: bool = False) -> tuple[Callable[..., Any], Callable[..., Any], Callable[..., Any]]:
+    """The core's three entries. A first call compiles, so each gets one here, on a spare memory that refuses it."""
+    prepare = compiler.interpreted if interpreted else compiler.compiled
+    step, obey, telemetry = prepare(entries.cycle), prepare(entries.order), prepare(entries.telemetry)
+    memory, work = cell_of(allocate(Memory)), cell_of(allocate(Workspace))
+    step(memory, work, *calls.cycle_inputs(None, None, None))
+    obey(memory, work, int(Order.RESOLVE), 0.0)
+    telemetry(memory)
+    return step, obey, telemetry
 
 
 class Guidance:
@@ -41,14 +52,7 @@ class Guidance:
         self._memory, self._work = cell_of(memory), cell_of(allocate(Workspace))
         self._event_count, self._ring = np.asarray(self._memory)["events"]["count"], memory.events.ring
         self._write_log: Callable[[bytes], object] | None = None
-        prepare = compiler.interpreted if interpreted else compiler.compiled
-        self._step, self._obey = prepare(entries.cycle), prepare(entries.order)
-        self._telemetry = prepare(entries.telemetry)
-        # The first call compiles, so make it now, on a spare memory that refuses it.
-        spare = cell_of(allocate(Memory))
-        self._step(spare, self._work, *calls.cycle_inputs(None, None, None))
-        self._obey(spare, self._work, int(Order.RESOLVE), 0.0)
-        self._telemetry(spare)
+        self._step, self._obey, self._telemetry = compile_now(interpreted=interpreted)
 
     def step(self, time_s: float, navigation: Navigation | None, thruster: ThrusterReport | None = None) -> Command:
         """One cycle. With no thruster report, guidance assumes that its last command was carried out."""
@@ -56,7 +60,7 @@ class Guidance:
         thrust, duration_s, local, inertial, mode, resolve_due, events = self._step(self._memory, self._work, *inputs)
         command = Command(thrust, duration_s, local, inertial, _MODES[mode], resolve_due, events)
         if self._write_log:
-            self._write_log(seal(CYCLE, calls.pack_cycle(inputs) + calls.pack_command(command)))
+            self._write_log(calls.cycle_record(inputs, command))
         return command
 
     def resolve(self) -> Reason:
@@ -83,7 +87,7 @@ class Guidance:
         value = calls.number(value)
         reason = Reason(self._obey(self._memory, self._work, int(order), value))
         if self._write_log:
-            self._write_log(seal(ORDER, calls.ORDER_INPUTS.pack(order, value) + bytes([reason])))
+            self._write_log(calls.order_record(order, value, reason))
         return reason
 
     def snapshot(self) -> bytes:

@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+DEFAULT_BAUD = 115_200
+
 Family = Literal["arcjet", "hall"]
 
 

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 from typer.testing import CliRunner
 
+from hil.cli import app as hil_app
 from sim.cli import app
 from tests.support.flights import toml
 
@@ -33,6 +34,11 @@ def runner(command):
 @pytest.fixture
 def restation():
     return runner(app)
+
+
+@pytest.fixture
+def restation_hil():
+    return runner(hil_app)
 
 
 @pytest.fixture

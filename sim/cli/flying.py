@@ -1,6 +1,6 @@
 """`restation simulate`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from guidance import InfeasibleError, Plan, Telemetry
@@ -46,7 +46,7 @@ def comparison_flight(mission: Mission) -> Flight | None:
         return None
 
 
-def flight_result(flight: Flight, out: Path | None) -> Result:
+def flight_result(flight: Flight, out: Path | None, more_rows: Sequence[tuple[str, str]] = ()) -> Result:
     checks = [
         (check.name, f"{check.value} ({'within' if check.passed else 'OUTSIDE'} {check.tolerance})")
         for check in wording.checks(flight)
@@ -54,7 +54,9 @@ def flight_result(flight: Flight, out: Path | None) -> Result:
     where = f"Report: {(out / REPORT).resolve()}" if out else "Add --out DIR for the report and the data files."
     heading = f"{printable(flight.mission.scenario.name)}\n{wording.verdict(flight)}"
     return Result(
-        flight.summary, f"{heading}\n\n{table(checks + wording.facts(flight))}\n\n{where}", flight.has_arrived
+        flight.summary,
+        f"{heading}\n\n{table([*checks, *wording.facts(flight), *more_rows])}\n\n{where}",
+        flight.has_arrived,
     )
 
 

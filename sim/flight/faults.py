@@ -18,9 +18,16 @@ class Timetable:
         """The faults in force. One too short to last until this call still counts once."""
         if self._active:
             self._active = [fault for fault in self._active if fault.end_s > time_s]
-        while self._waiting and self._waiting[0].at_s <= time_s:
-            self._active.append(self._waiting.popleft())
+        if self._waiting and self._waiting[0].at_s <= time_s:
+            self._active += self.begun(time_s)
         return self._active
+
+    def begun(self, time_s: float) -> list[Fault]:
+        """The faults that have begun since the last call."""
+        faults = []
+        while self._waiting and self._waiting[0].at_s <= time_s:
+            faults.append(self._waiting.popleft())
+        return faults
 
     def next_start_s(self) -> float:
         return self._waiting[0].at_s if self._waiting else math.inf

@@ -1,7 +1,7 @@
 """Fly a plan, closed loop."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, get_args
 
 from guidance import Event, EventKind, Guidance, Mode, Plan, Reason, Settings, Telemetry
 from guidance.constants import DAY_S
@@ -12,7 +12,7 @@ from sim.flight.ports import ComputerPort, IdealThruster, LocalComputer, Thruste
 from sim.flight.result import Flight, slug
 from sim.flight.sensors import Navigator
 from sim.mission import Mission
-from sim.scenario.schema import LONGEST_RUN_S
+from sim.scenario.schema import LONGEST_RUN_S, BenchFault
 from sim.truth.satellite import Satellite
 
 MAX_CYCLES = 3_000_000
@@ -40,14 +40,14 @@ class Loop:
         self._events_seen = 0
         self._telemetry = computer.telemetry()
 
-    def run(self, watch: Watcher | None = None, watch_every: int = WATCH_EVERY_CYCLES) -> Flight:
+    def run(self, watch: Watcher | None = None, watch_every: int = WATCH_EVERY_CYCLES) -> None:
         satellite, computer, thruster = self._satellite, self._computer, self._thruster
         scenario = self._mission.scenario
         navigator, reboots = Navigator(scenario.errors, scenario.faults), Timetable(scenario.faults, "reboot")
         limit_s, ended = self._time_limit_s(), (Mode.ARRIVED, Mode.ABORTED)
         for cycle in range(MAX_CYCLES):
             if satellite.time_s >= reboots.next_start_s():
-                self._reboot(max(fault.end_s for fault in reboots.active(satellite.time_s)))
+                self._reboot(max(fault.end_s for fault in reboots.begun(satellite.time_s)))
             time_s = satellite.time_s
             command = computer.cycle(time_s, navigator.measure(satellite), thruster.report())
             if command.event_count > self._events_seen or command.resolve_due:
@@ -59,22 +59,23 @@ class Loop:
             for burn in thruster.run(time_s, time_s + command.duration_s, command.thrust, command.local_direction):
                 satellite.fly(*burn)
         self._collect_events()
-        return self.result("hit-the-earth" if satellite.has_crashed else None)
 
-    def result(self, stopped_by: str | None) -> Flight:
+    def result(self, stopped_by: str | None = None, more_events: Iterable[dict[str, Any]] = ()) -> Flight:
         """The flight so far."""
         faults = [
             {"t_s": fault.at_s, "event": "fault", "detail": fault.kind, "duration_s": fault.duration_s}
             for fault in self._mission.scenario.faults
             if fault.at_s <= self._satellite.time_s
         ]
-        events = sorted(faults + self._events, key=lambda event: event["t_s"])
+        events = sorted([*faults, *more_events, *self._events], key=lambda event: event["t_s"])
+        stopped_by = "hit-the-earth" if self._satellite.has_crashed else stopped_by
         return Flight(self._mission, self._plan, self._satellite, events, self._telemetry, stopped_by)
 
     def _time_limit_s(self) -> float:
         """Generous: after a long outage the satellite may have drifted far past its station."""
         scenario = self._mission.scenario
         burn_s = self._plan.duration_s / min(scenario.errors.thrust_scale, 1.0)
+        burn_s += self._mission.settings.start_delay_s + self._mission.settings.min_on_s
         return min(4.0 * (burn_s + sum(fault.duration_s for fault in scenario.faults)) + 5.0 * DAY_S, LONGEST_RUN_S)
 
     def _reboot(self, back_s: float) -> None:
@@ -123,5 +124,13 @@ def simulate(
     mission: Mission, plan: Plan, watch: Watcher | None = None, write_log: Callable[[bytes], object] | None = None
 ) -> Flight:
     require_sane_length(mission, plan)
+    for number, fault in enumerate(mission.scenario.faults, 1):
+        if fault.kind in get_args(BenchFault):
+            raise InputError(
+                f"{mission.path}: faults[{number}].kind = {fault.kind!r} needs a controller and a link. "
+                "Fly it with `restation-hil run`, or remove the fault"
+            )
     computer = LocalComputer(started(plan, mission.settings), write_log)
-    return Loop(mission, plan, computer, IdealThruster(mission.vehicle.thrust_n)).run(watch)
+    loop = Loop(mission, plan, computer, IdealThruster(mission.vehicle.thrust_n))
+    loop.run(watch)
+    return loop.result()

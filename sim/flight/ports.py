@@ -1,6 +1,6 @@
 """What the loop needs of a thruster and of a flight computer, and the in-process ones."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from guidance import Command, Event, Guidance, Navigation, Telemetry, ThrusterReport, ThrusterState
@@ -11,7 +11,7 @@ Burn = tuple[float, float, Triple]
 
 
 class ThrusterPort(Protocol):
-    def run(self, start_s: float, end_s: float, thrust: bool, direction: Triple) -> Sequence[Burn]:
+    def run(self, start_s: float, end_s: float, thrust: bool, direction: Triple) -> Iterable[Burn]:
         """Obey a command from `start_s` to `end_s`, and say what came out, with no gaps."""
 
     def report(self) -> ThrusterReport:
@@ -35,7 +35,7 @@ class IdealThruster:
     def __init__(self, thrust_n: float) -> None:
         self._thrust_n, self._impulse_n_s, self._state = thrust_n, 0.0, ThrusterState.OFF
 
-    def run(self, start_s: float, end_s: float, thrust: bool, direction: Triple) -> Sequence[Burn]:
+    def run(self, start_s: float, end_s: float, thrust: bool, direction: Triple) -> Iterable[Burn]:
         thrust_n, self._state = (self._thrust_n, ThrusterState.FIRING) if thrust else (0.0, ThrusterState.OFF)
         self._impulse_n_s += thrust_n * (end_s - start_s)
         return ((end_s, thrust_n, direction),)

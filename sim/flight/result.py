@@ -39,8 +39,8 @@ class Flight:
         stopped_by: str | None,
     ) -> None:
         self.mission, self.plan, self.events = mission, plan, events
-        self.trajectory = np.frombuffer(satellite.trajectory).reshape(-1, len(TRAJECTORY_COLUMNS))
-        self.thrust = np.frombuffer(satellite.thrust).reshape(-1, len(THRUST_COLUMNS))
+        self.trajectory = np.array(satellite.trajectory).reshape(-1, len(TRAJECTORY_COLUMNS))
+        self.thrust = np.array(satellite.thrust).reshape(-1, len(THRUST_COLUMNS))
         self._telemetry, self._stopped_by = telemetry, stopped_by
 
     def history(self, rows: slice | Any = slice(None)) -> History:

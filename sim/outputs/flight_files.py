@@ -9,8 +9,9 @@ from sim.outputs.json_text import to_json
 from sim.truth.satellite import THRUST_COLUMNS, TRAJECTORY_COLUMNS
 
 GUIDANCE_LOG = "guidance.log"
+WIRE_LOG = "wire.log"
 REPORT = "report.html"
-FLIGHT_FILES = ("summary.json", "trajectory.csv", "thrust.csv", "events.jsonl", REPORT, GUIDANCE_LOG)
+FLIGHT_FILES = ("summary.json", "trajectory.csv", "thrust.csv", "events.jsonl", REPORT, GUIDANCE_LOG, WIRE_LOG)
 
 
 def write_flight(folder: Path, flight: Flight, comparison: Flight | None) -> None:

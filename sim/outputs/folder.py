@@ -92,7 +92,10 @@ def write_file(path: Path, data: bytes, signature: bytes) -> None:
 def _replace(path: Path, data: bytes) -> None:
     with tempfile.TemporaryDirectory(prefix=".restation-", dir=path.parent) as stage:
         draft = Path(stage, "draft")
-        draft.write_bytes(data)
+        with draft.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
         draft.replace(path)
 
 

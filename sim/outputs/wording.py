@@ -13,6 +13,8 @@ _WHY_NOT = {
     "thruster-unavailable": "the thruster did not come back",
     "out-of-time": "the run reached its time limit",
     "hit-the-earth": "the satellite hit the Earth",
+    "link-lost": "a serial link failed",
+    "error": "the harness failed",
     "interrupted": "the run was stopped",
     "ordered": "it was aborted by command",
 }

@@ -10,7 +10,7 @@ from guidance.planning.station_change import DEFAULT_MIN_ALTITUDE_KM
 from guidance.settings import RANGES, Settings
 from guidance.vehicle import ISP_RANGE_S, MASS_RANGE_KG, THRUST_RANGE_N
 from sim.errors import suggestion
-from sim.thrusters import MODELS
+from sim.thrusters import DEFAULT_BAUD, MODELS
 
 DEFAULT_EPOCH = datetime(2026, 3, 20, tzinfo=UTC)
 LONGEST_RUN_S = 1000 * DAY_S
@@ -24,6 +24,7 @@ def _plain_word(value: Any) -> Any:
 Word = BeforeValidator(_plain_word)
 Angle = Annotated[float, Field(ge=-360, le=360)]
 Radius = Annotated[float, Field(ge=EARTH_RADIUS_KM + 100, le=400_000)]
+Delay = Annotated[float, Field(ge=0, le=10_000)]
 Seconds = Annotated[float, Field(ge=0, le=LONGEST_RUN_S)]
 
 
@@ -196,19 +197,40 @@ class Errors(Table):
     velocity_sigma_m_s: float = Field(0.0, ge=0, le=100)
 
 
-FaultKind = Literal[
+SimulatedFault = Literal[
     "thruster-outage", "navigation-dropout", "navigation-outlier", "navigation-nan", "navigation-frozen", "reboot"
 ]
+BenchFault = Literal["flame-out", "failed-ignition", "overcurrent", "link-loss", "controller-reset"]
+
+
+class Link(Table):
+    baud: int = Field(DEFAULT_BAUD, ge=1200, le=12_000_000)
+    byte_error_rate: float = Field(0.0, ge=0, le=1)
+
+
+class Controller(Table):
+    """The emulator's settings; one left out is that of the thruster's family."""
+
+    heating_s: Delay | None = None
+    flow_s: Delay | None = None
+    ignition_s: Delay | None = None
+    ignition_timeout_s: Delay | None = None
+    ramp_s: Delay | None = None
+    retry_wait_s: Delay | None = None
+    cooling_s: Delay | None = None
+    tries: int | None = Field(None, ge=1, le=100)
+    min_throttle: float | None = Field(None, gt=0, le=1)
+    max_elevation_deg: float | None = Field(None, ge=0, le=90)
 
 
 class Fault(Table):
-    kind: Annotated[FaultKind, Word]
+    kind: Annotated[Literal[SimulatedFault, BenchFault], Word]
     at_s: Seconds
     duration_s: Seconds = 0.0
 
     @model_validator(mode="after")
     def _lasts(self) -> Self:
-        if self.kind == "thruster-outage" and self.duration_s == 0:
+        if self.kind in ("thruster-outage", "link-loss") and self.duration_s == 0:
             raise ValueError(f"a {self.kind} needs a duration_s above 0")
         return self
 
@@ -226,4 +248,6 @@ class Scenario(Table):
     guidance: GuidanceTable = Field(default_factory=GuidanceTable.model_construct)
     environment: Environment = Field(default_factory=Environment.model_construct)
     errors: Errors = Field(default_factory=Errors.model_construct)
+    link: Link = Field(default_factory=Link.model_construct)
+    controller: Controller = Field(default_factory=Controller.model_construct)
     faults: list[Fault] = Field(default_factory=list, max_length=MAX_FAULTS)

@@ -41,6 +41,7 @@ ELLIPSE = {"longitude_deg": None, "semi_major_axis_km": 42164, "eccentricity": 0
         ({"guidance": {"step_s": 0.1}}, "Raise guidance.step_s"),
         ({"faults": [fault("reboot", 1), fault("reboot", -1)]}, "faults[2].at_s must be at least 0"),
         ({"faults": [fault("thruster-outage", 1)]}, "needs a duration_s"),
+        ({"faults": [fault("flame-out", 1)]}, "Fly it with `restation-hil run`"),
         ({"manoeuvre": {"delta_deg": 1}}, "did you mean maneuver?"),
     ],
 )
@@ -101,6 +102,6 @@ def test_epoch_spellings(epoch):
     assert mission(orbit=tomllib.loads(f"epoch = {epoch}")).start.epoch_utc == "2026-06-01T12:00:00.000000Z"
 
 
-@pytest.mark.parametrize("name", examples())
+@pytest.mark.parametrize("name", [name for name in examples() if not name.startswith("bench-")])
 def test_every_example_arrives(restation, name):
     assert restation("simulate", name, "--json").json["status"] == "arrived"

@@ -1,0 +1,1 @@
+"""Serial lines, and the protocol run over them."""

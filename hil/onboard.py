@@ -1,0 +1,95 @@
+"""Guidance as a device on a serial line."""
+
+import dataclasses
+import struct
+from collections.abc import Callable
+from pathlib import Path
+
+from guidance import FormatError, Guidance, Plan, Reason, Settings, calls
+from guidance.envelope import SNAPSHOT, Format, seal, sealed_size, unseal
+from hil.protocol import messages as m
+from hil.protocol.guidance_data import pack_events, pack_telemetry
+from hil.protocol.packets import GUIDANCE_APID
+from hil.protocol.responder import Responder
+from sim.errors import InputError
+from sim.flight.loop import started
+from sim.outputs.folder import require_replaceable, write_file
+from sim.text import read_bytes
+
+EXCHANGE = Format("last exchange", b"RSEX", 1)
+_REQUEST_LENGTH = struct.Struct("<H")
+
+
+class FlightComputer:
+    """Its state file holds a snapshot and the exchange that led to it, and is written before the reply goes out.
+
+    So whenever it is killed, the host's next try finds the request either not yet executed or already answered.
+    """
+
+    def __init__(self, state_file: Path, say: Callable[[str], None] = lambda _: None) -> None:
+        self._state_file, self._say = state_file, say
+        self._responder = Responder(GUIDANCE_APID, self._execute)
+        self._guidance: Guidance | None = None
+        self._is_saved = True
+        require_replaceable(state_file, SNAPSHOT.tag)
+        if state_file.exists() and (state := read_bytes(state_file, limit_mb=1)):
+            self._resume(state)
+
+    def exchange(self, data: bytes, wall_s: float) -> bytes:
+        answer = self._responder.receive(data)
+        if self._guidance and not self._is_saved:
+            request, reply = list(self._responder.answered.items())[-1]
+            exchange = seal(EXCHANGE, _REQUEST_LENGTH.pack(len(request)) + request + reply)
+            write_file(self._state_file, self._guidance.snapshot() + exchange, SNAPSHOT.tag)
+            self._is_saved = True
+        return answer
+
+    def _resume(self, state: bytes) -> None:
+        try:
+            snapshot, exchange = state[: sealed_size(state)], state[sealed_size(state) :]
+            self._guidance = Guidance.restore(snapshot)
+            body = unseal(EXCHANGE, exchange)
+        except FormatError as error:
+            raise InputError(f"{self._state_file}: {error}. Or delete it to start afresh") from None
+        request_end = _REQUEST_LENGTH.size + _REQUEST_LENGTH.unpack_from(body)[0]
+        self._responder.answered[body[_REQUEST_LENGTH.size : request_end]] = body[request_end:]
+        self._say(f"Resumed from {self._state_file} at {self._guidance.telemetry().time_s:.1f} s")
+
+    def _execute(self, request: m.Request) -> m.Reply:
+        guidance = self._guidance
+        match request:
+            case m.Hello() | m.Ping():
+                return m.Done()
+            case m.Load():
+                return self._load(request)
+            case m.Cycle() | m.GetEvents() | m.GetTelemetry() | m.Reboot() if guidance is None:
+                return m.Rejected(m.Refusal.WRONG_STATE)
+            case m.Cycle(inputs) if guidance:
+                return self._cycle(guidance, inputs)
+            case m.GetEvents(since) if guidance:
+                return m.EventList(pack_events(guidance.events(since)))
+            case m.GetTelemetry() if guidance:
+                return m.TelemetryReport(pack_telemetry(guidance.telemetry()))
+            case m.Reboot() if guidance:
+                self._guidance = Guidance.restore(guidance.snapshot())
+                return m.Done()
+        return m.Rejected(m.Refusal.UNKNOWN_COMMAND)
+
+    def _load(self, request: m.Load) -> m.Reply:
+        try:
+            settings = Settings(**{field.name: getattr(request, field.name) for field in dataclasses.fields(Settings)})
+            plan = Plan.from_bytes(request.plan)
+        except ValueError as error:
+            self._say(f"Refused a plan: {error}")
+            return m.Rejected(m.Refusal.OUT_OF_RANGE)
+        self._guidance, self._is_saved = started(plan, settings), False
+        self._say(f"Loaded a plan of {plan.duration_s:.0f} s")
+        return m.Done()
+
+    def _cycle(self, guidance: Guidance, inputs: bytes) -> m.Reply:
+        if len(inputs) != calls.CYCLE_INPUTS.size:
+            return m.Rejected(m.Refusal.WRONG_LENGTH)
+        command = guidance.step(*calls.unpack_cycle(inputs))
+        reason = guidance.resolve() if command.resolve_due else Reason.NONE
+        self._is_saved = False
+        return m.CycleResult(reason, calls.pack_command(command))
