@@ -7,7 +7,7 @@ import numpy as np
 
 from guidance.constants import EARTH_MU_KM3_S2, EARTH_RADIUS_KM, GEO_RADIUS_KM
 from guidance.core.algebra import Vector
-from guidance.core.frames import Triple, planar_state
+from guidance.core.orbit.frames import Triple, planar_state
 from guidance.errors import require_between
 from guidance.messages import Navigation
 

@@ -17,6 +17,7 @@ R = TypeVar("R")
 # Without numba's runtime (_nrt), code that would allocate does not compile. Fast-math stays off: results must
 # equal the interpreter's bit for bit.
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
+_CONSTANTS = Path(__file__).with_name("constants.py")
 _lock = threading.Lock()
 _registered: set[FunctionType] = set()
 
@@ -79,5 +80,5 @@ def _register_callees(caller: FunctionType) -> None:
 
 @functools.cache
 def _fingerprint(folder: Path) -> str:
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    sources = b"".join(path.read_bytes() for path in [*sorted(folder.rglob("*.py")), _CONSTANTS])
     return hashlib.sha256(sources).hexdigest()[:12]

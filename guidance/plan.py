@@ -9,8 +9,8 @@ import numpy as np
 from guidance.belt import Belt
 from guidance.core.algebra import Vector
 from guidance.core.codes import Law
-from guidance.core.elements import elements_of, is_plausible
-from guidance.core.frames import Triple
+from guidance.core.orbit.elements import elements_of, is_plausible
+from guidance.core.orbit.frames import Triple
 from guidance.core.records import Floats, allocate
 from guidance.envelope import PLAN, seal_record, unseal_record
 from guidance.errors import FormatError

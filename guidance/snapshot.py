@@ -6,9 +6,9 @@ import numpy as np
 
 from guidance.constants import EARTH_RADIUS_KM, STANDARD_GRAVITY_M_S2
 from guidance.core.codes import Law, Mode, Reason
+from guidance.core.executive.startup import start_up
 from guidance.core.memory import Memory
 from guidance.core.records import allocate
-from guidance.core.startup import start_up
 from guidance.envelope import SNAPSHOT, unseal_record
 from guidance.errors import FormatError
 from guidance.plan import Plan

@@ -5,18 +5,18 @@ A record comes in its cell, an array of one: numba takes microseconds to unbox a
 
 from guidance.core.algebra import Vector
 from guidance.core.elementary import TAU, atan2, norm2
-from guidance.core.elements import elements_of
-from guidance.core.estimator import orbit_from_target, thrust_gain
-from guidance.core.executive import Reply, step
-from guidance.core.frames import Triple
-from guidance.core.initial_plan import solve_initial
+from guidance.core.executive.cycle import Reply, step
+from guidance.core.executive.estimator import orbit_from_target, thrust_gain
+from guidance.core.executive.modes import hindrance
+from guidance.core.executive.navigation import Fix, navigation_age_s
+from guidance.core.executive.orders import obey
+from guidance.core.executive.thruster import Report
 from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG, Memory
-from guidance.core.modes import hindrance
-from guidance.core.navigation import Fix, navigation_age_s
-from guidance.core.orders import obey
-from guidance.core.problem import Extremal, Problem
+from guidance.core.orbit.elements import elements_of
+from guidance.core.orbit.frames import Triple
 from guidance.core.records import Cell
-from guidance.core.thruster import Report
+from guidance.core.solving.initial_plan import solve_initial
+from guidance.core.solving.problem import Extremal, Problem
 from guidance.core.workspace import Workspace
 
 DEGREES = 360.0 / TAU

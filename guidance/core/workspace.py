@@ -4,7 +4,7 @@ from typing import Annotated
 
 from guidance.core.memory import ESTIMATED
 from guidance.core.records import Floats
-from guidance.core.tableau import STAGES
+from guidance.core.solving.tableau import STAGES
 
 LANES = 4
 VARIABLES = 8

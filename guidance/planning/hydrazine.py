@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from guidance.constants import STANDARD_GRAVITY_M_S2
-from guidance.core.elements import elements_of
+from guidance.core.orbit.elements import elements_of
 from guidance.plan import Plan
 
 HYDRAZINE_ISP_S = 220.0  # the paper gives 200 to 225 s

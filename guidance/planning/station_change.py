@@ -9,12 +9,12 @@ from guidance.compiler import compiled
 from guidance.constants import DAY_S, EARTH_RADIUS_KM
 from guidance.core import entries
 from guidance.core.algebra import Vector, norm
-from guidance.core.dynamics import Engine
 from guidance.core.elementary import wrap
-from guidance.core.elements import elements_of
-from guidance.core.first_guess import rough_duration
-from guidance.core.problem import MAX_MASS_SHARE, MAX_REVOLUTIONS, Problem, longest_duration
+from guidance.core.orbit.dynamics import Engine
+from guidance.core.orbit.elements import elements_of
 from guidance.core.records import allocate, cell_of
+from guidance.core.solving.first_guess import rough_duration
+from guidance.core.solving.problem import MAX_MASS_SHARE, MAX_REVOLUTIONS, Problem, longest_duration
 from guidance.core.workspace import Workspace
 from guidance.errors import InfeasibleError, require_between
 from guidance.messages import Navigation

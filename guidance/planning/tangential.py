@@ -12,10 +12,10 @@ from scipy.special import hyp1f1
 
 from guidance.compiler import compiled
 from guidance.core.algebra import Vector
-from guidance.core.dynamics import Engine, acceleration_at
-from guidance.core.elements import elements_of
-from guidance.core.problem import Problem, longest_duration
-from guidance.core.propagation import fly_transverse
+from guidance.core.orbit.dynamics import Engine, acceleration_at
+from guidance.core.orbit.elements import elements_of
+from guidance.core.orbit.propagation import fly_transverse
+from guidance.core.solving.problem import Problem, longest_duration
 from guidance.errors import InfeasibleError
 
 

@@ -7,10 +7,10 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import root
 
 from guidance.compiler import compiled
-from guidance.core.dynamics import Engine
-from guidance.core.first_guess import convex_guess
-from guidance.core.problem import Problem
+from guidance.core.orbit.dynamics import Engine
 from guidance.core.records import allocate
+from guidance.core.solving.first_guess import convex_guess
+from guidance.core.solving.problem import Problem
 from guidance.core.workspace import Workspace
 from tests.support.independent import EARTH_RATE_RAD_S, SLOT_GRAVITY_M_S2
 

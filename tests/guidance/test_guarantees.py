@@ -20,7 +20,7 @@ from numba.core import event
 import guidance.core
 from guidance import Guidance, Navigation, Reason, ThrusterReport, Vehicle
 from guidance.calls import pack_command
-from guidance.core import resolve
+from guidance.core.executive import resolve
 from tests.support.host import Host
 
 ROOT = Path(__file__).parents[2]
@@ -115,7 +115,7 @@ def test_import_loads_only_numpy():
 
 def test_flight_code_has_no_open_loops_recursion_or_exceptions():
     calls = {}
-    for path in Path(guidance.core.__file__).parent.glob("*.py"):
+    for path in Path(guidance.core.__file__).parent.rglob("*.py"):
         functions = [node for node in ast.parse(path.read_text()).body if isinstance(node, ast.FunctionDef)]
         for function in functions if path.name != "records.py" else ():
             nodes = list(ast.walk(function))
@@ -139,7 +139,7 @@ def test_a_hopeless_resolve_stays_within_its_budget():
 
 def test_an_exhausted_budget_ends_a_resolve(monkeypatch):
     monkeypatch.setattr(resolve, "COLD_EVALUATIONS", 700)
-    monkeypatch.setattr("guidance.core.validator.VALIDATOR_EVALUATIONS", 0)
+    monkeypatch.setattr("guidance.core.solving.validator.VALIDATOR_EVALUATIONS", 0)
     monkeypatch.setattr(resolve, "VALIDATOR_EVALUATIONS", 0)
     host = Host(interpreted=True)
     assert host.guidance.retarget(5) is Reason.NOT_CONVERGED

@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import DOP853
 
 from guidance import Belt, InfeasibleError, Navigation, Vehicle, plan_station_change
-from guidance.core import tableau
+from guidance.core.solving import tableau
 from guidance.planning.hydrazine import two_burn
 from tests.support.flights import random_move
 from tests.support.independent import SLOT_KM, fly_costates

@@ -5,11 +5,11 @@ import pytest
 
 from guidance import Reason, Vehicle, plan_station_change
 from guidance.compiler import interpreted
-from guidance.core.dynamics import Engine
-from guidance.core.elements import Box
-from guidance.core.problem import Extremal, Problem
+from guidance.core.orbit.dynamics import Engine
+from guidance.core.orbit.elements import Box
 from guidance.core.records import allocate
-from guidance.core.validator import Limits, validate
+from guidance.core.solving.problem import Extremal, Problem
+from guidance.core.solving.validator import Limits, validate
 from guidance.core.workspace import Workspace
 from tests.support.independent import EARTH_RATE_RAD_S, SLOT_GRAVITY_M_S2
 

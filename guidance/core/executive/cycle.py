@@ -2,17 +2,17 @@
 
 from guidance.core.codes import EventKind, Mode, Reason
 from guidance.core.elementary import clamp
-from guidance.core.elements import is_inside
-from guidance.core.estimator import orbit_from_target, predict, propellant_for
-from guidance.core.events import log
-from guidance.core.frames import Triple, inertial_direction
-from guidance.core.integrator import DR, SIGMA
+from guidance.core.executive.estimator import orbit_from_target, predict, propellant_for
+from guidance.core.executive.events import log
+from guidance.core.executive.modes import Trigger, abort, fire, is_burning, is_flying
+from guidance.core.executive.navigation import Fix, is_fresh, navigation_age_s, stale_age_s, take_in
+from guidance.core.executive.resolve import ARRIVAL_SHARE, is_resolve_due
+from guidance.core.executive.steering import SHORTEST_CYCLE_S, advance_solution, box_of, is_open_loop, steer
+from guidance.core.executive.thruster import Report, follow_thruster
 from guidance.core.memory import Memory
-from guidance.core.modes import Trigger, abort, fire, is_burning, is_flying
-from guidance.core.navigation import Fix, is_fresh, navigation_age_s, stale_age_s, take_in
-from guidance.core.resolve import ARRIVAL_SHARE, is_resolve_due
-from guidance.core.steering import SHORTEST_CYCLE_S, advance_solution, box_of, is_open_loop, steer
-from guidance.core.thruster import Report, follow_thruster
+from guidance.core.orbit.elements import is_inside
+from guidance.core.orbit.frames import Triple, inertial_direction
+from guidance.core.solving.integrator import DR, SIGMA
 from guidance.core.workspace import Workspace
 
 LONGEST_GAP_S = 400 * 86400.0  # a longer jump is a broken clock

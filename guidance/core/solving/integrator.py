@@ -5,10 +5,10 @@ so their differences are derivatives free of step-size noise, and the processor'
 """
 
 from guidance.core.algebra import Vector
-from guidance.core.dynamics import Engine, acceleration_at, costate_rates, orbit_rates, thrust_direction
 from guidance.core.elementary import clamp, norm2, sqrt
+from guidance.core.orbit.dynamics import Engine, acceleration_at, costate_rates, orbit_rates, thrust_direction
 from guidance.core.records import Floats
-from guidance.core.tableau import FIFTH_ORDER_ERROR, NODES, STAGES, THIRD_ORDER_ERROR, WEIGHTS
+from guidance.core.solving.tableau import FIFTH_ORDER_ERROR, NODES, STAGES, THIRD_ORDER_ERROR, WEIGHTS
 from guidance.core.workspace import LANES, VARIABLES, Workspace
 
 DR, U, DV, SIGMA, LAMBDA_R, LAMBDA_U, LAMBDA_V, LAMBDA_THETA = range(8)

@@ -1,12 +1,12 @@
 """Solve the minimum-time problem: damped Newton on the shot, started from the convex guess."""
 
 from guidance.core.algebra import Vector, norm, over, scaled, solve_linear
-from guidance.core.dynamics import Engine
 from guidance.core.elementary import sqrt
-from guidance.core.elements import Elements, elements_of, linear_orbit
-from guidance.core.first_guess import convex_guess
-from guidance.core.problem import Extremal, Problem, leverage, longest_duration
-from guidance.core.shooting import NUDGE, accuracy_for, adjusted, shoot
+from guidance.core.orbit.dynamics import Engine
+from guidance.core.orbit.elements import Elements, elements_of, linear_orbit
+from guidance.core.solving.first_guess import convex_guess
+from guidance.core.solving.problem import Extremal, Problem, leverage, longest_duration
+from guidance.core.solving.shooting import NUDGE, accuracy_for, adjusted, shoot
 from guidance.core.workspace import Workspace
 
 MAX_SHOTS = 40

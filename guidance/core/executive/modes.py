@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 
 from guidance.core.codes import EventKind, Mode, Reason
-from guidance.core.events import log
+from guidance.core.executive.events import log
 from guidance.core.memory import Memory
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from guidance.core.codes import EventKind, Reason, ThrusterState
 from guidance.core.elementary import clamp
-from guidance.core.events import log
+from guidance.core.executive.events import log
 from guidance.core.memory import Memory
 
 OVERDUE_S = 5.0  # a start that is late is expected this much later again

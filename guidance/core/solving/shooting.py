@@ -7,10 +7,10 @@ The sphere serves where fixing lambda_theta would not: that costate passes throu
 from typing import NamedTuple
 
 from guidance.core.algebra import Vector, moved, over, tangents, times, unit
-from guidance.core.dynamics import acceleration_at, orbit_rates, thrust_direction
-from guidance.core.elements import Elements, slow_elements
-from guidance.core.integrator import SIGMA, costates_in, fly_lanes, load, orbit_in
-from guidance.core.problem import Extremal, Problem, leverage
+from guidance.core.orbit.dynamics import acceleration_at, orbit_rates, thrust_direction
+from guidance.core.orbit.elements import Elements, slow_elements
+from guidance.core.solving.integrator import SIGMA, costates_in, fly_lanes, load, orbit_in
+from guidance.core.solving.problem import Extremal, Problem, leverage
 from guidance.core.workspace import LANES, Workspace
 
 NUDGE = 1e-7  # of each unknown, for its finite difference

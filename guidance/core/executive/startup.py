@@ -1,10 +1,10 @@
 """Start-up: bring a zeroed memory, with its mission filled in, to the idle mode."""
 
 from guidance.core.algebra import Vector
-from guidance.core.estimator import engine_of, restart
-from guidance.core.frames import Triple
+from guidance.core.executive.estimator import engine_of, restart
+from guidance.core.executive.navigation import ASSUMED_M, variance_of
 from guidance.core.memory import Memory, write
-from guidance.core.navigation import ASSUMED_M, variance_of
+from guidance.core.orbit.frames import Triple
 
 LONG_AGO_S = 1e9
 START_SIGMA_M = 1000.0

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from guidance.core.algebra import Vector
 from guidance.core.codes import Reason
-from guidance.core.elements import Box, is_inside
-from guidance.core.integrator import fly, orbit_in
-from guidance.core.problem import Extremal, Problem, longest_duration
-from guidance.core.shooting import accuracy_for
+from guidance.core.orbit.elements import Box, is_inside
+from guidance.core.solving.integrator import fly, orbit_in
+from guidance.core.solving.problem import Extremal, Problem, longest_duration
+from guidance.core.solving.shooting import accuracy_for
 from guidance.core.workspace import Workspace
 
 VALIDATOR_EVALUATIONS = 500_000

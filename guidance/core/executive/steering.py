@@ -2,15 +2,15 @@
 
 from guidance.core.algebra import Vector, dot, moved, over, times, unit
 from guidance.core.codes import Law
-from guidance.core.dynamics import Engine, acceleration_at, costate_rates, thrust_direction
 from guidance.core.elementary import clamp, norm2
-from guidance.core.elements import Box, Elements, in_tolerances, slow_elements
-from guidance.core.estimator import commanded_acceleration, compensated, felt, orbit_from_target
-from guidance.core.integrator import costates_in, fly, orbit_in
+from guidance.core.executive.estimator import commanded_acceleration, compensated, felt, orbit_from_target
 from guidance.core.memory import Memory, Mission, Solution, read, write
-from guidance.core.problem import leverage
-from guidance.core.propagation import drift
-from guidance.core.shooting import ABSOLUTE_ACCURACY
+from guidance.core.orbit.dynamics import Engine, acceleration_at, costate_rates, thrust_direction
+from guidance.core.orbit.elements import Box, Elements, in_tolerances, slow_elements
+from guidance.core.orbit.propagation import drift
+from guidance.core.solving.integrator import costates_in, fly, orbit_in
+from guidance.core.solving.problem import leverage
+from guidance.core.solving.shooting import ABSOLUTE_ACCURACY
 from guidance.core.workspace import Workspace
 
 FLIGHT_EVALUATIONS = 3_000  # for each look along the stored costates

@@ -1,9 +1,9 @@
 """Propagate an orbit under thrust that is held in the local frame."""
 
 from guidance.core.algebra import Vector, moved
-from guidance.core.dynamics import Engine, acceleration_at, orbit_rates
 from guidance.core.elementary import clamp
-from guidance.core.integrator import DR
+from guidance.core.orbit.dynamics import Engine, acceleration_at, orbit_rates
+from guidance.core.solving.integrator import DR
 
 MAX_SUBSTEPS = 256
 LONGEST_SUBSTEP = 0.07

@@ -6,10 +6,10 @@ station, and J there is the throttle that it takes. The least time is the one wh
 """
 
 from guidance.core.algebra import Vector, dot, moved, norm, over, scaled, solve_linear, unit
-from guidance.core.dynamics import Engine, acceleration_at
 from guidance.core.elementary import clamp, cos, norm2, sin, sqrt
-from guidance.core.elements import elements_of, linear_orbit
-from guidance.core.problem import Extremal, Problem, leverage, longest_duration
+from guidance.core.orbit.dynamics import Engine, acceleration_at
+from guidance.core.orbit.elements import elements_of, linear_orbit
+from guidance.core.solving.problem import Extremal, Problem, leverage, longest_duration
 from guidance.core.workspace import Workspace
 
 MAX_TIME_ITERATIONS = 30

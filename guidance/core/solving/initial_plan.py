@@ -2,11 +2,11 @@
 
 from guidance.core.algebra import Vector
 from guidance.core.codes import Reason
-from guidance.core.elements import Box
-from guidance.core.problem import Extremal, Problem
-from guidance.core.resolve import COLD_EVALUATIONS
-from guidance.core.solver import solve
-from guidance.core.validator import Limits, validate
+from guidance.core.executive.resolve import COLD_EVALUATIONS
+from guidance.core.orbit.elements import Box
+from guidance.core.solving.problem import Extremal, Problem
+from guidance.core.solving.solver import solve
+from guidance.core.solving.validator import Limits, validate
 from guidance.core.workspace import Workspace
 
 PLAN_BOX = Box(da=1e-9, eccentricity=1e-9, longitude=1.5e-7)

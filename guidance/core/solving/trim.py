@@ -6,10 +6,10 @@ What is cheap to correct is corrected, and the rest is left for the tolerance to
 """
 
 from guidance.core.algebra import dot, moved, norm, scaled, solve_linear
-from guidance.core.elements import Box, in_tolerances
-from guidance.core.problem import Extremal, Problem, longest_duration
-from guidance.core.shooting import NUDGE, adjusted, shoot
-from guidance.core.solver import LARGEST_STRETCH, LARGEST_TURN
+from guidance.core.orbit.elements import Box, in_tolerances
+from guidance.core.solving.problem import Extremal, Problem, longest_duration
+from guidance.core.solving.shooting import NUDGE, adjusted, shoot
+from guidance.core.solving.solver import LARGEST_STRETCH, LARGEST_TURN
 from guidance.core.workspace import Workspace
 
 MAX_TRIM_SHOTS = 5

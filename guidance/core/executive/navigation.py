@@ -6,13 +6,13 @@ from typing import NamedTuple
 from guidance.core.algebra import Vector, moved, norm, scaled, times
 from guidance.core.codes import EventKind, Reason
 from guidance.core.elementary import clamp, norm2, sqrt, wrap
-from guidance.core.elements import is_plausible
-from guidance.core.estimator import correct, engine_of, restart
-from guidance.core.events import log
-from guidance.core.frames import Triple, planar_state
-from guidance.core.integrator import SIGMA
+from guidance.core.executive.estimator import correct, engine_of, restart
+from guidance.core.executive.events import log
 from guidance.core.memory import Memory, Mission, read, write
-from guidance.core.propagation import drift
+from guidance.core.orbit.elements import is_plausible
+from guidance.core.orbit.frames import Triple, planar_state
+from guidance.core.orbit.propagation import drift
+from guidance.core.solving.integrator import SIGMA
 from guidance.core.workspace import Workspace
 
 GATE_SIGMAS = 8.0

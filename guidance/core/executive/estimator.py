@@ -1,12 +1,12 @@
 """A Kalman filter for the orbit and for the thrust that is really felt: its size, and its offset from the command."""
 
 from guidance.core.algebra import Vector
-from guidance.core.dynamics import Engine
 from guidance.core.elementary import clamp, norm2
-from guidance.core.elements import is_plausible
-from guidance.core.integrator import DV, SIGMA, U
 from guidance.core.memory import ESTIMATED, GAIN_ACROSS, GAIN_ALONG, Estimate, Memory, Mission, read, write
-from guidance.core.propagation import drift
+from guidance.core.orbit.dynamics import Engine
+from guidance.core.orbit.elements import is_plausible
+from guidance.core.orbit.propagation import drift
+from guidance.core.solving.integrator import DV, SIGMA, U
 from guidance.core.workspace import Workspace
 
 NUDGE = 1e-7

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from guidance.core.algebra import Vector
-from guidance.core.dynamics import Engine
 from guidance.core.elementary import TAU
+from guidance.core.orbit.dynamics import Engine
 
 MAX_REVOLUTIONS = 500
 MAX_MASS_SHARE = 0.9  # the acceleration grows without bound as the mass runs out

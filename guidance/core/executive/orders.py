@@ -2,13 +2,13 @@
 
 from guidance.core.codes import EventKind, Mode, Order, Reason
 from guidance.core.elementary import TAU, wrap
-from guidance.core.elements import elements_of, is_inside
-from guidance.core.estimator import orbit_from_target
-from guidance.core.events import log
+from guidance.core.executive.estimator import orbit_from_target
+from guidance.core.executive.events import log
+from guidance.core.executive.modes import Trigger, abort, fire
+from guidance.core.executive.resolve import ARRIVAL_SHARE, replan, resolve
+from guidance.core.executive.steering import box_of, is_open_loop
 from guidance.core.memory import Memory, read
-from guidance.core.modes import Trigger, abort, fire
-from guidance.core.resolve import ARRIVAL_SHARE, replan, resolve
-from guidance.core.steering import box_of, is_open_loop
+from guidance.core.orbit.elements import elements_of, is_inside
 from guidance.core.workspace import Workspace
 
 

@@ -3,7 +3,7 @@
 from guidance.core.algebra import Vector
 from guidance.core.codes import EventKind, Mode, Reason
 from guidance.core.elementary import clamp
-from guidance.core.estimator import (
+from guidance.core.executive.estimator import (
     commanded_acceleration,
     engine_of,
     felt,
@@ -11,17 +11,17 @@ from guidance.core.estimator import (
     propellant_for,
     thrust_gain,
 )
-from guidance.core.events import log
-from guidance.core.integrator import costates_in
+from guidance.core.executive.events import log
+from guidance.core.executive.modes import abort, is_burning, is_flying
+from guidance.core.executive.navigation import is_fresh
+from guidance.core.executive.steering import FLIGHT_EVALUATIONS, box_of, is_open_loop, look_ahead
 from guidance.core.memory import GAIN_ALONG, Memory, write
-from guidance.core.modes import abort, is_burning, is_flying
-from guidance.core.navigation import is_fresh
-from guidance.core.problem import Extremal, Problem
-from guidance.core.propagation import drift
-from guidance.core.solver import newton, solve
-from guidance.core.steering import FLIGHT_EVALUATIONS, box_of, is_open_loop, look_ahead
-from guidance.core.trim import trim
-from guidance.core.validator import VALIDATOR_EVALUATIONS, Limits, validate
+from guidance.core.orbit.propagation import drift
+from guidance.core.solving.integrator import costates_in
+from guidance.core.solving.problem import Extremal, Problem
+from guidance.core.solving.solver import newton, solve
+from guidance.core.solving.trim import trim
+from guidance.core.solving.validator import VALIDATOR_EVALUATIONS, Limits, validate
 from guidance.core.workspace import Workspace
 
 WARM_EVALUATIONS = 500_000

@@ -1,0 +1,1 @@
+"""The mode machine, and what it runs each cycle."""

@@ -1,0 +1,1 @@
+"""The planar orbit: its equations, elements and frames."""
