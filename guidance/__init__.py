@@ -9,9 +9,11 @@ from guidance.plan import Plan
 from guidance.planning.station_change import plan_station_change
 from guidance.replaying import replay
 from guidance.settings import Settings
+from guidance.sky import Arrival, Sky
 from guidance.vehicle import Vehicle
 
 __all__ = [
+    "Arrival",
     "Belt",
     "Command",
     "Event",
@@ -24,6 +26,7 @@ __all__ = [
     "Plan",
     "Reason",
     "Settings",
+    "Sky",
     "Telemetry",
     "ThrusterReport",
     "ThrusterState",

@@ -69,16 +69,17 @@ def stored_fields(dtype: np.dtype[Any], prefix: str = "") -> Iterator[tuple[str,
             yield prefix + name, dtype[name].newbyteorder("<")
 
 
-def seal_record(kind: Format, record: object) -> bytes:
+def pack_record(record: object) -> bytes:
     array = np.asarray(record)
-    return seal(kind, array.astype(_packed(array.dtype)).tobytes())
+    return array.astype(_packed(array.dtype)).tobytes()
 
 
-def unseal_record(kind: Format, data: bytes, description: type[T]) -> T:
+def unpack_record(body: bytes, description: type[T]) -> tuple[T, bytes]:
+    """The record, and the bytes after it. Raises ValueError if there are too few."""
     packed = _packed(layout(description))
     record = allocate(description)
-    np.asarray(cell_of(record))[...] = np.frombuffer(unseal(kind, data, packed.itemsize), packed)
-    return record
+    np.asarray(cell_of(record))[...] = np.frombuffer(body, packed, count=1)
+    return record, body[packed.itemsize :]
 
 
 def _packed(dtype: np.dtype[Any]) -> np.dtype[Any]:

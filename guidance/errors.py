@@ -7,6 +7,11 @@ from numbers import Real
 class InfeasibleError(Exception):
     """The request is well formed, but no acceptable manoeuvre was found. The message gives the figures."""
 
+    def __init__(self, message: str, earliest_s: float | None = None) -> None:
+        super().__init__(message)
+        self.earliest_s = earliest_s
+        """Where a date cannot be met: the least time that would do."""
+
 
 class FormatError(ValueError):
     """A plan, snapshot or log cannot be used. The message gives the reason."""

@@ -11,7 +11,7 @@ from guidance.core.codes import EventKind, Mode, Order, Reason
 from guidance.core.memory import EVENT_CAPACITY, Memory
 from guidance.core.records import allocate, cell_of
 from guidance.core.workspace import Workspace
-from guidance.envelope import SNAPSHOT, seal_record
+from guidance.envelope import SNAPSHOT, pack_record, seal
 from guidance.messages import Command, Event, Navigation, Telemetry, ThrusterReport
 from guidance.plan import Plan
 from guidance.settings import Settings
@@ -91,7 +91,7 @@ class Guidance:
         return reason
 
     def snapshot(self) -> bytes:
-        return seal_record(SNAPSHOT, self._memory[0])
+        return seal(SNAPSHOT, pack_record(self._memory[0]))
 
     def record(self, write: Callable[[bytes], object] | None) -> None:
         """Pass `write` a snapshot now, and then every call with its result, for `replay`. None stops it."""

@@ -1,53 +1,31 @@
-"""A planned manoeuvre, and its file."""
+"""A planned manoeuvre."""
 
 import math
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Literal, Self, cast
-
-import numpy as np
+from typing import Literal
 
 from guidance.belt import Belt
+from guidance.constants import DAY_S
 from guidance.core.algebra import Vector
-from guidance.core.codes import Law
-from guidance.core.orbit.elements import elements_of, is_plausible
+from guidance.core.orbit.elements import elements_of
 from guidance.core.orbit.frames import Triple
-from guidance.core.records import Floats, allocate
-from guidance.envelope import PLAN, seal_record, unseal_record
-from guidance.errors import FormatError
-from guidance.vehicle import Vehicle, require_same_vehicle
+from guidance.sky import Arrival, Sky
+from guidance.vehicle import Vehicle
 
 LawName = Literal["optimal", "tangential"]
+Spans = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
 class Programme:
-    """The part of a plan that only the core reads, in canonical units."""
+    """The part of a plan that only the core reads. What has no unit is canonical."""
 
     start: Vector
     normal: Triple
     target_longitude: float
-    costates: Vector
+    reference: Vector = (0.0, 0.0, 0.0, 0.0)
+    costates: Vector = (0.0, 0.0, 1.0, 0.0)
     reversal_s: float = 0.0
-
-
-class PlanFile:
-    law: int
-    mass_kg: float
-    thrust_n: float
-    isp_s: float
-    dry_mass_kg: float
-    radius_km: float
-    axes: Annotated[Floats, 3, 3]
-    epoch_s: float
-    start: Annotated[Floats, 4]
-    normal: Annotated[Floats, 3]
-    target_longitude: float
-    costates: Annotated[Floats, 4]
-    reversal_s: float
-    duration_s: float
-    min_altitude_km: float
-    lowest_altitude_km: float
-    final_eccentricity: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,15 +35,24 @@ class Plan:
     vehicle: Vehicle
     belt: Belt
     law: LawName
-    duration_s: float
+    twin: bool
+    sky: Sky | None
+    arrival: Arrival
+    no_thrust_s: Spans
     min_altitude_km: float
-    lowest_altitude_km: float
-    final_eccentricity: float
+    allowed_s: float = 0.0
+    """The time by which to arrive; 0 for as soon as possible."""
+    duration_s: float = 0.0
+    propellant_kg: float = 0.0
+    ignitions: int = 0
+    coasts_s: Spans = ()
+    """The coasts that it chooses, in seconds from its start; eclipses and windows come on top."""
+    lowest_altitude_km: float = 0.0
+    peak_offset_km: float = 0.0
+    """Of the semi-major axis from the station's, where that is largest."""
+    final_eccentricity: float = 0.0
+    """Less the wanted eccentricity vector, or the twin's."""
     _programme: Programme = field(repr=False)
-
-    @property
-    def propellant_kg(self) -> float:
-        return self.vehicle.mass_flow_kg_s * self.duration_s
 
     @property
     def final_mass_kg(self) -> float:
@@ -76,13 +63,20 @@ class Plan:
         return self.vehicle.exhaust_speed_m_s * math.log1p(self.propellant_kg / self.final_mass_kg)
 
     @property
+    def peak_drift_deg_day(self) -> float:
+        relative_rate = (1.0 + self.peak_offset_km / self.belt.radius_km) ** -1.5 - 1.0
+        return math.degrees(relative_rate * self.belt.rate_rad_s) * DAY_S
+
+    @property
     def target_longitude_deg(self) -> float:
+        """With a twin, the phase to gain on it."""
         return math.remainder(math.degrees(self._programme.target_longitude), 360.0)
 
     @property
     def delta_deg(self) -> float:
-        """From the mean longitude at the start."""
-        return math.degrees(self._programme.target_longitude - elements_of(self._programme.start).mean_longitude)
+        """From the mean longitude at the start, or from the twin."""
+        here = 0.0 if self.twin else elements_of(self._programme.start).mean_longitude
+        return math.degrees(self._programme.target_longitude - here)
 
     @property
     def costates(self) -> Vector:
@@ -90,35 +84,13 @@ class Plan:
         return self._programme.costates
 
     def to_bytes(self) -> bytes:
-        record = allocate(PlanFile)
-        values = vars(self) | vars(self.vehicle) | vars(self.belt) | vars(self._programme)
-        for name in PlanFile.__annotations__:
-            setattr(record, name, Law[self.law.upper()] if name == "law" else values[name])
-        return seal_record(PLAN, record)
+        from guidance.plan_file import write_plan
 
-    @classmethod
-    def from_bytes(cls, data: bytes, vehicle: Vehicle | None = None) -> Self:
+        return write_plan(self)
+
+    @staticmethod
+    def from_bytes(data: bytes, vehicle: Vehicle | None = None) -> "Plan":
         """Raises FormatError if the plan is damaged, truncated, too new, or not for `vehicle`."""
-        record = unseal_record(PLAN, data, PlanFile)
-        values: dict[str, Any] = {name: np.array(getattr(record, name)).tolist() for name in PlanFile.__annotations__}
+        from guidance.plan_file import read_plan
 
-        def take(*names: str) -> dict[str, Any]:
-            return {name: tuple(v) if isinstance(v := values.pop(name), list) else v for name in names}
-
-        try:
-            if not all(np.isfinite(value).all() for value in values.values()):
-                raise ValueError("a number is not finite")
-            plan = cls(
-                law=cast(LawName, Law(values.pop("law")).name.lower()),
-                vehicle=Vehicle(**take(*Vehicle.__annotations__)),
-                belt=Belt(**take(*Belt.__annotations__)),
-                _programme=Programme(**take(*Programme.__annotations__)),
-                **values,
-            )
-            with np.errstate(all="ignore"):
-                if not (is_plausible(tuple(record.start)) and plan.duration_s >= 0.0 and plan.final_mass_kg > 0.0):
-                    raise ValueError("its start or its duration is impossible")
-        except ValueError as error:
-            raise FormatError(f"this plan is damaged: {error}") from None
-        require_same_vehicle("plan", plan.vehicle, vehicle)
-        return plan
+        return read_plan(data, vehicle)

@@ -1,9 +1,11 @@
 """How a plan is to be flown."""
 
 from dataclasses import dataclass, fields
+from typing import NamedTuple
 
 from guidance.constants import DAY_S
 from guidance.errors import require_between
+from guidance.plan import Plan
 
 RANGES = {
     "step_s": (0.1, 3600.0),
@@ -15,6 +17,7 @@ RANGES = {
     "start_delay_s": (0.0, DAY_S),
     "min_on_s": (0.0, DAY_S),
     "min_off_s": (0.0, DAY_S),
+    "max_slew_deg_s": (0.005, 1000.0),
 }
 
 
@@ -24,16 +27,38 @@ class Settings:
     """The longest cycle."""
     resolve_period_s: float = 3600.0
     """The longest time between re-solves; 0 flies the stored costates with none."""
-    longitude_tolerance_deg: float = 0.002
-    eccentricity_tolerance: float = 2e-5
-    semi_major_axis_tolerance_km: float = 0.5
+    longitude_tolerance_deg: float | None = None
+    """Left out, each tolerance suits the plan's world."""
+    eccentricity_tolerance: float | None = None
+    semi_major_axis_tolerance_km: float | None = None
     max_navigation_age_s: float = 21600.0
     """With no accepted navigation for longer than this, hold with the thruster off."""
     start_delay_s: float = 0.0
     """From the command to the thrust."""
     min_on_s: float = 0.0
     min_off_s: float = 0.0
+    max_slew_deg_s: float | None = None
+    """How fast the direction may turn in the local orbit frame."""
 
     def __post_init__(self) -> None:
         for field in fields(self):
-            require_between(field.name, getattr(self, field.name), *RANGES[field.name])
+            if (value := getattr(self, field.name)) is not None or field.default is not None:
+                require_between(field.name, value, *RANGES[field.name])
+
+
+class Tolerances(NamedTuple):
+    longitude_deg: float
+    eccentricity: float
+    semi_major_axis_km: float
+
+
+TWO_BODY = Tolerances(0.002, 2e-5, 0.5)
+# Together these keep each day's mean longitude within 0.01 deg for three days.
+REAL_SKY = Tolerances(0.004, 5e-5, 0.15)
+REAL_SKY_WITH_TWIN = Tolerances(0.02, 1e-4, 0.08)
+
+
+def tolerances_for(settings: Settings, plan: Plan) -> Tolerances:
+    usual = TWO_BODY if not (plan.sky and plan.sky.forces) else REAL_SKY_WITH_TWIN if plan.twin else REAL_SKY
+    given = (settings.longitude_tolerance_deg, settings.eccentricity_tolerance, settings.semi_major_axis_tolerance_km)
+    return Tolerances._make(value or default for value, default in zip(given, usual, strict=True))

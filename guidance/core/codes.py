@@ -26,6 +26,7 @@ class Order(IntEnum):
     ABORT = 3
     RETARGET = 4
     RESOLVE = 5
+    PLAN = 6
 
 
 class ThrusterState(IntEnum):
@@ -69,3 +70,4 @@ class Reason(IntEnum):
     ORDERED = 12
     WRONG_MODE = 13
     BAD_VALUE = 14
+    TOO_FAST_A_TURN = 15

@@ -23,6 +23,10 @@ def cos(x: float) -> float:
     return np.float64(math.cos(x) if math.isfinite(x) else math.nan)
 
 
+def exp(x: float) -> float:
+    return np.float64(math.exp(clamp(x, -700.0, 700.0)))
+
+
 def atan2(y: float, x: float) -> float:
     return np.float64(math.atan2(y, x))
 

@@ -6,14 +6,16 @@ A record comes in its cell, an array of one: numba takes microseconds to unbox a
 from guidance.core.algebra import Vector
 from guidance.core.elementary import TAU, atan2, norm2
 from guidance.core.executive.cycle import Reply, step
-from guidance.core.executive.estimator import orbit_from_target, thrust_gain
+from guidance.core.executive.estimator import present_miss, thrust_gain
 from guidance.core.executive.modes import hindrance
 from guidance.core.executive.navigation import Fix, navigation_age_s
 from guidance.core.executive.orders import obey
 from guidance.core.executive.thruster import Report
 from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG, Memory
-from guidance.core.orbit.elements import elements_of
+from guidance.core.orbit.dynamics import Engine
+from guidance.core.orbit.elements import Elements
 from guidance.core.orbit.frames import Triple
+from guidance.core.orbit.propagation import fly_transverse
 from guidance.core.records import Cell
 from guidance.core.solving.initial_plan import solve_initial
 from guidance.core.solving.problem import Extremal, Problem
@@ -42,15 +44,19 @@ def order(memory: Cell[Memory], work: Cell[Workspace], code: int, value: float) 
     return obey(memory[0], work[0], code, value)
 
 
-def plan(work: Cell[Workspace], problem: Problem) -> tuple[bool, Extremal, Vector, float]:
+def plan(work: Cell[Workspace], problem: Problem) -> tuple[bool, Extremal, Elements, float, float]:
     return solve_initial(work[0], problem)
+
+
+def transverse(orbit: Vector, engine: Engine, sense: float, start: float, end: float) -> tuple[Vector, float]:
+    return fly_transverse(orbit, engine, sense, start, end)
 
 
 def telemetry(cell: Cell[Memory]) -> tuple[float, int, int, tuple[float, ...], tuple[int, ...]]:
     """The fields of `Telemetry`, in its order."""
     memory = cell[0]
     status, estimate = memory.status, memory.estimate
-    da, e_cos, e_sin, mean_longitude = elements_of(orbit_from_target(memory))
+    da, e_cos, e_sin, mean_longitude = present_miss(memory)
     measures = (
         max(memory.solution.to_go_s, 0.0),
         mean_longitude * DEGREES,

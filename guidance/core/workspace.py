@@ -2,20 +2,47 @@
 
 from typing import Annotated
 
-from guidance.core.memory import ESTIMATED
+from guidance.core.memory import ESTIMATED, MAX_COAST_EDGES, Coasts
 from guidance.core.records import Floats
 from guidance.core.solving.tableau import STAGES
 
-LANES = 4
-VARIABLES = 8
+MAX_LANES = 5
+VARIABLES = 10
+MAX_GAP_EDGES = 1400  # two for an eclipse on every revolution, and for every window
+
+
+class Gaps:
+    """When thrust is forbidden: the start and the end of each gap, in order, from the start of the programme."""
+
+    count: int
+    edges: Annotated[Floats, MAX_GAP_EDGES]
+
+
+class Schedule:
+    coasts: Coasts
+    shifts: Annotated[Floats, MAX_COAST_EDGES + 1, 4]  # of each edge, and of the end, per unit of each unknown
 
 
 class Workspace:
-    state: Annotated[Floats, VARIABLES, LANES]
-    trial: Annotated[Floats, VARIABLES, LANES]
-    rates: Annotated[Floats, STAGES, VARIABLES, LANES]
+    lanes: int
+    state: Annotated[Floats, MAX_LANES * VARIABLES]
+    trial: Annotated[Floats, MAX_LANES * VARIABLES]
+    rates: Annotated[Floats, STAGES, MAX_LANES * VARIABLES]
+    time: float
+    slew_rate: float  # the limit; 0 for none
+    lag: float  # by which pointing at that rate would trail the primer
+    worst_lag: float  # these four are of the latest flight
+    lowest_dr: float
+    widest_da: float
+    half_hearted_time: float  # the integral of throttle (1 - throttle)
+    gaps: Gaps
+    schedule: Schedule  # of the programme being flown
+    best_schedule: Schedule
     system: Annotated[Floats, 4, 5]
     transition: Annotated[Floats, ESTIMATED, ESTIMATED]
     product: Annotated[Floats, ESTIMATED, ESTIMATED]
-    lowest_dr: float  # of the latest flight
+    ignitions: int  # these two are of the latest programme
+    miss: Annotated[Floats, 4]  # in tolerances
+    time_given_up: float  # by the latest solve for a date, which settled for an earlier one
+    evaluations_spent: int  # in this re-solve
     evaluations_left: int  # of the derivatives: the budget that bounds every call

@@ -1,34 +1,28 @@
 """Plan a station change."""
 
+import dataclasses
 import math
-
-import numpy as np
+from collections.abc import Iterable
 
 from guidance.belt import Belt, at_epoch, planar
-from guidance.compiler import compiled
-from guidance.constants import DAY_S, EARTH_RADIUS_KM
-from guidance.core import entries
-from guidance.core.algebra import Vector, norm
+from guidance.constants import DAY_S
+from guidance.core.algebra import Vector
 from guidance.core.elementary import wrap
-from guidance.core.orbit.dynamics import Engine
 from guidance.core.orbit.elements import elements_of
-from guidance.core.records import allocate, cell_of
-from guidance.core.solving.first_guess import rough_duration
-from guidance.core.solving.problem import MAX_MASS_SHARE, MAX_REVOLUTIONS, Problem, longest_duration
-from guidance.core.workspace import Workspace
 from guidance.errors import InfeasibleError, require_between
 from guidance.messages import Navigation
 from guidance.plan import LawName, Plan, Programme
+from guidance.planning import limits
+from guidance.planning.solving import ON_STATION, solved
+from guidance.planning.twin import twin_belt
+from guidance.settings import Settings
+from guidance.sky import Arrival, Sky
 from guidance.vehicle import Vehicle
 
 DEFAULT_MIN_ALTITUDE_KM = 200.0
-MAX_ECCENTRICITY = 0.05
-MAX_SEMI_MAJOR_AXIS_OFFSET = 0.05  # of the belt's radius
-MAX_INCLINATION_DEG = 60.0
-MAX_ACCELERATION = 0.5  # of the local gravity
-ON_STATION = 1e-9  # canonical: 4 cm at the geostationary radius
+MAX_CAP_SEARCHES = 24
 
-_GEOSTATIONARY = Belt()
+_GEOSTATIONARY, _AT_REST, _USUAL = Belt(), Arrival(), Settings()
 
 
 def plan_station_change(
@@ -36,145 +30,113 @@ def plan_station_change(
     delta_deg: float | None = None,
     *,
     target_longitude_deg: float | None = None,
+    duration_days: float | None = None,
     start: Navigation | None = None,
     belt: Belt = _GEOSTATIONARY,
+    twin: bool = False,
+    sky: Sky | None = None,
+    arrival: Arrival = _AT_REST,
+    no_thrust_s: Iterable[tuple[float, float]] = (),
+    settings: Settings = _USUAL,
     law: LawName = "optimal",
     min_altitude_km: float = DEFAULT_MIN_ALTITUDE_KM,
+    max_drift_deg_day: float | None = None,
+    max_altitude_offset_km: float | None = None,
 ) -> Plan:
-    """The fastest move by `delta_deg` east, or to `target_longitude_deg` the shorter way round.
+    """The move by `delta_deg` east, or to `target_longitude_deg` the shorter way round; both are of mean longitude.
 
-    Both refer to the mean longitude. `start` defaults to rest on the belt at longitude 0.
+    It is the fastest move, or with `duration_days` the one that arrives by then on the least propellant. `start`
+    defaults to rest on the belt at longitude 0. With `twin`, `delta_deg` is the phase to gain on a twin that stays
+    on the starting orbit, whatever its size and plane. `no_thrust_s` lists (start, end) on the flight's clock. Of
+    `settings`, the thruster's timing and the slew limit shape the plan.
+
     Raises ValueError for a request outside the method's limits, and InfeasibleError if there is no acceptable plan.
     """
     if law not in ("optimal", "tangential"):
         raise ValueError(f"law must be 'optimal' or 'tangential', not {law!r}")
+    if (delta_deg is None) == (target_longitude_deg is None) or (twin and delta_deg is None):
+        raise ValueError("give delta_deg with twin" if twin else "give either delta_deg or target_longitude_deg")
+    if arrival.eccentricity > 0.0 and arrival.perigee_deg is None and sky is None:
+        raise ValueError("a perigee that faces the Sun needs a sky: give one, or give perigee_deg")
     require_between("min_altitude_km", min_altitude_km, 0.0, 1e6)
-    if start is None:
-        start_orbit, normal = (0.0, 0.0, 0.0, 0.0), (0.0, 0.0, 1.0)
-    else:
+    start_orbit, normal = (0.0, 0.0, 0.0, 0.0), (0.0, 0.0, 1.0)
+    if start is not None or twin:
+        start = start or belt.station(0.0)
         require_between("start.time_s", start.time_s, -1e10, 1e10)
         belt = at_epoch(belt, start.time_s)
+        belt = twin_belt(vehicle, belt, start, sky) if twin else belt
         start_orbit, normal = planar(belt, start)
-        _require_near_belt(belt, start_orbit, normal[2])
-    target = _target_longitude(start_orbit, delta_deg, target_longitude_deg)
-    dr, u, dv, longitude = start_orbit
-    problem = Problem((dr, u, dv, longitude - target), _engine(vehicle, belt))
-
-    costates, reversal, duration, end, lowest_dr = (0.0, 0.0, 1.0, 0.0), 0.0, 0.0, problem.orbit, dr
-    if norm(problem.orbit) > ON_STATION:
-        _require_within_reach(problem, belt)
-        solve = _solve_optimal if law == "optimal" else _solve_tangential
-        costates, reversal, duration, end, lowest_dr = solve(problem)
-    _, e_cos, e_sin, _ = elements_of(end)
-    plan = Plan(
+        limits.require_near_belt(belt, start_orbit, normal[2], twin)
+    target = _target_longitude(start_orbit, delta_deg, target_longitude_deg, twin)
+    request = Plan(
         vehicle=vehicle,
         belt=belt,
         law=law,
-        duration_s=float(duration / belt.rate_rad_s),
+        twin=twin,
+        sky=sky,
+        arrival=arrival,
+        no_thrust_s=limits.merged_windows(no_thrust_s, belt.epoch_s),
         min_altitude_km=float(min_altitude_km),
-        lowest_altitude_km=float((1.0 + lowest_dr) * belt.radius_km - EARTH_RADIUS_KM),
-        final_eccentricity=math.hypot(e_cos, e_sin),
-        _programme=Programme(start_orbit, normal, target, costates, reversal / belt.rate_rad_s),
+        allowed_s=0.0 if duration_days is None else limits.checked_duration_s(duration_days, belt),
+        _programme=Programme(start_orbit, normal, target),
     )
-    _require_affordable(plan)
+    plan = solved(request, settings)
+    if plan.duration_s > request.allowed_s * (1.0 + 1e-9) > 0.0:
+        raise _too_soon(request, plan, "")
+    if max_drift_deg_day is not None or max_altitude_offset_km is not None:
+        plan = _within_cap(plan, settings, max_drift_deg_day, max_altitude_offset_km)
+    limits.require_affordable(plan)
     return plan
 
 
-def _solve_optimal(problem: Problem) -> tuple[Vector, float, float, Vector, float]:
-    converged, extremal, end, lowest_dr = compiled(entries.plan)(cell_of(allocate(Workspace)), problem)
-    if not converged:
-        raise InfeasibleError(
-            f"the solver did not converge: the move may need more than {MAX_MASS_SHARE:.0%} of the mass or "
-            f"{MAX_REVOLUTIONS} revolutions, or stray too far from a circle. Try a smaller move"
-        )
-    return extremal.costates, 0.0, extremal.duration, end, lowest_dr
-
-
-def _solve_tangential(problem: Problem) -> tuple[Vector, float, float, Vector, float]:
-    from guidance.planning.tangential import fly_tangential, solve_tangential  # only this law needs scipy
-
-    programme = solve_tangential(problem)
-    end, lowest_dr = fly_tangential(problem, programme)
-    with np.errstate(all="ignore"):
-        if not math.isfinite(sum(elements_of(end))):
-            raise InfeasibleError("tangential thrust this strong does not keep the satellite in orbit")
-    return (0.0, 0.0, programme.first_sense, 0.0), programme.reversal, programme.duration, end, lowest_dr
-
-
-def _engine(vehicle: Vehicle, belt: Belt) -> Engine:
-    gravity_m_s2 = 1e3 * belt.radius_km * belt.rate_rad_s**2
-    acceleration_m_s2 = vehicle.thrust_n / vehicle.mass_kg
-    if acceleration_m_s2 > MAX_ACCELERATION * gravity_m_s2:
-        raise ValueError(
-            f"thrust_n over mass_kg is {acceleration_m_s2:.3g} m/s2; this low-thrust method allows at most "
-            f"{MAX_ACCELERATION * gravity_m_s2:.3g} m/s2 here. Check that the thrust is in newtons, not millinewtons"
-        )
-    return Engine(acceleration_m_s2 / gravity_m_s2, vehicle.mass_flow_kg_s / vehicle.mass_kg / belt.rate_rad_s)
-
-
-def _target_longitude(start: Vector, delta_deg: float | None, target_longitude_deg: float | None) -> float:
-    here = float(elements_of(start).mean_longitude)
-    if delta_deg is not None and target_longitude_deg is None:
+def _target_longitude(start: Vector, delta_deg: float | None, target_longitude_deg: float | None, twin: bool) -> float:
+    here = 0.0 if twin else float(elements_of(start).mean_longitude)
+    if target_longitude_deg is None:
         require_between("delta_deg", delta_deg, -360.0, 360.0)
-        return here + math.radians(delta_deg)
-    if delta_deg is None and target_longitude_deg is not None:
-        require_between("target_longitude_deg", target_longitude_deg, -360.0, 360.0)
-        # Half a turn goes east, the faster way, whichever side rounding puts it.
-        return here + float(wrap(math.radians(target_longitude_deg) - here - ON_STATION)) + ON_STATION
-    raise ValueError("give either delta_deg or target_longitude_deg")
+        return here + math.radians(delta_deg or 0.0)
+    require_between("target_longitude_deg", target_longitude_deg, -360.0, 360.0)
+    # Half a turn goes east, the faster way, whichever side rounding puts it.
+    return here + float(wrap(math.radians(target_longitude_deg) - here - ON_STATION)) + ON_STATION
 
 
-def _require_near_belt(belt: Belt, orbit: Vector, cos_inclination: float) -> None:
-    if not math.isfinite(sum(orbit) + cos_inclination):
-        raise ValueError(
-            "the starting state is not an orbit: its position and velocity must be finite and not parallel"
-        )
-    with np.errstate(all="ignore"):
-        da, e_cos, e_sin, _ = elements_of(tuple(np.array(orbit)))
-    if (eccentricity := math.hypot(e_cos, e_sin)) > MAX_ECCENTRICITY:
-        raise ValueError(
-            f"the orbit is too eccentric for a station change: its eccentricity is {eccentricity:.3g} and the limit "
-            f"is {MAX_ECCENTRICITY}. Start from a near-circular orbit"
-        )
-    if abs(da) > MAX_SEMI_MAJOR_AXIS_OFFSET:
-        raise ValueError(
-            f"the orbit's semi-major axis is {(1 + da) * belt.radius_km:.0f} km; a station change must start within "
-            f"{MAX_SEMI_MAJOR_AXIS_OFFSET:.0%} of the station's {belt.radius_km:.0f} km"
-        )
-    if cos_inclination < math.cos(math.radians(MAX_INCLINATION_DEG)):
-        raise ValueError(
-            f"the orbit's inclination to the belt is {math.degrees(math.acos(max(cos_inclination, -1.0))):.1f} deg; "
-            f"beyond {MAX_INCLINATION_DEG:.0f} deg it has no station to speak of"
-        )
+def _within_cap(plan: Plan, settings: Settings, max_drift_deg_day: float | None, max_offset_km: float | None) -> Plan:
+    """The later the date, the slower the drift: so a cap sets the earliest date."""
+    caps = {"max_drift_deg_day": max_drift_deg_day, "max_altitude_offset_km": max_offset_km}
+    for name, cap in caps.items():
+        require_between(name, 1.0 if cap is None else cap, 1e-6, 1e6)
+    named = " and ".join(f"{name} = {cap:g}" for name, cap in caps.items() if cap)
 
+    def excess(candidate: Plan) -> float:
+        drift = abs(candidate.peak_drift_deg_day) / (max_drift_deg_day or math.inf)
+        return max(drift, abs(candidate.peak_offset_km) / (max_offset_km or math.inf))
 
-def _require_within_reach(problem: Problem, belt: Belt) -> None:
-    """Refuse from the closed-form estimate what the solver would only fail on slowly."""
-    estimate, engine = rough_duration(problem), problem.engine
-    if estimate <= longest_duration(engine):
-        return
-    if estimate <= MAX_REVOLUTIONS * math.tau:
-        if engine.flow * estimate < 3.0:  # a lighter vehicle is faster than the estimate: let the solver say
-            return
+    if excess(plan) <= 1.0:
+        return plan
+    longest_s = limits.longest_s(plan.belt)
+    too_soon_s, trial, best = max(plan.allowed_s, plan.duration_s), plan, None
+    for _ in range(MAX_CAP_SEARCHES):
+        if best is None:
+            allowed_s = min(too_soon_s * max(math.sqrt(excess(trial)), 1.1), longest_s)
+        else:
+            allowed_s = math.sqrt(too_soon_s * best.allowed_s)
+        trial = solved(dataclasses.replace(plan, allowed_s=allowed_s), settings)
+        too_soon_s, best = (too_soon_s, trial) if excess(trial) <= 1.0 else (allowed_s, best)
+        if too_soon_s >= longest_s or (best and best.allowed_s < 1.002 * too_soon_s):
+            break
+    if best is None:
         raise InfeasibleError(
-            f"too little propellant: the move needs more than {MAX_MASS_SHARE:.0%} of the mass. Raise isp_s"
+            f"no date keeps within {named}: the drift still peaks at {abs(trial.peak_drift_deg_day):.4g} deg/day "
+            f"({abs(trial.peak_offset_km):.4g} km), counting the drift at the start. Raise the cap"
         )
-    day = belt.rate_rad_s * DAY_S
-    raise ValueError(
-        f"the move would take about {estimate / day:.0f} days; the limit is {MAX_REVOLUTIONS} revolutions "
-        f"({MAX_REVOLUTIONS * math.tau / day:.0f} days). Raise thrust_n, or lower mass_kg or delta_deg"
+    if plan.allowed_s > 0.0:
+        raise _too_soon(plan, dataclasses.replace(best, duration_s=best.allowed_s), f" within {named}")
+    return best
+
+
+def _too_soon(request: Plan, earliest: Plan, condition: str) -> InfeasibleError:
+    earliest_days = math.ceil(earliest.duration_s / DAY_S * 1e4) / 1e4  # up, so that it can be used as printed
+    return InfeasibleError(
+        f"duration_days = {request.allowed_s / DAY_S:g} cannot be met{condition}: the earliest arrival is after "
+        f"{earliest_days:.4f} days",
+        earliest_s=earliest.duration_s,
     )
-
-
-def _require_affordable(plan: Plan) -> None:
-    on_board_kg = plan.vehicle.mass_kg - plan.vehicle.dry_mass_kg
-    if plan.propellant_kg > on_board_kg:
-        raise InfeasibleError(
-            f"too little propellant: the move needs {plan.propellant_kg:.4g} kg and {on_board_kg:.4g} kg is on board "
-            "(mass_kg less dry_mass_kg)"
-        )
-    if plan.lowest_altitude_km < plan.min_altitude_km:
-        raise InfeasibleError(
-            f"the path dips to an altitude of {plan.lowest_altitude_km:.1f} km, below min_altitude_km = "
-            f"{plan.min_altitude_km:g}. A move east goes down first: use less thrust, or go west"
-        )

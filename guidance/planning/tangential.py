@@ -11,48 +11,70 @@ from scipy.optimize import brentq
 from scipy.special import hyp1f1
 
 from guidance.compiler import compiled
+from guidance.core import entries
 from guidance.core.algebra import Vector
 from guidance.core.orbit.dynamics import Engine, acceleration_at
 from guidance.core.orbit.elements import elements_of
-from guidance.core.orbit.propagation import fly_transverse
-from guidance.core.solving.problem import Problem, longest_duration
+from guidance.core.solving.problem import Problem, longest_burn
 from guidance.errors import InfeasibleError
 
 
 class Tangential(NamedTuple):
     first_sense: float  # of the transverse thrust: -1 lowers the orbit and moves east
-    reversal: float
-    duration: float
+    first_leg: float
+    coast: float
+    second_leg: float
+    peak_da: float
 
 
-def solve_tangential(problem: Problem) -> Tangential:
+def solve_tangential(problem: Problem, allowed: float = 0.0) -> Tangential:
+    """The fastest programme, or the cheapest that takes the time `allowed`, if that is longer."""
     da, _, _, mean_longitude = elements_of(problem.orbit)
     engine = problem.engine
-    start_excess = 1.0 / math.sqrt(1.0 + da) - 1.0  # of the orbital speed
+    start_excess, end_excess = ((1.0 + offset) ** -0.5 - 1.0 for offset in (da, problem.final_da))  # of the speed
 
-    def miss(peak_excess: float) -> float:
+    def legs(peak_excess: float) -> tuple[float, float]:
+        outbound = abs(peak_excess - start_excess)
+        first = _time_to_spend(engine, outbound)
+        return first, _time_to_spend(engine, outbound + abs(peak_excess - end_excess)) - first
+
+    def miss(peak_excess: float, total_time: float = 0.0) -> float:
         first = _leg_drift(engine, 0.0, start_excess, peak_excess)
-        return mean_longitude + first + _leg_drift(engine, abs(peak_excess - start_excess), peak_excess, 0.0)
+        second = _leg_drift(engine, abs(peak_excess - start_excess), peak_excess, end_excess)
+        return float(
+            mean_longitude + first + second + _drift_rate(peak_excess) * max(total_time - sum(legs(peak_excess)), 0.0)
+        )
 
-    # Stopping the present drift at once ends west of the station (so go faster first), or east of it.
-    way = 1.0 if miss(0.0) < 0.0 else -1.0
-    nearest = way * max(way * start_excess, 0.0)
-    most_delta_v = -engine.acceleration / engine.flow * math.log1p(-engine.flow * longest_duration(engine))
-    farthest = way * min(0.5 * (most_delta_v + way * start_excess), 0.9)
+    # Going straight to the final speed ends west of the station (so go faster first), or east of it.
+    way = 1.0 if miss(end_excess) < 0.0 else -1.0
+    nearest = way * max(way * start_excess, way * end_excess)
+    most_delta_v = -engine.acceleration / engine.flow * math.log1p(-engine.flow * longest_burn(engine))
+    farthest = way * min(0.5 * (most_delta_v + way * (start_excess + end_excess)), 0.9)
     if not way * miss(farthest) > 0.0 or way * farthest < way * nearest:
         raise InfeasibleError("tangential thrust cannot make this move within the limits on time and mass")
     peak = brentq(miss, nearest, farthest, xtol=1e-16, rtol=1e-14) if way * miss(nearest) < 0.0 else nearest
-    outbound = abs(peak - start_excess)
-    return Tangential(-way, _time_to_spend(engine, outbound), _time_to_spend(engine, outbound + abs(peak)))
+    coast = 0.0
+    if allowed > sum(legs(peak)) and way * miss(nearest, allowed) < 0.0:
+        peak = brentq(miss, nearest, peak, args=(allowed,), xtol=1e-16, rtol=1e-14)
+        coast = allowed - sum(legs(peak))
+    elif allowed > sum(legs(peak)) and peak != nearest:  # the drift that it has already is enough
+        peak, coast = nearest, -miss(nearest) / _drift_rate(nearest)
+    first_leg, second_leg = legs(peak)
+    return Tangential(-way, float(first_leg), float(coast), float(second_leg), float((1.0 + peak) ** -2 - 1.0))
 
 
 def fly_tangential(problem: Problem, programme: Tangential) -> tuple[Vector, float]:
     """Where the programme really ends, and its lowest dr: the orbit does not stay circular."""
-    engine, sense = problem.engine, programme.first_sense
-    fly = compiled(fly_transverse)
-    orbit, first_lowest = fly(problem.orbit, engine, sense, 0.0, programme.reversal)
-    orbit, second_lowest = fly(orbit, engine, -sense, programme.reversal, programme.duration)
-    return orbit, min(first_lowest, second_lowest)
+    sense, first_leg, coast, second_leg, _ = programme
+    orbit, lowest_dr = problem.orbit, math.inf
+    for push, start, end in ((sense, 0.0, first_leg), (0.0, -coast, 0.0), (-sense, first_leg, first_leg + second_leg)):
+        orbit, leg_lowest_dr = compiled(entries.transverse)(orbit, problem.engine, push, start, end)
+        lowest_dr = min(lowest_dr, leg_lowest_dr)
+    return orbit, lowest_dr
+
+
+def _drift_rate(speed_excess: float) -> float:
+    return speed_excess * (3.0 + speed_excess * (3.0 + speed_excess))
 
 
 def _time_to_spend(engine: Engine, delta_v: float) -> float:
@@ -67,9 +89,7 @@ def _leg_drift(engine: Engine, spent: float, first_excess: float, last_excess: f
     exponential are confluent hypergeometric functions, which tend smoothly to Edelbaum's constant-mass result.
     """
     change, x = last_excess - first_excess, first_excess
-    drift_rate = np.array(
-        [x * (3.0 + x * (3.0 + x)), 3.0 * (1.0 + x) ** 2 * change, 3.0 * (1.0 + x) * change**2, change**3]
-    )
+    drift_rate = np.array([_drift_rate(x), 3.0 * (1.0 + x) ** 2 * change, 3.0 * (1.0 + x) * change**2, change**3])
     orders = np.arange(1, 5)
     moments = hyp1f1(orders, orders + 1, -abs(change) * engine.flow / engine.acceleration) / orders
     return float(abs(change) / acceleration_at(engine, _time_to_spend(engine, spent)) * (drift_rate @ moments))

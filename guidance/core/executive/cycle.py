@@ -1,19 +1,22 @@
 """The cycle: take in time, telemetry and navigation, choose the mode, and command the thruster."""
 
-from guidance.core.codes import EventKind, Mode, Reason
-from guidance.core.elementary import clamp
-from guidance.core.executive.estimator import orbit_from_target, predict, propellant_for
+from guidance.core.codes import EventKind, Law, Mode, Reason
+from guidance.core.elementary import TAU, clamp
+from guidance.core.executive.estimator import predict, present_miss, propellant_for, world_time
 from guidance.core.executive.events import log
 from guidance.core.executive.modes import Trigger, abort, fire, is_burning, is_flying
-from guidance.core.executive.navigation import Fix, is_fresh, navigation_age_s, stale_age_s, take_in
-from guidance.core.executive.resolve import ARRIVAL_SHARE, is_resolve_due
-from guidance.core.executive.steering import SHORTEST_CYCLE_S, advance_solution, box_of, is_open_loop, steer
+from guidance.core.executive.navigation import Fix, is_fresh, navigation_age_s, take_in
+from guidance.core.executive.programme import box_of, follow_programme, is_open_loop, next_coast_s, next_gap_s
+from guidance.core.executive.replan import ARRIVAL_SHARE
+from guidance.core.executive.resolve import is_resolve_due
+from guidance.core.executive.steering import SHORTEST_CYCLE_S, on_time_left_s, point_ahead, steer
 from guidance.core.executive.thruster import Report, follow_thruster
-from guidance.core.memory import Memory
+from guidance.core.memory import Memory, read3
 from guidance.core.orbit.elements import is_inside
 from guidance.core.orbit.frames import Triple, inertial_direction
 from guidance.core.solving.integrator import DR, SIGMA
 from guidance.core.workspace import Workspace
+from guidance.core.world.gaps import NEAR_S
 
 LONGEST_GAP_S = 400 * 86400.0  # a longer jump is a broken clock
 MAX_MISSED_CUT_OFFS = 8
@@ -25,7 +28,7 @@ Reply = tuple[bool, float, Triple, Triple, int, bool, int]
 
 
 def step(memory: Memory, work: Workspace, time_s: float, fix: Fix, report: Report) -> Reply:
-    status = memory.status
+    status, output = memory.status, memory.output
     elapsed_s = time_s - status.time_s
     if not 0.0 <= elapsed_s <= LONGEST_GAP_S:
         if not status.time_rejected:
@@ -37,34 +40,29 @@ def step(memory: Memory, work: Workspace, time_s: float, fix: Fix, report: Repor
     burn_s = follow_thruster(memory, report, elapsed_s)
     if elapsed_s > 0.0:
         predict(memory, work, elapsed_s, burn_s)
-        _follow_solution(memory, work, burn_s)
+        follow_programme(memory, work, elapsed_s, burn_s)
     take_in(memory, work, fix)
 
-    was_on = memory.output.thrust
+    slew_rad_s = memory.mission.surroundings.max_slew_rad_s
+    is_first = output.duration_s == 0.0  # the satellite starts out pointing the right way
+    free_turn = TAU if slew_rad_s == 0.0 or is_first else slew_rad_s * min(elapsed_s, output.duration_s) * (1.0 - 1e-9)
+    is_over = output.ends_burn and elapsed_s >= output.duration_s - NEAR_S
+    was_on, was_pausing = output.thrust, memory.solution.resume_s >= time_s - NEAR_S
+    output.duration_s, output.ends_burn = memory.mission.step_s, False
     _guard(memory)
-    if is_burning(memory):
-        _burn(memory, work, elapsed_s)
-    if status.mode == Mode.COASTING:
-        _coast(memory, work, was_on)
-    _settle_output(memory, was_on)
-    return _reply(memory, memory.output.thrust, memory.output.duration_s, is_resolve_due(memory))
-
-
-def _follow_solution(memory: Memory, work: Workspace, burn_s: float) -> None:
-    mission, solution, status = memory.mission, memory.solution, memory.status
-    since_solution_s = status.time_s - solution.time_s
-    if min(burn_s, since_solution_s) > 0.0:
-        advance_solution(memory, work, min(burn_s, since_solution_s))
-    if is_open_loop(mission):
-        return
-    if memory.output.thrust:
-        solution.time_s = max(solution.time_s, status.time_s)
-    elif since_solution_s > stale_age_s(mission):
-        solution.is_current = False
-    age_s = status.time_s - solution.approved_time_s
-    if is_burning(memory) and age_s > 2.0 * max(mission.resolve_period_s, mission.step_s) and not status.solution_old:
-        status.solution_old = True
-        log(memory, EventKind.SOLUTION_OLD, 0, age_s)
+    gap_s = next_gap_s(memory)
+    is_pausing = False
+    for _ in range(2):  # a burn may end in a coast, and a coast in a burn, within one cycle
+        if status.mode == Mode.COASTING:
+            is_pausing = _coast(memory, work, gap_s, was_on, was_pausing, free_turn)
+            if not is_burning(memory):
+                break
+        if is_burning(memory):
+            _burn(memory, work, gap_s, is_over and was_on, free_turn)
+            if is_burning(memory):
+                break
+    _settle_output(memory, was_on, is_pausing)
+    return _reply(memory, output.thrust, output.duration_s, is_resolve_due(memory))
 
 
 def _guard(memory: Memory) -> None:
@@ -82,15 +80,18 @@ def _guard(memory: Memory) -> None:
         fire(memory, Trigger.CUT_OFF)
 
 
-def _burn(memory: Memory, work: Workspace, elapsed_s: float) -> None:
+def _burn(memory: Memory, work: Workspace, gap_s: tuple[float, float], is_over: bool, free_turn: float) -> None:
     solution, output = memory.solution, memory.output
-    is_over = output.ends_burn and elapsed_s >= output.duration_s - 1e-3
-    output.ends_burn = False
-    if not is_over:
-        steer(memory, work)
-    if is_over or output.duration_s < 1e-3:
+    gap_start_s, _ = gap_s
+    coast_start_s, _ = next_coast_s(memory)
+    until_pause_s = min(gap_start_s, max(coast_start_s, on_time_left_s(memory)))
+    if not is_over and (until_pause_s <= NEAR_S or not steer(memory, work, until_pause_s, free_turn)):
+        solution.is_current = solution.is_current and until_pause_s <= NEAR_S
         fire(memory, Trigger.CUT_OFF)
-        solution.to_go_s, solution.is_current = 0.0, False
+        return
+    if is_over or output.duration_s < NEAR_S:
+        fire(memory, Trigger.CUT_OFF)
+        solution.to_go_s, solution.is_current, output.duration_s = 0.0, False, memory.mission.step_s
         if not _is_on_station(memory):
             memory.status.missed_cut_offs += 1
             log(memory, EventKind.CUT_OFF_MISSED, 0, 0.0)
@@ -102,52 +103,71 @@ def _burn(memory: Memory, work: Workspace, elapsed_s: float) -> None:
         fire(memory, Trigger.DIVERT)
 
 
-def _coast(memory: Memory, work: Workspace, was_on: bool) -> None:
-    """With the thruster off: declare arrival, give up, light it, or wait."""
+def _coast(
+    memory: Memory, work: Workspace, gap_s: tuple[float, float], was_on: bool, was_pausing: bool, free_turn: float
+) -> bool:
+    """With the thruster off: declare arrival, give up, light it, or wait. True if the wait is a planned pause."""
     mission, solution, status, thruster = memory.mission, memory.solution, memory.status, memory.thruster
-    if _is_on_station(memory):
+    now_s, (gap_start_s, gap_end_s), (coast_start_s, coast_end_s) = status.time_s, gap_s, next_coast_s(memory)
+    is_in_gap = gap_start_s <= NEAR_S + (0.0 if was_on else mission.start_delay_s + mission.min_on_s)
+    pause_s = max(gap_end_s if is_in_gap else 0.0, coast_end_s if coast_start_s <= NEAR_S else 0.0)
+    if solution.to_go_s <= 0.0:
+        solution.is_current = False
+    # Under real forces the question takes a flight of three revolutions: ask only when the answer may be yes.
+    may_be_there = not (mission.surroundings.has_forces and solution.is_current and solution.to_go_s > pause_s)
+    if may_be_there and _is_on_station(memory):
         if is_fresh(memory):
             fire(memory, Trigger.ARRIVE)
-        return
-    if is_open_loop(mission) and solution.to_go_s <= 0.0:
-        if is_fresh(memory):
-            abort(memory, Reason.MISSED.value)
-        return
-    if status.missed_cut_offs >= MAX_MISSED_CUT_OFFS:
+        return False
+    is_open_loop_over = is_open_loop(mission) and solution.to_go_s <= 0.0
+    if (is_open_loop_over and is_fresh(memory)) or status.missed_cut_offs >= MAX_MISSED_CUT_OFFS:
         abort(memory, Reason.MISSED.value)
-        return
-    has_rested = not was_on and status.time_s >= thruster.off_time_s + mission.min_off_s
-    has_programme = solution.is_current or is_open_loop(mission)
-    if has_rested and has_programme and thruster.available and is_fresh(memory):
+    if status.mode == Mode.ABORTED or is_open_loop_over or not (solution.is_current or is_open_loop(mission)):
+        return False
+
+    rest_s = (now_s if was_on else thruster.off_time_s) + mission.min_off_s - now_s
+    wait_s = max(pause_s, rest_s, solution.time_s - mission.start_delay_s - now_s)
+    # A programme that is under way is resumed from the stored costates; a new one is not begun blind.
+    if wait_s <= NEAR_S and not was_on and thruster.available and (is_fresh(memory) or was_pausing):
         fire(memory, Trigger.IGNITE)
-        thruster.lit_time_s = status.time_s + mission.start_delay_s
-        thruster.firing = mission.start_delay_s == 0.0
-        _burn(memory, work, 0.0)
+        thruster.lit_time_s, thruster.firing = now_s + mission.start_delay_s, mission.start_delay_s == 0.0
+        if not was_pausing or memory.estimate.mass_kg == mission.initial_mass_kg:
+            solution.learning_since_s = thruster.lit_time_s
+        return False
+    memory.output.duration_s = min(wait_s, mission.step_s) if wait_s > NEAR_S else mission.step_s
+    if mission.surroundings.max_slew_rad_s > 0.0:
+        point_ahead(memory, work, pause_s + mission.start_delay_s * (pause_s > 0.0), free_turn)
+    is_pausing = pause_s > 0.0 or (was_pausing and rest_s > NEAR_S)
+    if is_pausing and not (is_in_gap and mission.law == Law.TANGENTIAL):  # that law has no plan for a gap: it waits
+        solution.resume_s = now_s + memory.output.duration_s + mission.start_delay_s
+    return is_pausing
 
 
 def _is_on_station(memory: Memory) -> bool:
-    return is_inside(orbit_from_target(memory), box_of(memory.mission), ARRIVAL_SHARE)
+    return is_inside(present_miss(memory), box_of(memory.mission), ARRIVAL_SHARE)
 
 
-def _settle_output(memory: Memory, was_on: bool) -> None:
+def _settle_output(memory: Memory, was_on: bool, is_pausing: bool) -> None:
     mission, output, thruster, now_s = memory.mission, memory.output, memory.thruster, memory.status.time_s
     output.thrust = is_burning(memory)
     if not output.thrust:
-        output.duration_s, output.ends_burn = mission.step_s, False
+        output.ends_burn = False
         if was_on:
-            thruster.off_time_s, memory.solution.is_current = now_s, False
+            thruster.off_time_s = now_s
+            memory.solution.is_current = memory.solution.is_current and is_pausing
         return
     if not thruster.firing:  # no need to look again before it can have started
         output.duration_s = clamp(thruster.lit_time_s - now_s, output.duration_s, mission.step_s)
     reserve_s = (memory.estimate.mass_kg - mission.dry_mass_kg) / propellant_for(memory, 1.0)
     if reserve_s < output.duration_s:
-        output.duration_s, output.ends_burn = max(reserve_s, 1e-3), False
+        output.duration_s, output.ends_burn = max(reserve_s, NEAR_S), False
 
 
 def _reply(memory: Memory, thrust: bool, duration_s: float, resolve_due: bool) -> Reply:
     mission, estimate, output, status = memory.mission, memory.estimate, memory.output, memory.status
-    true_longitude = estimate.state[SIGMA] + mission.rate_rad_s * (status.time_s - mission.epoch_s)
-    normal = (estimate.normal[0], estimate.normal[1], estimate.normal[2])
-    inertial = inertial_direction(mission.axes, normal, true_longitude, output.radial, output.transverse)
+    true_longitude = estimate.state[SIGMA] + world_time(mission, status.time_s)
+    inertial = inertial_direction(
+        mission.axes, read3(estimate.normal), true_longitude, output.radial, output.transverse
+    )
     local = (output.radial, output.transverse, 0.0)
     return thrust, duration_s, local, inertial, status.mode, resolve_due, memory.events.count

@@ -2,19 +2,32 @@
 
 from guidance.core.algebra import Vector
 from guidance.core.elementary import clamp, norm2
-from guidance.core.memory import ESTIMATED, GAIN_ACROSS, GAIN_ALONG, Estimate, Memory, Mission, read, write
+from guidance.core.memory import (
+    ESTIMATED,
+    GAIN_ACROSS,
+    GAIN_ALONG,
+    Estimate,
+    Memory,
+    Mission,
+    read,
+    read3,
+    write,
+    write3,
+)
 from guidance.core.orbit.dynamics import Engine
-from guidance.core.orbit.elements import is_plausible
+from guidance.core.orbit.elements import Elements, is_plausible
 from guidance.core.orbit.propagation import drift
 from guidance.core.solving.integrator import DV, SIGMA, U
 from guidance.core.workspace import Workspace
+from guidance.core.world.arrival import miss_of
+from guidance.core.world.motion import Body, glide, is_plausible_body
 
 NUDGE = 1e-7
 
 # Assumed one-sigma disturbances over one radian of the orbit.
 GAIN_WANDER = 3e-5
 THRUST_ROUGHNESS = 1e-4  # of the delta-v
-UNMODELLED_SPEED = 1e-8
+UNMODELLED_SPEED, UNMODELLED_SPEED_IN_THE_SKY = 1e-8, 3e-7
 UNSTEADY_THRUST_ERROR = 0.05  # of the delta-v, in a cycle in which the thruster started or stopped
 
 WEAKEST_GAIN, STRONGEST_GAIN = 0.1, 10.0
@@ -30,9 +43,23 @@ def engine_of(mission: Mission, gain: float, mass_kg: float) -> Engine:
     return Engine(acceleration_m_s2 / gravity_m_s2, acceleration_m_s2 / mission.exhaust_speed_m_s / mission.rate_rad_s)
 
 
-def orbit_from_target(memory: Memory) -> Vector:
-    dr, u, dv, longitude = read(memory.estimate.state)
-    return (dr, u, dv, longitude - memory.mission.target_longitude)
+def world_time(mission: Mission, time_s: float) -> float:
+    return (time_s - mission.epoch_s) * mission.rate_rad_s
+
+
+def body_of(estimate: Estimate) -> Body:
+    return Body(read(estimate.state), read3(estimate.normal))
+
+
+def twin_of(estimate: Estimate) -> Body:
+    return Body(read(estimate.twin), read3(estimate.twin_normal))
+
+
+def present_miss(memory: Memory) -> Elements:
+    mission, estimate = memory.mission, memory.estimate
+    return miss_of(
+        mission, body_of(estimate), twin_of(estimate), world_time(mission, memory.status.time_s), estimate.mass_kg
+    )
 
 
 def felt(estimate: Estimate, radial: float, transverse: float) -> tuple[float, float]:
@@ -66,13 +93,19 @@ def predict(memory: Memory, work: Workspace, elapsed_s: float, burn_s: float) ->
     estimate, rate = memory.estimate, memory.mission.rate_rad_s
     radial, transverse = commanded_acceleration(memory, burn_s)
     coast_s = elapsed_s - burn_s
-    # A partial burn came last if the thruster is firing now, and first if not.
-    if coast_s > 0.0 and memory.thruster.firing:
-        _advance(estimate, work, 0.0, 0.0, coast_s * rate)
-    if burn_s > 0.0:
-        _advance(estimate, work, radial, transverse, burn_s * rate)
-    if coast_s > 0.0 and not memory.thruster.firing:
-        _advance(estimate, work, 0.0, 0.0, coast_s * rate)
+    time = world_time(memory.mission, memory.status.time_s - elapsed_s)
+    if memory.mission.surroundings.has_twin:
+        twin = glide(
+            memory.mission, twin_of(estimate), time, elapsed_s * rate, (0.0, 0.0), memory.mission.initial_mass_kg
+        )
+        write(estimate.twin, twin.orbit)
+        write3(estimate.twin_normal, twin.normal)
+    for part in range(2):  # a partial burn came last if the thruster is firing now, and first if not
+        is_burn = (part == 1) == memory.thruster.firing
+        duration = (burn_s if is_burn else coast_s) * rate
+        if duration > 0.0:
+            _advance(memory.mission, estimate, work, radial * is_burn, transverse * is_burn, time, duration)
+            time += duration
     if burn_s > 0.0 and coast_s > 0.01 * elapsed_s:
         error = UNSTEADY_THRUST_ERROR * norm2(radial, transverse) * burn_s * rate
         for k in range(SIGMA + 1):
@@ -83,11 +116,24 @@ def predict(memory: Memory, work: Workspace, elapsed_s: float, burn_s: float) ->
     estimate.mass_kg = max(estimate.mass_kg - propellant_for(memory, burn_s), 1e-3 * estimate.mass_kg)
 
 
-def _advance(estimate: Estimate, work: Workspace, radial: float, transverse: float, duration: float) -> None:
+def _advance(
+    mission: Mission,
+    estimate: Estimate,
+    work: Workspace,
+    radial: float,
+    transverse: float,
+    time: float,
+    duration: float,
+) -> None:
     start = read(estimate.state)
     felt_radial, felt_transverse = felt(estimate, radial, transverse)
     end = drift(start, felt_radial, felt_transverse, duration)
-    if not is_plausible(end):  # only after days unseen; navigation will be taken as a shift
+    real = Body(end, read3(estimate.normal))
+    if mission.surroundings.has_forces:  # they move the state, and are too small to matter to its derivatives
+        real = glide(mission, body_of(estimate), time, duration, (felt_radial, felt_transverse), estimate.mass_kg)
+    if not (
+        is_plausible(end) and is_plausible_body(real)
+    ):  # only after days unseen; navigation will be taken as a shift
         return
     for column in range(ESTIMATED):
         kept = estimate.state[column]
@@ -98,7 +144,8 @@ def _advance(estimate: Estimate, work: Workspace, radial: float, transverse: flo
         for row in range(ESTIMATED):
             is_orbit = row < GAIN_ALONG
             work.transition[row, column] = (nudged[row] - end[row]) / NUDGE if is_orbit else 1.0 * (row == column)
-    write(estimate.state, end)
+    write(estimate.state, real.orbit)
+    write3(estimate.normal, real.normal)
 
     for row in range(ESTIMATED):
         for column in range(ESTIMATED):
@@ -113,9 +160,10 @@ def _advance(estimate: Estimate, work: Workspace, radial: float, transverse: flo
                 total += work.product[row, k] * work.transition[column, k]
             estimate.covariance[row, column] = estimate.covariance[column, row] = total
 
+    unmodelled = UNMODELLED_SPEED_IN_THE_SKY if mission.surroundings.has_forces else UNMODELLED_SPEED
     roughness = THRUST_ROUGHNESS * norm2(radial, transverse)
     for k in (U, DV):
-        estimate.covariance[k, k] += (roughness * roughness + UNMODELLED_SPEED * UNMODELLED_SPEED) * duration
+        estimate.covariance[k, k] += (roughness * roughness + unmodelled * unmodelled) * duration
     for k in (GAIN_ALONG, GAIN_ACROSS):
         estimate.covariance[k, k] += GAIN_WANDER * GAIN_WANDER * duration
 

@@ -8,12 +8,11 @@ from guidance.core.codes import EventKind, Reason
 from guidance.core.elementary import clamp, norm2, sqrt, wrap
 from guidance.core.executive.estimator import correct, engine_of, restart
 from guidance.core.executive.events import log
-from guidance.core.memory import Memory, Mission, read, write
-from guidance.core.orbit.elements import is_plausible
+from guidance.core.memory import Memory, Mission, read, write, write3
 from guidance.core.orbit.frames import Triple, planar_state
-from guidance.core.orbit.propagation import drift
 from guidance.core.solving.integrator import SIGMA
 from guidance.core.workspace import Workspace
+from guidance.core.world.motion import Body, glide, is_plausible_body
 
 GATE_SIGMAS = 8.0
 SHIFT_CONFIRMATIONS = 10  # outliers in a row that agree with each other are no outliers
@@ -92,7 +91,7 @@ def _judge(memory: Memory, work: Workspace, fix: Fix) -> Reason:
 def _is_believed(memory: Memory, work: Workspace, fix: Fix, interval_s: float) -> bool:
     mission, estimate, screen = memory.mission, memory.estimate, memory.screen
     measured, normal = _measure(memory, fix)
-    if not (is_plausible(measured) and normal[2] > 0.0):
+    if not is_plausible_body(Body(measured, normal)):
         screen.agreeing_outliers = 0
         return False
     residual = moved(measured, -1.0, read(estimate.state))
@@ -114,7 +113,7 @@ def _is_believed(memory: Memory, work: Workspace, fix: Fix, interval_s: float) -
     screen.noise_samples = max(screen.noise_samples, 2)
     screen.agreeing_outliers = 0
     write(screen.residual, moved(measured, -1.0, read(estimate.state)))
-    estimate.normal[0], estimate.normal[1], estimate.normal[2] = normal
+    write3(estimate.normal, normal)
     return True
 
 
@@ -127,7 +126,10 @@ def _measure(memory: Memory, fix: Fix) -> tuple[Vector, Triple]:
     )
     latency = (memory.status.time_s - fix.time_s) * mission.rate_rad_s
     if latency > 0.0:
-        orbit = drift(orbit, estimate.recent_acceleration[0], estimate.recent_acceleration[1], latency)
+        thrust = (estimate.recent_acceleration[0], estimate.recent_acceleration[1])
+        orbit, normal = glide(
+            mission, Body(orbit, normal), elapsed_s * mission.rate_rad_s, latency, thrust, estimate.mass_kg
+        )
     dr, u, dv, longitude = orbit
     return (dr, u, dv, estimate.state[SIGMA] + wrap(longitude - estimate.state[SIGMA])), normal
 

@@ -2,13 +2,14 @@
 
 from guidance.core.codes import EventKind, Mode, Order, Reason
 from guidance.core.elementary import TAU, wrap
-from guidance.core.executive.estimator import orbit_from_target
+from guidance.core.executive.estimator import present_miss
 from guidance.core.executive.events import log
 from guidance.core.executive.modes import Trigger, abort, fire
-from guidance.core.executive.resolve import ARRIVAL_SHARE, replan, resolve
-from guidance.core.executive.steering import box_of, is_open_loop
-from guidance.core.memory import Memory, read
-from guidance.core.orbit.elements import elements_of, is_inside
+from guidance.core.executive.programme import box_of, is_open_loop
+from guidance.core.executive.replan import ARRIVAL_SHARE, replan
+from guidance.core.executive.resolve import resolve
+from guidance.core.memory import Memory
+from guidance.core.orbit.elements import is_inside
 from guidance.core.workspace import Workspace
 
 
@@ -16,6 +17,8 @@ def obey(memory: Memory, work: Workspace, order: int, value: float) -> int:
     """An order acts from the next cycle."""
     if order == Order.RESOLVE:
         return resolve(memory, work)
+    if order == Order.PLAN:
+        return replan(memory, work, False, True).value
     if order == Order.RETARGET:
         return _retarget(memory, work, value)
     if order == Order.START:
@@ -36,13 +39,13 @@ def _retarget(memory: Memory, work: Workspace, longitude_deg: float) -> int:
         return _refuse(memory, Reason.WRONG_MODE)
     if not abs(longitude_deg) <= 360.0:
         return _refuse(memory, Reason.BAD_VALUE)
-    here = elements_of(read(memory.estimate.state)).mean_longitude
+    here = present_miss(memory).mean_longitude + mission.target_longitude
     former_target = mission.target_longitude
     mission.target_longitude = here + wrap(longitude_deg * (TAU / 360.0) - here)
-    if is_inside(orbit_from_target(memory), box_of(mission), ARRIVAL_SHARE):
+    if is_inside(present_miss(memory), box_of(mission), ARRIVAL_SHARE):
         solution.to_go_s, solution.is_current = 0.0, False
     else:
-        verdict = replan(memory, work, False)
+        verdict = replan(memory, work, False, False)
         if verdict != Reason.NONE:
             mission.target_longitude = former_target
             return _refuse(memory, verdict)

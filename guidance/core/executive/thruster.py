@@ -31,6 +31,11 @@ def follow_thruster(memory: Memory, report: Report, elapsed_s: float) -> float:
             burn_s = min(report.impulse_n_s / mission.thrust_n, elapsed_s)
 
     if thruster.firing and not was_firing:
+        if (
+            abs(now_s - burn_s - thruster.lit_time_s) > OVERDUE_S
+            or now_s > memory.solution.resume_s + 2.0 * mission.step_s
+        ):
+            memory.solution.learning_since_s = now_s - burn_s
         thruster.lit_time_s = now_s - burn_s
     elif output.thrust and not thruster.firing:
         restart_s = mission.start_delay_s if was_firing else min(mission.start_delay_s, OVERDUE_S)

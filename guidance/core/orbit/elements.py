@@ -21,22 +21,42 @@ class Box(NamedTuple):
     longitude: float
 
 
+def da_of(orbit: Vector) -> float:
+    dr, u, dv, _ = orbit
+    energy_excess = 2.0 * dr / (1.0 + dr) + dv * (2.0 + dv) + u * u  # 1 - 1/a
+    return energy_excess / (1.0 - energy_excess)
+
+
 def elements_of(orbit: Vector) -> Elements:
     dr, u, dv, sigma = orbit
     r, v = 1.0 + dr, 1.0 + dv
-    excess_speed_squared = dv * (2.0 + dv)
-    energy_excess = 2.0 * dr / r + excess_speed_squared + u * u  # 1 - 1/a
-    e_cos, e_sin = dr + r * excess_speed_squared, u * r * v
+    e_cos, e_sin = dr + r * dv * (2.0 + dv), u * r * v
+    return Elements(da_of(orbit), e_cos, e_sin, sigma - equation_of_centre(e_cos, e_sin))
+
+
+def orbit_of(elements: Elements) -> Vector:
+    da, e_cos, e_sin, mean_longitude = elements
+    momentum = sqrt((1.0 + da) * (1.0 - e_cos * e_cos - e_sin * e_sin))
+    r = momentum * momentum / (1.0 + e_cos)
+    return (r - 1.0, e_sin / momentum, momentum / r - 1.0, mean_longitude + equation_of_centre(e_cos, e_sin))
+
+
+def equation_of_centre(e_cos: float, e_sin: float) -> float:
+    """True less mean anomaly."""
     eta = sqrt(1.0 - e_cos * e_cos - e_sin * e_sin)
-    equation_of_centre = 2.0 * atan2(e_sin, 1.0 + eta + e_cos) + eta * e_sin / (1.0 + e_cos)
-    return Elements(energy_excess / (1.0 - energy_excess), e_cos, e_sin, sigma - equation_of_centre)
+    return 2.0 * atan2(e_sin, 1.0 + eta + e_cos) + eta * e_sin / (1.0 + e_cos)
+
+
+def turned(elements: Elements, angle: float) -> Elements:
+    """The same elements with the anomaly counted from `angle` behind."""
+    da, e_cos, e_sin, mean_longitude = elements
+    c, s = cos(angle), sin(angle)
+    return Elements(da, e_cos * c + e_sin * s, e_sin * c - e_cos * s, mean_longitude)
 
 
 def slow_elements(orbit: Vector, swept_angle: float) -> Elements:
     """Elements with the anomaly counted from `swept_angle` behind the satellite, so that they do not turn with it."""
-    da, e_cos, e_sin, mean_longitude = elements_of(orbit)
-    c, s = cos(swept_angle), sin(swept_angle)
-    return Elements(da, e_cos * c + e_sin * s, e_sin * c - e_cos * s, mean_longitude)
+    return turned(elements_of(orbit), swept_angle)
 
 
 def linear_orbit(elements: Elements) -> Vector:
@@ -52,10 +72,15 @@ def in_tolerances(elements: Elements, box: Box) -> Vector:
     return (da / box.da, e_cos / box.eccentricity, e_sin / box.eccentricity, mean_longitude / box.longitude)
 
 
-def is_inside(orbit: Vector, box: Box, share: float) -> bool:
-    """Whether the orbit is within `share` of every tolerance."""
-    da, e_cos, e_sin, mean_longitude = in_tolerances(elements_of(orbit), box)
+def is_inside(miss: Elements, box: Box, share: float) -> bool:
+    """Whether the miss is within `share` of every tolerance."""
+    da, e_cos, e_sin, mean_longitude = in_tolerances(miss, box)
     return abs(da) <= share and norm2(e_cos, e_sin) <= share and abs(mean_longitude) <= share
+
+
+def da_for_drift(drift: float) -> float:
+    """Kepler's third law, (1 + drift)^(-2/3) - 1, by a series that is exact enough up to 30 deg a day."""
+    return drift * (-2.0 / 3.0 + drift * (5.0 / 9.0 + drift * (-40.0 / 81.0 + drift * 110.0 / 243.0)))
 
 
 def is_plausible(orbit: Vector) -> bool:

@@ -3,18 +3,21 @@
 from guidance.core.algebra import Vector, moved
 from guidance.core.elementary import clamp
 from guidance.core.orbit.dynamics import Engine, acceleration_at, orbit_rates
-from guidance.core.solving.integrator import DR
 
-MAX_SUBSTEPS = 256
+MAX_SUBSTEPS = 4096
 LONGEST_SUBSTEP = 0.07
 MAX_PIECES = 200_000
 LONGEST_PIECE = 0.02
 
 
+def substeps_for(duration: float) -> tuple[int, float]:
+    substeps = 1 + int(clamp(duration / LONGEST_SUBSTEP, 0.0, MAX_SUBSTEPS - 1.0))
+    return substeps, min(duration / substeps, 4.0 * LONGEST_SUBSTEP)
+
+
 def drift(orbit: Vector, radial: float, transverse: float, duration: float) -> Vector:
     """The orbit after `duration` under an acceleration held in the local frame, by classical Runge-Kutta."""
-    substeps = 1 + int(clamp(duration / LONGEST_SUBSTEP, 0.0, MAX_SUBSTEPS - 1.0))
-    h = min(duration / substeps, 4.0 * LONGEST_SUBSTEP)
+    substeps, h = substeps_for(duration)
     for _ in range(substeps):
         k1 = orbit_rates(orbit, radial, transverse)
         k2 = orbit_rates(moved(orbit, 0.5 * h, k1), radial, transverse)
@@ -27,8 +30,10 @@ def drift(orbit: Vector, radial: float, transverse: float, duration: float) -> V
 def fly_transverse(orbit: Vector, engine: Engine, sense: float, start: float, end: float) -> tuple[Vector, float]:
     """The orbit after transverse thrust from time `start` to `end`, and the lowest dr on the way."""
     pieces = 1 + int(clamp((end - start) / LONGEST_PIECE, 0.0, MAX_PIECES - 1.0))
-    piece, lowest_dr = (end - start) / pieces, orbit[DR]
+    piece = (end - start) / pieces
+    lowest_dr, _, _, _ = orbit
     for k in range(pieces):
         orbit = drift(orbit, 0.0, sense * acceleration_at(engine, start + (k + 0.5) * piece), piece)
-        lowest_dr = min(lowest_dr, orbit[DR])
+        dr, _, _, _ = orbit
+        lowest_dr = min(lowest_dr, dr)
     return orbit, lowest_dr

@@ -6,11 +6,12 @@ station, and J there is the throttle that it takes. The least time is the one wh
 """
 
 from guidance.core.algebra import Vector, dot, moved, norm, over, scaled, solve_linear, unit
-from guidance.core.elementary import clamp, cos, norm2, sin, sqrt
+from guidance.core.elementary import TAU, clamp, cos, norm2, sin, sqrt
 from guidance.core.orbit.dynamics import Engine, acceleration_at
-from guidance.core.orbit.elements import elements_of, linear_orbit
-from guidance.core.solving.problem import Extremal, Problem, leverage, longest_duration
-from guidance.core.workspace import Workspace
+from guidance.core.orbit.elements import Elements, elements_of, linear_orbit
+from guidance.core.solving.problem import MAX_REVOLUTIONS, Extremal, Problem, leverage, longest_burn, on_off
+from guidance.core.solving.schedule import shifted, time_in_gaps
+from guidance.core.workspace import Gaps, Workspace
 
 MAX_TIME_ITERATIONS = 30
 MAX_COSTATE_ITERATIONS = 30
@@ -22,13 +23,12 @@ NODES_PER_RADIAN = 2.0
 
 def convex_guess(work: Workspace, problem: Problem, refinement: int) -> Extremal:
     """The linearised problem's solution, on a grid `refinement` times finer than the coarsest."""
-    change = scaled(linear_orbit(elements_of(problem.orbit)), -1.0)
-    longest = longest_duration(problem.engine)
+    longest = min(shifted(work.gaps, 0.0, longest_burn(problem.engine)), MAX_REVOLUTIONS * TAU)
     too_short, too_long = 0.0, longest
-    duration = min(rough_duration(problem), 0.5 * longest)
-    direction = unit(over(change, leverage(duration)))
+    duration = min(shifted(work.gaps, 0.0, rough_duration(problem)), 0.9 * longest)
+    direction = unit(over(_change(problem, duration), leverage(duration)))
     for _ in range(MAX_TIME_ITERATIONS):
-        nodes = refinement * (FEWEST_NODES + int(NODES_PER_RADIAN * duration))
+        change, nodes = _change(problem, duration), refinement * _nodes(work, duration)
         direction, throttle = _steer(work, problem.engine, duration, nodes, change, direction)
         if not abs(throttle - 1.0) > THROTTLE_TOLERANCE / refinement or work.evaluations_left <= 0:
             break
@@ -40,17 +40,36 @@ def convex_guess(work: Workspace, problem: Problem, refinement: int) -> Extremal
         radial, transverse = _primer_basis(duration, cos(duration), sin(duration), leverage(duration))
         final_primer = norm2(dot(radial, direction), dot(transverse, direction))
         needed = dot(over(change, leverage(duration)), direction)
-        slope = acceleration_at(problem.engine, duration) * final_primer / needed
-        duration = clamp(duration + (1.0 - 1.0 / throttle) / slope, 0.25 * duration, 3.0 * duration)
+        slope = (
+            acceleration_at(problem.engine, duration - time_in_gaps(work.gaps, 0.0, duration)) * final_primer / needed
+        )
+        duration = shifted(work.gaps, duration, clamp((1.0 - 1.0 / throttle) / slope, -0.75 * duration, 2.0 * duration))
         if not too_short < duration < too_long:
             duration = 0.5 * (too_short + too_long)
-    return Extremal(over(direction, leverage(duration)), duration)
+    return on_off(over(direction, leverage(duration)), duration)
+
+
+def convex_throttle(work: Workspace, problem: Problem, duration: float) -> float:
+    """The constant throttle that makes the linearised move take `duration`."""
+    engine, change = Engine(problem.engine.acceleration, 0.0), _change(problem, duration)
+    _, throttle = _steer(work, engine, duration, _nodes(work, duration), change, unit(over(change, leverage(duration))))
+    return throttle
+
+
+def _nodes(work: Workspace, duration: float) -> int:
+    return FEWEST_NODES + int(NODES_PER_RADIAN * duration) + 2 * work.gaps.count
+
+
+def _change(problem: Problem, duration: float) -> Vector:
+    """What thrust must do: from the start to the orbit that would drift onto the target in `duration`."""
+    target = Elements(problem.final_da, 0.0, 0.0, 1.5 * problem.final_da * duration)
+    return moved(linear_orbit(target), -1.0, linear_orbit(elements_of(problem.orbit)))
 
 
 def rough_duration(problem: Problem) -> float:
     da, e_cos, e_sin, mean_longitude = elements_of(problem.orbit)
     acceleration = problem.engine.acceleration
-    to_stop = max(0.5 * abs(da), 0.65 * norm2(e_cos, e_sin)) / acceleration
+    to_stop = max(0.5 * abs(da - problem.final_da), 0.65 * norm2(e_cos, e_sin)) / acceleration
     to_move = sqrt(4.0 * abs(mean_longitude) / (3.0 * acceleration))  # eq. 29
     return clamp(max(to_stop, to_move), 1e-12, 1e12)
 
@@ -96,7 +115,7 @@ def _effort(work: Workspace, engine: Engine, duration: float, nodes: int, direct
     for row in range(4):
         for column in range(4):
             work.system[row, column] = 0.0
-    effort, isotropic = 0.0, 0.0
+    effort, isotropic, burned, gap = 0.0, 0.0, 0.0, 0
     spacing, scale = duration / nodes, leverage(duration)
     rounding = 1.0 / (nodes * nodes)  # |p| has a corner at zero: round it off at the grid's own resolution
     c, s = cos(0.5 * spacing), sin(0.5 * spacing)
@@ -106,7 +125,9 @@ def _effort(work: Workspace, engine: Engine, duration: float, nodes: int, direct
         radial, transverse = _primer_basis(time, c, s, scale)
         p_radial, p_transverse = dot(radial, direction), dot(transverse, direction)
         primer = sqrt(p_radial * p_radial + p_transverse * p_transverse + rounding)
-        weight = spacing * acceleration_at(engine, time) / primer
+        on_time, gap = _time_outside_gaps(work.gaps, gap, time - 0.5 * spacing, time + 0.5 * spacing)
+        weight = on_time * acceleration_at(engine, burned + 0.5 * on_time) / primer
+        burned += on_time
         along = moved(moved(scaled(direction, rounding), p_radial, radial), p_transverse, transverse)
         effort += weight * primer * primer
         gradient = moved(gradient, weight, along)
@@ -120,6 +141,16 @@ def _effort(work: Workspace, engine: Engine, duration: float, nodes: int, direct
     for row in range(4):
         work.system[row, row] += isotropic
     return effort, gradient
+
+
+def _time_outside_gaps(gaps: Gaps, first_gap: int, start: float, end: float) -> tuple[float, int]:
+    """And the first gap that can reach past `end`."""
+    on_time = end - start
+    for gap in range(first_gap, gaps.count, 2):
+        on_time -= max(min(gaps.edges[gap + 1], end) - max(gaps.edges[gap], start), 0.0)
+        if gaps.edges[gap + 1] > end:
+            return on_time, gap
+    return on_time, gaps.count
 
 
 def _primer_basis(time: float, c: float, s: float, scale: Vector) -> tuple[Vector, Vector]:

@@ -1,127 +1,188 @@
-"""Fly states and costates under the thrust-angle law, with an adaptive eighth-order method.
+"""Advance states and costates under the thrust-angle law, with an adaptive eighth-order method.
 
-Four trajectories advance side by side on the same steps. The first sets the step; the others are its neighbours,
-so their differences are derivatives free of step-size noise, and the processor's vector unit makes them nearly free.
+Several trajectories advance side by side on the same steps. The first lane sets the step; the others are its
+neighbours, so their differences are derivatives free of step-size noise.
 """
 
+from typing import NamedTuple
+
 from guidance.core.algebra import Vector
-from guidance.core.elementary import clamp, norm2, sqrt
-from guidance.core.orbit.dynamics import Engine, acceleration_at, costate_rates, orbit_rates, thrust_direction
+from guidance.core.elementary import TAU, clamp, norm2, sqrt
+from guidance.core.memory import MAX_COAST_EDGES
+from guidance.core.orbit.dynamics import Engine, costate_rates, orbit_rates
+from guidance.core.orbit.elements import da_of
+from guidance.core.orbit.pointing import angle_between
 from guidance.core.records import Floats
 from guidance.core.solving.tableau import FIFTH_ORDER_ERROR, NODES, STAGES, THIRD_ORDER_ERROR, WEIGHTS
-from guidance.core.workspace import LANES, VARIABLES, Workspace
+from guidance.core.workspace import VARIABLES, Workspace
 
-DR, U, DV, SIGMA, LAMBDA_R, LAMBDA_U, LAMBDA_V, LAMBDA_THETA = range(8)
+# After the orbit and its costates: the share of the mass spent, and the threshold m lambda_m / c, which the length
+# of the primer must exceed for thrust to be worth its propellant.
+DR, U, DV, SIGMA, LAMBDA_R, LAMBDA_U, LAMBDA_V, LAMBDA_THETA, SPENT, THRESHOLD = range(VARIABLES)
 
 LONGEST_STEP = 1.5
-# The thrust turns fast where the primer passes near zero. A step may cover this share of the time |p| / |p'|, so
-# that steps shrink into the turn and cannot straddle it.
-PRIMER_TIME_SHARE = 0.7
+# The thrust turns fast where the primer passes near zero, and switches fast where it crosses the threshold. A step
+# may cover this share of the time to either, so that steps shrink into them and cannot straddle them.
+APPROACH_SHARE = 0.7
 
 
-def load(work: Workspace, lane: int, orbit: Vector, costates: Vector) -> None:
+class Drive(NamedTuple):
+    engine: Engine  # as at the start of the programme; all zero for a coast
+    smoothing: float  # 0 is full thrust; otherwise the throttle opens over this range of the switching function
+    hump: float  # how far a smoothed flight's threshold is raised at mid-course, which gathers burns to the ends
+    duration: float
+    accuracy: float  # of each step
+    delta_v: float  # of the whole flight: an error in costates of about unit length misdirects that share of it
+
+
+def load(work: Workspace, lane: int, orbit: Vector, costates: Vector, threshold: float) -> None:
+    """Lanes are loaded in order: the last one loaded is the last one flown."""
+    first = lane * VARIABLES
     for k in range(4):
-        work.state[DR + k, lane] = orbit[k]
-        work.state[LAMBDA_R + k, lane] = costates[k]
+        work.state[first + DR + k] = orbit[k]
+        work.state[first + LAMBDA_R + k] = costates[k]
+    work.state[first + SPENT], work.state[first + THRESHOLD] = 0.0, threshold
+    work.lanes, work.time, work.half_hearted_time = lane + 1, 0.0, 0.0
+    work.lag = work.worst_lag = 0.0
+    work.lowest_dr, work.widest_da = orbit[DR], da_of(orbit)
 
 
 def orbit_in(variables: Floats, lane: int) -> Vector:
-    return (variables[DR, lane], variables[U, lane], variables[DV, lane], variables[SIGMA, lane])
+    first = lane * VARIABLES
+    return (variables[first + DR], variables[first + U], variables[first + DV], variables[first + SIGMA])
 
 
 def costates_in(variables: Floats, lane: int) -> Vector:
-    return (
-        variables[LAMBDA_R, lane],
-        variables[LAMBDA_U, lane],
-        variables[LAMBDA_V, lane],
-        variables[LAMBDA_THETA, lane],
-    )
+    first = lane * VARIABLES + LAMBDA_R
+    return (variables[first], variables[first + 1], variables[first + 2], variables[first + 3])
 
 
-def fly(work: Workspace, orbit: Vector, costates: Vector, engine: Engine, duration: float, accuracy: float) -> bool:
-    """Fly one trajectory; its end is left in lane 0."""
-    for lane in range(LANES):
-        load(work, lane, orbit, costates)
-    return fly_lanes(work, engine, duration, accuracy)
+def primer_length(variables: Floats, lane: int) -> float:
+    first = lane * VARIABLES
+    return norm2(variables[first + LAMBDA_U], variables[first + LAMBDA_V])
 
 
-def fly_lanes(work: Workspace, engine: Engine, duration: float, accuracy: float) -> bool:
-    """Advance the loaded lanes, keeping each step's error under `accuracy`. False if the budget or the orbit fails."""
-    time, step = 0.0, 0.5 * LONGEST_STEP
-    work.lowest_dr = work.state[DR, 0]
-    # Even a step that reverses the thrust is accurate enough when it is this short.
-    shortest_step = accuracy / engine.acceleration
-    for _ in range(work.evaluations_left // STAGES):
-        if time >= duration:
-            break
-        step = min(step, max(PRIMER_TIME_SHARE * _primer_time(work), shortest_step))
-        is_last = step >= duration - time
-        if is_last:
-            step = duration - time
-        _try_step(work, engine, time, step)
-        error = _step_error(work, step, engine.acceleration * duration) / accuracy
-        if error <= 1.0:
-            _accept_step(work, step)
-            time = duration if is_last else time + step
-        if not (error >= 0.0 and -0.9 < work.state[DR, 0] < 9.0):
-            return False
-        eighth_root = sqrt(sqrt(sqrt(error)))
-        step = min(LONGEST_STEP, step * clamp(0.85 / eighth_root, 0.2, 4.0))
-    return time >= duration
-
-
-def _primer_time(work: Workspace) -> float:
+def primer_speeds(work: Workspace) -> tuple[float, float]:
+    """How fast the first lane's primer grows, and how fast it moves in all."""
     costates = costates_in(work.state, 0)
     _, lambda_u, lambda_v, _ = costates
     _, lambda_u_rate, lambda_v_rate, _ = costate_rates(orbit_in(work.state, 0), costates)
-    return norm2(lambda_u, lambda_v) / norm2(lambda_u_rate, lambda_v_rate)
+    growth = (lambda_u * lambda_u_rate + lambda_v * lambda_v_rate) / norm2(lambda_u, lambda_v)
+    return growth, norm2(lambda_u_rate, lambda_v_rate)
 
 
-def _try_step(work: Workspace, engine: Engine, time: float, step: float) -> None:
+def advance(work: Workspace, drive: Drive, until: float) -> bool:
+    """Advance the loaded lanes to the time `until`. False if the budget or the orbit fails."""
+    step = 0.5 * LONGEST_STEP
+    for _ in range(work.evaluations_left // STAGES):
+        if work.time >= until:
+            break
+        if drive.engine.acceleration > 0.0:
+            # Even a step that reverses the thrust is accurate enough when it is as short as the second term.
+            step = min(
+                step, max(APPROACH_SHARE * _time_to_trouble(work, drive), drive.accuracy / drive.engine.acceleration)
+            )
+        is_last = step >= until - work.time
+        if is_last:
+            step = until - work.time
+        _try_step(work, drive, step)
+        error = _step_error(work, step, drive.delta_v) / drive.accuracy
+        if error <= 1.0:
+            _accept_step(work, drive, step)
+            work.time = until if is_last else work.time + step
+        if not (error >= 0.0 and -0.9 < work.state[DR] < 9.0):
+            return False
+        eighth_root = sqrt(sqrt(sqrt(error)))
+        step = min(LONGEST_STEP, step * clamp(0.85 / eighth_root, 0.2, 4.0))
+    return work.time >= until
+
+
+def _time_to_trouble(work: Workspace, drive: Drive) -> float:
+    growth, speed = primer_speeds(work)
+    if drive.smoothing == 0.0:
+        return primer_length(work.state, 0) / speed
+    # Near a peak the slope says nothing; there the curvature, which is about the primer's swing, sets the time.
+    gap = norm2(_switching_function(work.state, 0), drive.smoothing)
+    swing = 2.0 * speed + abs(work.state[LAMBDA_U])
+    return min(gap / abs(growth), sqrt(2.0 * gap / swing))
+
+
+def _switching_function(variables: Floats, lane: int) -> float:
+    threshold: float = variables[lane * VARIABLES + THRESHOLD]
+    return primer_length(variables, lane) - threshold
+
+
+def _throttle(switching_function: float, smoothing: float) -> float:
+    return 0.5 + 0.5 * switching_function / norm2(switching_function, smoothing)
+
+
+def _try_step(work: Workspace, drive: Drive, step: float) -> None:
     for stage in range(STAGES):
         _combine_rates(work, stage, step)
-        acceleration = acceleration_at(engine, time + NODES[stage] * step)
-        for lane in range(LANES):
+        for lane in range(work.lanes):
+            first = lane * VARIABLES
             orbit, costates = orbit_in(work.trial, lane), costates_in(work.trial, lane)
-            radial, transverse = thrust_direction(costates)
-            orbit_rate = orbit_rates(orbit, acceleration * radial, acceleration * transverse)
-            costate_rate = costate_rates(orbit, costates)
+            _, lambda_u, lambda_v, _ = costates
+            primer, mass = norm2(lambda_u, lambda_v), 1.0 - work.trial[first + SPENT]
+            throttle, threshold_rate = 1.0, 0.0
+            if drive.smoothing > 0.0:
+                switching_function = primer - work.trial[first + THRESHOLD]
+                throttle = _throttle(switching_function, drive.smoothing)
+                # The mass costate's equation, faded in as the smoothing goes.
+                threshold_rate = throttle * drive.engine.flow * switching_function / (mass * (1.0 + drive.smoothing))
+                share_flown = (work.time + NODES[stage] * step) / drive.duration
+                threshold_rate += 4.0 * drive.hump * (1.0 - 2.0 * share_flown) / drive.duration
+            push = throttle * drive.engine.acceleration / (mass * primer + 1e-300)  # along the primer: eq. 20
+            orbit_rate, costate_rate = (
+                orbit_rates(orbit, push * lambda_u, push * lambda_v),
+                costate_rates(orbit, costates),
+            )
             for k in range(4):
-                work.rates[stage, DR + k, lane] = orbit_rate[k]
-                work.rates[stage, LAMBDA_R + k, lane] = costate_rate[k]
+                work.rates[stage, first + DR + k] = orbit_rate[k]
+                work.rates[stage, first + LAMBDA_R + k] = costate_rate[k]
+            work.rates[stage, first + SPENT] = throttle * drive.engine.flow
+            work.rates[stage, first + THRESHOLD] = threshold_rate
     _combine_rates(work, STAGES, step)
     work.evaluations_left -= STAGES
 
 
 def _combine_rates(work: Workspace, stage: int, step: float) -> None:
-    for variable in range(VARIABLES):
-        for lane in range(LANES):
-            work.trial[variable, lane] = work.state[variable, lane]
+    size = work.lanes * VARIABLES
+    for k in range(size):
+        work.trial[k] = work.state[k]
     for earlier in range(stage):
         weight = step * WEIGHTS[stage, earlier]
         if weight != 0.0:
-            for variable in range(VARIABLES):
-                for lane in range(LANES):
-                    work.trial[variable, lane] += weight * work.rates[earlier, variable, lane]
+            for k in range(size):
+                work.trial[k] += weight * work.rates[earlier, k]
 
 
 def _step_error(work: Workspace, step: float, delta_v: float) -> float:
-    """DOP853's estimate. An error in costates of about unit length misdirects that share of the flight's delta-v."""
+    """DOP853's estimate, for the first lane."""
     fifth_squared = third_squared = 0.0
-    for variable in range(VARIABLES):
+    for variable in range(LAMBDA_THETA):
         fifth = third = 0.0
         for stage in range(STAGES):
-            fifth += FIFTH_ORDER_ERROR[stage] * work.rates[stage, variable, 0]
-            third += THIRD_ORDER_ERROR[stage] * work.rates[stage, variable, 0]
+            fifth += FIFTH_ORDER_ERROR[stage] * work.rates[stage, variable]
+            third += THIRD_ORDER_ERROR[stage] * work.rates[stage, variable]
         weight = 1.0 if variable < LAMBDA_R else delta_v * delta_v
         fifth_squared += weight * fifth * fifth
         third_squared += weight * third * third
     return step * fifth_squared / sqrt(fifth_squared + 0.01 * third_squared + 1e-300)
 
 
-def _accept_step(work: Workspace, step: float) -> None:
-    dr_before, u_before = work.state[DR, 0], work.state[U, 0]
-    dr_after, u_after = work.trial[DR, 0], work.trial[U, 0]
+def _accept_step(work: Workspace, drive: Drive, step: float) -> None:
+    _note_extremes(work, step)
+    if drive.smoothing > 0.0:
+        _note_switch(work, drive, step)
+    elif work.slew_rate > 0.0:
+        _note_lag(work, drive, step)
+    for k in range(work.lanes * VARIABLES):
+        work.state[k] = work.trial[k]
+
+
+def _note_extremes(work: Workspace, step: float) -> None:
+    dr_before, u_before, dr_after, u_after = work.state[DR], work.state[U], work.trial[DR], work.trial[U]
     work.lowest_dr = min(work.lowest_dr, dr_after)
     if u_before < 0.0 < u_after:  # a perigee inside the step: take it from the cubic through both ends
         share = u_before / (u_before - u_after)
@@ -129,6 +190,29 @@ def _accept_step(work: Workspace, step: float) -> None:
         from_before = rest * rest * (dr_before * (1.0 + 2.0 * share) + step * u_before * share)
         from_after = share * share * (dr_after * (1.0 + 2.0 * rest) - step * u_after * rest)
         work.lowest_dr = min(work.lowest_dr, from_before + from_after)
-    for variable in range(VARIABLES):
-        for lane in range(LANES):
-            work.state[variable, lane] = work.trial[variable, lane]
+    da = da_of(orbit_in(work.trial, 0))
+    if abs(da) > abs(work.widest_da):
+        work.widest_da = da
+
+
+def _note_lag(work: Workspace, drive: Drive, step: float) -> None:
+    turn = angle_between((work.state[LAMBDA_U], work.state[LAMBDA_V]), (work.trial[LAMBDA_U], work.trial[LAMBDA_V]))
+    work.lag = clamp(work.lag + abs(turn) - work.slew_rate * step, 0.0, 0.5 * TAU)
+    if drive.engine.acceleration > 0.0:
+        work.worst_lag = max(work.worst_lag, work.lag)
+    else:  # with the thruster off it takes the short way to where it will be needed, and coasts leave time for that
+        work.lag = 0.0
+
+
+def _note_switch(work: Workspace, drive: Drive, step: float) -> None:
+    """List where the switching function changes sign: those are the edges of the coasts."""
+    before, after = _switching_function(work.state, 0), _switching_function(work.trial, 0)
+    if drive.engine.acceleration > 0.0:
+        throttle = _throttle(0.5 * (before + after), drive.smoothing)
+        work.half_hearted_time += step * throttle * (1.0 - throttle)
+    coasts = work.schedule.coasts
+    if work.time == 0.0:
+        coasts.count, coasts.edges[0] = int(before <= 0.0), 0.0
+    if (before > 0.0) != (after > 0.0):
+        coasts.edges[min(coasts.count, MAX_COAST_EDGES - 1)] = work.time + step * before / (before - after)
+        coasts.count += 1

@@ -1,4 +1,4 @@
-"""The minimum-time problem, a solution of it, and the scaling that both solvers share."""
+"""The station-change problem, a solution of it, and the scaling that the solvers share."""
 
 from typing import NamedTuple
 
@@ -10,22 +10,45 @@ MAX_REVOLUTIONS = 500
 MAX_MASS_SHARE = 0.9  # the acceleration grows without bound as the mass runs out
 
 
+class Timing(NamedTuple):
+    deadline: float  # 0: as soon as possible. Otherwise by then, on the least propellant
+    shortest_burn: float
+    shortest_first_burn: float  # if it begins at once: the thruster may be firing already
+    shortest_coast: float
+
+
 class Problem(NamedTuple):
-    """Bring `orbit` to rest on the station, which is the orbit (0, 0, 0, 0), in the least time."""
+    """Bring `orbit` onto a circle of radius 1 + final_da, at the station's longitude. The workspace holds the gaps."""
 
     orbit: Vector
     engine: Engine
+    final_da: float
+    timing: Timing
 
 
 class Extremal(NamedTuple):
-    """A steering programme: the costates at its start, and how long it thrusts."""
+    """A steering programme: the costates at its start, and when it ends. The workspace holds its coasts."""
 
     costates: Vector
     duration: float
+    threshold: float  # of the switching function, while it is smoothed
+    smoothing: float
+    hump: float
 
 
-def longest_duration(engine: Engine) -> float:
+def on_off(costates: Vector, duration: float) -> Extremal:
+    return Extremal(costates, duration, 0.0, 0.0, 0.0)
+
+
+NO_DEADLINE = Timing(0.0, 0.0, 0.0, 0.0)
+
+
+def longest_burn(engine: Engine) -> float:
     return min(MAX_REVOLUTIONS * TAU, MAX_MASS_SHARE / engine.flow)
+
+
+def is_sane(duration: float) -> bool:
+    return 0.0 < duration <= MAX_REVOLUTIONS * TAU
 
 
 def leverage(duration: float) -> Vector:

@@ -1,21 +1,42 @@
 """One shot: where a steering programme ends, and how that end moves with the programme.
 
-The four unknowns are three turns of the scaled costates on their unit sphere, and the relative change of duration.
-The sphere serves where fixing lambda_theta would not: that costate passes through zero in final corrections.
+Three of the four unknowns turn the scaled costates on their unit sphere. The sphere serves where fixing lambda_theta
+would not: that costate passes through zero in final corrections. The fourth buys more thrust. With no coasts it is
+the relative change of duration; with them it lowers the threshold of the switching function, and every unknown then
+moves the coasts' edges as that function would.
 """
 
 from typing import NamedTuple
 
-from guidance.core.algebra import Vector, moved, over, tangents, times, unit
-from guidance.core.orbit.dynamics import acceleration_at, orbit_rates, thrust_direction
-from guidance.core.orbit.elements import Elements, slow_elements
-from guidance.core.solving.integrator import SIGMA, costates_in, fly_lanes, load, orbit_in
-from guidance.core.solving.problem import Extremal, Problem, leverage
-from guidance.core.workspace import LANES, Workspace
+from guidance.core.algebra import Vector, dot, moved, norm, over, tangents, times, unit
+from guidance.core.elementary import clamp
+from guidance.core.memory import read
+from guidance.core.orbit.dynamics import Engine, orbit_rates, thrust_direction
+from guidance.core.orbit.elements import Elements, elements_of, linear_orbit, slow_elements
+from guidance.core.solving.integrator import (
+    DV,
+    SIGMA,
+    SPENT,
+    Drive,
+    U,
+    advance,
+    costates_in,
+    load,
+    orbit_in,
+    primer_length,
+    primer_speeds,
+)
+from guidance.core.solving.problem import MAX_MASS_SHARE, Extremal, Problem, is_sane, leverage, on_off
+from guidance.core.solving.schedule import edge_at, keeps_timing, shifted, spread_out
+from guidance.core.workspace import MAX_LANES, VARIABLES, Workspace
 
-NUDGE = 1e-7  # of each unknown, for its finite difference
+NUDGE = 1e-8  # of each unknown, for its finite difference
 ABSOLUTE_ACCURACY = 1e-11
 RELATIVE_ACCURACY = 1e-8  # of the delta-v, which rules in the smallest moves
+SMOOTHED_ACCURACY = 1e-6  # likewise, while only the order of burns and coasts is sought
+LARGEST_TURN = 0.5
+LARGEST_STRETCH = 0.25
+LARGEST_EDGE_SHIFT = 0.7
 
 
 class Shot(NamedTuple):
@@ -24,42 +45,142 @@ class Shot(NamedTuple):
     nudged_ends: tuple[Elements, Elements, Elements, Elements]
 
 
-def accuracy_for(problem: Problem, duration: float) -> float:
-    return min(ABSOLUTE_ACCURACY, RELATIVE_ACCURACY * problem.engine.acceleration * duration)
+def drive_for(problem: Problem, extremal: Extremal, fineness: float) -> Drive:
+    duration = extremal.duration
+    delta_v = problem.engine.acceleration * duration
+    accuracy = min(ABSOLUTE_ACCURACY, RELATIVE_ACCURACY * delta_v)
+    if extremal.smoothing > 0.0:
+        delta_v = norm(over(linear_orbit(elements_of(problem.orbit)), leverage(duration))) + abs(problem.final_da)
+        accuracy = (
+            SMOOTHED_ACCURACY * delta_v * clamp(10.0 * extremal.smoothing, 1e-5, 1.0)
+        )  # the throttle magnifies errors
+    return Drive(problem.engine, extremal.smoothing, extremal.hump, duration, accuracy / fineness, delta_v)
+
+
+def nudge_for(extremal: Extremal) -> float:
+    """A sharp throttle answers the least nudge, and the rest of the flight magnifies its answer."""
+    return NUDGE * clamp(300.0 * extremal.smoothing, 1e-4, 1.0) if extremal.smoothing > 0.0 else NUDGE
+
+
+def coasting(drive: Drive) -> Drive:
+    return Drive(Engine(0.0, 0.0), drive.smoothing, drive.hump, drive.duration, drive.accuracy, drive.delta_v)
+
+
+def fly_programme(work: Workspace, drive: Drive) -> bool:
+    """Fly the loaded lanes through the gaps and coasts. A smoothed flight lists its coasts and does not obey them."""
+    gaps, coasts, duration = work.gaps, work.schedule.coasts, drive.duration
+    coast_edges = coasts.count if drive.smoothing == 0.0 else 0
+    gap = coast = 0  # edges passed
+    for _ in range(gaps.count + coast_edges + 1):
+        next_gap, next_coast = edge_at(gaps.edges, gaps.count, gap), edge_at(coasts.edges, coast_edges, coast)
+        is_on = gap % 2 == 0 and coast % 2 == 0
+        if not advance(work, drive if is_on else coasting(drive), min(next_gap, next_coast, duration)):
+            return False
+        if work.time >= duration:
+            break
+        if next_gap < next_coast:
+            gap += 1
+        else:
+            _shift_edge(work, drive.engine, duration, coast, next_coast > 0.0 and gap % 2 == 0)
+            coast += 1
+    return bool(work.state[SPENT] <= MAX_MASS_SHARE)
 
 
 def shoot(work: Workspace, problem: Problem, extremal: Extremal) -> Shot:
-    duration = extremal.duration
+    duration, coasts = extremal.duration, work.schedule.coasts
+    is_smoothed = extremal.smoothing > 0.0
+    is_scheduled = coasts.count > 0 and not is_smoothed
     scale = leverage(duration)
     direction = unit(times(extremal.costates, scale))
-    turns = tangents(direction)
-    for lane in range(LANES):
-        nudged = direction if lane == 0 else moved(direction, NUDGE, turns[lane - 1])
-        load(work, lane, problem.orbit, over(nudged, scale))
-    flown = fly_lanes(work, problem.engine, duration, accuracy_for(problem, duration))
+    turns, nudge = tangents(direction), nudge_for(extremal)
+    for lane in range(4):
+        nudged = direction if lane == 0 else moved(direction, nudge, turns[lane - 1])
+        load(work, lane, problem.orbit, over(nudged, scale), extremal.threshold)
+    if is_smoothed or is_scheduled:
+        load(work, 4, problem.orbit, over(direction, scale), extremal.threshold - nudge * _threshold_unit(extremal))
+    flown = is_sane(duration) and (not is_scheduled or keeps_timing(coasts, duration, problem.timing))
+    flown = flown and fly_programme(work, drive_for(problem, extremal, 1.0))
 
-    end = orbit_in(work.state, 0)
-    radial, transverse = thrust_direction(costates_in(work.state, 0))
-    acceleration = acceleration_at(problem.engine, duration)
-    later = moved(end, NUDGE * duration, orbit_rates(end, acceleration * radial, acceleration * transverse))
+    if is_scheduled:
+        _shift_edge(work, problem.engine, duration, coasts.count, not 0.0 < problem.timing.deadline <= duration)
+    if is_smoothed or is_scheduled:
+        fourth = miss_at_end(problem, orbit_in(work.state, 4), duration)
+    else:
+        end = orbit_in(work.state, 0)
+        radial, transverse = _acceleration(work, problem.engine)
+        fourth = miss_at_end(
+            problem, moved(end, NUDGE * duration, orbit_rates(end, radial, transverse)), duration + NUDGE * duration
+        )
     nudged_ends = (
-        _end_elements(problem, orbit_in(work.state, 1), duration),
-        _end_elements(problem, orbit_in(work.state, 2), duration),
-        _end_elements(problem, orbit_in(work.state, 3), duration),
-        _end_elements(problem, later, duration + NUDGE * duration),
+        miss_at_end(problem, orbit_in(work.state, 1), duration),
+        miss_at_end(problem, orbit_in(work.state, 2), duration),
+        miss_at_end(problem, orbit_in(work.state, 3), duration),
+        fourth,
     )
-    return Shot(flown, _end_elements(problem, end, duration), nudged_ends)
+    return Shot(flown, miss_at_end(problem, orbit_in(work.state, 0), duration), nudged_ends)
 
 
-def adjusted(extremal: Extremal, step: Vector) -> Extremal:
-    """The programme after a change `step` of the four unknowns."""
-    first_turn, second_turn, third_turn, stretch = step
-    scale = leverage(extremal.duration)
-    direction = unit(times(extremal.costates, scale))
+def miss_at_end(problem: Problem, end: Vector, duration: float) -> Elements:
+    """With the anomaly counted from where the programme started."""
+    da, e_cos, e_sin, mean_longitude = slow_elements(end, duration + end[SIGMA] - problem.orbit[SIGMA])
+    return Elements(da - problem.final_da, e_cos, e_sin, mean_longitude)
+
+
+def safe_length(work: Workspace, extremal: Extremal, step: Vector) -> float:
+    """The share of `step` over which the best shot's derivatives can be trusted."""
+    first, second, third, fourth = step
+    length = min(1.0, LARGEST_TURN / norm((first, second, third, 0.0)), LARGEST_STRETCH / abs(fourth))
+    schedule = work.best_schedule
+    for edge in range(schedule.coasts.count + 1 if schedule.coasts.count > 0 and extremal.smoothing == 0.0 else 0):
+        length = min(length, LARGEST_EDGE_SHIFT / abs(dot(read(schedule.shifts[edge]), step)))
+    return length
+
+
+def adjusted(work: Workspace, problem: Problem, best: Extremal, step: Vector) -> Extremal:
+    """The best programme after a change `step` of the four unknowns; its coasts are left in the workspace."""
+    first_turn, second_turn, third_turn, more_thrust = step
+    scale = leverage(best.duration)
+    direction = unit(times(best.costates, scale))
     first, second, third = tangents(direction)
     direction = moved(moved(moved(direction, first_turn, first), second_turn, second), third_turn, third)
-    return Extremal(over(unit(direction), scale), extremal.duration * (1.0 + stretch))
+    costates = over(unit(direction), scale)
+    if best.smoothing > 0.0:
+        threshold = (best.threshold - more_thrust * _threshold_unit(best)) / norm(direction)
+        return Extremal(costates, best.duration, threshold, best.smoothing, best.hump)
+    schedule = work.best_schedule
+    count = schedule.coasts.count
+    if count == 0:
+        return on_off(costates, shifted(work.gaps, best.duration, more_thrust * best.duration))
+    for edge in range(count):
+        shift = dot(read(schedule.shifts[edge]), step)
+        work.schedule.coasts.edges[edge] = shifted(work.gaps, schedule.coasts.edges[edge], shift)
+    duration = shifted(work.gaps, best.duration, dot(read(schedule.shifts[count]), step))
+    duration = spread_out(work.schedule.coasts, duration, problem.timing)
+    return on_off(costates, min(duration, problem.timing.deadline) if problem.timing.deadline > 0.0 else duration)
 
 
-def _end_elements(problem: Problem, end: Vector, duration: float) -> Elements:
-    return slow_elements(end, duration + end[SIGMA] - problem.orbit[SIGMA])
+def _threshold_unit(extremal: Extremal) -> float:
+    return max(1.0, 20.0 * extremal.smoothing)
+
+
+def _acceleration(work: Workspace, engine: Engine) -> tuple[float, float]:
+    radial, transverse = thrust_direction(costates_in(work.state, 0))
+    acceleration = engine.acceleration / (1.0 - work.state[SPENT])
+    return acceleration * radial, acceleration * transverse
+
+
+def _shift_edge(work: Workspace, engine: Engine, duration: float, edge: int, is_free: bool) -> None:
+    """Give each neighbour the impulse by which its own switching function would lengthen the burn at this edge."""
+    if work.lanes < MAX_LANES:
+        return
+    primer = primer_length(work.state, 0)
+    growth, _ = primer_speeds(work)
+    slope = max(abs(growth), 0.3 * primer / max(duration, 3.0))  # at the top of a peak the edge would run away
+    radial, transverse = _acceleration(work, engine)
+    for lane in range(1, MAX_LANES):
+        rise = primer_length(work.state, lane) - primer + (NUDGE * primer if lane == MAX_LANES - 1 else 0.0)
+        longer = rise / slope if is_free else 0.0
+        work.state[lane * VARIABLES + U] += longer * radial
+        work.state[lane * VARIABLES + DV] += longer * transverse
+        work.state[lane * VARIABLES + SPENT] += longer * engine.flow
+        work.schedule.shifts[edge, lane - 1] = (longer if edge % 2 == 0 else -longer) / NUDGE

@@ -7,9 +7,9 @@ What is cheap to correct is corrected, and the rest is left for the tolerance to
 
 from guidance.core.algebra import dot, moved, norm, scaled, solve_linear
 from guidance.core.orbit.elements import Box, in_tolerances
-from guidance.core.solving.problem import Extremal, Problem, longest_duration
-from guidance.core.solving.shooting import NUDGE, adjusted, shoot
-from guidance.core.solving.solver import LARGEST_STRETCH, LARGEST_TURN
+from guidance.core.solving.problem import Extremal, Problem
+from guidance.core.solving.schedule import copy_coasts, copy_schedule
+from guidance.core.solving.shooting import NUDGE, adjusted, safe_length, shoot
 from guidance.core.workspace import Workspace
 
 MAX_TRIM_SHOTS = 5
@@ -21,17 +21,17 @@ TIME_WORTH = 0.01
 
 def trim(work: Workspace, problem: Problem, stored: Extremal, box: Box, whole_duration: float) -> Extremal:
     turn_price = 1.0 / TURN_WORTH
-    price = (turn_price, turn_price, turn_price, stored.duration / (TIME_WORTH * whole_duration))
+    thrust_price = turn_price if work.schedule.coasts.count > 0 else stored.duration / (TIME_WORTH * whole_duration)
+    price = (turn_price, turn_price, turn_price, thrust_price)
     best, trial, best_miss = stored, stored, 1e300
     for _ in range(MAX_TRIM_SHOTS):
-        if not 0.0 < trial.duration < longest_duration(problem.engine):
-            break
         shot = shoot(work, problem, trial)
         miss = in_tolerances(shot.end, box)
         if not (shot.flown and norm(miss) < best_miss):
             break
         has_stalled = norm(miss) > 0.7 * best_miss
         best, best_miss = trial, norm(miss)
+        copy_schedule(work.schedule, work.best_schedule)
         if has_stalled or best_miss < NEGLIGIBLE_MISS:
             break
         for row in range(4):
@@ -42,7 +42,7 @@ def trim(work: Workspace, problem: Problem, stored: Extremal, box: Box, whole_du
             work.system[row, row] += price[row] * price[row]
             work.system[row, 4] = -dot(row_slope, miss)
         step = solve_linear(work.system)
-        first, second, third, stretch = step
-        turn = norm((first, second, third, 0.0))
-        trial = adjusted(best, scaled(step, min(1.0, LARGEST_TURN / turn, LARGEST_STRETCH / abs(stretch))))
+        trial = adjusted(work, problem, best, scaled(step, safe_length(work, best, step)))
+    if best_miss < 1e300:
+        copy_coasts(work.best_schedule.coasts, work.schedule.coasts)
     return best

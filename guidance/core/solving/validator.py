@@ -2,15 +2,15 @@
 
 from typing import NamedTuple
 
-from guidance.core.algebra import Vector
 from guidance.core.codes import Reason
-from guidance.core.orbit.elements import Box, is_inside
-from guidance.core.solving.integrator import fly, orbit_in
-from guidance.core.solving.problem import Extremal, Problem, longest_duration
-from guidance.core.solving.shooting import accuracy_for
+from guidance.core.orbit.elements import Box, Elements, is_inside
+from guidance.core.solving.integrator import SPENT, load, orbit_in
+from guidance.core.solving.problem import Extremal, Problem, is_sane
+from guidance.core.solving.shooting import drive_for, fly_programme, miss_at_end
 from guidance.core.workspace import Workspace
 
 VALIDATOR_EVALUATIONS = 500_000
+LARGEST_LAG = 0.1  # of the pointing behind the programme, which later re-solves make good
 
 
 class Limits(NamedTuple):
@@ -20,20 +20,19 @@ class Limits(NamedTuple):
     floor_dr: float
 
 
-def validate(work: Workspace, problem: Problem, extremal: Extremal, limits: Limits) -> tuple[Reason, Vector]:
-    """Why the programme must not be flown (NONE approves it), and where it ends."""
+def validate(work: Workspace, problem: Problem, extremal: Extremal, limits: Limits) -> tuple[Reason, Elements]:
+    """Why the programme must not be flown (NONE approves it), and by how much it misses."""
     work.evaluations_left = VALIDATOR_EVALUATIONS
     duration = extremal.duration
-    if not 0.0 < duration < longest_duration(problem.engine):
-        return Reason.NOT_CONVERGED, problem.orbit
-    flown = fly(
-        work, problem.orbit, extremal.costates, problem.engine, duration, 0.25 * accuracy_for(problem, duration)
-    )
-    end = orbit_in(work.state, 0)
-    if not (flown and is_inside(end, limits.box, limits.share)):
-        return Reason.MISSED, end
-    if problem.engine.flow * duration > limits.spendable:
-        return Reason.PROPELLANT_RESERVE, end
+    load(work, 0, problem.orbit, extremal.costates, 0.0)
+    flown = is_sane(duration) and fly_programme(work, drive_for(problem, extremal, 4.0))
+    miss = miss_at_end(problem, orbit_in(work.state, 0), duration)
+    if not (flown and is_inside(miss, limits.box, limits.share)):
+        return Reason.NOT_CONVERGED, miss
+    if work.worst_lag > LARGEST_LAG:
+        return Reason.TOO_FAST_A_TURN, miss
+    if work.state[SPENT] > limits.spendable:
+        return Reason.PROPELLANT_RESERVE, miss
     if work.lowest_dr < limits.floor_dr:
-        return Reason.ALTITUDE_FLOOR, end
-    return Reason.NONE, end
+        return Reason.ALTITUDE_FLOOR, miss
+    return Reason.NONE, miss

@@ -1,0 +1,121 @@
+"""The limits of the station-change method, and what a plan must respect."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from guidance.belt import Belt
+from guidance.constants import DAY_S
+from guidance.core.algebra import Vector
+from guidance.core.memory import MAX_WINDOWS
+from guidance.core.orbit.dynamics import Engine
+from guidance.core.orbit.elements import elements_of
+from guidance.core.solving.first_guess import rough_duration
+from guidance.core.solving.problem import MAX_MASS_SHARE, MAX_REVOLUTIONS, Problem, longest_burn
+from guidance.errors import InfeasibleError, require_between
+from guidance.plan import Plan, Spans
+from guidance.vehicle import Vehicle
+
+MAX_ECCENTRICITY = 0.05
+MAX_SEMI_MAJOR_AXIS_OFFSET = 0.05  # of the belt's radius
+MAX_INCLINATION_DEG, MAX_TWIN_INCLINATION_DEG = 60.0, 160.0
+MAX_ACCELERATION = 0.5  # of the local gravity
+
+
+def longest_s(belt: Belt) -> float:
+    return 0.999 * MAX_REVOLUTIONS * math.tau / belt.rate_rad_s
+
+
+def checked_duration_s(duration_days: float, belt: Belt) -> float:
+    require_between(
+        f"duration_days (at most {MAX_REVOLUTIONS} revolutions)", duration_days, 1e-6, longest_s(belt) / DAY_S
+    )
+    return duration_days * DAY_S
+
+
+def merged_windows(windows_s: Iterable[tuple[float, float]], epoch_s: float) -> Spans:
+    merged: list[tuple[float, float]] = []
+    for start_s, end_s in sorted(windows_s):
+        require_between("the start of a no_thrust window", start_s, -1e10, 1e10)
+        require_between("the end of a no_thrust window", end_s, start_s, 1e10)
+        if merged and start_s <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(merged[-1][1], float(end_s)))
+        elif end_s > max(start_s, epoch_s):
+            merged.append((float(start_s), float(end_s)))
+    if len(merged) > MAX_WINDOWS:
+        raise ValueError(f"there are {len(merged)} no_thrust windows; the limit is {MAX_WINDOWS}. Join some")
+    return tuple(merged)
+
+
+def checked_engine(vehicle: Vehicle, belt: Belt) -> Engine:
+    gravity_m_s2 = 1e3 * belt.radius_km * belt.rate_rad_s**2
+    acceleration_m_s2 = vehicle.thrust_n / vehicle.mass_kg
+    if acceleration_m_s2 > MAX_ACCELERATION * gravity_m_s2:
+        raise ValueError(
+            f"thrust_n over mass_kg is {acceleration_m_s2:.3g} m/s2; this low-thrust method allows at most "
+            f"{MAX_ACCELERATION * gravity_m_s2:.3g} m/s2 here. Check that the thrust is in newtons, not millinewtons"
+        )
+    return Engine(acceleration_m_s2 / gravity_m_s2, vehicle.mass_flow_kg_s / vehicle.mass_kg / belt.rate_rad_s)
+
+
+def require_near_circle(orbit: Vector) -> float:
+    """Returns da."""
+    if not math.isfinite(sum(orbit)):
+        raise ValueError(
+            "the starting state is not an orbit: its position and velocity must be finite, and not parallel"
+        )
+    with np.errstate(all="ignore"):
+        da, e_cos, e_sin, _ = elements_of(tuple(np.array(orbit)))
+    if (eccentricity := math.hypot(e_cos, e_sin)) > MAX_ECCENTRICITY:
+        raise ValueError(
+            f"the orbit is too eccentric for a station change: its eccentricity is {eccentricity:.3g} and the limit "
+            f"is {MAX_ECCENTRICITY}. Start from a near-circular orbit"
+        )
+    return float(da)
+
+
+def require_near_belt(belt: Belt, orbit: Vector, cos_inclination: float, twin: bool) -> None:
+    most_deg = MAX_TWIN_INCLINATION_DEG if twin else MAX_INCLINATION_DEG
+    if cos_inclination < math.cos(math.radians(most_deg)):
+        raise ValueError(
+            f"the orbit's inclination to the belt is {math.degrees(math.acos(max(cos_inclination, -1.0))):.1f} deg; "
+            f"beyond {most_deg:.0f} deg it has no station to speak of"
+        )
+    if abs(da := require_near_circle(orbit)) > MAX_SEMI_MAJOR_AXIS_OFFSET:
+        raise ValueError(
+            f"the orbit's semi-major axis is {(1 + da) * belt.radius_km:.0f} km; a station change must start within "
+            f"{MAX_SEMI_MAJOR_AXIS_OFFSET:.0%} of the station's {belt.radius_km:.0f} km"
+        )
+
+
+def require_within_reach(problem: Problem, belt: Belt) -> None:
+    """Refuse from the closed-form estimate what the solver would only fail on slowly."""
+    estimate, engine = rough_duration(problem), problem.engine
+    if estimate <= longest_burn(engine):
+        return
+    if estimate <= MAX_REVOLUTIONS * math.tau:
+        if engine.flow * estimate < 3.0:  # a lighter vehicle is faster than the estimate: let the solver say
+            return
+        raise InfeasibleError(
+            f"too little propellant: the move needs more than {MAX_MASS_SHARE:.0%} of the mass. Raise isp_s"
+        )
+    day = belt.rate_rad_s * DAY_S
+    raise ValueError(
+        f"the move would take about {estimate / day:.0f} days; the limit is {MAX_REVOLUTIONS} revolutions "
+        f"({MAX_REVOLUTIONS * math.tau / day:.0f} days). Raise thrust_n, or lower mass_kg or delta_deg"
+    )
+
+
+def require_affordable(plan: Plan) -> None:
+    on_board_kg = plan.vehicle.mass_kg - plan.vehicle.dry_mass_kg
+    if plan.propellant_kg > on_board_kg:
+        raise InfeasibleError(
+            f"too little propellant: the move needs {plan.propellant_kg:.4g} kg and {on_board_kg:.4g} kg is on board "
+            "(mass_kg less dry_mass_kg). A later duration_days needs less"
+        )
+    if plan.lowest_altitude_km < plan.min_altitude_km:
+        raise InfeasibleError(
+            f"the path dips to an altitude of {plan.lowest_altitude_km:.1f} km, below min_altitude_km = "
+            f"{plan.min_altitude_km:g}. A move east goes down first: allow it more duration_days, or go west"
+        )
