@@ -1,6 +1,7 @@
 """Guidance as a device on a serial line."""
 
 import dataclasses
+import math
 import struct
 from collections.abc import Callable
 from pathlib import Path
@@ -77,7 +78,8 @@ class FlightComputer:
 
     def _load(self, request: m.Load) -> m.Reply:
         try:
-            settings = Settings(**{field.name: getattr(request, field.name) for field in dataclasses.fields(Settings)})
+            given = {field.name: getattr(request, field.name) for field in dataclasses.fields(Settings)}
+            settings = Settings(**{name: value for name, value in given.items() if not math.isnan(value)})
             plan = Plan.from_bytes(request.plan)
         except ValueError as error:
             self._say(f"Refused a plan: {error}")

@@ -1,25 +1,36 @@
-"""A scenario made concrete: the vehicle, where it starts, its belt and its plan."""
+"""A scenario made concrete: the vehicle, where it starts, its world and its plan."""
 
 import dataclasses
+import functools
 import math
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from guidance import Belt, FormatError, Navigation, Plan, Settings, Vehicle, plan_station_change
+from guidance import (
+    Arrival,
+    Belt,
+    InfeasibleError,
+    Navigation,
+    Plan,
+    Settings,
+    Sky,
+    Vehicle,
+    plan_station_change,
+)
 from guidance.constants import EARTH_RADIUS_KM, GEO_RADIUS_KM
 from guidance.plan import LawName
-from guidance.planning.station_change import MAX_SEMI_MAJOR_AXIS_OFFSET
+from guidance.planning.limits import MAX_SEMI_MAJOR_AXIS_OFFSET
 from sim.errors import InputError
-from sim.orbits.elements import elements_of, local_axes, perifocal_axes, state_of
+from sim.orbits.elements import elements_of, perifocal_axes, state_of
 from sim.orbits.epoch import Epoch
-from sim.orbits.frames import Floats, earth_fixed_axes
+from sim.orbits.frames import earth_fixed_axes
 from sim.orbits.reading import read_orbit
 from sim.orbits.state import OrbitState
 from sim.scenario.loading import locate, read_tables, validate
-from sim.scenario.schema import DEFAULT_EPOCH, Orbit, Scenario
-from sim.text import read_bytes
+from sim.scenario.schema import DEFAULT_EPOCH, Orbit, Scenario, Window
+from sim.truth.world import World
 
 
 @dataclass(frozen=True)
@@ -31,11 +42,56 @@ class Mission:
     vehicle: Vehicle
     settings: Settings
     start: OrbitState
-    belt: Belt
+
+    @functools.cached_property
+    def earth(self) -> Belt:
+        x, y, z = earth_fixed_axes(self.start._epoch, self.start.ut1_utc_s).tolist()
+        return Belt(axes=(x, y, z))
+
+    @functools.cached_property
+    def has_twin(self) -> bool:
+        """The geostationary belt is meant by a target longitude, or by an orbit near it that is not a given circle."""
+        if self.scenario.maneuver.target_longitude_deg is not None:
+            return False
+        a_km = elements_of(self.start.r_km, self.start.v_km_s, np.eye(3)).semi_major_axis_km[0]
+        is_near_belt = abs(a_km / GEO_RADIUS_KM - 1.0) <= MAX_SEMI_MAJOR_AXIS_OFFSET
+        return bool(self.scenario.orbit.given("radius_km", "altitude_km")) or not is_near_belt
 
     @property
-    def is_geostationary(self) -> bool:
-        return self.belt.radius_km == GEO_RADIUS_KM
+    def sky(self) -> Sky | None:
+        environment, craft = self.scenario.environment, self.scenario.spacecraft
+        if environment.forces == "two-body" and not (environment.eclipse or self.arrival.eccentricity):
+            return None
+        return Sky(
+            julian_date_tt=sum(self.start._epoch.tt()),
+            forces=environment.forces == "full",
+            eclipse=environment.eclipse,
+            area_m2=craft.exposed_area_m2,
+            reflectivity=craft.reflectivity,
+            drag_coefficient=craft.drag_coefficient,
+        )
+
+    @property
+    def arrival(self) -> Arrival:
+        maneuver = self.scenario.maneuver
+        return Arrival(
+            eccentricity=maneuver.eccentricity, perigee_deg=maneuver.perigee_deg, drift_deg_day=maneuver.drift_deg_day
+        )
+
+    @property
+    def no_thrust_s(self) -> list[tuple[float, float]]:
+        return [self._span_s(window) for window in self.scenario.no_thrust]
+
+    def world(self) -> World:
+        environment, craft = self.scenario.environment, self.scenario.spacecraft
+        return World(
+            self.start._epoch,
+            self.start.ut1_utc_s,
+            has_forces=environment.forces == "full",
+            has_eclipse=environment.eclipse,
+            pressure_area_m2=craft.exposed_area_m2 * craft.reflectivity,
+            drag_area_m2=craft.exposed_area_m2 * craft.drag_coefficient,
+        )
 
     def plan(self, law: LawName | None = None) -> Plan:
         maneuver = self.scenario.maneuver
@@ -44,43 +100,47 @@ class Mission:
                 self.vehicle,
                 maneuver.delta_deg,
                 target_longitude_deg=maneuver.target_longitude_deg,
-                start=Navigation(0.0, self.start.r_km.tolist(), self.start.v_km_s.tolist()),
-                belt=self.belt,
+                duration_days=maneuver.duration_days,
+                start=self.navigation,
+                belt=self.earth,
+                twin=self.has_twin,
+                sky=self.sky,
+                arrival=self.arrival,
+                no_thrust_s=self.no_thrust_s,
+                settings=self.settings,
                 law=law or self.scenario.guidance.law,
                 min_altitude_km=maneuver.min_altitude_km,
+                max_drift_deg_day=maneuver.max_drift_deg_day,
+                max_altitude_offset_km=maneuver.max_altitude_offset_km,
             )
         except ValueError as error:
             raise InputError(f"{self.path}: {error}") from None
-
-    def stored_plan(self, path: Path) -> Plan:
-        """A plan from a file, which must be for this vehicle and this target. Its start may be out of date."""
-        try:
-            plan = Plan.from_bytes(read_bytes(path, limit_mb=1), self.vehicle)
-        except FormatError as error:
-            raise InputError(f"{path}: {error}") from None
-        target_deg, maneuver = self.target_longitude_deg(), self.scenario.maneuver
-        differences = {
-            f"it goes to {plan.target_longitude_deg:.4f} deg, not {target_deg:.4f}": (
-                abs(math.remainder(plan.target_longitude_deg - target_deg, 360.0)) > 1e-6
-            ),
-            "it is for another epoch or orbit": not (
-                plan.belt.epoch_s == 0.0
-                and math.isclose(plan.belt.radius_km, self.belt.radius_km)
-                and np.allclose(plan.belt.axes, self.belt.axes, rtol=0, atol=1e-8)
-            ),
-            f"its law is {plan.law}": plan.law != self.scenario.guidance.law,
-            f"its min_altitude_km is {plan.min_altitude_km:g}": plan.min_altitude_km != maneuver.min_altitude_km,
-        }
-        if found := [difference for difference, holds in differences.items() if holds]:
-            raise InputError(f"{path}: is not a plan for {self.path} ({'; '.join(found)}). Plan again with --out")
-        return plan
+        except InfeasibleError as error:
+            if error.earliest_s is None:
+                raise
+            raise InfeasibleError(
+                f"{error}, on {self.start._epoch.iso(error.earliest_s + 1.0)[:19]} UTC", error.earliest_s
+            ) from None
 
     def target_longitude_deg(self) -> float:
+        """With a twin, the phase to gain on it."""
         maneuver = self.scenario.maneuver
         if maneuver.target_longitude_deg is not None:
             return math.remainder(maneuver.target_longitude_deg, 360.0)
-        start = elements_of(self.start.r_km, self.start.v_km_s, np.array(self.belt.axes))
-        return math.remainder(math.degrees(start.mean_longitude_rad[0]) + (maneuver.delta_deg or 0.0), 360.0)
+        start = elements_of(self.start.r_km, self.start.v_km_s, np.array(self.earth.axes))
+        here_deg = 0.0 if self.has_twin else math.degrees(start.mean_longitude_rad[0])
+        return math.remainder(here_deg + (maneuver.delta_deg or 0.0), 360.0)
+
+    @property
+    def navigation(self) -> Navigation:
+        return Navigation(0.0, self.start.r_km.tolist(), self.start.v_km_s.tolist())
+
+    def _span_s(self, window: Window) -> tuple[float, float]:
+        start_s = Epoch.from_datetime(window.start) - self.start._epoch if window.start else window.at_s or 0.0
+        end_s = (
+            Epoch.from_datetime(window.end) - self.start._epoch if window.end else start_s + (window.duration_s or 0.0)
+        )
+        return start_s, end_s
 
 
 def load_mission(source: str) -> Mission:
@@ -91,41 +151,22 @@ def load_mission(source: str) -> Mission:
 def prepare(scenario: Scenario, path: Path) -> Mission:
     spacecraft, thruster = scenario.spacecraft, scenario.thruster
     vehicle = Vehicle(spacecraft.mass_kg, thruster.nominal_thrust_n, thruster.nominal_isp_s, spacecraft.dry_mass_kg)
-    given = dict(scenario.guidance) | dict(thruster)
+    given = dict(scenario.guidance) | dict(thruster) | dict(spacecraft)
     settings = Settings(**{f.name: given[f.name] for f in dataclasses.fields(Settings) if f.name in given})
-    start = _start(scenario.orbit, path)
-    return Mission(path, scenario, vehicle, settings, start, _belt(scenario, start, path))
+    return Mission(path, scenario, vehicle, settings, _start(scenario.orbit, scenario.environment.ut1_utc_s, path))
 
 
-def _start(orbit: Orbit, path: Path) -> OrbitState:
+def _start(orbit: Orbit, ut1_utc_s: float, path: Path) -> OrbitState:
     if orbit.file is not None:
         try:
-            return read_orbit(path.parent / orbit.file, orbit.object)
+            return read_orbit(path.parent / orbit.file, orbit.object, ut1_utc_s=ut1_utc_s)
         except InputError as error:
             raise InputError(f"{path}: orbit.file: {error}") from None
     epoch = Epoch.from_datetime(orbit.epoch or DEFAULT_EPOCH)
     if orbit.longitude_deg is not None:
-        return OrbitState("", *state_of(GEO_RADIUS_KM, 0.0, orbit.longitude_deg, earth_fixed_axes(epoch)), epoch)
-    a_km = orbit.semi_major_axis_km or orbit.radius_km or EARTH_RADIUS_KM + (orbit.altitude_km or 0.0)
-    axes = perifocal_axes(orbit.inclination_deg or 0.0, orbit.raan_deg or 0.0, orbit.argument_of_perigee_deg or 0.0)
-    return OrbitState("", *state_of(a_km, orbit.eccentricity or 0.0, orbit.true_anomaly_deg or 0.0, axes), epoch)
-
-
-def _belt(scenario: Scenario, start: OrbitState, path: Path) -> Belt:
-    """The geostationary belt where that is plainly meant; otherwise the circle of an unmanoeuvred twin."""
-    own_axes = local_axes(start.r_km, start.v_km_s)
-    own = elements_of(start.r_km, start.v_km_s, own_axes)
-    a_km = float(own.semi_major_axis_km[0])
-    is_circle = bool(scenario.orbit.given("radius_km", "altitude_km"))
-    is_near_geo = abs(a_km / GEO_RADIUS_KM - 1.0) <= MAX_SEMI_MAJOR_AXIS_OFFSET
-    try:
-        if scenario.maneuver.target_longitude_deg is not None or (is_near_geo and not is_circle):
-            return Belt(axes=_rows(earth_fixed_axes(start._epoch, start.ut1_utc_s)))
-        return Belt(a_km, _rows(own_axes))
-    except ValueError as error:
-        raise InputError(f"{path}: [orbit] is not one on which a station can be changed: its {error}") from None
-
-
-def _rows(axes: Floats) -> tuple[tuple[float, float, float], tuple[float, float, float], tuple[float, float, float]]:
-    x, y, z = axes.tolist()
-    return x, y, z
+        r_km, v_km_s = state_of(GEO_RADIUS_KM, 0.0, orbit.longitude_deg, earth_fixed_axes(epoch, ut1_utc_s))
+    else:
+        axes = perifocal_axes(orbit.inclination_deg or 0.0, orbit.raan_deg or 0.0, orbit.argument_of_perigee_deg or 0.0)
+        a_km = orbit.semi_major_axis_km or orbit.radius_km or EARTH_RADIUS_KM + (orbit.altitude_km or 0.0)
+        r_km, v_km_s = state_of(a_km, orbit.eccentricity or 0.0, orbit.true_anomaly_deg or 0.0, axes)
+    return OrbitState("", r_km, v_km_s, epoch, ut1_utc_s)

@@ -37,7 +37,9 @@ def emulator(model: str | None, scenario: str | None, say: Say) -> Device:
     if scenario:
         path = locate(scenario)
         given = validate(read_tables(path), path)
-        return Emulator(design_for(given.thruster, given.controller), is_fixed=True, say=say)
+        return Emulator(
+            design_for(given.thruster, given.controller, given.spacecraft.max_slew_deg_s), is_fixed=True, say=say
+        )
     return Emulator(design_for(Thruster.model_validate({"model": model or "arcjet"})), is_fixed=bool(model), say=say)
 
 

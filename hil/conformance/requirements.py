@@ -47,7 +47,7 @@ def resynchronisation(probe: Probe) -> None:
     for junk in (b"", bytes(range(256)), b"\x55" * (2 * MAX_FRAME_BYTES)):
         before = probe.look()
         probe.send_half_frame()
-        probe.client.port.write(junk + frame(probe.stray_packet(ALONG, 9000 + len(junk))))  # once, with no retry
+        probe.client.port.write(junk + frame(probe.stray_packet(ALONG, 5000 + len(junk))))  # once, with no retry
         probe.pause()
         require(probe.look().executed != before.executed, f"it missed a frame that followed {len(junk)} bytes of junk")
 

@@ -31,7 +31,7 @@ _FAMILIES = {
 }
 
 
-def design_for(thruster: Thruster, controller: Controller | None = None, max_slew_deg_s: float = math.inf) -> Design:
+def design_for(thruster: Thruster, controller: Controller | None = None, max_slew_deg_s: float | None = None) -> Design:
     """A thruster with no model is an arcjet. Its power follows its thrust and Isp, at the model's efficiency."""
     model = MODELS[thruster.model or "arcjet"]
     thrust_n, isp_s = thruster.nominal_thrust_n, thruster.nominal_isp_s
@@ -44,7 +44,7 @@ def design_for(thruster: Thruster, controller: Controller | None = None, max_sle
         min_throttle=0.5,
         min_on_s=thruster.min_on_s,
         min_off_s=thruster.min_off_s,
-        max_slew_deg_s=max_slew_deg_s,
+        max_slew_deg_s=max_slew_deg_s or math.inf,
         max_elevation_deg=90.0,
         **_FAMILIES[model.family],
     )

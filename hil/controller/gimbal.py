@@ -2,7 +2,7 @@
 
 import math
 
-from sim.truth.motion import Triple, cross, dot, plus, times, unit
+from sim.truth.vectors import Triple, cross, dot, plus, times, unit
 
 
 class Gimbal:

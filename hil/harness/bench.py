@@ -2,12 +2,14 @@
 
 import contextlib
 import dataclasses
+import math
 import threading
 import time
 from collections.abc import Callable
 from typing import Any
 
 from guidance import Plan, Settings, Telemetry
+from guidance.settings import RANGES
 from hil.controller.designs import design_for
 from hil.harness.clocks import Clock
 from hil.harness.computer import RemoteComputer
@@ -110,7 +112,9 @@ class Bench:
         client.ask(m.SetMode(m.ThrustMode.SAFE), m.Done)
         if description.has_bench:
             with contextlib.suppress(RefusedError):  # it was started as one particular thruster
-                client.ask(design_for(scenario.thruster, scenario.controller), m.Done)
+                client.ask(
+                    design_for(scenario.thruster, scenario.controller, scenario.spacecraft.max_slew_deg_s), m.Done
+                )
                 description = client.ask(m.Hello(), m.Description)
         elif self._clock.speed != 1.0:
             raise InputError(f"{port}: this controller keeps its own time. Run with --realtime, at speed 1")
@@ -126,12 +130,14 @@ class Bench:
     def _settings(self, description: m.Description) -> Settings:
         """The cut-off is timed for full thrust, so a burn must outlast the ramp."""
         settings = self._mission.settings
+        slew_deg_s = min(settings.max_slew_deg_s or math.inf, description.max_slew_deg_s)
         try:
             return dataclasses.replace(
                 settings,
                 start_delay_s=description.start_delay_s,
                 min_on_s=max(settings.min_on_s, description.min_on_s + description.ramp_s + RAMP_MARGIN_S),
                 min_off_s=max(settings.min_off_s, description.min_off_s),
+                max_slew_deg_s=None if slew_deg_s > RANGES["max_slew_deg_s"][1] else slew_deg_s,
             )
         except ValueError as error:
             raise InputError(f"the controller describes itself impossibly: {error}") from None

@@ -1,6 +1,7 @@
 """Guidance in another process, at the far end of a serial line."""
 
 import dataclasses
+import math
 import time
 from collections.abc import Callable
 from typing import TypeVar
@@ -28,7 +29,8 @@ class RemoteComputer:
     ) -> None:
         self._client, self._write_log, self._while_waiting = client, write_log, while_waiting
         client.ask(m.Hello(), m.Done)
-        self._ask(m.Load(**dataclasses.asdict(settings), plan=plan.to_bytes()), m.Done)
+        given = {name: math.nan if value is None else value for name, value in dataclasses.asdict(settings).items()}
+        self._ask(m.Load(**given, plan=plan.to_bytes()), m.Done)
         if write_log:
             write_log(started(plan, settings).snapshot())
 

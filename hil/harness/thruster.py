@@ -14,7 +14,7 @@ from sim.flight.faults import Timetable
 from sim.flight.ports import Burn
 from sim.flight.result import slug
 from sim.scenario import schema
-from sim.truth.motion import Triple, dot, plus, unit
+from sim.truth.vectors import Triple, dot, plus, unit
 
 INJECTED = {
     "flame-out": Fault.FLAME_OUT,

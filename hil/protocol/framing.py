@@ -5,7 +5,7 @@ import zlib
 from cobs import cobs
 
 DELIMITER = b"\0"
-MAX_FRAME_BYTES = 1024  # between the delimiters
+MAX_FRAME_BYTES = 4096  # between the delimiters
 CHECK_BYTES = 4
 
 

@@ -218,7 +218,7 @@ class Design(Request, code=(129, 4), layout="B17d"):
 # The guidance link. Its tails are guidance's own little-endian records.
 
 
-class Load(Request, code=(130, 1), layout="9d*"):
+class Load(Request, code=(130, 1), layout="10d*"):
     step_s: float
     resolve_period_s: float
     longitude_tolerance_deg: float
@@ -228,6 +228,7 @@ class Load(Request, code=(130, 1), layout="9d*"):
     start_delay_s: float
     min_on_s: float
     min_off_s: float
+    max_slew_deg_s: float
     plan: bytes
 
 

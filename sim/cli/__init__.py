@@ -14,13 +14,16 @@ app = new_app("Plan and fly optimal station changes with an electric thruster.")
 def plan(
     scenario: Scenario,
     out: Annotated[Path | None, typer.Option(metavar="PLAN_FILE", help="Store the plan in this file.")] = None,
+    products: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write a predicted OEM and a burn table here.")
+    ] = None,
     json: Json = False,
 ) -> None:
     """Find the manoeuvre, and compare it with tangential thrust and hydrazine."""
     with reporting(json) as show:
         from sim.cli.planning import run_plan
 
-        show(run_plan(scenario, out))
+        show(run_plan(scenario, out, products))
 
 
 @app.command()
@@ -39,15 +42,16 @@ def simulate(
 
 @app.command()
 def orbit(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="An orbit file.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A TLE, OMM, OPM or OEM.")],
     object: Annotated[str | None, typer.Option(metavar="NAME_OR_NUMBER", help="Which of several satellites.")] = None,
+    ut1_utc_s: Annotated[float, typer.Option(help="UT1 - UTC at the file's epoch.")] = 0.0,
     json: Json = False,
 ) -> None:
     """Print the state and the longitude that an orbit file gives."""
     with reporting(json) as show:
         from sim.cli.viewing import run_orbit
 
-        show(run_orbit(file, object))
+        show(run_orbit(file, object, ut1_utc_s))
 
 
 @app.command()

@@ -51,7 +51,13 @@ def reporting(as_json: bool) -> Iterator[Callable[[Result], None]]:
         status, code = ("bad-input", BAD_INPUT) if isinstance(error, InputError) else ("infeasible", FAILED)
         print(f"error: {error}", file=sys.stderr)
         if as_json:
-            print(to_json({"status": status, "error": str(error)}))
+            earliest_s = getattr(error, "earliest_s", None)
+            print(
+                to_json(
+                    {"status": status, "error": str(error)}
+                    | ({"earliest_duration_s": earliest_s} if earliest_s else {})
+                )
+            )
         raise typer.Exit(code) from None
 
 
@@ -90,6 +96,4 @@ def _progress_lines(what: str) -> Callable[[float], None]:
 def announce_compiling() -> None:
     from guidance.compiler import when_compiling
 
-    when_compiling(
-        lambda: print("Compiling for this machine: half a minute at most, the first time only.", file=sys.stderr)
-    )
+    when_compiling(lambda: print("Compiling for this machine: up to a minute, the first time only.", file=sys.stderr))

@@ -12,6 +12,7 @@ from sim.mission import Mission, load_mission, prepare
 from sim.outputs import wording
 from sim.outputs.flight_files import FLIGHT_FILES, GUIDANCE_LOG, REPORT, write_flight
 from sim.outputs.folder import OutputFolder
+from sim.stored_plan import read_stored_plan
 from sim.text import printable
 
 
@@ -30,7 +31,7 @@ def run_simulate(scenario: str, plan_file: Path | None, out: Path | None) -> Res
 def mission_and_plan(scenario: str, plan_file: Path | None) -> tuple[Mission, Plan]:
     mission = load_mission(scenario)
     announce_compiling()
-    plan = mission.stored_plan(plan_file) if plan_file else mission.plan()
+    plan = read_stored_plan(plan_file, mission) if plan_file else mission.plan()
     require_sane_length(mission, plan)
     return mission, plan
 

@@ -1,5 +1,6 @@
 """`restation plan` and `restation figures`."""
 
+import dataclasses
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,10 @@ from sim.cli.console import Result, announce_compiling, progress, table
 from sim.mission import Mission, load_mission
 from sim.outputs import wording
 from sim.outputs.folder import OutputFolder, require_replaceable, write_file
+from sim.scenario.schema import Errors
 from sim.text import printable
+
+PREDICTED_OEM, BURN_TABLE = "predicted.oem", "burns.csv"
 
 _ROWS = (
     ("Time", "duration_s", wording.span),
@@ -19,11 +23,13 @@ _ROWS = (
     ("Propellant", "propellant_kg", "{:.4f} kg".format),
     ("Final mass", "final_mass_kg", "{:.3f} kg".format),
     ("Final eccentricity", "final_eccentricity", "{:.1e}".format),
+    ("Ignitions", "ignitions", str),
+    ("Peak drift", "peak_drift_deg_day", "{:+.3f} deg/day".format),
     ("Lowest altitude", "lowest_altitude_km", "{:.0f} km".format),
 )
 
 
-def run_plan(scenario: str, out: Path | None) -> Result:
+def run_plan(scenario: str, out: Path | None, products: Path | None) -> Result:
     mission = load_mission(scenario)
     if out:
         require_replaceable(out, PLAN.tag)
@@ -31,28 +37,53 @@ def run_plan(scenario: str, out: Path | None) -> Result:
     plan = mission.plan()
     laws: dict[str, Any] = {law: _figures(mission, plan, law) for law in ("optimal", "tangential")}
     chemical = two_burn(plan)
-    laws["hydrazine"] = chemical._asdict() | {"duration_s": plan.duration_s, "isp_s": HYDRAZINE_ISP_S}
+    laws["hydrazine"] = chemical._asdict() | {
+        "duration_s": max(plan.duration_s, plan.allowed_s),
+        "isp_s": HYDRAZINE_ISP_S,
+    }
     data = {
         "name": mission.scenario.name,
         "status": "planned",
         "law": plan.law,
         "epoch_utc": mission.start.epoch_utc,
+        "arrival_utc": mission.start._epoch.iso(plan.duration_s),
         "delta_deg": plan.delta_deg,
         "target_longitude_deg": plan.target_longitude_deg,
         **laws[plan.law],
         "costates": list(plan.costates),
+        "coasts_s": [list(coast) for coast in plan.coasts_s],
         **laws,
     }
     rows = [("", "Optimal", "Tangential", f"Hydrazine ({HYDRAZINE_ISP_S:g} s)")]
     for title, key, style in _ROWS:
         optimal, tangential, hydrazine = (style(law[key]) if law and key in law else "-" for law in laws.values())
         rows.append((title, optimal, tangential, hydrazine))
-    move = wording.move(plan.delta_deg, plan.target_longitude_deg if mission.is_geostationary else None)
-    text = f"{printable(mission.scenario.name)}: {move}\n\n{table(rows)}"
+    text = f"{printable(mission.scenario.name)}: {wording.move(plan)}\n\n{table(rows)}"
     if out:
         write_file(out, plan.to_bytes(), PLAN.tag)
         text += f"\n\nThe {plan.law} plan is in {out}"
+    if products:
+        _write_products(mission, plan, products)
+        text += f"\n\nThe predicted ephemeris and the burn table are in {products}"
     return Result(data, text)
+
+
+def _write_products(mission: Mission, plan: Plan, folder: Path) -> None:
+    """The prediction is the flight itself, with no errors and no faults."""
+    from sim.flight.loop import simulate
+    from sim.outputs.products import write_burn_table, write_oem
+
+    flawless = mission.scenario.model_copy(update={"errors": Errors.model_construct(), "faults": []})
+    with OutputFolder(folder, (PREDICTED_OEM, BURN_TABLE)).staging() as stage, progress("Predicting") as update:
+        flight = simulate(
+            dataclasses.replace(mission, scenario=flawless),
+            plan,
+            lambda seen: update(seen.time_s / max(plan.duration_s, 1.0)),
+        )
+        if not flight.has_arrived and plan.law == "optimal":
+            raise InfeasibleError(f"no products were written. {wording.verdict(flight)}")
+        write_oem(stage / PREDICTED_OEM, flight)
+        write_burn_table(stage / BURN_TABLE, flight)
 
 
 def _figures(mission: Mission, plan: Plan, law: LawName) -> dict[str, float] | None:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from guidance import FormatError, Plan, replay
-from guidance.envelope import PLAN, SNAPSHOT, stored_fields, unseal_record
-from guidance.plan import PlanFile
+from guidance.envelope import PLAN, SNAPSHOT, stored_fields
+from guidance.plan_file import plan_fields
 from guidance.snapshot import memory_from_snapshot
 from sim.cli.console import Result, announce_compiling, progress, table
 from sim.errors import InputError
@@ -18,22 +18,21 @@ from sim.text import read_bytes, unreadable
 
 def run_inspect(file: Path) -> Result:
     data = read_bytes(file, limit_mb=1)
-    record: Any
     try:
         if data.startswith(SNAPSHOT.tag):
-            kind, record = SNAPSHOT, memory_from_snapshot(data, None)
+            kind, fields = SNAPSHOT, _snapshot_fields(memory_from_snapshot(data, None))
         else:
-            Plan.from_bytes(data)
-            kind, record = PLAN, unseal_record(PLAN, data, PlanFile)
+            kind, fields = PLAN, plan_fields(Plan.from_bytes(data))
     except FormatError as error:
         raise InputError(f"{file}: {error}") from None
-    fields = {
-        name: np.asarray(functools.reduce(getattr, name.split("."), record)).tolist()
-        for name, _ in stored_fields(record.dtype)
-    }
     rows = [(name, str(value)) for name, value in fields.items()]
     heading = f"{file}: a {kind.name} of version {kind.version}, {len(data)} bytes, checksum good"
     return Result({"kind": kind.name, "version": kind.version, **fields}, f"{heading}\n\n{table(rows)}")
+
+
+def _snapshot_fields(memory: Any) -> dict[str, Any]:
+    names = [name for name, _ in stored_fields(memory.dtype)]
+    return {name: np.asarray(functools.reduce(getattr, name.split("."), memory)).tolist() for name in names}
 
 
 def run_replay(log: Path) -> Result:

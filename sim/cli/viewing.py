@@ -10,12 +10,12 @@ from sim.orbits.reading import choose, distinct, entries_in, listing
 from sim.scenario.bundled import description, example_text, examples
 
 
-def run_orbit(file: Path, wanted: str | None) -> Result:
+def run_orbit(file: Path, wanted: str | None, ut1_utc_s: float) -> Result:
     entries = entries_in(file)
     objects = distinct(entries)
     shows_first = wanted is None and len(objects) > 1
-    state = choose(file, [e for e in entries if e.key == objects[0].key] if shows_first else entries, wanted)
-    elements = elements_of(state.r_km, state.v_km_s, earth_fixed_axes(state._epoch))
+    state = choose(file, [e for e in entries if e.key == objects[0].key] if shows_first else entries, wanted, ut1_utc_s)
+    elements = elements_of(state.r_km, state.v_km_s, earth_fixed_axes(state._epoch, ut1_utc_s))
     data = {
         "object": state.name,
         "objects_in_file": len(objects),

@@ -28,6 +28,7 @@ class Loop:
         has_outages = any(fault.kind == "thruster-outage" for fault in scenario.faults)
         self._thruster = WithOutages(thruster, scenario.faults) if has_outages else thruster
         self._satellite = Satellite(
+            mission.world(),
             mission.start.r_km.tolist(),
             mission.start.v_km_s.tolist(),
             mass_kg=vehicle.mass_kg,
@@ -74,7 +75,8 @@ class Loop:
     def _time_limit_s(self) -> float:
         """Generous: after a long outage the satellite may have drifted far past its station."""
         scenario = self._mission.scenario
-        burn_s = self._plan.duration_s / min(scenario.errors.thrust_scale, 1.0)
+        windows_s = sum(end_s - max(start_s, 0.0) for start_s, end_s in self._plan.no_thrust_s)
+        burn_s = windows_s + self._plan.duration_s / min(scenario.errors.thrust_scale, 1.0)
         burn_s += self._mission.settings.start_delay_s + self._mission.settings.min_on_s
         return min(4.0 * (burn_s + sum(fault.duration_s for fault in scenario.faults)) + 5.0 * DAY_S, LONGEST_RUN_S)
 

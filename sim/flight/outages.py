@@ -6,7 +6,7 @@ from guidance import ThrusterReport, ThrusterState
 from sim.flight.faults import Timetable
 from sim.flight.ports import Burn, ThrusterPort
 from sim.scenario.schema import Fault
-from sim.truth.motion import Triple
+from sim.truth.vectors import Triple
 
 
 class WithOutages:

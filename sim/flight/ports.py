@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from guidance import Command, Event, Guidance, Navigation, Telemetry, ThrusterReport, ThrusterState
-from sim.truth.motion import Triple
+from sim.truth.vectors import Triple
 
 # The time at which it ends, the thrust by the thruster's own account, and its direction.
 Burn = tuple[float, float, Triple]

@@ -9,6 +9,8 @@ import numpy as np
 
 from guidance import Mode, Plan, Reason, Telemetry
 from guidance.constants import DAY_S, EARTH_MU_KM3_S2
+from guidance.settings import tolerances_for
+from sim.flight.judge import judge
 from sim.mission import Mission
 from sim.orbits.elements import elements_of
 from sim.orbits.frames import Floats
@@ -41,13 +43,19 @@ class Flight:
         self.mission, self.plan, self.events = mission, plan, events
         self.trajectory = np.array(satellite.trajectory).reshape(-1, len(TRAJECTORY_COLUMNS))
         self.thrust = np.array(satellite.thrust).reshape(-1, len(THRUST_COLUMNS))
-        self._telemetry, self._stopped_by = telemetry, stopped_by
+        self._world, self._telemetry, self._stopped_by = satellite.world, telemetry, stopped_by
+        self.tolerances = tolerances_for(mission.settings, plan)
 
-    def history(self, rows: slice | Any = slice(None)) -> History:
+    def history(self, rows: Any) -> History:
+        """Osculating elements at some rows of the trajectory."""
         belt, states = self.plan.belt, self.trajectory[rows]
         time_s, r_km, v_km_s, mass_kg = states[:, 0], states[:, 1:4], states[:, 4:7], states[:, 7]
         elements = elements_of(r_km, v_km_s, np.array(belt.axes))
         longitude_deg = np.degrees(elements.mean_longitude_rad - belt.rate_rad_s * time_s)
+        if self.plan.twin and self._world.has_forces:
+            twin = self._world.coast(self.trajectory[0, 1:], 0.0, time_s)
+            twin_longitude = elements_of(twin[:, :3], twin[:, 3:6], np.array(belt.axes)).mean_longitude_rad
+            longitude_deg = np.degrees(elements.mean_longitude_rad - twin_longitude)
         drift_rad_s = np.sqrt(EARTH_MU_KM3_S2 / abs(elements.semi_major_axis_km) ** 3) - belt.rate_rad_s
         return History(
             time_s,
@@ -60,17 +68,13 @@ class Flight:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        end = History(*self.history(slice(-1, None)))
-        vehicle, settings, telemetry = self.mission.vehicle, self.mission.settings, self._telemetry
-        final_mass_kg, eccentricity = float(end.mass_kg[0]), float(end.eccentricity[0])
-        longitude_error_deg = float(
-            (end.longitude_deg[0] - self.mission.target_longitude_deg() + 180.0) % 360.0 - 180.0
-        )
-        axis_error_km = float(end.semi_major_axis_error_km[0])
+        vehicle, tolerances, telemetry = self.mission.vehicle, self.tolerances, self._telemetry
+        end_s, *_, final_mass_kg = self.trajectory[-1].tolist()
+        miss = judge(self.mission, self.plan, self._world, self.trajectory[0], self.trajectory[-1])
         is_on_station = (
-            abs(longitude_error_deg) <= settings.longitude_tolerance_deg
-            and abs(axis_error_km) <= settings.semi_major_axis_tolerance_km
-            and eccentricity <= settings.eccentricity_tolerance
+            abs(miss.longitude_deg) <= tolerances.longitude_deg
+            and abs(miss.semi_major_axis_km) <= tolerances.semi_major_axis_km
+            and miss.eccentricity <= tolerances.eccentricity
         )
         is_firing = self.thrust[:, THRUST_COLUMNS.index("thrust_n")] > 0.0
         return {
@@ -78,14 +82,17 @@ class Flight:
             "status": self._status(is_on_station),
             "law": self.plan.law,
             "epoch_utc": self.mission.start.epoch_utc,
-            "duration_s": float(end.time_s[0]),
+            "duration_s": end_s,
+            "arrival_utc": self.mission.start._epoch.iso(end_s),
             "propellant_kg": vehicle.mass_kg - final_mass_kg,
             "delta_v_m_s": vehicle.exhaust_speed_m_s * math.log(vehicle.mass_kg / final_mass_kg),
             "final_mass_kg": final_mass_kg,
-            "final_eccentricity": eccentricity,
+            "final_eccentricity": miss.own_eccentricity,
+            "eccentricity_error": miss.eccentricity,
             "target_longitude_deg": self.mission.target_longitude_deg(),
-            "longitude_error_deg": longitude_error_deg,
-            "semi_major_axis_error_km": axis_error_km,
+            "longitude_error_deg": miss.longitude_deg,
+            "semi_major_axis_error_km": miss.semi_major_axis_km,
+            **miss.extras,
             "ignitions": int(np.count_nonzero(np.diff(is_firing.astype(int), prepend=0) > 0)),
             "resolves": telemetry.resolves,
             "failed_resolves": telemetry.failed_resolves,
@@ -93,6 +100,7 @@ class Flight:
             "estimated_thrust_scale": telemetry.thrust_scale,
             "most_evaluations": telemetry.most_evaluations,
             "planned_duration_s": self.plan.duration_s,
+            "planned_ignitions": self.plan.ignitions,
             "planned_propellant_kg": self.plan.propellant_kg,
         }
 

@@ -18,6 +18,7 @@ class Elements(NamedTuple):
     e_y: Floats
     mean_longitude_rad: Floats
     inclination_rad: Floats
+    node_rad: Floats
 
     @property
     def eccentricity(self) -> Floats:
@@ -40,7 +41,9 @@ def elements_of(r_km: Floats, v_km_s: Floats, axes: Floats) -> Elements:
         anomaly = np.arctan2(np.sum(r * g, axis=1), np.sum(r * f, axis=1)) - perigee
         eccentric = np.arctan2(np.sqrt(1.0 - eccentricity**2) * np.sin(anomaly), eccentricity + np.cos(anomaly))
         inclination = np.arctan2(np.hypot(pole[:, 0], pole[:, 1]), pole[:, 2])
-        return Elements(a, e_x, e_y, perigee + eccentric - eccentricity * np.sin(eccentric), inclination)
+        return Elements(
+            a, e_x, e_y, perigee + eccentric - eccentricity * np.sin(eccentric), inclination, np.arctan2(p, q)
+        )
 
 
 def perifocal_axes(inclination_deg: float, raan_deg: float, perigee_deg: float) -> Floats:

@@ -18,6 +18,8 @@ class OrbitState:
     v_km_s: Floats
     _epoch: Epoch
     ut1_utc_s: float = 0.0
+    object_id: str = ""
+    """The international designator, where the file gives one."""
 
     @property
     def epoch_utc(self) -> str:
@@ -35,7 +37,8 @@ class Entry(NamedTuple):
 
     name: str
     identifiers: tuple[str, ...]
-    state: Callable[[], OrbitState]
+    state: Callable[[float], OrbitState]
+    """Given UT1 - UTC in seconds."""
 
     @property
     def key(self) -> str:

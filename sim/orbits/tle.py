@@ -29,7 +29,7 @@ Line = tuple[int, str]
 
 
 def is_tle(text: str) -> bool:
-    return bool(_ELEMENT_LINE.search(text[:10_000]))
+    return bool(_ELEMENT_LINE.search(text))
 
 
 def tle_entries(text: str) -> list[Entry]:
@@ -44,21 +44,21 @@ def tle_entries(text: str) -> list[Entry]:
         if not (line.startswith("1") and second[1].startswith("2 ")):
             wrong, wanted = (second[0], 2) if line.startswith("1") else (number, 1)
             raise InputError(f"line {wrong}: expected line {wanted} of a TLE here. Copy the whole element set again")
-        state = functools.partial(_state, name, (number, line), second)
+        state = functools.partial(_state, name, ((number, line), second))
         entries.append(Entry(name, _identifiers(line.upper()), state))
         name = ""
     return entries
 
 
-def sgp4_state(name: str, satellite: Satrec) -> OrbitState:
+def sgp4_state(name: str, object_id: str, satellite: Satrec, epoch: Epoch | None = None) -> OrbitState:
     error, r_km, v_km_s = satellite.sgp4_tsince(0.0)
     if error or not np.isfinite([*r_km, *v_km_s]).all():
         raise InputError(
             f"these elements are no orbit ({SGP4_ERRORS.get(error, 'SGP4 gives no state')}): get fresh ones"
         )
-    epoch = Epoch.from_utc(satellite.jdsatepoch, satellite.jdsatepochF)
+    epoch = epoch or Epoch.from_utc(satellite.jdsatepoch, satellite.jdsatepochF)
     to_gcrf = teme_axes(epoch).T
-    return OrbitState(name, to_gcrf @ r_km, to_gcrf @ v_km_s, epoch)
+    return OrbitState(name, to_gcrf @ r_km, to_gcrf @ v_km_s, epoch, object_id=object_id)
 
 
 def _identifiers(first_line: str) -> tuple[str, ...]:
@@ -68,13 +68,15 @@ def _identifiers(first_line: str) -> tuple[str, ...]:
     return number, field
 
 
-def _state(name: str, *lines: Line) -> OrbitState:
+def _state(name: str, lines: tuple[Line, Line], _ut1_utc_s: float) -> OrbitState:
     first, second = (_checked(line, layout) for line, layout in zip(lines, _LAYOUTS, strict=True))
     if first[2:7] != second[2:7]:
         raise InputError(f"line {lines[1][0]}: its catalogue number is not line 1's. Copy the whole element set again")
     if first[62] == SGP4_XP:
         raise InputError(f"line {lines[0][0]}: these are SGP4-XP elements, which plain SGP4 misreads. Use an SGP4 set")
-    return sgp4_state(name, Satrec.twoline2rv(first, second))
+    launch = re.fullmatch(r"(\d\d)(\d{3}[A-Z]+) *", first[9:17])
+    designator = f"{19 if launch[1] > '56' else 20}{launch[1]}-{launch[2]}" if launch else ""
+    return sgp4_state(name, designator, Satrec.twoline2rv(first, second))
 
 
 def _checked(line: Line, layout: re.Pattern[str]) -> str:

@@ -6,12 +6,23 @@ from pathlib import Path
 from sim.flight.result import Flight
 from sim.orbits.frames import Floats
 from sim.outputs.json_text import to_json
+from sim.outputs.products import write_oem, write_opm
 from sim.truth.satellite import THRUST_COLUMNS, TRAJECTORY_COLUMNS
 
 GUIDANCE_LOG = "guidance.log"
 WIRE_LOG = "wire.log"
 REPORT = "report.html"
-FLIGHT_FILES = ("summary.json", "trajectory.csv", "thrust.csv", "events.jsonl", REPORT, GUIDANCE_LOG, WIRE_LOG)
+FLIGHT_FILES = (
+    "summary.json",
+    "trajectory.csv",
+    "thrust.csv",
+    "events.jsonl",
+    "trajectory.oem",
+    "arrival.opm",
+    REPORT,
+    GUIDANCE_LOG,
+    WIRE_LOG,
+)
 
 
 def write_flight(folder: Path, flight: Flight, comparison: Flight | None) -> None:
@@ -21,6 +32,8 @@ def write_flight(folder: Path, flight: Flight, comparison: Flight | None) -> Non
     (folder / "events.jsonl").write_text("".join(to_json(e, None) + "\n" for e in flight.events), encoding="utf-8")
     _write_table(folder / "trajectory.csv", TRAJECTORY_COLUMNS, flight.trajectory)
     _write_table(folder / "thrust.csv", THRUST_COLUMNS, flight.thrust)
+    write_oem(folder / "trajectory.oem", flight)
+    write_opm(folder / "arrival.opm", flight)
     (folder / REPORT).write_text(flight_report(flight, comparison), encoding="utf-8")
 
 

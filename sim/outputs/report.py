@@ -25,7 +25,7 @@ def flight_report(flight: Flight, comparison: Flight | None) -> str:
         title=mission.scenario.name,
         is_good=flight.has_arrived,
         verdict=wording.verdict(flight),
-        move=wording.move(flight.plan.delta_deg, mission.target_longitude_deg() if mission.is_geostationary else None),
+        move=wording.move(flight.plan),
         mission=mission,
         runs=[(run.plan.law, wording.checks(run), wording.facts(run)) for run in (flight, comparison) if run],
         plots=[(title, data_url(figure)) for title, figure in flight_plots(flight, comparison)],

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from guidance import Plan
 from guidance.constants import DAY_S
 from sim.flight.result import Flight
 
@@ -43,17 +44,17 @@ def verdict(flight: Flight) -> str:
 
 
 def checks(flight: Flight) -> list[Check]:
-    summary, settings = flight.summary, flight.mission.settings
+    summary, tolerances = flight.summary, flight.tolerances
     rows = (
-        ("Longitude error", summary["longitude_error_deg"], settings.longitude_tolerance_deg, "+.6f", " deg"),
+        ("Longitude error", summary["longitude_error_deg"], tolerances.longitude_deg, "+.6f", " deg"),
         (
             "Semi-major axis error",
             summary["semi_major_axis_error_km"],
-            settings.semi_major_axis_tolerance_km,
+            tolerances.semi_major_axis_km,
             "+.3f",
             " km",
         ),
-        ("Eccentricity", summary["final_eccentricity"], settings.eccentricity_tolerance, ".1e", ""),
+        ("Eccentricity error", summary["eccentricity_error"], tolerances.eccentricity, ".1e", ""),
     )
     return [
         Check(name, f"{value:{style}}{unit}", f"{limit:g}{unit}", abs(value) <= limit)
@@ -63,20 +64,30 @@ def checks(flight: Flight) -> list[Check]:
 
 def facts(flight: Flight) -> list[tuple[str, str]]:
     summary = flight.summary
+    extras = []
+    if "daily_longitude_errors_deg" in summary:
+        extras.append(
+            (
+                "Next three days' longitude",
+                ", ".join(f"{e:+.4f}" for e in summary["daily_longitude_errors_deg"]) + " deg",
+            )
+        )
+    if "node_shift_deg" in summary:
+        extras.append(("Node shift", f"{summary['node_shift_deg']:+.4f} deg"))
     return [
+        *extras,
         ("Time", f"{span(summary['duration_s'])} (planned {span(summary['planned_duration_s'])})"),
         ("Propellant", f"{summary['propellant_kg']:.4f} kg (planned {summary['planned_propellant_kg']:.4f} kg)"),
         ("Delta-v", f"{summary['delta_v_m_s']:.3f} m/s"),
-        ("Ignitions", str(summary["ignitions"])),
+        ("Ignitions", "{ignitions} (planned {planned_ignitions})".format_map(summary)),
         ("Re-solves", f"{summary['resolves']} approved, {summary['failed_resolves']} failed"),
         ("Navigation states rejected", str(summary["rejected_states"])),
         ("Thrust felt, over nominal", f"{summary['estimated_thrust_scale']:.4f}"),
     ]
 
 
-def move(delta_deg: float, target_longitude_deg: float | None) -> str:
-    if target_longitude_deg is None:
-        return f"{abs(delta_deg):.6g} deg {'behind' if delta_deg < 0 else 'ahead'} in the orbit"
-    return (
-        f"{abs(delta_deg):.6g} deg {'west' if delta_deg < 0 else 'east'}, to longitude {target_longitude_deg:z.4f} deg"
-    )
+def move(plan: Plan) -> str:
+    size_deg, is_backwards = abs(plan.delta_deg), plan.delta_deg < 0
+    if plan.twin:
+        return f"{size_deg:.6g} deg {'behind' if is_backwards else 'ahead of'} an unmanoeuvred twin"
+    return f"{size_deg:.6g} deg {'west' if is_backwards else 'east'}, to longitude {plan.target_longitude_deg:z.4f} deg"

@@ -6,8 +6,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from guidance.constants import DAY_S, EARTH_RADIUS_KM, STANDARD_GRAVITY_M_S2
+from guidance.core.memory import MAX_WINDOWS
 from guidance.planning.station_change import DEFAULT_MIN_ALTITUDE_KM
 from guidance.settings import RANGES, Settings
+from guidance.sky import MAX_FINAL_DRIFT_DEG_DAY, MAX_FINAL_ECCENTRICITY, Sky
 from guidance.vehicle import ISP_RANGE_S, MASS_RANGE_KG, THRUST_RANGE_N
 from sim.errors import suggestion
 from sim.thrusters import DEFAULT_BAUD, MODELS
@@ -15,6 +17,7 @@ from sim.thrusters import DEFAULT_BAUD, MODELS
 DEFAULT_EPOCH = datetime(2026, 3, 20, tzinfo=UTC)
 LONGEST_RUN_S = 1000 * DAY_S
 MAX_FAULTS = 1000
+USUAL_AREA_M2_KG = 0.02
 
 
 def _plain_word(value: Any) -> Any:
@@ -54,6 +57,14 @@ class Table(BaseModel):
 class Spacecraft(Table):
     mass_kg: float = _within(MASS_RANGE_KG)
     dry_mass_kg: float = Field(0.0, ge=0)
+    area_m2: float | None = Field(None, ge=0, le=1e6)
+    reflectivity: float = Field(Sky.reflectivity, ge=0, le=3)
+    drag_coefficient: float = Field(Sky.drag_coefficient, ge=0, le=10)
+    max_slew_deg_s: float | None = _setting("max_slew_deg_s")
+
+    @property
+    def exposed_area_m2(self) -> float:
+        return USUAL_AREA_M2_KG * self.mass_kg if self.area_m2 is None else self.area_m2
 
     @model_validator(mode="after")
     def _has_propellant(self) -> Self:
@@ -166,11 +177,33 @@ class Maneuver(Table):
     type: Annotated[Literal["station-change"], Word] = "station-change"
     delta_deg: Angle | None = None
     target_longitude_deg: Angle | None = None
+    duration_days: float | None = Field(None, gt=0)
+    max_drift_deg_day: float | None = Field(None, ge=1e-6, le=1e6)
+    max_altitude_offset_km: float | None = Field(None, ge=1e-6, le=1e6)
+    eccentricity: float = Field(0.0, ge=0, le=MAX_FINAL_ECCENTRICITY)
+    perigee_deg: Angle | None = None
+    drift_deg_day: float = Field(0.0, ge=-MAX_FINAL_DRIFT_DEG_DAY, le=MAX_FINAL_DRIFT_DEG_DAY)
     min_altitude_km: float = Field(DEFAULT_MIN_ALTITUDE_KM, ge=0, le=1e6)
 
     @model_validator(mode="after")
     def _has_one_target(self) -> Self:
         self.one_of("delta_deg", "target_longitude_deg")
+        if self.perigee_deg is not None and self.eccentricity == 0:
+            raise ValueError("perigee_deg means nothing on a circle: give an eccentricity, or remove it")
+        return self
+
+
+class Window(Table):
+    start: Utc | None = None
+    end: Utc | None = None
+    at_s: Seconds | None = None
+    duration_s: Seconds | None = None
+
+    @model_validator(mode="after")
+    def _is_a_span(self) -> Self:
+        self.one_of("start", "at_s")
+        if self.one_of("end", "duration_s") == "end" and not (self.start and self.end and self.start < self.end):
+            raise ValueError("end needs a start that comes before it")
         return self
 
 
@@ -178,15 +211,16 @@ class GuidanceTable(Table):
     law: Annotated[Literal["optimal", "tangential"], Word] = "optimal"
     step_s: float = _setting("step_s")
     resolve_period_s: float = _setting("resolve_period_s")
-    longitude_tolerance_deg: float = _setting("longitude_tolerance_deg")
-    eccentricity_tolerance: float = _setting("eccentricity_tolerance")
-    semi_major_axis_tolerance_km: float = _setting("semi_major_axis_tolerance_km")
+    longitude_tolerance_deg: float | None = _setting("longitude_tolerance_deg")
+    eccentricity_tolerance: float | None = _setting("eccentricity_tolerance")
+    semi_major_axis_tolerance_km: float | None = _setting("semi_major_axis_tolerance_km")
     max_navigation_age_s: float = _setting("max_navigation_age_s")
 
 
 class Environment(Table):
-    forces: Annotated[Literal["two-body"], Word] = "two-body"
-    eclipse: Literal[False] = False
+    forces: Annotated[Literal["two-body", "full"], Word] = "two-body"
+    eclipse: bool = False
+    ut1_utc_s: float = Field(0.0, ge=-1, le=1)
 
 
 class Errors(Table):
@@ -250,4 +284,5 @@ class Scenario(Table):
     errors: Errors = Field(default_factory=Errors.model_construct)
     link: Link = Field(default_factory=Link.model_construct)
     controller: Controller = Field(default_factory=Controller.model_construct)
+    no_thrust: list[Window] = Field(default_factory=list, max_length=MAX_WINDOWS)
     faults: list[Fault] = Field(default_factory=list, max_length=MAX_FAULTS)

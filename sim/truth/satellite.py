@@ -7,8 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from guidance.compiler import compiled
-from guidance.constants import EARTH_MU_KM3_S2, EARTH_RADIUS_KM
-from sim.truth.motion import Triple, advance, dot
+from guidance.constants import EARTH_RADIUS_KM
+from sim.truth.motion import advance, darkness
+from sim.truth.vectors import Triple, dot
+from sim.truth.world import World
 
 TRAJECTORY_COLUMNS = ("t_s", "x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s", "mass_kg")
 THRUST_COLUMNS = ("t_s", "duration_s", "thrust_n", "radial", "transverse", "normal")
@@ -17,6 +19,7 @@ THRUST_COLUMNS = ("t_s", "duration_s", "thrust_n", "radial", "transverse", "norm
 class Satellite:
     def __init__(
         self,
+        world: World,
         r_km: Sequence[float],
         v_km_s: Sequence[float],
         *,
@@ -27,12 +30,14 @@ class Satellite:
         pointing_bias_deg: float,
     ) -> None:
         self._state = np.array([*r_km, *v_km_s, mass_kg])
-        self._advance = compiled(advance)
+        self.world, self._advance = world, compiled(advance)
         self._empty_kg = max(dry_mass_kg, 1e-3 * mass_kg)
         self._exhaust_speed_m_s, self._thrust_scale = exhaust_speed_m_s, thrust_scale
         self._bias = math.cos(math.radians(pointing_bias_deg)), math.sin(math.radians(pointing_bias_deg))
         self.time_s = 0.0
-        self.r_km, self.v_km_s, self.mass_kg = self._advance(self._state, EARTH_MU_KM3_S2, 0.0, (0.0, 0.0, 0.0), 0.0)
+        self.r_km, self.v_km_s, self.mass_kg = self._advance(
+            self._state, world.forces(0.0), 0.0, 0.0, (0.0, 0.0, 0.0), 0.0
+        )
         self.trajectory = array("d", (0.0, *self._state))
         self.thrust = array("d")
 
@@ -41,11 +46,21 @@ class Satellite:
         return not dot(self.r_km, self.r_km) > EARTH_RADIUS_KM**2
 
     def fly(self, until_s: float, nominal_thrust_n: float, direction: Triple) -> None:
-        """Feel a thruster's output, with its errors, for as long as the propellant lasts."""
+        """Feel a thruster's output, with its errors, for as long as the propellant and the sunlight last."""
         thrust_n = self._thrust_scale * nominal_thrust_n
         radial, transverse, normal = direction
         c, s = self._bias
         direction = (c * radial + s * transverse, c * transverse - s * radial, normal)
+        if thrust_n > 0.0 and self.world.has_eclipse:
+            dark_s, light_s = compiled(darkness)(
+                self.world.table(until_s), self.time_s, until_s - self.time_s, self.r_km, self.v_km_s
+            )
+            if light_s > dark_s:
+                self._burn(dark_s, thrust_n, direction)
+                self._move(min(light_s, until_s), 0.0, direction)
+        self._burn(until_s, thrust_n, direction)
+
+    def _burn(self, until_s: float, thrust_n: float, direction: Triple) -> None:
         if thrust_n > 0.0:
             empty_s = self.time_s + (self.mass_kg - self._empty_kg) * self._exhaust_speed_m_s / thrust_n
             if empty_s < until_s:
@@ -61,7 +76,12 @@ class Satellite:
         radial, transverse, normal = direction
         force_n = (thrust_n * radial, thrust_n * transverse, thrust_n * normal)
         self.r_km, self.v_km_s, self.mass_kg = self._advance(
-            self._state, EARTH_MU_KM3_S2, duration_s, force_n, thrust_n / self._exhaust_speed_m_s
+            self._state,
+            self.world.forces(until_s),
+            self.time_s,
+            duration_s,
+            force_n,
+            thrust_n / self._exhaust_speed_m_s,
         )
         self.thrust.fromlist([self.time_s, duration_s, thrust_n, radial, transverse, normal])
         self.trajectory.fromlist([until_s, *self.r_km, *self.v_km_s, self.mass_kg])

@@ -1,0 +1,46 @@
+"""Everything about the true world that does not move with the satellite."""
+
+import numpy as np
+from erfa import ufunc as erfa
+
+from guidance.compiler import compiled
+from guidance.constants import DAY_S
+from sim.orbits.epoch import Epoch
+from sim.orbits.frames import Floats
+from sim.truth.almanac import Table, tabulate
+from sim.truth.forces import Forces, room_for_harmonics
+from sim.truth.motion import advance
+
+
+class World:
+    def __init__(
+        self,
+        epoch: Epoch,
+        ut1_utc_s: float,
+        *,
+        has_forces: bool,
+        has_eclipse: bool,
+        pressure_area_m2: float,
+        drag_area_m2: float,
+    ) -> None:
+        self.has_forces, self.has_eclipse, self._epoch = has_forces, has_eclipse, epoch
+        self._start_angle = float(erfa.era00(*erfa.utcut1(*epoch.utc(), ut1_utc_s)[:2]))
+        self._areas_m2, self._harmonics = (pressure_area_m2, drag_area_m2), room_for_harmonics()
+        self._table, self._until_s = np.empty((0, 0)), -1.0
+
+    def table(self, until_s: float) -> Table:
+        if until_s > self._until_s:
+            self._until_s = 2.0 * until_s + 8.0 * DAY_S
+            self._table = tabulate(self._epoch, self._until_s)
+        return self._table
+
+    def forces(self, until_s: float) -> Forces | None:
+        return (self.table(until_s), self._harmonics, self._start_angle, *self._areas_m2) if self.has_forces else None
+
+    def coast(self, state: Floats, start_s: float, times_s: Floats) -> Floats:
+        """The states (position, velocity, mass) at the given times of a satellite that does not thrust."""
+        moving, states = np.array(state), np.empty((len(times_s), len(state)))
+        for row, time_s in enumerate(times_s.tolist()):
+            compiled(advance)(moving, self.forces(time_s), start_s, time_s - start_s, (0.0, 0.0, 0.0), 0.0)
+            states[row], start_s = moving, time_s
+        return states
