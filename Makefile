@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench verify
+.PHONY: demo test lint bench verify validate
 
 demo: .venv/installed
 	$(BIN)/restation simulate weak-thruster --out runs/demo
@@ -16,10 +16,14 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports --no-cache
 
 # The full-size campaigns, of which `make test` runs samples.
-verify: .venv/installed-dev
+verify: .venv/installed
 	$(BIN)/python -m tests.campaigns
 
-bench: .venv/installed-dev
+# Against Orekit. It needs Java.
+validate: .venv/installed-validate
+	$(BIN)/python -m tests.validation
+
+bench: .venv/installed-bench .venv/installed-validate
 	$(BIN)/python -m tests.benchmarks
 
 .venv/installed: pyproject.toml
@@ -28,5 +32,5 @@ bench: .venv/installed-dev
 	touch $@
 
 .venv/installed-%: .venv/installed
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --prefer-binary --editable '.[$*]'
 	touch $@

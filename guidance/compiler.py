@@ -43,6 +43,15 @@ def compiled(entry: Callable[P, R]) -> Callable[P, R]:
         return cast(Callable[P, R], numba.njit(twin, nogil=True, **_OPTIONS))
 
 
+def is_worth_compiling_elsewhere(entry: Callable[..., Any]) -> bool:
+    """Whether it has no machine code yet, and another process could leave some on disk for this one."""
+    dispatcher: Any = compiled(entry)
+    folder = dispatcher.stats.cache_path if hasattr(dispatcher, "stats") else ""
+    return bool(folder) and not (
+        dispatcher.signatures or any(Path(folder).glob(f"*.{dispatcher.py_func.__qualname__}-*.nbi"))
+    )
+
+
 def interpreted(entry: Callable[P, R]) -> Callable[P, R]:
     """`entry` under the interpreter, where overflow and 0/0 are as silent as in machine code."""
 

@@ -1,9 +1,10 @@
 """The envelope round everything that guidance stores: a tag, a version, a length, the body and a CRC-32."""
 
+import functools
 import struct
 import zlib
 from collections.abc import Iterator
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -76,12 +77,13 @@ def pack_record(record: object) -> bytes:
 
 def unpack_record(body: bytes, description: type[T]) -> tuple[T, bytes]:
     """The record, and the bytes after it. Raises ValueError if there are too few."""
-    packed = _packed(layout(description))
+    packed = _packed(layout(cast(Any, description)))
     record = allocate(description)
     np.asarray(cell_of(record))[...] = np.frombuffer(body, packed, count=1)
     return record, body[packed.itemsize :]
 
 
+@functools.cache
 def _packed(dtype: np.dtype[Any]) -> np.dtype[Any]:
     """Little-endian, with no padding."""
     if not dtype.names:

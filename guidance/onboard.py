@@ -18,18 +18,23 @@ from guidance.settings import Settings
 from guidance.snapshot import memory_from_plan, memory_from_snapshot
 from guidance.vehicle import Vehicle
 
+Preparation = Callable[[Callable[..., Any]], Callable[..., Any]]
+
 _MODES = tuple(Mode)
 
 
-def compile_now(*, interpreted: bool = False) -> tuple[Callable[..., Any], Callable[..., Any], Callable[..., Any]]:
-    """The core's three entries. A first call compiles, so each gets one here, on a spare memory that refuses it."""
-    prepare = compiler.interpreted if interpreted else compiler.compiled
-    step, obey, telemetry = prepare(entries.cycle), prepare(entries.order), prepare(entries.telemetry)
-    memory, work = cell_of(allocate(Memory)), cell_of(allocate(Workspace))
-    step(memory, work, *calls.cycle_inputs(None, None, None))
-    obey(memory, work, int(Order.RESOLVE), 0.0)
-    telemetry(memory)
-    return step, obey, telemetry
+def ready_cycle(prepare: Preparation = compiler.compiled) -> tuple[Callable[..., Any], Callable[..., Any]]:
+    """A first call compiles, so each entry gets one here, on a spare memory that refuses it."""
+    step, telemetry, spare = prepare(entries.cycle), prepare(entries.telemetry), cell_of(allocate(Memory))
+    step(spare, cell_of(allocate(Workspace)), *calls.cycle_inputs(None, None, None))
+    telemetry(spare)
+    return step, telemetry
+
+
+def ready_order(prepare: Preparation = compiler.compiled) -> Callable[..., Any]:
+    obey = prepare(entries.order)
+    obey(cell_of(allocate(Memory)), cell_of(allocate(Workspace)), int(Order.RESOLVE), 0.0)
+    return obey
 
 
 class Guidance:
@@ -52,7 +57,8 @@ class Guidance:
         self._memory, self._work = cell_of(memory), cell_of(allocate(Workspace))
         self._event_count, self._ring = np.asarray(self._memory)["events"]["count"], memory.events.ring
         self._write_log: Callable[[bytes], object] | None = None
-        self._step, self._obey, self._telemetry = compile_now(interpreted=interpreted)
+        prepare: Preparation = compiler.interpreted if interpreted else compiler.compiled
+        (self._step, self._telemetry), self._obey = ready_cycle(prepare), ready_order(prepare)
 
     def step(self, time_s: float, navigation: Navigation | None, thruster: ThrusterReport | None = None) -> Command:
         """One cycle. With no thruster report, guidance assumes that its last command was carried out."""

@@ -25,7 +25,7 @@ from guidance.planning.limits import MAX_SEMI_MAJOR_AXIS_OFFSET
 from sim.errors import InputError
 from sim.orbits.elements import elements_of, perifocal_axes, state_of
 from sim.orbits.epoch import Epoch
-from sim.orbits.frames import earth_fixed_axes
+from sim.orbits.frames import Floats, earth_fixed_axes
 from sim.orbits.reading import read_orbit
 from sim.orbits.state import OrbitState
 from sim.scenario.loading import locate, read_tables, validate
@@ -95,6 +95,8 @@ class Mission:
 
     def plan(self, law: LawName | None = None) -> Plan:
         maneuver = self.scenario.maneuver
+        if maneuver.type == "transfer":
+            raise InputError(f"{self.path}: maneuver.type = 'transfer' is only estimated, by `plan` or `sweep`")
         try:
             return plan_station_change(
                 self.vehicle,
@@ -134,6 +136,11 @@ class Mission:
     @property
     def navigation(self) -> Navigation:
         return Navigation(0.0, self.start.r_km.tolist(), self.start.v_km_s.tolist())
+
+    @property
+    def nominal_state(self) -> Floats:
+        """Position, velocity and mass at the start, before any error."""
+        return np.array([*self.start.r_km, *self.start.v_km_s, self.vehicle.mass_kg])
 
     def _span_s(self, window: Window) -> tuple[float, float]:
         start_s = Epoch.from_datetime(window.start) - self.start._epoch if window.start else window.at_s or 0.0

@@ -1,5 +1,6 @@
 """Fixed memory. An annotated class describes a numpy record, so that mypy checks the fields that numba lays out."""
 
+import functools
 from collections.abc import Sequence
 from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
@@ -13,8 +14,12 @@ Cell = Sequence  # an array of one record
 _SCALARS = {float: np.float64, int: np.int64, bool: np.bool_}
 
 
-def layout(description: type) -> np.dtype[Any]:
-    """The dtype of a class whose fields are float, int, bool, `Annotated[Floats, *shape]` or another such class."""
+@functools.cache
+def layout(description: Any) -> np.dtype[Any]:
+    """The dtype of a class whose fields are float, int, bool, `Annotated[Floats, *shape]` or another such class.
+
+    One object for each class: numba recognises a dtype that it has seen at once, and an equal one slowly.
+    """
     fields: list[Any] = []
     for name, hint in get_type_hints(description, include_extras=True).items():
         if get_origin(hint) is Annotated:
@@ -26,7 +31,7 @@ def layout(description: type) -> np.dtype[Any]:
 
 def allocate(description: type[T]) -> T:
     """A zeroed record. Start-up only."""
-    return cast(T, np.zeros(1, layout(description))[0])
+    return cast(T, np.zeros(1, layout(cast(Any, description)))[0])
 
 
 def cell_of(record: T) -> Cell[T]:

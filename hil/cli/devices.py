@@ -44,10 +44,11 @@ def emulator(model: str | None, scenario: str | None, say: Say) -> Device:
 
 
 def flight_computer(state_file: Path, say: Say) -> Device:
-    from guidance.onboard import compile_now
+    from guidance.onboard import ready_cycle, ready_order
     from hil.onboard import FlightComputer
-    from sim.cli.console import announce_compiling
+    from sim.cli.warm_up import compile_for_flight
 
-    announce_compiling()
-    compile_now()
+    compile_for_flight()
+    ready_cycle()
+    ready_order()
     return FlightComputer(state_file, say)

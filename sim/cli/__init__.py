@@ -9,6 +9,11 @@ from sim.cli.console import Json, Out, Scenario, new_app, reporting, run_app
 
 app = new_app("Plan and fly optimal station changes with an electric thruster.")
 
+Jobs = Annotated[
+    int | None, typer.Option(min=1, max=256, metavar="N", help="Local processes. Default: up to one a core.")
+]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this dask.distributed cluster.")]
+
 
 @app.command()
 def plan(
@@ -30,6 +35,7 @@ def plan(
 def simulate(
     scenario: Scenario,
     plan: Annotated[Path | None, typer.Option(metavar="PLAN_FILE", help="Fly this stored plan.")] = None,
+    run: Annotated[int | None, typer.Option(min=0, metavar="N", help="Fly run N of the scenario's campaign.")] = None,
     out: Out = None,
     json: Json = False,
 ) -> None:
@@ -37,7 +43,43 @@ def simulate(
     with reporting(json) as show:
         from sim.cli.flying import run_simulate
 
-        show(run_simulate(scenario, plan, out))
+        show(run_simulate(scenario, plan, run, out))
+
+
+@app.command()
+def montecarlo(
+    scenario: Scenario,
+    runs: Annotated[int, typer.Option(min=1, max=10_000_000, metavar="N", help="How many flights.")],
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    json: Json = False,
+) -> None:
+    """Fly many dispersed runs; with the same --out it resumes. Exits 1 unless all arrive."""
+    with reporting(json) as show:
+        from sim.cli.studying import run_montecarlo
+
+        show(run_montecarlo(scenario, runs, jobs, scheduler, out))
+
+
+@app.command()
+def sweep(
+    scenario: Scenario,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=VALUES", help="As maneuver.duration_days=5,10,20 or =5:30:1. Repeat it for a grid."),
+    ] = None,
+    fly: Annotated[bool, typer.Option("--fly", help="Fly each point, and do not only plan it.")] = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    json: Json = False,
+) -> None:
+    """Plan every combination of some keys' values."""
+    with reporting(json) as show:
+        from sim.cli.studying import run_sweep
+
+        show(run_sweep(scenario, vary or [], fly, jobs, scheduler, out))
 
 
 @app.command()

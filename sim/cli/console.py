@@ -91,9 +91,3 @@ def _progress_lines(what: str) -> Callable[[float], None]:
             print(f"{what}: {share:.0%}", file=sys.stderr)
 
     return update
-
-
-def announce_compiling() -> None:
-    from guidance.compiler import when_compiling
-
-    when_compiling(lambda: print("Compiling for this machine: up to a minute, the first time only.", file=sys.stderr))

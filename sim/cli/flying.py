@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from guidance import InfeasibleError, Plan, Telemetry
-from sim.cli.console import Result, announce_compiling, progress, table
+from sim.cli.console import Result, progress, table
+from sim.cli.warm_up import compile_for_flight
 from sim.errors import InputError
 from sim.flight.loop import Watcher, require_sane_length, simulate
 from sim.flight.result import Flight
@@ -13,11 +14,14 @@ from sim.outputs import wording
 from sim.outputs.flight_files import FLIGHT_FILES, GUIDANCE_LOG, REPORT, write_flight
 from sim.outputs.folder import OutputFolder
 from sim.stored_plan import read_stored_plan
+from sim.studies.dispersions import dispersed
 from sim.text import printable
 
 
-def run_simulate(scenario: str, plan_file: Path | None, out: Path | None) -> Result:
+def run_simulate(scenario: str, plan_file: Path | None, run: int | None, out: Path | None) -> Result:
     mission, plan = mission_and_plan(scenario, plan_file)
+    if run is not None:
+        mission = dispersed(mission, plan, run)
     if out is None:
         with progress("Flying") as update:
             return flight_result(simulate(mission, plan, _watcher(update)), None)
@@ -30,7 +34,7 @@ def run_simulate(scenario: str, plan_file: Path | None, out: Path | None) -> Res
 
 def mission_and_plan(scenario: str, plan_file: Path | None) -> tuple[Mission, Plan]:
     mission = load_mission(scenario)
-    announce_compiling()
+    compile_for_flight()
     plan = read_stored_plan(plan_file, mission) if plan_file else mission.plan()
     require_sane_length(mission, plan)
     return mission, plan

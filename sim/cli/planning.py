@@ -8,12 +8,15 @@ from guidance import InfeasibleError, Plan
 from guidance.envelope import PLAN
 from guidance.plan import LawName
 from guidance.planning.hydrazine import HYDRAZINE_ISP_S, two_burn
-from sim.cli.console import Result, announce_compiling, progress, table
+from sim.cli.console import Result, progress, table
+from sim.cli.warm_up import announce_compiling
+from sim.errors import InputError
 from sim.mission import Mission, load_mission
 from sim.outputs import wording
 from sim.outputs.folder import OutputFolder, require_replaceable, write_file
 from sim.scenario.schema import Errors
 from sim.text import printable
+from sim.transfer import estimate_transfer
 
 PREDICTED_OEM, BURN_TABLE = "predicted.oem", "burns.csv"
 
@@ -31,6 +34,8 @@ _ROWS = (
 
 def run_plan(scenario: str, out: Path | None, products: Path | None) -> Result:
     mission = load_mission(scenario)
+    if mission.scenario.maneuver.type == "transfer" and not (out or products):
+        return _transfer_result(mission)
     if out:
         require_replaceable(out, PLAN.tag)
     announce_compiling()
@@ -66,6 +71,40 @@ def run_plan(scenario: str, out: Path | None, products: Path | None) -> Result:
         _write_products(mission, plan, products)
         text += f"\n\nThe predicted ephemeris and the burn table are in {products}"
     return Result(data, text)
+
+
+def _transfer_result(mission: Mission) -> Result:
+    if "law" in mission.scenario.guidance.model_fields_set and mission.scenario.guidance.law == "optimal":
+        raise InputError(
+            f"{mission.path}: guidance.law = 'optimal' is for station changes. Remove it, to get Edelbaum's estimate"
+        )
+    transfer = estimate_transfer(mission)
+    columns = {
+        "edelbaum": ("Edelbaum", transfer.edelbaum),
+        "fixed_radius": ("At fixed radius", transfer.fixed_radius),
+        "hydrazine": (f"Hydrazine ({HYDRAZINE_ISP_S:g} s)", transfer.chemical),
+    }
+    shown = {key: (title, estimate._asdict()) for key, (title, estimate) in columns.items() if estimate}
+    rows = [["", *(title for title, _ in shown.values())]]
+    rows += [
+        [title, *(style(figures[key]) for _, figures in shown.values())]
+        for title, key, style in _ROWS
+        if key in transfer.chosen._fields
+    ]
+    caution = "It takes under five revolutions, so the true cost may be far higher." * transfer.is_too_short_to_trust
+    data = {
+        "name": mission.scenario.name,
+        "status": "estimated",
+        "method": "edelbaum" if transfer.chosen is transfer.edelbaum else "fixed-radius",
+        "caution": caution,
+        **transfer.chosen._asdict(),
+        "final_eccentricity": None,
+        **{key: figures for key, (_, figures) in shown.items()},
+    }
+    radii = f"from a radius of {transfer.radius_km:.0f} km to {transfer.final_radius_km:.0f} km"
+    move = f"{radii}, turning the plane by {abs(transfer.plane_change_deg):.4g} deg"
+    closing = f"These are closed-form estimates, with no eclipses or perturbations. {caution}".rstrip()
+    return Result(data, f"{printable(mission.scenario.name)}: {move}\n\n{table(rows)}\n\n{closing}")
 
 
 def _write_products(mission: Mission, plan: Plan, folder: Path) -> None:

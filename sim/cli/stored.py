@@ -10,7 +10,8 @@ from guidance import FormatError, Plan, replay
 from guidance.envelope import PLAN, SNAPSHOT, stored_fields
 from guidance.plan_file import plan_fields
 from guidance.snapshot import memory_from_snapshot
-from sim.cli.console import Result, announce_compiling, progress, table
+from sim.cli.console import Result, progress, table
+from sim.cli.warm_up import announce_compiling
 from sim.errors import InputError
 from sim.flight.result import slug
 from sim.text import read_bytes, unreadable

@@ -33,8 +33,8 @@ class _Fit(NamedTuple):
     inclination: float
 
 
-def judge(mission: Mission, plan: Plan, world: World, first: Floats, last: Floats) -> Miss:
-    """`first` and `last` are rows of the trajectory.
+def judge(mission: Mission, plan: Plan, world: World, last: Floats) -> Miss:
+    """`last` is the last row of the trajectory.
 
     With two bodies the elements at cut-off say it all. Under real forces they swing by more than the tolerances, so
     the satellite is coasted for three revolutions and judged on the line through its longitude and its mean
@@ -47,18 +47,18 @@ def judge(mission: Mission, plan: Plan, world: World, first: Floats, last: Float
         ahead_s = (np.arange(SAMPLES) + 0.5) / SAMPLES * REVOLUTIONS * math.tau / belt.rate_rad_s
         axes, frame_rate, frame_angle = earth_fixed_axes(start._epoch, start.ut1_utc_s, end_s), EARTH_SPIN_RAD_S, 0.0
 
-    def coasted(row: Floats) -> Elements:
-        states = world.coast(row[1:], float(row[0]), end_s + ahead_s)
+    def coasted(state: Floats, start_s: float) -> Elements:
+        states = world.coast(state, start_s, end_s + ahead_s)
         return elements_of(states[:, :3], states[:, 3:6], axes)
 
-    elements = coasted(last)
+    elements = coasted(last[1:], end_s)
     own = _fit(elements, ahead_s)
     target = math.radians(mission.target_longitude_deg())
     wanted_drift = math.radians(plan.arrival.drift_deg_day) / DAY_S
     wanted_e = plan.arrival.eccentricity * _perigee_direction(plan, world, end_s, axes, last)
     extras: dict[str, float | list[float]] = {}
     if plan.twin and world.has_forces:
-        twin = _fit(coasted(first), ahead_s)
+        twin = _fit(coasted(mission.nominal_state, 0.0), ahead_s)
         node_shift = math.remainder(own.node - twin.node, math.tau)
         # Longitude counts the node in full; along the track only its cosine is travelled.
         frame_rate, frame_angle = twin.rate_rad_s, twin.longitude + (1.0 - math.cos(own.inclination)) * node_shift

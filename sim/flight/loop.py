@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import Any, get_args
 
+import numpy as np
+
 from guidance import Event, EventKind, Guidance, Mode, Plan, Reason, Settings, Telemetry
 from guidance.constants import DAY_S
 from sim.errors import InputError
@@ -23,19 +25,19 @@ Watcher = Callable[[Telemetry], None]
 
 class Loop:
     def __init__(self, mission: Mission, plan: Plan, computer: ComputerPort, thruster: ThrusterPort) -> None:
-        scenario, vehicle = mission.scenario, mission.vehicle
+        scenario, vehicle, errors = mission.scenario, mission.vehicle, mission.scenario.errors
         self._mission, self._plan, self._computer = mission, plan, computer
         has_outages = any(fault.kind == "thruster-outage" for fault in scenario.faults)
         self._thruster = WithOutages(thruster, scenario.faults) if has_outages else thruster
         self._satellite = Satellite(
             mission.world(),
-            mission.start.r_km.tolist(),
-            mission.start.v_km_s.tolist(),
-            mass_kg=vehicle.mass_kg,
-            dry_mass_kg=vehicle.dry_mass_kg,
-            exhaust_speed_m_s=vehicle.exhaust_speed_m_s,
-            thrust_scale=scenario.errors.thrust_scale,
-            pointing_bias_deg=scenario.errors.pointing_bias_deg,
+            (mission.start.r_km + 1e-3 * np.array(errors.initial_position_m)).tolist(),
+            (mission.start.v_km_s + 1e-3 * np.array(errors.initial_velocity_m_s)).tolist(),
+            mass_kg=errors.mass_scale * vehicle.mass_kg,
+            dry_mass_kg=errors.mass_scale * vehicle.dry_mass_kg,
+            exhaust_speed_m_s=errors.isp_scale * vehicle.exhaust_speed_m_s,
+            thrust_scale=errors.thrust_scale,
+            pointing_bias_deg=errors.pointing_bias_deg,
         )
         self._events: list[dict[str, Any]] = []
         self._events_seen = 0
@@ -76,7 +78,7 @@ class Loop:
         """Generous: after a long outage the satellite may have drifted far past its station."""
         scenario = self._mission.scenario
         windows_s = sum(end_s - max(start_s, 0.0) for start_s, end_s in self._plan.no_thrust_s)
-        burn_s = windows_s + self._plan.duration_s / min(scenario.errors.thrust_scale, 1.0)
+        burn_s = windows_s + self._plan.duration_s / min(scenario.errors.thrust_scale / scenario.errors.mass_scale, 1.0)
         burn_s += self._mission.settings.start_delay_s + self._mission.settings.min_on_s
         return min(4.0 * (burn_s + sum(fault.duration_s for fault in scenario.faults)) + 5.0 * DAY_S, LONGEST_RUN_S)
 
@@ -116,6 +118,15 @@ def require_sane_length(mission: Mission, plan: Plan) -> None:
         )
 
 
+def require_no_bench_faults(mission: Mission) -> None:
+    for number, fault in enumerate(mission.scenario.faults, 1):
+        if fault.kind in get_args(BenchFault):
+            raise InputError(
+                f"{mission.path}: faults[{number}].kind = {fault.kind!r} needs a controller and a link. "
+                "Fly it with `restation-hil run`, or remove the fault"
+            )
+
+
 def started(plan: Plan, settings: Settings) -> Guidance:
     guidance = Guidance(plan, settings)
     guidance.start()
@@ -126,12 +137,7 @@ def simulate(
     mission: Mission, plan: Plan, watch: Watcher | None = None, write_log: Callable[[bytes], object] | None = None
 ) -> Flight:
     require_sane_length(mission, plan)
-    for number, fault in enumerate(mission.scenario.faults, 1):
-        if fault.kind in get_args(BenchFault):
-            raise InputError(
-                f"{mission.path}: faults[{number}].kind = {fault.kind!r} needs a controller and a link. "
-                "Fly it with `restation-hil run`, or remove the fault"
-            )
+    require_no_bench_faults(mission)
     computer = LocalComputer(started(plan, mission.settings), write_log)
     loop = Loop(mission, plan, computer, IdealThruster(mission.vehicle.thrust_n))
     loop.run(watch)

@@ -53,7 +53,7 @@ class Flight:
         elements = elements_of(r_km, v_km_s, np.array(belt.axes))
         longitude_deg = np.degrees(elements.mean_longitude_rad - belt.rate_rad_s * time_s)
         if self.plan.twin and self._world.has_forces:
-            twin = self._world.coast(self.trajectory[0, 1:], 0.0, time_s)
+            twin = self._world.coast(self.mission.nominal_state, 0.0, time_s)
             twin_longitude = elements_of(twin[:, :3], twin[:, 3:6], np.array(belt.axes)).mean_longitude_rad
             longitude_deg = np.degrees(elements.mean_longitude_rad - twin_longitude)
         drift_rad_s = np.sqrt(EARTH_MU_KM3_S2 / abs(elements.semi_major_axis_km) ** 3) - belt.rate_rad_s
@@ -68,9 +68,11 @@ class Flight:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        vehicle, tolerances, telemetry = self.mission.vehicle, self.tolerances, self._telemetry
+        tolerances, telemetry = self.tolerances, self._telemetry
         end_s, *_, final_mass_kg = self.trajectory[-1].tolist()
-        miss = judge(self.mission, self.plan, self._world, self.trajectory[0], self.trajectory[-1])
+        mass_kg = float(self.trajectory[0, -1])
+        exhaust_speed_m_s = self.mission.scenario.errors.isp_scale * self.mission.vehicle.exhaust_speed_m_s
+        miss = judge(self.mission, self.plan, self._world, self.trajectory[-1])
         is_on_station = (
             abs(miss.longitude_deg) <= tolerances.longitude_deg
             and abs(miss.semi_major_axis_km) <= tolerances.semi_major_axis_km
@@ -84,8 +86,8 @@ class Flight:
             "epoch_utc": self.mission.start.epoch_utc,
             "duration_s": end_s,
             "arrival_utc": self.mission.start._epoch.iso(end_s),
-            "propellant_kg": vehicle.mass_kg - final_mass_kg,
-            "delta_v_m_s": vehicle.exhaust_speed_m_s * math.log(vehicle.mass_kg / final_mass_kg),
+            "propellant_kg": mass_kg - final_mass_kg,
+            "delta_v_m_s": exhaust_speed_m_s * math.log(mass_kg / final_mass_kg),
             "final_mass_kg": final_mass_kg,
             "final_eccentricity": miss.own_eccentricity,
             "eccentricity_error": miss.eccentricity,

@@ -11,9 +11,10 @@ from sim.truth.satellite import THRUST_COLUMNS, TRAJECTORY_COLUMNS
 
 GUIDANCE_LOG = "guidance.log"
 WIRE_LOG = "wire.log"
+SUMMARY = "summary.json"
 REPORT = "report.html"
 FLIGHT_FILES = (
-    "summary.json",
+    SUMMARY,
     "trajectory.csv",
     "thrust.csv",
     "events.jsonl",
@@ -28,7 +29,7 @@ FLIGHT_FILES = (
 def write_flight(folder: Path, flight: Flight, comparison: Flight | None) -> None:
     from sim.outputs.report import flight_report  # matplotlib is slow to load
 
-    (folder / "summary.json").write_text(to_json(flight.summary) + "\n", encoding="utf-8")
+    (folder / SUMMARY).write_text(to_json(flight.summary) + "\n", encoding="utf-8")
     (folder / "events.jsonl").write_text("".join(to_json(e, None) + "\n" for e in flight.events), encoding="utf-8")
     _write_table(folder / "trajectory.csv", TRAJECTORY_COLUMNS, flight.trajectory)
     _write_table(folder / "thrust.csv", THRUST_COLUMNS, flight.thrust)

@@ -55,7 +55,7 @@ class OutputFolder:
         for name in self._names:
             file = self.path / name
             if file.is_symlink() or (file.exists() and not (file.is_file() and _digest(file) in known.get(name, []))):
-                raise InputError(_not_ours(file))
+                raise not_ours(file)
         return known
 
     def _read_manifest(self) -> dict[str, list[str]]:
@@ -65,7 +65,7 @@ class OutputFolder:
         except FileNotFoundError:
             return {}
         except (ValueError, KeyError, TypeError, AttributeError):
-            raise InputError(_not_ours(file)) from None
+            raise not_ours(file) from None
 
     def _write_manifest(self, digests: dict[str, list[str]]) -> None:
         _replace(self.path / MANIFEST, json.dumps({"sha256": digests}, indent=1, sort_keys=True).encode())
@@ -79,7 +79,7 @@ def require_replaceable(path: Path, signature: bytes) -> None:
                 if file.read(len(signature)) in (signature, b""):
                     return
         if os.path.lexists(path):
-            raise InputError(_not_ours(path))
+            raise not_ours(path)
 
 
 def write_file(path: Path, data: bytes, signature: bytes) -> None:
@@ -104,8 +104,10 @@ def _digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _not_ours(path: Path) -> str:
-    return f"{path}: exists, and Restation did not write it or it has been edited. Move it, or choose another --out"
+def not_ours(path: Path) -> InputError:
+    return InputError(
+        f"{path}: exists, and Restation did not write it or it has been edited. Move it, or choose another --out"
+    )
 
 
 @contextlib.contextmanager

@@ -1,6 +1,7 @@
-"""A flight in words, for the terminal and the report alike."""
+"""Results in words, for the terminal and the report alike."""
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 from guidance import Plan
 from guidance.constants import DAY_S
@@ -91,3 +92,31 @@ def move(plan: Plan) -> str:
     if plan.twin:
         return f"{size_deg:.6g} deg {'behind' if is_backwards else 'ahead of'} an unmanoeuvred twin"
     return f"{size_deg:.6g} deg {'west' if is_backwards else 'east'}, to longitude {plan.target_longitude_deg:z.4f} deg"
+
+
+def campaign_verdict(summary: dict[str, Any]) -> str:
+    bound = math.floor(1e4 * summary["arrival_rate_lower_bound"]) / 1e4
+    return (
+        f"{summary['arrived']:,} of {summary['runs']:,} arrived: "
+        f"the arrival rate is at least {bound:.2%}, with {summary['confidence']:.0%} confidence."
+    )
+
+
+def percentile_rows(summary: dict[str, Any]) -> list[list[str]]:
+    measures = {
+        "longitude_error_deg": ("Longitude miss, deg", 1.0, ".1e"),
+        "semi_major_axis_error_km": ("Semi-major axis miss, km", 1.0, ".3f"),
+        "eccentricity_error": ("Eccentricity miss", 1.0, ".1e"),
+        "duration_s": ("Time, days", DAY_S, ".3f"),
+        "delay_percent": ("Delay, %", 1.0, "+z.3f"),
+        "propellant_kg": ("Propellant, kg", 1.0, ".4f"),
+        "ignitions": ("Ignitions", 1.0, ".0f"),
+    }
+    rows = [["Percentile", *(f"{p} %" for p in summary["percentiles"]["duration_s"])]]
+    for name, (title, unit, style) in measures.items():
+        rows.append([title, *(f"{value / unit:{style}}" for value in summary["percentiles"][name].values())])
+    return rows
+
+
+def sweep_verdict(points: int, marked: int) -> str:
+    return f"{points:,} points" + (f", of which {marked:,} have no result and are marked." if marked else ".")

@@ -5,7 +5,7 @@ from typing import Any, get_args
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from sim.errors import excerpt, suggestion
+from sim.errors import InputError, excerpt, suggestion
 from sim.scenario.schema import Scenario, Table
 from sim.text import printable
 
@@ -25,9 +25,10 @@ _WANTED = {
     "literal_error": "{expected}",
     "string_too_long": "at most {max_length} characters long",
     "string_too_short": "filled in",
+    "too_short": "at least {min_length} entries long",
     "too_long": "at most {max_length} entries long",
     "model_type": "a table, headed [{key}]",
-    "list_type": "a list of tables, each headed [[{key}]]",
+    "list_type": "a list: in [brackets], or tables each headed [[{key}]]",
 }
 
 
@@ -36,6 +37,22 @@ def explain(error: ValidationError) -> list[str]:
     problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
     lines = [_explain_one(problem) for problem in problems[:MAX_LISTED]]
     return lines if len(problems) <= MAX_LISTED else [*lines, f"and {len(problems) - MAX_LISTED} more"]
+
+
+def require_known_key(key: str) -> str:
+    """TABLE.KEY; the table may be left out where only one has that key."""
+    tables = {
+        name: table
+        for name, field in Scenario.model_fields.items()
+        if (table := _table_in(field.annotation)) is field.annotation
+    }
+    known = [f"{name}.{word}" for name, table in tables.items() if table for word in table.model_fields]
+    matches = [full for full in known if key in (full, full.partition(".")[2])]
+    if len(matches) > 1:
+        raise InputError(f"{key} is in several tables: write {' or '.join(matches)}")
+    if not matches:
+        raise InputError(f"{excerpt(key)} is not a scenario key: {suggestion(key, known)}")
+    return matches[0]
 
 
 def _explain_one(problem: ErrorDetails) -> str:

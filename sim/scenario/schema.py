@@ -1,12 +1,13 @@
 """The keys of a scenario. docs/scenario.md is their reference."""
 
 from datetime import UTC, date, datetime, time
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from guidance.constants import DAY_S, EARTH_RADIUS_KM, STANDARD_GRAVITY_M_S2
 from guidance.core.memory import MAX_WINDOWS
+from guidance.estimates import thrust_from_power
 from guidance.planning.station_change import DEFAULT_MIN_ALTITUDE_KM
 from guidance.settings import RANGES, Settings
 from guidance.sky import MAX_FINAL_DRIFT_DEG_DAY, MAX_FINAL_ECCENTRICITY, Sky
@@ -27,6 +28,8 @@ def _plain_word(value: Any) -> Any:
 Word = BeforeValidator(_plain_word)
 Angle = Annotated[float, Field(ge=-360, le=360)]
 Radius = Annotated[float, Field(ge=EARTH_RADIUS_KM + 100, le=400_000)]
+Altitude = Annotated[float, Field(ge=100, le=390_000)]
+Offset = Annotated[list[Annotated[float, Field(ge=-1e6, le=1e6)]], Field(min_length=3, max_length=3)]
 Delay = Annotated[float, Field(ge=0, le=10_000)]
 Seconds = Annotated[float, Field(ge=0, le=LONGEST_RUN_S)]
 
@@ -119,7 +122,7 @@ class Thruster(Table):
             model = MODELS[str(self.model)]
             power_w = power_w or model.power_w
             efficiency = efficiency or 0.5 * model.thrust_n * model.isp_s * STANDARD_GRAVITY_M_S2 / model.power_w
-        return 2.0 * efficiency * power_w / (self.nominal_isp_s * STANDARD_GRAVITY_M_S2)
+        return thrust_from_power(power_w, efficiency, self.nominal_isp_s)
 
 
 def _utc(value: Any) -> Any:
@@ -146,7 +149,7 @@ class Orbit(Table):
     file: str | None = Field(None, min_length=1)
     object: Annotated[str | None, BeforeValidator(lambda v: str(v) if type(v) is int else v)] = None
     radius_km: Radius | None = None
-    altitude_km: float | None = Field(None, ge=100, le=390_000)
+    altitude_km: Altitude | None = None
     semi_major_axis_km: Radius | None = None
     eccentricity: float | None = Field(None, ge=0, lt=1)
     inclination_deg: float | None = Field(None, ge=0, le=180)
@@ -174,7 +177,7 @@ class Orbit(Table):
 
 
 class Maneuver(Table):
-    type: Annotated[Literal["station-change"], Word] = "station-change"
+    type: Annotated[Literal["station-change", "transfer"], Word] = "station-change"
     delta_deg: Angle | None = None
     target_longitude_deg: Angle | None = None
     duration_days: float | None = Field(None, gt=0)
@@ -183,10 +186,22 @@ class Maneuver(Table):
     eccentricity: float = Field(0.0, ge=0, le=MAX_FINAL_ECCENTRICITY)
     perigee_deg: Angle | None = None
     drift_deg_day: float = Field(0.0, ge=-MAX_FINAL_DRIFT_DEG_DAY, le=MAX_FINAL_DRIFT_DEG_DAY)
+    radius_km: Radius | None = None
+    altitude_km: Altitude | None = None
+    inclination_deg: float | None = Field(None, ge=0, le=180)
+    plane_change: Annotated[Literal["full", "fixed-radius"], Word] = "full"
     min_altitude_km: float = Field(DEFAULT_MIN_ALTITUDE_KM, ge=0, le=1e6)
 
     @model_validator(mode="after")
     def _has_one_target(self) -> Self:
+        of_transfers = {"radius_km", "altitude_km", "inclination_deg", "plane_change"}
+        given = self.model_fields_set - {"type"}
+        if strangers := sorted(given - of_transfers if self.type == "transfer" else given & of_transfers):
+            raise ValueError(f"{strangers[0]} does not go with type = {self.type!r}: remove it, or change the type")
+        if self.type == "transfer":
+            if self.inclination_deg is None or self.given("radius_km", "altitude_km"):
+                self.one_of("radius_km", "altitude_km")
+            return self
         self.one_of("delta_deg", "target_longitude_deg")
         if self.perigee_deg is not None and self.eccentricity == 0:
             raise ValueError("perigee_deg means nothing on a circle: give an eccentricity, or remove it")
@@ -226,6 +241,10 @@ class Environment(Table):
 class Errors(Table):
     seed: int = Field(0, ge=0)
     thrust_scale: float = Field(1.0, gt=0, le=10)
+    isp_scale: float = Field(1.0, ge=0.01, le=10)
+    mass_scale: float = Field(1.0, ge=0.01, le=10)
+    initial_position_m: Offset = [0.0, 0.0, 0.0]
+    initial_velocity_m_s: Offset = [0.0, 0.0, 0.0]
     pointing_bias_deg: float = Field(0.0, ge=-180, le=180)
     position_sigma_m: float = Field(0.0, ge=0, le=1e6)
     velocity_sigma_m_s: float = Field(0.0, ge=0, le=100)
@@ -235,6 +254,23 @@ SimulatedFault = Literal[
     "thruster-outage", "navigation-dropout", "navigation-outlier", "navigation-nan", "navigation-frozen", "reboot"
 ]
 BenchFault = Literal["flame-out", "failed-ignition", "overcurrent", "link-loss", "controller-reset"]
+
+
+class Dispersions(Table):
+    thrust_scale_sigma: float = Field(0.0, ge=0, le=0.3)
+    isp_scale_sigma: float = Field(0.0, ge=0, le=0.3)
+    mass_scale_sigma: float = Field(0.0, ge=0, le=0.3)
+    pointing_sigma_deg: float = Field(0.0, ge=0, le=30)
+    initial_position_sigma_m: float = Field(0.0, ge=0, le=1e5)
+    initial_velocity_sigma_m_s: float = Field(0.0, ge=0, le=100)
+    navigation_noise_log_sigma: float = Field(0.0, ge=0, le=3)
+    faults_per_run: float = Field(0.0, ge=0, le=100)
+    fault_duration_s: float = Field(3600.0, gt=0, le=30 * DAY_S)
+    fault_kinds: list[Annotated[SimulatedFault, Word]] = Field(list(get_args(SimulatedFault)), min_length=1)
+
+
+class SweepTable(Table):
+    vary: list[str] = []
 
 
 class Link(Table):
@@ -282,6 +318,8 @@ class Scenario(Table):
     guidance: GuidanceTable = Field(default_factory=GuidanceTable.model_construct)
     environment: Environment = Field(default_factory=Environment.model_construct)
     errors: Errors = Field(default_factory=Errors.model_construct)
+    dispersions: Dispersions = Field(default_factory=Dispersions.model_construct)
+    sweep: SweepTable = Field(default_factory=SweepTable.model_construct)
     link: Link = Field(default_factory=Link.model_construct)
     controller: Controller = Field(default_factory=Controller.model_construct)
     no_thrust: list[Window] = Field(default_factory=list, max_length=MAX_WINDOWS)

@@ -1,10 +1,23 @@
-from tests.benchmarks import bench_link, station_change
+from tests.benchmarks import bench_link, commands, station_change
 from tests.support.suite import run
+from tests.validation import real_sky
 
 if __name__ == "__main__":
     run(
+        station_change.plan_against_heyoka,
         station_change.plan_against_scipy,
+        station_change.plan_against_casadi,
+        station_change.dated_plan_against_casadi,
+        station_change.warm_resolve,
         station_change.step_and_resolve,
+        station_change.closed_loop_against_solve_ivp,
         station_change.month_long_memory,
+        real_sky.flight_against_orekit,
+        commands.real_sky_memory,
         bench_link.lock_step,
+        commands.plan_command,
+        commands.sweep_scaling,
+        commands.campaign_on_two_cores,
+        commands.campaign_memory,
+        commands.first_run,
     )

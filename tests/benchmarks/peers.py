@@ -1,5 +1,6 @@
 """The same shooting problem in other tools. Each is handed our first guess free and must reach our accuracy."""
 
+import functools
 import math
 
 import numpy as np
@@ -61,3 +62,86 @@ def with_scipy(shooting):
     return shooting.solve(
         lambda start, end: solve_ivp(rates, (0, end), start, "DOP853", args=load, rtol=1e-10, atol=1e-10).y[:, -1]
     )
+
+
+@functools.cache
+def _heyoka_integrator():
+    """Compiled once, with the constants as parameters."""
+    import heyoka
+
+    state = heyoka.make_vars("r", "u", "v", "theta", "lambda_r", "lambda_u", "lambda_v")
+    equations = rates(heyoka.time, state, *(heyoka.par[k] for k in range(3)), sqrt=heyoka.sqrt)
+    return heyoka.taylor_adaptive(list(zip(state, equations, strict=True)), [1.0] * 7, tol=1e-10)
+
+
+def with_heyoka(shooting):
+    integrator = _heyoka_integrator()
+    integrator.pars[:] = shooting.acceleration, shooting.flow, shooting.lambda_theta
+
+    def fly(start, end):
+        integrator.time, integrator.state[:] = 0.0, start
+        integrator.propagate_until(end)
+        return integrator.state
+
+    return shooting.solve(fly)
+
+
+def transcription(shooting, nodes_per_revolution, date=None):
+    """Direct multiple shooting in CasADi, started on our first guess flown; returns the call that solves it.
+
+    With no date the time is least. With one the propellant is, and the guess is tangential thrust-coast-thrust.
+    """
+    import casadi
+
+    duration = date or shooting.guess[-1]
+    nodes = max(nodes_per_revolution, round(nodes_per_revolution * duration / math.tau))
+    state, control, step = casadi.SX.sym("state", 5), casadi.SX.sym("control", 2), casadi.SX.sym("step")
+
+    def slope(state):
+        (r, u, v, _, mass), (throttle, angle) = casadi.vertsplit(state), casadi.vertsplit(control)
+        push = shooting.acceleration * throttle / mass
+        radial, transverse = v * v / r - 1 / r**2 + push * casadi.sin(angle), -u * v / r + push * casadi.cos(angle)
+        return casadi.vertcat(u, radial, transverse, v / r - 1, -shooting.flow * throttle)
+
+    k1 = slope(state)
+    k2 = slope(state + step / 2 * k1)
+    k3 = slope(state + step / 2 * k2)
+    advance = casadi.Function(
+        "advance", [state, control, step], [state + step / 6 * (k1 + 2 * k2 + 2 * k3 + slope(state + step * k3))]
+    )
+
+    problem, start = casadi.Opti(), [1, 0, 1, 0, 1]
+    states, controls, time = problem.variable(5, nodes + 1), problem.variable(2, nodes), problem.variable()
+    problem.subject_to(states[:, 1:] == advance.map(nodes)(states[:, :-1], controls, time / nodes))
+    problem.subject_to([states[:, 0] == start, states[:4, -1] == [1, 0, 1, shooting.angle]])
+    middles = (np.arange(nodes) + 0.5) * duration / nodes
+    if date:
+        problem.subject_to([time == date, problem.bounded(0, controls[0, :], 1)])
+        problem.minimize(casadi.sum2(controls[0, :]))
+        leg = date / 2 - math.sqrt(date**2 / 4 - abs(shooting.angle) / (3 * shooting.acceleration))
+        guess = [np.minimum(middles, date - middles) < leg, np.pi * ((middles < date / 2) == (shooting.angle > 0))]
+    else:
+        problem.subject_to(controls[0, :] == 1)
+        problem.minimize(time)
+        load = (shooting.acceleration, shooting.flow, shooting.lambda_theta)
+        path = solve_ivp(
+            rates, (0, duration), [1, 0, 1, 0, *shooting.guess[:3]], t_eval=middles, args=load, rtol=1e-8
+        ).y
+        guess = [np.ones(nodes), np.unwrap(np.arctan2(path[5], path[6]))]
+    guess = np.array(guess, dtype=float)
+    problem.set_initial(controls, guess)
+    problem.set_initial(time, duration)
+    problem.set_initial(
+        states, casadi.horzcat(casadi.DM(start), advance.mapaccum(nodes)(start, guess, duration / nodes))
+    )
+    problem.solver("ipopt", {"expand": True, "print_time": False}, {"print_level": 0, "sb": "yes", "max_iter": 1000})
+
+    def solve():
+        """Seconds of flight, or with a date the share of the mass spent; None if it does not converge."""
+        try:
+            found = problem.solve()
+        except RuntimeError:
+            return None
+        return 1 - found.value(states[4, -1]) if date else found.value(time) / EARTH_RATE_RAD_S
+
+    return solve

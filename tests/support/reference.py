@@ -37,3 +37,6 @@ MOVES = [
     Move(2.24, 1.8457, 46226.1, 28290.3, 0.0195),
     Move(2.24, 103.316, 207840.2, 204959.3, 0.0495),
 ]
+
+# (degrees, days, kg) at 0.224 N, by direct transcription at 60 nodes a revolution or more: upper bounds.
+DATED_MOVES = [(10, 5, 1.6187), (-30, 15, 1.2811)]

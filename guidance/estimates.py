@@ -1,0 +1,121 @@
+"""Instant estimates for circular orbits about the Earth. They assume many revolutions under thrust."""
+
+import math
+from typing import NamedTuple
+
+from guidance.belt import RADIUS_RANGE_KM, Belt
+from guidance.constants import DAY_S, EARTH_MU_KM3_S2, STANDARD_GRAVITY_M_S2
+from guidance.core.solving.problem import NO_DEADLINE, Problem
+from guidance.errors import InfeasibleError, require_between
+from guidance.planning.hydrazine import HYDRAZINE_ISP_S
+from guidance.planning.limits import checked_engine
+from guidance.vehicle import ISP_RANGE_S, MASS_RANGE_KG, Vehicle
+
+__all__ = [
+    "Estimate",
+    "Phasing",
+    "chemical_transfer",
+    "edelbaum",
+    "fixed_radius_plane_change",
+    "phasing",
+    "thrust_from_power",
+]
+
+
+class Estimate(NamedTuple):
+    duration_s: float
+    delta_v_m_s: float
+    propellant_kg: float
+    final_mass_kg: float
+
+
+class Phasing(NamedTuple):
+    duration_s: float
+    delta_v_m_s: float
+    propellant_kg: float
+    final_mass_kg: float
+    first_leg_s: float
+    loiter_s: float
+    second_leg_s: float
+    altitude_offset_km: float
+
+
+def thrust_from_power(power_w: float, efficiency: float, isp_s: float) -> float:
+    """In newtons."""
+    require_between("power_w", power_w, 0.0, 1e9)
+    require_between("efficiency", efficiency, 0.0, 1.0)
+    require_between("isp_s", isp_s, *ISP_RANGE_S)
+    return 2.0 * efficiency * power_w / (isp_s * STANDARD_GRAVITY_M_S2)
+
+
+def edelbaum(vehicle: Vehicle, radius_km: float, final_radius_km: float, plane_change_deg: float = 0.0) -> Estimate:
+    """A change of altitude, of plane, or of both. A large plane change climbs on the way, to turn more cheaply."""
+    start_m_s, end_m_s = _speed_m_s(radius_km), _speed_m_s(final_radius_km)
+    # From 114.6 deg on, the cheapest way is out to infinity and back.
+    half_turn = min(0.25 * math.pi * _plane_change(plane_change_deg), 0.5 * math.pi)
+    return _burn(vehicle, math.hypot(start_m_s - end_m_s, 2.0 * math.sqrt(start_m_s * end_m_s) * math.sin(half_turn)))
+
+
+def fixed_radius_plane_change(vehicle: Vehicle, radius_km: float, plane_change_deg: float) -> Estimate:
+    """King, Walker and Kluever's eq. 5: all thrust normal to the orbit."""
+    return _burn(vehicle, 0.5 * math.pi * _speed_m_s(radius_km) * _plane_change(plane_change_deg))
+
+
+def phasing(vehicle: Vehicle, radius_km: float, delta_deg: float, duration_days: float | None = None) -> Phasing:
+    """Tangential thrust out to a loiter orbit and back: the fastest, or the cheapest that takes `duration_days`."""
+    from guidance.planning.tangential import solve_tangential  # only this needs scipy
+
+    require_between("delta_deg", delta_deg, -360.0, 360.0)
+    require_between("duration_days", duration_days or 0.0, 0.0, 1e6)
+    belt, allowed_s = Belt(radius_km), (duration_days or 0.0) * DAY_S
+    problem = Problem((0.0, 0.0, 0.0, -math.radians(delta_deg)), checked_engine(vehicle, belt), 0.0, NO_DEADLINE)
+    programme = solve_tangential(problem, allowed_s * belt.rate_rad_s)
+    first_s, loiter_s, second_s = (
+        leg / belt.rate_rad_s for leg in (programme.first_leg, programme.coast, programme.second_leg)
+    )
+    if 0.0 < allowed_s < first_s + second_s:
+        earliest_days = (first_s + second_s) / DAY_S
+        raise InfeasibleError(
+            f"duration_days = {duration_days:g} cannot be met: it takes {earliest_days:.4f}", first_s + second_s
+        )
+    propellant_kg = vehicle.mass_flow_kg_s * (first_s + second_s)
+    final_mass_kg = vehicle.mass_kg - propellant_kg
+    delta_v_m_s = vehicle.exhaust_speed_m_s * math.log1p(propellant_kg / final_mass_kg)
+    legs_s = (first_s, loiter_s, second_s)
+    return Phasing(sum(legs_s), delta_v_m_s, propellant_kg, final_mass_kg, *legs_s, programme.peak_da * radius_km)
+
+
+def chemical_transfer(
+    mass_kg: float,
+    radius_km: float,
+    final_radius_km: float,
+    plane_change_deg: float = 0.0,
+    isp_s: float = HYDRAZINE_ISP_S,
+) -> Estimate:
+    """Hohmann's two impulses, with the plane turned in the higher one."""
+    require_between("mass_kg", mass_kg, *MASS_RANGE_KG)
+    require_between("isp_s", isp_s, *ISP_RANGE_S)
+    high_m_s, low_m_s = sorted((_speed_m_s(radius_km), _speed_m_s(final_radius_km)))
+    low_km, high_km = sorted((radius_km, final_radius_km))
+    a_km = 0.5 * (low_km + high_km)
+    perigee_m_s, apogee_m_s = low_m_s * math.sqrt(high_km / a_km), high_m_s * math.sqrt(low_km / a_km)
+    turn_m_s = 2.0 * math.sqrt(high_m_s * apogee_m_s) * math.sin(0.5 * _plane_change(plane_change_deg))
+    delta_v_m_s = perigee_m_s - low_m_s + math.hypot(high_m_s - apogee_m_s, turn_m_s)
+    propellant_kg = -mass_kg * math.expm1(-delta_v_m_s / (isp_s * STANDARD_GRAVITY_M_S2))
+    duration_s = math.pi * math.sqrt(a_km**3 / EARTH_MU_KM3_S2) if high_km > low_km else 0.0
+    return Estimate(duration_s, delta_v_m_s, propellant_kg, mass_kg - propellant_kg)
+
+
+def _burn(vehicle: Vehicle, delta_v_m_s: float) -> Estimate:
+    propellant_kg = -vehicle.mass_kg * math.expm1(-delta_v_m_s / vehicle.exhaust_speed_m_s)
+    return Estimate(propellant_kg / vehicle.mass_flow_kg_s, delta_v_m_s, propellant_kg, vehicle.mass_kg - propellant_kg)
+
+
+def _speed_m_s(radius_km: float) -> float:
+    require_between("radius_km", radius_km, *RADIUS_RANGE_KM)
+    return 1e3 * math.sqrt(EARTH_MU_KM3_S2 / radius_km)
+
+
+def _plane_change(plane_change_deg: float) -> float:
+    require_between("plane_change_deg", plane_change_deg, -180.0, 180.0)
+    return math.radians(abs(plane_change_deg))

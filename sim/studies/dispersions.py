@@ -1,0 +1,45 @@
+"""The scenario of one run of a campaign."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from guidance import Plan
+from sim.mission import Mission
+from sim.scenario.schema import MAX_FAULTS, Fault
+
+LEAST_SCALE = 0.05  # a wide normal distribution would otherwise reach a negative thrust or mass
+
+
+def dispersed(mission: Mission, plan: Plan, run: int) -> Mission:
+    """It depends on the campaign's seed and the run's number alone. Every draw is made, even with a sigma of zero,
+    so that adding one dispersion leaves the others as they were."""
+    scenario = mission.scenario
+    errors, spread = scenario.errors, scenario.dispersions
+    draw = np.random.default_rng(np.random.SeedSequence(errors.seed, spawn_key=(0, run)))
+    seed = int(draw.integers(1 << 53))  # exact in JSON and in a spreadsheet's floats
+    thrust, isp, mass, pointing, noise = draw.standard_normal(5).tolist()
+    position, velocity = draw.standard_normal((2, 3))
+    noise_scale = math.exp(spread.navigation_noise_log_sigma * noise)
+    drawn = {
+        "seed": seed,
+        "thrust_scale": max(errors.thrust_scale + spread.thrust_scale_sigma * thrust, LEAST_SCALE),
+        "isp_scale": max(errors.isp_scale + spread.isp_scale_sigma * isp, LEAST_SCALE),
+        "mass_scale": max(errors.mass_scale + spread.mass_scale_sigma * mass, LEAST_SCALE),
+        "pointing_bias_deg": errors.pointing_bias_deg + spread.pointing_sigma_deg * pointing,
+        "position_sigma_m": noise_scale * errors.position_sigma_m,
+        "velocity_sigma_m_s": noise_scale * errors.velocity_sigma_m_s,
+        "initial_position_m": (spread.initial_position_sigma_m * position + errors.initial_position_m).tolist(),
+        "initial_velocity_m_s": (spread.initial_velocity_sigma_m_s * velocity + errors.initial_velocity_m_s).tolist(),
+    }
+    faults = [
+        Fault.model_construct(
+            kind=spread.fault_kinds[draw.integers(len(spread.fault_kinds))],
+            at_s=draw.uniform(0.0, plan.duration_s),
+            duration_s=draw.exponential(spread.fault_duration_s),
+        )
+        for _ in range(min(draw.poisson(spread.faults_per_run), MAX_FAULTS))
+    ]
+    changes = {"errors": errors.model_copy(update=drawn), "faults": [*scenario.faults, *faults]}
+    return dataclasses.replace(mission, scenario=scenario.model_copy(update=changes))

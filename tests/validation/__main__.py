@@ -1,0 +1,5 @@
+from tests.support.suite import run
+from tests.validation import real_sky
+
+if __name__ == "__main__":
+    run(real_sky.month_long_coast, real_sky.files_are_read, real_sky.arrivals, real_sky.dated_arrivals)
