@@ -1,6 +1,5 @@
 """The errors of the ground side. The flight calls report status and never raise."""
 
-import math
 from numbers import Real
 
 
@@ -18,6 +17,6 @@ class FormatError(ValueError):
 
 
 def require_between(name: str, value: object, low: float, high: float) -> None:
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
-    if not (is_number and math.isfinite(number := float(value)) and low <= number <= high):  # type: ignore[arg-type]
+    is_number = type(value) in (float, int) or (isinstance(value, Real) and not isinstance(value, bool))
+    if not (is_number and low <= value <= high):  # type: ignore[operator]
         raise ValueError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}")

@@ -13,12 +13,11 @@ from guidance.core.executive.orders import obey
 from guidance.core.executive.thruster import Report
 from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG, Memory
 from guidance.core.orbit.dynamics import Engine
-from guidance.core.orbit.elements import Elements
 from guidance.core.orbit.frames import Triple
 from guidance.core.orbit.propagation import fly_transverse
 from guidance.core.records import Cell
 from guidance.core.solving.initial_plan import solve_initial
-from guidance.core.solving.problem import Extremal, Problem
+from guidance.core.solving.problem import FINEST_ACCURACY, Problem, Timing
 from guidance.core.workspace import Workspace
 
 DEGREES = 360.0 / TAU
@@ -44,8 +43,17 @@ def order(memory: Cell[Memory], work: Cell[Workspace], code: int, value: float) 
     return obey(memory[0], work[0], code, value)
 
 
-def plan(work: Cell[Workspace], problem: Problem) -> tuple[bool, Extremal, Elements, float, float]:
-    return solve_initial(work[0], problem)
+def plan(
+    work: Cell[Workspace], orbit: Vector, acceleration: float, flow: float, final_da: float
+) -> tuple[bool, Vector, tuple[float, ...]]:
+    """Whether it converged, the costates, and the duration, final eccentricity, lowest dr and widest da."""
+    problem = Problem(orbit, Engine(acceleration, flow), final_da, Timing(0.0, 0.0, 0.0, 0.0), FINEST_ACCURACY)
+    converged, extremal, miss = solve_initial(work[0], problem)
+    return (
+        converged,
+        extremal.costates,
+        (extremal.duration, norm2(miss.e_cos, miss.e_sin), work[0].lowest_dr, work[0].widest_da),
+    )
 
 
 def transverse(orbit: Vector, engine: Engine, sense: float, start: float, end: float) -> tuple[Vector, float]:

@@ -38,6 +38,7 @@ class Workspace:
     gaps: Gaps
     schedule: Schedule  # of the programme being flown
     best_schedule: Schedule
+    jacobian: Annotated[Floats, 4, 4]  # a row for each unknown
     system: Annotated[Floats, 4, 5]
     transition: Annotated[Floats, ESTIMATED, ESTIMATED]
     product: Annotated[Floats, ESTIMATED, ESTIMATED]

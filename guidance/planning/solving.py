@@ -16,7 +16,7 @@ from guidance.core.orbit.elements import Elements, elements_of, orbit_of
 from guidance.core.records import allocate, cell_of
 from guidance.core.solving.initial_plan import PLAN_BOX
 from guidance.core.solving.integrator import SPENT
-from guidance.core.solving.problem import MAX_MASS_SHARE, MAX_REVOLUTIONS, NO_DEADLINE, Problem
+from guidance.core.solving.problem import FINEST_ACCURACY, MAX_MASS_SHARE, MAX_REVOLUTIONS, NO_DEADLINE, Problem
 from guidance.core.workspace import Workspace
 from guidance.errors import InfeasibleError
 from guidance.plan import Plan
@@ -40,7 +40,9 @@ def solved(request: Plan, settings: Settings) -> Plan:
             if request.twin or request.law == "tangential"
             else orbit
         )
-    problem = Problem(orbit, limits.checked_engine(request.vehicle, request.belt), final_da(request), NO_DEADLINE)
+    problem = Problem(
+        orbit, limits.checked_engine(request.vehicle, request.belt), final_da(request), NO_DEADLINE, FINEST_ACCURACY
+    )
     is_there = norm(orbit) + abs(problem.final_da) + request.arrival.eccentricity <= ON_STATION
     if is_there and (request.twin or not (request.sky and request.sky.forces)):
         return _filled(request, lowest_dr=dr)
@@ -59,18 +61,20 @@ def mean_offsets(request: Plan) -> tuple[float, float]:
 
 
 def _fastest(request: Plan, problem: Problem) -> Plan:
-    converged, extremal, miss, lowest_dr, widest_da = compiled(entries.plan)(cell_of(allocate(Workspace)), problem)
+    work = cell_of(allocate(Workspace))
+    converged, costates, figures = compiled(entries.plan)(work, problem.orbit, *problem.engine, problem.final_da)
+    duration, eccentricity, lowest_dr, widest_da = figures
     if not converged:
         raise _not_converged()
     return _filled(
         request,
-        {"reference": problem.orbit, "costates": extremal.costates},
-        duration=extremal.duration,
-        spent=problem.engine.flow * extremal.duration,
+        {"reference": problem.orbit, "costates": costates},
+        duration=duration,
+        spent=problem.engine.flow * duration,
         lowest_dr=lowest_dr,
         widest_da=widest_da,
         ignitions=1,
-        final_eccentricity=math.hypot(miss.e_cos, miss.e_sin),
+        final_eccentricity=eccentricity,
     )
 
 

@@ -25,7 +25,7 @@ class Shooting:
         self.flow = 1e-3 * move.thrust_n / 9806.65 / EARTH_RATE_RAD_S
         work = allocate(Workspace)
         work.evaluations_left = 10**6
-        problem = Problem((0.0, 0.0, 0.0, -self.angle), Engine(self.acceleration, self.flow), 0.0, NO_DEADLINE)
+        problem = Problem((0.0, 0.0, 0.0, -self.angle), Engine(self.acceleration, self.flow), 0.0, NO_DEADLINE, 1e-11)
         guess = compiled(convex_guess)(work, problem, 1)
         *costates, lambda_theta = guess.costates
         self.lambda_theta = math.copysign(1, lambda_theta)

@@ -31,9 +31,7 @@ def _against(prepare, repeats, moves=MOVES):
             ratios.append(seconds(solve, repeats) / our_s[-1])
     median = statistics.median(ratios)
     print(f"  {median:.1f} times faster (median; {min(ratios):.1f} to {max(ratios):.1f})")
-    print(
-        f"  at {statistics.median(our_s) * 1e3:.2f} ms a plan, on the {len(ratios)} of {len(moves)} moves that the peer solves"
-    )
+    print(f"  at {statistics.median(our_s) * 1e3:.2f} ms a plan; the peer solves {len(ratios)} of {len(moves)} moves")
     return median
 
 
@@ -65,7 +63,8 @@ def dated_plan_against_casadi():
         peer_kg, our_kg, our_s = 1000 * (solve() or math.nan), plan().propellant_kg, seconds(plan, 5)
         ratios.append(seconds(solve) / our_s)
         print(
-            f"  {delta_deg} deg in {days} d: {ratios[-1]:.0f} times faster, at {1e3 * our_s:.0f} ms; {our_kg:.4f} kg against {peer_kg:.4f}"
+            f"  {delta_deg} deg in {days} d: {ratios[-1]:.0f} times faster, at {1e3 * our_s:.0f} ms; "
+            f"{our_kg:.4f} kg against {peer_kg:.4f}"
         )
     return min(ratios) >= 50
 

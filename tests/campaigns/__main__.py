@@ -1,4 +1,4 @@
-from tests.campaigns import link, two_body
+from tests.campaigns import by_date, link, monte_carlo, two_body
 from tests.support.suite import run
 
 if __name__ == "__main__":
@@ -7,5 +7,10 @@ if __name__ == "__main__":
         two_body.random_moves,
         two_body.closed_loop,
         two_body.random_faults,
+        by_date.random_dates,
+        by_date.relaxing_the_date,
+        by_date.dated_flights,
         link.damaged_frames,
+        monte_carlo.dispersed_flights,
+        monte_carlo.ten_times_the_noise,
     )

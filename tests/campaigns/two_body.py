@@ -12,7 +12,7 @@ from tests.support.reference import MOVES
 
 def in_parallel(function, seeds):
     with ProcessPoolExecutor() as pool:
-        return list(pool.map(function, seeds, chunksize=10))
+        return list(pool.map(function, seeds, chunksize=max(len(seeds) // 200, 1)))
 
 
 def reference_moves():

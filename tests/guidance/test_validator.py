@@ -36,5 +36,5 @@ def test_only_a_good_programme_is_approved(costate_factors, duration_factor, lim
     extremal = on_off(
         tuple(np.multiply(plan.costates, costate_factors)), duration_factor * plan.duration_s * EARTH_RATE_RAD_S
     )
-    problem = Problem((0.0, 0.0, 0.0, -math.radians(1)), engine, 0.0, NO_DEADLINE)
+    problem = Problem((0.0, 0.0, 0.0, -math.radians(1)), engine, 0.0, NO_DEADLINE, 1e-11)
     assert interpreted(validate)(allocate(Workspace), problem, extremal, limits)[0] is verdict

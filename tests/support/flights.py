@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from guidance import Vehicle, plan_station_change
 from sim.flight.loop import simulate
 from sim.mission import prepare
 from sim.scenario.loading import validate
@@ -79,6 +80,16 @@ def random_move(seed):
     draw = np.random.default_rng(seed)
     size_deg = draw.uniform(0.01, 180) if seed % 2 else 0.01 * 18000 ** draw.random()
     return 10 ** draw.uniform(-5, -2), 300 * (5000 / 300) ** draw.random(), float(draw.choice([-1, 1]) * size_deg)
+
+
+def random_dated_move(seed):
+    """(vehicle, degrees, days): a random move with 1.02 to 10 times its least time, and at most 120 days."""
+    acceleration_m_s2, isp_s, delta_deg = random_move(seed)
+    vehicle, factor = (
+        Vehicle(1000, 1000 * acceleration_m_s2, isp_s),
+        1.02 * 9.8 ** np.random.default_rng([1, seed]).random(),
+    )
+    return vehicle, delta_deg, min(factor * plan_station_change(vehicle, delta_deg).duration_s / 86400, 120)
 
 
 def random_faulty_flight(seed):

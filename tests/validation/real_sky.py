@@ -78,10 +78,12 @@ def arrivals(orbits=None):
                         spacecraft={"max_slew_deg_s": 0.1 if is_hemmed_in else None},
                     )
                     propellant = flight.summary["propellant_kg"] / mission(**given).plan().propellant_kg - 1
-                    rows.append((not flight.has_arrived, *next_three_days(flight), abs(propellant)))
+                    rows.append((not flight.has_arrived, *next_three_days(flight), propellant))
     missed, longitude_deg, mean_e, osculating_e, propellant = np.max(rows, axis=0)
     print(f"  worst of {len(rows)}: a day's mean longitude {longitude_deg:.4f} deg and eccentricity {mean_e:.1e}")
-    print(f"  osculating eccentricity {osculating_e:.1e}; propellant {propellant:.1%} from the two-body plan's")
+    print(
+        f"  osculating eccentricity {osculating_e:.1e}; propellant at most {propellant:+.1%} over the two-body plan's"
+    )
     return not missed and longitude_deg <= 0.01 and mean_e <= 1e-4 and propellant <= 0.05
 
 

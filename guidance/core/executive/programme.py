@@ -13,9 +13,9 @@ from guidance.core.memory import Coasts, Memory, Mission, Solution, read, write
 from guidance.core.orbit.dynamics import Engine
 from guidance.core.orbit.elements import Box
 from guidance.core.solving.integrator import SPENT, Drive, advance, costates_in, load, orbit_in
-from guidance.core.solving.problem import leverage
+from guidance.core.solving.problem import FINEST_ACCURACY, leverage
 from guidance.core.solving.schedule import remove_edges
-from guidance.core.solving.shooting import ABSOLUTE_ACCURACY, coasting
+from guidance.core.solving.shooting import coasting
 from guidance.core.workspace import Workspace
 from guidance.core.world.gaps import NEAR_S, next_gap
 
@@ -45,7 +45,7 @@ def look_ahead(solution: Solution, work: Workspace, coast: float, burn: float) -
     work.evaluations_left = LOOK_EVALUATIONS
     load(work, 0, read(solution.orbit), read(solution.costates), 0.0)
     engine = Engine(solution.acceleration, solution.flow)
-    drive = Drive(engine, 0.0, 0.0, coast + burn, ABSOLUTE_ACCURACY, solution.acceleration * (coast + burn))
+    drive = Drive(engine, 0.0, 0.0, coast + burn, FINEST_ACCURACY, solution.acceleration * (coast + burn))
     return advance(work, coasting(drive), coast) and advance(work, drive, coast + burn)
 
 

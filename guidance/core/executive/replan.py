@@ -20,7 +20,7 @@ from guidance.core.orbit.elements import Box, Elements, in_tolerances, is_inside
 from guidance.core.solving.by_date import solve
 from guidance.core.solving.first_guess import rough_duration
 from guidance.core.solving.integrator import SPENT, costates_in, orbit_in
-from guidance.core.solving.problem import Extremal, Problem, Timing, on_off
+from guidance.core.solving.problem import FINEST_ACCURACY, Extremal, Problem, Timing, on_off
 from guidance.core.solving.schedule import copy_coasts
 from guidance.core.solving.solver import MAX_SHOTS, newton
 from guidance.core.solving.trim import NEGLIGIBLE_MISS, trim
@@ -45,6 +45,7 @@ CRUISE_SHARE, TERMINAL_SHARE, ARRIVAL_SHARE = 0.4, 0.7, 0.85
 # Shares of what the remaining thrust can do. The correction of a miss within the first is trusted without another
 # pass through the real sky. A miss within the second is left to later re-solves if the passes do not settle.
 TRUSTED_SHARE, RECOVERABLE_SHARE = 0.002, 0.05
+ACCURACY_SHARE = 3e-4  # of the tolerances, for each integration step
 FULL_GRACE_WEAKNESS = 0.02
 SHORTEST_SPELL_S = 1.0  # of thrust, or without it
 
@@ -69,7 +70,11 @@ def replan(memory: Memory, work: Workspace, from_stored: bool, is_exact: bool) -
             da, e_cos, e_sin, longitude = miss_of(mission, start.body, start.twin, start.time, start.mass_kg)
             orbit = orbit_of(Elements(da + mission.final_da, e_cos, e_sin, longitude))
     engine = engine_of(mission, thrust_gain(memory.estimate), start.mass_kg)
-    problem = Problem(orbit, engine, mission.final_da, _timing(memory, start_s))
+    # An error in the semi-major axis grows into one of longitude for as long as the programme lasts.
+    drift_time = max(solution.to_go_s, 1.0) * mission.rate_rad_s
+    accuracy = ACCURACY_SHARE * min(limits.box.da, limits.box.eccentricity, limits.box.longitude / drift_time)
+    accuracy = max(accuracy, FINEST_ACCURACY) if is_warm else FINEST_ACCURACY
+    problem = Problem(orbit, engine, mission.final_da, _timing(memory, start_s), accuracy)
 
     if mission.surroundings.is_plain:
         verdict, extremal = _solve_two_body(memory, work, problem, extremal, is_warm, limits)
@@ -126,12 +131,8 @@ def _solve_two_body(
 
 def _dated(problem: Problem, deadline: float) -> Problem:
     _, shortest_burn, shortest_first_burn, shortest_coast = problem.timing
-    return Problem(
-        problem.orbit,
-        problem.engine,
-        problem.final_da,
-        Timing(deadline, shortest_burn, shortest_first_burn, shortest_coast),
-    )
+    timing = Timing(deadline, shortest_burn, shortest_first_burn, shortest_coast)
+    return Problem(problem.orbit, problem.engine, problem.final_da, timing, problem.accuracy)
 
 
 def _solve_in_the_sky(

@@ -8,7 +8,7 @@ from guidance.core.executive.programme import box_of, is_open_loop, look_ahead
 from guidance.core.memory import Memory, read
 from guidance.core.orbit.dynamics import thrust_direction
 from guidance.core.orbit.elements import Box, Elements, in_tolerances, slow_elements
-from guidance.core.orbit.pointing import Pair, angle_between, slewed, time_to_turn
+from guidance.core.orbit.pointing import Pair, angle_between, lag_matters, slewed, time_to_turn
 from guidance.core.orbit.propagation import drift
 from guidance.core.solving.integrator import costates_in
 from guidance.core.workspace import Workspace
@@ -53,7 +53,13 @@ def steer(memory: Memory, work: Workspace, until_pause_s: float, free_turn: floa
         solution.is_current = False
         _point(memory, (-radial, -transverse), free_turn)
         return True
-    if _point(memory, (radial, transverse), free_turn) > HOPELESS_LAG and left_s <= 0.0 and not is_open_loop(mission):
+    is_lagging = _point(memory, (radial, transverse), free_turn) > HOPELESS_LAG
+    if (
+        is_lagging
+        and lag_matters(solution.to_go_s, mission.surroundings.max_slew_rad_s)
+        and left_s <= 0.0
+        and not is_open_loop(mission)
+    ):
         return False
     if is_last and not memory.thruster.firing:
         output.duration_s = min(max(solution.to_go_s, SHORTEST_CYCLE_S), longest_s)

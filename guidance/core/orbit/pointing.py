@@ -1,10 +1,15 @@
 """How fast the thrust turns, and how fast it may."""
 
 from guidance.core.algebra import Vector
-from guidance.core.elementary import atan2, clamp, cos, sin
+from guidance.core.elementary import TAU, atan2, clamp, cos, sin
 from guidance.core.orbit.dynamics import costate_rates
 
 Pair = tuple[float, float]  # radial, transverse
+
+
+def lag_matters(time_to_go: float, slew_rate: float) -> bool:
+    """Thrust misdirected during a turn is made good by later re-solves, if there is time for many such turns."""
+    return time_to_go * slew_rate < 25.0 * 0.5 * TAU
 
 
 def angle_between(first: Pair, second: Pair) -> float:

@@ -29,6 +29,7 @@ MAX_SHARPENINGS = 60
 SHOTS_PER_SHARPENING = 10
 SMOOTHEST, ROUGHLY_SHARP, SHARPEST = 30.0, 0.015, 1e-7
 SHARP_ENOUGH = 1e-3  # half-hearted time over burn time
+ROUGH_ACCURACY = 1e-8  # enough for the constant throttle, which is only a start
 TYPICAL_PRIMER = 0.7
 MARGIN = 1.1  # on the shortest burn and coast, which leaves Newton's method room
 
@@ -84,7 +85,7 @@ def _constant_throttle(work: Workspace, problem: Problem, date: float, hump: flo
             throttle *= lateness * sqrt(lateness) * sqrt(sqrt(lateness))  # between a move's square and a stop's
         throttle = clamp(throttle, 1e-12, 0.9999)
         engine = Engine(throttle * problem.engine.acceleration, throttle * problem.engine.flow)
-        _, weakened = solve_fastest(work, Problem(problem.orbit, engine, problem.final_da, NO_DEADLINE))
+        _, weakened = solve_fastest(work, Problem(problem.orbit, engine, problem.final_da, NO_DEADLINE, ROUGH_ACCURACY))
         if abs(weakened.duration - date) < min(0.02 * date, 0.5):
             break
     switching_function = SMOOTHEST * (throttle - 0.5) / sqrt(throttle * (1.0 - throttle))
@@ -118,7 +119,7 @@ def _sharpen(work: Workspace, problem: Problem, smoothest: Extremal) -> tuple[bo
             ratio = sqrt(ratio)
             if ratio > 0.93:
                 break
-    return shoot(work, problem, latest).flown and latest.smoothing < ROUGHLY_SHARP, latest
+    return shoot(work, problem, latest, 1.0, False).flown and latest.smoothing < ROUGHLY_SHARP, latest
 
 
 def _fit_timing(coasts: Coasts, duration: float, timing: Timing) -> float:

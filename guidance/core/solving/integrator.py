@@ -11,7 +11,7 @@ from guidance.core.elementary import TAU, clamp, norm2, sqrt
 from guidance.core.memory import MAX_COAST_EDGES
 from guidance.core.orbit.dynamics import Engine, costate_rates, orbit_rates
 from guidance.core.orbit.elements import da_of
-from guidance.core.orbit.pointing import angle_between
+from guidance.core.orbit.pointing import angle_between, lag_matters
 from guidance.core.records import Floats
 from guidance.core.solving.tableau import FIFTH_ORDER_ERROR, NODES, STAGES, THIRD_ORDER_ERROR, WEIGHTS
 from guidance.core.workspace import VARIABLES, Workspace
@@ -198,10 +198,10 @@ def _note_extremes(work: Workspace, step: float) -> None:
 def _note_lag(work: Workspace, drive: Drive, step: float) -> None:
     turn = angle_between((work.state[LAMBDA_U], work.state[LAMBDA_V]), (work.trial[LAMBDA_U], work.trial[LAMBDA_V]))
     work.lag = clamp(work.lag + abs(turn) - work.slew_rate * step, 0.0, 0.5 * TAU)
-    if drive.engine.acceleration > 0.0:
-        work.worst_lag = max(work.worst_lag, work.lag)
-    else:  # with the thruster off it takes the short way to where it will be needed, and coasts leave time for that
+    if drive.engine.acceleration == 0.0:  # it takes the short way to where it will be needed, and has time for that
         work.lag = 0.0
+    if lag_matters(drive.duration - work.time, work.slew_rate):
+        work.worst_lag = max(work.worst_lag, work.lag)
 
 
 def _note_switch(work: Workspace, drive: Drive, step: float) -> None:

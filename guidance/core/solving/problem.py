@@ -6,6 +6,7 @@ from guidance.core.algebra import Vector
 from guidance.core.elementary import TAU
 from guidance.core.orbit.dynamics import Engine
 
+FINEST_ACCURACY = 1e-11
 MAX_REVOLUTIONS = 500
 MAX_MASS_SHARE = 0.9  # the acceleration grows without bound as the mass runs out
 
@@ -24,6 +25,7 @@ class Problem(NamedTuple):
     engine: Engine
     final_da: float
     timing: Timing
+    accuracy: float  # of each integration step
 
 
 class Extremal(NamedTuple):

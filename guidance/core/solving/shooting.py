@@ -31,9 +31,8 @@ from guidance.core.solving.schedule import edge_at, keeps_timing, shifted, sprea
 from guidance.core.workspace import MAX_LANES, VARIABLES, Workspace
 
 NUDGE = 1e-8  # of each unknown, for its finite difference
-ABSOLUTE_ACCURACY = 1e-11
-RELATIVE_ACCURACY = 1e-8  # of the delta-v, which rules in the smallest moves
-SMOOTHED_ACCURACY = 1e-6  # likewise, while only the order of burns and coasts is sought
+SMALL_DELTA_V = 1e-3  # in smaller moves the accuracy is relative
+SMOOTHED_ACCURACY = 1e-6  # of the delta-v, while only the order of burns and coasts is sought
 LARGEST_TURN = 0.5
 LARGEST_STRETCH = 0.25
 LARGEST_EDGE_SHIFT = 0.7
@@ -48,7 +47,7 @@ class Shot(NamedTuple):
 def drive_for(problem: Problem, extremal: Extremal, fineness: float) -> Drive:
     duration = extremal.duration
     delta_v = problem.engine.acceleration * duration
-    accuracy = min(ABSOLUTE_ACCURACY, RELATIVE_ACCURACY * delta_v)
+    accuracy = problem.accuracy * min(1.0, delta_v / SMALL_DELTA_V)
     if extremal.smoothing > 0.0:
         delta_v = norm(over(linear_orbit(elements_of(problem.orbit)), leverage(duration))) + abs(problem.final_da)
         accuracy = (
@@ -86,30 +85,34 @@ def fly_programme(work: Workspace, drive: Drive) -> bool:
     return bool(work.state[SPENT] <= MAX_MASS_SHARE)
 
 
-def shoot(work: Workspace, problem: Problem, extremal: Extremal) -> Shot:
+def shoot(work: Workspace, problem: Problem, extremal: Extremal, fineness: float, has_neighbours: bool) -> Shot:
+    """Without neighbours it is three times as fast, and its nudged ends mean nothing."""
     duration, coasts = extremal.duration, work.schedule.coasts
     is_smoothed = extremal.smoothing > 0.0
     is_scheduled = coasts.count > 0 and not is_smoothed
     scale = leverage(duration)
     direction = unit(times(extremal.costates, scale))
     turns, nudge = tangents(direction), nudge_for(extremal)
-    for lane in range(4):
+    for lane in range(4 if has_neighbours else 1):
         nudged = direction if lane == 0 else moved(direction, nudge, turns[lane - 1])
         load(work, lane, problem.orbit, over(nudged, scale), extremal.threshold)
-    if is_smoothed or is_scheduled:
+    if has_neighbours and (is_smoothed or is_scheduled):
         load(work, 4, problem.orbit, over(direction, scale), extremal.threshold - nudge * _threshold_unit(extremal))
     flown = is_sane(duration) and (not is_scheduled or keeps_timing(coasts, duration, problem.timing))
-    flown = flown and fly_programme(work, drive_for(problem, extremal, 1.0))
+    flown = flown and fly_programme(work, drive_for(problem, extremal, fineness))
+    if not has_neighbours:
+        end = miss_at_end(problem, orbit_in(work.state, 0), duration)
+        return Shot(flown, end, (end, end, end, end))
 
     if is_scheduled:
         _shift_edge(work, problem.engine, duration, coasts.count, not 0.0 < problem.timing.deadline <= duration)
     if is_smoothed or is_scheduled:
         fourth = miss_at_end(problem, orbit_in(work.state, 4), duration)
     else:
-        end = orbit_in(work.state, 0)
+        last = orbit_in(work.state, 0)
         radial, transverse = _acceleration(work, problem.engine)
         fourth = miss_at_end(
-            problem, moved(end, NUDGE * duration, orbit_rates(end, radial, transverse)), duration + NUDGE * duration
+            problem, moved(last, NUDGE * duration, orbit_rates(last, radial, transverse)), duration + NUDGE * duration
         )
     nudged_ends = (
         miss_at_end(problem, orbit_in(work.state, 1), duration),

@@ -6,6 +6,7 @@ What is cheap to correct is corrected, and the rest is left for the tolerance to
 """
 
 from guidance.core.algebra import dot, moved, norm, scaled, solve_linear
+from guidance.core.memory import read, write
 from guidance.core.orbit.elements import Box, in_tolerances
 from guidance.core.solving.problem import Extremal, Problem
 from guidance.core.solving.schedule import copy_coasts, copy_schedule
@@ -13,7 +14,7 @@ from guidance.core.solving.shooting import NUDGE, adjusted, safe_length, shoot
 from guidance.core.workspace import Workspace
 
 MAX_TRIM_SHOTS = 5
-NEGLIGIBLE_MISS = 0.002  # tolerances
+NEGLIGIBLE_MISS, TRUSTED_LEFT_OVER = 0.002, 0.05  # tolerances
 # A miss of one tolerance is worth this turn of the costates, or this share of the whole manoeuvre's time.
 TURN_WORTH = 0.3
 TIME_WORTH = 0.01
@@ -25,7 +26,7 @@ def trim(work: Workspace, problem: Problem, stored: Extremal, box: Box, whole_du
     price = (turn_price, turn_price, turn_price, thrust_price)
     best, trial, best_miss = stored, stored, 1e300
     for _ in range(MAX_TRIM_SHOTS):
-        shot = shoot(work, problem, trial)
+        shot = shoot(work, problem, trial, 1.0, True)
         miss = in_tolerances(shot.end, box)
         if not (shot.flown and norm(miss) < best_miss):
             break
@@ -34,15 +35,28 @@ def trim(work: Workspace, problem: Problem, stored: Extremal, box: Box, whole_du
         copy_schedule(work.schedule, work.best_schedule)
         if has_stalled or best_miss < NEGLIGIBLE_MISS:
             break
+        for unknown in range(4):
+            write(
+                work.jacobian[unknown],
+                scaled(moved(in_tolerances(shot.nudged_ends[unknown], box), -1.0, miss), 1.0 / NUDGE),
+            )
         for row in range(4):
-            row_slope = scaled(moved(in_tolerances(shot.nudged_ends[row], box), -1.0, miss), 1.0 / NUDGE)
             for column in range(4):
-                column_slope = scaled(moved(in_tolerances(shot.nudged_ends[column], box), -1.0, miss), 1.0 / NUDGE)
-                work.system[row, column] = dot(row_slope, column_slope)
+                work.system[row, column] = dot(read(work.jacobian[row]), read(work.jacobian[column]))
             work.system[row, row] += price[row] * price[row]
-            work.system[row, 4] = -dot(row_slope, miss)
+            work.system[row, 4] = -dot(read(work.jacobian[row]), miss)
         step = solve_linear(work.system)
-        trial = adjusted(work, problem, best, scaled(step, safe_length(work, best, step)))
+        length = safe_length(work, best, step)
+        trial = adjusted(work, problem, best, scaled(step, length))
+        # What a step leaves is of second order: the square of its turn, times all that the thrust does.
+        left_over = (
+            dot(step, step)
+            * problem.engine.acceleration
+            * best.duration
+            * max(1.0 / box.da, best.duration / box.longitude)
+        )
+        if length == 1.0 and left_over < TRUSTED_LEFT_OVER and work.schedule.coasts.count == 0:
+            return trial
     if best_miss < 1e300:
         copy_coasts(work.best_schedule.coasts, work.schedule.coasts)
     return best

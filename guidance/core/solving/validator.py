@@ -25,7 +25,7 @@ def validate(work: Workspace, problem: Problem, extremal: Extremal, limits: Limi
     work.evaluations_left = VALIDATOR_EVALUATIONS
     duration = extremal.duration
     load(work, 0, problem.orbit, extremal.costates, 0.0)
-    flown = is_sane(duration) and fly_programme(work, drive_for(problem, extremal, 4.0))
+    flown = is_sane(duration) and fly_programme(work, drive_for(problem, extremal, 2.0))
     miss = miss_at_end(problem, orbit_in(work.state, 0), duration)
     if not (flown and is_inside(miss, limits.box, limits.share)):
         return Reason.NOT_CONVERGED, miss

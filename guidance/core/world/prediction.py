@@ -100,7 +100,7 @@ def corrected(problem: Problem, prediction: Prediction, duration: float) -> Prob
         e_sin + real.e_sin - two_body.e_sin,
         longitude + real.mean_longitude - two_body.mean_longitude + 1.5 * more_da * duration,
     )
-    return Problem(orbit_of(elements), problem.engine, problem.final_da, problem.timing)
+    return Problem(orbit_of(elements), problem.engine, problem.final_da, problem.timing, problem.accuracy)
 
 
 def list_gaps(mission: Mission, gaps: Gaps, body: Body, origin: float, now: float, horizon: float) -> None:

@@ -1,0 +1,67 @@
+"""Arriving by a date, at full size."""
+
+import numpy as np
+
+from guidance import InfeasibleError, Vehicle, plan_station_change
+from guidance.constants import DAY_S
+from tests.campaigns.two_body import in_parallel
+from tests.support.flights import NOISE, fly, mission, random_dated_move
+
+
+def _dated_plan(seed):
+    vehicle, delta_deg, days = random_dated_move(seed)
+    try:
+        plan = plan_station_change(vehicle, delta_deg, duration_days=days)
+    except InfeasibleError:
+        return None
+    return plan.final_eccentricity, plan.duration_s / (days * DAY_S), days - plan.duration_s / DAY_S
+
+
+def random_dates():
+    found = in_parallel(_dated_plan, range(1000))
+    eccentricity, lateness, early_days = np.max([figures for figures in found if figures], axis=0)
+    failed = [seed for seed, figures in enumerate(found) if not figures]
+    print(f"  {len(found) - len(failed)} of {len(found)} converge; not seeds {failed}")
+    print(f"  e at most {eccentricity:.1e}; the earliest arrives {early_days:.2f} days before its date")
+    return not failed and eccentricity <= 1e-8 and lateness <= 1 + 1e-9
+
+
+def _curve(move):
+    vehicle, delta_deg = Vehicle(1000, move[0], 1000), move[1]
+    fastest = plan_station_change(vehicle, delta_deg)
+    days = fastest.duration_s / DAY_S * (1 + np.geomspace(1e-4, 9, 80))
+    spent_kg = np.array(
+        [plan_station_change(vehicle, delta_deg, duration_days=d).propellant_kg for d in days if d < 120]
+    )
+    return (spent_kg[1:] / spent_kg[:-1]).max() - 1, 1 - spent_kg[0] / fastest.propellant_kg
+
+
+def relaxing_the_date():
+    moves = [(thrust_n, delta_deg) for thrust_n in (0.0224, 0.224, 2.24) for delta_deg in (1, -10, 30, -90)]
+    rise, first_saving = np.max(in_parallel(_curve, moves), axis=0)
+    print(
+        f"  over {len(moves)} curves of 80 dates, propellant rises by at most {max(rise, 0):.1e} from one to the next"
+    )
+    print(f"  at 1.0001 times the least time it is within {first_saving:.1%} of the fastest move's")
+    return rise <= 1e-6
+
+
+def _dated_flight(seed):
+    draw = np.random.default_rng(seed)
+    thrust_n, delta_deg = 10 ** draw.uniform(-1.65, 0.35), float(draw.choice([-1, 1]) * 10 ** draw.uniform(-0.5, 1.7))
+    days = mission(thrust_n, delta_deg).plan().duration_s / DAY_S * 1.02 * 5 ** draw.random()
+    errors = NOISE | {"seed": seed, "thrust_scale": float(draw.choice([0.97, 1.03]))}
+    summary = fly(thrust_n, delta_deg, maneuver={"duration_days": days}, errors=errors).summary
+    return (
+        summary["status"] != "arrived",
+        summary["duration_s"] / (days * DAY_S) - 1,
+        summary["propellant_kg"] / summary["planned_propellant_kg"] - 1,
+        summary["ignitions"] - summary["planned_ignitions"],
+    )
+
+
+def dated_flights():
+    missed, late, propellant, ignitions = np.max(in_parallel(_dated_flight, range(200)), axis=0)
+    print(f"  of 200, with thrust 3 % off: all arrive: {not missed}; at worst {late:.2%} late,")
+    print(f"  {propellant:+.1%} propellant and {ignitions:+.0f} ignitions")
+    return not missed and late <= 0.01 and propellant <= 0.05 and ignitions <= 6
