@@ -18,10 +18,10 @@ from hypothesis import strategies as st
 from numba.core import event
 
 import guidance.core
-from guidance import Guidance, Navigation, Reason, ThrusterReport, Vehicle
+from guidance import Arrival, Guidance, Navigation, Reason, Settings, Sky, ThrusterReport, Vehicle, plan_station_change
 from guidance.calls import pack_command
 from guidance.core.executive import replan
-from tests.support.host import Host
+from tests.support.host import VEHICLE, Host
 
 ROOT = Path(__file__).parents[2]
 
@@ -51,6 +51,24 @@ def test_commands_are_identical_compiled_and_interpreted():
     assert digest(interpreted=True) == digest() != digest(0.2000001)
 
 
+def sky_plan(**changes):
+    return plan_station_change(VEHICLE, sky=Sky(julian_date_tt=2461119.5, eclipse=True, area_m2=20), **changes)
+
+
+def test_the_real_sky_is_identical_compiled_and_interpreted():
+    plan = sky_plan(delta_deg=0.05, duration_days=0.2, arrival=Arrival(eccentricity=1e-5))
+
+    def snapshot(interpreted):
+        onboard = Guidance(plan, Settings(max_slew_deg_s=0.5), interpreted=interpreted)
+        onboard.start()
+        onboard.step(0, plan.belt.station(0))
+        onboard.step(60, None)
+        assert onboard.resolve() is Reason.NONE
+        return onboard.snapshot()
+
+    assert snapshot(interpreted=True) == snapshot(interpreted=False)
+
+
 def test_commands_are_identical_across_processes():
     assert python("from tests.guidance.test_guarantees import digest; print(digest())", PYTHONHASHSEED="7") == [
         digest()
@@ -68,17 +86,19 @@ def test_no_heap_allocation_after_start_up():
         """
 import numba, numpy
 from numba.core.runtime import rtsys
+from tests.support.flights import fly
 from tests.support.host import Host
 allocating = numba.njit(lambda: numpy.zeros(3).sum())
 host = Host(thrust_scale=0.96)
-for work in (allocating, host.finish, lambda: host.guidance.retarget(3), host.finish, allocating):
+in_the_sky = lambda: fly(maneuver={"duration_days": 4}, environment={"forces": "full", "eclipse": True})
+for work in (allocating, host.finish, lambda: host.guidance.retarget(3), host.finish, in_the_sky, allocating):
     work()
     print(rtsys.get_allocation_stats().alloc)
 """,
         NUMBA_NRT_STATS="1",
     )
     before, *during, after_control = map(int, counts)
-    assert during == [before] * 3
+    assert during == [before] * 4
     assert after_control > before
 
 
@@ -156,8 +176,12 @@ cycles = st.tuples(
 orders = st.sampled_from(["start", "pause", "resume", "abort", "resolve"]) | anything
 
 
-def survive(calls, interpreted):
+def survive(calls, interpreted, is_in_the_sky=False):
     host = Host(interpreted=interpreted)
+    if is_in_the_sky:
+        plan = sky_plan(delta_deg=1, duration_days=0.7, no_thrust_s=[(200, 900)])
+        host.guidance = Guidance(plan, Settings(max_slew_deg_s=0.5, min_on_s=100, start_delay_s=30))
+        host.guidance.start()
     for call in calls:
         if isinstance(call, str):
             getattr(host.guidance, call)()
@@ -191,6 +215,12 @@ def survive(calls, interpreted):
 @given(st.lists(cycles | orders, max_size=12))
 def test_no_input_breaks_the_cycle(calls):
     survive(calls, interpreted=False)
+
+
+@settings(max_examples=100)
+@given(st.lists(cycles | orders, max_size=8))
+def test_no_input_breaks_the_cycle_in_the_real_sky(calls):
+    survive(calls, interpreted=False, is_in_the_sky=True)
 
 
 @settings(max_examples=25)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from guidance import FormatError, Guidance, Mode, Plan, Vehicle, replay
+from guidance import Arrival, FormatError, Guidance, Mode, Plan, Sky, Vehicle, plan_station_change, replay
 from guidance.calls import pack_command
 from guidance.envelope import sealed_size
 from tests.support.host import VEHICLE, Host
@@ -27,8 +27,21 @@ def resealed(data, offset, patch):
     return message + struct.pack("<I", zlib.crc32(message))
 
 
-def test_a_plan_reads_back_equal():
-    plan = Host().plan
+@pytest.mark.parametrize(
+    "request_",
+    [
+        {},
+        {"law": "tangential", "duration_days": 2},
+        {
+            "duration_days": 2,
+            "no_thrust_s": [(100, 900)],
+            "sky": Sky(julian_date_tt=2461119.5, eclipse=True, area_m2=9),
+        },
+        {"arrival": Arrival(eccentricity=1e-4, perigee_deg=0, drift_deg_day=0.1), "twin": True},
+    ],
+)
+def test_a_plan_reads_back_equal(request_):
+    plan = plan_station_change(VEHICLE, 1, **request_)
     assert Plan.from_bytes(plan.to_bytes(), VEHICLE) == plan
 
 

@@ -1,5 +1,6 @@
 """Second opinions: Cartesian equations under scipy's integrator, sharing no code with the project."""
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -16,6 +17,8 @@ class End(NamedTuple):
     longitude_deg: float
     semi_major_axis_error_km: float
     lowest_radius_km: float
+    propellant_kg: float
+    primers_at_switches: list[float]
 
 
 def fly_costates(plan):
@@ -24,25 +27,24 @@ def fly_costates(plan):
     flow = plan.vehicle.thrust_n / (plan.vehicle.isp_s * G0_M_S2 * plan.vehicle.mass_kg * EARTH_RATE_RAD_S)
     lambda_r, lambda_u, lambda_v, lambda_theta = plan.costates
 
-    def rates(t, state):
-        x, y, vx, vy, px, py, qx, qy = state
+    def rates(_, state, throttle):
+        x, y, vx, vy, px, py, qx, qy, mass = state
         r = math.hypot(x, y)
-        push, tide = acceleration / (1 - flow * t) / math.hypot(px, py), 3 * (x * px + y * py) / r**5
+        push, tide = throttle * acceleration / mass / math.hypot(px, py), 3 * (x * px + y * py) / r**5
         gravity = -1 / r**3
-        return (
-            vx,
-            vy,
-            gravity * x + push * px,
-            gravity * y + push * py,
-            qx,
-            qy,
-            gravity * px + tide * x,
-            gravity * py + tide * y,
-        )
+        primer_rates = (qx, qy, gravity * px + tide * x, gravity * py + tide * y)
+        return vx, vy, gravity * x + push * px, gravity * y + push * py, *primer_rates, -throttle * flow
 
     duration = plan.duration_s * EARTH_RATE_RAD_S
-    start = [1, 0, 0, 1, lambda_u, lambda_v, -lambda_r, -lambda_theta - lambda_u]
-    path = solve_ivp(rates, (0, duration), start, "DOP853", rtol=1e-13, atol=1e-14, max_step=0.05).y
+    edges = [0, *(np.ravel(plan.coasts_s) * EARTH_RATE_RAD_S), duration]
+    path = np.array([[1, 0, 0, 1, lambda_u, lambda_v, -lambda_r, -lambda_theta - lambda_u, 1]], dtype=float).T
+    primers_at_edges = []
+    for number, span in enumerate(itertools.pairwise(edges)):
+        arc = solve_ivp(
+            rates, span, path[:, -1], "DOP853", args=(1 - number % 2,), rtol=1e-13, atol=1e-14, max_step=0.05
+        )
+        path = np.hstack([path, arc.y])
+        primers_at_edges.append(math.hypot(*path[4:6, -1]))
     x, y, vx, vy = path[:4, -1]
     r, h = math.hypot(x, y), x * vy - y * vx
     return End(
@@ -50,6 +52,8 @@ def fly_costates(plan):
         math.degrees(np.unwrap(np.arctan2(path[1], path[0]))[-1] - duration),
         SLOT_KM * (1 / (2 / r - vx**2 - vy**2) - 1),
         SLOT_KM * np.hypot(path[0], path[1]).min(),
+        plan.vehicle.mass_kg * (1 - path[-1, -1]),
+        primers_at_edges[:-1],
     )
 
 

@@ -46,6 +46,7 @@ CRUISE_SHARE, TERMINAL_SHARE, ARRIVAL_SHARE = 0.4, 0.7, 0.85
 # pass through the real sky. A miss within the second is left to later re-solves if the passes do not settle.
 TRUSTED_SHARE, RECOVERABLE_SHARE = 0.002, 0.05
 ACCURACY_SHARE = 3e-4  # of the tolerances, for each integration step
+LATENESS_SHARE = 0.001
 FULL_GRACE_WEAKNESS = 0.02
 SHORTEST_SPELL_S = 1.0  # of thrust, or without it
 
@@ -95,7 +96,7 @@ def replan(memory: Memory, work: Workspace, from_stored: bool, is_exact: bool) -
 def _solve_two_body(
     memory: Memory, work: Workspace, problem: Problem, extremal: Extremal, is_warm: bool, limits: Limits
 ) -> tuple[Reason, Extremal]:
-    """A stored programme may run past its date rather than fail; its last burn is free to, so as to end exactly.
+    """A stored programme may run a little past its date, and its last burn as far as it must to end exactly.
 
     The thrust turns fast only where the primer is short, which is just where a programme with time to spare coasts.
     So one that turns too fast for the slew limit is given more time.
@@ -103,6 +104,12 @@ def _solve_two_body(
     coasts = work.schedule.coasts
     has_burns_to_adjust = coasts.count > 2 or (coasts.count == 2 and coasts.edges[0] > 0.0)
     is_dated = has_burns_to_adjust and problem.timing.deadline > 0.0
+    if (
+        is_dated
+        and extremal.duration
+        > problem.timing.deadline + LATENESS_SHARE * memory.solution.whole_s * memory.mission.rate_rad_s
+    ):
+        is_warm = False
     warm = _dated(problem, max(problem.timing.deadline, extremal.duration) if is_dated else 0.0)
     verdict, cold_budget, spare_time = Reason.NOT_CONVERGED, COLD_EVALUATIONS, 0.1 * problem.timing.shortest_coast
     for attempt in range(KEEP if is_warm else COLD, COLD + 1 + MAX_LATER_DATES):

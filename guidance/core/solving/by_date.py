@@ -12,9 +12,10 @@ from guidance.core.elementary import TAU, clamp, sqrt
 from guidance.core.memory import MAX_COAST_EDGES, Coasts
 from guidance.core.orbit.dynamics import Engine
 from guidance.core.solving.first_guess import convex_throttle
+from guidance.core.solving.gathering import gather_burns
 from guidance.core.solving.integrator import SPENT
 from guidance.core.solving.problem import NO_DEADLINE, Extremal, Problem, Timing, leverage, on_off
-from guidance.core.solving.schedule import burn_span, remove_edges
+from guidance.core.solving.schedule import burn_span, keeps_timing, remove_edges
 from guidance.core.solving.shooting import shoot
 from guidance.core.solving.solver import MAX_SHOTS, newton, solve_fastest
 from guidance.core.workspace import Workspace
@@ -28,8 +29,10 @@ MAX_THROTTLES = 4
 MAX_SHARPENINGS = 60
 SHOTS_PER_SHARPENING = 10
 SMOOTHEST, ROUGHLY_SHARP, SHARPEST = 30.0, 0.015, 1e-7
-SHARP_ENOUGH = 1e-3  # half-hearted time over burn time
+SHARP_ENOUGH, NEARLY_SHARP = 1e-3, 0.03  # half-hearted time over burn time
+STALLED, STALLED_BEFORE_A_COAST = 0.85, 0.98  # ratios of smoothing; the first coast opens abruptly
 ROUGH_ACCURACY = 1e-8  # enough for the constant throttle, which is only a start
+MOST_OVER_SMOOTHED = 1.003
 TYPICAL_PRIMER = 0.7
 MARGIN = 1.1  # on the shortest burn and coast, which leaves Newton's method room
 
@@ -72,9 +75,12 @@ def _solve_for_date(work: Workspace, problem: Problem, date: float, hump: float)
         coasts.count -= 1
         duration = coasts.edges[coasts.count]
     idle_time = date - duration + (coasts.edges[1] if coasts.count > 0 and coasts.edges[0] == 0.0 else 0.0)
+    # The smoothed flight arrives too, so on-off thrust that costs more is not the optimum, unless timing forces it.
+    most_spent = MOST_OVER_SMOOTHED * work.state[SPENT] if keeps_timing(coasts, duration, problem.timing) else 1.0
     duration = _fit_timing(coasts, duration, problem.timing)
     converged, extremal = newton(work, problem, on_off(smoothed.costates, duration), MAX_SHOTS)
-    return converged and extremal.duration <= problem.timing.deadline, extremal, min(idle_time, TAU)
+    is_good = converged and extremal.duration <= problem.timing.deadline and work.state[SPENT] <= most_spent
+    return is_good, extremal, min(idle_time, TAU)
 
 
 def _constant_throttle(work: Workspace, problem: Problem, date: float, hump: float) -> Extremal:
@@ -98,7 +104,7 @@ def _sharpen(work: Workspace, problem: Problem, smoothest: Extremal) -> tuple[bo
     if not converged:
         return False, latest
     earlier, ratio = Extremal(latest.costates, latest.duration, TYPICAL_PRIMER, 0.0, 0.0), 0.3
-    scale = leverage(latest.duration)
+    scale, has_coasts = leverage(latest.duration), False
     for _ in range(MAX_SHARPENINGS):
         smoothing = ratio * latest.smoothing
         reach = (smoothing - latest.smoothing) / (latest.smoothing - earlier.smoothing)
@@ -108,18 +114,22 @@ def _sharpen(work: Workspace, problem: Problem, smoothest: Extremal) -> tuple[bo
         converged, sharper = newton(work, problem, guess, SHOTS_PER_SHARPENING)
         if converged:
             earlier, latest, ratio = latest, sharper, max(ratio * sqrt(ratio), 0.2)
+            has_coasts = work.schedule.coasts.count > 0
             if smoothing < ROUGHLY_SHARP and work.schedule.coasts.count >= MAX_COAST_EDGES:
                 return False, latest
             burn_time = work.state[SPENT] / problem.engine.flow
-            if smoothing < SHARPEST or work.half_hearted_time < SHARP_ENOUGH * min(
-                burn_time, 100.0 * (latest.duration - burn_time)
-            ):
+            if smoothing < SHARPEST:
+                break
+            if work.half_hearted_time < SHARP_ENOUGH * min(burn_time, 100.0 * (latest.duration - burn_time)):
                 return True, latest
         else:
             ratio = sqrt(ratio)
-            if ratio > 0.93:
+            if ratio > (STALLED if has_coasts else STALLED_BEFORE_A_COAST):
                 break
-    return shoot(work, problem, latest, 1.0, False).flown and latest.smoothing < ROUGHLY_SHARP, latest
+    if not (latest.smoothing < ROUGHLY_SHARP and shoot(work, problem, latest, 1.0, False).flown):
+        return False, latest
+    burn_time = work.state[SPENT] / problem.engine.flow
+    return work.half_hearted_time < NEARLY_SHARP * burn_time or gather_burns(work, problem, latest, burn_time), latest
 
 
 def _fit_timing(coasts: Coasts, duration: float, timing: Timing) -> float:
