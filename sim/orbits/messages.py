@@ -80,7 +80,7 @@ def _entry(labels: dict[str, str], strict_text: Callable[[], str], first_line: i
         text = strict_text()
         try:
             return _state_of(ccsds_ndm.from_str(text), ut1_utc_s)
-        except (ccsds_ndm.NdmError, InputError) as error:
+        except (ccsds_ndm.NdmError, ValueError) as error:
             raise InputError(_located(" ".join(str(error).split()), text, first_line)) from None
 
     identifiers = (labels.get("NORAD_CAT_ID", ""), labels.get("OBJECT_ID", "").replace("UNKNOWN", ""))
