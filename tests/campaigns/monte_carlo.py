@@ -16,9 +16,8 @@ def _dispersed(runs, noise_scale):
         flown += in_order(campaign.fly, campaign.lost, numbers, Workers(usable_cores()), batch=8)
     arrived = sum(run.status == "arrived" for run in flown)
     median, high, worst = np.percentile([run.delay_percent for run in flown], (50, 99, 100))
-    print(
-        f"  {arrived} of {len(flown)} arrive; delay: median {median:.4f} %, 99th percentile {high:.4f} %, worst {worst:.3f} %"
-    )
+    print(f"  {arrived} of {len(flown)} arrive")
+    print(f"  delay: median {median:.4f} %, 99th percentile {high:.4f} %, worst {worst:.3f} %")
     return arrived == runs, median, high
 
 

@@ -71,6 +71,23 @@ def test_minimum_times_are_kept_on_a_tiny_move(delta_deg):
     assert end_s - start_s >= 3000
 
 
+@pytest.mark.parametrize("model", ["hall", "arcjet"])
+def test_a_date_is_kept_over_the_link_with_eclipses_and_a_slow_gimbal(model, tmp_path):
+    changes = {"environment": {"forces": "full", "eclipse": True}, "spacecraft": {"max_slew_deg_s": 0.1}}
+    flown = mission(
+        0.5,
+        3,
+        thruster={"model": model},
+        maneuver={"duration_days": 1.7},
+        errors=NOISE | {"thrust_scale": 0.97},
+        **changes,
+    )
+    summary = fly_on_bench(flown, guidance_port=Loopback(FlightComputer(tmp_path / "state"))).flight.summary
+    assert summary["status"] == "arrived"
+    assert summary["duration_s"] <= 1.01 * 1.7 * 86400
+    assert summary["ignitions"] <= summary["planned_ignitions"] + 6
+
+
 def test_byte_errors_change_nothing():
     clean, noisy = (fly_on_bench(short(delta_deg=0.02, link={"byte_error_rate": rate})).flight for rate in (0, 3e-3))
     assert noisy.summary["thruster_link"]["retries"] > 20

@@ -8,7 +8,6 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 from pathlib import Path
 
 import numpy as np
@@ -17,8 +16,8 @@ import pytest
 from hil.link.ports import Pty, SerialPort
 from sim.scenario.bundled import example_text
 from tests.support.independent import fly_thrust_table
+from tests.support.processes import PATIENCE_S, wait_until
 
-PATIENCE_S = 120  # only so that a failure ends
 QUICK_START = {"controller": {"heating_s": 0, "flow_s": 0, "ramp_s": 0}}
 
 
@@ -43,13 +42,6 @@ def start(tmp_path):
 
 def port_of(process):
     return json.loads(process.stdout.readline())["port"]
-
-
-def wait_until(condition):
-    deadline_s = time.monotonic() + PATIENCE_S
-    while not condition():
-        assert time.monotonic() < deadline_s
-        time.sleep(0.02)
 
 
 def finish(process):

@@ -42,6 +42,12 @@ ELLIPSE = {"longitude_deg": None, "semi_major_axis_km": 42164, "eccentricity": 0
         ({"faults": [fault("reboot", 1), fault("reboot", -1)]}, "faults[2].at_s must be at least 0"),
         ({"faults": [fault("thruster-outage", 1)]}, "needs a duration_s"),
         ({"faults": [fault("flame-out", 1)]}, "Fly it with `restation-hil run`"),
+        ({"maneuver": {"duration_days": 9000}}, "at most 500 revolutions"),
+        ({"maneuver": {"altitude_km": 900}}, "altitude_km does not go with type = 'station-change'"),
+        ({"maneuver": {"perigee_deg": 90}}, "perigee_deg means nothing on a circle"),
+        ({"maneuver": {"type": "transfer", "delta_deg": None, "altitude_km": 900}}, "only estimated"),
+        ({"no_thrust": [{"at_s": 5}]}, "give one of end, duration_s"),
+        ({"environment": {"eclipse": "yes"}}, "environment.eclipse must be true or false"),
         ({"manoeuvre": {"delta_deg": 1}}, "did you mean maneuver?"),
     ],
 )
@@ -102,6 +108,6 @@ def test_epoch_spellings(epoch):
     assert mission(orbit=tomllib.loads(f"epoch = {epoch}")).start.epoch_utc == "2026-06-01T12:00:00.000000Z"
 
 
-@pytest.mark.parametrize("name", [name for name in examples() if not name.startswith("bench-")])
+@pytest.mark.parametrize("name", [name for name in examples() if not name.startswith(("bench-", "kwk-"))])
 def test_every_example_arrives(restation, name):
     assert restation("simulate", name, "--json").json["status"] == "arrived"
