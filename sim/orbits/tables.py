@@ -16,7 +16,8 @@ _DELIMITERS = ",;\t|"
 
 
 def is_json(head: str) -> bool:
-    return bool(re.match(r"\s*(\[\s*[\]{]|{)", head))
+    """Also with text before it, which is then refused as JSON and not puzzled over as CSV."""
+    return bool(re.match(r"\s*(\[\s*[\]{]|{)", head) or re.search(r'"MEAN_MOTION"\s*:', head))
 
 
 def json_entries(text: str) -> list[Entry]:

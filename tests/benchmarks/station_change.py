@@ -44,9 +44,9 @@ def plan_against_scipy():
 
 
 def plan_against_casadi():
-    """With 150 nodes a revolution, at which most of its times are within 5e-5; moves of under 15 days."""
+    """With 150 nodes a revolution, at which most of its times are within 5e-5; moves of under 5 days, as longer ones take it minutes."""
     return (
-        _against(lambda shooting: peers.transcription(shooting, 150), 1, [m for m in MOVES if m.optimal_s < 15 * 86400])
+        _against(lambda shooting: peers.transcription(shooting, 150), 1, [m for m in MOVES if m.optimal_s < 5 * 86400])
         >= 500
     )
 

@@ -20,4 +20,5 @@ def peak_megabytes(program):
 
 
 def command_program(*arguments):
-    return f"from sim.cli import app; app({list(map(str, arguments))}, standalone_mode=False)"
+    """It fails if the command does, so that a refusal is never measured as a run."""
+    return f"from sim.cli import app; assert not app({list(map(str, arguments))}, standalone_mode=False)"

@@ -105,6 +105,10 @@ def test_an_omm_in_any_notation_is_its_tle(read, text):
         assert read(saved(text), 99001).r_km == pytest.approx(expected.r_km, abs=1e-6)
 
 
+def test_a_stray_byte_leaves_the_rest_of_a_name_alone(read):
+    assert read(table().encode().replace(b"OILE", b"O\xcfLE")).name == "ÉTOÏLE 1"
+
+
 def test_one_state_in_every_frame(read):
     """The rotations here take the equinox and sidereal time, where the product takes the intermediate origin."""
     _, _, _, _, _, _, _, of_date = erfa.pn06a(*NOON_TT)
@@ -171,9 +175,10 @@ def test_a_leap_second(read):
         (table(ECCENTRICITY=3), "ECCENTRICITY must be a number from 0"),
         (json.dumps([OMM | {"MEAN_ANOMALY": None}]), "record 1: MEAN_ANOMALY is missing"),
         (json.dumps([OMM])[:-9], "not valid JSON"),
+        ("// from the catalogue\n" + json.dumps([OMM]), "not valid JSON"),
         (omm() + omm().replace("99001", "99002"), "several satellites"),
     ],
-    ids=range(24),
+    ids=range(25),
 )
 def test_refusals_name_the_cause(read, text, message):
     with pytest.raises(InputError, match=message):
