@@ -14,6 +14,7 @@ from guidance.core.codes import Order, Reason
 from guidance.core.memory import read
 from guidance.core.orbit.elements import Elements, elements_of, orbit_of
 from guidance.core.records import allocate, cell_of
+from guidance.core.solving.by_date import MOST_TIME_GIVEN_UP
 from guidance.core.solving.initial_plan import PLAN_BOX
 from guidance.core.solving.integrator import SPENT
 from guidance.core.solving.problem import FINEST_ACCURACY, MAX_MASS_SHARE, MAX_REVOLUTIONS, NO_DEADLINE, Problem
@@ -25,7 +26,6 @@ from guidance.settings import Settings
 from guidance.snapshot import final_da, is_plain, memory_from_plan
 
 ON_STATION = 1e-9  # canonical: 4 cm at the geostationary radius
-MOST_TIME_GIVEN_UP = 3.0 * math.tau
 PLAIN_TIGHTNESS = 20.0  # times PLAN_BOX, of which the executive allows a share
 SKY_TIGHTNESS = 0.05  # of the flight's tolerances
 

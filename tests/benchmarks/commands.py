@@ -75,7 +75,7 @@ def real_sky_memory():
     peaks = []
     for days in (30, 300):
         with tempfile.TemporaryDirectory() as folder:
-            path = _scenario(folder, 0.224, 90, maneuver={"duration_days": days}, environment={"forces": "full"})
+            path = _scenario(folder, 0.04, -170, maneuver={"duration_days": days}, environment={"forces": "full"})
             peaks.append(peak_megabytes(command_program("simulate", path, "--out", f"{folder}/run")))
     print(f"  300 days take {peaks[1] / peaks[0]:.2f} times the memory of 30 ({peaks[0]:.0f} MB)")
     return peaks[1] / peaks[0] <= 10

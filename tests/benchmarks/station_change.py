@@ -44,7 +44,7 @@ def plan_against_scipy():
 
 
 def plan_against_casadi():
-    """With 150 nodes a revolution, at which most of its times are within 5e-5; moves of under 5 days, as longer ones take it minutes."""
+    """With 150 nodes a revolution, at which most of its times are within 5e-5. Moves of over 5 days take it minutes."""
     return (
         _against(lambda shooting: peers.transcription(shooting, 150), 1, [m for m in MOVES if m.optimal_s < 5 * 86400])
         >= 500

@@ -245,3 +245,11 @@ def test_a_dated_flight_survives_faults(kind, at_s):
     assert fly(
         maneuver={"duration_days": 5}, environment=SHADOWED, errors=ERRORS, faults=[fault(kind, at_s, 30_000)]
     ).has_arrived
+
+
+def test_a_distant_date_with_burns_of_minutes():
+    """One of its cold re-solves fails for the date, and offers the fastest move at 49 times the propellant."""
+    flight = fly(0.224, -10, maneuver={"duration_days": 60}, environment={"forces": "full"})
+    assert flight.has_arrived
+    drift_m_s = 3074.66 * (10 / 360.986 / 60) / 3
+    assert flight.summary["delta_v_m_s"] == pytest.approx(2 * drift_m_s, rel=0.1)

@@ -17,11 +17,11 @@ from guidance.core.executive.events import log
 from guidance.core.executive.programme import LOOK_EVALUATIONS, box_of, look_ahead, pass_time
 from guidance.core.memory import Memory, Mission, read, write
 from guidance.core.orbit.elements import Box, Elements, in_tolerances, is_inside, orbit_of
-from guidance.core.solving.by_date import solve
+from guidance.core.solving.by_date import MOST_TIME_GIVEN_UP, solve
 from guidance.core.solving.first_guess import rough_duration
 from guidance.core.solving.integrator import SPENT, costates_in, orbit_in
 from guidance.core.solving.problem import FINEST_ACCURACY, Extremal, Problem, Timing, on_off
-from guidance.core.solving.schedule import copy_coasts
+from guidance.core.solving.schedule import burn_time, copy_coasts
 from guidance.core.solving.solver import MAX_SHOTS, newton
 from guidance.core.solving.trim import NEGLIGIBLE_MISS, trim
 from guidance.core.solving.validator import VALIDATOR_EVALUATIONS, Limits, validate
@@ -48,6 +48,7 @@ TRUSTED_SHARE, RECOVERABLE_SHARE = 0.002, 0.05
 ACCURACY_SHARE = 3e-4  # of the tolerances, for each integration step
 LATENESS_SHARE = 0.001
 FULL_GRACE_WEAKNESS = 0.02
+MOST_COST_OF_HASTE = 1.5
 SHORTEST_SPELL_S = 1.0  # of thrust, or without it
 
 
@@ -58,11 +59,12 @@ def replan(memory: Memory, work: Workspace, from_stored: bool, is_exact: bool) -
     start = _start(memory, start_s, burn_s)
     share = TERMINAL_SHARE if status.mode == Mode.TERMINAL else CRUISE_SHARE
     limits = Limits(box_of(mission), share, 1.0 - mission.dry_mass_kg / start.mass_kg, mission.floor_dr)
-    work.evaluations_spent, work.gaps.count = 0, 0
+    work.evaluations_spent, work.gaps.count, work.time_given_up = 0, 0, 0.0
     work.slew_rate = mission.surroundings.max_slew_rad_s / mission.rate_rad_s
 
     is_warm, extremal = _stored_programme(memory, work, start_s, burn_s)
     is_warm = is_warm and from_stored
+    stored_burn_time = burn_time(work.schedule.coasts, extremal.duration)
     dr, u, dv, longitude = start.body.orbit
     orbit = (dr, u, dv, longitude - mission.target_longitude)
     if not mission.surroundings.is_plain:
@@ -87,6 +89,10 @@ def replan(memory: Memory, work: Workspace, from_stored: bool, is_exact: bool) -
             memory, work, problem, extremal, is_warm, limits, start, is_exact
         )
     status.most_evaluations = max(status.most_evaluations, work.evaluations_spent)
+    # A cold solve that fails for the date settles for an earlier one. That must not displace a far cheaper programme.
+    is_hasty = is_warm and work.time_given_up > MOST_TIME_GIVEN_UP
+    if is_hasty and burn_time(work.schedule.coasts, extremal.duration) > MOST_COST_OF_HASTE * stored_burn_time:
+        return Reason.NOT_CONVERGED
     if verdict == Reason.NONE:
         solution.time_s = start_s
         _approve(memory, work, problem, extremal)

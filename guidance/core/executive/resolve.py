@@ -12,6 +12,7 @@ from guidance.core.workspace import Workspace
 SHORTEST_STEERABLE_S = 20.0
 SHORTEST_PERIOD_S = 60.0
 RETRY_S = 600.0
+MAX_EARLY_RETRIES = 6
 MAX_REFUSALS = 3
 MAX_FAILURES_WHILE_WAITING = 12
 SETTLED_GAIN_SIGMA = 0.005
@@ -34,7 +35,7 @@ def is_resolve_due(memory: Memory) -> bool:
     if is_burning(memory):
         soon_s = min(soon_s, status.attempt_time_s - solution.learning_since_s if memory.thruster.firing else RETRY_S)
     period_s = min(max(soon_s, SHORTEST_PERIOD_S), resolve_period_s(memory))
-    return waited_s >= period_s - 1e-6 or status.failures_in_a_row > 0
+    return waited_s >= period_s - 1e-6 or 0 < status.failures_in_a_row <= MAX_EARLY_RETRIES
 
 
 def _is_ending(memory: Memory) -> bool:

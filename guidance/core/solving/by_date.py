@@ -24,6 +24,7 @@ TIGHTEST_DATE = 1.0001  # times the least time; nearer than this there is nothin
 # For each attempt: the hump, and how much earlier the next attempt's date is, in radians of the orbit.
 HUMPS = (0.001, 0.001, 0.01, 0.01, 0.1, 0.01, 0.1, 0.01, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1)
 EARLIER = (0.1, 0.3, 0.6, 1.0, 1.0, 2.0, 2.0, 2.0, 2.0, 1e4, 1e4, 1e4, 1e4, 1e4)
+MOST_TIME_GIVEN_UP = 3.0 * TAU  # for the result still to count as the one for the date
 LARGEST_HUMP = 2.0
 MAX_THROTTLES = 4
 MAX_SHARPENINGS = 60
@@ -34,6 +35,7 @@ STALLED, STALLED_BEFORE_A_COAST = 0.85, 0.98  # ratios of smoothing; the first c
 ROUGH_ACCURACY = 1e-8  # enough for the constant throttle, which is only a start
 MOST_OVER_SMOOTHED = 1.003
 TYPICAL_PRIMER = 0.7
+FINISHING_EVALUATIONS = 2_000_000  # sharpening crawls towards burns that are almost impulses; leave these for Newton
 MARGIN = 1.1  # on the shortest burn and coast, which leaves Newton's method room
 
 
@@ -106,6 +108,8 @@ def _sharpen(work: Workspace, problem: Problem, smoothest: Extremal) -> tuple[bo
     earlier, ratio = Extremal(latest.costates, latest.duration, TYPICAL_PRIMER, 0.0, 0.0), 0.3
     scale, has_coasts = leverage(latest.duration), False
     for _ in range(MAX_SHARPENINGS):
+        if work.evaluations_left < FINISHING_EVALUATIONS:
+            break
         smoothing = ratio * latest.smoothing
         reach = (smoothing - latest.smoothing) / (latest.smoothing - earlier.smoothing)
         costates = moved(latest.costates, reach, moved(latest.costates, -1.0, earlier.costates))

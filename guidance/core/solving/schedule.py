@@ -59,6 +59,14 @@ def burn_span(coasts: Coasts, burn: int, duration: float) -> tuple[float, float]
     return start, min(edge_at(coasts.edges, coasts.count, 2 * burn), duration)
 
 
+def burn_time(coasts: Coasts, duration: float) -> float:
+    total = 0.0
+    for burn in range(coasts.count // 2 + 1):
+        start, end = burn_span(coasts, burn, duration)
+        total += max(end - start, 0.0)
+    return total
+
+
 def keeps_timing(coasts: Coasts, duration: float, timing: Timing) -> bool:
     """Whether a programme with coasts has them in order, and no burn or coast too short."""
     for edge in range(coasts.count + 1):
