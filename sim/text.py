@@ -1,6 +1,7 @@
 """The one place that reads users' files."""
 
 import codecs
+import contextlib
 import re
 from pathlib import Path
 
@@ -14,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""")
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)}
 
 
@@ -63,5 +65,8 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
+        if declared := _XML_ENCODING.match(head):
+            with contextlib.suppress(LookupError, UnicodeError):
+                return data.decode(declared[1].decode())
         # Keys and numbers are ASCII, so the choice of code page can change only names and comments.
         return data.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES)

@@ -109,6 +109,11 @@ def test_a_stray_byte_leaves_the_rest_of_a_name_alone(read):
     assert read(table().encode().replace(b"OILE", b"O\xcfLE")).name == "ÉTOÏLE 1"
 
 
+def test_xml_in_the_code_page_that_it_declares(read):
+    text = re.sub("(?i)utf-8", "windows-1251", xml(opm())).replace("ÉTOILE", "ЛУЧ")
+    assert read(text.encode("cp1251")).name == "ЛУЧ 1"
+
+
 def test_one_state_in_every_frame(read):
     """The rotations here take the equinox and sidereal time, where the product takes the intermediate origin."""
     _, _, _, _, _, _, _, of_date = erfa.pn06a(*NOON_TT)
