@@ -61,7 +61,7 @@ def _campaign_plots(statistics: Statistics) -> Iterator[tuple[str, Figure]]:
         axes.add_patch(Rectangle(corner, width, high - low, fill=False, edgecolor=GREEN, label="tolerance"))
         axes.autoscale_view()
         axes.locator_params(axis="x", nbins=5)
-        axes.legend(fontsize=8, frameon=False)
+        axes.legend(fontsize=8, frameon=False, loc="lower right", bbox_to_anchor=(1.0, 1.0), ncols=3, borderaxespad=0.0)
         yield title, figure
     for title, y_label, values in (
         ("Time", "days", columns["duration_s"] / DAY_S),

@@ -15,7 +15,7 @@ from sim.studies.campaign import Run
 
 CONFIDENCE = 0.95
 PERCENTILES = (1, 50, 90, 99, 100)
-WORST_LISTED, FAILED_LISTED = 10, 1000
+WORST_LISTED, LATEST_LISTED, FAILED_LISTED = 10, 3, 1000
 MISSES = ("longitude_error_deg", "semi_major_axis_error_km", "eccentricity_error")
 MEASURES = (*MISSES, "duration_s", "delay_percent", "propellant_kg", "ignitions")
 
@@ -28,6 +28,7 @@ class Statistics:
         self.failed: list[int] = []
         columns = {name: array("d") for name in (*MEASURES, "thrust_scale", "arrived")}
         worst: list[tuple[bool, float, int, Run]] = []
+        latest: list[Run] = []
         for run in runs:
             has_failed = run.status != "arrived"
             self.statuses[run.status] += 1
@@ -38,7 +39,10 @@ class Statistics:
             heapq.heappush(worst, (has_failed, self.share_of_tolerance(run), -run.run, run))
             if len(worst) > WORST_LISTED:
                 heapq.heappop(worst)
+            if run.delay_percent > 0.0:
+                latest = sorted([*latest, run], key=lambda late: -late.delay_percent)[:LATEST_LISTED]
         self.worst = [run for *_, run in sorted(worst, reverse=True)]
+        self.worst += [run for run in latest if run not in self.worst]
         self.columns = {name: np.array(column) for name, column in columns.items()}
 
     def share_of_tolerance(self, run: Run) -> float:
