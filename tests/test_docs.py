@@ -1,0 +1,124 @@
+"""The manual's examples run, and its tables say what the code does."""
+
+import dataclasses
+import re
+import shlex
+import struct
+from enum import IntEnum
+from pathlib import Path
+from typing import get_args
+
+import pytest
+
+from guidance.core import codes
+from guidance.core.executive.modes import TRANSITIONS
+from guidance.core.executive.replan import MAX_EVALUATIONS
+from guidance.core.memory import Memory
+from guidance.core.records import layout
+from guidance.envelope import stored_fields
+from guidance.plan_file import PlanRecord
+from hil.conformance.requirements import REQUIREMENTS
+from hil.protocol import messages
+from sim.scenario import schema
+from sim.thrusters import MODELS
+from tests.support.wire import emulator
+
+ROOT = Path(__file__).parents[1]
+PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
+BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def page(name):
+    return PAGES[name].read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if re.search("```(sh|python|toml)", page(name))])
+def test_the_examples_run(name, restation, restation_hil, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for language, file, text in BLOCK.findall(page(name)):
+        if file:
+            Path(file).write_text(text, encoding="utf-8")
+        elif language == "toml":
+            Path("example.toml").write_text(text, encoding="utf-8")
+            assert restation("plan", "example.toml").code == 0
+        elif language == "python":
+            exec(compile(text, name, "exec"), {})
+        for line in text.splitlines() if language == "sh" else ():
+            command, _, redirected = line.partition(" > ")
+            program, *arguments = shlex.split(command, comments=True)
+            run = {"restation": restation, "restation-hil": restation_hil}[program](*arguments)
+            assert run.code == 0, f"{line}\n{run.err}"
+            if redirected:
+                Path(shlex.split(redirected, comments=True)[0]).write_text(run.out, encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links_lead_somewhere(name):
+    for file, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page(name)):
+        target = PAGES[name].parent / file
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_every_scenario_key_fault_and_thruster_is_described():
+    keys = {
+        key for table in schema.Table.__subclasses__() if table is not schema.Scenario for key in table.model_fields
+    }
+    words = {*keys, *MODELS, *get_args(schema.SimulatedFault), *get_args(schema.BenchFault)}
+    assert not words - set(re.findall(r"`([\w-]+)", page("scenario.md")))
+
+
+def test_the_stored_fields_are_as_described():
+    described = re.findall(r"`(\w+) ([fib]\d)(\[[\d,]+\])?`", page("formats.md"))
+    stored = [
+        (name.rpartition(".")[2], kind.base.str[1:], str(list(kind.shape) or "").replace(" ", ""))
+        for record in (PlanRecord, Memory)
+        for name, kind in stored_fields(layout(record))
+    ]
+    assert described == stored
+
+
+@pytest.mark.parametrize(("module", "name"), [(codes, "formats.md"), (messages, "protocol.md")])
+def test_the_enumerations_are_as_described(module, name):
+    for kind in vars(module).values():
+        if isinstance(kind, type) and issubclass(kind, IntEnum) and len(kind):
+            assert f"| {kind.__name__} | {', '.join(f'{code.value} {code.name}' for code in kind)} |" in page(name)
+
+
+def test_the_modes_and_the_work_bound_are_as_described():
+    rows = "".join(
+        f"| {', '.join(mode.name for mode in modes)} | {on.name} | {to.name} |\n" for modes, on, to in TRANSITIONS
+    )
+    assert f"|---|\n{rows}\n" in page("embedding.md")
+    assert f"at most {MAX_EVALUATIONS:,}," in page("embedding.md")
+
+
+def test_the_messages_are_as_described():
+    names = {"B": "u8", "?": "u8", "H": "u16", "Q": "u64", "f": "f32", "d": "f64", "*": "bytes"}
+    for (service, subtype), message in messages.Message.by_code.items():
+        kinds = [
+            names[kind] for count, kind in re.findall(r"(\d*)([^\d>])", message.layout) for _ in range(int(count or 1))
+        ]
+        data = ", ".join(f"{kind} {field.name}" for kind, field in zip(kinds, dataclasses.fields(message), strict=True))
+        assert f"| {message.__name__} | {service},{subtype} | {data} |".replace("  ", " ") in page("protocol.md")
+    assert struct.calcsize(messages.Design.layout) + 20 < 160
+
+
+def test_the_protocols_vectors():
+    (vectors,) = [text for _, name, text in BLOCK.findall(page("protocol.md")) if name == "vectors"]
+    device, exchanges = emulator(), re.findall(r"^> ([^<]*)< ([^#]*)", vectors, re.MULTILINE)
+    assert len(exchanges) == 7
+    for sent, answer in exchanges:
+        assert device.exchange(bytes.fromhex(sent), 0.0) == bytes.fromhex(answer)
+
+
+def test_the_requirements_are_the_tested_ones():
+    assert all(f"| {name} | {check.__doc__} |" in page("protocol.md") for name, check in REQUIREMENTS.items())
+    tests = set(
+        re.findall(r"def (test_\w+)", "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("tests/**/*.py")))
+    )
+    named = re.findall(r"^\| R\d+ \|.*`(\w+)` \|$", page("requirements.md"), re.MULTILINE)
+    assert len(named) > 20
+    assert not set(named) - tests
