@@ -81,10 +81,10 @@ def arrivals(orbits=None):
                     rows.append((not flight.has_arrived, *next_three_days(flight), propellant))
     missed, longitude_deg, mean_e, osculating_e, propellant = np.max(rows, axis=0)
     print(f"  worst of {len(rows)}: a day's mean longitude {longitude_deg:.4f} deg and eccentricity {mean_e:.1e}")
-    print(
-        f"  osculating eccentricity {osculating_e:.1e}; propellant at most {propellant:+.1%} over the two-body plan's"
-    )
-    return not missed and longitude_deg <= 0.01 and mean_e <= 1e-4 and propellant <= 0.05
+    *_, least_propellant = np.min(rows, axis=0)
+    print(f"  osculating eccentricity {osculating_e:.1e}")
+    print(f"  propellant {least_propellant:+.1%} to {propellant:+.1%} of the two-body plan's")
+    return not missed and longitude_deg <= 0.01 and mean_e <= 1e-4 and max(propellant, -least_propellant) <= 0.05
 
 
 def _made_up_orbits(folder):
