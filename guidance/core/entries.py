@@ -17,7 +17,7 @@ from guidance.core.orbit.frames import Triple
 from guidance.core.orbit.propagation import fly_transverse
 from guidance.core.records import Cell
 from guidance.core.solving.initial_plan import solve_initial
-from guidance.core.solving.problem import FINEST_ACCURACY, Problem, Timing
+from guidance.core.solving.problem import FINEST_ACCURACY, NO_DEADLINE, Problem
 from guidance.core.workspace import Workspace
 
 DEGREES = 360.0 / TAU
@@ -47,7 +47,7 @@ def plan(
     work: Cell[Workspace], orbit: Vector, acceleration: float, flow: float, final_da: float
 ) -> tuple[bool, Vector, tuple[float, ...]]:
     """Whether it converged, the costates, and the duration, final eccentricity, lowest dr and widest da."""
-    problem = Problem(orbit, Engine(acceleration, flow), final_da, Timing(0.0, 0.0, 0.0, 0.0), FINEST_ACCURACY)
+    problem = Problem(orbit, Engine(acceleration, flow), final_da, NO_DEADLINE, FINEST_ACCURACY)
     converged, extremal, miss = solve_initial(work[0], problem)
     return (
         converged,

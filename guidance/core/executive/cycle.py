@@ -92,7 +92,7 @@ def _burn(memory: Memory, work: Workspace, gap_s: tuple[float, float], is_over: 
     if is_over or output.duration_s < NEAR_S:
         fire(memory, Trigger.CUT_OFF)
         solution.to_go_s, solution.is_current, output.duration_s = 0.0, False, memory.mission.step_s
-        if not _is_on_station(memory):
+        if not is_on_station(memory):
             memory.status.missed_cut_offs += 1
             log(memory, EventKind.CUT_OFF_MISSED, 0, 0.0)
         return
@@ -115,7 +115,7 @@ def _coast(
         solution.is_current = False
     # Under real forces the question takes a flight of three revolutions: ask only when the answer may be yes.
     may_be_there = not (mission.surroundings.has_forces and solution.is_current and solution.to_go_s > pause_s)
-    if may_be_there and _is_on_station(memory):
+    if may_be_there and is_on_station(memory):
         if is_fresh(memory):
             fire(memory, Trigger.ARRIVE)
         return False
@@ -143,7 +143,7 @@ def _coast(
     return is_pausing
 
 
-def _is_on_station(memory: Memory) -> bool:
+def is_on_station(memory: Memory) -> bool:
     return is_inside(present_miss(memory), box_of(memory.mission), ARRIVAL_SHARE)
 
 

@@ -2,14 +2,14 @@
 
 from guidance.core.codes import EventKind, Mode, Order, Reason
 from guidance.core.elementary import TAU, wrap
+from guidance.core.executive.cycle import is_on_station
 from guidance.core.executive.estimator import present_miss
 from guidance.core.executive.events import log
 from guidance.core.executive.modes import Trigger, abort, fire
-from guidance.core.executive.programme import box_of, is_open_loop
-from guidance.core.executive.replan import ARRIVAL_SHARE, replan
+from guidance.core.executive.programme import is_open_loop
+from guidance.core.executive.replan import replan
 from guidance.core.executive.resolve import resolve
 from guidance.core.memory import Memory
-from guidance.core.orbit.elements import is_inside
 from guidance.core.workspace import Workspace
 
 
@@ -42,7 +42,7 @@ def _retarget(memory: Memory, work: Workspace, longitude_deg: float) -> int:
     here = present_miss(memory).mean_longitude + mission.target_longitude
     former_target = mission.target_longitude
     mission.target_longitude = here + wrap(longitude_deg * (TAU / 360.0) - here)
-    if is_inside(present_miss(memory), box_of(mission), ARRIVAL_SHARE):
+    if is_on_station(memory):
         solution.to_go_s, solution.is_current = 0.0, False
     else:
         verdict = replan(memory, work, False, False)

@@ -2,7 +2,6 @@
 
 import math
 
-from guidance.core.algebra import over, times, unit
 from guidance.core.codes import EventKind, Law
 from guidance.core.elementary import clamp
 from guidance.core.executive.estimator import body_of, world_time
@@ -13,7 +12,7 @@ from guidance.core.memory import Coasts, Memory, Mission, Solution, read, write
 from guidance.core.orbit.dynamics import Engine
 from guidance.core.orbit.elements import Box
 from guidance.core.solving.integrator import SPENT, Drive, advance, costates_in, load, orbit_in
-from guidance.core.solving.problem import FINEST_ACCURACY, leverage
+from guidance.core.solving.problem import FINEST_ACCURACY, normalised
 from guidance.core.solving.schedule import remove_edges
 from guidance.core.solving.shooting import coasting
 from guidance.core.workspace import Workspace
@@ -93,9 +92,8 @@ def _advance_solution(memory: Memory, work: Workspace, coast_s: float, burn_s: f
     if not look_ahead(solution, work, coast_s * rate, burn_s * rate):
         solution.is_current = False
         return
-    scale = leverage(max(solution.to_go_s, 1.0) * rate)
     write(solution.orbit, orbit_in(work.state, 0))
-    write(solution.costates, over(unit(times(costates_in(work.state, 0), scale)), scale))
+    write(solution.costates, normalised(costates_in(work.state, 0), max(solution.to_go_s, 1.0) * rate))
     solution.acceleration /= 1.0 - work.state[SPENT]
     solution.flow /= 1.0 - work.state[SPENT]
 

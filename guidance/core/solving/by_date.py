@@ -7,14 +7,14 @@ switching function very smoothly. Sharpen that until it is nearly on-off, take i
 place their edges exactly.
 """
 
-from guidance.core.algebra import moved, over, times, unit
+from guidance.core.algebra import moved
 from guidance.core.elementary import TAU, clamp, sqrt
 from guidance.core.memory import MAX_COAST_EDGES, Coasts
 from guidance.core.orbit.dynamics import Engine
 from guidance.core.solving.first_guess import convex_throttle
 from guidance.core.solving.gathering import gather_burns
 from guidance.core.solving.integrator import SPENT
-from guidance.core.solving.problem import NO_DEADLINE, Extremal, Problem, Timing, leverage, on_off
+from guidance.core.solving.problem import NO_DEADLINE, Extremal, Problem, Timing, normalised, on_off
 from guidance.core.solving.schedule import burn_span, keeps_timing, remove_edges
 from guidance.core.solving.shooting import shoot
 from guidance.core.solving.solver import MAX_SHOTS, newton, solve_fastest
@@ -106,7 +106,7 @@ def _sharpen(work: Workspace, problem: Problem, smoothest: Extremal) -> tuple[bo
     if not converged:
         return False, latest
     earlier, ratio = Extremal(latest.costates, latest.duration, TYPICAL_PRIMER, 0.0, 0.0), 0.3
-    scale, has_coasts = leverage(latest.duration), False
+    has_coasts = False
     for _ in range(MAX_SHARPENINGS):
         if work.evaluations_left < FINISHING_EVALUATIONS:
             break
@@ -114,7 +114,7 @@ def _sharpen(work: Workspace, problem: Problem, smoothest: Extremal) -> tuple[bo
         reach = (smoothing - latest.smoothing) / (latest.smoothing - earlier.smoothing)
         costates = moved(latest.costates, reach, moved(latest.costates, -1.0, earlier.costates))
         threshold = latest.threshold + reach * (latest.threshold - earlier.threshold)
-        guess = Extremal(over(unit(times(costates, scale)), scale), latest.duration, threshold, smoothing, latest.hump)
+        guess = Extremal(normalised(costates, latest.duration), latest.duration, threshold, smoothing, latest.hump)
         converged, sharper = newton(work, problem, guess, SHOTS_PER_SHARPENING)
         if converged:
             earlier, latest, ratio = latest, sharper, max(ratio * sqrt(ratio), 0.2)

@@ -4,11 +4,10 @@ Where burns are short and the primer's peaks nearly level, sharpening stalls wit
 stay below the threshold. Their places and sizes are right long before that.
 """
 
-from guidance.core.algebra import over, times, unit
 from guidance.core.elementary import clamp
 from guidance.core.memory import MAX_COAST_EDGES, Coasts
 from guidance.core.solving.integrator import SPENT, THRESHOLD, advance, load, primer_length
-from guidance.core.solving.problem import Extremal, Problem, leverage
+from guidance.core.solving.problem import Extremal, Problem, normalised
 from guidance.core.solving.schedule import copy_coasts, time_in_gaps
 from guidance.core.solving.shooting import coasting, drive_for
 from guidance.core.workspace import Workspace
@@ -19,9 +18,9 @@ SMALLEST_SHARE = 0.003  # of the whole impulse, for a burn to be kept
 
 def gather_burns(work: Workspace, problem: Problem, smoothed: Extremal, burn_time: float) -> bool:
     """One burn for each stretch between two minima of the switching function. Its coasts are left listed."""
-    duration, scale = smoothed.duration, leverage(smoothed.duration)
+    duration = smoothed.duration
     drive, samples = drive_for(problem, smoothed, 1.0), FEWEST_SAMPLES + int(SAMPLES_PER_RADIAN * duration)
-    load(work, 0, problem.orbit, over(unit(times(smoothed.costates, scale)), scale), smoothed.threshold)
+    load(work, 0, problem.orbit, normalised(smoothed.costates, duration), smoothed.threshold)
     coasts = work.best_schedule.coasts  # the flight lists its own crossings in the other
     coasts.count, coasts.edges[0] = 1, 0.0
     stretch_start = width = moment = spent = 0.0

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from guidance.core.algebra import Vector
 from guidance.core.elementary import TAU, clamp, norm2, sqrt
 from guidance.core.memory import MAX_COAST_EDGES
-from guidance.core.orbit.dynamics import Engine, costate_rates, orbit_rates
+from guidance.core.orbit.dynamics import Engine, costate_rates, orbit_rates, thrust_direction
 from guidance.core.orbit.elements import da_of
 from guidance.core.orbit.pointing import angle_between, lag_matters
 from guidance.core.records import Floats
@@ -69,6 +69,13 @@ def primer_speeds(work: Workspace) -> tuple[float, float]:
     _, lambda_u_rate, lambda_v_rate, _ = costate_rates(orbit_in(work.state, 0), costates)
     growth = (lambda_u * lambda_u_rate + lambda_v * lambda_v_rate) / norm2(lambda_u, lambda_v)
     return growth, norm2(lambda_u_rate, lambda_v_rate)
+
+
+def thrust_acceleration(work: Workspace, engine: Engine) -> tuple[float, float]:
+    """Of the first lane, at full thrust: radial and transverse."""
+    radial, transverse = thrust_direction(costates_in(work.state, 0))
+    acceleration = engine.acceleration / (1.0 - work.state[SPENT])
+    return acceleration * radial, acceleration * transverse
 
 
 def advance(work: Workspace, drive: Drive, until: float) -> bool:

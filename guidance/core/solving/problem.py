@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from guidance.core.algebra import Vector
+from guidance.core.algebra import Vector, over, times, unit
 from guidance.core.elementary import TAU
 from guidance.core.orbit.dynamics import Engine
 
@@ -59,3 +59,9 @@ def leverage(duration: float) -> Vector:
     Costates times this, and states over this, have parts of like size from a one-minute burn to a year-long one.
     """
     return (min(duration, 1.0), 1.0, 1.0, duration)
+
+
+def normalised(costates: Vector, duration: float) -> Vector:
+    """The same direction, of unit length once scaled by the leverage."""
+    scale = leverage(duration)
+    return over(unit(times(costates, scale)), scale)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from guidance.core.algebra import Vector, dot, moved, norm, over, tangents, times, unit
 from guidance.core.elementary import clamp
 from guidance.core.memory import read
-from guidance.core.orbit.dynamics import Engine, orbit_rates, thrust_direction
+from guidance.core.orbit.dynamics import Engine, orbit_rates
 from guidance.core.orbit.elements import Elements, elements_of, linear_orbit, slow_elements
 from guidance.core.solving.integrator import (
     DV,
@@ -20,11 +20,11 @@ from guidance.core.solving.integrator import (
     Drive,
     U,
     advance,
-    costates_in,
     load,
     orbit_in,
     primer_length,
     primer_speeds,
+    thrust_acceleration,
 )
 from guidance.core.solving.problem import MAX_MASS_SHARE, Extremal, Problem, is_sane, leverage, on_off
 from guidance.core.solving.schedule import edge_at, keeps_timing, shifted, spread_out
@@ -110,7 +110,7 @@ def shoot(work: Workspace, problem: Problem, extremal: Extremal, fineness: float
         fourth = miss_at_end(problem, orbit_in(work.state, 4), duration)
     else:
         last = orbit_in(work.state, 0)
-        radial, transverse = _acceleration(work, problem.engine)
+        radial, transverse = thrust_acceleration(work, problem.engine)
         fourth = miss_at_end(
             problem, moved(last, NUDGE * duration, orbit_rates(last, radial, transverse)), duration + NUDGE * duration
         )
@@ -166,12 +166,6 @@ def _threshold_unit(extremal: Extremal) -> float:
     return max(1.0, 20.0 * extremal.smoothing)
 
 
-def _acceleration(work: Workspace, engine: Engine) -> tuple[float, float]:
-    radial, transverse = thrust_direction(costates_in(work.state, 0))
-    acceleration = engine.acceleration / (1.0 - work.state[SPENT])
-    return acceleration * radial, acceleration * transverse
-
-
 def _shift_edge(work: Workspace, engine: Engine, duration: float, edge: int, is_free: bool) -> None:
     """Give each neighbour the impulse by which its own switching function would lengthen the burn at this edge."""
     if work.lanes < MAX_LANES:
@@ -179,7 +173,7 @@ def _shift_edge(work: Workspace, engine: Engine, duration: float, edge: int, is_
     primer = primer_length(work.state, 0)
     growth, _ = primer_speeds(work)
     slope = max(abs(growth), 0.3 * primer / max(duration, 3.0))  # at the top of a peak the edge would run away
-    radial, transverse = _acceleration(work, engine)
+    radial, transverse = thrust_acceleration(work, engine)
     for lane in range(1, MAX_LANES):
         rise = primer_length(work.state, lane) - primer + (NUDGE * primer if lane == MAX_LANES - 1 else 0.0)
         longer = rise / slope if is_free else 0.0

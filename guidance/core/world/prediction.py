@@ -8,10 +8,17 @@ from typing import NamedTuple
 
 from guidance.core.elementary import TAU
 from guidance.core.memory import Mission
-from guidance.core.orbit.dynamics import thrust_direction
 from guidance.core.orbit.elements import Elements, elements_of, orbit_of, turned
-from guidance.core.orbit.pointing import Pair, time_to_turn
-from guidance.core.solving.integrator import SIGMA, SPENT, Drive, advance, costates_in, load, orbit_in
+from guidance.core.orbit.pointing import time_to_turn
+from guidance.core.solving.integrator import (
+    SIGMA,
+    SPENT,
+    advance,
+    costates_in,
+    load,
+    orbit_in,
+    thrust_acceleration,
+)
 from guidance.core.solving.problem import MAX_REVOLUTIONS, Extremal, Problem
 from guidance.core.solving.schedule import edge_at
 from guidance.core.solving.shooting import coasting, drive_for, miss_at_end
@@ -66,11 +73,14 @@ def predict(mission: Mission, work: Workspace, problem: Problem, extremal: Extre
         if is_on:
             turn_time = time_to_turn(orbit_in(work.state, 0), costates_in(work.state, 0), TAN_LARGEST_TURN)
             until = min(until, now + max(turn_time, 1e-4 * min(extremal.duration, 1.0)))
-        first = _thrust(work, piece)
+        first = thrust_acceleration(work, piece.engine)
         flown = advance(work, piece, 0.5 * (now + until) if is_on else now)
-        middle = _thrust(work, piece)
+        middle = thrust_acceleration(work, piece.engine)
         flown = flown and advance(work, piece, until)
-        thrusts, mass_kg = (first, middle, _thrust(work, piece)), start.mass_kg * (1.0 - work.state[SPENT])
+        thrusts, mass_kg = (
+            (first, middle, thrust_acceleration(work, piece.engine)),
+            start.mass_kg * (1.0 - work.state[SPENT]),
+        )
         ignitions, was_on = ignitions + (is_on and not was_on), is_on
 
         if mission.surroundings.has_forces:
@@ -130,9 +140,3 @@ def _note_gap(mission: Mission, gaps: Gaps, body: Body, origin: float, now: floa
         gaps.edges[gaps.count], gaps.edges[gaps.count + 1] = now, listed_end
         gaps.count += 2
     return (listed_end, True) if listed_end > now else (start, False)
-
-
-def _thrust(work: Workspace, drive: Drive) -> Pair:
-    radial, transverse = thrust_direction(costates_in(work.state, 0))
-    acceleration = drive.engine.acceleration / (1.0 - work.state[SPENT])
-    return acceleration * radial, acceleration * transverse
