@@ -33,18 +33,15 @@ SKY_TIGHTNESS = 0.05  # of the flight's tolerances
 def solved(request: Plan, settings: Settings) -> Plan:
     dr, u, dv, longitude = request._programme.start
     orbit: Vector = (dr, u, dv, longitude - request._programme.target_longitude)
-    if request.sky and request.sky.forces:
+    has_forces = request.sky and request.sky.forces
+    if has_forces and (request.twin or request.law == "tangential"):
         da, mean_longitude = mean_offsets(request)
-        orbit = (
-            orbit_of(Elements(da + final_da(request), 0.0, 0.0, mean_longitude))
-            if request.twin or request.law == "tangential"
-            else orbit
-        )
+        orbit = orbit_of(Elements(da + final_da(request), 0.0, 0.0, mean_longitude))
     problem = Problem(
         orbit, limits.checked_engine(request.vehicle, request.belt), final_da(request), NO_DEADLINE, FINEST_ACCURACY
     )
     is_there = norm(orbit) + abs(problem.final_da) + request.arrival.eccentricity <= ON_STATION
-    if is_there and (request.twin or not (request.sky and request.sky.forces)):
+    if is_there and (request.twin or not has_forces):
         return _filled(request, lowest_dr=dr)
     limits.require_within_reach(problem, request.belt)
     if request.law == "tangential":

@@ -56,22 +56,13 @@ class Campaign:
         try:
             summary = simulate(mission, self.plan).summary
         except Exception as error:  # a run that breaks is a result too
-            return self.lost(run, repr(error))
+            return _unflown(run, mission, repr(error))
         figures = {name: summary[name] for name in _FROM_SUMMARY}
         delay_percent = 100.0 * (summary["duration_s"] / (self._best_duration_s(mission) or math.nan) - 1.0)
-        return self.lost(run, "")._replace(status=summary["status"], delay_percent=delay_percent, **figures)
+        return _unflown(run, mission, "")._replace(status=summary["status"], delay_percent=delay_percent, **figures)
 
-    def lost(self, run: int, message: str = "its worker died") -> Run:
-        scenario = dispersed(self.mission, self.plan, run).scenario
-        errors = scenario.errors
-        drawn = (
-            errors.thrust_scale,
-            errors.isp_scale,
-            errors.mass_scale,
-            errors.pointing_bias_deg,
-            len(scenario.faults),
-        )
-        return Run(run, "error", *drawn, message=spreadsheet_text(message))
+    def lost(self, run: int) -> Run:
+        return _unflown(run, dispersed(self.mission, self.plan, run), "its worker died")
 
     def _best_duration_s(self, mission: Mission) -> float:
         """The date, if there is one; otherwise the optimum of the vehicle as it really was."""
@@ -99,6 +90,12 @@ class Campaign:
         )
         where = [start.epoch_utc, *(f"{x:z.6f}" for x in (*start.r_km, *start.v_km_s))]
         return hashlib.sha256(json.dumps([asked, where], sort_keys=True).encode()).hexdigest()
+
+
+def _unflown(run: int, mission: Mission, message: str) -> Run:
+    errors = mission.scenario.errors
+    drawn = (errors.thrust_scale, errors.isp_scale, errors.mass_scale, errors.pointing_bias_deg)
+    return Run(run, "error", *drawn, len(mission.scenario.faults), message=spreadsheet_text(message))
 
 
 class RunsFile:
