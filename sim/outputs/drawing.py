@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-BLUE, ORANGE, GREEN, RED, GREY = "#0b62a4", "#d97a00", "#1c7c54", "#b3261e", "#6b7280"
+BLUE, ORANGE, GREEN, RED = "#0b62a4", "#d97a00", "#1c7c54", "#b3261e"
 MOST_POINTS = 1500
 
 
