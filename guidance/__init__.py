@@ -1,4 +1,4 @@
-"""Onboard guidance for station changes with electric thrusters. The names in `__all__` are the whole public API."""
+"""Onboard guidance for satellites with electric thrusters. The names in `__all__` are the whole public API."""
 
 from guidance.belt import Belt
 from guidance.core.codes import EventKind, Mode, Reason, ThrusterState
@@ -7,9 +7,11 @@ from guidance.messages import Command, Event, Navigation, Telemetry, ThrusterRep
 from guidance.onboard import Guidance
 from guidance.plan import Plan
 from guidance.planning.station_change import plan_station_change
+from guidance.planning.transfer import plan_transfer
 from guidance.replaying import replay
 from guidance.settings import Settings
 from guidance.sky import Arrival, Sky
+from guidance.transfer_plan import Target, TransferPlan
 from guidance.vehicle import Vehicle
 
 __all__ = [
@@ -27,10 +29,13 @@ __all__ = [
     "Reason",
     "Settings",
     "Sky",
+    "Target",
     "Telemetry",
     "ThrusterReport",
     "ThrusterState",
+    "TransferPlan",
     "Vehicle",
     "plan_station_change",
+    "plan_transfer",
     "replay",
 ]

@@ -14,13 +14,25 @@ from guidance.messages import Navigation
 RADIUS_RANGE_KM = (EARTH_RADIUS_KM + 100.0, 400_000.0)
 LATEST_EPOCH_S = 1e10
 
+Axes = tuple[Triple, Triple, Triple]
+NAVIGATION_AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+
+
+def checked_axes(rows: Axes) -> Axes:
+    axes = np.array(rows, dtype=float)
+    is_bounded = axes.shape == (3, 3) and bool(np.all(abs(axes) < 2.0))
+    if not (is_bounded and np.allclose(axes @ axes.T, np.eye(3), rtol=0, atol=1e-9) and np.linalg.det(axes) > 0):
+        raise ValueError("axes must be the three rows of a rotation matrix, orthonormal to 1e-9 and right-handed")
+    x, y, z = map(tuple, axes.tolist())
+    return x, y, z
+
 
 @dataclass(frozen=True)
 class Belt:
     """A circular orbit, and a zero of longitude that goes round with it. The default is the geostationary belt."""
 
     radius_km: float = GEO_RADIUS_KM
-    axes: tuple[Triple, Triple, Triple] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+    axes: Axes = NAVIGATION_AXES
     """Towards longitude 0, longitude 90 deg and the pole, at the epoch and in the navigation frame.
 
     For the geostationary belt this is the matrix from the navigation frame to the Earth-fixed one.
@@ -31,11 +43,7 @@ class Belt:
     def __post_init__(self) -> None:
         require_between("radius_km", self.radius_km, *RADIUS_RANGE_KM)
         require_between("epoch_s", self.epoch_s, -LATEST_EPOCH_S, LATEST_EPOCH_S)
-        axes = np.array(self.axes, dtype=float)
-        is_bounded = axes.shape == (3, 3) and bool(np.all(abs(axes) < 2.0))
-        if not (is_bounded and np.allclose(axes @ axes.T, np.eye(3), rtol=0, atol=1e-9) and np.linalg.det(axes) > 0):
-            raise ValueError("axes must be the three rows of a rotation matrix, orthonormal to 1e-9 and right-handed")
-        object.__setattr__(self, "axes", tuple(map(tuple, axes.tolist())))
+        object.__setattr__(self, "axes", checked_axes(self.axes))
 
     @property
     def rate_rad_s(self) -> float:

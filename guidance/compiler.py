@@ -23,8 +23,11 @@ _registered: set[FunctionType] = set()
 
 
 @functools.cache
-def compiled(entry: Callable[P, R]) -> Callable[P, R]:
-    """`entry` and every function it calls as machine code, built at its first call and kept on disk if possible."""
+def compiled(entry: Callable[P, R], variant: str = "") -> Callable[P, R]:
+    """`entry` and every function it calls as machine code, built at its first call and kept on disk if possible.
+
+    Name a variant for each further set of argument types: processes that add two to one cache file can mix them up.
+    """
     if importlib.util.find_spec("numba") is None:
         return interpreted(entry)
     import numba
@@ -36,16 +39,15 @@ def compiled(entry: Callable[P, R]) -> Callable[P, R]:
         _register_callees(function)
     # numba's cache notices edits to the entry's own file only, so name the entry after its whole folder.
     twin = FunctionType(function.__code__, function.__globals__)
-    twin.__qualname__ = f"{function.__name__}_{_fingerprint(Path(function.__code__.co_filename).parent)}"
+    twin.__qualname__ = f"{function.__name__}{variant}_{_fingerprint(Path(function.__code__.co_filename).parent)}"
     try:
         return cast(Callable[P, R], numba.njit(twin, cache=True, nogil=True, **_OPTIONS))
     except RuntimeError:  # no writable folder
         return cast(Callable[P, R], numba.njit(twin, nogil=True, **_OPTIONS))
 
 
-def is_worth_compiling_elsewhere(entry: Callable[..., Any]) -> bool:
-    """Whether it has no machine code yet, and another process could leave some on disk for this one."""
-    dispatcher: Any = compiled(entry)
+def is_worth_compiling_elsewhere(dispatcher: Any) -> bool:
+    """Whether a compiled entry has no machine code yet, and another process could leave some on disk for this one."""
     folder = dispatcher.stats.cache_path if hasattr(dispatcher, "stats") else ""
     return bool(folder) and not (
         dispatcher.signatures or any(Path(folder).glob(f"*.{dispatcher.py_func.__qualname__}-*.nbi"))
@@ -77,14 +79,24 @@ def when_compiling(notify: Callable[[], None]) -> None:
 
 
 def _register_callees(caller: FunctionType) -> None:
-    from numba.extending import register_jitable
-
     for name in caller.__code__.co_names:
-        callee: Any = caller.__globals__.get(name)
-        if isinstance(callee, FunctionType) and callee not in _registered:
-            _registered.add(callee)
-            register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(callee)
-            _register_callees(callee)
+        _register(caller.__globals__.get(name))
+
+
+def _register(callee: Any) -> None:
+    from numba.extending import overload, register_jitable
+
+    if not isinstance(callee, FunctionType) or callee in _registered:
+        return
+    _registered.add(callee)
+    if choose := vars(callee).get("choose"):  # made by `records.either`
+        options = {"no_cfunc_wrapper": True, **_OPTIONS}
+        overload(callee, jit_options=options, strict=False)(lambda memory, *_: choose(memory.fields))
+        for choice in vars(callee)["choices"]:
+            _register_callees(choice)
+    else:
+        register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(callee)
+        _register_callees(callee)
 
 
 @functools.cache

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
+from guidance.core.codes import Law
 from guidance.core.records import allocate, cell_of, layout
 from guidance.errors import FormatError
 
@@ -59,6 +60,11 @@ def unseal(kind: Format, data: bytes, body_size: int | None = None) -> bytes:
     if version != kind.version or body_size not in (size, None):
         raise FormatError(f"this {kind.name} is damaged: its version and its length do not fit each other")
     return bytes(message[HEADER.size :])
+
+
+def is_of_transfer(body: bytes) -> bool:
+    """A plan and a snapshot both begin with the law, which says what follows."""
+    return body.startswith(struct.pack("<q", Law.TRANSFER))
 
 
 def stored_fields(dtype: np.dtype[Any], prefix: str = "") -> Iterator[tuple[str, np.dtype[Any]]]:

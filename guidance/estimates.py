@@ -1,23 +1,28 @@
-"""Instant estimates for circular orbits about the Earth. They assume many revolutions under thrust."""
+"""Instant estimates for circular orbits. All but the dash and the chemical one assume many revolutions."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from guidance.belt import RADIUS_RANGE_KM, Belt
+from guidance.bodies import BODIES, BodyName
 from guidance.constants import DAY_S, EARTH_MU_KM3_S2, STANDARD_GRAVITY_M_S2
 from guidance.core.solving.problem import FINEST_ACCURACY, NO_DEADLINE, Problem
 from guidance.errors import InfeasibleError, require_between
 from guidance.planning.hydrazine import HYDRAZINE_ISP_S
 from guidance.planning.limits import checked_engine
+from guidance.planning.transfer.circle_limits import Circles, dash_time, spiral_time
 from guidance.vehicle import ISP_RANGE_S, MASS_RANGE_KG, Vehicle
 
 __all__ = [
     "Estimate",
     "Phasing",
     "chemical_transfer",
+    "dash",
     "edelbaum",
     "fixed_radius_plane_change",
     "phasing",
+    "spiral",
     "thrust_from_power",
 ]
 
@@ -54,6 +59,36 @@ def edelbaum(vehicle: Vehicle, radius_km: float, final_radius_km: float, plane_c
     # From 114.6 deg on, the cheapest way is out to infinity and back.
     half_turn = min(0.25 * math.pi * _plane_change(plane_change_deg), 0.5 * math.pi)
     return _burn(vehicle, math.hypot(start_m_s - end_m_s, 2.0 * math.sqrt(start_m_s * end_m_s) * math.sin(half_turn)))
+
+
+def spiral(vehicle: Vehicle, radius_km: float, final_radius_km: float, central_body: BodyName = "earth") -> Estimate:
+    """Alfano and Thorne's eq. 20, the limit of weak thrust."""
+    return _in_the_limit(spiral_time, vehicle, radius_km, final_radius_km, central_body)
+
+
+def dash(vehicle: Vehicle, radius_km: float, final_radius_km: float, central_body: BodyName = "earth") -> Estimate:
+    """Alfano and Thorne's eq. 21, the limit of thrust far above gravity. If the mass runs out, delta-v is infinite."""
+    return _in_the_limit(dash_time, vehicle, radius_km, final_radius_km, central_body)
+
+
+def _in_the_limit(
+    time_of: Callable[[Circles], float],
+    vehicle: Vehicle,
+    radius_km: float,
+    final_radius_km: float,
+    central_body: BodyName,
+) -> Estimate:
+    if central_body not in BODIES:
+        raise ValueError(f"central_body must be one of {tuple(BODIES)}, not {central_body!r}")
+    body = BODIES[central_body]
+    require_between("radius_km", radius_km, body.radius_km, body.farthest_km)
+    require_between("final_radius_km", final_radius_km, body.radius_km, body.farthest_km)
+    unit_s, gravity_m_s2 = math.sqrt(radius_km**3 / body.mu_km3_s2), 1e3 * body.mu_km3_s2 / radius_km**2
+    flow = vehicle.mass_flow_kg_s / vehicle.mass_kg * unit_s
+    duration = time_of(Circles(final_radius_km / radius_km, vehicle.thrust_n / vehicle.mass_kg / gravity_m_s2, flow))
+    spent = min(flow * duration, 1.0)
+    delta_v_m_s = -vehicle.exhaust_speed_m_s * math.log1p(-spent) if spent < 1.0 - 1e-12 else math.inf
+    return Estimate(duration * unit_s, delta_v_m_s, spent * vehicle.mass_kg, (1.0 - spent) * vehicle.mass_kg)
 
 
 def fixed_radius_plane_change(vehicle: Vehicle, radius_km: float, plane_change_deg: float) -> Estimate:

@@ -44,7 +44,7 @@ class Event(NamedTuple):
 
 
 class Telemetry(NamedTuple):
-    """Guidance's own view. Errors are the estimate less the target."""
+    """Guidance's own view. Errors are the estimate less the target; in a transfer that of longitude is NaN."""
 
     time_s: float
     mode: Mode

@@ -7,34 +7,46 @@ import numpy as np
 
 from guidance import calls, compiler
 from guidance.core import entries
-from guidance.core.codes import EventKind, Mode, Order, Reason
+from guidance.core.codes import EventKind, Law, Mode, Order, Reason
 from guidance.core.memory import EVENT_CAPACITY, Memory
 from guidance.core.records import allocate, cell_of
+from guidance.core.transfer.memory import AnyMemory, TransferMemory, TransferWorkspace
 from guidance.core.workspace import Workspace
 from guidance.envelope import SNAPSHOT, pack_record, seal
 from guidance.messages import Command, Event, Navigation, Telemetry, ThrusterReport
 from guidance.plan import Plan
 from guidance.settings import Settings
-from guidance.snapshot import memory_from_plan, memory_from_snapshot
+from guidance.snapshot import memory_from_plan, memory_from_snapshot, memory_from_transfer
+from guidance.transfer_plan import AnyPlan
 from guidance.vehicle import Vehicle
-
-Preparation = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 _MODES = tuple(Mode)
 
 
-def ready_cycle(prepare: Preparation = compiler.compiled) -> tuple[Callable[..., Any], Callable[..., Any]]:
+def entry_for(is_transfer: bool, entry: Callable[..., Any], interpreted: bool = False) -> Callable[..., Any]:
+    if interpreted:
+        return compiler.interpreted(entry)
+    return compiler.compiled(entry, "_transfer") if is_transfer else compiler.compiled(entry)
+
+
+def ready_cycle(is_transfer: bool, interpreted: bool = False) -> tuple[Callable[..., Any], Callable[..., Any]]:
     """A first call compiles, so each entry gets one here, on a spare memory that refuses it."""
-    step, telemetry, spare = prepare(entries.cycle), prepare(entries.telemetry), cell_of(allocate(Memory))
-    step(spare, cell_of(allocate(Workspace)), *calls.cycle_inputs(None, None, None))
+    step, telemetry = (entry_for(is_transfer, entry, interpreted) for entry in (entries.cycle, entries.telemetry))
+    spare, work = _blank(is_transfer)
+    step(spare, work, *calls.cycle_inputs(None, None, None))
     telemetry(spare)
     return step, telemetry
 
 
-def ready_order(prepare: Preparation = compiler.compiled) -> Callable[..., Any]:
-    obey = prepare(entries.order)
-    obey(cell_of(allocate(Memory)), cell_of(allocate(Workspace)), int(Order.RESOLVE), 0.0)
+def ready_order(is_transfer: bool, interpreted: bool = False) -> Callable[..., Any]:
+    obey = entry_for(is_transfer, entries.order, interpreted)
+    obey(*_blank(is_transfer), int(Order.RESOLVE), 0.0)
     return obey
+
+
+def _blank(is_transfer: bool) -> tuple[Any, Any]:
+    memory, work = (TransferMemory, TransferWorkspace) if is_transfer else (Memory, Workspace)
+    return cell_of(allocate(memory)), cell_of(allocate(work))
 
 
 class Guidance:
@@ -43,8 +55,10 @@ class Guidance:
     Objects share nothing, so each may have a thread of its own. Calls on one object must not overlap.
     """
 
-    def __init__(self, plan: Plan, settings: Settings | None = None, *, interpreted: bool = False) -> None:
-        self._boot(memory_from_plan(plan, settings or Settings()), interpreted)
+    def __init__(self, plan: AnyPlan, settings: Settings | None = None, *, interpreted: bool = False) -> None:
+        settings = settings or Settings()
+        memory = memory_from_plan(plan, settings) if isinstance(plan, Plan) else memory_from_transfer(plan, settings)
+        self._boot(memory, interpreted)
 
     @classmethod
     def restore(cls, snapshot: bytes, vehicle: Vehicle | None = None, *, interpreted: bool = False) -> Self:
@@ -53,12 +67,13 @@ class Guidance:
         guidance._boot(memory_from_snapshot(snapshot, vehicle), interpreted)
         return guidance
 
-    def _boot(self, memory: Memory, interpreted: bool) -> None:
-        self._memory, self._work = cell_of(memory), cell_of(allocate(Workspace))
+    def _boot(self, memory: AnyMemory, interpreted: bool) -> None:
+        is_transfer = memory.mission.law == Law.TRANSFER
+        self._memory, (_, self._work) = cell_of(memory), _blank(is_transfer)
         self._event_count, self._ring = np.asarray(self._memory)["events"]["count"], memory.events.ring
         self._write_log: Callable[[bytes], object] | None = None
-        prepare: Preparation = compiler.interpreted if interpreted else compiler.compiled
-        (self._step, self._telemetry), self._obey = ready_cycle(prepare), ready_order(prepare)
+        self._step, self._telemetry = ready_cycle(is_transfer, interpreted)
+        self._obey = ready_order(is_transfer, interpreted)
 
     def step(self, time_s: float, navigation: Navigation | None, thruster: ThrusterReport | None = None) -> Command:
         """One cycle. With no thruster report, guidance assumes that its last command was carried out."""
@@ -86,7 +101,10 @@ class Guidance:
         return self._order(Order.ABORT)
 
     def retarget(self, longitude_deg: float) -> Reason:
-        """Go there instead, the shorter way round. It costs a re-solve; if that fails, the old target stands."""
+        """Go there instead, the shorter way round. It costs a re-solve; if that fails, the old target stands.
+
+        A transfer has no station, and refuses.
+        """
         return self._order(Order.RETARGET, longitude_deg)
 
     def _order(self, order: int, value: Any = 0.0) -> Reason:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal, Self, cast
 
 from guidance.belt import Belt
 from guidance.constants import DAY_S
@@ -29,30 +29,17 @@ class Programme:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
-    """Made by `plan_station_change` or read by `from_bytes`, never built by hand. It starts at the belt's epoch."""
+class Manoeuvre:
+    """What every plan has."""
 
     vehicle: Vehicle
-    belt: Belt
-    law: LawName
-    twin: bool
     sky: Sky | None
-    arrival: Arrival
     no_thrust_s: Spans
     min_altitude_km: float
-    allowed_s: float = 0.0
-    """The time by which to arrive; 0 for as soon as possible."""
     duration_s: float = 0.0
     propellant_kg: float = 0.0
     ignitions: int = 0
-    coasts_s: Spans = ()
-    """The coasts that it chooses, in seconds from its start; eclipses and windows come on top."""
     lowest_altitude_km: float = 0.0
-    peak_offset_km: float = 0.0
-    """Of the semi-major axis from the station's, where that is largest."""
-    final_eccentricity: float = 0.0
-    """Less the wanted eccentricity vector, or the twin's."""
-    _programme: Programme = field(repr=False)
 
     @property
     def final_mass_kg(self) -> float:
@@ -61,6 +48,37 @@ class Plan:
     @property
     def delta_v_m_s(self) -> float:
         return self.vehicle.exhaust_speed_m_s * math.log1p(self.propellant_kg / self.final_mass_kg)
+
+    def to_bytes(self) -> bytes:
+        from guidance.plan_file import write_plan
+
+        return write_plan(cast(Any, self))
+
+    @classmethod
+    def from_bytes(cls, data: bytes, vehicle: Vehicle | None = None) -> Self:
+        """Raises FormatError if the plan is damaged, truncated, too new, of another kind, or not for `vehicle`."""
+        from guidance.plan_file import read_plan_of
+
+        return read_plan_of(cls, data, vehicle)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Manoeuvre):
+    """Made by `plan_station_change` or read by `from_bytes`, never built by hand. It starts at the belt's epoch."""
+
+    belt: Belt
+    law: LawName
+    twin: bool
+    arrival: Arrival
+    allowed_s: float = 0.0
+    """The time by which to arrive; 0 for as soon as possible."""
+    coasts_s: Spans = ()
+    """The coasts that it chooses, in seconds from its start; eclipses and windows come on top."""
+    peak_offset_km: float = 0.0
+    """Of the semi-major axis from the station's, where that is largest."""
+    final_eccentricity: float = 0.0
+    """Less the wanted eccentricity vector, or the twin's."""
+    _programme: Programme = field(repr=False)
 
     @property
     def peak_drift_deg_day(self) -> float:
@@ -82,15 +100,3 @@ class Plan:
     def costates(self) -> Vector:
         """(lambda_r, lambda_u, lambda_v, lambda_theta) at the start, in canonical units."""
         return self._programme.costates
-
-    def to_bytes(self) -> bytes:
-        from guidance.plan_file import write_plan
-
-        return write_plan(self)
-
-    @staticmethod
-    def from_bytes(data: bytes, vehicle: Vehicle | None = None) -> "Plan":
-        """Raises FormatError if the plan is damaged, truncated, too new, or not for `vehicle`."""
-        from guidance.plan_file import read_plan
-
-        return read_plan(data, vehicle)

@@ -7,8 +7,8 @@ from guidance.constants import STANDARD_GRAVITY_M_S2
 from guidance.errors import FormatError, require_between
 
 MASS_RANGE_KG = (0.01, 1e7)
-THRUST_RANGE_N = (1e-7, 1e5)
-ISP_RANGE_S = (10.0, 1e9)
+THRUST_RANGE_N = (1e-7, 1e9)
+ISP_RANGE_S = (10.0, 1e15)
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,13 @@
 """Guidance as a device on a serial line."""
 
-import dataclasses
-import math
 import struct
 from collections.abc import Callable
 from pathlib import Path
 
-from guidance import FormatError, Guidance, Plan, Reason, Settings, calls
+from guidance import FormatError, Guidance, Reason, calls
 from guidance.envelope import SNAPSHOT, Format, seal, sealed_size, unseal
 from hil.protocol import messages as m
-from hil.protocol.guidance_data import pack_events, pack_telemetry
+from hil.protocol.guidance_data import loaded, pack_events, pack_telemetry
 from hil.protocol.packets import GUIDANCE_APID
 from hil.protocol.responder import Responder
 from sim.errors import InputError
@@ -78,9 +76,7 @@ class FlightComputer:
 
     def _load(self, request: m.Load) -> m.Reply:
         try:
-            given = {field.name: getattr(request, field.name) for field in dataclasses.fields(Settings)}
-            settings = Settings(**{name: value for name, value in given.items() if not math.isnan(value)})
-            plan = Plan.from_bytes(request.plan)
+            plan, settings = loaded(request)
         except ValueError as error:
             self._say(f"Refused a plan: {error}")
             return m.Rejected(m.Refusal.OUT_OF_RANGE)

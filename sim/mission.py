@@ -5,6 +5,7 @@ import functools
 import math
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,12 +17,19 @@ from guidance import (
     Plan,
     Settings,
     Sky,
+    Target,
+    TransferPlan,
     Vehicle,
     plan_station_change,
+    plan_transfer,
 )
-from guidance.constants import EARTH_RADIUS_KM, GEO_RADIUS_KM
+from guidance.belt import NAVIGATION_AXES
+from guidance.bodies import BODIES, CentralBody
+from guidance.constants import GEO_RADIUS_KM
 from guidance.plan import LawName
 from guidance.planning.limits import MAX_SEMI_MAJOR_AXIS_OFFSET
+from guidance.planning.station_change import DEFAULT_MIN_ALTITUDE_KM
+from guidance.transfer_plan import AnyPlan
 from sim.errors import InputError
 from sim.orbits.elements import elements_of, perifocal_axes, state_of
 from sim.orbits.epoch import Epoch
@@ -43,6 +51,32 @@ class Mission:
     settings: Settings
     start: OrbitState
 
+    @property
+    def is_transfer(self) -> bool:
+        return self.scenario.maneuver.type == "transfer"
+
+    @property
+    def is_only_estimated(self) -> bool:
+        return self.is_transfer and (
+            self.scenario.guidance.law == "tangential" or bool(self.scenario.maneuver.plane_change)
+        )
+
+    @property
+    def body(self) -> CentralBody:
+        return BODIES[self.scenario.orbit.central_body]
+
+    @property
+    def target(self) -> Target:
+        """Of a transfer."""
+        maneuver = self.scenario.maneuver
+        return Target(
+            semi_major_axis_km=maneuver.axis_km(self.scenario.orbit.central_body),
+            eccentricity=0.0 if maneuver.given("radius_km", "altitude_km") else maneuver.eccentricity,
+            inclination_deg=maneuver.inclination_deg,
+            raan_deg=maneuver.raan_deg,
+            argument_of_perigee_deg=maneuver.argument_of_perigee_deg,
+        )
+
     @functools.cached_property
     def earth(self) -> Belt:
         x, y, z = earth_fixed_axes(self.start._epoch, self.start.ut1_utc_s).tolist()
@@ -60,7 +94,9 @@ class Mission:
     @property
     def sky(self) -> Sky | None:
         environment, craft = self.scenario.environment, self.scenario.spacecraft
-        if environment.forces == "two-body" and not (environment.eclipse or self.arrival.eccentricity):
+        if environment.forces == "two-body" and not (
+            environment.eclipse or (not self.is_transfer and self.arrival.eccentricity)
+        ):
             return None
         return Sky(
             julian_date_tt=sum(self.start._epoch.tt()),
@@ -75,7 +111,9 @@ class Mission:
     def arrival(self) -> Arrival:
         maneuver = self.scenario.maneuver
         return Arrival(
-            eccentricity=maneuver.eccentricity, perigee_deg=maneuver.perigee_deg, drift_deg_day=maneuver.drift_deg_day
+            eccentricity=maneuver.eccentricity or 0.0,
+            perigee_deg=maneuver.perigee_deg,
+            drift_deg_day=maneuver.drift_deg_day,
         )
 
     @property
@@ -87,16 +125,41 @@ class Mission:
         return World(
             self.start._epoch,
             self.start.ut1_utc_s,
+            body=self.body,
             has_forces=environment.forces == "full",
             has_eclipse=environment.eclipse,
             pressure_area_m2=craft.exposed_area_m2 * craft.reflectivity,
             drag_area_m2=craft.exposed_area_m2 * craft.drag_coefficient,
         )
 
-    def plan(self, law: LawName | None = None) -> Plan:
+    def plan(self) -> AnyPlan:
+        return self.transfer_plan() if self.is_transfer else self.station_plan()
+
+    def transfer_plan(self) -> TransferPlan:
+        if self.is_only_estimated:
+            raise InputError(
+                f"{self.path}: with guidance.law = 'tangential' or maneuver.plane_change a transfer is only estimated. "
+                "Remove that key to store or fly it"
+            )
+        try:
+            return plan_transfer(self.vehicle, self.navigation, self.target, **self.transfer_options())
+        except ValueError as error:
+            raise InputError(f"{self.path}: {error}") from None
+
+    def transfer_options(self) -> dict[str, Any]:
+        """Under real forces the plane is counted from the equator of date."""
+        return {
+            "central_body": self.scenario.orbit.central_body,
+            "axes": self.earth.axes if self.scenario.environment.forces == "full" else NAVIGATION_AXES,
+            "sky": self.sky,
+            "no_thrust_s": self.no_thrust_s,
+            "settings": self.settings,
+            "min_altitude_km": self.scenario.maneuver.min_altitude_km,
+            "method": self.scenario.maneuver.method,
+        }
+
+    def station_plan(self, law: LawName | None = None) -> Plan:
         maneuver = self.scenario.maneuver
-        if maneuver.type == "transfer":
-            raise InputError(f"{self.path}: maneuver.type = 'transfer' is only estimated, by `plan` or `sweep`")
         try:
             return plan_station_change(
                 self.vehicle,
@@ -111,7 +174,7 @@ class Mission:
                 no_thrust_s=self.no_thrust_s,
                 settings=self.settings,
                 law=law or self.scenario.guidance.law,
-                min_altitude_km=maneuver.min_altitude_km,
+                min_altitude_km=self.min_altitude_km,
                 max_drift_deg_day=maneuver.max_drift_deg_day,
                 max_altitude_offset_km=maneuver.max_altitude_offset_km,
             )
@@ -123,6 +186,12 @@ class Mission:
             raise InfeasibleError(
                 f"{error}, on {self.start._epoch.iso(error.earliest_s + 1.0)[:19]} UTC", error.earliest_s
             ) from None
+
+    @property
+    def min_altitude_km(self) -> float:
+        """Of a station change."""
+        given_km = self.scenario.maneuver.min_altitude_km
+        return DEFAULT_MIN_ALTITUDE_KM if given_km is None else given_km
 
     def target_longitude_deg(self) -> float:
         """With a twin, the phase to gain on it."""
@@ -174,6 +243,6 @@ def _start(orbit: Orbit, ut1_utc_s: float, path: Path) -> OrbitState:
         r_km, v_km_s = state_of(GEO_RADIUS_KM, 0.0, orbit.longitude_deg, earth_fixed_axes(epoch, ut1_utc_s))
     else:
         axes = perifocal_axes(orbit.inclination_deg or 0.0, orbit.raan_deg or 0.0, orbit.argument_of_perigee_deg or 0.0)
-        a_km = orbit.semi_major_axis_km or orbit.radius_km or EARTH_RADIUS_KM + (orbit.altitude_km or 0.0)
-        r_km, v_km_s = state_of(a_km, orbit.eccentricity or 0.0, orbit.true_anomaly_deg or 0.0, axes)
+        a_km, mu_km3_s2 = orbit.axis_km(orbit.central_body) or 0.0, BODIES[orbit.central_body].mu_km3_s2
+        r_km, v_km_s = state_of(a_km, orbit.eccentricity or 0.0, orbit.true_anomaly_deg or 0.0, axes, mu_km3_s2)
     return OrbitState("", r_km, v_km_s, epoch, ut1_utc_s)

@@ -12,9 +12,9 @@ import pytest
 
 from guidance.core import codes
 from guidance.core.executive.modes import TRANSITIONS
-from guidance.core.executive.replan import MAX_EVALUATIONS
 from guidance.core.memory import Memory
 from guidance.core.records import layout
+from guidance.core.station.replan import MAX_EVALUATIONS
 from guidance.envelope import stored_fields
 from guidance.plan_file import PlanRecord
 from hil.conformance.requirements import REQUIREMENTS

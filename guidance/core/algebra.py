@@ -1,4 +1,4 @@
-"""Four-vectors as tuples, which live in registers, and a 4 by 4 linear solver."""
+"""Four-vectors as tuples, which live in registers, and a small linear solver."""
 
 from guidance.core.elementary import sqrt
 from guidance.core.records import Floats
@@ -12,6 +12,13 @@ def dot(a: Vector, b: Vector) -> float:
 
 def norm(a: Vector) -> float:
     return sqrt(dot(a, a))
+
+
+def length(array: Floats) -> float:
+    total = 0.0
+    for k in range(len(array)):
+        total += array[k] * array[k]
+    return sqrt(total)
 
 
 def scaled(a: Vector, factor: float) -> Vector:
@@ -46,20 +53,26 @@ def tangents(point: Vector) -> tuple[Vector, Vector, Vector]:
     return (-x, w, z, -y), (-y, -z, w, x), (-z, y, -x, w)
 
 
-def solve_linear(system: Floats) -> Vector:
-    """Solve the 4 by 5 augmented `system` in place, with row pivoting. A singular one gives a non-finite result."""
-    for column in range(4):
+def eliminate(system: Floats) -> None:
+    """Make the augmented `system` diagonal, with row pivoting. A singular one becomes non-finite."""
+    size = len(system)
+    for column in range(size):
         pivot = column
-        for row in range(column + 1, 4):
+        for row in range(column + 1, size):
             if abs(system[row, column]) > abs(system[pivot, column]):
                 pivot = row
-        for k in range(5):
+        for k in range(size + 1):
             system[column, k], system[pivot, k] = system[pivot, k], system[column, k]
-        for row in range(4):
+        for row in range(size):
             if row != column:
                 factor = system[row, column] / system[column, column]
-                for k in range(column, 5):
+                for k in range(column, size + 1):
                     system[row, k] -= factor * system[column, k]
+
+
+def solve_linear(system: Floats) -> Vector:
+    """Solve the 4 by 5 augmented `system`, in place."""
+    eliminate(system)
     return (
         system[0, 4] / system[0, 0],
         system[1, 4] / system[1, 1],

@@ -6,6 +6,7 @@ from enum import IntEnum
 class Law(IntEnum):
     OPTIMAL = 0
     TANGENTIAL = 1
+    TRANSFER = 2
 
 
 class Mode(IntEnum):

@@ -6,26 +6,30 @@ A record comes in its cell, an array of one: numba takes microseconds to unbox a
 from guidance.core.algebra import Vector
 from guidance.core.elementary import TAU, atan2, norm2
 from guidance.core.executive.cycle import Reply, step
-from guidance.core.executive.estimator import present_miss, thrust_gain
+from guidance.core.executive.fixes import Fix, navigation_age_s
 from guidance.core.executive.modes import hindrance
-from guidance.core.executive.navigation import Fix, navigation_age_s
 from guidance.core.executive.orders import obey
+from guidance.core.executive.problems import errors, time_to_go_s
+from guidance.core.executive.propulsion import thrust_gain
 from guidance.core.executive.thruster import Report
-from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG, Memory
+from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG
 from guidance.core.orbit.dynamics import Engine
 from guidance.core.orbit.frames import Triple
 from guidance.core.orbit.propagation import fly_transverse
 from guidance.core.records import Cell
 from guidance.core.solving.initial_plan import solve_initial
 from guidance.core.solving.problem import FINEST_ACCURACY, NO_DEADLINE, Problem
+from guidance.core.transfer.equinoctial import Five, Orbit
+from guidance.core.transfer.memory import AnyMemory, AnyWorkspace, TransferMemory, TransferWorkspace
+from guidance.core.transfer.planning import guess, mend, note_basis
 from guidance.core.workspace import Workspace
 
 DEGREES = 360.0 / TAU
 
 
 def cycle(
-    memory: Cell[Memory],
-    work: Cell[Workspace],
+    memory: Cell[AnyMemory],
+    work: Cell[AnyWorkspace],
     time_s: float,
     has_fix: bool,
     fix_time_s: float,
@@ -39,7 +43,7 @@ def cycle(
     return step(memory[0], work[0], time_s, fix, report)
 
 
-def order(memory: Cell[Memory], work: Cell[Workspace], code: int, value: float) -> int:
+def order(memory: Cell[AnyMemory], work: Cell[AnyWorkspace], code: int, value: float) -> int:
     return obey(memory[0], work[0], code, value)
 
 
@@ -56,20 +60,34 @@ def plan(
     )
 
 
+def guess_transfer(memory: Cell[TransferMemory], work: Cell[TransferWorkspace]) -> tuple[float, float, Orbit]:
+    return guess(memory[0], work[0])
+
+
+def mend_transfer(
+    memory: Cell[TransferMemory], work: Cell[TransferWorkspace], duration: float, substeps: int, enough: float
+) -> tuple[float, Five, float, Orbit]:
+    return mend(memory[0], work[0], duration, substeps, enough)
+
+
+def transfer_basis(memory: Cell[TransferMemory], work: Cell[TransferWorkspace], duration: float, substeps: int) -> None:
+    note_basis(memory[0], work[0], duration, substeps)
+
+
 def transverse(orbit: Vector, engine: Engine, sense: float, start: float, end: float) -> tuple[Vector, float]:
     return fly_transverse(orbit, engine, sense, start, end)
 
 
-def telemetry(cell: Cell[Memory]) -> tuple[float, int, int, tuple[float, ...], tuple[int, ...]]:
+def telemetry(cell: Cell[AnyMemory]) -> tuple[float, int, int, tuple[float, ...], tuple[int, ...]]:
     """The fields of `Telemetry`, in its order."""
     memory = cell[0]
     status, estimate = memory.status, memory.estimate
-    da, e_cos, e_sin, mean_longitude = present_miss(memory)
+    mean_longitude, da, eccentricity = errors(memory)
     measures = (
-        max(memory.solution.to_go_s, 0.0),
+        time_to_go_s(memory),
         mean_longitude * DEGREES,
         da * memory.mission.radius_km,
-        norm2(e_cos, e_sin),
+        eccentricity,
         estimate.mass_kg,
         thrust_gain(estimate),
         atan2(estimate.state[GAIN_ACROSS], estimate.state[GAIN_ALONG]) * DEGREES,

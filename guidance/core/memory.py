@@ -9,7 +9,7 @@ EVENT_CAPACITY = 32
 MAX_COAST_EDGES = 200
 MAX_WINDOWS = 32
 ESTIMATED = 6  # the orbit's four states, then the thrust felt along and across the command, over nominal
-GAIN_ALONG, GAIN_ACROSS = 4, 5
+GAIN_ALONG, GAIN_ACROSS = -2, -1
 
 
 class Coasts:

@@ -42,6 +42,10 @@ class Workspace:
     system: Annotated[Floats, 4, 5]
     transition: Annotated[Floats, ESTIMATED, ESTIMATED]
     product: Annotated[Floats, ESTIMATED, ESTIMATED]
+    measured: Annotated[Floats, 4]  # these four are of the navigation state being screened
+    measured_normal: Annotated[Floats, 3]
+    residual: Annotated[Floats, 4]
+    change: Annotated[Floats, 4]  # of the residual, since the last one
     ignitions: int  # these two are of the latest programme
     miss: Annotated[Floats, 4]  # in tolerances
     time_given_up: float  # by the latest solve for a date, which settled for an earlier one

@@ -14,7 +14,7 @@ from guidance.core.orbit.elements import elements_of
 from guidance.core.solving.first_guess import rough_duration
 from guidance.core.solving.problem import MAX_MASS_SHARE, MAX_REVOLUTIONS, Problem, longest_burn
 from guidance.errors import InfeasibleError, require_between
-from guidance.plan import Plan, Spans
+from guidance.plan import Manoeuvre, Plan, Spans
 from guidance.vehicle import Vehicle
 
 MAX_ECCENTRICITY = 0.05
@@ -107,13 +107,17 @@ def require_within_reach(problem: Problem, belt: Belt) -> None:
     )
 
 
-def require_affordable(plan: Plan) -> None:
+def require_propellant(plan: Manoeuvre, advice: str) -> None:
     on_board_kg = plan.vehicle.mass_kg - plan.vehicle.dry_mass_kg
     if plan.propellant_kg > on_board_kg:
         raise InfeasibleError(
             f"too little propellant: the move needs {plan.propellant_kg:.4g} kg and {on_board_kg:.4g} kg is on board "
-            "(mass_kg less dry_mass_kg). A later duration_days needs less"
+            f"(mass_kg less dry_mass_kg). {advice}"
         )
+
+
+def require_affordable(plan: Plan) -> None:
+    require_propellant(plan, "A later duration_days needs less")
     if plan.lowest_altitude_km < plan.min_altitude_km:
         raise InfeasibleError(
             f"the path dips to an altitude of {plan.lowest_altitude_km:.1f} km, below min_altitude_km = "

@@ -58,6 +58,9 @@ def onboard(
     state: Annotated[Path, typer.Option(metavar="FILE", help="Saved each cycle, and resumed from.")] = Path(
         "onboard.state"
     ),
+    transfer: Annotated[
+        bool, typer.Option("--transfer", help="Compile for a transfer now, and not when one is loaded.")
+    ] = False,
     baud: Baud = DEFAULT_BAUD,
     json: Json = False,
     until_stdin_closes: UntilStdinCloses = False,
@@ -66,7 +69,7 @@ def onboard(
     with reporting(json):
         from hil.cli.devices import flight_computer, run_device
 
-        run_device(lambda say: flight_computer(state, say), port, baud, json, until_stdin_closes)
+        run_device(lambda say: flight_computer(state, transfer, say), port, baud, json, until_stdin_closes)
 
 
 @app.command()

@@ -43,12 +43,12 @@ def emulator(model: str | None, scenario: str | None, say: Say) -> Device:
     return Emulator(design_for(Thruster.model_validate({"model": model or "arcjet"})), is_fixed=bool(model), say=say)
 
 
-def flight_computer(state_file: Path, say: Say) -> Device:
+def flight_computer(state_file: Path, is_for_transfers: bool, say: Say) -> Device:
     from guidance.onboard import ready_cycle, ready_order
     from hil.onboard import FlightComputer
     from sim.cli.warm_up import compile_for_flight
 
-    compile_for_flight()
-    ready_cycle()
-    ready_order()
+    compile_for_flight(is_for_transfers)
+    ready_cycle(is_for_transfers)
+    ready_order(is_for_transfers)
     return FlightComputer(state_file, say)

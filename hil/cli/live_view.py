@@ -1,6 +1,7 @@
 """The terminal while a bench run is in progress."""
 
 import contextlib
+import math
 import sys
 from collections.abc import Iterator
 
@@ -29,7 +30,8 @@ def live_view() -> Iterator[Watcher]:
 
 
 def panel(telemetry: Telemetry, seen: Housekeeping, client: Client) -> str:
-    miss = f"{telemetry.longitude_error_deg:+.4f} deg, {telemetry.semi_major_axis_error_km:+.2f} km"
+    angle = "" if math.isnan(telemetry.longitude_error_deg) else f"{telemetry.longitude_error_deg:+.4f} deg, "
+    miss = f"{angle}{telemetry.semi_major_axis_error_km:+.2f} km"
     electrical = f"{seen.voltage_v:.0f} V, {seen.current_a:.2f} A, {seen.flow_mg_s:.2f} mg/s"
     return table(
         [
@@ -38,7 +40,7 @@ def panel(telemetry: Telemetry, seen: Housekeeping, client: Client) -> str:
                 f"{span(telemetry.time_s)}, with {span(telemetry.time_to_go_s)} to go ({share_flown(telemetry):.0%})",
             ),
             ("Guidance", f"{slug(telemetry.mode)}, {telemetry.resolves} re-solves"),
-            ("From the station", f"{miss}, e {telemetry.eccentricity:.1e}"),
+            ("From the target", f"{miss}, e {telemetry.eccentricity:.1e}"),
             ("Controller", f"{slug(seen.state)}, {1e3 * seen.thrust_n:.1f} mN, {electrical}"),
             ("Direction", f"radial {seen.radial:+.3f}, transverse {seen.transverse:+.3f}, normal {seen.normal:+.3f}"),
             ("Last fault", slug(seen.last_fault)),

@@ -7,7 +7,7 @@ import threading
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from guidance import Plan
+from guidance.transfer_plan import AnyPlan
 from hil.cli.live_view import live_view
 from hil.controller.emulator import MAX_SPEED
 from hil.harness.bench import Bench, Outcome
@@ -58,14 +58,16 @@ def run_bench(scenario: str, options: Options) -> Result:
     return flight_result(outcome.flight, options.out, _link_rows(outcome.flight.summary))
 
 
-def _fly(mission: Mission, plan: Plan, options: Options, stage: Path | None, stop: threading.Event) -> Outcome:
+def _fly(mission: Mission, plan: AnyPlan, options: Options, stage: Path | None, stop: threading.Event) -> Outcome:
     with contextlib.ExitStack() as stack:
         enter, baud = stack.enter_context, mission.scenario.link.baud
         thruster_port = enter(contextlib.closing(SerialPort(options.port or enter(device_on_pty("emulate")), baud)))
         guidance_url = options.guidance_port
         if guidance_url == "auto":
             state_file = Path(enter(tempfile.TemporaryDirectory()), "onboard.state")
-            guidance_url = enter(device_on_pty("onboard", "--state", str(state_file)))
+            guidance_url = enter(
+                device_on_pty("onboard", "--state", str(state_file), *["--transfer"] * mission.is_transfer)
+            )
         guidance_port = enter(contextlib.closing(SerialPort(guidance_url, baud))) if guidance_url else None
         # A line at a time, so that even SIGKILL leaves the wire's last bytes in the staging folder.
         wire_log = WireLog(enter((stage / WIRE_LOG).open("w", 1, "ascii"))) if stage else None

@@ -8,8 +8,9 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from guidance import Plan, Settings, Telemetry
+from guidance import Settings, Telemetry
 from guidance.settings import RANGES
+from guidance.transfer_plan import AnyPlan
 from hil.controller.designs import design_for
 from hil.harness.clocks import Clock
 from hil.harness.computer import RemoteComputer
@@ -49,7 +50,7 @@ class Bench:
 
     def fly(
         self,
-        plan: Plan,
+        plan: AnyPlan,
         thruster_port: Port,
         guidance_port: Port | None,
         write_log: Callable[[bytes], object] | None,

@@ -1,16 +1,15 @@
 """Guidance in another process, at the far end of a serial line."""
 
-import dataclasses
-import math
 import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from guidance import Command, Event, Navigation, Plan, Settings, Telemetry, ThrusterReport, calls
+from guidance import Command, Event, Navigation, Settings, Telemetry, ThrusterReport, calls
 from guidance.core.codes import Order
+from guidance.transfer_plan import AnyPlan
 from hil.link.client import Client, NoReplyError
 from hil.protocol import messages as m
-from hil.protocol.guidance_data import unpack_events, unpack_telemetry
+from hil.protocol.guidance_data import load_request, unpack_events, unpack_telemetry
 from sim.flight.loop import started
 
 R = TypeVar("R", bound=m.Reply)
@@ -22,15 +21,14 @@ class RemoteComputer:
     def __init__(
         self,
         client: Client,
-        plan: Plan,
+        plan: AnyPlan,
         settings: Settings,
         write_log: Callable[[bytes], object] | None,
         while_waiting: Callable[[], None],
     ) -> None:
         self._client, self._write_log, self._while_waiting = client, write_log, while_waiting
         client.ask(m.Hello(), m.Done)
-        given = {name: math.nan if value is None else value for name, value in dataclasses.asdict(settings).items()}
-        self._ask(m.Load(**given, plan=plan.to_bytes()), m.Done)
+        self._ask(load_request(plan, settings), m.Done)
         if write_log:
             write_log(started(plan, settings).snapshot())
 

@@ -1,11 +1,32 @@
-"""Guidance's events and telemetry as bytes."""
+"""Guidance's plan, settings, events and telemetry as they cross the link."""
 
+import dataclasses
+import math
 import struct
 
-from guidance import Event, EventKind, Mode, Reason, Telemetry
+from guidance import Event, EventKind, Mode, Reason, Settings, Telemetry, TransferPlan
+from guidance.plan_file import read_plan
+from guidance.transfer_plan import AnyPlan
+from hil.protocol.messages import Load
 
 _EVENT = struct.Struct("<QdBBd")
 _TELEMETRY = struct.Struct("<dBB8d4Q")
+
+
+def load_request(plan: AnyPlan, settings: Settings) -> Load:
+    """NaN stands for a default. A transfer's tolerance of the plane goes in the place of the longitude's."""
+    given = {name: math.nan if value is None else value for name, value in dataclasses.asdict(settings).items()}
+    plane_tolerance_deg = given.pop("plane_tolerance_deg")
+    if isinstance(plan, TransferPlan):
+        given["longitude_tolerance_deg"] = plane_tolerance_deg
+    return Load(**given, plan=plan.to_bytes())
+
+
+def loaded(request: Load) -> tuple[AnyPlan, Settings]:
+    """Raises ValueError if either is impossible."""
+    given = dataclasses.asdict(request) | {"plane_tolerance_deg": request.longitude_tolerance_deg}
+    del given["plan"]
+    return read_plan(request.plan), Settings(**{name: value for name, value in given.items() if not math.isnan(value)})
 
 
 def pack_events(events: list[Event]) -> bytes:

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from guidance import InfeasibleError, Plan, Telemetry
+from guidance import InfeasibleError, Telemetry
+from guidance.transfer_plan import AnyPlan
 from sim.cli.console import Result, progress, table
 from sim.cli.warm_up import compile_for_flight
 from sim.errors import InputError
@@ -32,19 +33,21 @@ def run_simulate(scenario: str, plan_file: Path | None, run: int | None, out: Pa
     return flight_result(flight, out)
 
 
-def mission_and_plan(scenario: str, plan_file: Path | None) -> tuple[Mission, Plan]:
+def mission_and_plan(scenario: str, plan_file: Path | None) -> tuple[Mission, AnyPlan]:
     mission = load_mission(scenario)
-    compile_for_flight()
+    compile_for_flight(mission.is_transfer)
     plan = read_stored_plan(plan_file, mission) if plan_file else mission.plan()
     require_sane_length(mission, plan)
     return mission, plan
 
 
 def comparison_flight(mission: Mission) -> Flight | None:
-    """The other law, with the same errors and no faults."""
+    """The other law, with the same errors and no faults. A transfer has none."""
+    if mission.is_transfer:
+        return None
     other = prepare(mission.scenario.model_copy(update={"faults": []}), mission.path)
     try:
-        plan = other.plan("tangential" if mission.scenario.guidance.law == "optimal" else "optimal")
+        plan = other.station_plan("tangential" if mission.scenario.guidance.law == "optimal" else "optimal")
         with progress("Flying the comparison") as update:
             return simulate(other, plan, _watcher(update))
     except (InfeasibleError, InputError):

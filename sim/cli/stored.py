@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from guidance import FormatError, Plan, replay
+from guidance import FormatError, replay
 from guidance.envelope import PLAN, SNAPSHOT, stored_fields
-from guidance.plan_file import plan_fields
+from guidance.plan_file import plan_fields, read_plan
 from guidance.snapshot import memory_from_snapshot
 from sim.cli.console import Result, progress, table
 from sim.cli.warm_up import announce_compiling
@@ -23,7 +23,7 @@ def run_inspect(file: Path) -> Result:
         if data.startswith(SNAPSHOT.tag):
             kind, fields = SNAPSHOT, _snapshot_fields(memory_from_snapshot(data, None))
         else:
-            kind, fields = PLAN, plan_fields(Plan.from_bytes(data))
+            kind, fields = PLAN, plan_fields(read_plan(data))
     except FormatError as error:
         raise InputError(f"{file}: {error}") from None
     rows = [(name, str(value)) for name, value in fields.items()]

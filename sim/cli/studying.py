@@ -15,6 +15,7 @@ from sim.cli.flying import mission_and_plan
 from sim.cli.warm_up import announce_compiling
 from sim.errors import InputError
 from sim.flight.loop import require_no_bench_faults
+from sim.flight.result import angle_error_of
 from sim.outputs import wording
 from sim.outputs.flight_files import REPORT, SUMMARY
 from sim.outputs.folder import OutputFolder
@@ -52,7 +53,9 @@ def run_montecarlo(scenario: str, runs: int, jobs: int | None, scheduler: str | 
                 {"status": "interrupted", "runs": 0, "arrived": 0}, "Interrupted before the first run.", False
             )
         statistics = Statistics(
-            itertools.islice(stored.runs(), runs), tolerances_for(campaign.mission.settings, campaign.plan)
+            itertools.islice(stored.runs(), runs),
+            tolerances_for(campaign.mission.settings, campaign.plan),
+            angle_error_of(campaign.plan)[1],
         )
         summary = {
             "name": name,

@@ -17,12 +17,15 @@ REVOLUTIONS, SAMPLES = 3, 288
 
 
 class Miss(NamedTuple):
-    longitude_deg: float
-    semi_major_axis_km: float
-    eccentricity: float
+    """Each error is None where the target leaves it free."""
+
+    angle_deg: float | None
+    """Of longitude; in a transfer, of the plane."""
+    semi_major_axis_km: float | None
+    eccentricity: float | None
     """Of the difference from the wanted vector."""
     own_eccentricity: float
-    extras: dict[str, float | list[float]]
+    extras: dict[str, Any]
 
 
 class _Fit(NamedTuple):
@@ -56,7 +59,7 @@ def judge(mission: Mission, plan: Plan, world: World, last: Floats) -> Miss:
     target = math.radians(mission.target_longitude_deg())
     wanted_drift = math.radians(plan.arrival.drift_deg_day) / DAY_S
     wanted_e = plan.arrival.eccentricity * _perigee_direction(plan, world, end_s, axes, last)
-    extras: dict[str, float | list[float]] = {}
+    extras: dict[str, Any] = {"target_longitude_deg": mission.target_longitude_deg()}
     if plan.twin and world.has_forces:
         twin = _fit(coasted(mission.nominal_state, 0.0), ahead_s)
         node_shift = math.remainder(own.node - twin.node, math.tau)

@@ -5,8 +5,9 @@ from typing import Any, get_args
 
 import numpy as np
 
-from guidance import Event, EventKind, Guidance, Mode, Plan, Reason, Settings, Telemetry
+from guidance import Event, EventKind, Guidance, Mode, Reason, Settings, Telemetry
 from guidance.constants import DAY_S
+from guidance.transfer_plan import AnyPlan
 from sim.errors import InputError
 from sim.flight.faults import Timetable
 from sim.flight.outages import WithOutages
@@ -24,7 +25,7 @@ Watcher = Callable[[Telemetry], None]
 
 
 class Loop:
-    def __init__(self, mission: Mission, plan: Plan, computer: ComputerPort, thruster: ThrusterPort) -> None:
+    def __init__(self, mission: Mission, plan: AnyPlan, computer: ComputerPort, thruster: ThrusterPort) -> None:
         scenario, vehicle, errors = mission.scenario, mission.vehicle, mission.scenario.errors
         self._mission, self._plan, self._computer = mission, plan, computer
         has_outages = any(fault.kind == "thruster-outage" for fault in scenario.faults)
@@ -71,7 +72,9 @@ class Loop:
             if fault.at_s <= self._satellite.time_s
         ]
         events = sorted([*faults, *more_events, *self._events], key=lambda event: event["t_s"])
-        stopped_by = "hit-the-earth" if self._satellite.has_crashed else stopped_by
+        stopped_by = (
+            f"hit-the-{self._mission.scenario.orbit.central_body}" if self._satellite.has_crashed else stopped_by
+        )
         return Flight(self._mission, self._plan, self._satellite, events, self._telemetry, stopped_by)
 
     def _time_limit_s(self) -> float:
@@ -109,7 +112,12 @@ def _described(event: Event, telemetry: Telemetry) -> dict[str, Any]:
     return described
 
 
-def require_sane_length(mission: Mission, plan: Plan) -> None:
+def require_sane_length(mission: Mission, plan: AnyPlan) -> None:
+    if plan.duration_s > 0.8 * LONGEST_RUN_S:
+        raise InputError(
+            f"{mission.path}: this flight would take {plan.duration_s / DAY_S:,.0f} days; the limit is "
+            f"{0.8 * LONGEST_RUN_S / DAY_S:,.0f}. Raise thruster.thrust_n"
+        )
     cycles = plan.duration_s / mission.settings.step_s
     if cycles > MAX_CYCLES / 2:
         raise InputError(
@@ -127,14 +135,14 @@ def require_no_bench_faults(mission: Mission) -> None:
             )
 
 
-def started(plan: Plan, settings: Settings) -> Guidance:
+def started(plan: AnyPlan, settings: Settings) -> Guidance:
     guidance = Guidance(plan, settings)
     guidance.start()
     return guidance
 
 
 def simulate(
-    mission: Mission, plan: Plan, watch: Watcher | None = None, write_log: Callable[[bytes], object] | None = None
+    mission: Mission, plan: AnyPlan, watch: Watcher | None = None, write_log: Callable[[bytes], object] | None = None
 ) -> Flight:
     require_sane_length(mission, plan)
     require_no_bench_faults(mission)

@@ -8,22 +8,29 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from guidance import Mode, Plan, Reason, Telemetry
-from guidance.constants import DAY_S, EARTH_MU_KM3_S2
 from guidance.settings import tolerances_for
-from sim.flight.judge import judge
+from guidance.transfer_plan import AnyPlan
+from sim.flight.judge import Miss, judge
+from sim.flight.transfer_judge import judge_transfer
 from sim.mission import Mission
-from sim.orbits.elements import elements_of
-from sim.orbits.frames import Floats
 from sim.truth.satellite import THRUST_COLUMNS, TRAJECTORY_COLUMNS, Satellite
 
 
-class History(NamedTuple):
-    time_s: Floats
-    longitude_deg: Floats
-    drift_deg_day: Floats
-    semi_major_axis_error_km: Floats
-    eccentricity: Floats
-    mass_kg: Floats
+class Check(NamedTuple):
+    title: str
+    key: str
+    error: float | None
+    """None where the target leaves it free."""
+    tolerance: float
+
+    @property
+    def passed(self) -> bool:
+        return self.error is None or abs(self.error) <= self.tolerance
+
+
+def angle_error_of(plan: AnyPlan) -> tuple[str, str]:
+    """Its title and its key."""
+    return ("Longitude", "longitude_error_deg") if isinstance(plan, Plan) else ("Plane", "plane_error_deg")
 
 
 def slug(code: Enum) -> str:
@@ -34,7 +41,7 @@ class Flight:
     def __init__(
         self,
         mission: Mission,
-        plan: Plan,
+        plan: AnyPlan,
         satellite: Satellite,
         events: list[dict[str, Any]],
         telemetry: Telemetry,
@@ -43,58 +50,46 @@ class Flight:
         self.mission, self.plan, self.events = mission, plan, events
         self.trajectory = np.array(satellite.trajectory).reshape(-1, len(TRAJECTORY_COLUMNS))
         self.thrust = np.array(satellite.thrust).reshape(-1, len(THRUST_COLUMNS))
-        self._world, self._telemetry, self._stopped_by = satellite.world, telemetry, stopped_by
+        self.world, self._telemetry, self._stopped_by = satellite.world, telemetry, stopped_by
         self.tolerances = tolerances_for(mission.settings, plan)
 
-    def history(self, rows: Any) -> History:
-        """Osculating elements at some rows of the trajectory."""
-        belt, states = self.plan.belt, self.trajectory[rows]
-        time_s, r_km, v_km_s, mass_kg = states[:, 0], states[:, 1:4], states[:, 4:7], states[:, 7]
-        elements = elements_of(r_km, v_km_s, np.array(belt.axes))
-        longitude_deg = np.degrees(elements.mean_longitude_rad - belt.rate_rad_s * time_s)
-        if self.plan.twin and self._world.has_forces:
-            twin = self._world.coast(self.mission.nominal_state, 0.0, time_s)
-            twin_longitude = elements_of(twin[:, :3], twin[:, 3:6], np.array(belt.axes)).mean_longitude_rad
-            longitude_deg = np.degrees(elements.mean_longitude_rad - twin_longitude)
-        drift_rad_s = np.sqrt(EARTH_MU_KM3_S2 / abs(elements.semi_major_axis_km) ** 3) - belt.rate_rad_s
-        return History(
-            time_s,
-            (longitude_deg + 180.0) % 360.0 - 180.0,
-            np.degrees(drift_rad_s) * DAY_S,
-            elements.semi_major_axis_km - belt.radius_km,
-            elements.eccentricity,
-            mass_kg,
-        )
+    @cached_property
+    def _miss(self) -> Miss:
+        if isinstance(self.plan, Plan):
+            return judge(self.mission, self.plan, self.world, self.trajectory[-1])
+        return judge_transfer(self.mission, self.plan, self.world, self.trajectory[-1])
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        miss, tolerances = self._miss, self.tolerances
+        return [
+            Check(*angle_error_of(self.plan), miss.angle_deg, tolerances.angle_deg),
+            Check(
+                "Semi-major axis", "semi_major_axis_error_km", miss.semi_major_axis_km, tolerances.semi_major_axis_km
+            ),
+            Check("Eccentricity", "eccentricity_error", miss.eccentricity, tolerances.eccentricity),
+        ]
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        tolerances, telemetry = self.tolerances, self._telemetry
+        telemetry = self._telemetry
         end_s, *_, final_mass_kg = self.trajectory[-1].tolist()
         mass_kg = float(self.trajectory[0, -1])
         exhaust_speed_m_s = self.mission.scenario.errors.isp_scale * self.mission.vehicle.exhaust_speed_m_s
-        miss = judge(self.mission, self.plan, self._world, self.trajectory[-1])
-        is_on_station = (
-            abs(miss.longitude_deg) <= tolerances.longitude_deg
-            and abs(miss.semi_major_axis_km) <= tolerances.semi_major_axis_km
-            and miss.eccentricity <= tolerances.eccentricity
-        )
         is_firing = self.thrust[:, THRUST_COLUMNS.index("thrust_n")] > 0.0
         return {
             "name": self.mission.scenario.name,
-            "status": self._status(is_on_station),
-            "law": self.plan.law,
+            "status": self._status(),
+            "law": self.plan.law if isinstance(self.plan, Plan) else "optimal",
             "epoch_utc": self.mission.start.epoch_utc,
             "duration_s": end_s,
             "arrival_utc": self.mission.start._epoch.iso(end_s),
             "propellant_kg": mass_kg - final_mass_kg,
             "delta_v_m_s": exhaust_speed_m_s * math.log(mass_kg / final_mass_kg),
             "final_mass_kg": final_mass_kg,
-            "final_eccentricity": miss.own_eccentricity,
-            "eccentricity_error": miss.eccentricity,
-            "target_longitude_deg": self.mission.target_longitude_deg(),
-            "longitude_error_deg": miss.longitude_deg,
-            "semi_major_axis_error_km": miss.semi_major_axis_km,
-            **miss.extras,
+            "final_eccentricity": self._miss.own_eccentricity,
+            **{check.key: check.error for check in self.checks},
+            **self._miss.extras,
             "ignitions": int(np.count_nonzero(np.diff(is_firing.astype(int), prepend=0) > 0)),
             "resolves": telemetry.resolves,
             "failed_resolves": telemetry.failed_resolves,
@@ -110,10 +105,10 @@ class Flight:
     def has_arrived(self) -> bool:
         return bool(self.summary["status"] == "arrived")
 
-    def _status(self, is_on_station: bool) -> str:
+    def _status(self) -> str:
         """Arrival takes both guidance's word and the truth's."""
         if self._stopped_by:
             return self._stopped_by
         if self._telemetry.mode is Mode.ARRIVED:
-            return "arrived" if is_on_station else "missed"
+            return "arrived" if all(check.passed for check in self.checks) else "missed"
         return "out-of-time" if self._telemetry.reason is Reason.NONE else slug(self._telemetry.reason)

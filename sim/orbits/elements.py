@@ -25,17 +25,17 @@ class Elements(NamedTuple):
         return np.hypot(self.e_x, self.e_y)
 
 
-def elements_of(r_km: Floats, v_km_s: Floats, axes: Floats) -> Elements:
+def elements_of(r_km: Floats, v_km_s: Floats, axes: Floats, mu_km3_s2: float = EARTH_MU_KM3_S2) -> Elements:
     """Elements of states (one a row) against the equator and the x axis of `axes`."""
     r, v = np.atleast_2d(r_km) @ axes.T, np.atleast_2d(v_km_s) @ axes.T
     with np.errstate(all="ignore"):  # an escape has no mean longitude
         radius, momentum = np.linalg.norm(r, axis=1), np.cross(r, v)
-        a = 1.0 / (2.0 / radius - np.sum(v * v, axis=1) / EARTH_MU_KM3_S2)
+        a = 1.0 / (2.0 / radius - np.sum(v * v, axis=1) / mu_km3_s2)
         pole = momentum / np.linalg.norm(momentum, axis=1)[:, None]
         p, q = pole[:, 0] / (1.0 + pole[:, 2]), -pole[:, 1] / (1.0 + pole[:, 2])
         f = np.column_stack([1.0 - p * p + q * q, 2.0 * p * q, -2.0 * p]) / (1.0 + p * p + q * q)[:, None]
         g = np.cross(pole, f)
-        e = np.cross(v, momentum) / EARTH_MU_KM3_S2 - r / radius[:, None]
+        e = np.cross(v, momentum) / mu_km3_s2 - r / radius[:, None]
         e_x, e_y = np.sum(e * f, axis=1), np.sum(e * g, axis=1)
         eccentricity, perigee = np.hypot(e_x, e_y), np.arctan2(e_y, e_x)
         anomaly = np.arctan2(np.sum(r * g, axis=1), np.sum(r * f, axis=1)) - perigee
@@ -51,11 +51,13 @@ def perifocal_axes(inclination_deg: float, raan_deg: float, perigee_deg: float) 
     return np.asarray(erfa.rz(math.radians(perigee_deg), node))
 
 
-def state_of(a_km: float, eccentricity: float, true_anomaly_deg: float, perifocal: Floats) -> tuple[Floats, Floats]:
+def state_of(
+    a_km: float, eccentricity: float, true_anomaly_deg: float, perifocal: Floats, mu_km3_s2: float = EARTH_MU_KM3_S2
+) -> tuple[Floats, Floats]:
     c, s = math.cos(math.radians(true_anomaly_deg)), math.sin(math.radians(true_anomaly_deg))
     semi_latus_km = a_km * (1.0 - eccentricity**2)
     r_km = semi_latus_km / (1.0 + eccentricity * c) * np.array([c, s, 0.0])
-    v_km_s = math.sqrt(EARTH_MU_KM3_S2 / semi_latus_km) * np.array([-s, eccentricity + c, 0.0])
+    v_km_s = math.sqrt(mu_km3_s2 / semi_latus_km) * np.array([-s, eccentricity + c, 0.0])
     return r_km @ perifocal, v_km_s @ perifocal
 
 

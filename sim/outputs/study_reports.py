@@ -37,7 +37,7 @@ def campaign_report(name: str, source: str, statistics: Statistics) -> str:
 
 def _campaign_plots(statistics: Statistics) -> Iterator[tuple[str, Figure]]:
     columns, box = statistics.columns, statistics.tolerances
-    arrived = columns["arrived"] > 0.0
+    arrived, angle_label = columns["arrived"] > 0.0, statistics.angle_key.replace("_error_", " error, ")
 
     def scatter(title: str, x_label: str, y_label: str, x: Floats, y: Floats) -> tuple[Figure, Axes]:
         figure, axes = new_plot(title, x_label, y_label)
@@ -56,8 +56,8 @@ def _campaign_plots(statistics: Statistics) -> Iterator[tuple[str, Figure]]:
         ),
         ("Miss in shape", "eccentricity error", "eccentricity_error", 0.0, box.eccentricity),
     ):
-        figure, axes = scatter(title, "longitude error, deg", y_label, columns["longitude_error_deg"], columns[name])
-        corner, width = (-box.longitude_deg, low), 2.0 * box.longitude_deg
+        figure, axes = scatter(title, angle_label, y_label, columns["angle_error_deg"], columns[name])
+        corner, width = (-box.angle_deg, low), 2.0 * box.angle_deg
         axes.add_patch(Rectangle(corner, width, high - low, fill=False, edgecolor=GREEN, label="tolerance"))
         axes.autoscale_view()
         axes.locator_params(axis="x", nbins=5)

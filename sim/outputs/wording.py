@@ -1,12 +1,20 @@
 """Results in words, for the terminal and the report alike."""
 
 import math
+from dataclasses import astuple
 from typing import Any, NamedTuple
 
 from guidance import Plan
+from guidance.bodies import BODIES
 from guidance.constants import DAY_S
+from guidance.transfer_plan import AnyPlan
 from sim.flight.result import Flight
 
+_METHODS = {
+    "alfano-thorne": "Alfano-Thorne",
+    "vaz-prado-suboptimal": "Vaz-Prado, sub-optimal",
+    "vaz-prado-optimal": "Vaz-Prado, optimal",
+}
 _WHY_NOT = {
     "missed": "it cut off outside the tolerances",
     "propellant-reserve": "there is too little propellant to finish",
@@ -15,6 +23,7 @@ _WHY_NOT = {
     "thruster-unavailable": "the thruster did not come back",
     "out-of-time": "the run reached its time limit",
     "hit-the-earth": "the satellite hit the Earth",
+    "hit-the-sun": "the satellite hit the Sun",
     "link-lost": "a serial link failed",
     "error": "the harness failed",
     "interrupted": "the run was stopped",
@@ -35,6 +44,33 @@ def span(seconds: float) -> str:
     return f"{seconds / 3600:.2f} h" if seconds >= 3600 else f"{seconds:.0f} s"
 
 
+_PLAN_ROWS = (
+    ("Time", "duration_s", span),
+    ("Delta-v", "delta_v_m_s", "{:.3f} m/s".format),
+    ("Propellant", "propellant_kg", "{:.4f} kg".format),
+    ("Final mass", "final_mass_kg", "{:.3f} kg".format),
+    ("Final eccentricity", "final_eccentricity", "{:.1e}".format),
+    ("Ignitions", "ignitions", str),
+    ("Revolutions", "revolutions", "{:.2f}".format),
+    ("Peak drift", "peak_drift_deg_day", "{:+.3f} deg/day".format),
+    ("Lowest altitude", "lowest_altitude_km", "{:.0f} km".format),
+)
+
+
+def plan_figures(plan: AnyPlan) -> dict[str, float]:
+    return {key: getattr(plan, key) for _, key, _ in _PLAN_ROWS if hasattr(plan, key)}
+
+
+def plan_rows(columns: dict[str, dict[str, float] | None]) -> list[list[str]]:
+    """Plans and estimates side by side, by their titles."""
+    rows = [
+        [title, *(style(figures[key]) if figures and key in figures else "-" for figures in columns.values())]
+        for title, key, style in _PLAN_ROWS
+        if any(figures and key in figures for figures in columns.values())
+    ]
+    return [["", *columns], *rows]
+
+
 def verdict(flight: Flight) -> str:
     summary = flight.summary
     cost = f"{span(summary['duration_s'])} on {summary['propellant_kg']:.4g} kg of propellant"
@@ -45,21 +81,11 @@ def verdict(flight: Flight) -> str:
 
 
 def checks(flight: Flight) -> list[Check]:
-    summary, tolerances = flight.summary, flight.tolerances
-    rows = (
-        ("Longitude error", summary["longitude_error_deg"], tolerances.longitude_deg, "+.6f", " deg"),
-        (
-            "Semi-major axis error",
-            summary["semi_major_axis_error_km"],
-            tolerances.semi_major_axis_km,
-            "+.3f",
-            " km",
-        ),
-        ("Eccentricity error", summary["eccentricity_error"], tolerances.eccentricity, ".1e", ""),
-    )
+    styles = (("+.6f", " deg"), ("+.3f", " km"), (".1e", ""))
     return [
-        Check(name, f"{value:{style}}{unit}", f"{limit:g}{unit}", abs(value) <= limit)
-        for name, value, limit, style, unit in rows
+        Check(f"{check.title} error", f"{check.error:{style}}{unit}", f"{check.tolerance:.4g}{unit}", check.passed)
+        for check, (style, unit) in zip(flight.checks, styles, strict=True)
+        if check.error is not None
     ]
 
 
@@ -73,6 +99,9 @@ def facts(flight: Flight) -> list[tuple[str, str]]:
                 ", ".join(f"{e:+.4f}" for e in summary["daily_longitude_errors_deg"]) + " deg",
             )
         )
+    if "method" in summary:
+        orbit = "a {final_semi_major_axis_km:.1f} km, e {final_eccentricity:.5f}, i {final_inclination_deg:.4f} deg"
+        extras += [("Method", method(flight.plan)), ("Final orbit", orbit.format_map(summary))]
     if "node_shift_deg" in summary:
         extras.append(("Node shift", f"{summary['node_shift_deg']:+.4f} deg"))
     return [
@@ -87,7 +116,15 @@ def facts(flight: Flight) -> list[tuple[str, str]]:
     ]
 
 
-def move(plan: Plan) -> str:
+def method(plan: AnyPlan) -> str:
+    return f"{plan.law.capitalize()} law" if isinstance(plan, Plan) else _METHODS[plan.method]
+
+
+def move(plan: AnyPlan) -> str:
+    if not isinstance(plan, Plan):
+        styles = ("a {:.9g} km", "e {:g}", "i {:g} deg", "node {:g} deg", "perigee {:g} deg")
+        given = [style.format(x) for style, x in zip(styles, astuple(plan.target), strict=True) if x is not None]
+        return f"to {', '.join(given)}, about {BODIES[plan.central_body].title}"
     size_deg, is_backwards = abs(plan.delta_deg), plan.delta_deg < 0
     if plan.twin:
         return f"{size_deg:.6g} deg {'behind' if is_backwards else 'ahead of'} an unmanoeuvred twin"
@@ -105,6 +142,7 @@ def campaign_verdict(summary: dict[str, Any]) -> str:
 def percentile_rows(summary: dict[str, Any]) -> list[list[str]]:
     measures = {
         "longitude_error_deg": ("Longitude miss, deg", 1.0, ".1e"),
+        "plane_error_deg": ("Plane miss, deg", 1.0, ".1e"),
         "semi_major_axis_error_km": ("Semi-major axis miss, km", 1.0, ".3f"),
         "eccentricity_error": ("Eccentricity miss", 1.0, ".1e"),
         "duration_s": ("Time, days", DAY_S, ".3f"),
@@ -113,8 +151,9 @@ def percentile_rows(summary: dict[str, Any]) -> list[list[str]]:
         "ignitions": ("Ignitions", 1.0, ".0f"),
     }
     rows = [["Percentile", *(f"{p} %" for p in summary["percentiles"]["duration_s"])]]
-    for name, (title, unit, style) in measures.items():
-        rows.append([title, *(f"{value / unit:{style}}" for value in summary["percentiles"][name].values())])
+    for name, values in summary["percentiles"].items():
+        title, unit, style = measures[name]
+        rows.append([title, *(f"{value / unit:{style}}" for value in values.values())])
     return rows
 
 

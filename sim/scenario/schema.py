@@ -5,18 +5,19 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
+from guidance.bodies import BODIES, BodyName
 from guidance.constants import DAY_S, EARTH_RADIUS_KM, STANDARD_GRAVITY_M_S2
 from guidance.core.memory import MAX_WINDOWS
 from guidance.estimates import thrust_from_power
-from guidance.planning.station_change import DEFAULT_MIN_ALTITUDE_KM
 from guidance.settings import RANGES, Settings
 from guidance.sky import MAX_FINAL_DRIFT_DEG_DAY, MAX_FINAL_ECCENTRICITY, Sky
+from guidance.transfer_plan import MAX_ECCENTRICITY, Method
 from guidance.vehicle import ISP_RANGE_S, MASS_RANGE_KG, THRUST_RANGE_N
 from sim.errors import suggestion
 from sim.thrusters import DEFAULT_BAUD, MODELS
 
 DEFAULT_EPOCH = datetime(2026, 3, 20, tzinfo=UTC)
-LONGEST_RUN_S = 1000 * DAY_S
+LONGEST_RUN_S = 10_000 * DAY_S
 MAX_FAULTS = 1000
 USUAL_AREA_M2_KG = 0.02
 
@@ -27,8 +28,8 @@ def _plain_word(value: Any) -> Any:
 
 Word = BeforeValidator(_plain_word)
 Angle = Annotated[float, Field(ge=-360, le=360)]
-Radius = Annotated[float, Field(ge=EARTH_RADIUS_KM + 100, le=400_000)]
-Altitude = Annotated[float, Field(ge=100, le=390_000)]
+Radius = Annotated[float, Field(ge=1, le=1e11)]
+Altitude = Annotated[float, Field(ge=-EARTH_RADIUS_KM + 1, le=1e11)]
 Offset = Annotated[list[Annotated[float, Field(ge=-1e6, le=1e6)]], Field(min_length=3, max_length=3)]
 Delay = Annotated[float, Field(ge=0, le=10_000)]
 Seconds = Annotated[float, Field(ge=0, le=LONGEST_RUN_S)]
@@ -144,20 +145,28 @@ Utc = Annotated[datetime, BeforeValidator(_utc)]
 _ANGLES = ("inclination_deg", "raan_deg", "argument_of_perigee_deg", "true_anomaly_deg")
 
 
-class Orbit(Table):
-    longitude_deg: Angle | None = None
-    file: str | None = Field(None, min_length=1)
-    object: Annotated[str | None, BeforeValidator(lambda v: str(v) if type(v) is int else v)] = None
+class Sized(Table):
     radius_km: Radius | None = None
     altitude_km: Altitude | None = None
     semi_major_axis_km: Radius | None = None
+
+    def axis_km(self, central_body: BodyName) -> float | None:
+        if self.altitude_km is not None:
+            return BODIES[central_body].radius_km + self.altitude_km
+        return self.radius_km or self.semi_major_axis_km
+
+
+class Orbit(Sized):
+    longitude_deg: Angle | None = None
+    file: str | None = Field(None, min_length=1)
+    object: Annotated[str | None, BeforeValidator(lambda v: str(v) if type(v) is int else v)] = None
     eccentricity: float | None = Field(None, ge=0, lt=1)
     inclination_deg: float | None = Field(None, ge=0, le=180)
     raan_deg: Angle | None = None
     argument_of_perigee_deg: Angle | None = None
     true_anomaly_deg: Angle | None = None
     epoch: Utc | None = None
-    central_body: Annotated[Literal["earth"], Word] = "earth"
+    central_body: Annotated[BodyName, Word] = "earth"
 
     @model_validator(mode="after")
     def _is_given_one_way(self) -> Self:
@@ -173,37 +182,58 @@ class Orbit(Table):
             if key not in goes_with[way] and not (key == "eccentricity" and self.eccentricity == 0 and way != "file"):
                 ways = " or ".join(other for other, keys in goes_with.items() if key in keys)
                 raise ValueError(f"{key} does not go with {way}: remove it, or give the orbit by {ways}")
+        if self.central_body != "earth" and way in ("longitude_deg", "file"):
+            raise ValueError(f"{way} is for orbits about the Earth: give radius_km or semi_major_axis_km")
+        body = BODIES[self.central_body]
+        if (a_km := self.axis_km(self.central_body)) and not body.radius_km + 100 <= a_km <= body.farthest_km:
+            low_km, high_km = (
+                km - body.radius_km * (way == "altitude_km") for km in (body.radius_km + 100, body.farthest_km)
+            )
+            raise ValueError(
+                f"{way} must be from {low_km:.7g} to {high_km:.7g} about {body.title}, not {getattr(self, way):g}"
+            )
         return self
 
 
-class Maneuver(Table):
+_SIZES = ("radius_km", "altitude_km", "semi_major_axis_km")
+_TARGETS = (*_SIZES, "eccentricity", "inclination_deg", "raan_deg", "argument_of_perigee_deg")
+
+
+class Maneuver(Sized):
     type: Annotated[Literal["station-change", "transfer"], Word] = "station-change"
     delta_deg: Angle | None = None
     target_longitude_deg: Angle | None = None
     duration_days: float | None = Field(None, gt=0)
     max_drift_deg_day: float | None = Field(None, ge=1e-6, le=1e6)
     max_altitude_offset_km: float | None = Field(None, ge=1e-6, le=1e6)
-    eccentricity: float = Field(0.0, ge=0, le=MAX_FINAL_ECCENTRICITY)
+    eccentricity: float | None = Field(None, ge=0, le=MAX_ECCENTRICITY)
     perigee_deg: Angle | None = None
     drift_deg_day: float = Field(0.0, ge=-MAX_FINAL_DRIFT_DEG_DAY, le=MAX_FINAL_DRIFT_DEG_DAY)
-    radius_km: Radius | None = None
-    altitude_km: Altitude | None = None
     inclination_deg: float | None = Field(None, ge=0, le=180)
-    plane_change: Annotated[Literal["full", "fixed-radius"], Word] = "full"
-    min_altitude_km: float = Field(DEFAULT_MIN_ALTITUDE_KM, ge=0, le=1e6)
+    raan_deg: Angle | None = None
+    argument_of_perigee_deg: Angle | None = None
+    method: Annotated[Method | None, Word] = None
+    plane_change: Annotated[Literal["full", "fixed-radius"] | None, Word] = None
+    min_altitude_km: float | None = Field(None, ge=0, le=1e11)
 
     @model_validator(mode="after")
     def _has_one_target(self) -> Self:
-        of_transfers = {"radius_km", "altitude_km", "inclination_deg", "plane_change"}
-        given = self.model_fields_set - {"type"}
+        of_both, of_transfers = {"type", "eccentricity", "min_altitude_km"}, {*_TARGETS, "method", "plane_change"}
+        given = self.model_fields_set - of_both
         if strangers := sorted(given - of_transfers if self.type == "transfer" else given & of_transfers):
             raise ValueError(f"{strangers[0]} does not go with type = {self.type!r}: remove it, or change the type")
         if self.type == "transfer":
-            if self.inclination_deg is None or self.given("radius_km", "altitude_km"):
-                self.one_of("radius_km", "altitude_km")
+            if not self.given(*_TARGETS):
+                raise ValueError(f"give at least one of {', '.join(_TARGETS)}")
+            if self.given(*_SIZES) and (size := self.one_of(*_SIZES)) != "semi_major_axis_km" and self.eccentricity:
+                raise ValueError(f"{size} means a circle: with an eccentricity, give semi_major_axis_km")
             return self
         self.one_of("delta_deg", "target_longitude_deg")
-        if self.perigee_deg is not None and self.eccentricity == 0:
+        if (self.eccentricity or 0.0) > MAX_FINAL_ECCENTRICITY:
+            raise ValueError(
+                f"eccentricity must be at most {MAX_FINAL_ECCENTRICITY} in a station change: use a transfer"
+            )
+        if self.perigee_deg is not None and not self.eccentricity:
             raise ValueError("perigee_deg means nothing on a circle: give an eccentricity, or remove it")
         return self
 
@@ -227,6 +257,7 @@ class GuidanceTable(Table):
     step_s: float = _setting("step_s")
     resolve_period_s: float = _setting("resolve_period_s")
     longitude_tolerance_deg: float | None = _setting("longitude_tolerance_deg")
+    plane_tolerance_deg: float | None = _setting("plane_tolerance_deg")
     eccentricity_tolerance: float | None = _setting("eccentricity_tolerance")
     semi_major_axis_tolerance_km: float | None = _setting("semi_major_axis_tolerance_km")
     max_navigation_age_s: float = _setting("max_navigation_age_s")
@@ -324,3 +355,13 @@ class Scenario(Table):
     controller: Controller = Field(default_factory=Controller.model_construct)
     no_thrust: list[Window] = Field(default_factory=list, max_length=MAX_WINDOWS)
     faults: list[Fault] = Field(default_factory=list, max_length=MAX_FAULTS)
+
+    @model_validator(mode="after")
+    def _suits_its_body(self) -> Self:
+        if self.orbit.central_body != "earth" and self.maneuver.type != "transfer":
+            raise ValueError("a station change is about the Earth: remove orbit.central_body, or change maneuver.type")
+        if self.orbit.central_body != "earth" and (self.environment.forces == "full" or self.environment.eclipse):
+            raise ValueError(
+                "environment.forces and environment.eclipse are modelled only about the Earth: remove them"
+            )
+        return self

@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from guidance import InfeasibleError, Plan
+from guidance.transfer_plan import AnyPlan
 from sim.errors import InputError
 from sim.flight.loop import simulate
+from sim.flight.result import angle_error_of
 from sim.mission import Mission
 from sim.outputs.folder import not_ours, write_file
 from sim.outputs.products import spreadsheet_text
@@ -19,6 +21,7 @@ from sim.studies.dispersions import dispersed
 
 VERSION = 1
 CAMPAIGN_FILE, RUNS_FILE = "campaign.json", "runs.csv"
+MISSES = ("angle_error_deg", "semi_major_axis_error_km", "eccentricity_error")
 _SIGNATURE = b'{"restation_campaign"'
 
 
@@ -33,7 +36,8 @@ class Run(NamedTuple):
     duration_s: float = math.nan
     delay_percent: float = math.nan
     propellant_kg: float = math.nan
-    longitude_error_deg: float = math.nan
+    angle_error_deg: float = math.nan
+    """Stored as that of longitude, or in a transfer as that of the plane. An element that is free has no error."""
     semi_major_axis_error_km: float = math.nan
     eccentricity_error: float = math.nan
     ignitions: int = 0
@@ -41,23 +45,23 @@ class Run(NamedTuple):
     message: str = ""
 
 
-_FROM_SUMMARY = [
-    name for name in Run._fields[Run._fields.index("duration_s") :] if name not in ("delay_percent", "message")
-]
+_FROM_SUMMARY = ("duration_s", "propellant_kg", "ignitions", "failed_resolves")
 
 
 @dataclasses.dataclass(frozen=True)
 class Campaign:
     mission: Mission
-    plan: Plan
+    plan: AnyPlan
 
     def fly(self, run: int) -> Run:
         mission = dispersed(self.mission, self.plan, run)
         try:
-            summary = simulate(mission, self.plan).summary
+            flight = simulate(mission, self.plan)
+            summary = flight.summary
         except Exception as error:  # a run that breaks is a result too
             return _unflown(run, mission, repr(error))
         figures = {name: summary[name] for name in _FROM_SUMMARY}
+        figures |= {name: check.error or 0.0 for name, check in zip(MISSES, flight.checks, strict=True)}
         delay_percent = 100.0 * (summary["duration_s"] / (self._best_duration_s(mission) or math.nan) - 1.0)
         return _unflown(run, mission, "")._replace(status=summary["status"], delay_percent=delay_percent, **figures)
 
@@ -66,7 +70,7 @@ class Campaign:
 
     def _best_duration_s(self, mission: Mission) -> float:
         """The date, if there is one; otherwise the optimum of the vehicle as it really was."""
-        if self.plan.allowed_s:
+        if isinstance(self.plan, Plan) and self.plan.allowed_s:
             return self.plan.allowed_s
         errors, vehicle = mission.scenario.errors, mission.vehicle
         try:
@@ -80,6 +84,11 @@ class Campaign:
             return dataclasses.replace(mission, vehicle=true_vehicle).plan().duration_s
         except (InfeasibleError, ValueError):
             return math.nan
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        _, angle_key = angle_error_of(self.plan)
+        return tuple(angle_key if name == "angle_error_deg" else name for name in Run._fields)
 
     @property
     def fingerprint(self) -> str:
@@ -113,7 +122,7 @@ class RunsFile:
                 json.dumps({"restation_campaign": VERSION, "scenario_sha256": campaign.fingerprint}).encode(),
                 _SIGNATURE,
             )
-        self.count, self._whole_bytes = 0, 0
+        self.count, self._whole_bytes, self._columns = 0, 0, campaign.columns
         for _ in self.runs():
             self.count += 1
 
@@ -125,7 +134,7 @@ class RunsFile:
                 if not line.endswith(b"\n"):
                     return
                 cells = next(csv.reader([line.decode("utf-8-sig", "replace")]), [])
-                if number == 0 and tuple(cells) != Run._fields:
+                if number == 0 and tuple(cells) != self._columns:
                     raise self._edited(number)
                 self._whole_bytes = max(self._whole_bytes, file.tell())
                 if number > 0:
@@ -136,7 +145,7 @@ class RunsFile:
             file.truncate(self._whole_bytes)
             writer = csv.writer(file, lineterminator="\n")
             if not self._whole_bytes:
-                writer.writerow(Run._fields)
+                writer.writerow(self._columns)
             for run in runs:
                 writer.writerow(run)
                 self.count += 1

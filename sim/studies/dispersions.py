@@ -5,14 +5,14 @@ import math
 
 import numpy as np
 
-from guidance import Plan
+from guidance.transfer_plan import AnyPlan
 from sim.mission import Mission
 from sim.scenario.schema import MAX_FAULTS, Fault
 
 LEAST_SCALE = 0.05  # a wide normal distribution would otherwise reach a negative thrust or mass
 
 
-def dispersed(mission: Mission, plan: Plan, run: int) -> Mission:
+def dispersed(mission: Mission, plan: AnyPlan, run: int) -> Mission:
     """It depends on the campaign's seed and the run's number alone. Every draw is made, even with a sigma of zero,
     so that adding one dispersion leaves the others as they were."""
     scenario = mission.scenario

@@ -11,20 +11,19 @@ import numpy as np
 from scipy.special import betaincinv
 
 from guidance.settings import Tolerances
-from sim.studies.campaign import Run
+from sim.studies.campaign import MISSES, Run
 
 CONFIDENCE = 0.95
 PERCENTILES = (1, 50, 90, 99, 100)
 WORST_LISTED, LATEST_LISTED, FAILED_LISTED = 10, 3, 1000
-MISSES = ("longitude_error_deg", "semi_major_axis_error_km", "eccentricity_error")
 MEASURES = (*MISSES, "duration_s", "delay_percent", "propellant_kg", "ignitions")
 
 
 class Statistics:
     """Keeps eight bytes a figure and a run, and nothing else that grows."""
 
-    def __init__(self, runs: Iterable[Run], tolerances: Tolerances) -> None:
-        self.tolerances, self.statuses = tolerances, Counter[str]()
+    def __init__(self, runs: Iterable[Run], tolerances: Tolerances, angle_key: str) -> None:
+        self.tolerances, self.angle_key, self.statuses = tolerances, angle_key, Counter[str]()
         self.failed: list[int] = []
         columns = {name: array("d") for name in (*MEASURES, "thrust_scale", "arrived")}
         worst: list[tuple[bool, float, int, Run]] = []
@@ -46,7 +45,7 @@ class Statistics:
         self.columns = {name: np.array(column) for name, column in columns.items()}
 
     def share_of_tolerance(self, run: Run) -> float:
-        limits = (self.tolerances.longitude_deg, self.tolerances.semi_major_axis_km, self.tolerances.eccentricity)
+        limits = (self.tolerances.angle_deg, self.tolerances.semi_major_axis_km, self.tolerances.eccentricity)
         shares = [abs(getattr(run, name)) / limit for name, limit in zip(MISSES, limits, strict=True)]
         return math.inf if any(map(math.isnan, shares)) else max(shares)
 
@@ -59,7 +58,9 @@ class Statistics:
             "arrival_rate_lower_bound": lower_bound(arrived, runs),
             "confidence": CONFIDENCE,
             "statuses": dict(self.statuses),
-            "percentiles": {name: self._percentiles(name) for name in MEASURES},
+            "percentiles": {
+                self.angle_key if name == MISSES[0] else name: self._percentiles(name) for name in MEASURES
+            },
             "worst_runs": [run.run for run in self.worst],
             "failed_runs": self.failed,
         }

@@ -47,7 +47,7 @@ def earth_axes_at(table: Table, time_s: float, rotation_angle: float) -> tuple[T
 
 
 def _place(table: Table, time_s: float) -> tuple[int, float]:
-    row = min(int(time_s / SPACING_S), len(table) - 2)
+    row = min(max(int(time_s / SPACING_S), 0), len(table) - 2)
     return row, time_s / SPACING_S - row
 
 

@@ -15,11 +15,11 @@ SHADOW_RESOLUTION_S = 0.25
 
 
 def acceleration(
-    forces: Forces | None, time_s: float, r: Triple, v: Triple, mass_kg: float, local_thrust_n: Triple
+    mu: float, forces: Forces | None, time_s: float, r: Triple, v: Triple, mass_kg: float, local_thrust_n: Triple
 ) -> Triple:
     radial, normal = unit(r), unit(cross(r, v))
     up, ahead, out = times(1e-3 / mass_kg, local_thrust_n)
-    total = plus(plus(times(up - EARTH_MU_KM3_S2 / dot(r, r), radial), ahead, cross(normal, radial)), out, normal)
+    total = plus(plus(times(up - mu / dot(r, r), radial), ahead, cross(normal, radial)), out, normal)
     if forces is None:
         return total
     return plus(total, 1.0, perturbing_acceleration(forces, time_s, r, v, mass_kg))
@@ -27,6 +27,7 @@ def acceleration(
 
 def advance(
     state: NDArray[np.float64],
+    mu: float,
     forces: Forces | None,
     time_s: float,
     duration_s: float,
@@ -35,17 +36,17 @@ def advance(
 ) -> tuple[Triple, Triple, float]:
     """Advance (position, velocity, mass) in place by classical Runge-Kutta, and return it."""
     r, v, mass_kg = (state[0], state[1], state[2]), (state[3], state[4], state[5]), state[6]
-    steps = 1 + int(duration_s * math.sqrt(max(dot(v, v), EARTH_MU_KM3_S2 / length(r))) / length(r) / STEP_RAD)
+    steps = 1 + int(abs(duration_s) * math.sqrt(max(dot(v, v), mu / length(r))) / length(r) / STEP_RAD)
     h = duration_s / steps
     for _ in range(steps):
         middle_kg, end_kg = mass_kg - 0.5 * h * flow_kg_s, mass_kg - h * flow_kg_s
-        a1 = acceleration(forces, time_s, r, v, mass_kg, local_thrust_n)
+        a1 = acceleration(mu, forces, time_s, r, v, mass_kg, local_thrust_n)
         v2 = plus(v, 0.5 * h, a1)
-        a2 = acceleration(forces, time_s + 0.5 * h, plus(r, 0.5 * h, v), v2, middle_kg, local_thrust_n)
+        a2 = acceleration(mu, forces, time_s + 0.5 * h, plus(r, 0.5 * h, v), v2, middle_kg, local_thrust_n)
         v3 = plus(v, 0.5 * h, a2)
-        a3 = acceleration(forces, time_s + 0.5 * h, plus(r, 0.5 * h, v2), v3, middle_kg, local_thrust_n)
+        a3 = acceleration(mu, forces, time_s + 0.5 * h, plus(r, 0.5 * h, v2), v3, middle_kg, local_thrust_n)
         v4 = plus(v, h, a3)
-        a4 = acceleration(forces, time_s + h, plus(r, h, v3), v4, end_kg, local_thrust_n)
+        a4 = acceleration(mu, forces, time_s + h, plus(r, h, v3), v4, end_kg, local_thrust_n)
         r = plus(r, h / 6.0, plus(plus(plus(v, 2.0, v2), 2.0, v3), 1.0, v4))
         v = plus(v, h / 6.0, plus(plus(plus(a1, 2.0, a2), 2.0, a3), 1.0, a4))
         time_s, mass_kg = time_s + h, end_kg

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from guidance.compiler import compiled
-from guidance.constants import EARTH_RADIUS_KM
 from sim.truth.motion import advance, darkness
 from sim.truth.vectors import Triple, dot
 from sim.truth.world import World
@@ -36,14 +35,14 @@ class Satellite:
         self._bias = math.cos(math.radians(pointing_bias_deg)), math.sin(math.radians(pointing_bias_deg))
         self.time_s = 0.0
         self.r_km, self.v_km_s, self.mass_kg = self._advance(
-            self._state, world.forces(0.0), 0.0, 0.0, (0.0, 0.0, 0.0), 0.0
+            self._state, world.body.mu_km3_s2, world.forces(0.0), 0.0, 0.0, (0.0, 0.0, 0.0), 0.0
         )
         self.trajectory = array("d", (0.0, *self._state))
         self.thrust = array("d")
 
     @property
     def has_crashed(self) -> bool:
-        return not dot(self.r_km, self.r_km) > EARTH_RADIUS_KM**2
+        return not dot(self.r_km, self.r_km) > self.world.body.radius_km**2
 
     def fly(self, until_s: float, nominal_thrust_n: float, direction: Triple) -> None:
         """Feel a thruster's output, with its errors, for as long as the propellant and the sunlight last."""
@@ -77,6 +76,7 @@ class Satellite:
         force_n = (thrust_n * radial, thrust_n * transverse, thrust_n * normal)
         self.r_km, self.v_km_s, self.mass_kg = self._advance(
             self._state,
+            self.world.body.mu_km3_s2,
             self.world.forces(until_s),
             self.time_s,
             duration_s,

@@ -3,6 +3,7 @@
 import numpy as np
 from erfa import ufunc as erfa
 
+from guidance.bodies import CentralBody
 from guidance.compiler import compiled
 from guidance.constants import DAY_S
 from sim.orbits.epoch import Epoch
@@ -18,12 +19,13 @@ class World:
         epoch: Epoch,
         ut1_utc_s: float,
         *,
+        body: CentralBody,
         has_forces: bool,
         has_eclipse: bool,
         pressure_area_m2: float,
         drag_area_m2: float,
     ) -> None:
-        self.has_forces, self.has_eclipse, self._epoch = has_forces, has_eclipse, epoch
+        self.body, self.has_forces, self.has_eclipse, self._epoch = body, has_forces, has_eclipse, epoch
         self._start_angle = float(erfa.era00(*erfa.utcut1(*epoch.utc(), ut1_utc_s)[:2]))
         self._areas_m2, self._harmonics = (pressure_area_m2, drag_area_m2), room_for_harmonics()
         self._table, self._until_s = np.empty((0, 0)), -1.0
@@ -41,6 +43,14 @@ class World:
         """The states (position, velocity, mass) at the given times of a satellite that does not thrust."""
         moving, states = np.array(state), np.empty((len(times_s), len(state)))
         for row, time_s in enumerate(times_s.tolist()):
-            compiled(advance)(moving, self.forces(time_s), start_s, time_s - start_s, (0.0, 0.0, 0.0), 0.0)
+            compiled(advance)(
+                moving,
+                self.body.mu_km3_s2,
+                self.forces(max(time_s, start_s)),
+                start_s,
+                time_s - start_s,
+                (0.0, 0.0, 0.0),
+                0.0,
+            )
             states[row], start_s = moving, time_s
         return states

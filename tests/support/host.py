@@ -36,7 +36,7 @@ class Host:
             thrust_n = self.thrust_n * command.thrust
             force_n = tuple(thrust_n * float(part) for part in command.local_direction)
             flow_kg_s = thrust_n / self.plan.vehicle.exhaust_speed_m_s
-            compiled(advance)(self.state, None, 0.0, float(command.duration_s), force_n, flow_kg_s)
+            compiled(advance)(self.state, 398600.4418, None, 0.0, float(command.duration_s), force_n, flow_kg_s)
             self.time_s += float(command.duration_s)
         return command
 

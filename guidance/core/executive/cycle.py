@@ -2,20 +2,29 @@
 
 from guidance.core.codes import EventKind, Law, Mode, Reason
 from guidance.core.elementary import TAU, clamp
-from guidance.core.executive.estimator import predict, present_miss, propellant_for, world_time
+from guidance.core.executive.approval import ARRIVAL_SHARE
+from guidance.core.executive.burns import SHORTEST_CYCLE_S, is_open_loop, on_time_left_s
 from guidance.core.executive.events import log
+from guidance.core.executive.fixes import Fix, is_fresh, navigation_age_s
 from guidance.core.executive.modes import Trigger, abort, fire, is_burning, is_flying
-from guidance.core.executive.navigation import Fix, is_fresh, navigation_age_s, take_in
-from guidance.core.executive.programme import box_of, follow_programme, is_open_loop, next_coast_s, next_gap_s
-from guidance.core.executive.replan import ARRIVAL_SHARE
+from guidance.core.executive.navigation import take_in
+from guidance.core.executive.problems import (
+    directions,
+    is_too_low,
+    is_within,
+    may_be_there,
+    next_coast_s,
+    next_gap_s,
+    point_ahead,
+    predict,
+    steer,
+)
+from guidance.core.executive.programme import follow_programme
+from guidance.core.executive.propulsion import propellant_for
 from guidance.core.executive.resolve import is_resolve_due
-from guidance.core.executive.steering import SHORTEST_CYCLE_S, on_time_left_s, point_ahead, steer
 from guidance.core.executive.thruster import Report, follow_thruster
-from guidance.core.memory import Memory, read3
-from guidance.core.orbit.elements import is_inside
-from guidance.core.orbit.frames import Triple, inertial_direction
-from guidance.core.solving.integrator import DR, SIGMA
-from guidance.core.workspace import Workspace
+from guidance.core.orbit.frames import Triple
+from guidance.core.transfer.memory import AnyMemory, AnyWorkspace
 from guidance.core.world.gaps import NEAR_S
 
 LONGEST_GAP_S = 400 * 86400.0  # a longer jump is a broken clock
@@ -27,7 +36,7 @@ TERMINAL_RADIANS, TERMINAL_SHARE_OF_WHOLE = 1.0, 0.25
 Reply = tuple[bool, float, Triple, Triple, int, bool, int]
 
 
-def step(memory: Memory, work: Workspace, time_s: float, fix: Fix, report: Report) -> Reply:
+def step(memory: AnyMemory, work: AnyWorkspace, time_s: float, fix: Fix, report: Report) -> Reply:
     status, output = memory.status, memory.output
     elapsed_s = time_s - status.time_s
     if not 0.0 <= elapsed_s <= LONGEST_GAP_S:
@@ -65,12 +74,12 @@ def step(memory: Memory, work: Workspace, time_s: float, fix: Fix, report: Repor
     return _reply(memory, output.thrust, output.duration_s, is_resolve_due(memory))
 
 
-def _guard(memory: Memory) -> None:
+def _guard(memory: AnyMemory) -> None:
     """The limits that stop the thruster whatever the programme says."""
     mission, estimate = memory.mission, memory.estimate
     if is_burning(memory) and estimate.mass_kg <= mission.dry_mass_kg + propellant_for(memory, SHORTEST_CYCLE_S):
         abort(memory, Reason.PROPELLANT_RESERVE.value)
-    elif is_burning(memory) and estimate.state[DR] < mission.floor_dr:
+    elif is_burning(memory) and is_too_low(memory):
         abort(memory, Reason.ALTITUDE_FLOOR.value)
     elif is_flying(memory) and navigation_age_s(memory) > mission.max_navigation_age_s:
         fire(memory, Trigger.LOSE_NAVIGATION)
@@ -80,7 +89,7 @@ def _guard(memory: Memory) -> None:
         fire(memory, Trigger.CUT_OFF)
 
 
-def _burn(memory: Memory, work: Workspace, gap_s: tuple[float, float], is_over: bool, free_turn: float) -> None:
+def _burn(memory: AnyMemory, work: AnyWorkspace, gap_s: tuple[float, float], is_over: bool, free_turn: float) -> None:
     solution, output = memory.solution, memory.output
     gap_start_s, _ = gap_s
     coast_start_s, _ = next_coast_s(memory)
@@ -92,7 +101,7 @@ def _burn(memory: Memory, work: Workspace, gap_s: tuple[float, float], is_over: 
     if is_over or output.duration_s < NEAR_S:
         fire(memory, Trigger.CUT_OFF)
         solution.to_go_s, solution.is_current, output.duration_s = 0.0, False, memory.mission.step_s
-        if not is_on_station(memory):
+        if not is_within(memory, ARRIVAL_SHARE):
             memory.status.missed_cut_offs += 1
             log(memory, EventKind.CUT_OFF_MISSED, 0, 0.0)
         return
@@ -104,7 +113,7 @@ def _burn(memory: Memory, work: Workspace, gap_s: tuple[float, float], is_over: 
 
 
 def _coast(
-    memory: Memory, work: Workspace, gap_s: tuple[float, float], was_on: bool, was_pausing: bool, free_turn: float
+    memory: AnyMemory, work: AnyWorkspace, gap_s: tuple[float, float], was_on: bool, was_pausing: bool, free_turn: float
 ) -> bool:
     """With the thruster off: declare arrival, give up, light it, or wait. True if the wait is a planned pause."""
     mission, solution, status, thruster = memory.mission, memory.solution, memory.status, memory.thruster
@@ -113,9 +122,7 @@ def _coast(
     pause_s = max(gap_end_s if is_in_gap else 0.0, coast_end_s if coast_start_s <= NEAR_S else 0.0)
     if solution.to_go_s <= 0.0:
         solution.is_current = False
-    # Under real forces the question takes a flight of three revolutions: ask only when the answer may be yes.
-    may_be_there = not (mission.surroundings.has_forces and solution.is_current and solution.to_go_s > pause_s)
-    if may_be_there and is_on_station(memory):
+    if may_be_there(memory, pause_s) and is_within(memory, ARRIVAL_SHARE):
         if is_fresh(memory):
             fire(memory, Trigger.ARRIVE)
         return False
@@ -143,11 +150,7 @@ def _coast(
     return is_pausing
 
 
-def is_on_station(memory: Memory) -> bool:
-    return is_inside(present_miss(memory), box_of(memory.mission), ARRIVAL_SHARE)
-
-
-def _settle_output(memory: Memory, was_on: bool, is_pausing: bool) -> None:
+def _settle_output(memory: AnyMemory, was_on: bool, is_pausing: bool) -> None:
     mission, output, thruster, now_s = memory.mission, memory.output, memory.thruster, memory.status.time_s
     output.thrust = is_burning(memory)
     if not output.thrust:
@@ -163,11 +166,6 @@ def _settle_output(memory: Memory, was_on: bool, is_pausing: bool) -> None:
         output.duration_s, output.ends_burn = max(reserve_s, NEAR_S), False
 
 
-def _reply(memory: Memory, thrust: bool, duration_s: float, resolve_due: bool) -> Reply:
-    mission, estimate, output, status = memory.mission, memory.estimate, memory.output, memory.status
-    true_longitude = estimate.state[SIGMA] + world_time(mission, status.time_s)
-    inertial = inertial_direction(
-        mission.axes, read3(estimate.normal), true_longitude, output.radial, output.transverse
-    )
-    local = (output.radial, output.transverse, 0.0)
-    return thrust, duration_s, local, inertial, status.mode, resolve_due, memory.events.count
+def _reply(memory: AnyMemory, thrust: bool, duration_s: float, resolve_due: bool) -> Reply:
+    local, inertial = directions(memory)
+    return thrust, duration_s, local, inertial, memory.status.mode, resolve_due, memory.events.count

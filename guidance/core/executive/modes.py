@@ -6,7 +6,7 @@ import numpy as np
 
 from guidance.core.codes import EventKind, Mode, Reason
 from guidance.core.executive.events import log
-from guidance.core.memory import Memory
+from guidance.core.transfer.memory import AnyMemory
 
 
 class Trigger(IntEnum):
@@ -49,7 +49,7 @@ for _sources, _trigger, _destination in TRANSITIONS:
     _NEXT_MODE[list(_sources), _trigger] = _destination
 
 
-def fire(memory: Memory, trigger: Trigger) -> bool:
+def fire(memory: AnyMemory, trigger: Trigger) -> bool:
     """Take the transition, if the present mode has one."""
     destination = _NEXT_MODE[memory.status.mode, trigger.value]
     if destination == _NO_TRANSITION:
@@ -59,7 +59,7 @@ def fire(memory: Memory, trigger: Trigger) -> bool:
     return True
 
 
-def abort(memory: Memory, reason: int) -> bool:
+def abort(memory: AnyMemory, reason: int) -> bool:
     if not fire(memory, Trigger.ABORT):
         return False
     memory.status.abort_reason = reason
@@ -67,15 +67,15 @@ def abort(memory: Memory, reason: int) -> bool:
     return True
 
 
-def is_burning(memory: Memory) -> bool:
+def is_burning(memory: AnyMemory) -> bool:
     return memory.status.mode == Mode.THRUSTING or memory.status.mode == Mode.TERMINAL
 
 
-def is_flying(memory: Memory) -> bool:
+def is_flying(memory: AnyMemory) -> bool:
     return memory.status.mode == Mode.COASTING or is_burning(memory)
 
 
-def hindrance(memory: Memory) -> int:
+def hindrance(memory: AnyMemory) -> int:
     """Why guidance gave up, or what it lacks now."""
     if memory.status.mode == Mode.ABORTED:
         return memory.status.abort_reason

@@ -1,13 +1,13 @@
 """When to re-solve, and what to do when it fails."""
 
 from guidance.core.codes import EventKind, Mode, Reason
+from guidance.core.executive.burns import is_open_loop
 from guidance.core.executive.events import log
+from guidance.core.executive.fixes import is_fresh
 from guidance.core.executive.modes import abort, is_burning, is_flying
-from guidance.core.executive.navigation import is_fresh
-from guidance.core.executive.programme import is_open_loop, next_coast_s, resolve_period_s
-from guidance.core.executive.replan import replan
-from guidance.core.memory import GAIN_ALONG, Memory
-from guidance.core.workspace import Workspace
+from guidance.core.executive.problems import haste, next_coast_s, replan, resolve_period_s
+from guidance.core.memory import GAIN_ALONG
+from guidance.core.transfer.memory import AnyMemory, AnyWorkspace
 
 SHORTEST_STEERABLE_S = 20.0
 SHORTEST_PERIOD_S = 60.0
@@ -18,12 +18,12 @@ MAX_FAILURES_WHILE_WAITING = 12
 SETTLED_GAIN_SIGMA = 0.005
 
 
-def is_resolve_due(memory: Memory) -> bool:
+def is_resolve_due(memory: AnyMemory) -> bool:
     mission, status, solution = memory.mission, memory.status, memory.solution
     if is_open_loop(mission) or not (is_flying(memory) and is_fresh(memory) and memory.thruster.available):
         return False
     waited_s = status.time_s - status.attempt_time_s
-    if status.failures_in_a_row > 0 and waited_s < min(RETRY_S, 0.25 * mission.resolve_period_s):
+    if status.failures_in_a_row > 0 and waited_s < min(RETRY_S / haste(memory), 0.25 * mission.resolve_period_s):
         return False
     if not solution.is_current:
         return True
@@ -34,18 +34,18 @@ def is_resolve_due(memory: Memory) -> bool:
     soon_s = 0.25 * min(solution.to_go_s, coast_start_s if is_burning(memory) else coast_end_s)
     if is_burning(memory):
         soon_s = min(soon_s, status.attempt_time_s - solution.learning_since_s if memory.thruster.firing else RETRY_S)
-    period_s = min(max(soon_s, SHORTEST_PERIOD_S), resolve_period_s(memory))
+    period_s = min(max(soon_s, SHORTEST_PERIOD_S / haste(memory)), resolve_period_s(memory))
     return waited_s >= period_s - 1e-6 or 0 < status.failures_in_a_row <= MAX_EARLY_RETRIES
 
 
-def _is_ending(memory: Memory) -> bool:
+def _is_ending(memory: AnyMemory) -> bool:
     """Whether too little of the programme is left to steer: from here the cut-off decides."""
     solution, output = memory.solution, memory.output
-    is_last = output.ends_burn or solution.to_go_s < output.duration_s + SHORTEST_STEERABLE_S
+    is_last = output.ends_burn or solution.to_go_s < output.duration_s + SHORTEST_STEERABLE_S / haste(memory)
     return is_last and solution.is_current and (memory.thruster.firing or not is_burning(memory))
 
 
-def resolve(memory: Memory, work: Workspace) -> int:
+def resolve(memory: AnyMemory, work: AnyWorkspace) -> int:
     """Replace the stored programme, from the next cycle on, with one that the validator approves. Returns a Reason."""
     status = memory.status
     if is_open_loop(memory.mission) or not is_flying(memory):

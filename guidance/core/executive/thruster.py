@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 from guidance.core.codes import EventKind, Reason, ThrusterState
-from guidance.core.elementary import clamp
+from guidance.core.elementary import TAU, clamp
 from guidance.core.executive.events import log
-from guidance.core.memory import Memory
+from guidance.core.memory import Mission
+from guidance.core.transfer.memory import AnyMemory
 
 OVERDUE_S = 5.0  # a start that is late is expected this much later again
 
@@ -16,7 +17,7 @@ class Report(NamedTuple):
     impulse_n_s: float  # since the last cycle
 
 
-def follow_thruster(memory: Memory, report: Report, elapsed_s: float) -> float:
+def follow_thruster(memory: AnyMemory, report: Report, elapsed_s: float) -> float:
     """Update the thruster's state; returns the seconds of full thrust delivered in the cycle that ends now."""
     mission, thruster, output, now_s = memory.mission, memory.thruster, memory.output, memory.status.time_s
     was_firing, was_available = thruster.firing, thruster.available
@@ -45,3 +46,23 @@ def follow_thruster(memory: Memory, report: Report, elapsed_s: float) -> float:
     elif output.thrust and was_firing and not thruster.firing:
         log(memory, EventKind.THRUST_LOST, Reason.NONE.value, 0.0)
     return burn_s
+
+
+def half_turn_s(mission: Mission) -> float:
+    slew_rad_s = mission.surroundings.max_slew_rad_s
+    return 0.5 * TAU / slew_rad_s if slew_rad_s > 0.0 else 0.0
+
+
+def next_start_s(memory: AnyMemory, from_stored: bool) -> tuple[float, float]:
+    """When thrust can next be steered, and the seconds of thrust that the command in force has left."""
+    mission, output, now_s = memory.mission, memory.output, memory.status.time_s
+    next_cycle_s = now_s + output.duration_s
+    if output.thrust:
+        lit_s = max(memory.thruster.lit_time_s, now_s)
+        return max(lit_s, next_cycle_s), clamp(next_cycle_s - lit_s, 0.0, output.duration_s)
+    ready_s = max(next_cycle_s, memory.thruster.off_time_s + mission.min_off_s)
+    if from_stored:
+        return max(ready_s + mission.start_delay_s, memory.solution.time_s), 0.0
+    if output.duration_s > 0.0:  # before the first command the satellite may point anywhere
+        ready_s = max(ready_s, next_cycle_s + half_turn_s(mission))
+    return ready_s + mission.start_delay_s, 0.0

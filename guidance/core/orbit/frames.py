@@ -16,9 +16,7 @@ def planar_state(
     """The orbit, with its longitude in (-pi, pi], and the unit normal of its plane."""
     position = into_axes(axes, position_km, 1.0 / radius_km)
     velocity = into_axes(axes, velocity_km_s, 1.0 / (radius_km * rate_rad_s))
-    x, y, z = position
-    vx, vy, vz = velocity
-    momentum = (y * vz - z * vy, z * vx - x * vz, x * vy - y * vx)
+    momentum = cross3(position, velocity)
     r, h = sqrt(dot3(position, position)), sqrt(dot3(momentum, momentum))
     normal = (momentum[0] / h, momentum[1] / h, momentum[2] / h)
     f, g = equinoctial_axes(normal)
@@ -43,7 +41,11 @@ def combined(first_factor: float, first: Triple, second_factor: float, second: T
 
 def inertial_direction(axes: Floats, normal: Triple, true_longitude: float, radial: float, transverse: float) -> Triple:
     up, ahead = local_axes(normal, true_longitude)
-    x, y, z = combined(radial, up, transverse, ahead)
+    return out_of_axes(axes, combined(radial, up, transverse, ahead))
+
+
+def out_of_axes(axes: Floats, vector: Triple) -> Triple:
+    x, y, z = vector
     return (
         x * axes[0, 0] + y * axes[1, 0] + z * axes[2, 0],
         x * axes[0, 1] + y * axes[1, 1] + z * axes[2, 1],
@@ -67,3 +69,15 @@ def into_axes(axes: Floats, vector: Triple, scale: float) -> Triple:
 
 def dot3(a: Triple, b: Triple) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+def cross3(a: Triple, b: Triple) -> Triple:
+    return (a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0])
+
+
+def scaled3(a: Triple, factor: float) -> Triple:
+    return (a[0] * factor, a[1] * factor, a[2] * factor)
+
+
+def norm3(a: Triple) -> float:
+    return sqrt(dot3(a, a))

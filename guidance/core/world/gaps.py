@@ -17,10 +17,13 @@ NEAR_S = 1e-3  # an edge this near has been reached
 
 def next_gap(mission: Mission, body: Body, time: float) -> tuple[float, float]:
     """The start and end of the gap in force, or of the next one. A shadow is seen up to a revolution ahead."""
-    surroundings, rate = mission.surroundings, mission.rate_rad_s
-    start = end = math.inf
-    if surroundings.has_eclipse:
-        start, end = _next_shadow(mission, body, time)
+    shadow = _next_shadow(mission, body, time) if mission.surroundings.has_eclipse else (math.inf, math.inf)
+    return shadow_or_window(mission, shadow, time)
+
+
+def shadow_or_window(mission: Mission, shadow: tuple[float, float], time: float) -> tuple[float, float]:
+    """Whichever begins first."""
+    surroundings, rate, (start, end) = mission.surroundings, mission.rate_rad_s, shadow
     for window in range(surroundings.window_count):
         window_start = (surroundings.windows_s[window, 0] - mission.epoch_s) * rate
         window_end = (surroundings.windows_s[window, 1] - mission.epoch_s) * rate
@@ -64,10 +67,14 @@ def _half_width(mission: Mission, elements: Elements, angle: float, cos_beta: fl
     """Of the shadow on a circle with the radius that the orbit has `angle` ahead; 0 if it misses."""
     da, e_cos, e_sin, _ = turned(elements, -angle)
     r = (1.0 + da) * (1.0 - e_cos * e_cos - e_sin * e_sin) / (1.0 + e_cos)
-    sin_radius = min((EARTH_RADIUS_KM + MARGIN_KM) / (r * mission.radius_km), 1.0)
-    widening = PENUMBRA_SLOPE + MARGIN_SLOPE
-    cos_radius = sqrt(1.0 - sin_radius * sin_radius) - sin_radius * widening - 0.5 * widening * widening
+    cos_radius = cos_shadow_radius(min((EARTH_RADIUS_KM + MARGIN_KM) / (r * mission.radius_km), 1.0))
     return atan2(sqrt(max(cos_beta * cos_beta - cos_radius * cos_radius, 0.0)), cos_radius)
+
+
+def cos_shadow_radius(sin_radius: float) -> float:
+    """Of the penumbra's angle from the anti-Sun, with its margin, where the Earth's angular radius has this sine."""
+    widening = PENUMBRA_SLOPE + MARGIN_SLOPE
+    return sqrt(1.0 - sin_radius * sin_radius) - sin_radius * widening - 0.5 * widening * widening
 
 
 def _time_to(elements: Elements, angle: float) -> float:

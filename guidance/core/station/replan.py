@@ -1,21 +1,12 @@
 """Find and approve a new programme: keep the stored one, else trim it, else warm Newton, else start afresh."""
 
 from guidance.core.algebra import norm
-from guidance.core.codes import EventKind, Mode, Reason
+from guidance.core.codes import Reason
 from guidance.core.elementary import TAU, clamp
-from guidance.core.executive.estimator import (
-    body_of,
-    commanded_acceleration,
-    engine_of,
-    felt,
-    propellant_for,
-    thrust_gain,
-    twin_of,
-    world_time,
-)
-from guidance.core.executive.events import log
-from guidance.core.executive.programme import LOOK_EVALUATIONS, box_of, look_ahead, pass_time
-from guidance.core.memory import Memory, Mission, read, write
+from guidance.core.executive.approval import allowed_share, approve
+from guidance.core.executive.propulsion import engine_of, felt, propellant_for, thrust_gain, world_time
+from guidance.core.executive.thruster import half_turn_s, next_start_s
+from guidance.core.memory import Memory, read, write
 from guidance.core.orbit.elements import Box, Elements, in_tolerances, is_inside, orbit_of
 from guidance.core.solving.by_date import MOST_TIME_GIVEN_UP, solve
 from guidance.core.solving.first_guess import rough_duration
@@ -25,6 +16,8 @@ from guidance.core.solving.schedule import burn_time, copy_coasts
 from guidance.core.solving.solver import MAX_SHOTS, newton
 from guidance.core.solving.trim import NEGLIGIBLE_MISS, trim
 from guidance.core.solving.validator import VALIDATOR_EVALUATIONS, Limits, validate
+from guidance.core.station.estimator import body_of, box_of, commanded_acceleration, twin_of
+from guidance.core.station.programme import LOOK_EVALUATIONS, look_ahead, pass_time
 from guidance.core.workspace import Workspace
 from guidance.core.world.arrival import miss_of
 from guidance.core.world.motion import glide
@@ -40,8 +33,6 @@ CORRECTION_EVALUATIONS = 12_000_000
 TWO_BODY_EVALUATIONS = 2 * WARM_EVALUATIONS + COLD_EVALUATIONS + (COLD + 1 + MAX_LATER_DATES) * VALIDATOR_EVALUATIONS
 MAX_EVALUATIONS = LOOK_EVALUATIONS + CORRECTION_EVALUATIONS + PREDICTION_EVALUATIONS + TWO_BODY_EVALUATIONS
 
-# Shares of the tolerances. Each is wider than the last, so that noise cannot push a kept programme back out.
-CRUISE_SHARE, TERMINAL_SHARE, ARRIVAL_SHARE = 0.4, 0.7, 0.85
 # Shares of what the remaining thrust can do. The correction of a miss within the first is trusted without another
 # pass through the real sky. A miss within the second is left to later re-solves if the passes do not settle.
 TRUSTED_SHARE, RECOVERABLE_SHARE = 0.002, 0.05
@@ -55,10 +46,9 @@ SHORTEST_SPELL_S = 1.0  # of thrust, or without it
 def replan(memory: Memory, work: Workspace, from_stored: bool, is_exact: bool) -> Reason:
     """`is_exact` insists on a miss within tolerance in the real sky, as a plan needs."""
     mission, solution, status = memory.mission, memory.solution, memory.status
-    start_s, burn_s = _start_time_s(memory, from_stored)
+    start_s, burn_s = next_start_s(memory, from_stored)
     start = _start(memory, start_s, burn_s)
-    share = TERMINAL_SHARE if status.mode == Mode.TERMINAL else CRUISE_SHARE
-    limits = Limits(box_of(mission), share, 1.0 - mission.dry_mass_kg / start.mass_kg, mission.floor_dr)
+    limits = Limits(box_of(mission), allowed_share(memory), 1.0 - mission.dry_mass_kg / start.mass_kg, mission.floor_dr)
     work.evaluations_spent, work.gaps.count, work.time_given_up = 0, 0, 0.0
     work.slew_rate = mission.surroundings.max_slew_rad_s / mission.rate_rad_s
 
@@ -207,26 +197,6 @@ def _last_window(memory: Memory) -> float:
     return world_time(memory.mission, end_s)
 
 
-def _half_turn_s(mission: Mission) -> float:
-    slew_rad_s = mission.surroundings.max_slew_rad_s
-    return 0.5 * TAU / slew_rad_s if slew_rad_s > 0.0 else 0.0
-
-
-def _start_time_s(memory: Memory, from_stored: bool) -> tuple[float, float]:
-    """When thrust can next be steered, and the seconds of thrust that the command in force has left."""
-    mission, output, now_s = memory.mission, memory.output, memory.status.time_s
-    next_cycle_s = now_s + output.duration_s
-    if output.thrust:
-        lit_s = max(memory.thruster.lit_time_s, now_s)
-        return max(lit_s, next_cycle_s), clamp(next_cycle_s - lit_s, 0.0, output.duration_s)
-    ready_s = max(next_cycle_s, memory.thruster.off_time_s + mission.min_off_s)
-    if from_stored:
-        return max(ready_s + mission.start_delay_s, memory.solution.time_s), 0.0
-    if output.duration_s > 0.0:  # before the first command the satellite may point anywhere
-        ready_s = max(ready_s, next_cycle_s + _half_turn_s(mission))
-    return ready_s + mission.start_delay_s, 0.0
-
-
 def _start(memory: Memory, start_s: float, burn_s: float) -> Start:
     mission, estimate, now_s = memory.mission, memory.estimate, memory.status.time_s
     now, lit, start = world_time(mission, now_s), world_time(mission, start_s - burn_s), world_time(mission, start_s)
@@ -259,22 +229,15 @@ def _timing(memory: Memory, start_s: float) -> Timing:
     left_s = max(mission.epoch_s + mission.allowed_s + grace_s - start_s, 0.0) if mission.allowed_s > 0.0 else 0.0
     shortest_s = max(mission.min_on_s, SHORTEST_SPELL_S)
     first_s = max(memory.thruster.lit_time_s + mission.min_on_s - start_s, 0.0) if memory.output.thrust else shortest_s
-    coast_s = max(mission.min_off_s + mission.start_delay_s, SHORTEST_SPELL_S, _half_turn_s(mission))
+    coast_s = max(mission.min_off_s + mission.start_delay_s, SHORTEST_SPELL_S, half_turn_s(mission))
     return Timing(left_s * rate, shortest_s * rate, first_s * rate, coast_s * rate)
 
 
 def _approve(memory: Memory, work: Workspace, problem: Problem, extremal: Extremal) -> None:
-    solution, status = memory.solution, memory.status
+    solution = memory.solution
     write(solution.orbit, problem.orbit)
     write(solution.costates, extremal.costates)
     copy_coasts(work.schedule.coasts, solution.coasts)
     solution.acceleration, solution.flow = problem.engine.acceleration, problem.engine.flow
     solution.to_go_s = extremal.duration / memory.mission.rate_rad_s
-    solution.whole_s = max(solution.whole_s, solution.to_go_s)
-    solution.approved_time_s = status.time_s
-    solution.is_current = True
-    memory.output.ends_burn = False
-    status.solution_old = False
-    status.failures_in_a_row = status.refusals_in_a_row = 0
-    status.resolves += 1
-    log(memory, EventKind.RESOLVED, 0, solution.time_s + solution.to_go_s)
+    approve(memory, solution.to_go_s)

@@ -3,28 +3,30 @@
 from guidance.core.algebra import Vector, dot, moved
 from guidance.core.codes import Law
 from guidance.core.elementary import TAU, clamp, norm2
-from guidance.core.executive.estimator import commanded_acceleration, compensated, felt, present_miss
-from guidance.core.executive.programme import box_of, is_open_loop, look_ahead
-from guidance.core.memory import Memory, read
+from guidance.core.executive.burns import (
+    SHORTEST_CYCLE_S,
+    backs_away,
+    end_burn,
+    is_hopeless,
+    is_open_loop,
+    on_time_left_s,
+    slow_for_slew,
+)
+from guidance.core.executive.propulsion import compensated, felt, world_time
+from guidance.core.memory import Memory, read, read3
 from guidance.core.orbit.dynamics import thrust_direction
 from guidance.core.orbit.elements import Box, Elements, in_tolerances, slow_elements
-from guidance.core.orbit.pointing import Pair, angle_between, lag_matters, slewed, time_to_turn
+from guidance.core.orbit.frames import Triple, inertial_direction
+from guidance.core.orbit.pointing import Pair, angle_between, slewed, time_to_turn
 from guidance.core.orbit.propagation import drift
-from guidance.core.solving.integrator import costates_in
+from guidance.core.solving.integrator import SIGMA, costates_in
+from guidance.core.station.estimator import box_of, commanded_acceleration, present_miss
+from guidance.core.station.programme import look_ahead
 from guidance.core.workspace import Workspace
 
 # A direction held while the optimal one turns loses thrust, so cycles shorten until the turn in each is this small.
 TAN_LARGEST_TURN = 0.035
-LARGEST_SLEW = 0.11  # likewise while the pointing is catching up
-HOPELESS_LAG = 0.5
-SHORTEST_CYCLE_S = 0.1
 LONGEST_CYCLE = 0.25
-LONGEST_OVERRUN_S = 120.0
-
-
-def on_time_left_s(memory: Memory) -> float:
-    min_on_s = memory.mission.min_on_s
-    return min(memory.thruster.lit_time_s + min_on_s - memory.status.time_s, min_on_s)
 
 
 def steer(memory: Memory, work: Workspace, until_pause_s: float, free_turn: float) -> bool:
@@ -46,29 +48,24 @@ def steer(memory: Memory, work: Workspace, until_pause_s: float, free_turn: floa
     look_ahead(solution, work, 0.0, 0.5 * clamp(solution.to_go_s, 0.0, output.duration_s) * rate)
     radial, transverse = thrust_direction(costates_in(work.state, 0))
 
-    left_s = on_time_left_s(memory)
-    if left_s > max(solution.to_go_s, 0.0) and not is_open_loop(mission):
-        # The burn is shorter than the thruster allows: back away from the station until the way home is long enough.
-        output.duration_s = min(max(0.125 * (left_s - solution.to_go_s), 1.0), longest_s)
-        solution.is_current = False
+    if backs_away(memory, longest_s):
         _point(memory, (-radial, -transverse), free_turn)
         return True
-    is_lagging = _point(memory, (radial, transverse), free_turn) > HOPELESS_LAG
-    if (
-        is_lagging
-        and lag_matters(solution.to_go_s, mission.surroundings.max_slew_rad_s)
-        and left_s <= 0.0
-        and not is_open_loop(mission)
-    ):
+    if is_hopeless(memory, _point(memory, (radial, transverse), free_turn)):
         return False
-    if is_last and not memory.thruster.firing:
-        output.duration_s = min(max(solution.to_go_s, SHORTEST_CYCLE_S), longest_s)
-    elif is_last:
-        nearest_s = max(_time_to_nearest(memory), left_s)
-        if nearest_s < output.duration_s or (solution.to_go_s < -LONGEST_OVERRUN_S and left_s <= 0.0):
-            output.duration_s = clamp(nearest_s, 0.0, output.duration_s)
-            output.ends_burn = True
+    if is_last:
+        end_burn(memory, longest_s, _time_to_nearest(memory))
     return True
+
+
+def directions(memory: Memory) -> tuple[Triple, Triple]:
+    """Of the command in force: in the local frame, and in the navigation frame."""
+    mission, estimate, output = memory.mission, memory.estimate, memory.output
+    true_longitude = estimate.state[SIGMA] + world_time(mission, memory.status.time_s)
+    inertial = inertial_direction(
+        mission.axes, read3(estimate.normal), true_longitude, output.radial, output.transverse
+    )
+    return (output.radial, output.transverse, 0.0), inertial
 
 
 def point_ahead(memory: Memory, work: Workspace, pause_s: float, free_turn: float) -> None:
@@ -93,8 +90,7 @@ def _point(memory: Memory, direction: Pair, free_turn: float) -> float:
         wanted if free_turn >= TAU else slewed((output.radial, output.transverse), wanted, free_turn)
     )
     lag = abs(angle_between((output.radial, output.transverse), wanted)) if free_turn < TAU else 0.0
-    if lag > 1e-6:
-        output.duration_s = min(output.duration_s, LARGEST_SLEW / memory.mission.surroundings.max_slew_rad_s)
+    slow_for_slew(memory, lag)
     return lag
 
 

@@ -3,15 +3,13 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from guidance import InfeasibleError, estimates
-from guidance.constants import EARTH_MU_KM3_S2, EARTH_RADIUS_KM
+from guidance.constants import EARTH_MU_KM3_S2
 from guidance.estimates import Estimate
 from guidance.planning.limits import MAX_ECCENTRICITY
 from sim.errors import InputError
+from sim.flight.transfer_judge import Classical, angle_between_planes_deg, classical, equator_axes
 from sim.mission import Mission
-from sim.orbits.elements import elements_of
 
 FEWEST_REVOLUTIONS = 5.0
 
@@ -31,19 +29,30 @@ class Transfer(NamedTuple):
         return 0.0 < self.chosen.duration_s < FEWEST_REVOLUTIONS * period_s
 
 
+def starting_axis_km(mission: Mission) -> float:
+    return float(_starting_orbit(mission).semi_major_axis_km[0])
+
+
+def _starting_orbit(mission: Mission) -> Classical:
+    return classical(mission, mission.nominal_state[None], equator_axes(mission, 0.0))
+
+
 def estimate_transfer(mission: Mission) -> Transfer:
+    """A radius or a plane that the target leaves out is kept."""
     maneuver, vehicle = mission.scenario.maneuver, mission.vehicle
-    start = elements_of(mission.start.r_km, mission.start.v_km_s, np.eye(3))
-    if not start.eccentricity[0] <= MAX_ECCENTRICITY:
+    radius_km, eccentricity, inclination_deg, node_deg, _ = (float(values[0]) for values in _starting_orbit(mission))
+    if (
+        not max(eccentricity, maneuver.eccentricity or 0.0) <= MAX_ECCENTRICITY
+        or mission.scenario.orbit.central_body != "earth"
+    ):
         raise InputError(
-            f"{mission.path}: the orbit's eccentricity is {start.eccentricity[0]:.3g}; a transfer is estimated only "
-            f"from a near-circular orbit, up to {MAX_ECCENTRICITY}"
+            f"{mission.path}: a transfer is estimated only between orbits about the Earth with an eccentricity of at "
+            f"most {MAX_ECCENTRICITY}. Remove guidance.law and maneuver.plane_change, to solve it"
         )
-    radius_km = float(start.semi_major_axis_km[0])
-    final_km = maneuver.radius_km or (EARTH_RADIUS_KM + maneuver.altitude_km if maneuver.altitude_km else radius_km)
-    turn_deg = (
-        0.0 if maneuver.inclination_deg is None else maneuver.inclination_deg - math.degrees(start.inclination_rad[0])
-    )
+    final_km = maneuver.axis_km("earth") or radius_km
+    final_inclination_deg = inclination_deg if maneuver.inclination_deg is None else maneuver.inclination_deg
+    final_node_deg = node_deg if maneuver.raan_deg is None else maneuver.raan_deg
+    turn_deg = angle_between_planes_deg((inclination_deg, node_deg), (final_inclination_deg, final_node_deg))
     is_level = math.isclose(final_km, radius_km, rel_tol=1e-9)
     if maneuver.plane_change == "fixed-radius" and not is_level:
         raise InputError(f"{mission.path}: maneuver.plane_change = 'fixed-radius' does not go with a change of radius")

@@ -1,0 +1,1 @@
+"""A station change as the executive flies it."""

@@ -1,0 +1,77 @@
+"""Vaz and Prado's eq. 39: the rates of the elements, averaged over the sunlit part of a revolution."""
+
+from guidance.core.elementary import TAU, cos, sin, sqrt
+from guidance.core.executive.propulsion import world_time
+from guidance.core.memory import Mission
+from guidance.core.orbit.dynamics import acceleration_at
+from guidance.core.records import Floats
+from guidance.core.transfer.equinoctial import Five, Orbit, levers, mean_motion, precessed, primer, rates, shifted
+from guidance.core.transfer.path import (
+    Burn,
+    Path,
+    advanced,
+    after_stages,
+    along,
+    costates_at,
+    precession,
+    progress_at,
+    unturned,
+)
+from guidance.core.transfer.shadow import shadow_arc
+
+NODES = 64
+STEP_EVALUATIONS = 4 * NODES
+
+
+def averaged_rates(orbit: Orbit, costates: Five, acceleration: float, first: float, last: float) -> tuple[Orbit, float]:
+    """Per unit of thrusting time, between two longitudes; and that time. The midpoint rule suits a periodic sum."""
+    spacing = (last - first) / NODES
+    c, s, cos_spacing, sin_spacing = cos(first + 0.5 * spacing), sin(first + 0.5 * spacing), cos(spacing), sin(spacing)
+    total, lit = Orbit(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 0.0
+    for _ in range(NODES):
+        rate = rates(orbit, c, s, along(primer(levers(orbit, c, s), costates), acceleration))
+        r_over_p = 1.0 / (1.0 + orbit.f * c + orbit.g * s)
+        total, lit = shifted(total, r_over_p * r_over_p, rate), lit + r_over_p * r_over_p  # dt goes as r squared
+        c, s = c * cos_spacing - s * sin_spacing, s * cos_spacing + c * sin_spacing
+    return shifted(Orbit(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 1.0 / lit, total), lit * spacing * orbit.p * sqrt(orbit.p)
+
+
+def averaged_step(mission: Mission, table: Floats, burn: Burn, path: Path, burnt: float, h: float) -> Path:
+    """Over `h` of thrust. It is taken in the table's frames, in which J2 does nothing."""
+    path = _reframed(path, -1.0)
+    k1 = _rates(mission, table, burn, path, burnt)
+    k2 = _rates(mission, table, burn, advanced(path, 0.5 * h, k1), burnt + 0.5 * h)
+    k3 = _rates(mission, table, burn, advanced(path, 0.5 * h, k2), burnt + 0.5 * h)
+    k4 = _rates(mission, table, burn, advanced(path, h, k3), burnt + h)
+    return _reframed(_after_windows(mission, path.time, after_stages(path, h, k1, k2, k3, k4)), 1.0)
+
+
+def _reframed(path: Path, sense: float) -> Path:
+    _, time, perigee_turn, node_turn = path
+    return Path(precessed(path.orbit, sense * perigee_turn, sense * node_turn), time, perigee_turn, node_turn)
+
+
+def _rates(mission: Mission, table: Floats, burn: Burn, path: Path, burnt: float) -> Path:
+    orbit = _reframed(path, 1.0).orbit
+    entry, leaving = shadow_arc(mission, orbit, path.time) if mission.surroundings.has_eclipse else (0.0, 0.0)
+    costates = unturned(costates_at(table, progress_at(burn, burnt)), path)
+    rate, lit = averaged_rates(orbit, costates, acceleration_at(burn.engine, burnt), leaving, entry + TAU)
+    slowing = TAU / mean_motion(orbit) / lit if leaving > entry else 1.0
+    p_rate, f_rate, g_rate, h_rate, k_rate, _ = precessed(rate, -path.perigee_turn, -path.node_turn)
+    perigee_rate, node_rate = precession(mission, orbit)
+    orbit_rate = Orbit(p_rate, f_rate, g_rate, h_rate, k_rate, slowing * mean_motion(orbit))
+    return Path(orbit_rate, slowing, slowing * perigee_rate, slowing * node_rate)
+
+
+def _after_windows(mission: Mission, since: float, path: Path) -> Path:
+    """Wait out every window that has begun since then."""
+    surroundings, (perigee_rate, node_rate) = mission.surroundings, precession(mission, path.orbit)
+    for window in range(surroundings.window_count):
+        start, end = (
+            world_time(mission, surroundings.windows_s[window, 0]),
+            world_time(mission, surroundings.windows_s[window, 1]),
+        )
+        if start < path.time and end > since:
+            waiting = Path(Orbit(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 1.0, perigee_rate, node_rate)
+            path = advanced(path, end - max(start, since), waiting)
+    return path

@@ -1,0 +1,107 @@
+"""What guidance remembers in a transfer, and its scratch memory."""
+
+from typing import Annotated
+
+from guidance.core.memory import Estimate, Events, Memory, Mission, Output, Screen, Status, Thruster
+from guidance.core.records import Floats
+from guidance.core.workspace import Workspace
+
+SEGMENTS = 32  # of the steering table
+ELEMENTS = 5
+COLUMNS = ELEMENTS + 3  # of the table: a costate for each element, then a vector in the local frame
+CONDITIONS = ELEMENTS + 1  # the goal, and the floor
+UNKNOWNS = 2 * ELEMENTS + 1
+STATES = 6
+ESTIMATED = STATES + 2
+GUESS_NODES = 96
+
+
+class Goal:
+    """The wanted orbit, in the mission's axes. A wanted semi-major axis is the unit of length."""
+
+    has_axis: bool
+    has_eccentricity: bool
+    has_perigee: bool
+    has_tilt: bool
+    has_node: bool
+    eccentricity: float
+    perigee: float  # its argument, from the node
+    tilt: float  # tan(i/2)
+    node: float
+    tolerance_plane: float
+
+
+class TransferEstimate:
+    state: Annotated[Floats, ESTIMATED]  # position and velocity in the mission's axes, then the thrust felt
+    covariance: Annotated[Floats, ESTIMATED, ESTIMATED]
+    mass_kg: float
+    recent_acceleration: Annotated[Floats, 3]  # in the local frame, over the last cycle
+
+
+class TransferScreen(Screen):
+    residual: Annotated[Floats, STATES]
+    noise_variance: Annotated[Floats, STATES]
+
+
+class TransferSolution:
+    """The approved steering table. It advances with the thrust delivered; its frames turn with time."""
+
+    time_s: float
+    resume_s: float
+    table: Annotated[Floats, SEGMENTS + 1, COLUMNS]
+    progress: float  # along the table, from 0 to 1
+    perigee_turn: float  # of the table's frames, under J2
+    node_turn: float
+    to_go_s: float  # of thrust
+    pauses_s: float  # expected on the way
+    is_averaged: bool  # many revolutions remain
+    whole_s: float
+    approved_time_s: float
+    learning_since_s: float
+    is_current: bool
+
+
+class TransferOutput(Output):
+    normal: float
+
+
+class TransferMemory:
+    mission: Mission
+    goal: Goal
+    estimate: TransferEstimate
+    screen: TransferScreen
+    solution: TransferSolution
+    thruster: Thruster
+    output: TransferOutput
+    status: Status
+    events: Events
+
+
+class TransferWorkspace:
+    transition: Annotated[Floats, ESTIMATED, ESTIMATED]
+    product: Annotated[Floats, ESTIMATED, ESTIMATED]
+    measured: Annotated[Floats, STATES]
+    residual: Annotated[Floats, STATES]
+    change: Annotated[Floats, STATES]
+    table: Annotated[Floats, SEGMENTS + 1, COLUMNS]  # the one being flown
+    best_table: Annotated[Floats, SEGMENTS + 1, COLUMNS]
+    track: Annotated[Floats, SEGMENTS, 8]  # at the end of each equal share of the latest flight: orbit and turns
+    perigees: Annotated[Floats, SEGMENTS]  # the lowest in each share
+    inverse_apogees: Annotated[Floats, SEGMENTS]  # likewise; negative on an escape
+    lowest_radius: float
+    wanted_radius: float  # that the corrector keeps the lowest above
+    ignitions: float  # an averaged flight counts parts of revolutions
+    basis: Annotated[Floats, ELEMENTS, ELEMENTS]
+    gram: Annotated[Floats, ELEMENTS, ELEMENTS]
+    jacobian: Annotated[Floats, UNKNOWNS, CONDITIONS]  # a row for each unknown
+    system: Annotated[Floats, CONDITIONS, CONDITIONS + 1]
+    guess_system: Annotated[Floats, ELEMENTS, ELEMENTS + 1]
+    step: Annotated[Floats, UNKNOWNS]
+    levers: Annotated[Floats, GUESS_NODES, ELEMENTS, 3]
+    lever_times: Annotated[Floats, GUESS_NODES]
+    evaluations_left: int
+
+
+AnyMemory = Memory | TransferMemory
+AnyEstimate = Estimate | TransferEstimate
+AnyWorkspace = Workspace | TransferWorkspace

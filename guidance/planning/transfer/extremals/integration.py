@@ -1,0 +1,91 @@
+"""Thrust along Lawden's primer vector, by an adaptive eighth-order method. mu is 1.
+
+scipy's integrators would spend a hundred times as long in their callbacks, and a spiral takes a million of them.
+"""
+
+import math
+
+from guidance.core.orbit.dynamics import Engine, acceleration_at
+from guidance.core.orbit.frames import Triple, combined, cross3, dot3, norm3, scaled3
+from guidance.core.records import Floats
+from guidance.core.solving.tableau import FIFTH_ORDER_ERROR, NODES, STAGES, THIRD_ORDER_ERROR, WEIGHTS
+
+POSITION, VELOCITY, PRIMER, PRIMER_RATE, VARIABLES = 0, 3, 6, 9, 12  # the costates are -PRIMER_RATE and PRIMER
+ACCURACY = 1e-13
+MAX_STEPS = 20_000  # between two rows
+
+
+def integrate(rows: Floats, stages: Floats, engine: Engine, duration: float) -> tuple[float, float, float]:
+    """Fill the rows, at equal times, from the first. Returns the angle swept, the lowest radius and lowest perigee.
+
+    `stages` is scratch, with one row more than the method has stages. The angle is no number if the flight fails.
+    """
+    time, step, swept, lowest_radius, lowest_perigee = 0.0, 0.01, 0.0, math.inf, math.inf
+    trial = stages[STAGES]
+    for row in range(1, len(rows)):
+        state, until = rows[row], duration * row / (len(rows) - 1)
+        for k in range(VARIABLES):
+            state[k] = rows[row - 1, k]
+        for _ in range(MAX_STEPS):
+            h = min(step, until - time)
+            error = _try_step(state, stages, engine, time, h) / ACCURACY
+            if not error >= 0.0:
+                break
+            if error <= 1.0:
+                before, position, velocity = _part(state, POSITION), _part(trial, POSITION), _part(trial, VELOCITY)
+                swept += math.atan2(norm3(cross3(before, position)), dot3(before, position))
+                momentum = cross3(position, velocity)
+                eccentricity = norm3(combined(1.0, cross3(velocity, momentum), -1.0 / norm3(position), position))
+                perigee = dot3(momentum, momentum) / (1.0 + eccentricity)
+                has_risen = dot3(before, _part(state, VELOCITY)) < 0.0 < dot3(position, velocity)
+                lowest_perigee = min(lowest_perigee, perigee)
+                lowest_radius = min(
+                    lowest_radius, perigee if has_risen and h > 0.01 * norm3(position) ** 1.5 else norm3(position)
+                )
+                for k in range(VARIABLES):
+                    state[k] = trial[k]
+                time = until if h < step else time + h
+                if time >= until:
+                    break
+            step = h * min(max(0.85 * (error + 1e-30) ** -0.125, 0.2), 4.0)
+        if time < until:
+            return math.nan, lowest_radius, lowest_perigee
+    return swept, lowest_radius, lowest_perigee
+
+
+def _part(state: Floats, first: int) -> Triple:
+    return state[first], state[first + 1], state[first + 2]
+
+
+def _try_step(state: Floats, stages: Floats, engine: Engine, time: float, h: float) -> float:
+    """Leaves the result in the last row of `stages`, and returns its relative error."""
+    trial = stages[STAGES]
+    for stage in range(STAGES + 1):
+        for k in range(VARIABLES):
+            trial[k] = state[k]
+        for earlier in range(stage):
+            for k in range(VARIABLES):
+                trial[k] += h * WEIGHTS[stage, earlier] * stages[earlier, k]
+        if stage < STAGES:
+            _rates(trial, acceleration_at(engine, time + NODES[stage] * h), stages[stage])
+    fifth_squared = third_squared = 0.0
+    costates = norm3(_part(state, PRIMER)) + norm3(_part(state, PRIMER_RATE))
+    for k in range(VARIABLES):
+        size = costates if k >= PRIMER else norm3(_part(state, k - k % 3))
+        fifth = third = 0.0
+        for stage in range(STAGES):
+            fifth += FIFTH_ORDER_ERROR[stage] * stages[stage, k] / size
+            third += THIRD_ORDER_ERROR[stage] * stages[stage, k] / size
+        fifth_squared, third_squared = fifth_squared + fifth * fifth, third_squared + third * third
+    return h * fifth_squared / math.sqrt(fifth_squared + 0.01 * third_squared + 1e-300)
+
+
+def _rates(state: Floats, acceleration: float, rates: Floats) -> None:
+    position, primer = _part(state, POSITION), _part(state, PRIMER)
+    r = norm3(position)
+    up, gravity_gradient = scaled3(position, 1.0 / r), 1.0 / (r * r * r)
+    pull = combined(-gravity_gradient, position, acceleration / (norm3(primer) + 1e-300), primer)
+    tide = combined(3.0 * gravity_gradient * dot3(up, primer), up, -gravity_gradient, primer)
+    for k in range(3):
+        rates[POSITION + k], rates[VELOCITY + k] = state[VELOCITY + k], pull[k]
+        rates[PRIMER + k], rates[PRIMER_RATE + k] = state[PRIMER_RATE + k], tide[k]

@@ -1,0 +1,169 @@
+"""Choose the method for a transfer, and fill in its plan."""
+
+import dataclasses
+import math
+from typing import Any
+
+import numpy as np
+
+from guidance.bodies import BODIES
+from guidance.core.solving.problem import MAX_MASS_SHARE
+from guidance.core.transfer.equinoctial import Orbit, inverse_axis, normal_of, perigee_of, state_from
+from guidance.core.transfer.memory import SEGMENTS
+from guidance.errors import InfeasibleError
+from guidance.planning.transfer.circle_limits import Circles, rough_time
+from guidance.planning.transfer.circles import shoot, solve_circles
+from guidance.planning.transfer.extremal import Extremal, fly_extremal
+from guidance.planning.transfer.hybrid import solve_hybrid
+from guidance.planning.transfer.model import Model, Trial
+from guidance.planning.transfer.suboptimal import SHORT_REVOLUTIONS, solve_suboptimal
+from guidance.settings import Settings
+from guidance.transfer_plan import Method, Steering, TransferPlan
+
+ALREADY_THERE = 0.1  # of the tolerances
+ROUND = 1e-7  # an eccentricity that counts as a circle's
+MAX_EXACT_REVOLUTIONS = 2000.0  # beyond, the averaged solution is the same to a part in a million
+MAX_FLOWN_REVOLUTIONS, MAX_FLOWN_REVOLUTIONS_IN_THE_SKY = 400.0, 60.0  # a longer plan stays averaged
+
+
+def solved(request: TransferPlan, settings: Settings, method: Method | None) -> TransferPlan:
+    with np.errstate(all="ignore"):
+        model = Model(request, settings)
+        circles = _as_circles(model)
+        if method == "alfano-thorne" and not circles:
+            raise ValueError(
+                "method = 'alfano-thorne' joins two circles in one plane, with no real forces, eclipses or windows, in "
+                f"at most {MAX_EXACT_REVOLUTIONS:.0f} revolutions. Leave the method out"
+            )
+        if model.share_of_tolerance(model.mean_start) <= ALREADY_THERE:
+            method = method or ("alfano-thorne" if circles else "vaz-prado-suboptimal")
+            return _described(request, model, model.mean_start, perigee_of(model.mean_start), method=method)
+        if circles and method in (None, "alfano-thorne"):
+            extremal = _join_circles(model, circles)
+            if extremal and (method or extremal.lowest_radius >= model.floor):
+                return _exact(request, model, extremal, "alfano-thorne")
+            if method:
+                raise _not_converged()
+        return _by_vaz_and_prado(request, model, method)
+
+
+def _as_circles(model: Model) -> Circles | None:
+    goal, start = model.memory.goal, model.start
+    _, _, _, *plane_miss = model.miss_of(start)
+    is_circle = goal.has_axis and goal.has_eccentricity and goal.eccentricity == 0.0
+    is_coplanar = math.hypot(*plane_miss) <= ALREADY_THERE
+    if not (model.mission.surroundings.is_plain and is_circle and is_coplanar and math.hypot(start.f, start.g) < ROUND):
+        return None
+    circles = Circles(1.0 / start.p, model.engine.acceleration * start.p**2, model.engine.flow * start.p**1.5)
+    revolutions = abs(1.0 - circles.ratio**-2.0) / (4.0 * math.tau * circles.acceleration)  # at constant mass
+    return circles if revolutions <= MAX_EXACT_REVOLUTIONS else None
+
+
+def _join_circles(model: Model, circles: Circles) -> Extremal | None:
+    if circles.flow * rough_time(circles) > 1.05 * MAX_MASS_SHARE:
+        raise _too_heavy()
+    if (unknowns := solve_circles(circles)) is None:
+        return None
+    # From the paper's units and plane to the mission's.
+    extremal, radius, (position, velocity) = shoot(circles, unknowns), model.start.p, np.array(state_from(model.start))
+    up, pole = position / np.linalg.norm(position), normal_of(model.start)
+    *_, primer, primer_rate = extremal.rows[0].reshape(4, 3) @ [up, np.cross(pole, up), pole]
+    return fly_extremal(
+        [position, velocity, primer, primer_rate / radius**1.5], model.engine, extremal.duration * radius**1.5
+    )
+
+
+def _by_vaz_and_prado(request: TransferPlan, model: Model, method: Method | None) -> TransferPlan:
+    is_plain = model.mission.surroundings.is_plain
+    if method == "vaz-prado-optimal" and not is_plain:
+        raise ValueError(
+            "method = 'vaz-prado-optimal' allows no real forces, eclipses or windows. Leave the method out"
+        )
+    if not (trial := solve_suboptimal(model)):
+        raise _too_heavy() if model.engine.flow * model.guessed_burn > 0.9 * MAX_MASS_SHARE else _not_converged()
+    if method != "vaz-prado-suboptimal" and is_plain and not trial.substeps:
+        extremal = solve_hybrid(model, trial)
+        if extremal and extremal.lowest_perigee >= model.floor and extremal.duration <= trial.duration * (1.0 + 1e-4):
+            return _exact(request, model, extremal, "vaz-prado-optimal")
+    if method == "vaz-prado-optimal":
+        raise InfeasibleError(
+            f"method = 'vaz-prado-optimal' found nothing better than the sub-optimal law: it is for at most "
+            f"{SHORT_REVOLUTIONS:.0f} revolutions, clear of min_altitude_km. Leave the method out"
+        )
+    most = MAX_FLOWN_REVOLUTIONS if is_plain else MAX_FLOWN_REVOLUTIONS_IN_THE_SKY
+    if trial.substeps and model.revolutions(trial) <= most:
+        flown = model.correct(trial.table, trial.burn, 0)
+        trial = flown if flown.arrives and flown.lowest_radius >= model.floor else trial
+    return _filled(request, model, trial, "vaz-prado-suboptimal")
+
+
+def _exact(request: TransferPlan, model: Model, extremal: Extremal, method: Method) -> TransferPlan:
+    """The figures are the extremal's. Its costates are tabulated, and mended for what the table loses."""
+    if model.engine.flow * extremal.duration > MAX_MASS_SHARE:
+        raise _too_heavy()
+    revolutions, table = extremal.swept_angle / math.tau, extremal.costate_table()
+    if revolutions > SEGMENTS:  # the rows would sample the swing of each revolution at random
+        table[:, 1:] = 0.0
+    elif revolutions < 1.0:
+        misses = [
+            np.linalg.norm(model.fly(each, extremal.duration, 0).miss) for each in (table, extremal.primer_table())
+        ]
+        table = table if misses[0] <= misses[1] else extremal.primer_table()
+    trial = model.correct(table, extremal.duration, int(revolutions > MAX_FLOWN_REVOLUTIONS))
+    if not trial.arrives:
+        trial = solve_suboptimal(model) or trial
+    if not trial.arrives:
+        raise _not_converged()
+    exact = trial._replace(
+        duration=extremal.duration, burn=extremal.duration, end=extremal.orbit(-1), lowest_radius=extremal.lowest_radius
+    )
+    return dataclasses.replace(
+        _filled(request, model, exact, method), revolutions=revolutions, _steering=_steering(model, trial)
+    )
+
+
+def _steering(model: Model, trial: Trial) -> Steering:
+    table = tuple(map(tuple, (trial.table / np.linalg.norm(trial.table, axis=1).mean()).tolist()))
+    is_averaged = model.revolutions(trial) > SHORT_REVOLUTIONS
+    return Steering(table, float(trial.burn / model.mission.rate_rad_s), is_averaged)
+
+
+def _filled(request: TransferPlan, model: Model, trial: Trial, method: Method) -> TransferPlan:
+    return _described(
+        request,
+        model,
+        trial.end,
+        trial.lowest_radius,
+        method=method,
+        duration_s=float(trial.duration / model.mission.rate_rad_s),
+        propellant_kg=float(model.engine.flow * trial.burn * request.vehicle.mass_kg),
+        ignitions=round(trial.ignitions),
+        revolutions=model.revolutions(trial),
+        _steering=_steering(model, trial),
+    )
+
+
+def _described(request: TransferPlan, model: Model, end: Orbit, lowest_radius: float, **figures: Any) -> TransferPlan:
+    unit_km, start_radius = float(model.mission.radius_km), math.hypot(*state_from(model.start)[0])
+    return dataclasses.replace(
+        request,
+        lowest_altitude_km=float(min(lowest_radius, start_radius) * unit_km - BODIES[request.central_body].radius_km),
+        final_semi_major_axis_km=float(unit_km / inverse_axis(end)),
+        final_eccentricity=math.hypot(end.f, end.g),
+        final_inclination_deg=math.degrees(2.0 * math.atan(math.hypot(end.h, end.k))),
+        **figures,
+    )
+
+
+def _too_heavy() -> InfeasibleError:
+    return InfeasibleError(
+        f"too little propellant: the transfer needs more than {MAX_MASS_SHARE:.0%} of the mass. Raise isp_s"
+    )
+
+
+def _not_converged() -> InfeasibleError:
+    return InfeasibleError(
+        "the solver did not converge: no steering that it found reaches the target within the limits on altitude and "
+        "mass. Under real forces, J2 may turn a wanted node or perigee faster than the thrust can. Leave an element "
+        "free, lower min_altitude_km, or go in two transfers"
+    )

@@ -1,0 +1,73 @@
+"""What `restation plan` says of a transfer."""
+
+import contextlib
+from typing import Any
+
+from guidance import InfeasibleError, TransferPlan, estimates
+from guidance.planning.hydrazine import HYDRAZINE_ISP_S
+from sim.cli.console import Result, table
+from sim.errors import InputError
+from sim.mission import Mission
+from sim.outputs import wording
+from sim.text import printable
+from sim.transfer_estimates import Transfer, estimate_transfer, starting_axis_km
+
+_TITLES = {
+    "spiral": "Weak-thrust limit",
+    "dash": "Strong-thrust limit",
+    "edelbaum": "Edelbaum",
+    "fixed_radius": "At fixed radius",
+    "hydrazine": f"Hydrazine ({HYDRAZINE_ISP_S:g} s)",
+}
+
+
+def transfer_result(mission: Mission, plan: TransferPlan) -> Result:
+    others: dict[str, Any] = {}
+    with contextlib.suppress(InputError, InfeasibleError):  # the estimates are for circles about the Earth
+        others = _estimates(estimate_transfer(mission))
+    shown = dict(others)
+    if plan.method == "alfano-thorne":
+        circles = (plan.vehicle, starting_axis_km(mission), plan.target.semi_major_axis_km or 0.0, plan.central_body)
+        limits = {"spiral": estimates.spiral(*circles)._asdict(), "dash": estimates.dash(*circles)._asdict()}
+        others, shown = others | limits, limits | {key: others[key] for key in others.keys() & {"hydrazine"}}
+    data = {
+        "name": mission.scenario.name,
+        "status": "planned",
+        "law": "optimal",
+        "method": plan.method,
+        "epoch_utc": mission.start.epoch_utc,
+        "arrival_utc": mission.start._epoch.iso(plan.duration_s),
+        **wording.plan_figures(plan),
+        "final_semi_major_axis_km": plan.final_semi_major_axis_km,
+        "final_inclination_deg": plan.final_inclination_deg,
+        **others,
+    }
+    columns = {wording.method(plan): wording.plan_figures(plan), **{_TITLES[key]: shown[key] for key in shown}}
+    return Result(
+        data, f"{printable(mission.scenario.name)}: {wording.move(plan)}\n\n{table(wording.plan_rows(columns))}"
+    )
+
+
+def estimate_result(mission: Mission) -> Result:
+    transfer = estimate_transfer(mission)
+    shown = _estimates(transfer)
+    caution = "It takes under five revolutions, so the true cost may be far higher." * transfer.is_too_short_to_trust
+    data = {
+        "name": mission.scenario.name,
+        "status": "estimated",
+        "method": "edelbaum" if transfer.chosen is transfer.edelbaum else "fixed-radius",
+        "caution": caution,
+        **transfer.chosen._asdict(),
+        "final_eccentricity": None,
+        **shown,
+    }
+    rows = wording.plan_rows({_TITLES[key]: figures for key, figures in shown.items()})
+    radii = f"from a radius of {transfer.radius_km:.0f} km to {transfer.final_radius_km:.0f} km"
+    move = f"{radii}, turning the plane by {abs(transfer.plane_change_deg):.4g} deg"
+    closing = f"These are closed-form estimates, with no eclipses or perturbations. {caution}".rstrip()
+    return Result(data, f"{printable(mission.scenario.name)}: {move}\n\n{table(rows)}\n\n{closing}")
+
+
+def _estimates(transfer: Transfer) -> dict[str, Any]:
+    found = {"edelbaum": transfer.edelbaum, "fixed_radius": transfer.fixed_radius, "hydrazine": transfer.chemical}
+    return {key: estimate._asdict() for key, estimate in found.items() if estimate}

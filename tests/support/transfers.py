@@ -1,0 +1,120 @@
+"""Transfers for tests."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from guidance import Navigation, Target, Vehicle, plan_transfer
+from sim.flight.loop import simulate
+from sim.mission import prepare
+from sim.scenario.loading import validate
+
+EARTH_MU = 398600.4418
+NOISE = {"position_sigma_m": 10, "velocity_sigma_m_s": 0.01}
+ELEMENTS = ("semi_major_axis_km", "eccentricity", "inclination_deg", "raan_deg", "argument_of_perigee_deg")
+
+
+def orbit(*elements):
+    """In the order of ELEMENTS, and then the true anomaly. None leaves one out."""
+    return {name: x for name, x in zip((*ELEMENTS, "true_anomaly_deg"), elements, strict=False) if x is not None}
+
+
+def case(mass_kg, thrust_n, isp_s, start, target):
+    return {
+        "spacecraft": {"mass_kg": mass_kg},
+        "thruster": {"thrust_n": thrust_n, "isp_s": isp_s},
+        "orbit": orbit(*start),
+        "maneuver": {"type": "transfer", **orbit(*target)},
+    }
+
+
+# A to C are Petropoulos's test cases for the Q-law.
+CASES = {
+    "A": case(300, 1.0, 3100, (7000, 0.01, 0.05), (42000, 0.01)),
+    "B": case(2000, 0.35, 2000, (24505.9, 0.725, 7.05), (42165, 0.001, 0.05)),
+    "C": case(300, 9.3, 3100, (9222.7, 0.2, 0.573), (30000, 0.7)),
+    "edelbaum": case(1000, 0.35, 1e9, (7000, 0, 28.5), (42164.173, 0, 0)),
+    "dash": case(100, 40000, 24239.75, (6697.04385,), (42159.48557, 0)),
+    "trim": case(1000, 2.0, 1500, (42000, 0.002, 0.3, 40, 10, 70), (42164.173, 0, 0)),
+    "spiral": case(100, 0.4, 2000, (7000, 0.01, 20, 30, 40), (7400, 0.02, 21, 31, 60)),
+}
+
+
+def transfer_tables(name, **changes):
+    """A table in `changes` is merged in; a key set to None is taken out."""
+    tables = dict(CASES[name] if isinstance(name, str) else name)
+    for table, change in changes.items():
+        is_table = isinstance(change, dict)
+        tables[table] = (
+            {k: v for k, v in (tables.get(table, {}) | change).items() if v is not None} if is_table else change
+        )
+    return tables
+
+
+def transfer_mission(name, **changes):
+    path = Path("test.toml")
+    return prepare(validate(transfer_tables(name, **changes), path), path)
+
+
+def fly_transfer(name, **changes):
+    mission = transfer_mission(name, **changes)
+    return simulate(mission, mission.plan())
+
+
+def circles_time(ratio, acceleration, flow):
+    """The planned time in Alfano and Thorne's units, and the plan; by way of the public planner."""
+    radius_km = 7000.0 * max(1.0, 1.0 / ratio)
+    speed_km_s = math.sqrt(EARTH_MU / radius_km)
+    unit_s, acceleration_m_s2 = radius_km / speed_km_s, 1e3 * acceleration * speed_km_s**2 / radius_km
+    isp_s = acceleration_m_s2 * unit_s / flow / 9.80665 if flow else 1e15
+    start = Navigation(0.0, (radius_km, 0, 0), (0, speed_km_s, 0))
+    target = Target(semi_major_axis_km=ratio * radius_km, eccentricity=0)
+    plan = plan_transfer(Vehicle(100, 100 * acceleration_m_s2, isp_s), start, target)
+    return plan.duration_s / unit_s, plan
+
+
+def random_circles(seed):
+    """Ratio, acceleration and flow: up or down by 1.001 to 7, at 3e-4 to 50 of the lower gravity, with up to about
+    three quarters of the mass spent."""
+    draw = np.random.default_rng(seed)
+    ratio, acceleration = (
+        1 + 10 ** draw.uniform(-3, math.log10(6)),
+        10 ** draw.uniform(math.log10(3e-4), math.log10(50)),
+    )
+    time = max((1 - ratio**-0.5) / acceleration, 2 * math.sqrt((ratio - 1) / acceleration))
+    flow = draw.uniform(0, 0.7) / time
+    return (ratio, acceleration, flow) if seed % 2 else (1 / ratio, acceleration * ratio**2, flow * ratio**1.5)
+
+
+def random_transfer(seed):
+    """Any mix of elements, in a fifth of a revolution to several hundred; a third in the real sky."""
+    draw = np.random.default_rng(seed)
+    perigee_km, e = 6378 + 10 ** draw.uniform(2.7, 4.5), draw.choice([0, draw.uniform(0, 0.1), draw.uniform(0, 0.7)])
+    i_deg, size = (
+        draw.choice([0, draw.uniform(0, 30), draw.uniform(0, 110)], p=[0.2, 0.5, 0.3]),
+        10 ** draw.uniform(-2.3, -0.2),
+    )
+    start = [perigee_km / (1 - e), e, i_deg, *draw.uniform(0, 360, 3)]
+    final_e = draw.choice([min(abs(e + size * draw.normal(0, 0.5)), 0.8), 0], p=[0.7, 0.3] if e < 3 * size else [1, 0])
+    final_i_deg = min(abs(i_deg + size * draw.normal(0, 20)), 120) * (i_deg > 60 * size or draw.random() < 0.7)
+    final_a_km = max(start[0] * math.exp(size * draw.normal(0, 1.2)), 6900 / (1 - max(final_e, e)))
+    target = [min(final_a_km, 150_000), final_e, final_i_deg, *(start[3:5] + size * draw.normal(0, 30, 2)) % 360]
+    given = draw.random(5) < (0.8, 0.7, 0.6, 0.3, 0.3)
+    given[0] |= not given[:3].any()
+    given[3] &= min(i_deg, final_i_deg) > 1
+    given[4] &= min(e, final_e) > 0.01
+    revolutions, is_real = 10 ** draw.uniform(-0.7, 2.5), seed % 3 == 2
+    revolutions = max(revolutions, 20 * size)
+    acceleration_m_s2 = 1e3 * EARTH_MU / start[0] ** 2 * size / (2 * math.pi * revolutions)
+    given[3] &= not is_real or start[0] > 20000  # lower down, J2 turns the node faster than a small thrust can
+    given[4] &= not is_real or start[0] > 20000
+    tables = case(
+        1000,
+        1000 * float(acceleration_m_s2),
+        draw.uniform(1500, 4000),
+        map(float, start),
+        [float(x) if g else None for x, g in zip(target, given, strict=True)],
+    )
+    errors = NOISE | {"seed": seed, "thrust_scale": draw.uniform(0.97, 1.03), "pointing_bias_deg": draw.normal(0, 0.5)}
+    return tables | {"errors": errors, "environment": {"forces": "full" if is_real else "two-body", "eclipse": is_real}}
