@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from guidance import Navigation, Target, Vehicle, plan_transfer
 from sim.flight.loop import simulate
 from sim.mission import prepare
 from sim.scenario.loading import validate
@@ -63,15 +62,10 @@ def fly_transfer(name, **changes):
 
 
 def circles_time(ratio, acceleration, flow):
-    """The planned time in Alfano and Thorne's units, and the plan; by way of the public planner."""
-    radius_km = 7000.0 * max(1.0, 1.0 / ratio)
-    speed_km_s = math.sqrt(EARTH_MU / radius_km)
-    unit_s, acceleration_m_s2 = radius_km / speed_km_s, 1e3 * acceleration * speed_km_s**2 / radius_km
-    isp_s = acceleration_m_s2 * unit_s / flow / 9.80665 if flow else 1e15
-    start = Navigation(0.0, (radius_km, 0, 0), (0, speed_km_s, 0))
-    target = Target(semi_major_axis_km=ratio * radius_km, eccentricity=0)
-    plan = plan_transfer(Vehicle(100, 100 * acceleration_m_s2, isp_s), start, target)
-    return plan.duration_s / unit_s, plan
+    """The planned time in Alfano and Thorne's units, and the plan."""
+    mission = transfer_mission(circles_case(ratio, acceleration, flow))
+    plan = mission.plan()
+    return plan.duration_s / math.sqrt(mission.scenario.orbit.semi_major_axis_km**3 / EARTH_MU), plan
 
 
 def random_circles(seed):
@@ -83,8 +77,16 @@ def random_circles(seed):
         10 ** draw.uniform(math.log10(3e-4), math.log10(50)),
     )
     time = max((1 - ratio**-0.5) / acceleration, 2 * math.sqrt((ratio - 1) / acceleration))
-    flow = draw.uniform(0, 0.7) / time
+    flow = min(draw.uniform(0, 0.7) / time, 10 * acceleration)  # no Isp under 77 s
     return (ratio, acceleration, flow) if seed % 2 else (1 / ratio, acceleration * ratio**2, flow * ratio**1.5)
+
+
+def circles_case(ratio, acceleration, flow):
+    """From Alfano and Thorne's units. The lower circle has a radius of 7000 km."""
+    radius_km = 7000.0 * max(1.0, 1.0 / ratio)
+    speed_m_s = 1e3 * math.sqrt(EARTH_MU / radius_km)
+    isp_s = acceleration * speed_m_s / flow / 9.80665 if flow else 1e15
+    return case(100, 100 * acceleration * speed_m_s**2 / (1e3 * radius_km), isp_s, (radius_km,), (ratio * radius_km, 0))
 
 
 def random_transfer(seed):

@@ -89,7 +89,7 @@ def _every_revolution(mission: Mission, work: TransferWorkspace, burn: Burn, pat
                 work.ignitions += 1.0
                 dark_until = path.time + (mission.min_off_s + mission.start_delay_s) * rate
             dark_until = max(dark_until, gap_end + mission.start_delay_s * rate)
-        h, (_, sinking) = STEP * radian_time(path.orbit), anomaly_of(path.orbit)
+        since, h, (_, sinking) = path.time, STEP * radian_time(path.orbit), anomaly_of(path.orbit)
         if dark_until > path.time + 0.5 * NEAR_S * rate:
             mass_kg = burn.mass_kg * (1.0 - burn.engine.flow * burnt)
             path = stride(mission, path, min(h, dark_until - path.time), NO_THRUST, mass_kg)
@@ -97,8 +97,10 @@ def _every_revolution(mission: Mission, work: TransferWorkspace, burn: Burn, pat
             path, h = _steered_step(mission, work, burn, path, burnt, h, min(gap_start - path.time, until - burnt))
             burnt = until if h >= until - burnt else burnt + h
         e_cos, e_sin = anomaly_of(path.orbit)
-        is_past_perigee = sinking < 0.0 <= e_sin and e_cos > 0.0
-        _note(work, segment, path, perigee_of(path.orbit) if is_past_perigee else path.orbit.p / (1.0 + e_cos))
+        radius = path.orbit.p / (1.0 + e_cos)
+        if sinking < 0.0 <= e_sin:  # it was lowest within the step
+            radius = max(perigee_of(path.orbit), radius - e_sin / sqrt(path.orbit.p) * (path.time - since))
+        _note(work, segment, path, radius)
     return path if burnt >= until else Path(path.orbit, math.inf, 0.0, 0.0)
 
 

@@ -1,5 +1,7 @@
 """An exact minimum-time trajectory, and its costates as a steering table."""
 
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +24,7 @@ from guidance.planning.transfer.extremals.integration import (
 )
 
 NUDGE = 1e-6
+PRIMER_REVOLUTIONS = 0.4
 
 
 class Extremal(NamedTuple):
@@ -39,7 +42,15 @@ class Extremal(NamedTuple):
     def orbit(self, row: int) -> Orbit:
         return orbit_from(*map(tuple, self.state(row)))
 
-    def costate_table(self) -> Floats:
+    def tables(self) -> Iterator[Floats]:
+        """The likelier first. Strong thrust changes the elements so fast that steering by them would chatter."""
+        revolutions, costates = self.swept_angle / math.tau, self._costate_table()
+        if revolutions > SEGMENTS:  # the rows would sample the swing of each revolution at random
+            costates[:, 1:] = 0.0
+        both = (self._primer_table(), costates)
+        yield from both if revolutions < PRIMER_REVOLUTIONS else reversed(both)
+
+    def _costate_table(self) -> Floats:
         """The costates of the elements. Longitude's acts only on normal thrust, so it folds into the plane's."""
         table = np.zeros((SEGMENTS + 1, COLUMNS))
         for row, variables in enumerate(self.rows):
@@ -48,7 +59,7 @@ class Extremal(NamedTuple):
             table[row, :ELEMENTS] = of_p, of_f, of_g, of_h - orbit.k * of_longitude, of_k + orbit.h * of_longitude
         return table
 
-    def primer_table(self) -> Floats:
+    def _primer_table(self) -> Floats:
         table = np.zeros((SEGMENTS + 1, COLUMNS))
         for row, variables in enumerate(self.rows):
             orbit = self.orbit(row)

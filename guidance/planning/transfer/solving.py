@@ -9,7 +9,6 @@ import numpy as np
 from guidance.bodies import BODIES
 from guidance.core.solving.problem import MAX_MASS_SHARE
 from guidance.core.transfer.equinoctial import Orbit, inverse_axis, normal_of, perigee_of, state_from
-from guidance.core.transfer.memory import SEGMENTS
 from guidance.errors import InfeasibleError
 from guidance.planning.transfer.circle_limits import Circles, rough_time
 from guidance.planning.transfer.circles import shoot, solve_circles
@@ -101,18 +100,11 @@ def _exact(request: TransferPlan, model: Model, extremal: Extremal, method: Meth
     """The figures are the extremal's. Its costates are tabulated, and mended for what the table loses."""
     if model.engine.flow * extremal.duration > MAX_MASS_SHARE:
         raise _too_heavy()
-    revolutions, table = extremal.swept_angle / math.tau, extremal.costate_table()
-    if revolutions > SEGMENTS:  # the rows would sample the swing of each revolution at random
-        table[:, 1:] = 0.0
-    elif revolutions < 1.0:
-        misses = [
-            np.linalg.norm(model.fly(each, extremal.duration, 0).miss) for each in (table, extremal.primer_table())
-        ]
-        table = table if misses[0] <= misses[1] else extremal.primer_table()
-    trial = model.correct(table, extremal.duration, int(revolutions > MAX_FLOWN_REVOLUTIONS))
-    if not trial.arrives:
-        trial = solve_suboptimal(model) or trial
-    if not trial.arrives:
+    revolutions = extremal.swept_angle / math.tau
+    trials = (
+        model.correct(table, extremal.duration, int(revolutions > MAX_FLOWN_REVOLUTIONS)) for table in extremal.tables()
+    )
+    if not (trial := next((trial for trial in trials if trial.arrives), None) or solve_suboptimal(model)):
         raise _not_converged()
     exact = trial._replace(
         duration=extremal.duration, burn=extremal.duration, end=extremal.orbit(-1), lowest_radius=extremal.lowest_radius

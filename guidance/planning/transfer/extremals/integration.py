@@ -37,11 +37,10 @@ def integrate(rows: Floats, stages: Floats, engine: Engine, duration: float) -> 
                 momentum = cross3(position, velocity)
                 eccentricity = norm3(combined(1.0, cross3(velocity, momentum), -1.0 / norm3(position), position))
                 perigee = dot3(momentum, momentum) / (1.0 + eccentricity)
-                has_risen = dot3(before, _part(state, VELOCITY)) < 0.0 < dot3(position, velocity)
-                lowest_perigee = min(lowest_perigee, perigee)
-                lowest_radius = min(
-                    lowest_radius, perigee if has_risen and h > 0.01 * norm3(position) ** 1.5 else norm3(position)
-                )
+                radius, rising = norm3(position), dot3(position, velocity) / norm3(position)
+                if dot3(before, _part(state, VELOCITY)) < 0.0 < rising:  # it was lowest within the step
+                    radius = max(perigee, radius - rising * h)
+                lowest_radius, lowest_perigee = min(lowest_radius, radius), min(lowest_perigee, perigee)
                 for k in range(VARIABLES):
                     state[k] = trial[k]
                 time = until if h < step else time + h
