@@ -59,6 +59,8 @@ def flight_result(flight: Flight, out: Path | None, more_rows: Sequence[tuple[st
         (check.name, f"{check.value} ({'within' if check.passed else 'OUTSIDE'} {check.tolerance})")
         for check in wording.checks(flight)
     ]
+    if flight.mission.is_transfer:
+        checks.insert(0, ("Method", wording.method(flight.plan)))
     where = f"Report: {(out / REPORT).resolve()}" if out else "Add --out DIR for the report and the data files."
     heading = f"{printable(flight.mission.scenario.name)}\n{wording.verdict(flight)}"
     return Result(

@@ -44,7 +44,7 @@ def transfer_result(mission: Mission, plan: TransferPlan) -> Result:
     }
     columns = {wording.method(plan): wording.plan_figures(plan), **{_TITLES[key]: shown[key] for key in shown}}
     return Result(
-        data, f"{printable(mission.scenario.name)}: {wording.move(plan)}\n\n{table(wording.plan_rows(columns))}"
+        data, f"{printable(mission.scenario.name)}\n{wording.move(plan)}\n\n{table(wording.plan_rows(columns))}"
     )
 
 

@@ -82,7 +82,7 @@ def _orbit_plots(
             np.array([[-np.sin(node), np.cos(node), 0.0], [0, 0, 1]]),
         ),
     )
-    for title, across, up, view in views:
+    for title, across, up, view in views[: 1 + bool(np.nanmax(elements.inclination_deg) > FLAT_DEG)]:
         figure, axes = new_plot(title, f"{across}, {unit}", f"{up}, {unit}", (5.6, 4.6))
         to_page = view.T / unit_km
         if plan.revolutions <= MOST_DRAWN_REVOLUTIONS:
@@ -97,6 +97,7 @@ def _orbit_plots(
         axes.plot(*(ellipses[0] @ to_page).T, color=ORANGE, linewidth=1.2, label="first")
         axes.plot(*(ellipses[-1] @ to_page).T, color=GREEN, linewidth=1.2, label="last")
         axes.add_patch(Circle((0.0, 0.0), flight.mission.body.radius_km / unit_km, color="#9ca3af", alpha=0.6))
+        axes.plot(0.0, 0.0, ".", color="#9ca3af")
         axes.set_aspect("equal", adjustable="datalim")
         axes.legend(fontsize=8, frameon=False, loc="upper right")
         yield title, figure

@@ -100,8 +100,10 @@ def facts(flight: Flight) -> list[tuple[str, str]]:
             )
         )
     if "method" in summary:
-        orbit = "a {final_semi_major_axis_km:.1f} km, e {final_eccentricity:.5f}, i {final_inclination_deg:.4f} deg"
-        extras += [("Method", method(flight.plan)), ("Final orbit", orbit.format_map(summary))]
+        orbit = (
+            "a = {final_semi_major_axis_km:.1f} km, e = {final_eccentricity:.5f}, i = {final_inclination_deg:.4f} deg"
+        )
+        extras.append(("Final orbit", orbit.format_map(summary)))
     if "node_shift_deg" in summary:
         extras.append(("Node shift", f"{summary['node_shift_deg']:+.4f} deg"))
     return [
@@ -122,9 +124,9 @@ def method(plan: AnyPlan) -> str:
 
 def move(plan: AnyPlan) -> str:
     if not isinstance(plan, Plan):
-        styles = ("a {:.9g} km", "e {:g}", "i {:g} deg", "node {:g} deg", "perigee {:g} deg")
+        styles = ("a = {:.9g} km", "e = {:g}", "i = {:g} deg", "node = {:g} deg", "perigee = {:g} deg")
         given = [style.format(x) for style, x in zip(styles, astuple(plan.target), strict=True) if x is not None]
-        return f"to {', '.join(given)}, about {BODIES[plan.central_body].title}"
+        return f"About {BODIES[plan.central_body].title}, to {', '.join(given)}"
     size_deg, is_backwards = abs(plan.delta_deg), plan.delta_deg < 0
     if plan.twin:
         return f"{size_deg:.6g} deg {'behind' if is_backwards else 'ahead of'} an unmanoeuvred twin"

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from guidance.core.codes import Reason
+from guidance.core.codes import Law, Reason
 from guidance.core.memory import Mission
 from guidance.core.orbit.frames import Triple
 from guidance.core.transfer.memory import AnyMemory
@@ -10,7 +10,8 @@ from guidance.core.transfer.memory import AnyMemory
 GATE_SIGMAS = 8.0
 # One-sigma position noise in metres; the matching speed noise is that much per radian of the orbit.
 QUIETEST_M, ASSUMED_M, NOISIEST_M = 3.0, 12.0, 2000.0
-WIDEST_EARTH_ORBIT_KM = 400_000.0  # on wider ones, round the Sun, these grow with the orbit
+# A transfer's unit of length may be far from its present orbit, so there they grow with that unit beyond these sizes.
+LOW_ORBIT_KM, WIDEST_EARTH_ORBIT_KM = 7000.0, 500_000.0
 
 
 class Fix(NamedTuple):
@@ -21,7 +22,10 @@ class Fix(NamedTuple):
 
 
 def variance_of(mission: Mission, sigma_m: float) -> float:
-    sigma = 1e-3 * sigma_m / min(mission.radius_km, WIDEST_EARTH_ORBIT_KM)
+    unit_km = mission.radius_km
+    if mission.law == Law.TRANSFER:
+        unit_km = LOW_ORBIT_KM if unit_km <= WIDEST_EARTH_ORBIT_KM else WIDEST_EARTH_ORBIT_KM
+    sigma = 1e-3 * sigma_m / unit_km
     return sigma * sigma
 
 

@@ -25,6 +25,7 @@ next_gap_s = either(station_programme.next_gap_s, programme.next_gap_s)
 may_be_there = either(station_programme.may_be_there, programme.may_be_there)
 time_to_go_s = either(station_programme.time_to_go_s, programme.time_to_go_s)
 resolve_period_s = either(station_programme.resolve_period_s, programme.resolve_period_s)
+is_learning = either(station_programme.is_learning, programme.is_learning)  # and so should not re-solve yet
 haste = either(station_programme.haste, programme.haste)  # by how much the end needs quicker re-solves than usual
 
 # The command.

@@ -5,7 +5,7 @@ from guidance.core.executive.burns import is_open_loop
 from guidance.core.executive.events import log
 from guidance.core.executive.fixes import is_fresh
 from guidance.core.executive.modes import abort, is_burning, is_flying
-from guidance.core.executive.problems import haste, next_coast_s, replan, resolve_period_s
+from guidance.core.executive.problems import haste, is_learning, next_coast_s, replan, resolve_period_s
 from guidance.core.memory import GAIN_ALONG
 from guidance.core.transfer.memory import AnyMemory, AnyWorkspace
 
@@ -27,7 +27,7 @@ def is_resolve_due(memory: AnyMemory) -> bool:
         return False
     if not solution.is_current:
         return True
-    if _is_ending(memory):
+    if _is_ending(memory) or is_learning(memory):
         return False
     # Sooner just after ignition, while the thrust is being learned, and as a planned switch or the end draws near.
     coast_start_s, coast_end_s = next_coast_s(memory)

@@ -91,5 +91,10 @@ def time_to_go_s(memory: Memory) -> float:
     return max(memory.solution.to_go_s, 0.0)
 
 
+def is_learning(memory: Memory) -> bool:
+    """Its re-solves are optimal whatever went before, so an early one costs nothing."""
+    return False
+
+
 def haste(memory: Memory) -> float:
     return 1.0

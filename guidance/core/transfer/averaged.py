@@ -1,11 +1,25 @@
 """Vaz and Prado's eq. 39: the rates of the elements, averaged over the sunlit part of a revolution."""
 
-from guidance.core.elementary import TAU, cos, sin, sqrt
+from guidance.constants import EARTH_RADIUS_KM, EARTH_SPIN_RAD_S
+from guidance.core.elementary import TAU, atan2, cos, sin, sqrt
 from guidance.core.executive.propulsion import world_time
 from guidance.core.memory import Mission
 from guidance.core.orbit.dynamics import acceleration_at
+from guidance.core.orbit.frames import scaled3
 from guidance.core.records import Floats
-from guidance.core.transfer.equinoctial import Five, Orbit, levers, mean_motion, precessed, primer, rates, shifted
+from guidance.core.transfer.equinoctial import (
+    STILL,
+    Five,
+    Orbit,
+    levers,
+    mean_motion,
+    normal_of,
+    perigee_of,
+    precessed,
+    primer,
+    rates,
+    shifted,
+)
 from guidance.core.transfer.path import (
     Burn,
     Path,
@@ -18,8 +32,10 @@ from guidance.core.transfer.path import (
     unturned,
 )
 from guidance.core.transfer.shadow import shadow_arc
+from guidance.core.world.forces import drag_factor
 
-NODES = 64
+NODES, DRAG_NODES = 64, 32
+THIN_AIR_KM = 1500.0
 STEP_EVALUATIONS = 4 * NODES
 
 
@@ -27,13 +43,13 @@ def averaged_rates(orbit: Orbit, costates: Five, acceleration: float, first: flo
     """Per unit of thrusting time, between two longitudes; and that time. The midpoint rule suits a periodic sum."""
     spacing = (last - first) / NODES
     c, s, cos_spacing, sin_spacing = cos(first + 0.5 * spacing), sin(first + 0.5 * spacing), cos(spacing), sin(spacing)
-    total, lit = Orbit(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 0.0
+    total, lit = STILL, 0.0
     for _ in range(NODES):
         rate = rates(orbit, c, s, along(primer(levers(orbit, c, s), costates), acceleration))
         r_over_p = 1.0 / (1.0 + orbit.f * c + orbit.g * s)
         total, lit = shifted(total, r_over_p * r_over_p, rate), lit + r_over_p * r_over_p  # dt goes as r squared
         c, s = c * cos_spacing - s * sin_spacing, s * cos_spacing + c * sin_spacing
-    return shifted(Orbit(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 1.0 / lit, total), lit * spacing * orbit.p * sqrt(orbit.p)
+    return shifted(STILL, 1.0 / lit, total), lit * spacing * orbit.p * sqrt(orbit.p)
 
 
 def averaged_step(mission: Mission, table: Floats, burn: Burn, path: Path, burnt: float, h: float) -> Path:
@@ -57,10 +73,25 @@ def _rates(mission: Mission, table: Floats, burn: Burn, path: Path, burnt: float
     costates = unturned(costates_at(table, progress_at(burn, burnt)), path)
     rate, lit = averaged_rates(orbit, costates, acceleration_at(burn.engine, burnt), leaving, entry + TAU)
     slowing = TAU / mean_motion(orbit) / lit if leaving > entry else 1.0
+    if mission.surroundings.has_forces and perigee_of(orbit) * mission.radius_km < EARTH_RADIUS_KM + THIN_AIR_KM:
+        rate = shifted(rate, slowing, _averaged_drag(mission, orbit, burn.mass_kg * (1.0 - burn.engine.flow * burnt)))
     p_rate, f_rate, g_rate, h_rate, k_rate, _ = precessed(rate, -path.perigee_turn, -path.node_turn)
     perigee_rate, node_rate = precession(mission, orbit)
     orbit_rate = Orbit(p_rate, f_rate, g_rate, h_rate, k_rate, slowing * mean_motion(orbit))
     return Path(orbit_rate, slowing, slowing * perigee_rate, slowing * node_rate)
+
+
+def _averaged_drag(mission: Mission, orbit: Orbit, mass_kg: float) -> Orbit:
+    """Over the whole revolution. The air turns with the Earth."""
+    root_p, perigee, (_, _, cos_i) = sqrt(orbit.p), atan2(orbit.g, orbit.f), normal_of(orbit)
+    total, spin = STILL, EARTH_SPIN_RAD_S / mission.rate_rad_s * cos_i
+    for node in range(DRAG_NODES):
+        c, s = cos(perigee + TAU * node / DRAG_NODES), sin(perigee + TAU * node / DRAG_NODES)
+        r = orbit.p / (1.0 + orbit.f * c + orbit.g * s)
+        wind = ((orbit.f * s - orbit.g * c) / root_p, root_p / r - spin * r, 0.0)
+        drag = scaled3(wind, drag_factor(mission, r * mission.radius_km - EARTH_RADIUS_KM, wind, mass_kg))
+        total = shifted(total, r * r / root_p * mean_motion(orbit) / DRAG_NODES, rates(orbit, c, s, drag))
+    return total
 
 
 def _after_windows(mission: Mission, since: float, path: Path) -> Path:
@@ -72,6 +103,6 @@ def _after_windows(mission: Mission, since: float, path: Path) -> Path:
             world_time(mission, surroundings.windows_s[window, 1]),
         )
         if start < path.time and end > since:
-            waiting = Path(Orbit(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 1.0, perigee_rate, node_rate)
+            waiting = Path(STILL, 1.0, perigee_rate, node_rate)
             path = advanced(path, end - max(start, since), waiting)
     return path

@@ -22,6 +22,9 @@ class Orbit(NamedTuple):
     longitude: float  # true, and not wrapped
 
 
+STILL = Orbit(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)  # as a rate
+
+
 def orbit_from(position: Triple, velocity: Triple) -> Orbit:
     momentum, r = cross3(position, velocity), norm3(position)
     root_p = norm3(momentum)

@@ -86,7 +86,7 @@ def _every_revolution(mission: Mission, work: TransferWorkspace, burn: Burn, pat
         )
         if gap_start <= path.time + NEAR_S * rate:
             if dark_until < path.time - NEAR_S * rate:
-                work.ignitions += 1.0
+                work.ignitions += burnt > 0.0
                 dark_until = path.time + (mission.min_off_s + mission.start_delay_s) * rate
             dark_until = max(dark_until, gap_end + mission.start_delay_s * rate)
         since, h, (_, sinking) = path.time, STEP * radian_time(path.orbit), anomaly_of(path.orbit)

@@ -4,6 +4,7 @@ from guidance.core.elementary import TAU, clamp, cos, sin
 from guidance.core.memory import Mission
 from guidance.core.orbit.frames import Triple, combined, cross3, dot3, norm3, scaled3
 from guidance.core.transfer.equinoctial import (
+    STILL,
     Orbit,
     inverse_axis,
     mean_motion,
@@ -62,7 +63,7 @@ def mean_orbit(mission: Mission, path: Path, mass_kg: float) -> Orbit:
     if not (mission.surroundings.has_forces and inverse_axis(path.orbit) > 0.0):
         return path.orbit
     period = TAU / mean_motion(path.orbit)
-    total = Orbit(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    total = STILL
     for sense in (-1.0, 1.0):
         here, left = path, 0.5 * period
         for _ in range(MAX_STEPS // 16):

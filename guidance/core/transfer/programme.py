@@ -5,11 +5,13 @@ import math
 from guidance.core.elementary import clamp
 from guidance.core.executive.approval import COSTLY_RESOLVES
 from guidance.core.executive.propulsion import engine_of
+from guidance.core.memory import GAIN_ALONG
 from guidance.core.transfer.estimator import path_at
 from guidance.core.transfer.memory import TransferMemory, TransferWorkspace
 from guidance.core.transfer.shadow import next_gap
 
 FEWEST_RESOLVES = 32
+LEARNED_GAIN_SIGMA, LEARNING_SHARE = 0.001, 0.02
 USUAL_TOLERANCE_S, MOST_HASTE = 10.0, 1000.0
 
 
@@ -54,6 +56,13 @@ def time_to_go_s(memory: TransferMemory) -> float:
 def resolve_period_s(memory: TransferMemory) -> float:
     period_s = max(memory.mission.resolve_period_s, memory.solution.to_go_s / COSTLY_RESOLVES)
     return min(period_s, max(memory.solution.whole_s / FEWEST_RESOLVES, 60.0 / haste(memory)))
+
+
+def is_learning(memory: TransferMemory) -> bool:
+    """A table keeps every bend that it is given, so it is not bent to a guess at the thrust while there is time."""
+    solution = memory.solution
+    is_unsure = memory.estimate.covariance[GAIN_ALONG, GAIN_ALONG] > LEARNED_GAIN_SIGMA * LEARNED_GAIN_SIGMA
+    return is_unsure and solution.to_go_s > (1.0 - LEARNING_SHARE) * solution.whole_s
 
 
 def haste(memory: TransferMemory) -> float:

@@ -14,7 +14,7 @@ from guidance.core.orbit.frames import Triple, combined, cross3, dot3, norm3, ou
 from guidance.core.transfer.equinoctial import Orbit, radian_time, rates, shifted
 from guidance.core.transfer.estimator import commanded_acceleration, felt_in_space, halves, path_at
 from guidance.core.transfer.goal import dot5, less, miss_of
-from guidance.core.transfer.memory import TransferMemory, TransferWorkspace
+from guidance.core.transfer.memory import SEGMENTS, TransferMemory, TransferWorkspace
 from guidance.core.transfer.motion import NO_THRUST, STEP, glide, mean_orbit
 from guidance.core.transfer.path import Path, along, steering_at
 from guidance.core.transfer.programme import haste, progress_after
@@ -35,6 +35,7 @@ def steer(memory: TransferMemory, work: TransferWorkspace, until_pause_s: float,
     push_time = LARGEST_PUSH * norm3(cross3(position, velocity)) / norm3(position) / acceleration
     longest_s = min(mission.step_s, until_pause_s)
     natural_s = min(LONGEST_CYCLE * radian_time(path.orbit), push_time) / rate
+    natural_s = min(natural_s, max(solution.whole_s / SEGMENTS, 1.0))
     if hurry > 1.0:
         natural_s = min(natural_s, max(0.25 * solution.to_go_s, LAST_CYCLES_S / hurry))
     if natural_s < longest_s:
@@ -42,8 +43,9 @@ def steer(memory: TransferMemory, work: TransferWorkspace, until_pause_s: float,
 
     probe_s = 0.05 * longest_s
     motion = _change(path.orbit, along(now, acceleration))
-    turn = _angle(now, _primer_after(memory, path, motion, probe_s))
-    turn_s = probe_s * LARGEST_TURN / turn
+    soon = _primer_after(memory, path, motion, probe_s)
+    # A primer that heads for zero hardly turns until it is there, and then reverses.
+    turn_s = probe_s * min(LARGEST_TURN / _angle(now, soon), 0.5 * norm3(now) / norm3(combined(1.0, soon, -1.0, now)))
     if mission.surroundings.max_slew_rad_s > 0.0:  # shorter cycles would not turn it any faster
         turn_s = max(turn_s, 0.1 * LARGEST_TURN / mission.surroundings.max_slew_rad_s)
     output.duration_s = clamp(turn_s, min(max(SHORTEST_CYCLE_S / hurry, 0.01), longest_s), longest_s)

@@ -33,9 +33,14 @@ def perturbation(
     altitude_km = r * mission.radius_km - EARTH_RADIUS_KM
     if altitude_km < ATMOSPHERE_TOP_KM:
         wind = combined(1.0, velocity, -EARTH_SPIN_RAD_S / mission.rate_rad_s, (-position[1], position[0], 0.0))
-        swept_kg = 1e3 * mission.radius_km * mission.surroundings.drag_area_m2 * _density_kg_m3(altitude_km)
-        total = combined(1.0, total, -0.5 * swept_kg / mass_kg * sqrt(dot3(wind, wind)), wind)
+        total = combined(1.0, total, drag_factor(mission, altitude_km, wind, mass_kg), wind)
     return total
+
+
+def drag_factor(mission: Mission, altitude_km: float, wind: Triple, mass_kg: float) -> float:
+    """The drag, as a multiple of the velocity through the air."""
+    swept_kg = 1e3 * mission.radius_km * mission.surroundings.drag_area_m2 * _density_kg_m3(altitude_km)
+    return -0.5 * swept_kg / mass_kg * sqrt(dot3(wind, wind))
 
 
 def _tide(position: Triple, body: Triple) -> Triple:

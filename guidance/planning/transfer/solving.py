@@ -15,7 +15,7 @@ from guidance.planning.transfer.circles import shoot, solve_circles
 from guidance.planning.transfer.extremal import Extremal, fly_extremal
 from guidance.planning.transfer.hybrid import solve_hybrid
 from guidance.planning.transfer.model import Model, Trial
-from guidance.planning.transfer.suboptimal import SHORT_REVOLUTIONS, solve_suboptimal
+from guidance.planning.transfer.suboptimal import SHORT_REVOLUTIONS, solve_suboptimal, stretched
 from guidance.settings import Settings
 from guidance.transfer_plan import Method, Steering, TransferPlan
 
@@ -91,8 +91,8 @@ def _by_vaz_and_prado(request: TransferPlan, model: Model, method: Method | None
         )
     most = MAX_FLOWN_REVOLUTIONS if is_plain else MAX_FLOWN_REVOLUTIONS_IN_THE_SKY
     if trial.substeps and model.revolutions(trial) <= most:
-        flown = model.correct(trial.table, trial.burn, 0)
-        trial = flown if flown.arrives and flown.lowest_radius >= model.floor else trial
+        flown = (model.correct(table, burn, 0) for table, burn in stretched(model, [(trial.table, trial.burn)]))
+        trial = next((each for each in flown if each.arrives and each.lowest_radius >= model.floor), trial)
     return _filled(request, model, trial, "vaz-prado-suboptimal")
 
 

@@ -45,10 +45,11 @@ def solve_suboptimal(model: Model) -> Trial | None:
             starts.insert(0, (averaged.table, averaged.burn))
         elif model.guessed_revolutions > 2.0 * short:
             return None
-    return _solve(model, list(_stretched(model, starts)), 0)
+    return _solve(model, list(stretched(model, starts)), 0)
 
 
-def _stretched(model: Model, starts: Iterable[tuple[Floats, float]]) -> Iterator[tuple[Floats, float]]:
+def stretched(model: Model, starts: Iterable[tuple[Floats, float]]) -> Iterator[tuple[Floats, float]]:
+    """The least time can jump by part of a revolution, so each start is also tried longer and shorter."""
     for table, burn in starts:
         for share in (0.0, 0.15, 0.5, 1.0, -0.3):
             yield table, burn + share * min(burn, math.tau / min(mean_motion(model.start), 1.0))
