@@ -19,6 +19,7 @@ from sim.scenario.schema import LONGEST_RUN_S, BenchFault
 from sim.truth.satellite import Satellite
 
 MAX_CYCLES = 3_000_000
+PATIENCE_S = 1000 * DAY_S  # with faults that never end
 WATCH_EVERY_CYCLES = 256
 
 Watcher = Callable[[Telemetry], None]
@@ -83,7 +84,8 @@ class Loop:
         windows_s = sum(end_s - max(start_s, 0.0) for start_s, end_s in self._plan.no_thrust_s)
         burn_s = windows_s + self._plan.duration_s / min(scenario.errors.thrust_scale / scenario.errors.mass_scale, 1.0)
         burn_s += self._mission.settings.start_delay_s + self._mission.settings.min_on_s
-        return min(4.0 * (burn_s + sum(fault.duration_s for fault in scenario.faults)) + 5.0 * DAY_S, LONGEST_RUN_S)
+        generous_s = 4.0 * (burn_s + sum(fault.duration_s for fault in scenario.faults)) + 5.0 * DAY_S
+        return min(generous_s, max(PATIENCE_S, 1.5 * burn_s), LONGEST_RUN_S)
 
     def _reboot(self, back_s: float) -> None:
         """While the computer is down its last command has run out, and the thruster is off."""

@@ -3,31 +3,32 @@
 import csv
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
+from guidance import InfeasibleError
 from guidance.planning.transfer.circle_limits import Circles, dash_time, spiral_time
-from guidance.planning.transfer.circles import shoot, solve_circles
+from guidance.planning.transfer.circles import refine, shoot, solve_circles
 from sim.orbits.frames import Floats
 from sim.outputs.drawing import new_plot
 
 CHART_FILES = (*(f"alfano-thorne-{number}.png" for number in range(1, 6)), "alfano-thorne.csv")
 SPENT = (0.0, 0.25, 0.5, 0.75)
 RATIOS = (1.1, 1.25, 1.52368, 2.0, 3.0, 6.29524)  # with Mars over the Earth, and the geostationary over a low orbit
-ACCELERATIONS = np.geomspace(0.003, 10.0, 72)
+ACCELERATIONS = np.geomspace(0.003, 10.0, 143)
 REVOLUTIONS = (0.1, 0.25, 0.5, 1.0, 2.0, 5.0)
 COLUMNS = ("propellant_fraction", "radius_ratio", "acceleration", "delta_v", "time", "revolutions")
 
 
 def write_charts(folder: Path, progress: Callable[[float], None]) -> None:
-    rows, cases = [], list(itertools.product(SPENT, RATIOS, ACCELERATIONS.tolist()))
-    for spent, ratio, acceleration in cases:
-        rows.append((spent, ratio, acceleration, *_solved(Circles(ratio, acceleration, spent=spent))))
-        progress(len(rows) / len(cases))
+    rows: list[tuple[float, ...]] = []
+    for spent, ratio in itertools.product(SPENT, RATIOS):
+        rows += reversed(list(_curve(spent, ratio)))
+        progress(len(rows) / (len(SPENT) * len(RATIOS) * len(ACCELERATIONS)))
     *chart_files, table_file = (folder / name for name in CHART_FILES)
     with table_file.open("w", newline="", encoding="ascii") as file:
         csv.writer(file).writerows([COLUMNS, *rows])
@@ -49,11 +50,17 @@ def write_charts(folder: Path, progress: Callable[[float], None]) -> None:
         figure.savefig(path, dpi=110)
 
 
-def _solved(circles: Circles) -> tuple[float, float, float]:
-    if (unknowns := solve_circles(circles)) is None:
-        return math.nan, math.nan, math.nan
-    extremal = shoot(circles, unknowns)
-    return circles.delta_v(extremal.duration), extremal.duration, extremal.swept_angle / math.tau
+def _curve(spent: float, ratio: float) -> Iterator[tuple[float, ...]]:
+    """From the strongest thrust down, each solution starting the next."""
+    last = slope = None
+    for acceleration in ACCELERATIONS[::-1].tolist():
+        circles = Circles(ratio, acceleration, spent=spent)
+        found = None if last is None or slope is None else refine(circles, last + slope)
+        if found is None and (found := solve_circles(circles)) is None:
+            raise InfeasibleError(f"the solver did not converge for {circles}")
+        last, slope, extremal = found, None if last is None else found - last, shoot(circles, found)
+        time, revolutions = extremal.duration, extremal.swept_angle / math.tau
+        yield spent, ratio, acceleration, circles.delta_v(time), time, revolutions
 
 
 def _draw_limits(axes: Axes, spent: float) -> None:

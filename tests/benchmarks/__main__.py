@@ -1,4 +1,4 @@
-from tests.benchmarks import bench_link, commands, station_change
+from tests.benchmarks import bench_link, commands, station_change, transfers
 from tests.support.suite import run
 from tests.validation import real_sky
 
@@ -14,6 +14,8 @@ if __name__ == "__main__":
         station_change.month_long_memory,
         real_sky.flight_against_orekit,
         commands.real_sky_memory,
+        transfers.transfers_against_pyqlaw,
+        transfers.long_transfer_memory,
         bench_link.lock_step,
         commands.plan_command,
         commands.sweep_scaling,

@@ -1,4 +1,4 @@
-from tests.campaigns import by_date, link, monte_carlo, two_body
+from tests.campaigns import by_date, link, monte_carlo, transfers, two_body
 from tests.support.suite import run
 
 if __name__ == "__main__":
@@ -10,6 +10,11 @@ if __name__ == "__main__":
         by_date.random_dates,
         by_date.relaxing_the_date,
         by_date.dated_flights,
+        transfers.reference_circles,
+        transfers.random_circle_plans,
+        transfers.circle_flights,
+        transfers.published_transfers,
+        transfers.random_transfers,
         link.damaged_frames,
         monte_carlo.dispersed_flights,
         monte_carlo.ten_times_the_noise,

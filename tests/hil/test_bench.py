@@ -16,6 +16,7 @@ from sim.errors import InputError
 from sim.flight.sensors import Navigator
 from sim.scenario.schema import Thruster
 from tests.support.flights import NOISE, burns, events, fault, mission
+from tests.support.transfers import transfer_mission
 from tests.support.wire import Loopback, emulator, fly_on_bench
 
 
@@ -167,6 +168,22 @@ def test_remote_commands_equal_local_ones_through_many_deaths(tmp_path):
     assert mortal.deaths > 50
     assert logs[0].getvalue() == logs[1].getvalue()
     assert (remote.has_arrived, remote.events) == (True, local.events)
+
+
+def test_a_transfer_flies_through_both_links_and_their_faults(tmp_path):
+    flown = transfer_mission(
+        "trim",
+        thruster={"model": "hall"},
+        spacecraft={"max_slew_deg_s": 0.2},
+        guidance={"plane_tolerance_deg": 0.001},
+        errors=NOISE | {"thrust_scale": 0.97},
+        faults=[fault("flame-out", 5000), fault("link-loss", 12000, 900)],
+    )
+    logs, mortal = [io.BytesIO(), io.BytesIO()], Mortal(tmp_path / "state")
+    local = fly_on_bench(flown, write_log=logs[0].write).flight
+    remote = fly_on_bench(flown, guidance_port=Loopback(mortal), write_log=logs[1].write).flight
+    assert (local.has_arrived, remote.has_arrived, len(burns(remote))) == (True, True, 3)
+    assert logs[0].getvalue() == logs[1].getvalue()
 
 
 def test_a_state_file_that_is_foreign_or_damaged_is_refused(tmp_path):

@@ -228,8 +228,10 @@ def test_the_bundled_studies(restation, name):
         assert (found[0]["status"], found[-1]["status"]) == ("infeasible", "planned")
 
 
-def test_a_transfer_is_called_an_estimate(restation, scenario):
-    path = scenario(2.24, None, maneuver={"type": "transfer", "delta_deg": None, "radius_km": 42464})
+def test_a_tangential_transfer_is_called_an_estimate(restation, scenario):
+    path = scenario(
+        2.24, None, maneuver={"type": "transfer", "delta_deg": None, "radius_km": 42464}, guidance={"law": "tangential"}
+    )
     found = restation("plan", path, "--json").json
     assert (found["status"], found["delta_v_m_s"]) == ("estimated", pytest.approx(10.87, abs=0.01))
     assert "under five revolutions" in found["caution"]

@@ -36,6 +36,10 @@ def tables(thrust_n=0.224, delta_deg=10, **changes):
 
 
 def toml(*args, **changes):
+    return as_toml(tables(*args, **changes))
+
+
+def as_toml(given):
     def value(item):
         if isinstance(item, dict):
             return "{" + ", ".join(f"{key} = {value(inner)}" for key, inner in item.items()) + "}"
@@ -43,7 +47,7 @@ def toml(*args, **changes):
             return "[" + ", ".join(map(value, item)) + "]"
         return repr(item) if isinstance(item, float) else json.dumps(item, ensure_ascii=False)
 
-    return "".join(f"{name} = {value(table)}\n" for name, table in tables(*args, **changes).items())
+    return "".join(f"{name} = {value(table)}\n" for name, table in given.items())
 
 
 def mission(*args, **changes):

@@ -14,12 +14,15 @@ VEHICLE = Vehicle(mass_kg=1000, thrust_n=2.24, isp_s=1000)
 class Host:
     """Keeps no history, and gives no thruster reports."""
 
-    def __init__(self, delta_deg=1.0, vehicle=VEHICLE, interpreted=False, thrust_scale=1.0, start=True, **settings):
-        self.plan = plan_station_change(vehicle, delta_deg)
+    def __init__(
+        self, delta_deg=1.0, vehicle=VEHICLE, interpreted=False, thrust_scale=1.0, start=True, transfer=None, **settings
+    ):
+        self.plan = transfer or plan_station_change(vehicle, delta_deg)
         self.guidance = Guidance(self.plan, Settings(**settings), interpreted=interpreted)
         if start:
             self.guidance.start()
-        self.time_s, position_km, velocity_km_s = self.plan.belt.station(0)
+        self.time_s, position_km, velocity_km_s = transfer.start if transfer else self.plan.belt.station(0)
+        vehicle = self.plan.vehicle
         self.state = np.array([*position_km, *velocity_km_s, vehicle.mass_kg])
         self.thrust_n = thrust_scale * vehicle.thrust_n
         self.command = None

@@ -75,3 +75,12 @@ def fly_thrust_table(start, thrust_rows, isp_s):
         )
         state = flown.y[:, -1]
     return state
+
+
+def shape_of(state, mu=MU_KM3_S2):
+    """Semi-major axis, eccentricity and inclination in degrees."""
+    r, v = np.array(state[:3]), np.array(state[3:6])
+    momentum = np.cross(r, v)
+    eccentricity = np.linalg.norm(np.cross(v, momentum) / mu - r / np.linalg.norm(r))
+    inclination_deg = math.degrees(math.atan2(math.hypot(*momentum[:2]), momentum[2]))
+    return 1 / (2 / np.linalg.norm(r) - v @ v / mu), eccentricity, inclination_deg

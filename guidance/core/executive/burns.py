@@ -3,11 +3,9 @@
 from guidance.core.codes import Law
 from guidance.core.elementary import clamp
 from guidance.core.memory import Mission
-from guidance.core.orbit.pointing import lag_matters
 from guidance.core.transfer.memory import AnyMemory
 
 LARGEST_SLEW = 0.11  # in one cycle, while the pointing is catching up
-HOPELESS_LAG = 0.5
 SHORTEST_CYCLE_S = 0.1
 LONGEST_OVERRUN_S = 120.0
 
@@ -35,13 +33,6 @@ def slow_for_slew(memory: AnyMemory, lag: float) -> None:
     if lag > 1e-6:
         output = memory.output
         output.duration_s = min(output.duration_s, LARGEST_SLEW / memory.mission.surroundings.max_slew_rad_s)
-
-
-def is_hopeless(memory: AnyMemory, lag: float) -> bool:
-    """Whether the direction lags too far, too near the end, to be worth thrusting in."""
-    mission = memory.mission
-    is_late = lag > HOPELESS_LAG and lag_matters(memory.solution.to_go_s, mission.surroundings.max_slew_rad_s)
-    return is_late and on_time_left_s(memory) <= 0.0 and not is_open_loop(mission)
 
 
 def end_burn(memory: AnyMemory, longest_s: float, nearest_s: float) -> None:

@@ -7,7 +7,6 @@ from guidance.core.executive.burns import (
     SHORTEST_CYCLE_S,
     backs_away,
     end_burn,
-    is_hopeless,
     is_open_loop,
     on_time_left_s,
     slow_for_slew,
@@ -17,7 +16,7 @@ from guidance.core.memory import Memory, read, read3
 from guidance.core.orbit.dynamics import thrust_direction
 from guidance.core.orbit.elements import Box, Elements, in_tolerances, slow_elements
 from guidance.core.orbit.frames import Triple, inertial_direction
-from guidance.core.orbit.pointing import Pair, angle_between, slewed, time_to_turn
+from guidance.core.orbit.pointing import Pair, angle_between, lag_matters, slewed, time_to_turn
 from guidance.core.orbit.propagation import drift
 from guidance.core.solving.integrator import SIGMA, costates_in
 from guidance.core.station.estimator import box_of, commanded_acceleration, present_miss
@@ -26,6 +25,7 @@ from guidance.core.workspace import Workspace
 
 # A direction held while the optimal one turns loses thrust, so cycles shorten until the turn in each is this small.
 TAN_LARGEST_TURN = 0.035
+HOPELESS_LAG = 0.5
 LONGEST_CYCLE = 0.25
 
 
@@ -51,7 +51,7 @@ def steer(memory: Memory, work: Workspace, until_pause_s: float, free_turn: floa
     if backs_away(memory, longest_s):
         _point(memory, (-radial, -transverse), free_turn)
         return True
-    if is_hopeless(memory, _point(memory, (radial, transverse), free_turn)):
+    if _is_hopeless(memory, _point(memory, (radial, transverse), free_turn)):
         return False
     if is_last:
         end_burn(memory, longest_s, _time_to_nearest(memory))
@@ -66,6 +66,13 @@ def directions(memory: Memory) -> tuple[Triple, Triple]:
         mission.axes, read3(estimate.normal), true_longitude, output.radial, output.transverse
     )
     return (output.radial, output.transverse, 0.0), inertial
+
+
+def _is_hopeless(memory: Memory, lag: float) -> bool:
+    """Whether the direction lags too far, too near the end, to be worth thrusting in."""
+    mission = memory.mission
+    is_late = lag > HOPELESS_LAG and lag_matters(memory.solution.to_go_s, mission.surroundings.max_slew_rad_s)
+    return is_late and on_time_left_s(memory) <= 0.0 and not is_open_loop(mission)
 
 
 def point_ahead(memory: Memory, work: Workspace, pause_s: float, free_turn: float) -> None:

@@ -25,12 +25,12 @@ from guidance.core.transfer.path import (
     Path,
     advanced,
     after_stages,
-    along,
     costates_at,
     precession,
     progress_at,
     unturned,
 )
+from guidance.core.transfer.pointing import along
 from guidance.core.transfer.shadow import shadow_arc
 from guidance.core.world.forces import drag_factor
 

@@ -88,6 +88,8 @@ class TransferWorkspace:
     track: Annotated[Floats, SEGMENTS, 8]  # at the end of each equal share of the latest flight: orbit and turns
     perigees: Annotated[Floats, SEGMENTS]  # the lowest in each share
     inverse_apogees: Annotated[Floats, SEGMENTS]  # likewise; negative on an escape
+    first_direction: Annotated[Floats, 3]  # of the thrust, from which a slew limit lets it turn
+    direction: Annotated[Floats, 3]
     lowest_radius: float
     wanted_radius: float  # that the corrector keeps the lowest above
     ignitions: float  # an averaged flight counts parts of revolutions

@@ -11,7 +11,7 @@ from guidance import constants
 from guidance.core.elementary import clamp, cos, sin
 from guidance.core.memory import Mission
 from guidance.core.orbit.dynamics import Engine
-from guidance.core.orbit.frames import Triple, combined, norm3, scaled3
+from guidance.core.orbit.frames import Triple, combined
 from guidance.core.records import Floats
 from guidance.core.transfer.equinoctial import (
     Five,
@@ -116,7 +116,3 @@ def unturned(costates: Five, path: Path) -> Five:
 def primer_at(costates: Five, path: Path) -> Triple:
     orbit = path.orbit
     return primer(levers(orbit, cos(orbit.longitude), sin(orbit.longitude)), unturned(costates, path))
-
-
-def along(vector: Triple, size: float) -> Triple:
-    return scaled3(vector, size / (norm3(vector) + 1e-300))  # the primer may pass through zero

@@ -6,7 +6,7 @@ from guidance.core.elementary import TAU, clamp
 from guidance.core.executive.approval import allowed_share, approve
 from guidance.core.executive.propulsion import engine_of, propellant_for, thrust_gain
 from guidance.core.executive.thruster import next_start_s
-from guidance.core.memory import Mission
+from guidance.core.memory import Mission, write3
 from guidance.core.transfer.corrector import RESERVED_EVALUATIONS, copy_table, correct
 from guidance.core.transfer.equinoctial import Orbit, inverse_axis, mean_motion, perigee_of
 from guidance.core.transfer.estimator import commanded_acceleration, felt_in_space, path_at
@@ -15,6 +15,7 @@ from guidance.core.transfer.goal import worst_share
 from guidance.core.transfer.memory import COLUMNS, SEGMENTS, TransferMemory, TransferWorkspace
 from guidance.core.transfer.motion import NO_THRUST, STEP, glide, mean_orbit
 from guidance.core.transfer.path import Burn, Path, entry_at
+from guidance.core.transfer.pointing import ANYWHERE
 from guidance.core.transfer.programme import progress_after
 
 ATTEMPT_EVALUATIONS = 2_000_000
@@ -38,6 +39,8 @@ def replan(memory: TransferMemory, work: TransferWorkspace, from_stored: bool, i
     period = TAU / mean_motion(mean) if inverse_axis(mean) > 0.0 else stored
     is_patient = from_stored and stored > 2.0 * period and status.failures_in_a_row < PATIENT_FAILURES
     work.wanted_radius = wanted_radius(memory, mean)
+    output = memory.output
+    write3(work.first_direction, (output.radial, output.transverse, output.normal) if output.thrust else ANYWHERE)
     evaluations, verdict = 0, Reason.NOT_CONVERGED
     for attempt in range(0 if stored > 0.0 else len(STRETCHES), len(STRETCHES) * (1 if is_patient else 2)):
         burn = Burn(start, mass_kg, engine, 0.0, stored, 0)

@@ -1,22 +1,22 @@
 """Turn the stored table into the command for one cycle."""
 
-from guidance.core.elementary import TAU, atan2, clamp, cos, sin
+from guidance.core.elementary import TAU, clamp, cos, sin
 from guidance.core.executive.burns import (
     SHORTEST_CYCLE_S,
     backs_away,
     end_burn,
-    is_hopeless,
     is_open_loop,
     slow_for_slew,
 )
 from guidance.core.executive.propulsion import compensated
-from guidance.core.orbit.frames import Triple, combined, cross3, dot3, norm3, out_of_axes, scaled3
+from guidance.core.orbit.frames import Triple, combined, cross3, norm3, out_of_axes, scaled3
 from guidance.core.transfer.equinoctial import Orbit, radian_time, rates, shifted
 from guidance.core.transfer.estimator import commanded_acceleration, felt_in_space, halves, path_at
 from guidance.core.transfer.goal import dot5, less, miss_of
 from guidance.core.transfer.memory import SEGMENTS, TransferMemory, TransferWorkspace
 from guidance.core.transfer.motion import NO_THRUST, STEP, glide, mean_orbit
-from guidance.core.transfer.path import Path, along, steering_at
+from guidance.core.transfer.path import Path, steering_at
+from guidance.core.transfer.pointing import along, angle_between, slewed
 from guidance.core.transfer.programme import haste, progress_after
 
 LARGEST_TURN = 0.07  # of the wanted direction within a cycle, which holds one direction
@@ -26,7 +26,7 @@ LAST_CYCLES_S = 20.0  # before these, a hasty end is approached in ever shorter 
 
 
 def steer(memory: TransferMemory, work: TransferWorkspace, until_pause_s: float, free_turn: float) -> bool:
-    """Set the direction and the duration of a thrusting cycle. False if the slew limit makes thrust pointless."""
+    """Set the direction and the duration of a thrusting cycle. Always True: the table allows for any lag in turning."""
     mission, solution, output, hurry = memory.mission, memory.solution, memory.output, haste(memory)
     path, rate = path_at(memory, memory.status.time_s), mission.rate_rad_s
     position, velocity = halves(memory.estimate.state)
@@ -45,7 +45,9 @@ def steer(memory: TransferMemory, work: TransferWorkspace, until_pause_s: float,
     motion = _change(path.orbit, along(now, acceleration))
     soon = _primer_after(memory, path, motion, probe_s)
     # A primer that heads for zero hardly turns until it is there, and then reverses.
-    turn_s = probe_s * min(LARGEST_TURN / _angle(now, soon), 0.5 * norm3(now) / norm3(combined(1.0, soon, -1.0, now)))
+    turn_s = probe_s * min(
+        LARGEST_TURN / angle_between(now, soon), 0.5 * norm3(now) / norm3(combined(1.0, soon, -1.0, now))
+    )
     if mission.surroundings.max_slew_rad_s > 0.0:  # shorter cycles would not turn it any faster
         turn_s = max(turn_s, 0.1 * LARGEST_TURN / mission.surroundings.max_slew_rad_s)
     output.duration_s = clamp(turn_s, min(max(SHORTEST_CYCLE_S / hurry, 0.01), longest_s), longest_s)
@@ -55,8 +57,7 @@ def steer(memory: TransferMemory, work: TransferWorkspace, until_pause_s: float,
     if backs_away(memory, longest_s):
         _point(memory, scaled3(wanted, -1.0), free_turn)
         return True
-    if is_hopeless(memory, _point(memory, wanted, free_turn)):
-        return False
+    _point(memory, wanted, free_turn)
     if is_last:
         end_burn(memory, longest_s, _time_to_nearest(memory, path))
     return True
@@ -89,28 +90,16 @@ def _primer_after(memory: TransferMemory, path: Path, motion: Orbit, burn_s: flo
     return steering_at(memory.solution.table, progress_after(memory, burn_s), later)
 
 
-def _angle(first: Triple, second: Triple) -> float:
-    return atan2(norm3(cross3(first, second)), dot3(first, second))
-
-
-def _point(memory: TransferMemory, primer: Triple, free_turn: float) -> float:
-    """Returns the angle by which the command falls short of it."""
+def _point(memory: TransferMemory, primer: Triple, free_turn: float) -> None:
     output, wanted = memory.output, along(primer, 1.0)
     if not abs(norm3(wanted) - 1.0) < 1e-9:  # the primer is exactly zero: keep the last direction
-        return 0.0
+        return
     if not is_open_loop(memory.mission):
         radial, transverse = compensated(memory.estimate, wanted[0], wanted[1])
         wanted = (radial, transverse, wanted[2])
     held = (output.radial, output.transverse, output.normal)
-    lag = max(_angle(held, wanted) - free_turn, 0.0)
-    if lag > 0.0:
-        axis = cross3(held, wanted)
-        if norm3(axis) < 1e-9:  # a reversal has no shortest way
-            axis = (0.0, 0.0, 1.0) if abs(output.normal) < 0.9 else (1.0, 0.0, 0.0)
-        wanted = along(combined(cos(free_turn), held, sin(free_turn), along(cross3(axis, held), 1.0)), 1.0)
-    output.radial, output.transverse, output.normal = wanted
-    slow_for_slew(memory, lag)
-    return lag
+    output.radial, output.transverse, output.normal = slewed(held, wanted, free_turn)
+    slow_for_slew(memory, angle_between(held, wanted) - free_turn)
 
 
 def _time_to_nearest(memory: TransferMemory, path: Path) -> float:

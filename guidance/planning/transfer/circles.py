@@ -4,16 +4,16 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.optimize import root
+from scipy.optimize import least_squares
 
 from guidance.core.records import Floats
 from guidance.core.solving.problem import MAX_MASS_SHARE
 from guidance.planning.transfer.circle_limits import Circles, rough_time
 from guidance.planning.transfer.extremal import Extremal, fly_extremal
 
-LARGEST_STEP = 0.3
-MAX_SHOTS, MAX_CONTINUATION_STEPS = 120, 2000
-CONVERGED = 1e-9
+FIRST_STEP, LARGEST_STEP = 0.1, 0.3
+MAX_STEPS, MAX_CONTINUATION_STEPS = 60, 2000
+CONVERGED = 1e-8
 
 
 def first_guess(circles: Circles) -> Floats:
@@ -46,17 +46,18 @@ def _miss(circles: Circles, unknowns: Floats) -> Floats:
 
 
 def refine(circles: Circles, guess: Floats) -> Floats | None:
-    """Powell's hybrid method. It works on 1 + the change, since it takes its steps and nudges in proportion."""
-    options = {
-        "factor": LARGEST_STEP / math.sqrt(3.0),
-        "diag": np.ones(3),
-        "eps": 1e-14,
-        "xtol": 1e-13,
-        "maxfev": MAX_SHOTS,
-    }
-    found = root(lambda x: _miss(circles, guess + x - 1.0), np.ones(3), options=options)
+    """Newton's method, within a trust region."""
+    found = least_squares(
+        lambda change: _miss(circles, guess + change),
+        np.zeros(3),
+        x_scale=FIRST_STEP,
+        xtol=1e-6,
+        ftol=1e-4,
+        gtol=None,
+        max_nfev=MAX_STEPS,
+    )
     size = min(abs(circles.ratio - 1.0) + 1e-3, 1.0) * max(circles.acceleration * math.exp(guess[-1]), 1.0)
-    return guess + found.x - 1.0 if np.linalg.norm(found.fun) <= 10.0 * CONVERGED * size else None
+    return guess + found.x if np.linalg.norm(found.fun) <= CONVERGED * size else None
 
 
 def solve_circles(circles: Circles) -> Floats | None:
@@ -72,9 +73,8 @@ def _guesses(circles: Circles) -> Iterator[Floats]:
     duration = math.exp(guess[-1])
     yield guess
     period = math.tau * max(circles.ratio, 1.0) ** 1.5
-    if duration > period:  # a spiral: the cost ripples once a revolution
-        for share in (0.1, 0.25, 0.5):
-            yield guess + np.array([0.0, 0.0, math.log1p(share * period / duration)])
+    for share in (0.1, 0.25, 0.5):  # ending on a circle costs up to part of a revolution
+        yield guess + np.array([0.0, 0.0, math.log1p(share * min(period / duration, 1.0))])
     yield from _grown(circles)
 
 

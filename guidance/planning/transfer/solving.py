@@ -106,6 +106,8 @@ def _exact(request: TransferPlan, model: Model, extremal: Extremal, method: Meth
     )
     if not (trial := next((trial for trial in trials if trial.arrives), None) or solve_suboptimal(model)):
         raise _not_converged()
+    if model.mission.surroundings.max_slew_rad_s and abs(trial.duration / extremal.duration - 1.0) > 1e-3:
+        return _filled(request, model, trial, method)  # the extremal turns too fast to be flown
     exact = trial._replace(
         duration=extremal.duration, burn=extremal.duration, end=extremal.orbit(-1), lowest_radius=extremal.lowest_radius
     )
@@ -155,7 +157,7 @@ def _too_heavy() -> InfeasibleError:
 
 def _not_converged() -> InfeasibleError:
     return InfeasibleError(
-        "the solver did not converge: no steering that it found reaches the target within the limits on altitude and "
-        "mass. Under real forces, J2 may turn a wanted node or perigee faster than the thrust can. Leave an element "
-        "free, lower min_altitude_km, or go in two transfers"
+        "the solver did not converge: no steering that it found reaches the target within the limits on altitude, mass "
+        "and slew. Under real forces, J2 may turn a wanted node or perigee faster than the thrust can. Leave an "
+        "element free, lower min_altitude_km, or go in two transfers"
     )

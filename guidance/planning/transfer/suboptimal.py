@@ -23,6 +23,7 @@ SHORT_REVOLUTIONS, SHORT_UNDER_REAL_FORCES = 30.0, 10.0  # up to so many, each o
 # The plan keeps above the floor by this, and by this many times the thrust over gravity, which sets the swing of the
 # perigee within a revolution.
 FLOOR_MARGIN_KM, FLOOR_MARGIN_SWINGS = 30.0, 4.0
+SLEW_FACTORS = (16.0, 4.0, 2.0, 1.4, 1.0)
 LOST = 10.0  # stands in for the figures of a flight that failed
 
 _HATS = np.array(
@@ -45,7 +46,20 @@ def solve_suboptimal(model: Model) -> Trial | None:
             starts.insert(0, (averaged.table, averaged.burn))
         elif model.guessed_revolutions > 2.0 * short:
             return None
-    return _solve(model, list(stretched(model, starts)), 0)
+    return _solve(model, list(stretched(model, starts)), 0) or _slowed(model, starts)
+
+
+def _slowed(model: Model, starts: list[tuple[Floats, float]]) -> Trial | None:
+    """Continuation from a slew limit too high to matter."""
+    surroundings, trial = model.mission.surroundings, None
+    limit_rad_s = surroundings.max_slew_rad_s
+    for factor in SLEW_FACTORS if limit_rad_s else ():
+        surroundings.max_slew_rad_s = factor * limit_rad_s
+        if not (trial := _solve(model, list(stretched(model, starts)), 0)):
+            break
+        starts = [(trial.table, trial.burn)]
+    surroundings.max_slew_rad_s = limit_rad_s
+    return trial
 
 
 def stretched(model: Model, starts: Iterable[tuple[Floats, float]]) -> Iterator[tuple[Floats, float]]:
