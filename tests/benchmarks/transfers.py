@@ -51,7 +51,8 @@ def _q_law(name, elements_type, step):
             np.array(first, float), np.array(last, float), 1.0, thrust, flow, longest, step, woe=weights
         )
         start_s = time.perf_counter()
-        problem.solve()
+        with np.errstate(all="ignore"):  # its warnings quote pages of algebra
+            problem.solve()
     return (problem.times[-1] * unit_s / 86400, time.perf_counter() - start_s) if problem.converge else None
 
 

@@ -51,7 +51,7 @@ def refine(circles: Circles, guess: Floats) -> Floats | None:
         lambda change: _miss(circles, guess + change),
         np.zeros(3),
         x_scale=FIRST_STEP,
-        xtol=1e-6,
+        xtol=1e-5,
         ftol=1e-4,
         gtol=None,
         max_nfev=MAX_STEPS,

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import block_diag
 from scipy.optimize import least_squares, minimize
 
 from guidance.core.orbit.frames import local_axes
@@ -65,9 +66,10 @@ def solve_hybrid(model: Model, suboptimal: Trial) -> Extremal | None:
     to_cartesian = np.linalg.inv(state_gradients(start))
     guess = state_gradients(start) @ np.append(-primer_rate, primer)
     # Costates of the elements keep their size over the revolutions; that of longitude makes the others grow.
-    basis = np.zeros((6, 6))
-    basis[:5, :5] = model.basis(suboptimal) * np.linalg.norm(guess[:5]) / np.linalg.norm(suboptimal.table[0])
-    basis[5, 5] = np.linalg.norm(guess[:5]) / max(math.tau * model.revolutions(suboptimal), 1.0)
+    size, of_elements = np.linalg.norm(guess[:ELEMENTS]), model.basis(suboptimal)
+    of_longitude = 1.0 / max(math.tau * model.revolutions(suboptimal), 1.0)
+    basis = size * block_diag(of_elements / np.linalg.norm(suboptimal.table[0]), of_longitude)
+    none, only_time = np.zeros(len(basis) + 1), np.eye(len(basis) + 1)[-1]
 
     def shoot(unknowns: Floats) -> Extremal:
         of_position, of_velocity = (to_cartesian @ (guess + unknowns[:-1] @ basis)).reshape(2, 3)
@@ -80,18 +82,20 @@ def solve_hybrid(model: Model, suboptimal: Trial) -> Extremal | None:
             return np.full(len(model.conditions), LOST)
         return np.nan_to_num(model.miss_of(extremal.orbit(-1))[model.conditions] / model.miss_unit, nan=LOST)
 
-    def nearest(unknowns: Floats) -> Floats:
-        fit = least_squares(lambda x: miss(unknowns + x), np.zeros(7), x_scale=0.1, max_nfev=MAX_ITERATIONS, gtol=1e-13)
+    def nearest(unknowns: Floats, enough: float) -> Floats:
+        if np.linalg.norm(miss(unknowns)) <= enough:
+            return unknowns
+        fit = least_squares(lambda x: miss(unknowns + x), none, x_scale=0.1, max_nfev=MAX_ITERATIONS, gtol=0.1 * enough)
         return np.array(unknowns + fit.x)
 
     found = minimize(
         lambda unknowns: unknowns[-1],
-        nearest(np.zeros(7)),
-        jac=lambda _: np.eye(7)[-1],
+        nearest(none, 1e-3),
+        jac=lambda _: only_time.copy(),
         constraints={"type": "eq", "fun": miss},
-        bounds=[(-8.0, 8.0)] * 6 + [(-1.0, 0.5)],
+        bounds=[(-8.0, 8.0)] * len(basis) + [(-1.0, 0.5)],
         method="SLSQP",
-        options={"maxiter": MAX_ITERATIONS, "ftol": 1e-10, "eps": 1e-7},
+        options={"maxiter": MAX_ITERATIONS, "ftol": 1e-9, "eps": 1e-7},
     )
-    unknowns = nearest(found.x)
+    unknowns = nearest(found.x, 0.1 * CONVERGED / model.miss_unit)
     return shoot(unknowns) if np.linalg.norm(miss(unknowns)) * model.miss_unit <= CONVERGED else None

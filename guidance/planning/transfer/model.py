@@ -104,10 +104,14 @@ class Model:
         )
 
     def basis(self, trial: Trial) -> Floats:
-        """Rows: changes of the costates that each turn the thrust of this trial by about a radian."""
+        """Rows: changes of the costates that each turn the thrust of this trial by about a radian.
+
+        Those of the plane are left out if the goal does not depend on it.
+        """
         self.fly(trial.table, trial.burn, trial.substeps)
         compiled(entries.transfer_basis)(*self._cells, trial.burn, trial.substeps)
-        return np.array(self._work["basis"][0])
+        goal = self.memory.goal
+        return np.array(self._work["basis"][0][: None if goal.has_tilt or goal.has_node or goal.has_perigee else -2])
 
     def revolutions(self, trial: Trial) -> float:
         return float(trial.end.longitude - self.start.longitude) / math.tau

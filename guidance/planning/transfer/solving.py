@@ -15,7 +15,14 @@ from guidance.planning.transfer.circles import shoot, solve_circles
 from guidance.planning.transfer.extremal import Extremal, fly_extremal
 from guidance.planning.transfer.hybrid import solve_hybrid
 from guidance.planning.transfer.model import Model, Trial
-from guidance.planning.transfer.suboptimal import SHORT_REVOLUTIONS, solve_suboptimal, stretched
+from guidance.planning.transfer.suboptimal import (
+    ROUGHLY,
+    SETTLED,
+    SHORT_REVOLUTIONS,
+    improved,
+    solve_suboptimal,
+    stretched,
+)
 from guidance.settings import Settings
 from guidance.transfer_plan import Method, Steering, TransferPlan
 
@@ -78,12 +85,14 @@ def _by_vaz_and_prado(request: TransferPlan, model: Model, method: Method | None
         raise ValueError(
             "method = 'vaz-prado-optimal' allows no real forces, eclipses or windows. Leave the method out"
         )
-    if not (trial := solve_suboptimal(model)):
+    may_be_exact = is_plain and method != "vaz-prado-suboptimal"
+    if not (trial := solve_suboptimal(model, ROUGHLY if may_be_exact else SETTLED)):
         raise _too_heavy() if model.engine.flow * model.guessed_burn > 0.9 * MAX_MASS_SHARE else _not_converged()
-    if method != "vaz-prado-suboptimal" and is_plain and not trial.substeps:
+    if may_be_exact and not trial.substeps:
         extremal = solve_hybrid(model, trial)
         if extremal and extremal.lowest_perigee >= model.floor and extremal.duration <= trial.duration * (1.0 + 1e-4):
             return _exact(request, model, extremal, "vaz-prado-optimal")
+        trial = improved(model, trial, SETTLED)
     if method == "vaz-prado-optimal":
         raise InfeasibleError(
             f"method = 'vaz-prado-optimal' found nothing better than the sub-optimal law: it is for at most "

@@ -17,7 +17,8 @@ from guidance.planning.transfer.model import Model, Trial
 
 NODES = 9
 NUDGE = 1e-6
-MAX_ITERATIONS, SETTLED = 80, 1e-6
+MAX_ITERATIONS = 80
+SETTLED, ROUGHLY = 1e-6, 3e-4  # of the time; the second for a solution that only starts another
 FEWEST_AVERAGED_REVOLUTIONS = 1.5  # with fewer, the averaged solution is not even a first guess
 SHORT_REVOLUTIONS, SHORT_UNDER_REAL_FORCES = 30.0, 10.0  # up to so many, each one is flown in the optimisation
 # The plan keeps above the floor by this, and by this many times the thrust over gravity, which sets the swing of the
@@ -31,22 +32,21 @@ _HATS = np.array(
 ).T
 
 
-def solve_suboptimal(model: Model) -> Trial | None:
-    """Averaged, if it takes many revolutions. None if no table arrives."""
+def solve_suboptimal(model: Model, settled: float = SETTLED) -> Trial | None:
+    """Averaged, if it takes many revolutions; if not, to `settled`. None if no table arrives."""
     table, burn = model.guessed_table, model.guessed_burn
     starts = [(table, burn)]
     if model.guessed_revolutions > FEWEST_AVERAGED_REVOLUTIONS:
-        averaged = _solve(
-            model, [(table, factor * burn) for factor in (1.0, 0.5, 0.2, 1.6, 2.5, 4.0)], model.substeps_for(burn)
-        )
+        guesses = [(table, factor * burn) for factor in (1.0, 0.5, 0.2, 1.6, 2.5, 4.0)]
+        averaged = _solve(model, guesses, model.substeps_for(burn), ROUGHLY)
         short = SHORT_UNDER_REAL_FORCES if model.mission.surroundings.has_forces else SHORT_REVOLUTIONS
         if averaged and model.revolutions(averaged) > short:
-            return averaged
+            return improved(model, averaged, SETTLED)
         if averaged:
             starts.insert(0, (averaged.table, averaged.burn))
         elif model.guessed_revolutions > 2.0 * short:
             return None
-    return _solve(model, list(stretched(model, starts)), 0) or _slowed(model, starts)
+    return _solve(model, list(stretched(model, starts)), 0, settled) or _slowed(model, starts)
 
 
 def _slowed(model: Model, starts: list[tuple[Floats, float]]) -> Trial | None:
@@ -55,7 +55,7 @@ def _slowed(model: Model, starts: list[tuple[Floats, float]]) -> Trial | None:
     limit_rad_s = surroundings.max_slew_rad_s
     for factor in SLEW_FACTORS if limit_rad_s else ():
         surroundings.max_slew_rad_s = factor * limit_rad_s
-        if not (trial := _solve(model, list(stretched(model, starts)), 0)):
+        if not (trial := _solve(model, list(stretched(model, starts)), 0, SETTLED)):
             break
         starts = [(trial.table, trial.burn)]
     surroundings.max_slew_rad_s = limit_rad_s
@@ -69,20 +69,23 @@ def stretched(model: Model, starts: Iterable[tuple[Floats, float]]) -> Iterator[
             yield table, burn + share * min(burn, math.tau / min(mean_motion(model.start), 1.0))
 
 
-def _solve(model: Model, starts: list[tuple[Floats, float]], substeps: int) -> Trial | None:
-    for first in _arrivals(model, starts, substeps):
-        best = first if keeps_limits(model, first) else None
-        for _ in range(3):  # afresh while that pays, since the basis and the curvature go out of date
-            found = _Law(model, best or first).optimised()
-            found = model.correct(found.table, found.burn, substeps)
-            if not (found.arrives and keeps_limits(model, found) and (not best or found.duration < best.duration)):
-                break
-            best, gain = found, (best or first).duration / found.duration - 1.0
-            if abs(gain) < 0.02:
-                break
-        if best:
-            return best
-    return None
+def _solve(model: Model, starts: list[tuple[Floats, float]], substeps: int, settled: float) -> Trial | None:
+    trials = (improved(model, first, settled) for first in _arrivals(model, starts, substeps))
+    return next((trial for trial in trials if _keeps_limits(model, trial)), None)
+
+
+def improved(model: Model, trial: Trial, settled: float) -> Trial:
+    """Optimised afresh while that pays, since the basis and the curvature go out of date."""
+    for _ in range(3):
+        found = _Law(model, trial).optimised(settled)
+        found = model.correct(found.table, found.burn, trial.substeps)
+        gain = trial.duration / found.duration - 1.0
+        if not (found.arrives and _keeps_limits(model, found) and (gain > 0.0 or not _keeps_limits(model, trial))):
+            break
+        trial = found
+        if abs(gain) < 0.05:
+            break
+    return trial
 
 
 def _arrivals(model: Model, starts: list[tuple[Floats, float]], substeps: int) -> Iterator[Trial]:
@@ -100,7 +103,7 @@ def _arrivals(model: Model, starts: list[tuple[Floats, float]], substeps: int) -
             yield trial
 
 
-def keeps_limits(model: Model, trial: Trial) -> bool:
+def _keeps_limits(model: Model, trial: Trial) -> bool:
     is_near = trial.substeps == 0 or trial.inverse_apogees.min() * model.ceiling > 0.9
     return bool(is_near and trial.perigees.min() >= model.floor)
 
@@ -110,7 +113,7 @@ class _Law:
 
     def __init__(self, model: Model, origin: Trial) -> None:
         self._model, self._origin, self._basis = model, origin, model.basis(origin)
-        self._unknowns = np.zeros(NODES * ELEMENTS + 1)
+        self._unknowns = np.zeros(NODES * len(self._basis) + 1)
         lowest = min(
             perigee_of(model.mean_start),
             perigee_of(origin.end) if model.memory.goal.has_axis and model.memory.goal.has_eccentricity else math.inf,
@@ -121,7 +124,7 @@ class _Law:
         self._figures = functools.lru_cache(2)(self._uncached_figures)
         self._slopes = functools.lru_cache(1)(self._uncached_slopes)
 
-    def optimised(self) -> Trial:
+    def optimised(self, settled: float) -> Trial:
         """By sequential quadratic programming, in the place of the paper's gradient projection."""
         count = len(self._model.conditions)
         parts = {"eq": slice(1, 1 + count), "ineq": slice(1 + count, None)}
@@ -140,7 +143,7 @@ class _Law:
             constraints=constraints,
             bounds=[(-8.0, 8.0)] * (len(self._unknowns) - 1) + [(-1.5, 1.0)],
             method="SLSQP",
-            options={"maxiter": MAX_ITERATIONS, "ftol": NODES * SETTLED},
+            options={"maxiter": MAX_ITERATIONS, "ftol": NODES * settled},
         )
         return self._trial(found.x)
 
@@ -156,7 +159,7 @@ class _Law:
         return self._trial(found.x)
 
     def _trial(self, unknowns: Floats) -> Trial:
-        origin, changes = self._origin, unknowns[:-1].reshape(NODES, ELEMENTS) @ self._basis
+        origin, changes = self._origin, unknowns[:-1].reshape(NODES, -1) @ self._basis
         table = origin.table.copy()
         table[:, :ELEMENTS] += _HATS @ changes
         return self._model.fly(table, origin.burn * math.exp(unknowns[-1]), origin.substeps)

@@ -63,18 +63,20 @@ def _try_step(state: Floats, stages: Floats, engine: Engine, time: float, h: flo
         for k in range(VARIABLES):
             trial[k] = state[k]
         for earlier in range(stage):
-            for k in range(VARIABLES):
-                trial[k] += h * WEIGHTS[stage, earlier] * stages[earlier, k]
+            weight = h * WEIGHTS[stage, earlier]
+            for k in range(VARIABLES if weight else 0):
+                trial[k] += weight * stages[earlier, k]
         if stage < STAGES:
             _rates(trial, acceleration_at(engine, time + NODES[stage] * h), stages[stage])
     fifth_squared = third_squared = 0.0
     costates = norm3(_part(state, PRIMER)) + norm3(_part(state, PRIMER_RATE))
+    sizes = (norm3(_part(state, POSITION)), norm3(_part(state, VELOCITY)), costates, costates)
     for k in range(VARIABLES):
-        size = costates if k >= PRIMER else norm3(_part(state, k - k % 3))
         fifth = third = 0.0
         for stage in range(STAGES):
-            fifth += FIFTH_ORDER_ERROR[stage] * stages[stage, k] / size
-            third += THIRD_ORDER_ERROR[stage] * stages[stage, k] / size
+            fifth += FIFTH_ORDER_ERROR[stage] * stages[stage, k]
+            third += THIRD_ORDER_ERROR[stage] * stages[stage, k]
+        fifth, third = fifth / sizes[k // 3], third / sizes[k // 3]
         fifth_squared, third_squared = fifth_squared + fifth * fifth, third_squared + third * third
     return h * fifth_squared / math.sqrt(fifth_squared + 0.01 * third_squared + 1e-300)
 
