@@ -1,0 +1,120 @@
+"""Many starts, and many departure dates, for the heaviest arrival."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from guidance.errors import InfeasibleError
+from guidance.planning.rendezvous.extremal import primer_length, throttle_and_gain
+from guidance.planning.rendezvous.homotopy import Candidate, climb, fly_legs, model_of, sharpen
+from guidance.planning.rendezvous.itinerary import Itinerary
+from guidance.planning.rendezvous.plan import RendezvousPlan, WindowPoint, plan_from, sampled
+from guidance.planning.rendezvous.problem import Problem, Span
+from guidance.planning.rendezvous.starts import random_start
+from guidance.planning.rendezvous.units import TIME_DAYS
+
+SEED = 0
+DIRECT_STARTS, FLYBY_STARTS = 6, 64
+DIRECT_STARTS_A_DATE, FLYBY_STARTS_A_DATE = 3, 6
+DATE_SPACING_DAYS, FEWEST_DATES, MOST_DATES = 20.0, 5, 36
+RANKING_SMOOTHING = 0.4
+SHORTLIST, FINALISTS = 6, 3
+SAME_LOG_MASS = 2e-4
+HOPELESS_PRIMER = 30.0
+
+
+def plan_rendezvous(problem: Problem, progress: Callable[[float], None] = lambda share: None) -> RendezvousPlan:
+    """The best extremal found, which is a local optimum. Raises InfeasibleError if there is none."""
+    itinerary, draw = Itinerary(problem), np.random.default_rng(SEED)
+    with np.errstate(all="ignore"):  # a lost flight is NaN, and is dropped
+        if problem.dates[0].is_free:
+            rough, exact, window = _search_window(itinerary, draw, progress)
+        else:
+            is_simple = not problem.flybys and not problem.dates[-1].is_free
+            count = DIRECT_STARTS if is_simple else FLYBY_STARTS
+            rough, window = _explore(itinerary, (random_start(itinerary, draw) for _ in _ticks(count, progress))), []
+            exact = _finish(itinerary, rough, FINALISTS)
+        if not exact:
+            raise InfeasibleError(_why_not(itinerary, rough))
+    plan = plan_from(itinerary, _distinct(exact)[0], window)
+    if plan.final_mass_kg < problem.vehicle.dry_mass_kg:
+        raise InfeasibleError(
+            f"the best trajectory found arrives with {plan.final_mass_kg:.1f} kg, which is below the dry mass of "
+            f"{problem.vehicle.dry_mass_kg:g} kg. Carry more propellant, widen the dates, or add a flyby"
+        )
+    return plan
+
+
+def _search_window(
+    itinerary: Itinerary, draw: np.random.Generator, progress: Callable[[float], None]
+) -> tuple[list[Candidate], list[Candidate], list[WindowPoint]]:
+    """Solve at evenly spaced departures, then let the departure move from the best of them."""
+    problem, span = itinerary.problem, itinerary.problem.dates[0]
+    count = min(max(math.ceil((span.high - span.low) * TIME_DAYS / DATE_SPACING_DAYS) + 1, FEWEST_DATES), MOST_DATES)
+    dates, starts_a_date = np.linspace(*span, count), FLYBY_STARTS_A_DATE if problem.flybys else DIRECT_STARTS_A_DATE
+    rough: list[Candidate] = []
+    exact, window, before = [], [], rough[:]
+    for index in _ticks(count, progress):
+        held = Itinerary(dataclasses.replace(problem, departure=Span(dates[index], dates[index])))
+        starts = [random_start(held, draw) for _ in range(max(starts_a_date, 8 * starts_a_date // count))]
+        # The date before is a start too. It is smoothed again, so that it can follow the move.
+        starts += [old._replace(choices=np.clip(old.choices, held.low, held.high), smoothing=1.0) for old in before]
+        found = _explore(held, starts)
+        finished = _finish(held, [one for one in found if _longest_primer(held, one) < HOPELESS_PRIMER][:2], 1)
+        before = found[:1]
+        rough += before
+        exact += finished
+        final_mass_kg = problem.vehicle.mass_kg * math.exp(finished[0].log_mass) if finished else None
+        window.append(WindowPoint(float(dates[index]), final_mass_kg))
+    rough = _distinct(climb(itinerary, one) for one in _distinct(rough)[:SHORTLIST])
+    return rough, exact + _finish(itinerary, rough, FINALISTS), window
+
+
+def _explore(itinerary: Itinerary, starts: Iterable[Candidate]) -> list[Candidate]:
+    """The different summits that the starts lead to, best first, at a smoothing that ranks them well."""
+    summits = _distinct(climb(itinerary, start) for start in starts)[:SHORTLIST]
+    return _distinct(climb(itinerary, summit._replace(smoothing=RANKING_SMOOTHING)) for summit in summits)
+
+
+def _finish(itinerary: Itinerary, rough: list[Candidate], wanted: int) -> list[Candidate]:
+    exact: list[Candidate] = []
+    for candidate in rough:
+        # Smoothing flatters, so one that is already lighter than an exact solution cannot win.
+        if len(exact) == wanted or any(candidate.log_mass < other.log_mass for other in exact):
+            break
+        if found := sharpen(itinerary, candidate):
+            exact.append(found)
+    return exact
+
+
+def _distinct(candidates: Iterable[Candidate | None]) -> list[Candidate]:
+    kept: list[Candidate] = []
+    for candidate in sorted(filter(None, candidates), key=lambda one: -one.log_mass):
+        if not kept or kept[-1].log_mass - candidate.log_mass > SAME_LOG_MASS:
+            kept.append(candidate)
+    return kept
+
+
+def _longest_primer(itinerary: Itinerary, candidate: Candidate) -> float:
+    return max(primer_length(point) for leg in fly_legs(itinerary, candidate) for point in (leg.start, leg.end))
+
+
+def _ticks(count: int, progress: Callable[[float], None]) -> Iterable[int]:
+    for index in range(count):
+        progress(index / count)
+        yield index
+
+
+def _why_not(itinerary: Itinerary, rough: list[Candidate]) -> str:
+    advice = "Allow more time, widen the dates, or give more thrust"
+    if not rough:
+        return f"no trajectory was found: no start reached the target, even with thrust beyond the limit. {advice}"
+    model, dates = model_of(itinerary.problem, rough[0].smoothing), itinerary.split(rough[0].choices).dates
+    throttles = []
+    for leg, duration in zip(fly_legs(itinerary, rough[0]), np.diff(dates), strict=True):
+        points = sampled(leg.start, np.linspace(0.0, duration, 100), model)
+        throttles.append(np.mean([throttle_and_gain(primer_length(at), model.smoothing, True)[0] for at in points]))
+    need = f"an average of {max(throttles):.0%} of full thrust on leg {np.argmax(throttles) + 1}"
+    return f"no trajectory was found within the thrust limit: the nearest did not converge, and needs {need}. {advice}"
