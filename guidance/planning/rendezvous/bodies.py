@@ -13,7 +13,7 @@ from guidance.constants import EARTH_MU_KM3_S2, EARTH_RADIUS_KM, J2000_JULIAN_DA
 from guidance.planning.rendezvous.units import TIME_DAYS, Floats
 
 ECLIPTIC_TO_EQUATOR: Floats = Rotation.from_euler("x", erfa.obl80(J2000_JULIAN_DATE, 0.0)).as_matrix()
-_RATE_STEP = 1e-3
+_RATE_STEP = 0.02
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,11 @@ class Planet:
     def state(self, date: float) -> Floats:
         found = erfa.plan94(J2000_JULIAN_DATE, date * TIME_DAYS, self.erfa_number)
         return np.concatenate([found["p"] @ ECLIPTIC_TO_EQUATOR, TIME_DAYS * found["v"] @ ECLIPTIC_TO_EQUATOR])
+
+    def rate(self, date: float) -> Floats:
+        """Differenced, because the planetary theory's velocity is not quite the rate of its position."""
+        near, far = (self.state(date + step) - self.state(date - step) for step in (_RATE_STEP, 2.0 * _RATE_STEP))
+        return (8.0 * near - far) / (12.0 * _RATE_STEP)
 
     def mean_longitude(self, date: float) -> float:
         return math.radians(self.longitude_at_j2000_deg) + date / math.sqrt(self.semi_major_axis**3)
@@ -59,6 +64,10 @@ class Target:
         in_plane = np.array([[a * (cos - e), a * squash * sin], [-speed * sin, speed * squash * cos]])
         return (in_plane @ self._plane).ravel()
 
+    def rate(self, date: float) -> Floats:
+        position, velocity = self.state(date).reshape(2, 3)
+        return np.concatenate([velocity, -position / math.hypot(*position) ** 3])
+
     def mean_longitude(self, date: float) -> float:
         return math.radians(self.node_deg + self.argument_of_perihelion_deg) + self._mean_anomaly(date)
 
@@ -74,10 +83,7 @@ class Target:
 
 @functools.lru_cache(maxsize=256)
 def whereabouts(body: Planet | Target, date: float) -> tuple[Floats, Floats, float]:
-    """The state, its rate, and the longitude counted through whole turns.
-
-    The rate is differenced, because the planetary theory's velocity is not quite the rate of its position.
-    """
+    """The state, its rate, and the longitude counted through whole turns."""
     state, mean_longitude = body.state(date), body.mean_longitude(date)
-    rate = (body.state(date + _RATE_STEP) - body.state(date - _RATE_STEP)) / (2.0 * _RATE_STEP)
-    return state, rate, mean_longitude + math.remainder(math.atan2(state[1], state[0]) - mean_longitude, math.tau)
+    longitude = mean_longitude + math.remainder(math.atan2(state[1], state[0]) - mean_longitude, math.tau)
+    return state, body.rate(date), longitude

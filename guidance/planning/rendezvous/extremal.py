@@ -109,17 +109,16 @@ def step_to_switch(start: Floats, step: float, model: Model, is_on: bool, scratc
 def fly(point: Floats, duration: float, model: Model, scratch: Floats, switches: Floats) -> tuple[float, float, int]:
     """Advance the point in place, and note the times of as many switches as there is room for.
 
-    Returns the longitude swept (NaN if the flight is lost), the Hamiltonian, and the number of switches.
+    Returns the longitude swept (NaN if the flight is lost), the Hamiltonian at the end, and the number of switches.
     """
     ahead, time, turns, count = scratch[4], 0.0, 0, 0
     first_longitude, is_on = math.atan2(point[1], point[0]), primer_length(point) > 1.0
-    hamiltonian = rates(point, model, is_on, ahead)
     for _ in range(MAX_STEPS):
         x, y, z = point[POSITION]
         if not (x * x + y * y + z * z > NEAREST_SUN * NEAREST_SUN and primer_length(point) < LONGEST_PRIMER):
             break
         if time >= duration:
-            return math.atan2(y, x) - first_longitude + math.tau * turns, hamiltonian, count
+            return math.atan2(y, x) - first_longitude + math.tau * turns, rates(point, model, is_on, ahead), count
         step = min(step_at(point, model), duration - time)
         runge_kutta(point, step, model, is_on, scratch, ahead)
         if model.smoothing == 0.0 and (primer_length(ahead) > 1.0) != is_on:
@@ -132,4 +131,4 @@ def fly(point: Floats, duration: float, model: Model, scratch: Floats, switches:
         time = duration if step == duration - time else time + step
         for i in range(POINT_SIZE):
             point[i] = ahead[i]
-    return math.nan, hamiltonian, count
+    return math.nan, math.nan, count

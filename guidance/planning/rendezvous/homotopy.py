@@ -1,164 +1,56 @@
 """From a rough itinerary to an exact extremal, by taking the smoothing away."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
-from scipy.optimize import minimize, nnls
 
-from guidance.planning.rendezvous.extremal import LOG_MASS, Model
 from guidance.planning.rendezvous.itinerary import Itinerary
-from guidance.planning.rendezvous.leg import Flown
-from guidance.planning.rendezvous.newton import find_root
-from guidance.planning.rendezvous.problem import Problem
-from guidance.planning.rendezvous.units import Floats
+from guidance.planning.rendezvous.shooting import Candidate, climb, fly_legs, settle
 
-ROUGH_STEP, FINE_STEP, EXACT_STEP = 0.12, 0.04, 0.003
-ROUGH_TOLERANCE, EXACT_TOLERANCE = 1e-7, 1e-10
-STATIONARITY_WEIGHT = 1e-3
-"""The conditions of optimality need not hold as closely as the encounters."""
-MAX_CLIMBS = 60
-MAX_LOST_TRIALS = 8
-MAX_STAGES = 24
-EXACT_FROM = 0.01
-USUAL_COST_KM_S, LOST_KM_S = 1.0, 1e3
+MAX_STAGES = 30
+BOLDEST_RATIO, MEEKEST_RATIO = 0.3, 0.85
+DATES_MOVE_ABOVE = 3e-3
+NEARLY_SHARP = 1e-3
+LEAST_SMOOTHING = 1e-8
+WORTH_A_TRY = 5e-3
+"""The miss, with the smoothing simply dropped, from which Newton's method is likely to finish."""
 
 
-class Candidate(NamedTuple):
-    choices: Floats
-    turns: tuple[int, ...]
-    """Whole revolutions added to each leg's difference in longitude."""
-    costates: Floats
-    """A row for each leg."""
-    smoothing: float = 1.0
-    log_mass: float = -math.inf
+def nearly_sharp(itinerary: Itinerary, start: Candidate) -> Candidate | None:
+    """Its mass is within a few parts in ten thousand of the exact one, for a small share of the work."""
+    return next((stage for stage in _stages(itinerary, start) if stage.smoothing < 3 * NEARLY_SHARP), None)
 
 
-def model_of(problem: Problem, smoothing: float) -> Model:
-    step = EXACT_STEP if smoothing == 0.0 else ROUGH_STEP if smoothing > 0.1 else FINE_STEP
-    typical_mass = 0.9 * problem.escape.share(problem.excess_speed_km_s.low)
-    return Model(problem.acceleration, problem.exhaust_speed, smoothing, step, typical_mass)
-
-
-def fly_legs(itinerary: Itinerary, candidate: Candidate) -> list[Flown]:
-    choices, model = itinerary.split(candidate.choices), model_of(itinerary.problem, candidate.smoothing)
-    legs, log_mass = [], math.log(itinerary.escape_mass(choices))
-    for index, (turns, costates) in enumerate(zip(candidate.turns, candidate.costates, strict=True)):
-        legs.append(itinerary.leg(choices, index, log_mass, turns, model).flown(costates))
-        log_mass = float(legs[-1].end[LOG_MASS])
-    return legs
-
-
-def join_legs(itinerary: Itinerary, candidate: Candidate) -> tuple[Candidate, list[Flown]] | None:
-    """Find each leg's costates in turn, with the choices held."""
-    choices, model = itinerary.split(candidate.choices), model_of(itinerary.problem, candidate.smoothing)
-    legs, found, log_mass = [], [], math.log(itinerary.escape_mass(choices))
-    for index, (turns, guess) in enumerate(zip(candidate.turns, candidate.costates, strict=True)):
-        leg = itinerary.leg(choices, index, log_mass, turns, model)
-        costates = find_root(leg.miss, guess, ROUGH_TOLERANCE, max_jacobians=15)
-        if costates is None:
-            return None
-        found.append(costates)
-        legs.append(leg.flown(costates))
-        log_mass = float(legs[-1].end[LOG_MASS])
-    return candidate._replace(costates=np.array(found), log_mass=log_mass), legs
-
-
-class _GaveUp(Exception):
-    pass
-
-
-def climb(itinerary: Itinerary, start: Candidate) -> Candidate | None:
-    """Improve the choices, with every leg joined at every trial. This goes uphill, where Newton goes to any root."""
-    free, latest, lost = itinerary.is_free, start, 0
-
-    def whole(values: Floats) -> Floats:
-        choices = start.choices.copy()
-        choices[free] = values
-        return choices
-
-    def cost(values: Floats) -> tuple[float, Floats]:
-        nonlocal latest, lost
-        joined = join_legs(itinerary, latest._replace(choices=whole(values)))
-        if joined is None:
-            lost += 1
-            if latest is start or lost > MAX_LOST_TRIALS:
-                raise _GaveUp
-            return LOST_KM_S, np.zeros(len(values))
-        trial, legs = joined
-        choices = itinerary.split(trial.choices)
-        if latest is start or trial.log_mass > 1.5 * latest.log_mass:
-            latest = trial
-        # The logarithm keeps the first steps short, however dear the start is.
-        loss = 1.0 - itinerary.merit_km_s(choices, trial.log_mass) / USUAL_COST_KM_S
-        return USUAL_COST_KM_S * math.log(loss), -itinerary.gradient(choices, legs)[free] / loss
-
-    limits = {
-        "type": "ineq",
-        "fun": lambda values: itinerary.margins(whole(values))[0],
-        "jac": lambda values: itinerary.margins(whole(values))[1][:, free],
-    }
-    options = {"maxiter": MAX_CLIMBS, "ftol": 1e-4}
-    try:
-        minimize(cost, start.choices[free], jac=True, method="SLSQP", constraints=limits, options=options)
-    except _GaveUp:
-        return None
-    return latest
-
-
-def settle(itinerary: Itinerary, start: Candidate) -> Candidate | None:
-    """Solve all the necessary conditions at once. Unlike `climb`, this copes with a leg that needs no thrust."""
-    free, count = itinerary.is_free, start.costates.size
-
-    def unpacked(unknowns: Floats) -> Candidate:
-        choices = start.choices.copy()
-        choices[free] = unknowns[count:]
-        return start._replace(choices=choices, costates=unknowns[:count].reshape(start.costates.shape))
-
-    def residual(unknowns: Floats) -> Floats:
-        trial = unpacked(unknowns)
-        legs = fly_legs(itinerary, trial)
-        misses = np.concatenate([leg.miss for leg in legs])
-        if not np.isfinite(misses).all():
-            return np.full(len(unknowns), math.nan)
-        margins, slopes = itinerary.margins(trial.choices)
-        gradient = itinerary.gradient(itinerary.split(trial.choices), legs)
-        return np.concatenate([misses, STATIONARITY_WEIGHT * _allowed_part(gradient[free], margins, slopes[:, free])])
-
-    tolerance = ROUGH_TOLERANCE if start.smoothing else EXACT_TOLERANCE
-    root = find_root(residual, np.concatenate([start.costates.ravel(), start.choices[free]]), tolerance, 12)
-    if root is None:
-        return None
-    return unpacked(root)._replace(log_mass=float(fly_legs(itinerary, unpacked(root))[-1].end[LOG_MASS]))
-
-
-def _allowed_part(step: Floats, margins: Floats, slopes: Floats) -> Floats:
-    """The nearest step that keeps within the limits, by Lawson and Hanson's least-distance method.
-
-    For the gradient it is zero just where the Karush-Kuhn-Tucker conditions hold.
-    """
-    shortfalls = -margins - slopes @ step
-    if not (shortfalls > 0.0).any():
-        return step
-    system, last = np.vstack([slopes.T, shortfalls]), np.eye(len(step) + 1)[-1]
-    error = system @ nnls(system, last)[0] - last
-    return np.asarray(step - error[:-1] / error[-1])
-
-
-def sharpen(itinerary: Itinerary, start: Candidate) -> Candidate | None:
-    """Follow the solution down to no smoothing, in stages that shorten when one fails."""
-    reached, ratio = settle(itinerary, start) or start, 0.4
-    for _ in range(MAX_STAGES):
-        sharper = reached._replace(smoothing=ratio * reached.smoothing)
-        found = settle(itinerary, sharper)
-        if found is None and (climbed := climb(itinerary, sharper)):
-            found = settle(itinerary, climbed)
-        if found is None:
-            ratio = math.sqrt(ratio)
-            if ratio > 0.85:
-                return None
+def exact(itinerary: Itinerary, start: Candidate) -> Candidate | None:
+    for stage in _stages(itinerary, start):
+        unsmoothed = stage._replace(smoothing=0.0)
+        if stage.smoothing > 10 * NEARLY_SHARP:
             continue
-        reached, ratio = found, max(ratio**1.5, 0.3)
-        if reached.smoothing < EXACT_FROM and (exact := settle(itinerary, reached._replace(smoothing=0.0))):
-            return exact
+        is_near = np.abs([leg.miss for leg in fly_legs(itinerary, unsmoothed)]).max() < WORTH_A_TRY
+        if is_near and (found := settle(itinerary, unsmoothed)):
+            # The mass is often so flat in the dates that Newton's method has no root to go to: then they stay.
+            moved = settle(itinerary, found, moves_dates=True) if itinerary.has_free_dates else None
+            return moved if moved and moved.log_mass >= found.log_mass else found
     return None
+
+
+def _stages(itinerary: Itinerary, reached: Candidate) -> Iterator[Candidate]:
+    """Solutions of ever less smoothing, in steps that shorten when one fails."""
+    ratio = BOLDEST_RATIO
+    for _ in range(MAX_STAGES):
+        if ratio > MEEKEST_RATIO or reached.smoothing < LEAST_SMOOTHING:
+            return
+        if found := _solved(itinerary, reached._replace(smoothing=ratio * reached.smoothing)):
+            reached, ratio = found, max(ratio**1.5, BOLDEST_RATIO)
+            yield reached
+        else:
+            ratio = math.sqrt(ratio)
+
+
+def _solved(itinerary: Itinerary, guess: Candidate) -> Candidate | None:
+    settled = settle(itinerary, guess)
+    if settled and not (itinerary.has_free_dates and guess.smoothing > DATES_MOVE_ABOVE):
+        return settled
+    climbed = climb(itinerary, settled or guess)
+    return (climbed and settle(itinerary, climbed)) or settled

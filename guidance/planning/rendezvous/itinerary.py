@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from guidance.planning.rendezvous.bodies import whereabouts
 from guidance.planning.rendezvous.extremal import COSTATE, MASS_COSTATE, PRIMER, VELOCITY, Model
-from guidance.planning.rendezvous.leg import Flown, Leg
+from guidance.planning.rendezvous.leg import Flown, Leg, hamiltonian
 from guidance.planning.rendezvous.problem import SHORTEST_LEG, Problem, Span
 from guidance.planning.rendezvous.units import SPEED_KM_S, Floats
 
@@ -43,9 +44,14 @@ class Itinerary:
         )
         self.low, self.high = np.array([span for part in parts for span in part]).T
         self.is_free = self.high > self.low
+        self.is_free_undated = self.is_free & (np.arange(len(self.low)) > self.leg_count)
         edges = itertools.accumulate(map(len, parts), initial=0)
         self._parts = [slice(*pair) for pair in itertools.pairwise(edges)]
         self._straight_rows, self._straight_floors = self._straight_limits()
+
+    @property
+    def has_free_dates(self) -> bool:
+        return any(span.is_free for span in self.problem.dates)
 
     def split(self, vector: Floats) -> Choices:
         dates, lead, speeds_km_s, outgoing, incoming = (vector[part] for part in self._parts)
@@ -67,7 +73,7 @@ class Itinerary:
         lengths = np.linalg.norm([*choices.outgoing, *choices.incoming], axis=1)
         return float(SPEED_KM_S * self.problem.exhaust_speed * final_log_mass - 0.5 * np.sum((lengths - 1) ** 2))
 
-    def gradient(self, choices: Choices, legs: Sequence[Flown]) -> Floats:
+    def gradient(self, choices: Choices, legs: Sequence[Flown], model: Model) -> Floats:
         """Of the merit, from the costates. Setting it to zero gives the transversality conditions."""
         vector = np.zeros(len(self.low))
         slope, weight = self.split(vector), SPEED_KM_S
@@ -75,8 +81,8 @@ class Itinerary:
             weight /= leg.end[MASS_COSTATE]  # each leg's starts at 1, where the true one is continuous
             moving_start = weight * leg.start[COSTATE] @ self._met(choices, index)[1]
             moving_goal = -weight * leg.end[COSTATE] @ self._met(choices, index + 1)[1]
-            slope.dates[index] += moving_start - weight * leg.hamiltonian
-            slope.dates[index + 1] += moving_goal + weight * leg.hamiltonian
+            slope.dates[index] += moving_start - weight * hamiltonian(leg.start, model)
+            slope.dates[index + 1] += moving_goal + weight * hamiltonian(leg.end, model)
             ends = [(index, choices.outgoing[index], slope.outgoing[index], leg.start[PRIMER])]
             if index + 1 < self.leg_count:
                 ends.append((index + 1, choices.incoming[index], slope.incoming[index], -leg.end[PRIMER]))
@@ -92,8 +98,8 @@ class Itinerary:
         slope.speeds_km_s[0] += weight * self.problem.exhaust_speed * mass_slope_s_km
         return vector
 
-    def margins(self, vector: Floats) -> tuple[Floats, Floats]:
-        """How far inside each limit the choices are, and a row of slopes for each."""
+    def margins(self, vector: Floats, free: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+        """How far inside each limit the free choices are, and a row of slopes for each limit that they move."""
         choices, margins = self.split(vector), self._straight_rows @ vector - self._straight_floors
         turn_margins, turn_rows = np.zeros(self.leg_count - 1), np.zeros((self.leg_count - 1, len(vector)))
         for index, flyby in enumerate(self.problem.flybys):
@@ -107,7 +113,9 @@ class Itinerary:
             slope.speeds_km_s[index + 1] = -8.0 * sine**3 * speed_km_s / circular_km2_s2
             slope.incoming[index] = after / lengths - cosine * before / (before @ before)
             slope.outgoing[index + 1] = before / lengths - cosine * after / (after @ after)
-        return np.concatenate([margins, turn_margins]), np.concatenate([self._straight_rows, turn_rows])
+        moved = self._straight_rows[:, free].any(axis=1)
+        rows = np.concatenate([self._straight_rows[moved], turn_rows])
+        return np.concatenate([margins[moved], turn_margins]), rows[:, free]
 
     def _straight_limits(self) -> tuple[Floats, Floats]:
         """Rows and floors, as row . vector >= floor: the spans, the shortest leg and the longest journey."""
@@ -116,8 +124,8 @@ class Itinerary:
         limits = [*zip(each, self.low, strict=True), *zip(-each, -self.high, strict=True)]
         limits += [(later - earlier, SHORTEST_LEG) for earlier, later in itertools.pairwise(dates)]
         limits.append((dates[0] - dates[-1], -self.problem.longest))
-        limits = [(row, floor) for row, floor in limits if math.isfinite(floor) and row[self.is_free].any()]
-        return np.reshape([row for row, _ in limits], (-1, len(each))), np.array([floor for _, floor in limits])
+        limits = [(row, floor) for row, floor in limits if math.isfinite(floor)]
+        return np.array([row for row, _ in limits]), np.array([floor for _, floor in limits])
 
     def _met(self, choices: Choices, encounter: int) -> tuple[Floats, Floats, float]:
         lead = choices.lead[0] if encounter == self.leg_count else 0.0

@@ -15,34 +15,50 @@ _NO_ROOM = np.empty(0)
 class Flown(NamedTuple):
     start: Floats
     end: Floats
-    hamiltonian: float
     miss: Floats
 
 
 class Leg:
+    """Newton's method sees the leg through unknowns and misses that are chosen to be nearly linear in each other.
+
+    The unknowns are the costate of position outward and north, that of the phase along the orbit, and the primer
+    outward, ahead and north. Only the phase's makes the primer grow with time, so it is scaled by the duration. The
+    misses are in angular momentum, eccentricity and longitude swept.
+    """
+
     def __init__(
         self, start: Floats, log_mass: float, goal: Floats, sweep: float, duration: float, model: Model
     ) -> None:
         self._start, self._duration, self._model = [*start.tolist(), log_mass], duration, model
-        self._goal = np.array([*_slow_elements(goal), sweep])
+        self._goal, self._sweep, self._drift = np.array([*_slow_elements(goal), 0.0]), sweep, 1.0 + 1.5 * duration
         self._scratch = np.empty(SCRATCH_SHAPE)
-        self._outward = complex(start[0], start[1]) / math.hypot(start[0], start[1])
 
-    def flown(self, costates: Floats) -> Flown:
-        """The costates are in axes that turn with the starting longitude, so they stay good when the date moves.
-
-        The miss is in equinoctial elements and longitude swept, which answer to thrust almost linearly.
-        """
-        lx, ly, lz, px, py, pz = costates.tolist()
-        position, primer = complex(lx, ly) * self._outward, complex(px, py) * self._outward
-        start = np.array([*self._start, position.real, position.imag, lz, primer.real, primer.imag, pz, 1.0])
+    def flown(self, unknowns: Floats) -> Flown:
+        start = np.array([*self._start, *self._costates(unknowns), 1.0])
         end = start.copy()
-        sweep, hamiltonian, _ = compiled(fly)(end, self._duration, self._model, self._scratch, _NO_ROOM)
-        reached = np.array([*_slow_elements(end[STATE]), sweep]) if math.isfinite(sweep) else math.nan
-        return Flown(start, end, hamiltonian, reached - self._goal)
+        sweep, _, _ = compiled(fly)(end, self._duration, self._model, self._scratch, _NO_ROOM)
+        if not math.isfinite(sweep):
+            return Flown(start, end, np.full(6, math.nan))
+        return Flown(start, end, [*_slow_elements(end[STATE]), (sweep - self._sweep) / self._drift] - self._goal)
 
-    def miss(self, costates: Floats) -> Floats:
-        return self.flown(costates).miss
+    def miss(self, unknowns: Floats) -> Floats:
+        return self.flown(unknowns).miss
+
+    def _costates(self, unknowns: Floats) -> tuple[float, ...]:
+        """Vectors in the ecliptic are complex numbers here, so that a product turns them."""
+        l_out, lz, l_phase, p_out, p_ahead, pz = unknowns.tolist()
+        x, y, z, vx, vy, vz, _ = self._start
+        outward = complex(x, y) / math.hypot(x, y)
+        velocity, gravity = complex(vx, vy) / outward, -(math.hypot(x, y, z) ** -3)
+        # The costate of the phase is lambda_r . v + lambda_v . g, which leaves one component of lambda_r to find.
+        others = l_out * velocity.real + lz * vz + gravity * (p_out * math.hypot(x, y) + pz * z)
+        l_ahead = (l_phase / self._drift - others) / velocity.imag
+        position, primer = complex(l_out, l_ahead) * outward, complex(p_out, p_ahead) * outward
+        return position.real, position.imag, lz, primer.real, primer.imag, pz
+
+
+def hamiltonian(point: Floats, model: Model) -> float:
+    return compiled(fly)(point, 0.0, model, np.empty(SCRATCH_SHAPE), _NO_ROOM)[1]
 
 
 def _slow_elements(state: Floats) -> tuple[float, float, float, float, float]:

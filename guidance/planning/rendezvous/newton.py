@@ -6,24 +6,25 @@ import numpy as np
 
 from guidance.planning.rendezvous.units import Floats
 
-DIFFERENCE_STEP = 1e-7
-SINGULAR_BELOW = 1e-9
+MAX_JACOBIANS = 15
+SINGULAR_BELOW = 1e-12
 DAMPINGS = (1.0, 0.5, 0.25, 0.1, 0.03, 0.01)
 REUSE_BELOW = 0.2
 
 
 def find_root(
-    residual: Callable[[Floats], Floats], guess: Floats, tolerance: float, max_jacobians: int
+    residual: Callable[[Floats], Floats], guess: Floats, tolerance: float, nudge: float, diagonal: Floats | None = None
 ) -> Floats | None:
-    """A point at which no residual is above the tolerance, or None."""
+    """A point at which no residual is above the tolerance, or None. `diagonal` is added to the Jacobian."""
     x, error = guess, residual(guess)
-    for _ in range(max_jacobians):
+    for _ in range(MAX_JACOBIANS):
         if not np.abs(error).max() > tolerance:
             break
-        jacobian = np.array([residual(x + nudge) - error for nudge in DIFFERENCE_STEP * np.eye(len(x))]).T
+        jacobian = np.array([residual(x + nudge * axis) - error for axis in np.eye(len(x))]).T / nudge
         if not np.isfinite(jacobian).all():
             return None
-        inverse = np.linalg.pinv(jacobian / DIFFERENCE_STEP, SINGULAR_BELOW)
+        added = 0.0 if diagonal is None else np.diag(diagonal)
+        inverse = np.linalg.pinv(jacobian + added, SINGULAR_BELOW)
         step = -inverse @ error
         # Progress is judged by the next step's length (Deuflhard's test), which no scaling of the equations upsets.
         for damping in DAMPINGS:

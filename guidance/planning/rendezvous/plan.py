@@ -1,9 +1,9 @@
 """A solved trajectory, and what can be read from it."""
 
+import dataclasses
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -20,9 +20,10 @@ from guidance.planning.rendezvous.extremal import (
     fly,
     primer_length,
 )
-from guidance.planning.rendezvous.homotopy import Candidate, fly_legs, model_of
+from guidance.planning.rendezvous.shooting import Candidate, fly_legs, model_of
 from guidance.planning.rendezvous.itinerary import Itinerary
-from guidance.planning.rendezvous.problem import Problem
+from guidance.planning.rendezvous.leg import hamiltonian
+from guidance.planning.rendezvous.problem import SHORTEST_LEG, Problem
 from guidance.planning.rendezvous.units import SPEED_KM_S, Floats
 
 MAX_SWITCHES = 1000
@@ -58,7 +59,7 @@ class PlannedFlyby(NamedTuple):
     """Of the hyperbola's plane."""
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class RendezvousPlan:
     problem: Problem
     legs: tuple[PlannedLeg, ...]
@@ -83,7 +84,7 @@ class RendezvousPlan:
         return np.asarray(self.points(leg, np.array([leg.duration]))[0])
 
     def hamiltonian(self, point: Floats) -> float:
-        return compiled(fly)(point.copy(), 0.0, self._model, np.empty(SCRATCH_SHAPE), np.empty(0))[1]
+        return hamiltonian(point, self._model)
 
     def arcs(self, leg: PlannedLeg) -> list[Arc]:
         point, switches = np.array(leg.start), np.empty(MAX_SWITCHES)
@@ -116,7 +117,17 @@ def plan_from(itinerary: Itinerary, solution: Candidate, window: Sequence[Window
         start[COSTATE] *= scale
         start[MASS_COSTATE] = scale
         legs.append(PlannedLeg(date, next_date - date, tuple(start.tolist())))
-    return RendezvousPlan(itinerary.problem, tuple(legs), tuple(window))
+    return _without_idle_end(RendezvousPlan(itinerary.problem, tuple(legs), tuple(window)))
+
+
+def _without_idle_end(plan: RendezvousPlan) -> RendezvousPlan:
+    """After its last burn the spacecraft is already with the target, so it arrives then if the dates allow."""
+    *earlier, last = plan.legs
+    coast = plan.arcs(last)[-1]
+    duration = max(coast.start, plan.problem.arrival.low - last.date, SHORTEST_LEG)
+    if coast.is_on or duration >= last.duration:
+        return plan
+    return dataclasses.replace(plan, legs=(*earlier, last._replace(duration=duration)))
 
 
 def sampled(start: Floats, times: Floats, model: Model) -> Floats:

@@ -8,7 +8,8 @@ import numpy as np
 
 from guidance.errors import InfeasibleError
 from guidance.planning.rendezvous.extremal import primer_length, throttle_and_gain
-from guidance.planning.rendezvous.homotopy import Candidate, climb, fly_legs, model_of, sharpen
+from guidance.planning.rendezvous.shooting import Candidate, climb, fly_legs, model_of
+from guidance.planning.rendezvous.homotopy import exact, nearly_sharp
 from guidance.planning.rendezvous.itinerary import Itinerary
 from guidance.planning.rendezvous.plan import RendezvousPlan, WindowPoint, plan_from, sampled
 from guidance.planning.rendezvous.problem import Problem, Span
@@ -30,15 +31,15 @@ def plan_rendezvous(problem: Problem, progress: Callable[[float], None] = lambda
     itinerary, draw = Itinerary(problem), np.random.default_rng(SEED)
     with np.errstate(all="ignore"):  # a lost flight is NaN, and is dropped
         if problem.dates[0].is_free:
-            rough, exact, window = _search_window(itinerary, draw, progress)
+            rough, window = _search_window(itinerary, draw, progress)
         else:
             is_simple = not problem.flybys and not problem.dates[-1].is_free
             count = DIRECT_STARTS if is_simple else FLYBY_STARTS
             rough, window = _explore(itinerary, (random_start(itinerary, draw) for _ in _ticks(count, progress))), []
-            exact = _finish(itinerary, rough, FINALISTS)
-        if not exact:
+        finished = _finish(itinerary, rough)
+        if not finished:
             raise InfeasibleError(_why_not(itinerary, rough))
-    plan = plan_from(itinerary, _distinct(exact)[0], window)
+    plan = plan_from(itinerary, _distinct(finished)[0], window)
     if plan.final_mass_kg < problem.vehicle.dry_mass_kg:
         raise InfeasibleError(
             f"the best trajectory found arrives with {plan.final_mass_kg:.1f} kg, which is below the dry mass of "
@@ -49,27 +50,28 @@ def plan_rendezvous(problem: Problem, progress: Callable[[float], None] = lambda
 
 def _search_window(
     itinerary: Itinerary, draw: np.random.Generator, progress: Callable[[float], None]
-) -> tuple[list[Candidate], list[Candidate], list[WindowPoint]]:
+) -> tuple[list[Candidate], list[WindowPoint]]:
     """Solve at evenly spaced departures, then let the departure move from the best of them."""
     problem, span = itinerary.problem, itinerary.problem.dates[0]
     count = min(max(math.ceil((span.high - span.low) * TIME_DAYS / DATE_SPACING_DAYS) + 1, FEWEST_DATES), MOST_DATES)
     dates, starts_a_date = np.linspace(*span, count), FLYBY_STARTS_A_DATE if problem.flybys else DIRECT_STARTS_A_DATE
     rough: list[Candidate] = []
-    exact, window, before = [], [], rough[:]
+    sharp, window, before = rough[:], [], rough[:]
     for index in _ticks(count, progress):
         held = Itinerary(dataclasses.replace(problem, departure=Span(dates[index], dates[index])))
         starts = [random_start(held, draw) for _ in range(max(starts_a_date, 8 * starts_a_date // count))]
         # The date before is a start too. It is smoothed again, so that it can follow the move.
         starts += [old._replace(choices=np.clip(old.choices, held.low, held.high), smoothing=1.0) for old in before]
         found = _explore(held, starts)
-        finished = _finish(held, [one for one in found if _longest_primer(held, one) < HOPELESS_PRIMER][:2], 1)
+        hopeful = [one for one in found[:2] if _longest_primer(held, one) < HOPELESS_PRIMER]
+        best = next(filter(None, (nearly_sharp(held, one) for one in hopeful)), None)
         before = found[:1]
         rough += before
-        exact += finished
-        final_mass_kg = problem.vehicle.mass_kg * math.exp(finished[0].log_mass) if finished else None
+        sharp += [best] if best else []
+        final_mass_kg = problem.vehicle.mass_kg * math.exp(best.log_mass) if best else None
         window.append(WindowPoint(float(dates[index]), final_mass_kg))
     rough = _distinct(climb(itinerary, one) for one in _distinct(rough)[:SHORTLIST])
-    return rough, exact + _finish(itinerary, rough, FINALISTS), window
+    return [*rough[:FINALISTS], *_distinct(sharp)[:SHORTLIST]], window
 
 
 def _explore(itinerary: Itinerary, starts: Iterable[Candidate]) -> list[Candidate]:
@@ -78,15 +80,14 @@ def _explore(itinerary: Itinerary, starts: Iterable[Candidate]) -> list[Candidat
     return _distinct(climb(itinerary, summit._replace(smoothing=RANKING_SMOOTHING)) for summit in summits)
 
 
-def _finish(itinerary: Itinerary, rough: list[Candidate], wanted: int) -> list[Candidate]:
-    exact: list[Candidate] = []
+def _finish(itinerary: Itinerary, rough: list[Candidate]) -> list[Candidate]:
+    finished: list[Candidate] = []
     for candidate in rough:
         # Smoothing flatters, so one that is already lighter than an exact solution cannot win.
-        if len(exact) == wanted or any(candidate.log_mass < other.log_mass for other in exact):
-            break
-        if found := sharpen(itinerary, candidate):
-            exact.append(found)
-    return exact
+        may_win = all(candidate.log_mass > other.log_mass + SAME_LOG_MASS for other in finished)
+        if may_win and (found := exact(itinerary, candidate)):
+            finished.append(found)
+    return finished
 
 
 def _distinct(candidates: Iterable[Candidate | None]) -> list[Candidate]:
