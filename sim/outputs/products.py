@@ -3,14 +3,16 @@
 import csv
 import math
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import ccsds_ndm
 import numpy as np
 
 from sim.flight.result import Flight
 from sim.orbits.elements import local_axes
+from sim.orbits.epoch import Epoch
 from sim.orbits.frames import Floats
 from sim.text import printable
 
@@ -23,43 +25,54 @@ BURN_COLUMNS = (
 )
 
 
+class Centre(NamedTuple):
+    body: str
+    frame: str
+
+
+EARTH, SUN = Centre("EARTH", "GCRF"), Centre("SUN", "ICRF")
+Names = tuple[str, str]
+"""The object's name and its designator; either may be empty."""
+
+
+def write_ephemeris(path: Path, epoch: Epoch, names: Names, *segments: Floats, centre: Centre = EARTH) -> None:
+    """An OEM. Each segment has rows of seconds from the epoch, position and velocity; further columns are ignored."""
+    parts = [_segment(epoch, names, rows, centre) for rows in segments]
+    path.write_text(ccsds_ndm.Oem(_header(epoch), parts).to_str("kvn"), "ascii")
+
+
+def write_state(
+    path: Path, epoch: Epoch, names: Names, row: Floats, parameters: Iterable[str] = (), centre: Centre = EARTH
+) -> None:
+    """An OPM, from a row of seconds from the epoch, position, velocity and mass."""
+    time_s, x, y, z, vx, vy, vz, mass_kg = row.tolist()
+    (stamp,) = epoch.stamps([time_s])
+    data = ccsds_ndm.OpmData(ccsds_ndm.StateVector(stamp, x, y, z, vx, vy, vz))
+    metadata = ccsds_ndm.OpmMetadata(*map(_kvn_text, names), *centre, "UTC")
+    text = ccsds_ndm.Opm(_header(epoch), ccsds_ndm.OpmSegment(metadata, data)).to_str("kvn")
+    # The library has no constructor for the block of spacecraft parameters.
+    path.write_text("\n".join([text.rstrip(), _parameter("MASS", mass_kg, " [kg]"), *parameters, ""]), "ascii")
+
+
 def write_oem(path: Path, flight: Flight) -> None:
-    time_s = flight.trajectory[:, 0]
-    _, rows = np.unique(time_s // CLOSEST_STATES_S, return_index=True)
-    rows = rows[np.diff(time_s[rows], prepend=-np.inf) >= 0.2 * CLOSEST_STATES_S]
-    rows = np.append(rows[(time_s[rows] <= time_s[-1] - 1.0) | ((rows == 0) & (len(time_s) > 1))], len(time_s) - 1)
-    stamps = flight.mission.start._epoch.stamps(time_s[rows])
-    metadata = ccsds_ndm.OemMetadata(*_identity(flight), stamps[0], stamps[-1], "EARTH", "GCRF", "UTC")
-    if len(rows) > 1:
-        metadata.interpolation, metadata.interpolation_degree = "HERMITE", 3
-    data = ccsds_ndm.OemData.from_numpy(stamps, flight.trajectory[rows, 1:7])
-    path.write_text(ccsds_ndm.Oem(_header(flight), [ccsds_ndm.OemSegment(metadata, data)]).to_str("kvn"), "ascii")
+    write_ephemeris(path, flight.mission.start._epoch, _names(flight), flight.trajectory)
 
 
 def write_opm(path: Path, flight: Flight) -> None:
-    time_s, x, y, z, vx, vy, vz, mass_kg = flight.trajectory[-1].tolist()
-    (stamp,) = flight.mission.start._epoch.stamps([time_s])
-    data = ccsds_ndm.OpmData(ccsds_ndm.StateVector(stamp, x, y, z, vx, vy, vz))
-    metadata = ccsds_ndm.OpmMetadata(*_identity(flight), "EARTH", "GCRF", "UTC")
-    text = ccsds_ndm.Opm(_header(flight), ccsds_ndm.OpmSegment(metadata, data)).to_str("kvn")
-    # The library has no constructor for this block.
     craft = flight.mission.scenario.spacecraft
     parameters = (
-        ("MASS", mass_kg, " [kg]"),
-        ("SOLAR_RAD_AREA", craft.exposed_area_m2, " [m**2]"),
-        ("SOLAR_RAD_COEFF", craft.reflectivity, ""),
-        ("DRAG_AREA", craft.exposed_area_m2, " [m**2]"),
-        ("DRAG_COEFF", craft.drag_coefficient, ""),
+        _parameter("SOLAR_RAD_AREA", craft.exposed_area_m2, " [m**2]"),
+        _parameter("SOLAR_RAD_COEFF", craft.reflectivity),
+        _parameter("DRAG_AREA", craft.exposed_area_m2, " [m**2]"),
+        _parameter("DRAG_COEFF", craft.drag_coefficient),
     )
-    path.write_text(
-        text.rstrip() + "\n" + "".join(f"{key:20} = {value!r}{unit}\n" for key, value, unit in parameters), "ascii"
-    )
+    write_state(path, flight.mission.start._epoch, _names(flight), flight.trajectory[-1], parameters)
 
 
 def write_burn_table(path: Path, flight: Flight) -> None:
     """Each row holds one direction in the local frame, and gives it in GCRF at the row's start."""
     name, epoch, exhaust_speed_m_s = (
-        _identity(flight)[0],
+        _kvn_text(_names(flight)[0]),
         flight.mission.start._epoch,
         flight.mission.vehicle.exhaust_speed_m_s,
     )
@@ -104,14 +117,30 @@ def _steady_spans(thrust: Floats) -> Iterator[tuple[int, int, int, Floats]]:
         first = row
 
 
-def _header(flight: Flight) -> ccsds_ndm.OdmHeader:
+def _segment(epoch: Epoch, names: Names, trajectory: Floats, centre: Centre) -> ccsds_ndm.OemSegment:
+    time_s = trajectory[:, 0]
+    _, rows = np.unique(time_s // CLOSEST_STATES_S, return_index=True)
+    rows = rows[np.diff(time_s[rows], prepend=-np.inf) >= 0.2 * CLOSEST_STATES_S]
+    rows = np.append(rows[(time_s[rows] <= time_s[-1] - 1.0) | ((rows == 0) & (len(time_s) > 1))], len(time_s) - 1)
+    stamps = epoch.stamps(time_s[rows])
+    metadata = ccsds_ndm.OemMetadata(*map(_kvn_text, names), stamps[0], stamps[-1], *centre, "UTC")
+    if len(rows) > 1:
+        metadata.interpolation, metadata.interpolation_degree = "HERMITE", 3
+    return ccsds_ndm.OemSegment(metadata, ccsds_ndm.OemData.from_numpy(stamps, trajectory[rows, 1:7]))
+
+
+def _parameter(key: str, value: float, unit: str = "") -> str:
+    return f"{key:20} = {value!r}{unit}"
+
+
+def _header(epoch: Epoch) -> ccsds_ndm.OdmHeader:
     """Dated at the flight's start and not by the clock, so that equal flights give equal files."""
-    return ccsds_ndm.OdmHeader(flight.mission.start._epoch.stamps([0.0])[0], "RESTATION")
+    return ccsds_ndm.OdmHeader(epoch.stamps([0.0])[0], "RESTATION")
 
 
-def _identity(flight: Flight) -> tuple[str, str]:
+def _names(flight: Flight) -> Names:
     start = flight.mission.start
-    return _kvn_text(start.name or flight.mission.scenario.name), _kvn_text(start.object_id)
+    return start.name or flight.mission.scenario.name, start.object_id
 
 
 def _kvn_text(text: str) -> str:
