@@ -7,7 +7,7 @@ import typer
 
 from sim.cli.console import Json, Out, Scenario, new_app, reporting, run_app
 
-app = new_app("Plan and fly optimal station changes with an electric thruster.")
+app = new_app("Plan and fly optimal manoeuvres with an electric thruster.")
 
 Jobs = Annotated[
     int | None, typer.Option(min=1, max=256, metavar="N", help="Local processes. Default: up to one a core.")
@@ -18,15 +18,21 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on t
 @app.command()
 def plan(
     scenario: Scenario,
-    out: Annotated[Path | None, typer.Option(metavar="PLAN_FILE", help="Store the plan in this file.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="PLAN_FILE", help="Store the plan here. For a rendezvous, a folder, with a report."),
+    ] = None,
     products: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write a predicted OEM and a burn table here.")
     ] = None,
     json: Json = False,
 ) -> None:
-    """Find the manoeuvre, and compare it with tangential thrust and hydrazine."""
+    """Find the manoeuvre. A station change is compared with tangential thrust and hydrazine."""
     with reporting(json) as show:
-        from sim.cli.planning import run_plan
+        if _is_rendezvous(scenario):
+            from sim.cli.rendezvous import run_plan
+        else:
+            from sim.cli.planning import run_plan
 
         show(run_plan(scenario, out, products))
 
@@ -39,9 +45,12 @@ def simulate(
     out: Out = None,
     json: Json = False,
 ) -> None:
-    """Fly the manoeuvre closed loop. Exits 1 if it does not arrive."""
+    """Fly the manoeuvre closed loop, or a rendezvous open loop. Exits 1 if it does not arrive."""
     with reporting(json) as show:
-        from sim.cli.flying import run_simulate
+        if _is_rendezvous(scenario):
+            from sim.cli.rendezvous import run_simulate
+        else:
+            from sim.cli.flying import run_simulate
 
         show(run_simulate(scenario, plan, run, out))
 
@@ -136,6 +145,12 @@ def figures(
         from sim.cli.planning import run_figures
 
         show(run_figures(out))
+
+
+def _is_rendezvous(scenario: str) -> bool:
+    from sim.scenario.loading import is_rendezvous, locate, read_tables
+
+    return is_rendezvous(read_tables(locate(scenario)))
 
 
 def main() -> None:

@@ -3,17 +3,19 @@
 import os
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from sim.errors import InputError, excerpt, suggestion
 from sim.scenario.bundled import examples
 from sim.scenario.messages import explain
-from sim.scenario.schema import Scenario
+from sim.scenario.schema import Scenario, Table
 from sim.text import read_text
 
 LIMIT_MB = 1
+
+T = TypeVar("T", bound=Table)
 
 
 def locate(source: str) -> Path:
@@ -36,11 +38,28 @@ def read_tables(path: Path) -> dict[str, Any]:
     return tables
 
 
+def is_rendezvous(tables: dict[str, Any]) -> bool:
+    """By its type; or by its tables, so that a misspelt type is the only fault that is reported."""
+    maneuver = tables.get("maneuver")
+    kind = maneuver.get("type") if isinstance(maneuver, dict) else None
+    return str(kind).strip().lower() == "rendezvous" or {"departure", "target"} <= tables.keys()
+
+
 def validate(tables: dict[str, Any], path: Path) -> Scenario:
+    """As a manoeuvre about the Earth."""
+    if is_rendezvous(tables):
+        raise InputError(
+            f"{path}: maneuver.type = 'rendezvous' has no onboard guidance, campaign or sweep. "
+            "Use `restation plan` or `restation simulate`"
+        )
+    return validate_as(Scenario, tables, path)
+
+
+def validate_as(model: type[T], tables: dict[str, Any], path: Path) -> T:
     try:
-        return Scenario.model_validate(tables)
+        return model.model_validate(tables)
     except ValidationError as error:
-        raise InputError("\n".join(f"{path}: {line}" for line in explain(error))) from None
+        raise InputError("\n".join(f"{path}: {line}" for line in explain(error, model))) from None
 
 
 def _lower_keys(value: Any) -> Any:

@@ -1,5 +1,6 @@
 """Say what is wrong with a scenario in the user's terms: the key, the value and the fix."""
 
+from datetime import date, time
 from typing import Any, get_args
 
 from pydantic import ValidationError
@@ -32,10 +33,10 @@ _WANTED = {
 }
 
 
-def explain(error: ValidationError) -> list[str]:
+def explain(error: ValidationError, root: type[Table]) -> list[str]:
     # A misspelt key also shows as a missing one: put the cause first.
     problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
-    lines = [_explain_one(problem) for problem in problems[:MAX_LISTED]]
+    lines = [_explain_one(problem, root) for problem in problems[:MAX_LISTED]]
     return lines if len(problems) <= MAX_LISTED else [*lines, f"and {len(problems) - MAX_LISTED} more"]
 
 
@@ -55,32 +56,41 @@ def require_known_key(key: str) -> str:
     return matches[0]
 
 
-def _explain_one(problem: ErrorDetails) -> str:
+def _explain_one(problem: ErrorDetails, root: type[Table]) -> str:
     kind, location, context = problem["type"], problem["loc"], problem.get("ctx", {})
     key = printable("".join(f"[{part + 1}]" if isinstance(part, int) else f".{part[:60]}" for part in location)[1:])
     if kind == "extra_forbidden":
-        return f"{key} is not a known key: {_hint(location)}"
+        return f"{key} is not a known key: {_hint(location, root)}"
     if kind == "missing":
         return f"[{key}] is missing: add that table" if len(location) == 1 else f"{key} is missing: add it"
     if kind == "value_error" and isinstance(problem["input"], dict):
         return f"[{key}]: {context['error']}" if key else str(context["error"])
     if kind == "value_error":
-        return f"{key} = {excerpt(problem['input'])} {context['error']}"
+        return f"{key} = {_as_typed(problem['input'])} {context['error']}"
     if kind in _WANTED:
-        return f"{key} must be {_WANTED[kind].format(key=key, **context)}, not {excerpt(problem['input'])}"
+        return f"{key} must be {_WANTED[kind].format(key=key, **context)}, not {_as_typed(problem['input'])}"
     return f"{key}: {problem['msg']}"
 
 
-def _hint(location: tuple[int | str, ...]) -> str:
-    table: type[Table] = Scenario
+def _as_typed(value: Any) -> str:
+    """Dates as TOML writes them, and not as Python does."""
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, list) and len(value) <= 3 and any(isinstance(item, date | time) for item in value):
+        return f"[{', '.join(map(_as_typed, value))}]"
+    return excerpt(value)
+
+
+def _hint(location: tuple[int | str, ...], root: type[Table]) -> str:
+    table = root
     for part in location[:-1]:
         if isinstance(part, str):
             table = _table_in(table.model_fields[part].annotation) or table
     word = str(location[-1])
-    for name, field in Scenario.model_fields.items():
+    for name, field in root.model_fields.items():
         if (home := _table_in(field.annotation)) and word in home.model_fields:
             return f"it belongs under [{name}]"
-    if word in Scenario.model_fields:
+    if word in root.model_fields:
         return "it belongs at the top of the file, before any table"
     return suggestion(word, table.model_fields)
 

@@ -66,7 +66,7 @@ class Target:
 
     def rate(self, date: float) -> Floats:
         position, velocity = self.state(date).reshape(2, 3)
-        return np.concatenate([velocity, -position / math.hypot(*position) ** 3])
+        return np.array([*velocity, *(-position / math.hypot(*position) ** 3)])
 
     def mean_longitude(self, date: float) -> float:
         return math.radians(self.node_deg + self.argument_of_perihelion_deg) + self._mean_anomaly(date)

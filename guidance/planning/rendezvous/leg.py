@@ -58,7 +58,8 @@ class Leg:
 
 
 def hamiltonian(point: Floats, model: Model) -> float:
-    return compiled(fly)(point, 0.0, model, np.empty(SCRATCH_SHAPE), _NO_ROOM)[1]
+    _, value, _ = compiled(fly)(point, 0.0, model, np.empty(SCRATCH_SHAPE), _NO_ROOM)
+    return float(value)
 
 
 def _slow_elements(state: Floats) -> tuple[float, float, float, float, float]:

@@ -20,10 +20,10 @@ from guidance.planning.rendezvous.extremal import (
     fly,
     primer_length,
 )
-from guidance.planning.rendezvous.shooting import Candidate, fly_legs, model_of
 from guidance.planning.rendezvous.itinerary import Itinerary
 from guidance.planning.rendezvous.leg import hamiltonian
 from guidance.planning.rendezvous.problem import SHORTEST_LEG, Problem
+from guidance.planning.rendezvous.shooting import Candidate, fly_legs, model_of
 from guidance.planning.rendezvous.units import SPEED_KM_S, Floats
 
 MAX_SWITCHES = 1000

@@ -11,6 +11,7 @@ from guidance.vehicle import Vehicle
 
 SHORTEST_LEG_DAYS = 20.0
 SHORTEST_LEG = SHORTEST_LEG_DAYS / TIME_DAYS
+INSTANT = 1e-9
 
 
 class Span(NamedTuple):
@@ -64,4 +65,5 @@ class Problem:
         first, last = max(lows[0], lows[-1] - self.longest), min(highs[-1], highs[0] + self.longest)
         earliest = itertools.accumulate((first, *lows[1:]), lambda before, low: max(low, before + SHORTEST_LEG))
         latest = itertools.accumulate((last, *highs[-2::-1]), lambda after, high: min(high, after - SHORTEST_LEG))
-        return [Span(low, max(low, high)) for low, high in zip(earliest, reversed(list(latest)), strict=True)]
+        spans = zip(earliest, reversed(list(latest)), strict=True)
+        return [Span(low, high if high > low + INSTANT else low) for low, high in spans]

@@ -8,11 +8,11 @@ import numpy as np
 
 from guidance.errors import InfeasibleError
 from guidance.planning.rendezvous.extremal import primer_length, throttle_and_gain
-from guidance.planning.rendezvous.shooting import Candidate, climb, fly_legs, model_of
 from guidance.planning.rendezvous.homotopy import exact, nearly_sharp
 from guidance.planning.rendezvous.itinerary import Itinerary
 from guidance.planning.rendezvous.plan import RendezvousPlan, WindowPoint, plan_from, sampled
 from guidance.planning.rendezvous.problem import Problem, Span
+from guidance.planning.rendezvous.shooting import Candidate, climb, fly_legs, model_of
 from guidance.planning.rendezvous.starts import random_start
 from guidance.planning.rendezvous.units import TIME_DAYS
 

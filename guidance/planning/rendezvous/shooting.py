@@ -145,7 +145,7 @@ def settle(itinerary: Itinerary, start: Candidate, moves_dates: bool = False) ->
 
     tolerance = ROUGH_TOLERANCE if start.smoothing else EXACT_TOLERANCE
     guess = np.concatenate([start.costates.ravel(), start.choices[free]])
-    stiffening = -STATIONARITY_WEIGHT * STIFFNESS_KM_S * (np.arange(len(guess)) >= count)
+    stiffening = np.where(np.arange(len(guess)) < count, 0.0, -STATIONARITY_WEIGHT * STIFFNESS_KM_S)
     root = find_root(residual, guess, tolerance, _nudge(model), stiffening)
     if root is None:
         return None
@@ -163,5 +163,3 @@ def _allowed_part(step: Floats, margins: Floats, slopes: Floats) -> Floats:
     system, last = np.vstack([slopes.T, shortfalls]), np.eye(len(step) + 1)[-1]
     error = system @ nnls(system, last)[0] - last
     return np.asarray(step - error[:-1] / error[-1])
-
-

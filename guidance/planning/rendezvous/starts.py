@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from guidance.planning.rendezvous.shooting import Candidate
 from guidance.planning.rendezvous.itinerary import Itinerary
 from guidance.planning.rendezvous.problem import SHORTEST_LEG, Problem
+from guidance.planning.rendezvous.shooting import Candidate
 from guidance.planning.rendezvous.units import Floats
 
 DATE_DRAWS = 12
