@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from guidance.constants import ASTRONOMICAL_UNIT_KM, SUN_MU_KM3_S2
+from guidance.constants import ASTRONOMICAL_UNIT_KM, DAY_S, SUN_MU_KM3_S2
 from guidance.planning.rendezvous.bodies import ECLIPTIC_TO_EQUATOR
 from guidance.planning.rendezvous.extremal import LOG_MASS, POSITION, PRIMER, VELOCITY
-from guidance.planning.rendezvous.plan import PlannedLeg, RendezvousPlan
+from guidance.planning.rendezvous.plan import Arc, PlannedLeg, RendezvousPlan
 from guidance.planning.rendezvous.units import LENGTH_KM, SPEED_KM_S, TIME_S, Floats
 
 BURN_ROW_S = 1800.0
+SHORTER_ROWS_BEYOND_S = 700 * DAY_S
 COAST_ROW_S = 43200.0
 _AHEAD = (0.0, 1.0, 0.0)
 
@@ -55,7 +56,7 @@ def _predict_leg(plan: RendezvousPlan, leg: PlannedLeg) -> Leg:
     """Each row of a burn holds the thrust of its middle, and rows end exactly on the switches."""
     edges, is_on = [0.0], []
     for arc in plan.arcs(leg):
-        rows = math.ceil((arc.end - arc.start) * TIME_S / (BURN_ROW_S if arc.is_on else COAST_ROW_S))
+        rows = math.ceil((arc.end - arc.start) * TIME_S / (_burn_row_s(plan, leg, arc) if arc.is_on else COAST_ROW_S))
         edges += np.linspace(arc.start, arc.end, rows + 1)[1:].tolist()
         is_on += [arc.is_on] * rows
     times = [time for start, end in itertools.pairwise(edges) for time in (start, 0.5 * (start + end))]
@@ -71,6 +72,17 @@ def _predict_leg(plan: RendezvousPlan, leg: PlannedLeg) -> Leg:
     thrust_n = np.where(is_on, vehicle.thrust_n / np.sum(middles[:, POSITION] ** 2, axis=1), 0.0)
     directions = np.where(np.array(is_on)[:, None], _local_primer(middles), _AHEAD)
     return Leg(np.column_stack(trajectory), np.column_stack([time_s[:-1], np.diff(time_s), thrust_n, directions]))
+
+
+def _burn_row_s(plan: RendezvousPlan, leg: PlannedLeg, arc: Arc) -> float:
+    """Holding the thrust costs a miss that grows as the square of the angle a row spans, and with the time left.
+
+    A flyby magnifies it further.
+    """
+    nearest = np.linalg.norm(plan.points(leg, np.linspace(arc.start, arc.end, 20))[:, POSITION], axis=1).min()
+    time_left_s = (plan.dates[-1] - leg.date - arc.start) * TIME_S
+    for_time = min(math.sqrt(SHORTER_ROWS_BEYOND_S / time_left_s), 1.0)
+    return float(BURN_ROW_S * min(nearest, 1.0) ** 1.5 * for_time * (1.0 if leg == plan.legs[-1] else 0.5))
 
 
 def _local_primer(points: Floats) -> Floats:

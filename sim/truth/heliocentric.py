@@ -26,8 +26,8 @@ class Planet(NamedTuple):
     radius_km: float
 
     def state(self, tt: tuple[float, float]) -> Floats:
-        position_au, velocity_au_day = erfa.plan94(*tt, self.erfa_number).tolist()
-        return np.array([*position_au, *np.divide(velocity_au_day, DAY_S)], float) * ASTRONOMICAL_UNIT_KM
+        found = erfa.plan94(*tt, self.erfa_number)
+        return np.asarray(ASTRONOMICAL_UNIT_KM * np.concatenate([found["p"], found["v"] / DAY_S]))
 
     def swing(self, state: Floats, tt: tuple[float, float], altitude_km: float, normal: Floats) -> Floats:
         """The state after a hyperbola of that height and plane. Outside the sphere of influence, nothing happens."""

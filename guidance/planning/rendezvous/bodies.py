@@ -62,7 +62,7 @@ class Target:
         cos, sin, squash = math.cos(eccentric), math.sin(eccentric), math.sqrt(1.0 - e * e)
         speed = 1.0 / (math.sqrt(a) * (1.0 - e * cos))
         in_plane = np.array([[a * (cos - e), a * squash * sin], [-speed * sin, speed * squash * cos]])
-        return (in_plane @ self._plane).ravel()
+        return np.ravel(in_plane @ self._plane)
 
     def rate(self, date: float) -> Floats:
         position, velocity = self.state(date).reshape(2, 3)

@@ -19,7 +19,7 @@ class Flown(NamedTuple):
 
 
 class Leg:
-    """Newton's method sees the leg through unknowns and misses that are chosen to be nearly linear in each other.
+    """The solver sees the leg through unknowns and misses that are chosen to be nearly linear in each other.
 
     The unknowns are the costate of position outward and north, that of the phase along the orbit, and the primer
     outward, ahead and north. Only the phase's makes the primer grow with time, so it is scaled by the duration. The

@@ -24,6 +24,7 @@ RANKING_SMOOTHING = 0.4
 SHORTLIST, FINALISTS = 6, 3
 SAME_LOG_MASS = 2e-4
 HOPELESS_PRIMER = 30.0
+AMPLE_THRUST_BELOW = 0.6
 
 
 def plan_rendezvous(problem: Problem, progress: Callable[[float], None] = lambda share: None) -> RendezvousPlan:
@@ -118,4 +119,8 @@ def _why_not(itinerary: Itinerary, rough: list[Candidate]) -> str:
         points = sampled(leg.start, np.linspace(0.0, duration, 100), model)
         throttles.append(np.mean([throttle_and_gain(primer_length(at), model.smoothing, True)[0] for at in points]))
     need = f"an average of {max(throttles):.0%} of full thrust on leg {np.argmax(throttles) + 1}"
-    return f"no trajectory was found within the thrust limit: the nearest did not converge, and needs {need}. {advice}"
+    if max(throttles) < AMPLE_THRUST_BELOW:
+        return (
+            f"the solver did not converge, though the best start needs only {need}. Move the dates, or lower the thrust"
+        )
+    return f"no trajectory was found within the thrust limit: the nearest needs {need}. {advice}"

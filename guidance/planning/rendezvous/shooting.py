@@ -9,7 +9,7 @@ from scipy.optimize import minimize, nnls
 from guidance.planning.rendezvous.extremal import LOG_MASS, PRIMER, Model
 from guidance.planning.rendezvous.itinerary import Itinerary
 from guidance.planning.rendezvous.leg import Flown
-from guidance.planning.rendezvous.newton import find_root
+from guidance.planning.rendezvous.roots import Effort, creep_to_root, find_root
 from guidance.planning.rendezvous.problem import Problem
 from guidance.planning.rendezvous.units import Floats
 
@@ -58,10 +58,13 @@ def fly_legs(itinerary: Itinerary, candidate: Candidate) -> list[Flown]:
 def join_legs(itinerary: Itinerary, candidate: Candidate) -> tuple[Candidate, list[Flown]] | None:
     """Find each leg's costates in turn, with the choices held."""
     choices, model = itinerary.split(candidate.choices), model_of(itinerary.problem, candidate.smoothing)
+    effort = Effort(ROUGH_TOLERANCE, _nudge(model), first_step=1.0, max_trials=60)
     legs, found, log_mass = [], [], math.log(itinerary.escape_mass(choices))
     for index, (turns, guess) in enumerate(zip(candidate.turns, candidate.costates, strict=True)):
         leg = itinerary.leg(choices, index, log_mass, turns, model)
-        costates = find_root(leg.miss, guess, ROUGH_TOLERANCE, _nudge(model))
+        costates = find_root(leg.miss, guess, effort)
+        if costates is None and not guess.any():
+            costates = creep_to_root(leg.miss, guess, effort)
         if costates is None:
             return None
         found.append(costates)
@@ -75,7 +78,7 @@ class _GaveUp(Exception):
 
 
 def climb(itinerary: Itinerary, start: Candidate) -> Candidate | None:
-    """Improve the choices, with every leg joined at every trial. This goes uphill, where Newton goes to any root."""
+    """Improve the choices, with every leg joined at every trial. This goes uphill, where `settle` goes to any root."""
     free, model = itinerary.is_free, model_of(itinerary.problem, start.smoothing)
     latest, lost = start, 0
 
@@ -146,7 +149,8 @@ def settle(itinerary: Itinerary, start: Candidate, moves_dates: bool = False) ->
     tolerance = ROUGH_TOLERANCE if start.smoothing else EXACT_TOLERANCE
     guess = np.concatenate([start.costates.ravel(), start.choices[free]])
     stiffening = np.where(np.arange(len(guess)) < count, 0.0, -STATIONARITY_WEIGHT * STIFFNESS_KM_S)
-    root = find_root(residual, guess, tolerance, _nudge(model), stiffening)
+    effort = Effort(tolerance, _nudge(model), first_step=0.01, max_trials=750)
+    root = find_root(residual, guess, effort, np.diag(stiffening))
     if root is None:
         return None
     return unpacked(root)._replace(log_mass=float(fly_legs(itinerary, unpacked(root))[-1].end[LOG_MASS]))

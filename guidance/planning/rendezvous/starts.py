@@ -13,7 +13,8 @@ DATE_DRAWS = 12
 USUAL_DEPARTURE_KM_S = 1.5
 USUAL_FLYBY_KM_S = (1.0, 5.0)
 DIRECTION_SPREAD = (1.0, 1.0, 0.3)
-SWEEP_SPREAD = 0.06
+SWEEP_SPREAD = 0.04
+BLENDS = (0.2, 0.8)
 
 
 def random_start(itinerary: Itinerary, draw: np.random.Generator) -> Candidate:
@@ -26,7 +27,9 @@ def random_start(itinerary: Itinerary, draw: np.random.Generator) -> Candidate:
     for direction in (*choices.outgoing, *choices.incoming):
         direction[:] = draw.normal(0.0, DIRECTION_SPREAD)
         direction /= np.linalg.norm(direction)
-    sweeps = _natural_sweeps(problem, choices.dates) * draw.normal(1.0, SWEEP_SPREAD, itinerary.leg_count)
+    sweeps = _natural_sweeps(problem, choices.dates, draw.uniform(*BLENDS)) * draw.normal(
+        1.0, SWEEP_SPREAD, itinerary.leg_count
+    )
     surplus = sweeps - _longitude_gaps(problem, choices.dates)
     turns = tuple(round(angle / math.tau) for angle in surplus)
     if problem.is_phase_free:
@@ -44,10 +47,10 @@ def _random_dates(problem: Problem, draw: np.random.Generator) -> Floats:
     return np.array(dates)
 
 
-def _natural_sweeps(problem: Problem, dates: Floats) -> Floats:
-    """Of each leg, at the mean of its two bodies' rates."""
+def _natural_sweeps(problem: Problem, dates: Floats, blend: float = 0.5) -> Floats:
+    """Of each leg, at a rate between those of its two bodies."""
     rates = np.array([body.semi_major_axis for body in problem.bodies]) ** -1.5
-    return np.asarray(0.5 * (rates[:-1] + rates[1:]) * np.diff(dates))
+    return np.asarray(rates[:-1] ** (1.0 - blend) * rates[1:] ** blend * np.diff(dates))
 
 
 def _longitude_gaps(problem: Problem, dates: Floats) -> Floats:
