@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench verify validate
+.PHONY: demo test lint bench bench-rendezvous verify validate
 
 demo: .venv/installed
 	$(BIN)/restation simulate weak-thruster --out runs/demo
@@ -25,6 +25,15 @@ validate: .venv/installed-validate
 
 bench: .venv/installed-bench .venv/installed-validate
 	$(BIN)/python -m tests.benchmarks
+
+# pykep pins an older heyoka than the other benchmarks use, so it has an environment of its own.
+bench-rendezvous: .venv/pykep/installed
+	.venv/pykep/bin/python -m tests.benchmarks.rendezvous
+
+.venv/pykep/installed: .venv/installed
+	$(PYTHON) -m venv .venv/pykep
+	.venv/pykep/bin/pip install --quiet --disable-pip-version-check --prefer-binary --editable '.[bench-rendezvous]'
+	touch $@
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -19,6 +19,7 @@ from guidance.envelope import stored_fields
 from guidance.plan_file import PlanRecord
 from hil.conformance.requirements import REQUIREMENTS
 from hil.protocol import messages
+from sim.rendezvous import schema as rendezvous_schema
 from sim.scenario import schema
 from sim.thrusters import MODELS
 from tests.support.wire import emulator
@@ -62,11 +63,19 @@ def test_links_lead_somewhere(name):
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
+def keys_of(module, root):
+    tables = [table for table in schema.Table.__subclasses__() if table.__module__ == module.__name__]
+    return {key for table in tables if table is not root for key in table.model_fields}
+
+
+def test_every_rendezvous_key_is_described():
+    keys = keys_of(rendezvous_schema, rendezvous_schema.RendezvousScenario)
+    assert len(keys) > 20
+    assert not keys - set(re.findall(r"`([\w-]+)", page("rendezvous.md")))
+
+
 def test_every_scenario_key_fault_and_thruster_is_described():
-    keys = {
-        key for table in schema.Table.__subclasses__() if table is not schema.Scenario for key in table.model_fields
-    }
-    words = {*keys, *MODELS, *get_args(schema.SimulatedFault), *get_args(schema.BenchFault)}
+    words = {*keys_of(schema, schema.Scenario), *MODELS, *get_args(schema.SimulatedFault), *get_args(schema.BenchFault)}
     assert not words - set(re.findall(r"`([\w-]+)", page("scenario.md")))
 
 

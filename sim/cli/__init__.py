@@ -87,7 +87,10 @@ def sweep(
     """Plan every combination of some keys' values."""
     with reporting(json) as show:
         from sim.cli.studying import run_sweep
+        from sim.scenario.loading import locate, read_tables, refuse_rendezvous
 
+        path = locate(scenario)
+        refuse_rendezvous(read_tables(path), path)  # before its keys are taken for mistakes in --vary
         show(run_sweep(scenario, vary or [], fly, jobs, scheduler, out))
 
 

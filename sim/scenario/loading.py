@@ -45,13 +45,17 @@ def is_rendezvous(tables: dict[str, Any]) -> bool:
     return str(kind).strip().lower() == "rendezvous" or {"departure", "target"} <= tables.keys()
 
 
-def validate(tables: dict[str, Any], path: Path) -> Scenario:
-    """As a manoeuvre about the Earth."""
+def refuse_rendezvous(tables: dict[str, Any], path: Path) -> None:
     if is_rendezvous(tables):
         raise InputError(
             f"{path}: maneuver.type = 'rendezvous' has no onboard guidance, campaign or sweep. "
             "Use `restation plan` or `restation simulate`"
         )
+
+
+def validate(tables: dict[str, Any], path: Path) -> Scenario:
+    """As a manoeuvre about the Earth."""
+    refuse_rendezvous(tables, path)
     return validate_as(Scenario, tables, path)
 
 

@@ -7,9 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from guidance.planning.rendezvous.units import TIME_DAYS
+from sim.rendezvous.journey import predict
 from sim.rendezvous.mission import prepare
 from sim.rendezvous.schema import RendezvousScenario
 from sim.scenario.loading import locate, read_tables, validate_as
+from tests.support.heliocentric import leg_misses_km
 
 PPS = {"thrust_n": 0.14, "isp_s": 1550}
 PHALL = {"thrust_n": 0.252, "isp_s": 1607}
@@ -56,7 +59,11 @@ TRUE_RENDEZVOUS = {
 def mission(changes, example="asteroid-rendezvous"):
     """The example with some keys changed; None removes one."""
     path = Path(f"{example}.toml")
-    return prepare(validate_as(RendezvousScenario, _merged(read_tables(locate(example)), changes), path), path)
+    tables = _merged(read_tables(locate(example)), changes)
+    for name, table in tables.items():
+        if isinstance(table, dict):
+            tables[name] = {key: value for key, value in table.items() if value is not None}
+    return prepare(validate_as(RendezvousScenario, tables, path), path)
 
 
 def near_earth_mission(seed, **changes):
@@ -72,8 +79,18 @@ def near_earth_mission(seed, **changes):
     return mission(_merged(tables, changes), "asteroid-window")
 
 
+def venus_mission():
+    """The first of the random orbits that lies inside the Earth's."""
+    return near_earth_mission(3, flybys=[{"planet": "venus"}])
+
+
+def misses_km(mission, plan):
+    """At the end of each leg, flown again independently."""
+    return leg_misses_km(mission.scenario, (2451545.0, plan.dates[0] * TIME_DAYS), predict(plan))
+
+
 def _merged(tables, changes):
     merged = copy.deepcopy(tables)
     for name, change in changes.items():
-        merged[name] = merged.get(name, {}) | change if isinstance(change, dict) else change
+        merged[name] = (merged.get(name) or {}) | change if isinstance(change, dict) else change
     return merged

@@ -9,8 +9,8 @@ from scipy.optimize import minimize, nnls
 from guidance.planning.rendezvous.extremal import LOG_MASS, PRIMER, Model
 from guidance.planning.rendezvous.itinerary import Itinerary
 from guidance.planning.rendezvous.leg import Flown
-from guidance.planning.rendezvous.roots import Effort, creep_to_root, find_root
 from guidance.planning.rendezvous.problem import Problem
+from guidance.planning.rendezvous.roots import Effort, creep_to_root, find_root
 from guidance.planning.rendezvous.units import Floats
 
 STEPS = ((0.1, 0.12), (1e-3, 0.04), (0.0, 0.005))
