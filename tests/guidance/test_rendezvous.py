@@ -104,7 +104,7 @@ def test_the_costates_give_the_slope_of_every_choice():
 def test_a_least_height_that_binds():
     flybys = [{"planet": "earth", "date": "2017-07-30T12:00:00Z", "min_altitude_km": 1500}]
     plan = plan_rendezvous(PAPER["pps-earth"].mission(flybys=flybys).problem)
-    assert next(plan.flybys()).altitude_km == pytest.approx(1500, abs=0.01)
+    assert 1500 <= next(plan.flybys()).altitude_km < 1500.01
     # Computed apart: 0.86883 with the flyby free at 802 km, and 0.86154 on the other branch.
     assert 0.8625 < plan.final_mass_kg / 2133.3 < 0.8685
 

@@ -18,7 +18,7 @@ WORTH_A_TRY = 5e-3
 
 
 def nearly_sharp(itinerary: Itinerary, start: Candidate) -> Candidate | None:
-    """Its mass is within a few parts in ten thousand of the exact one, for a small share of the work."""
+    """Its mass is within about a part in a thousand of the exact one, for a small share of the work."""
     return next((stage for stage in _stages(itinerary, start) if stage.smoothing < 3 * NEARLY_SHARP), None)
 
 
@@ -50,9 +50,8 @@ def _stages(itinerary: Itinerary, reached: Candidate) -> Iterator[Candidate]:
 
 def _solved(itinerary: Itinerary, before: Candidate | None, reached: Candidate, smoothing: float) -> Candidate | None:
     guess = reached._replace(smoothing=smoothing)
-    settled = (before and settle(itinerary, _extrapolated(itinerary, before, reached, smoothing))) or settle(
-        itinerary, guess
-    )
+    settled = settle(itinerary, _extrapolated(itinerary, before, reached, smoothing)) if before else None
+    settled = settled or settle(itinerary, guess)
     if settled and not (itinerary.has_free_dates and guess.smoothing > DATES_MOVE_ABOVE):
         return settled
     climbed = climb(itinerary, settled or guess)

@@ -15,6 +15,8 @@ from guidance.planning.rendezvous.problem import SHORTEST_LEG, Problem, Span
 from guidance.planning.rendezvous.units import SPEED_KM_S, Floats
 
 FLYBY_SPEED_KM_S = Span(0.1, 30.0)
+HEIGHT_IN_HAND_KM = 0.005
+"""So that rounding never leaves a flyby under its least height."""
 _ANY = Span(-math.inf, math.inf)
 
 
@@ -104,7 +106,9 @@ class Itinerary:
         turn_margins, turn_rows = np.zeros(self.leg_count - 1), np.zeros((self.leg_count - 1, len(vector)))
         for index, flyby in enumerate(self.problem.flybys):
             slope, speed_km_s = self.split(turn_rows[index]), choices.speeds_km_s[index + 1]
-            circular_km2_s2 = flyby.planet.mu_km3_s2 / (flyby.planet.radius_km + flyby.min_altitude_km)
+            circular_km2_s2 = flyby.planet.mu_km3_s2 / (
+                flyby.planet.radius_km + flyby.min_altitude_km + HEIGHT_IN_HAND_KM
+            )
             sine = circular_km2_s2 / (circular_km2_s2 + speed_km_s**2)  # of half the greatest turn
             before, after = choices.incoming[index], choices.outgoing[index + 1]
             lengths = math.hypot(*before) * math.hypot(*after)
@@ -116,6 +120,9 @@ class Itinerary:
         moved = self._straight_rows[:, free].any(axis=1)
         rows = np.concatenate([self._straight_rows[moved], turn_rows])
         return np.concatenate([margins[moved], turn_margins]), rows[:, free]
+
+    def allows(self, vector: Floats, tolerance: float) -> bool:
+        return bool((self.margins(vector, self.is_free)[0] > -tolerance).all())
 
     def _straight_limits(self) -> tuple[Floats, Floats]:
         """Rows and floors, as row . vector >= floor: the spans, the shortest leg and the longest journey."""

@@ -19,11 +19,14 @@ from guidance.planning.rendezvous.units import TIME_DAYS
 SEED = 0
 DIRECT_STARTS, FLYBY_STARTS = 6, 64
 DIRECT_STARTS_A_DATE, FLYBY_STARTS_A_DATE = 3, 6
+STARTS_FOR_AT_LEAST_DATES = 8
+"""A window of fewer dates has more starts at each."""
 DATE_SPACING_DAYS, FEWEST_DATES, MOST_DATES = 20.0, 5, 36
 RANKING_SMOOTHING = 0.4
 SHORTLIST, FINALISTS = 6, 3
 SAME_LOG_MASS = 2e-4
 HOPELESS_PRIMER = 30.0
+"""So long a primer means a throttle far past 1."""
 AMPLE_THRUST_BELOW = 0.6
 
 
@@ -53,26 +56,31 @@ def _search_window(
     itinerary: Itinerary, draw: np.random.Generator, progress: Callable[[float], None]
 ) -> tuple[list[Candidate], list[WindowPoint]]:
     """Solve at evenly spaced departures, then let the departure move from the best of them."""
-    problem, span = itinerary.problem, itinerary.problem.dates[0]
-    count = min(max(math.ceil((span.high - span.low) * TIME_DAYS / DATE_SPACING_DAYS) + 1, FEWEST_DATES), MOST_DATES)
-    dates, starts_a_date = np.linspace(*span, count), FLYBY_STARTS_A_DATE if problem.flybys else DIRECT_STARTS_A_DATE
+    problem, dates = itinerary.problem, _departures(itinerary.problem.dates[0])
+    least_starts = FLYBY_STARTS_A_DATE if problem.flybys else DIRECT_STARTS_A_DATE
+    count = max(least_starts, least_starts * STARTS_FOR_AT_LEAST_DATES // len(dates))
     rough: list[Candidate] = []
-    sharp, window, before = rough[:], [], rough[:]
-    for index in _ticks(count, progress):
+    sharp: list[Candidate | None] = []
+    for index in _ticks(len(dates), progress):
         held = Itinerary(dataclasses.replace(problem, departure=Span(dates[index], dates[index])))
-        starts = [random_start(held, draw) for _ in range(max(starts_a_date, 8 * starts_a_date // count))]
-        # The date before is a start too. It is smoothed again, so that it can follow the move.
-        starts += [old._replace(choices=np.clip(old.choices, held.low, held.high), smoothing=1.0) for old in before]
+        starts = [random_start(held, draw) for _ in range(count)]
+        if rough:  # the date before is a start too, smoothed again so that it can follow the move
+            starts.append(rough[-1]._replace(choices=np.clip(rough[-1].choices, held.low, held.high), smoothing=1.0))
         found = _explore(held, starts)
         hopeful = [one for one in found[:2] if _longest_primer(held, one) < HOPELESS_PRIMER]
-        best = next(filter(None, (nearly_sharp(held, one) for one in hopeful)), None)
-        before = found[:1]
-        rough += before
-        sharp += [best] if best else []
-        final_mass_kg = problem.vehicle.mass_kg * math.exp(best.log_mass) if best else None
-        window.append(WindowPoint(float(dates[index]), final_mass_kg))
-    rough = _distinct(climb(itinerary, one) for one in _distinct(rough)[:SHORTLIST])
-    return [*rough[:FINALISTS], *_distinct(sharp)[:SHORTLIST]], window
+        rough += found[:1]
+        sharp.append(next(filter(None, (nearly_sharp(held, one) for one in hopeful)), None))
+    window = [
+        WindowPoint(date, problem.vehicle.mass_kg * math.exp(best.log_mass) if best else None)
+        for date, best in zip(dates, sharp, strict=True)
+    ]
+    moved = _distinct(climb(itinerary, one) for one in _distinct(rough)[:SHORTLIST])
+    return [*moved[:FINALISTS], *_distinct(sharp)[:SHORTLIST]], window
+
+
+def _departures(span: Span) -> list[float]:
+    count = math.ceil((span.high - span.low) * TIME_DAYS / DATE_SPACING_DAYS) + 1
+    return [float(date) for date in np.linspace(*span, min(max(count, FEWEST_DATES), MOST_DATES))]
 
 
 def _explore(itinerary: Itinerary, starts: Iterable[Candidate]) -> list[Candidate]:

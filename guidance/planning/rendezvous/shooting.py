@@ -151,7 +151,7 @@ def settle(itinerary: Itinerary, start: Candidate, moves_dates: bool = False) ->
     stiffening = np.where(np.arange(len(guess)) < count, 0.0, -STATIONARITY_WEIGHT * STIFFNESS_KM_S)
     effort = Effort(tolerance, _nudge(model), first_step=0.01, max_trials=750)
     root = find_root(residual, guess, effort, np.diag(stiffening))
-    if root is None:
+    if root is None or not itinerary.allows(unpacked(root).choices, 10.0 * tolerance / STATIONARITY_WEIGHT):
         return None
     return unpacked(root)._replace(log_mass=float(fly_legs(itinerary, unpacked(root))[-1].end[LOG_MASS]))
 
