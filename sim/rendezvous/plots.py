@@ -52,7 +52,7 @@ def _trajectory(plan: RendezvousPlan, legs: list[Leg]) -> Figure:
     _mark(axes, x[-1], y[-1], "Arrival")
     if problem.is_phase_free:
         target_x, target_y, *_ = problem.target.state(plan.dates[-1])
-        _mark(axes, target_x, target_y, "Target at arrival")
+        _mark(axes, target_x, target_y, "Target\nat arrival")
     axes.plot(0.0, 0.0, "o", color="#eab308", markersize=9)
     axes.margins(0.1)
     axes.set_aspect("equal", adjustable="datalim")
@@ -62,7 +62,7 @@ def _trajectory(plan: RendezvousPlan, legs: list[Leg]) -> Figure:
 
 def _mark(axes: Axes, x: float, y: float, name: str) -> None:
     """Flybys are labelled on the Sun's side, since one of the Earth can be just where the departure was."""
-    axes.plot(x, y, "o", color="black", markersize=4)
+    axes.plot(x, y, "o", color="black", markersize=4, zorder=4)
     side = (-1.0 if name.endswith("flyby") else 1.0) * 14.0 / math.hypot(x, y)
     box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1.0}
     offset = (2.0 * side * x, side * y)
