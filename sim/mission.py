@@ -31,13 +31,13 @@ from guidance.planning.limits import MAX_SEMI_MAJOR_AXIS_OFFSET
 from guidance.planning.station_change import DEFAULT_MIN_ALTITUDE_KM
 from guidance.transfer_plan import AnyPlan
 from sim.errors import InputError
-from sim.orbits.elements import elements_of, perifocal_axes, state_of
+from sim.orbits.elements import elements_of
 from sim.orbits.epoch import Epoch
 from sim.orbits.frames import Floats, earth_fixed_axes
-from sim.orbits.reading import read_orbit
 from sim.orbits.state import OrbitState
 from sim.scenario.loading import locate, read_tables, validate
-from sim.scenario.schema import DEFAULT_EPOCH, Orbit, Scenario, Window
+from sim.scenario.schema import Scenario, Window
+from sim.scenario.start import starting_state
 from sim.truth.world import World
 
 
@@ -229,20 +229,6 @@ def prepare(scenario: Scenario, path: Path) -> Mission:
     vehicle = Vehicle(spacecraft.mass_kg, thruster.nominal_thrust_n, thruster.nominal_isp_s, spacecraft.dry_mass_kg)
     given = dict(scenario.guidance) | dict(thruster) | dict(spacecraft)
     settings = Settings(**{f.name: given[f.name] for f in dataclasses.fields(Settings) if f.name in given})
-    return Mission(path, scenario, vehicle, settings, _start(scenario.orbit, scenario.environment.ut1_utc_s, path))
-
-
-def _start(orbit: Orbit, ut1_utc_s: float, path: Path) -> OrbitState:
-    if orbit.file is not None:
-        try:
-            return read_orbit(path.parent / orbit.file, orbit.object, ut1_utc_s=ut1_utc_s)
-        except InputError as error:
-            raise InputError(f"{path}: orbit.file: {error}") from None
-    epoch = Epoch.from_datetime(orbit.epoch or DEFAULT_EPOCH)
-    if orbit.longitude_deg is not None:
-        r_km, v_km_s = state_of(GEO_RADIUS_KM, 0.0, orbit.longitude_deg, earth_fixed_axes(epoch, ut1_utc_s))
-    else:
-        axes = perifocal_axes(orbit.inclination_deg or 0.0, orbit.raan_deg or 0.0, orbit.argument_of_perigee_deg or 0.0)
-        a_km, mu_km3_s2 = orbit.axis_km(orbit.central_body) or 0.0, BODIES[orbit.central_body].mu_km3_s2
-        r_km, v_km_s = state_of(a_km, orbit.eccentricity or 0.0, orbit.true_anomaly_deg or 0.0, axes, mu_km3_s2)
-    return OrbitState("", r_km, v_km_s, epoch, ut1_utc_s)
+    return Mission(
+        path, scenario, vehicle, settings, starting_state(scenario.orbit, scenario.environment.ut1_utc_s, path)
+    )

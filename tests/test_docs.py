@@ -15,8 +15,10 @@ from guidance.core.executive.modes import TRANSITIONS
 from guidance.core.memory import Memory
 from guidance.core.records import layout
 from guidance.core.station.replan import MAX_EVALUATIONS
+from guidance.core.transfer import replan
+from guidance.core.transfer.memory import TransferMemory
 from guidance.envelope import stored_fields
-from guidance.plan_file import PlanRecord
+from guidance.plan_records import PlanRecord, TransferRecord
 from hil.conformance.requirements import REQUIREMENTS
 from hil.protocol import messages
 from sim.rendezvous import schema as rendezvous_schema
@@ -63,28 +65,32 @@ def test_links_lead_somewhere(name):
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
-def keys_of(module, root):
-    tables = [table for table in schema.Table.__subclasses__() if table.__module__ == module.__name__]
-    return {key for table in tables if table is not root for key in table.model_fields}
+def keys_of(root):
+    """Of the tables in a scenario."""
+    kinds = [kind for field in root.model_fields.values() for kind in (field.annotation, *get_args(field.annotation))]
+    return {key for kind in kinds for key in getattr(kind, "model_fields", ())}
 
 
 def test_every_rendezvous_key_is_described():
-    keys = keys_of(rendezvous_schema, rendezvous_schema.RendezvousScenario)
+    keys = keys_of(rendezvous_schema.RendezvousScenario)
     assert len(keys) > 20
     assert not keys - set(re.findall(r"`([\w-]+)", page("rendezvous.md")))
 
 
 def test_every_scenario_key_fault_and_thruster_is_described():
-    words = {*keys_of(schema, schema.Scenario), *MODELS, *get_args(schema.SimulatedFault), *get_args(schema.BenchFault)}
+    words = {*keys_of(schema.Scenario), *MODELS, *get_args(schema.SimulatedFault), *get_args(schema.BenchFault)}
+    assert {"raan_deg", "at_s", "baud"} <= words
     assert not words - set(re.findall(r"`([\w-]+)", page("scenario.md")))
 
 
 def test_the_stored_fields_are_as_described():
     described = re.findall(r"`(\w+) ([fib]\d)(\[[\d,]+\])?`", page("formats.md"))
+    of_transfers = ("goal.", "estimate.", "solution.", "output.normal")  # the rest is described once
     stored = [
         (name.rpartition(".")[2], kind.base.str[1:], str(list(kind.shape) or "").replace(" ", ""))
-        for record in (PlanRecord, Memory)
+        for record in (PlanRecord, Memory, TransferRecord, TransferMemory)
         for name, kind in stored_fields(layout(record))
+        if record is not TransferMemory or name.startswith(of_transfers)
     ]
     assert described == stored
 
@@ -102,6 +108,7 @@ def test_the_modes_and_the_work_bound_are_as_described():
     )
     assert f"|---|\n{rows}\n" in page("embedding.md")
     assert f"at most {MAX_EVALUATIONS:,}," in page("embedding.md")
+    assert f"at most {replan.MAX_EVALUATIONS:,} evaluations" in page("transfers.md")
 
 
 def test_the_messages_are_as_described():

@@ -19,6 +19,10 @@ from sim.text import read_bytes, unreadable
 
 def run_inspect(file: Path) -> Result:
     data = read_bytes(file, limit_mb=1)
+    if b"restation-rendezvous-plan" in data[:100]:
+        raise InputError(
+            f"{file}: is a rendezvous plan, which is JSON: read it as text, or check it with `simulate --plan`"
+        )
     try:
         if data.startswith(SNAPSHOT.tag):
             kind, fields = SNAPSHOT, _snapshot_fields(memory_from_snapshot(data, None))

@@ -12,6 +12,8 @@ from sim.orbits.epoch import Epoch
 
 Floats = NDArray[np.float64]
 
+OBLIQUITY_RAD = float(np.radians(84381.448 / 3600))  # of the ecliptic of J2000
+
 
 def earth_fixed_axes(epoch: Epoch, ut1_utc_s: float = 0.0, after_s: float = 0.0) -> Floats:
     """UT1 - UTC is that at the epoch: the Earth turns on evenly through any leap second after it."""

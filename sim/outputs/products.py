@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 import ccsds_ndm
+import erfa
 import numpy as np
 
 from sim.flight.result import Flight
 from sim.orbits.elements import local_axes
 from sim.orbits.epoch import Epoch
-from sim.orbits.frames import Floats
+from sim.orbits.frames import OBLIQUITY_RAD, Floats
 from sim.text import printable
 
 MAX_NAME_LENGTH = 200  # a KVN line may hold 254 characters
@@ -55,7 +56,7 @@ def write_state(
 
 
 def write_oem(path: Path, flight: Flight) -> None:
-    write_ephemeris(path, flight.mission.start._epoch, _names(flight), flight.trajectory)
+    write_ephemeris(path, flight.mission.start._epoch, _names(flight), _equatorial(flight), centre=_centre(flight))
 
 
 def write_opm(path: Path, flight: Flight) -> None:
@@ -66,21 +67,22 @@ def write_opm(path: Path, flight: Flight) -> None:
         _parameter("DRAG_AREA", craft.exposed_area_m2, " [m**2]"),
         _parameter("DRAG_COEFF", craft.drag_coefficient),
     )
-    write_state(path, flight.mission.start._epoch, _names(flight), flight.trajectory[-1], parameters)
+    write_state(path, flight.mission.start._epoch, _names(flight), _equatorial(flight)[-1], parameters, _centre(flight))
 
 
 def write_burn_table(path: Path, flight: Flight) -> None:
-    """Each row holds one direction in the local frame, and gives it in GCRF at the row's start."""
+    """Each row holds one direction in the local frame, and gives it in the OEM's frame at the row's start."""
     name, epoch, exhaust_speed_m_s = (
         _kvn_text(_names(flight)[0]),
         flight.mission.start._epoch,
         flight.mission.vehicle.exhaust_speed_m_s,
     )
+    trajectory = _equatorial(flight)
     with path.open("w", newline="", encoding="ascii") as file:
         writer = csv.writer(file)
         writer.writerow(BURN_COLUMNS)
         for burn, first, last, direction in _steady_spans(flight.thrust):
-            (start_s, *start, start_kg), (end_s, *_, end_kg) = flight.trajectory[[first, last]].tolist()
+            (start_s, *start, start_kg), (end_s, *_, end_kg) = trajectory[[first, last]].tolist()
             inertial = direction @ local_axes(np.array(start[:3]), np.array(start[3:]))
             figures = (
                 end_s - start_s,
@@ -136,6 +138,19 @@ def _parameter(key: str, value: float, unit: str = "") -> str:
 def _header(epoch: Epoch) -> ccsds_ndm.OdmHeader:
     """Dated at the flight's start and not by the clock, so that equal flights give equal files."""
     return ccsds_ndm.OdmHeader(epoch.stamps([0.0])[0], "RESTATION")
+
+
+def _centre(flight: Flight) -> Centre:
+    return SUN if flight.mission.scenario.orbit.central_body == "sun" else EARTH
+
+
+def _equatorial(flight: Flight) -> Floats:
+    """The trajectory. A transfer about the Sun is flown in the ecliptic, which CCSDS has no name for."""
+    if _centre(flight) == EARTH:
+        return flight.trajectory
+    rows, to_ecliptic = flight.trajectory.copy(), erfa.rx(OBLIQUITY_RAD, np.eye(3))
+    rows[:, 1:4], rows[:, 4:7] = rows[:, 1:4] @ to_ecliptic, rows[:, 4:7] @ to_ecliptic
+    return rows
 
 
 def _names(flight: Flight) -> Names:

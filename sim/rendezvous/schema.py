@@ -7,7 +7,8 @@ from pydantic import Field, PlainValidator, TypeAdapter, ValidationError, field_
 
 from guidance.planning.rendezvous.bodies import PLANETS
 from sim.errors import suggestion
-from sim.scenario.schema import Angle, Spacecraft, Table, Thruster, Utc, Word
+from sim.scenario.schema import Spacecraft, Thruster
+from sim.scenario.table import Angle, Table, Utc, Word
 
 LONGEST_DAYS = 3653.0
 MAX_FLYBYS = 5

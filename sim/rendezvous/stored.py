@@ -13,7 +13,7 @@ from guidance.planning.rendezvous.plan import PlannedLeg, RendezvousPlan, Window
 from sim.errors import InputError, excerpt
 from sim.outputs.json_text import to_json
 from sim.rendezvous.mission import Mission
-from sim.scenario.schema import Table
+from sim.scenario.table import Table
 from sim.text import read_text
 
 PLAN_FILE = "plan.json"

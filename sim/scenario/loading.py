@@ -10,7 +10,8 @@ from pydantic import ValidationError
 from sim.errors import InputError, excerpt, suggestion
 from sim.scenario.bundled import examples
 from sim.scenario.messages import explain
-from sim.scenario.schema import Scenario, Table
+from sim.scenario.schema import Scenario
+from sim.scenario.table import Table
 from sim.text import read_text
 
 LIMIT_MB = 1

@@ -7,7 +7,8 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from sim.errors import InputError, excerpt, suggestion
-from sim.scenario.schema import Scenario, Table
+from sim.scenario.schema import Scenario
+from sim.scenario.table import Table
 from sim.text import printable
 
 MAX_LISTED = 10

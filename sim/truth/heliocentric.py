@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 
 from guidance.constants import ASTRONOMICAL_UNIT_KM, DAY_S, EARTH_MU_KM3_S2, EARTH_RADIUS_KM, SUN_MU_KM3_S2
+from sim.orbits.frames import OBLIQUITY_RAD
 from sim.truth.vectors import Triple, cross, dot, length, plus, times, unit
 
 Floats = NDArray[np.float64]
 
 STEP_RAD = 0.003
-OBLIQUITY_RAD = math.radians(84381.448 / 3600)
 
 
 class Planet(NamedTuple):

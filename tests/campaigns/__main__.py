@@ -1,4 +1,4 @@
-from tests.campaigns import by_date, link, monte_carlo, transfers, two_body
+from tests.campaigns import by_date, link, monte_carlo, rendezvous, transfers, two_body
 from tests.support.suite import run
 
 if __name__ == "__main__":
@@ -15,6 +15,7 @@ if __name__ == "__main__":
         transfers.circle_flights,
         transfers.published_transfers,
         transfers.random_transfers,
+        *rendezvous.PARTS,
         link.damaged_frames,
         monte_carlo.dispersed_flights,
         monte_carlo.ten_times_the_noise,

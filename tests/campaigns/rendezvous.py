@@ -6,7 +6,6 @@ from guidance import InfeasibleError
 from guidance.planning.rendezvous.search import plan_rendezvous
 from sim.rendezvous.flight import fly
 from tests.support.asteroids import PAPER, TRUE_RENDEZVOUS, misses_km, near_earth_mission, venus_mission
-from tests.support.suite import run
 
 MISS_KM = 100
 
@@ -60,6 +59,3 @@ def asteroids_out_of_reach():
 
 
 PARTS = (asteroid_paper_rows, asteroid_true_rendezvous, near_earth_orbits, asteroids_out_of_reach)
-
-if __name__ == "__main__":
-    run(*PARTS)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from sim.outputs import flight_files
+from tests.support.transfer_reference import CIRCLES
 
 
 def contents(folder):
@@ -93,10 +94,17 @@ def test_an_example_is_a_scenario_to_start_from(restation, tmp_path):
     assert "did you mean ten-degrees-east?" in restation("plan", "ten-degree-east").err
 
 
-def test_the_papers_figures(restation, tmp_path):
+def test_the_papers_figures(restation, tmp_path, monkeypatch):
+    monkeypatch.setattr("sim.outputs.transfer_charts.RATIOS", (1.1, 2.0))
+    monkeypatch.setattr("sim.outputs.transfer_charts.ACCELERATIONS", np.geomspace(0.001, 10, 29)[3:])
     assert restation("figures", "--out", tmp_path).code == 0
     table = np.genfromtxt(tmp_path / "titus-alfano.csv", delimiter=",", names=True)
     weakest = table[table["thrust_n"] == 0.0224]
     assert weakest["tangential_eccentricity"].max() == pytest.approx(0.001, rel=0.25)  # the paper's worst case
     assert weakest["optimal_s"][-1] == pytest.approx(2794061.2, rel=5e-5)
+    charts = np.genfromtxt(tmp_path / "alfano-thorne.csv", delimiter=",", skip_header=1)
+    found = {(ratio, round(acceleration, 9), spent): time for spent, ratio, acceleration, _, time, _ in charts}
+    known = [(found[tuple(case)], time) for *case, time in CIRCLES if tuple(case) in found]
+    assert len(known) > 10
+    assert all(time == pytest.approx(reference, rel=1e-6) for time, reference in known)
     assert (tmp_path / "titus-alfano-2.png").read_bytes().startswith(b"\x89PNG")

@@ -110,6 +110,6 @@ def test_epoch_spellings(epoch):
     assert mission(orbit=tomllib.loads(f"epoch = {epoch}")).start.epoch_utc == "2026-06-01T12:00:00.000000Z"
 
 
-@pytest.mark.parametrize("name", [name for name in examples() if not name.startswith(("bench-", "kwk-"))])
+@pytest.mark.parametrize("name", [name for name in examples() if not name.startswith(("asteroid-", "bench-", "kwk-"))])
 def test_every_example_arrives(restation, name):
     assert restation("simulate", name, "--json").json["status"] == "arrived"
