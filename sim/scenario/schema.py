@@ -137,8 +137,8 @@ class Errors(Table):
     thrust_scale: float = Field(1.0, gt=0, le=10)
     isp_scale: float = Field(1.0, ge=0.01, le=10)
     mass_scale: float = Field(1.0, ge=0.01, le=10)
-    initial_position_m: Offset = [0.0, 0.0, 0.0]
-    initial_velocity_m_s: Offset = [0.0, 0.0, 0.0]
+    initial_position_m: Offset = Field([0.0, 0.0, 0.0])
+    initial_velocity_m_s: Offset = Field([0.0, 0.0, 0.0])
     pointing_bias_deg: float = Field(0.0, ge=-180, le=180)
     position_sigma_m: float = Field(0.0, ge=0, le=1e6)
     velocity_sigma_m_s: float = Field(0.0, ge=0, le=100)
@@ -164,7 +164,7 @@ class Dispersions(Table):
 
 
 class SweepTable(Table):
-    vary: list[str] = []
+    vary: list[str] = Field([])
 
 
 class Link(Table):
