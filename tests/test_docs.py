@@ -74,7 +74,8 @@ def keys_of(root):
 def test_every_rendezvous_key_is_described():
     keys = keys_of(rendezvous_schema.RendezvousScenario)
     assert len(keys) > 20
-    assert not keys - set(re.findall(r"`([\w-]+)", page("rendezvous.md")))
+    shared = {*schema.Spacecraft.model_fields, *schema.Thruster.model_fields}
+    assert not keys - shared - set(re.findall(r"`([\w-]+)", page("rendezvous.md")))
 
 
 def test_every_scenario_key_fault_and_thruster_is_described():
