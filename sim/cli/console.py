@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -31,6 +32,7 @@ def new_app(purpose: str) -> typer.Typer:
 
 
 def run_app(app: typer.Typer) -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small: more threads would only spin
     if isinstance(sys.stdout, io.TextIOWrapper):  # a user's name for a scenario may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="replace")
     app()
