@@ -13,7 +13,7 @@ from guidance.settings import RANGES
 from guidance.transfer_plan import AnyPlan
 from hil.controller.designs import design_for
 from hil.harness.clocks import Clock
-from hil.harness.computer import RemoteComputer
+from hil.harness.computer import AttendedComputer, RemoteComputer
 from hil.harness.processes import StoppedError, raise_if
 from hil.harness.thruster import INJECTED, SerialThruster
 from hil.link.client import BITS_PER_BYTE, Client, RefusedError
@@ -24,7 +24,7 @@ from hil.protocol import messages as m
 from hil.protocol.packets import GUIDANCE_APID, THRUSTER_APID
 from sim.errors import InputError
 from sim.flight.loop import Loop, started
-from sim.flight.ports import ComputerPort, LocalComputer
+from sim.flight.ports import ComputerPort
 from sim.flight.result import Flight
 from sim.mission import Mission
 
@@ -61,15 +61,15 @@ class Bench:
         description = self._greet(client)
         settings = self._settings(description)
         computer: ComputerPort
+        attendance: contextlib.AbstractContextManager[None] = contextlib.nullcontext()
         if guidance_port:
             guidance_client = self._connect(guidance_port, "guidance", GUIDANCE_APID)
             computer = RemoteComputer(guidance_client, plan, settings, write_log, lambda: self._keep_company(client))
         else:
-            computer = LocalComputer(started(plan, settings), write_log)
+            computer = AttendedComputer(started(plan, settings), write_log)
+            attendance = computer.attended(lambda: self._keep_company(client))
         mission = dataclasses.replace(self._mission, settings=settings)
-        thruster = SerialThruster(
-            client, self._clock, mission.vehicle.thrust_n, description.max_slew_deg_s, mission.scenario.faults
-        )
+        thruster = SerialThruster(client, self._clock, mission.vehicle.thrust_n, description, mission.scenario.faults)
         loop = Loop(mission, plan, computer, thruster)
         if description.has_bench:  # last, because compiling may have taken longer than a lock-step host may be silent
             client.ask(m.SetClock(self._clock.speed), m.Done)
@@ -87,7 +87,8 @@ class Bench:
         thruster.between_exchanges = between_exchanges
         stopped_by, error = None, None
         try:
-            loop.run()
+            with attendance:
+                loop.run()
         except StoppedError:
             stopped_by = "interrupted"
         except Exception as caught:

@@ -4,7 +4,8 @@ import math
 import time
 from typing import Any, Protocol
 
-from hil.link.client import Client
+from hil.link.client import Client, RefusedError
+from hil.link.ports import LinkError
 from hil.protocol import messages as m
 
 WATCHDOG_GRACE_S = 10.0
@@ -29,7 +30,10 @@ class LockStep:
         self.watchdog_s = step_s + WATCHDOG_GRACE_S
 
     def advance(self, client: Client, now_s: float, until_s: float) -> tuple[float, m.Housekeeping]:
-        housekeeping = client.ask(m.Advance(until_s), m.Housekeeping)
+        try:
+            housekeeping = client.ask(m.Advance(until_s), m.Housekeeping)
+        except RefusedError as error:
+            raise LinkError(f"{error}. It leaves lock-step if the host is suspended for seconds: run again") from None
         return housekeeping.time_s, housekeeping
 
     def figures(self) -> dict[str, Any]:

@@ -1,20 +1,62 @@
-"""Guidance in another process, at the far end of a serial line."""
+"""Guidance on the bench: in this process, or in another at the far end of a serial line."""
 
+import contextlib
+import math
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-from guidance import Command, Event, Navigation, Settings, Telemetry, ThrusterReport, calls
+from guidance import Command, Event, Guidance, Navigation, Settings, Telemetry, ThrusterReport, calls
 from guidance.core.codes import Order
 from guidance.transfer_plan import AnyPlan
+from hil.harness.processes import StoppedError
 from hil.link.client import Client, NoReplyError
+from hil.link.ports import LinkError
 from hil.protocol import messages as m
 from hil.protocol.guidance_data import load_request, unpack_events, unpack_telemetry
 from sim.flight.loop import started
+from sim.flight.ports import LocalComputer
 
 R = TypeVar("R", bound=m.Reply)
 
 RESTART_PATIENCE_S = 60.0
+SLOW_CYCLE_S = 0.25  # of wall time
+
+
+class AttendedComputer(LocalComputer):
+    """A hard re-solve takes seconds, which is longer than a lock-step controller waits for a silent host."""
+
+    def __init__(self, guidance: Guidance, write_log: Callable[[bytes], object] | None) -> None:
+        super().__init__(guidance, write_log)
+        self._line, self._busy_since_s = threading.Lock(), math.inf
+
+    def cycle(self, time_s: float, navigation: Navigation | None, report: ThrusterReport) -> Command:
+        self._busy_since_s = time.monotonic()
+        try:
+            return super().cycle(time_s, navigation, report)
+        finally:
+            with self._line:
+                self._busy_since_s = math.inf
+
+    @contextlib.contextmanager
+    def attended(self, while_waiting: Callable[[], None]) -> Iterator[None]:
+        """Another thread calls `while_waiting` during slow cycles, and at no other time."""
+        done = threading.Event()
+
+        def attend() -> None:
+            while not done.wait(SLOW_CYCLE_S):
+                with self._line, contextlib.suppress(LinkError, StoppedError):  # the flight meets these next
+                    if time.monotonic() - self._busy_since_s > SLOW_CYCLE_S:
+                        while_waiting()
+
+        thread = threading.Thread(target=attend)
+        thread.start()
+        try:
+            yield
+        finally:
+            done.set()
+            thread.join()
 
 
 class RemoteComputer:

@@ -10,6 +10,7 @@ from hil.harness.clocks import Clock
 from hil.link.client import Client, RefusedError
 from hil.protocol import messages as m
 from hil.protocol.messages import Fault, State, ThrustMode
+from sim.errors import InputError
 from sim.flight.faults import Timetable
 from sim.flight.ports import Burn
 from sim.flight.result import slug
@@ -34,10 +35,11 @@ class SerialThruster:
     """
 
     def __init__(
-        self, client: Client, clock: Clock, thrust_n: float, max_slew_deg_s: float, faults: list[schema.Fault]
+        self, client: Client, clock: Clock, thrust_n: float, description: m.Description, faults: list[schema.Fault]
     ) -> None:
         self._client, self._clock, self._thrust_n = client, clock, thrust_n
-        self._slew_sample_s = SLEW_SAMPLE_DEG / max_slew_deg_s
+        self._slew_sample_s = SLEW_SAMPLE_DEG / description.max_slew_deg_s
+        self._max_elevation_deg = description.max_elevation_deg
         self._injections, self._link_losses = Timetable(faults, *INJECTED), Timetable(faults, "link-loss")
         self._is_cut_off = bool(self._link_losses.active(0.0))
         self._impulse_n_s, self._clear_at_s, self._clear_wait_s = 0.0, math.inf, CLEAR_AFTER_S
@@ -55,7 +57,7 @@ class SerialThruster:
             self.between_exchanges()
             self._inject(now_s)
             if not self._link_losses.active(now_s):
-                self._client.ask(m.SetDirection(*direction), m.Done)  # at every turn: it feeds the watchdog
+                self._point(direction)  # at every turn: it feeds the watchdog
                 if now_s == start_s:  # after a fault, relighting is for guidance's next cycle to order
                     self._command(now_s, thrust)
             before = self.housekeeping
@@ -80,6 +82,18 @@ class SerialThruster:
         if state is State.FIRING:
             return ThrusterReport(ThrusterState.FIRING, impulse_n_s)
         return ThrusterReport(ThrusterState.STARTING if mode is ThrustMode.FIRE else ThrusterState.OFF, impulse_n_s)
+
+    def _point(self, direction: Triple) -> None:
+        try:
+            self._client.ask(m.SetDirection(*direction), m.Done)
+        except RefusedError:
+            *_, normal = direction
+            if (elevation_deg := math.degrees(math.asin(min(abs(normal), 1.0)))) <= self._max_elevation_deg:
+                raise
+            raise InputError(
+                f"guidance points the thrust {elevation_deg:.1f} deg out of the orbit plane, and the controller allows "
+                f"{self._max_elevation_deg:g}. Raise controller.max_elevation_deg, or ask for less change of plane"
+            ) from None
 
     def _inject(self, now_s: float) -> None:
         if now_s >= self._injections.next_start_s():

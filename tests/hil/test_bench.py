@@ -7,6 +7,7 @@ import time
 import numpy as np
 import pytest
 
+from guidance import Guidance
 from hil.controller.designs import design_for
 from hil.controller.emulator import Emulator
 from hil.harness.clocks import RealTime
@@ -184,6 +185,29 @@ def test_a_transfer_flies_through_both_links_and_their_faults(tmp_path):
     remote = fly_on_bench(flown, guidance_port=Loopback(mortal), write_log=logs[1].write).flight
     assert (local.has_arrived, remote.has_arrived, len(burns(remote))) == (True, True, 3)
     assert logs[0].getvalue() == logs[1].getvalue()
+
+
+def test_a_slow_resolve_does_not_end_lock_step(monkeypatch):
+    wall_s, device, resolve = 0.0, emulator(), Guidance.resolve
+
+    def slow(guidance):
+        """The first takes 6 s on the controller's wall clock."""
+        nonlocal wall_s
+        while wall_s < 6:
+            wall_s, heard, give_up_s = wall_s + 2, device.responder.heard, time.monotonic() + 10
+            while device.responder.heard == heard and time.monotonic() < give_up_s:
+                time.sleep(0.01)
+        return resolve(guidance)
+
+    monkeypatch.setattr(Guidance, "resolve", slow)
+    flight = fly_on_bench(short(), Loopback(device, lambda: wall_s)).flight
+    assert (wall_s, flight.has_arrived, controller_faults(flight)) == (6, True, [])
+
+
+def test_a_gimbal_that_cannot_turn_the_plane_is_named():
+    outcome = fly_on_bench(transfer_mission("trim", controller={"max_elevation_deg": 5}))
+    assert (outcome.is_safe, outcome.flight.has_arrived) == (True, False)
+    assert "Raise controller.max_elevation_deg" in str(outcome.error)
 
 
 def test_a_state_file_that_is_foreign_or_damaged_is_refused(tmp_path):
