@@ -15,10 +15,9 @@ from guidance.planning.rendezvous.problem import SHORTEST_LEG, SHORTEST_LEG_DAYS
 from guidance.planning.rendezvous.units import TIME_DAYS, TIME_S
 from sim.errors import InputError
 from sim.orbits.epoch import Epoch
-from sim.rendezvous.schema import LONGEST_DAYS, MAX_EXCESS_SPEED_KM_S, RendezvousScenario
+from sim.rendezvous.schema import LONGEST_DAYS, MAX_EXCESS_SPEED_KM_S, MJD_ZERO, RendezvousScenario
 from sim.scenario.loading import locate, read_tables, validate_as
 
-MJD_ZERO = 2400000.5
 LEAST_ESCAPE_SHARE = 0.02
 MAX_ACCELERATION_M_S2 = 2e-3
 LEAST_ISP_S = 300.0

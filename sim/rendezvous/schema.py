@@ -12,6 +12,7 @@ from sim.scenario.table import Angle, Table, Utc, Word
 
 LONGEST_DAYS = 3653.0
 MAX_FLYBYS = 5
+MJD_ZERO = 2400000.5
 MAX_EXCESS_SPEED_KM_S = 12.0
 LEAST_PERIHELION_AU = 0.25
 
@@ -102,6 +103,13 @@ class Target(Table):
     node_deg: Angle
     argument_of_perihelion_deg: Angle
     mean_anomaly_deg: Angle
+
+    @field_validator("epoch_mjd", mode="before")
+    @classmethod
+    def _is_modified(cls, date: object) -> object:
+        if isinstance(date, int | float) and date > MJD_ZERO:
+            raise ValueError(f"looks like a Julian date: subtract {MJD_ZERO}")
+        return date
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:

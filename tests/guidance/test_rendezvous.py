@@ -48,6 +48,28 @@ def test_the_reference_cases(name):
     assert all(flyby.altitude_km >= 200 for flyby in plan.flybys())
 
 
+def test_time_to_spare_is_no_reason_to_refuse():
+    to_apophis = mission(
+        {
+            "spacecraft": {"mass_kg": 500},
+            "thruster": {"thrust_n": 0.09, "isp_s": 1660},
+            "maneuver": {"duration_days": 900},
+            "departure": {"date": "2027-01-01T00:00:00Z", "excess_speed_km_s": 0},
+            "arrival": {"date": None},
+            "target": {
+                "epoch_mjd": 60800,
+                "semi_major_axis_au": 0.9224,
+                "eccentricity": 0.1911,
+                "inclination_deg": 3.341,
+                "node_deg": 203.90,
+                "argument_of_perihelion_deg": 126.67,
+                "mean_anomaly_deg": 90.28,
+            },
+        }
+    )
+    assert max(misses_km(to_apophis, plan_rendezvous(to_apophis.problem))) < 100
+
+
 def test_the_arcs_are_the_references():
     # Computed apart from this project, by indirect shooting with the switches found by bisection.
     expected_days = [(0.0, 99.0), (325.7, 543.1), (741.9, 769.6), (818.6, 1052.6)]

@@ -139,6 +139,7 @@ def test_no_trajectory_leaves_no_plan(restation, edited, tmp_path):
         ("0.19691574", "0.95", "eccentricity put the perihelion at 0.0685 AU"),
         ("1.369831", "-1.4", "target.semi_major_axis_au must be at least 0.4"),
         ("2.13932", "nan", "target.inclination_deg must be a finite number"),
+        ("epoch_mjd = 54200", "epoch_mjd = 2454200.5", "subtract 2400000.5"),
         ("epoch_mjd = 54200", "", "[target]: give one of epoch, epoch_mjd"),
         ("0.58081769", "nan", "departure.excess_speed_km_s = nan must be a number from 0 to 12"),
         ("0.58081769", "6", "[escape] leaves under 2% of the mass at departure.excess_speed_km_s = 6"),

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable, Iterable
+from statistics import fmean
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from guidance.planning.rendezvous.extremal import primer_length, throttle_and_ga
 from guidance.planning.rendezvous.homotopy import exact, nearly_sharp
 from guidance.planning.rendezvous.itinerary import Itinerary
 from guidance.planning.rendezvous.plan import RendezvousPlan, WindowPoint, plan_from, sampled
-from guidance.planning.rendezvous.problem import Problem, Span
+from guidance.planning.rendezvous.problem import SHORTEST_LEG, Problem, Span
 from guidance.planning.rendezvous.shooting import Candidate, climb, fly_legs, model_of
 from guidance.planning.rendezvous.starts import random_start
 from guidance.planning.rendezvous.units import TIME_DAYS
@@ -28,6 +29,8 @@ SAME_LOG_MASS = 2e-4
 HOPELESS_PRIMER = 30.0
 """So long a primer means a throttle far past 1."""
 AMPLE_THRUST_BELOW = 0.6
+HASTES = (0.85, 0.7, 0.6, 0.5, 0.4, 0.3)
+"""Shares of the last leg's time."""
 
 
 def plan_rendezvous(problem: Problem, progress: Callable[[float], None] = lambda share: None) -> RendezvousPlan:
@@ -41,6 +44,8 @@ def plan_rendezvous(problem: Problem, progress: Callable[[float], None] = lambda
             count = DIRECT_STARTS if is_simple else FLYBY_STARTS
             rough, window = _explore(itinerary, (random_start(itinerary, draw) for _ in _ticks(count, progress))), []
         finished = _finish(itinerary, rough)
+        if not finished and rough and max(_mean_throttles(itinerary, rough[0])) < AMPLE_THRUST_BELOW:
+            finished = _finish_sooner(itinerary, rough[0])
         if not finished:
             raise InfeasibleError(_why_not(itinerary, rough))
     plan = plan_from(itinerary, _distinct(finished)[0], window)
@@ -99,6 +104,21 @@ def _finish(itinerary: Itinerary, rough: list[Candidate]) -> list[Candidate]:
     return finished
 
 
+def _finish_sooner(itinerary: Itinerary, rough: Candidate) -> list[Candidate]:
+    """With time to spare a burn can do as well a revolution later, and no one solution stands out to converge on."""
+    problem, (*_, last_start, end) = itinerary.problem, itinerary.split(rough.choices).dates
+    for share in HASTES:
+        arrival = last_start + share * (end - last_start)
+        if arrival < max(problem.dates[-1].low, last_start + SHORTEST_LEG):
+            break
+        hurried = Itinerary(dataclasses.replace(problem, arrival=Span(problem.arrival.low, arrival)))
+        choices = np.clip(rough.choices, hurried.low, hurried.high)
+        start = Candidate(choices, rough.turns, np.zeros_like(rough.costates))
+        if finished := _finish(hurried, _explore(hurried, [start])):
+            return finished
+    return []
+
+
 def _distinct(candidates: Iterable[Candidate | None]) -> list[Candidate]:
     kept: list[Candidate] = []
     for candidate in sorted(filter(None, candidates), key=lambda one: -one.log_mass):
@@ -117,18 +137,22 @@ def _ticks(count: int, progress: Callable[[float], None]) -> Iterable[int]:
         yield index
 
 
+def _mean_throttles(itinerary: Itinerary, candidate: Candidate) -> list[float]:
+    model, dates = model_of(itinerary.problem, candidate.smoothing), itinerary.split(candidate.choices).dates
+    throttles = []
+    for leg, duration in zip(fly_legs(itinerary, candidate), np.diff(dates), strict=True):
+        points = sampled(leg.start, np.linspace(0.0, duration, 100), model)
+        throttles.append(fmean(throttle_and_gain(primer_length(at), model.smoothing, True)[0] for at in points))
+    return throttles
+
+
 def _why_not(itinerary: Itinerary, rough: list[Candidate]) -> str:
     advice = "Allow more time, widen the dates, or give more thrust"
     if not rough:
         return f"no trajectory was found: no start reached the target, even with thrust beyond the limit. {advice}"
-    model, dates = model_of(itinerary.problem, rough[0].smoothing), itinerary.split(rough[0].choices).dates
-    throttles = []
-    for leg, duration in zip(fly_legs(itinerary, rough[0]), np.diff(dates), strict=True):
-        points = sampled(leg.start, np.linspace(0.0, duration, 100), model)
-        throttles.append(np.mean([throttle_and_gain(primer_length(at), model.smoothing, True)[0] for at in points]))
+    throttles = _mean_throttles(itinerary, rough[0])
     need = f"an average of {max(throttles):.0%} of full thrust on leg {np.argmax(throttles) + 1}"
     if max(throttles) < AMPLE_THRUST_BELOW:
-        return (
-            f"the solver did not converge, though the best start needs only {need}. Move the dates, or lower the thrust"
-        )
+        advice = "Allow less time, move the dates, or lower the thrust"
+        return f"the solver did not converge, though the best start needs only {need}. {advice}"
     return f"no trajectory was found within the thrust limit: the nearest needs {need}. {advice}"
