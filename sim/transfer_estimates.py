@@ -8,7 +8,7 @@ from guidance.constants import EARTH_MU_KM3_S2
 from guidance.estimates import Estimate
 from guidance.planning.limits import MAX_ECCENTRICITY
 from sim.errors import InputError
-from sim.flight.transfer_judge import Classical, angle_between_planes_deg, classical, equator_axes
+from sim.flight.transfer_judge import angle_between_planes_deg, classical, equator_axes, mean_elements
 from sim.mission import Mission
 
 FEWEST_REVOLUTIONS = 5.0
@@ -29,18 +29,19 @@ class Transfer(NamedTuple):
         return 0.0 < self.chosen.duration_s < FEWEST_REVOLUTIONS * period_s
 
 
-def starting_axis_km(mission: Mission) -> float:
-    return float(_starting_orbit(mission).semi_major_axis_km[0])
-
-
-def _starting_orbit(mission: Mission) -> Classical:
-    return classical(mission, mission.nominal_state[None], equator_axes(mission, 0.0))
+def starting_orbit(mission: Mission) -> tuple[float, ...]:
+    """The classical elements, counted as the target's are. An estimate on its own knows no perturbations."""
+    if mission.is_only_estimated:
+        elements = classical(mission, mission.nominal_state[None], equator_axes(mission, 0.0))
+    else:
+        elements = mean_elements(mission, mission.world(), 0.0, mission.nominal_state)
+    return tuple(float(values[0]) for values in elements)
 
 
 def estimate_transfer(mission: Mission) -> Transfer:
     """A radius or a plane that the target leaves out is kept."""
     maneuver, vehicle = mission.scenario.maneuver, mission.vehicle
-    radius_km, eccentricity, inclination_deg, node_deg, _ = (float(values[0]) for values in _starting_orbit(mission))
+    radius_km, eccentricity, inclination_deg, node_deg, _ = starting_orbit(mission)
     if (
         not max(eccentricity, maneuver.eccentricity or 0.0) <= MAX_ECCENTRICITY
         or mission.scenario.orbit.central_body != "earth"

@@ -34,8 +34,9 @@ def run_plan(scenario: str, out: Path | None, products: Path | None) -> Result:
         write_file(out, plan.to_bytes(), PLAN.tag)
         text += f"\n\nThe plan is in {out}"
     if products:
-        _write_products(mission, plan, products)
-        text += f"\n\nThe predicted ephemeris and the burn table are in {products}"
+        flown = _write_products(mission, plan, products)
+        cost = f"{wording.span(flown['duration_s'])} and {flown['propellant_kg']:.4f} kg"
+        text += f"\n\nFlown with no errors, it takes {cost}. That flight's ephemeris and burn table are in {products}"
     return Result(data, text)
 
 
@@ -64,8 +65,8 @@ def _station_result(mission: Mission, plan: Plan) -> Result:
     return Result(data, f"{printable(mission.scenario.name)}: {wording.move(plan)}\n\n{table(rows)}")
 
 
-def _write_products(mission: Mission, plan: AnyPlan, folder: Path) -> None:
-    """The prediction is the flight itself, with no errors and no faults."""
+def _write_products(mission: Mission, plan: AnyPlan, folder: Path) -> dict[str, Any]:
+    """The prediction is the flight itself, with no errors and no faults. Returns its summary."""
     from sim.flight.loop import simulate
     from sim.outputs.products import write_burn_table, write_oem
 
@@ -80,6 +81,7 @@ def _write_products(mission: Mission, plan: AnyPlan, folder: Path) -> None:
             raise InfeasibleError(f"no products were written. {wording.verdict(flight)}")
         write_oem(stage / PREDICTED_OEM, flight)
         write_burn_table(stage / BURN_TABLE, flight)
+    return flight.summary
 
 
 def _figures(mission: Mission, plan: Plan, law: LawName) -> dict[str, float] | None:

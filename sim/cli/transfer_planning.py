@@ -1,17 +1,21 @@
 """What `restation plan` says of a transfer."""
 
 import contextlib
+import math
+from collections.abc import Iterator
 from typing import Any
 
 from guidance import InfeasibleError, TransferPlan, estimates
+from guidance.core.transfer.replan import AVERAGED_REVOLUTIONS
 from guidance.planning.hydrazine import HYDRAZINE_ISP_S
 from sim.cli.console import Result, table
 from sim.errors import InputError
 from sim.mission import Mission
 from sim.outputs import wording
 from sim.text import printable
-from sim.transfer_estimates import Transfer, estimate_transfer, starting_axis_km
+from sim.transfer_estimates import Transfer, estimate_transfer, starting_orbit
 
+AGILE = 10.0  # a slew limit of so many times the orbital rate costs under 2 %
 _TITLES = {
     "spiral": "Weak-thrust limit",
     "dash": "Strong-thrust limit",
@@ -22,12 +26,13 @@ _TITLES = {
 
 
 def transfer_result(mission: Mission, plan: TransferPlan) -> Result:
+    a_km, e, inclination_deg, *_ = starting_orbit(mission)
     others: dict[str, Any] = {}
     with contextlib.suppress(InputError, InfeasibleError):  # the estimates are for circles about the Earth
         others = _estimates(estimate_transfer(mission))
     shown = dict(others)
     if plan.method == "alfano-thorne":
-        circles = (plan.vehicle, starting_axis_km(mission), plan.target.semi_major_axis_km or 0.0, plan.central_body)
+        circles = (plan.vehicle, a_km, plan.target.semi_major_axis_km or 0.0, plan.central_body)
         limits = {"spiral": estimates.spiral(*circles)._asdict(), "dash": estimates.dash(*circles)._asdict()}
         others, shown = others | limits, limits | {key: others[key] for key in others.keys() & {"hydrazine"}}
     data = {
@@ -35,6 +40,7 @@ def transfer_result(mission: Mission, plan: TransferPlan) -> Result:
         "status": "planned",
         "law": "optimal",
         "method": plan.method,
+        "caution": " ".join(_cautions(mission, plan, a_km)),
         "epoch_utc": mission.start.epoch_utc,
         "arrival_utc": mission.start._epoch.iso(plan.duration_s),
         **wording.plan_figures(plan),
@@ -43,9 +49,25 @@ def transfer_result(mission: Mission, plan: TransferPlan) -> Result:
         **others,
     }
     columns = {wording.method(plan): wording.plan_figures(plan), **{_TITLES[key]: shown[key] for key in shown}}
-    return Result(
-        data, f"{printable(mission.scenario.name)}\n{wording.move(plan)}\n\n{table(wording.plan_rows(columns))}"
-    )
+    mean = " (means over a revolution)" * (mission.scenario.environment.forces == "full")
+    start = f"From a = {a_km:.1f} km, e = {e:.5f}, i = {inclination_deg:.4f} deg{mean}"
+    heading = f"{printable(mission.scenario.name)}\n{start}\n{wording.move(plan)}"
+    return Result(data, f"{heading}\n\n{table(wording.plan_rows(columns))}\n\n{data['caution']}".rstrip())
+
+
+def _cautions(mission: Mission, plan: TransferPlan, first_km: float) -> Iterator[str]:
+    """What the flight will pay for, and the plan's figures leave out."""
+    settings = mission.settings
+    least_kg = settings.min_on_s * plan.vehicle.thrust_n / plan.vehicle.exhaust_speed_m_s
+    if 0.0 < plan.propellant_kg < least_kg:
+        yield f"The burn is shorter than thruster.min_on_s, so the flight will use at least {least_kg:.4g} kg."
+    rate_deg_s = math.degrees(math.sqrt(mission.body.mu_km3_s2 / min(first_km, plan.final_semi_major_axis_km) ** 3))
+    agility = (settings.max_slew_deg_s or math.inf) / rate_deg_s
+    if agility < AGILE and plan.revolutions > AVERAGED_REVOLUTIONS:
+        yield (
+            f"The slew limit is only {agility:.1f} times the orbital rate, and a plan this long may leave it out. "
+            "The flight can cost far more: simulate it."
+        )
 
 
 def estimate_result(mission: Mission) -> Result:

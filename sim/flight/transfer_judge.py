@@ -14,6 +14,7 @@ from sim.orbits.frames import Floats, earth_fixed_axes
 from sim.truth.world import World
 
 SAMPLES = 1440
+REENTRY_KM = 100.0  # of altitude
 
 
 class Classical(NamedTuple):
@@ -47,16 +48,23 @@ def classical(mission: Mission, states: Floats, axes: Floats, *, averaged: bool 
     return Classical(a_km, abs(e_vector), inclination_deg, node_deg % 360.0, (perigee_deg - node_deg) % 360.0)
 
 
-def judge_transfer(mission: Mission, plan: TransferPlan, world: World, last: Floats) -> Miss:
-    """`last` is the trajectory's last row. Under real forces the elements are means over a revolution centred on it."""
-    end_s, states, target = float(last[0]), last[None, 1:], plan.target
-    axes = equator_axes(mission, end_s)
+def mean_elements(mission: Mission, world: World, time_s: float, state: Floats) -> Classical:
+    """Under real forces, over a revolution centred on the state. Otherwise, or if that re-enters, they osculate."""
+    states, axes, body = state[None], equator_axes(mission, time_s), mission.body
     (osculating_km,) = classical(mission, states, axes).semi_major_axis_km
-    if world.has_forces and 0.0 < osculating_km < mission.body.farthest_km:
-        period_s = math.tau * math.sqrt(osculating_km**3 / mission.body.mu_km3_s2)
+    if world.has_forces and 0.0 < osculating_km < body.farthest_km:
+        period_s = math.tau * math.sqrt(osculating_km**3 / body.mu_km3_s2)
         ahead_s = (np.arange(SAMPLES // 2) + 0.5) / SAMPLES * period_s
-        states = np.vstack([world.coast(last[1:], end_s, end_s + sense * ahead_s) for sense in (-1.0, 1.0)])
-    final = Classical._make(float(values[0]) for values in classical(mission, states, axes, averaged=True))
+        revolution = np.vstack([world.coast(state, time_s, time_s + sense * ahead_s) for sense in (-1.0, 1.0)])
+        if np.linalg.norm(revolution[:, :3], axis=1).min() > body.radius_km + REENTRY_KM:
+            states = revolution
+    return classical(mission, states, axes, averaged=True)
+
+
+def judge_transfer(mission: Mission, plan: TransferPlan, world: World, last: Floats) -> Miss:
+    """`last` is the trajectory's last row."""
+    means, target = mean_elements(mission, world, float(last[0]), last[1:]), plan.target
+    final = Classical._make(float(values[0]) for values in means)
     a_km, e, inclination_deg, node_deg, argument_deg = map(float, final)
 
     wanted_node_deg = 0.0 if target.inclination_deg == 0.0 else node_deg

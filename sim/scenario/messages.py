@@ -93,6 +93,8 @@ def _hint(location: tuple[int | str, ...], root: type[Table]) -> str:
             return f"it belongs under [{name}]"
     if word in root.model_fields:
         return "it belongs at the top of the file, before any table"
+    if word.startswith(("perigee_", "apogee_")) and "eccentricity" in table.model_fields:
+        return "give semi_major_axis_km and eccentricity instead"
     return suggestion(word, table.model_fields)
 
 

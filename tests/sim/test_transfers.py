@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from sim.flight.loop import simulate
-from sim.flight.transfer_judge import judge_transfer
+from sim.flight.transfer_judge import judge_transfer, mean_elements
 from sim.mission import load_mission
 from sim.orbits.reading import read_orbit
 from tests.support.flights import FAULT_KINDS, as_toml, burns, events, fault
@@ -147,6 +147,32 @@ def test_the_judge_fails_a_flight_to_another_orbit():
         assert miss.angle_deg > 0.02 or abs(miss.semi_major_axis_km) > 10 or miss.eccentricity > 0.001
 
 
+def test_an_orbit_that_is_about_to_decay_keeps_its_own_elements():
+    mission = transfer_mission(case(260, 0.083, 1600, (6505, 0, 51.6), (6600, 0)), environment=SKY)
+    found = mean_elements(mission, mission.world(), 0.0, mission.nominal_state)
+    assert found.semi_major_axis_km == pytest.approx([6505], abs=1e-6)
+
+
+def test_plan_starts_its_estimates_from_the_mean_orbit(restation, transfer):
+    # Kozai: at the node the osculating axis is 1.5 J2 R^2 / a sin^2 i above the mean, which is 9.4 km here.
+    path = transfer(case(150, 0.05, 1375, (6928.137, 0, 97.6), (6928.137,)), environment={"forces": "full"})
+    planned = restation("plan", path, "--json").json
+    assert planned["edelbaum"]["delta_v_m_s"] == pytest.approx(0.5 * 7585 * 9.4 / 6928, rel=0.02)
+    assert planned["delta_v_m_s"] == pytest.approx(planned["edelbaum"]["delta_v_m_s"], rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "caution"),
+    [
+        ("trim", {"thruster": {"min_on_s": 80000}}, "at least 10.88 kg"),
+        ("A", {"spacecraft": {"max_slew_deg_s": 0.1}}, "only 1.6 times the orbital rate"),
+        ("A", {"spacecraft": {"max_slew_deg_s": 1}, "thruster": {"min_on_s": 80000}}, "^$"),
+    ],
+)
+def test_plan_says_what_its_figures_leave_out(restation, transfer, name, changes, caution):
+    assert re.search(caution, restation("plan", transfer(name, **changes), "--json").json["caution"])
+
+
 def test_a_flight_about_the_sun_writes_its_files(restation, tmp_path):
     run = restation("simulate", "earth-to-mars", "--json", "--out", tmp_path)
     assert (run.code, run.json["method"]) == (0, "alfano-thorne")
@@ -209,6 +235,12 @@ def test_campaigns_and_sweeps(restation, transfer, tmp_path):
         ({"maneuver": {"semi_major_axis_km": 1.5e8}}, 2, "the limit is 500000 km"),
         ({"spacecraft": {"dry_mass_kg": 999}}, 1, "too little propellant: the move needs 2.95"),
         ({"thruster": {"isp_s": 20}, "maneuver": {"semi_major_axis_km": 7000}}, 1, "too little propellant"),
+        (
+            {"name": "spiral", "thruster": {"min_on_s": 4500}, "environment": {"eclipse": True}},
+            1,
+            "under min_on_s = 4500",
+        ),
+        ({"maneuver": {"perigee_altitude_km": 200}}, 2, "give semi_major_axis_km and eccentricity"),
         ({"maneuver": {"min_altitude_km": 36000}}, 1, "is above the perigee"),
         ({"maneuver": {"delta_deg": 5}}, 2, "delta_deg does not go with type = 'transfer'"),
         ({"maneuver": {"radius_km": 9000}}, 2, "radius_km and semi_major_axis_km contradict"),

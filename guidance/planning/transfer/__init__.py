@@ -51,12 +51,24 @@ def plan_transfer(
     request = transfer_request(vehicle, start, target, central_body, axes, sky, no_thrust_s, min_altitude_km)
     plan = solved(request, settings, method)
     require_propellant(plan, "Carry more, or raise isp_s")
+    _require_room_to_burn(plan, settings)
     if plan.lowest_altitude_km < plan.min_altitude_km:
         raise InfeasibleError(
             f"the path dips to an altitude of {plan.lowest_altitude_km:.1f} km, below min_altitude_km = "
             f"{plan.min_altitude_km:g}. Leave the method out, or lower the floor"
         )
     return plan
+
+
+def _require_room_to_burn(plan: TransferPlan, settings: Settings) -> None:
+    """Guidance does not light for less than the shortest burn. The first and the last spell may be partial."""
+    burn_s = plan.propellant_kg * plan.vehicle.exhaust_speed_m_s / plan.vehicle.thrust_n
+    spells = min(max(plan.revolutions, plan.ignitions - 2), plan.ignitions)
+    if plan.ignitions > 2 and burn_s / spells < settings.min_on_s:
+        raise InfeasibleError(
+            f"eclipses and windows leave about {burn_s / spells:.0f} s of thrust at a time, which is under "
+            f"min_on_s = {settings.min_on_s:g}. Lower it, or start in another season"
+        )
 
 
 def transfer_request(

@@ -167,6 +167,6 @@ def _too_heavy() -> InfeasibleError:
 def _not_converged() -> InfeasibleError:
     return InfeasibleError(
         "the solver did not converge: no steering that it found reaches the target within the limits on altitude, mass "
-        "and slew. Under real forces, J2 may turn a wanted node or perigee faster than the thrust can. Leave an "
-        "element free, lower min_altitude_km, or go in two transfers"
+        "and slew. Under real forces, drag may outrun the thrust, or J2 turn a wanted node or perigee faster than it "
+        "can. Give more thrust, leave an element free, lower min_altitude_km, or go in two transfers"
     )
