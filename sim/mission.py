@@ -35,7 +35,7 @@ from sim.orbits.elements import elements_of
 from sim.orbits.epoch import Epoch
 from sim.orbits.frames import Floats, earth_fixed_axes
 from sim.orbits.state import OrbitState
-from sim.scenario.loading import locate, read_tables, validate
+from sim.scenario.loading import Source, read_source, validate
 from sim.scenario.schema import Scenario, Window
 from sim.scenario.start import starting_state
 from sim.truth.world import World
@@ -220,8 +220,11 @@ class Mission:
 
 
 def load_mission(source: str) -> Mission:
-    path = locate(source)
-    return prepare(validate(read_tables(path), path), path)
+    return mission_from(read_source(source))
+
+
+def mission_from(source: Source) -> Mission:
+    return prepare(validate(*source), source.path)
 
 
 def prepare(scenario: Scenario, path: Path) -> Mission:

@@ -21,6 +21,7 @@ from sim.errors import InputError
 from sim.mission import Mission
 from sim.outputs.flight_files import FLIGHT_FILES, GUIDANCE_LOG, WIRE_LOG, write_flight
 from sim.outputs.folder import OutputFolder
+from sim.scenario.loading import read_source
 
 
 class Options(NamedTuple):
@@ -35,7 +36,7 @@ class Options(NamedTuple):
 def run_bench(scenario: str, options: Options) -> Result:
     if options.speed is not None and not (options.realtime and 0.01 <= options.speed <= MAX_SPEED):
         raise InputError(f"--speed goes with --realtime, and is a factor from 0.01 to {MAX_SPEED:g}")
-    mission, plan = mission_and_plan(scenario, options.plan)
+    mission, plan = mission_and_plan(read_source(scenario), options.plan)
     with contextlib.ExitStack() as stack:
         stop = stack.enter_context(stop_signals())  # held while the results are saved, so a second Ctrl-C loses nothing
         stage = stack.enter_context(OutputFolder(options.out, FLIGHT_FILES).staging()) if options.out else None

@@ -29,12 +29,15 @@ def plan(
 ) -> None:
     """Find the manoeuvre. A station change is compared with tangential thrust and hydrazine."""
     with reporting(json) as show:
-        if _is_rendezvous(scenario):
+        from sim.scenario.loading import is_rendezvous, read_source
+
+        source = read_source(scenario)
+        if is_rendezvous(source.tables):
             from sim.cli.rendezvous import run_plan
         else:
             from sim.cli.planning import run_plan
 
-        show(run_plan(scenario, out, products))
+        show(run_plan(source, out, products))
 
 
 @app.command()
@@ -47,12 +50,15 @@ def simulate(
 ) -> None:
     """Fly the manoeuvre closed loop, or a rendezvous open loop. Exits 1 if it does not arrive."""
     with reporting(json) as show:
-        if _is_rendezvous(scenario):
+        from sim.scenario.loading import is_rendezvous, read_source
+
+        source = read_source(scenario)
+        if is_rendezvous(source.tables):
             from sim.cli.rendezvous import run_simulate
         else:
             from sim.cli.flying import run_simulate
 
-        show(run_simulate(scenario, plan, run, out))
+        show(run_simulate(source, plan, run, out))
 
 
 @app.command()
@@ -87,10 +93,7 @@ def sweep(
     """Plan every combination of some keys' values."""
     with reporting(json) as show:
         from sim.cli.studying import run_sweep
-        from sim.scenario.loading import locate, read_tables, refuse_rendezvous
 
-        path = locate(scenario)
-        refuse_rendezvous(read_tables(path), path)  # before its keys are taken for mistakes in --vary
         show(run_sweep(scenario, vary or [], fly, jobs, scheduler, out))
 
 
@@ -148,12 +151,6 @@ def figures(
         from sim.cli.planning import run_figures
 
         show(run_figures(out))
-
-
-def _is_rendezvous(scenario: str) -> bool:
-    from sim.scenario.loading import is_rendezvous, locate, read_tables
-
-    return is_rendezvous(read_tables(locate(scenario)))
 
 
 def main() -> None:

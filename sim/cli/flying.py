@@ -10,17 +10,18 @@ from sim.cli.warm_up import compile_for_flight
 from sim.errors import InputError
 from sim.flight.loop import Watcher, require_sane_length, simulate
 from sim.flight.result import Flight
-from sim.mission import Mission, load_mission, prepare
+from sim.mission import Mission, mission_from, prepare
 from sim.outputs import wording
 from sim.outputs.flight_files import FLIGHT_FILES, GUIDANCE_LOG, REPORT, write_flight
 from sim.outputs.folder import OutputFolder
+from sim.scenario.loading import Source
 from sim.stored_plan import read_stored_plan
 from sim.studies.dispersions import dispersed
 from sim.text import printable
 
 
-def run_simulate(scenario: str, plan_file: Path | None, run: int | None, out: Path | None) -> Result:
-    mission, plan = mission_and_plan(scenario, plan_file)
+def run_simulate(source: Source, plan_file: Path | None, run: int | None, out: Path | None) -> Result:
+    mission, plan = mission_and_plan(source, plan_file)
     if run is not None:
         mission = dispersed(mission, plan, run)
     if out is None:
@@ -33,8 +34,8 @@ def run_simulate(scenario: str, plan_file: Path | None, run: int | None, out: Pa
     return flight_result(flight, out)
 
 
-def mission_and_plan(scenario: str, plan_file: Path | None) -> tuple[Mission, AnyPlan]:
-    mission = load_mission(scenario)
+def mission_and_plan(source: Source, plan_file: Path | None) -> tuple[Mission, AnyPlan]:
+    mission = mission_from(source)
     compile_for_flight(mission.is_transfer)
     plan = read_stored_plan(plan_file, mission) if plan_file else mission.plan()
     require_sane_length(mission, plan)

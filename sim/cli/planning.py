@@ -12,17 +12,18 @@ from guidance.transfer_plan import AnyPlan
 from sim.cli.console import Result, progress, table
 from sim.cli.transfer_planning import estimate_result, transfer_result
 from sim.cli.warm_up import announce_compiling
-from sim.mission import Mission, load_mission
+from sim.mission import Mission, mission_from
 from sim.outputs import wording
 from sim.outputs.folder import OutputFolder, require_replaceable, write_file
+from sim.scenario.loading import Source
 from sim.scenario.schema import Errors
 from sim.text import printable
 
 PREDICTED_OEM, BURN_TABLE = "predicted.oem", "burns.csv"
 
 
-def run_plan(scenario: str, out: Path | None, products: Path | None) -> Result:
-    mission = load_mission(scenario)
+def run_plan(source: Source, out: Path | None, products: Path | None) -> Result:
+    mission = mission_from(source)
     if mission.is_only_estimated and not (out or products):
         return estimate_result(mission)
     if out:

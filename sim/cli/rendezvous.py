@@ -16,14 +16,15 @@ from sim.rendezvous import wording
 from sim.rendezvous.files import PLAN_FILES, write_flight, write_plan
 from sim.rendezvous.flight import fly
 from sim.rendezvous.journey import predict
-from sim.rendezvous.mission import Mission, load_mission
+from sim.rendezvous.mission import Mission, mission_from
 from sim.rendezvous.stored import read_plan
 from sim.rendezvous.summary import Summary, flight_summary, plan_summary
+from sim.scenario.loading import Source
 from sim.text import printable
 
 
-def run_plan(scenario: str, out: Path | None, products: Path | None) -> Result:
-    mission = load_mission(scenario)
+def run_plan(source: Source, out: Path | None, products: Path | None) -> Result:
+    mission = mission_from(source)
     if out and products:
         raise InputError(
             f"{mission.path}: a rendezvous writes its plan and its products to one folder: give only --out"
@@ -39,8 +40,8 @@ def run_plan(scenario: str, out: Path | None, products: Path | None) -> Result:
     return _result(summary, folder)
 
 
-def run_simulate(scenario: str, plan_file: Path | None, run: int | None, out: Path | None) -> Result:
-    mission = load_mission(scenario)
+def run_simulate(source: Source, plan_file: Path | None, run: int | None, out: Path | None) -> Result:
+    mission = mission_from(source)
     if run is not None:
         raise InputError(f"{mission.path}: a rendezvous has no campaign: remove --run, and set its [errors] instead")
     stored = read_plan(plan_file, mission) if plan_file else None

@@ -21,7 +21,7 @@ from sim.outputs.flight_files import REPORT, SUMMARY
 from sim.outputs.folder import OutputFolder
 from sim.outputs.json_text import to_json
 from sim.outputs.products import spreadsheet_text
-from sim.scenario.loading import locate, read_tables
+from sim.scenario.loading import read_source, refuse_rendezvous
 from sim.studies.campaign import Campaign, RunsFile
 from sim.studies.statistics import Statistics
 from sim.studies.sweep import GOOD, Point, Sweep, parse_axes
@@ -36,7 +36,7 @@ RUNS_WORTH_A_WORKER, PLANS_WORTH_A_WORKER = 20, 500
 
 def run_montecarlo(scenario: str, runs: int, jobs: int | None, scheduler: str | None, out: Path | None) -> Result:
     workers = _workers(jobs, scheduler, runs // RUNS_WORTH_A_WORKER)
-    campaign = Campaign(*mission_and_plan(scenario, None))
+    campaign = Campaign(*mission_and_plan(read_source(scenario), None))
     require_no_bench_faults(campaign.mission)
     name = campaign.mission.scenario.name
     with contextlib.ExitStack() as stack:
@@ -82,8 +82,8 @@ def run_montecarlo(scenario: str, runs: int, jobs: int | None, scheduler: str | 
 def run_sweep(
     scenario: str, vary: list[str], flies: bool, jobs: int | None, scheduler: str | None, out: Path | None
 ) -> Result:
-    path = locate(scenario)
-    tables = read_tables(path)
+    tables, path = read_source(scenario)
+    refuse_rendezvous(tables, path)  # before its keys are taken for mistakes in --vary
     vary = vary or _bundled_axes(tables, path)
     sweep = Sweep(tables, path, parse_axes(vary), flies)
     workers = _workers(jobs, scheduler, len(sweep) // (RUNS_WORTH_A_WORKER if flies else PLANS_WORTH_A_WORKER))

@@ -16,7 +16,7 @@ from guidance.planning.rendezvous.units import TIME_DAYS, TIME_S
 from sim.errors import InputError
 from sim.orbits.epoch import Epoch
 from sim.rendezvous.schema import LONGEST_DAYS, MAX_EXCESS_SPEED_KM_S, MJD_ZERO, RendezvousScenario
-from sim.scenario.loading import locate, read_tables, validate_as
+from sim.scenario.loading import Source, validate_as
 
 LEAST_ESCAPE_SHARE = 0.02
 MAX_ACCELERATION_M_S2 = 2e-3
@@ -32,9 +32,8 @@ class Mission:
     problem: Problem
 
 
-def load_mission(source: str) -> Mission:
-    path = locate(source)
-    return prepare(validate_as(RendezvousScenario, read_tables(path), path), path)
+def mission_from(source: Source) -> Mission:
+    return prepare(validate_as(RendezvousScenario, *source), source.path)
 
 
 def prepare(scenario: RendezvousScenario, path: Path) -> Mission:

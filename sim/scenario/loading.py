@@ -3,7 +3,7 @@
 import os
 import tomllib
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from pydantic import ValidationError
 
@@ -17,6 +17,18 @@ from sim.text import read_text
 LIMIT_MB = 1
 
 T = TypeVar("T", bound=Table)
+
+
+class Source(NamedTuple):
+    """A scenario as read, and not yet checked. A pipe can be read only once."""
+
+    tables: dict[str, Any]
+    path: Path
+
+
+def read_source(name: str) -> Source:
+    path = locate(name)
+    return Source(read_tables(path), path)
 
 
 def locate(source: str) -> Path:

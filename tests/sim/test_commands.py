@@ -1,4 +1,5 @@
 import json
+import os
 import re
 
 import numpy as np
@@ -18,6 +19,24 @@ def test_plan_compares_three_ways(restation):
     assert (data["duration_s"], data["tangential"]["duration_s"]) == pytest.approx((207790.4, 208514.5), abs=0.06)
     assert data["final_mass_kg"] == pytest.approx(1000 - 0.224 / 9806.65 * 207790.4)
     assert data["hydrazine"]["propellant_kg"] > 2 * data["propellant_kg"]
+
+
+@pytest.mark.parametrize(
+    ("example", "command", "options"),
+    [
+        ("ten-degrees-east", "plan", ()),
+        ("ten-degrees-east", "simulate", ()),
+        ("ten-degrees-east", "sweep", ("--vary", "thrust_n=1,2")),
+        ("asteroid-direct", "plan", ()),
+    ],
+)
+def test_a_scenario_may_come_through_a_pipe(restation, example, command, options):
+    reader, writer = os.pipe()
+    os.write(writer, restation("examples", example).out.encode())
+    os.close(writer)
+    run = restation(command, f"/dev/fd/{reader}", *options)
+    os.close(reader)
+    assert run.code == 0, run.err
 
 
 def test_infeasible_and_missed_exit_1(restation, scenario):

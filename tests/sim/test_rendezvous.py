@@ -7,8 +7,9 @@ import ccsds_ndm
 import numpy as np
 import pytest
 
-from sim.rendezvous.mission import load_mission
+from sim.rendezvous.mission import mission_from
 from sim.scenario.bundled import example_text
+from sim.scenario.loading import read_source
 from sim.truth.heliocentric import PLANETS
 from tests.support import heliocentric
 from tests.support.asteroids import PAPER, TRUE_RENDEZVOUS
@@ -35,7 +36,10 @@ def columns(path):
 
 @pytest.mark.parametrize("name", ["direct", "earth", "earth-mars", "rendezvous"])
 def test_the_examples_are_the_reference_cases(name):
-    assert load_mission(f"asteroid-{name}").problem == (PAPER | TRUE_RENDEZVOUS)[f"pps-{name}"].mission().problem
+    assert (
+        mission_from(read_source(f"asteroid-{name}")).problem
+        == (PAPER | TRUE_RENDEZVOUS)[f"pps-{name}"].mission().problem
+    )
 
 
 def test_a_stored_plan_is_flown_through_its_flybys(restation, edited, tmp_path):
