@@ -38,10 +38,10 @@ def starting_orbit(mission: Mission) -> tuple[float, ...]:
     return tuple(float(values[0]) for values in elements)
 
 
-def estimate_transfer(mission: Mission) -> Transfer:
-    """A radius or a plane that the target leaves out is kept."""
+def estimate_transfer(mission: Mission, start: tuple[float, ...]) -> Transfer:
+    """From the `starting_orbit`. A radius or a plane that the target leaves out is kept."""
     maneuver, vehicle = mission.scenario.maneuver, mission.vehicle
-    radius_km, eccentricity, inclination_deg, node_deg, _ = starting_orbit(mission)
+    radius_km, eccentricity, inclination_deg, node_deg, _ = start
     if (
         not max(eccentricity, maneuver.eccentricity or 0.0) <= MAX_ECCENTRICITY
         or mission.scenario.orbit.central_body != "earth"

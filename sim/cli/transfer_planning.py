@@ -26,10 +26,10 @@ _TITLES = {
 
 
 def transfer_result(mission: Mission, plan: TransferPlan) -> Result:
-    a_km, e, inclination_deg, *_ = starting_orbit(mission)
+    a_km, e, inclination_deg, *_ = orbit = starting_orbit(mission)
     others: dict[str, Any] = {}
     with contextlib.suppress(InputError, InfeasibleError):  # the estimates are for circles about the Earth
-        others = _estimates(estimate_transfer(mission))
+        others = _estimates(estimate_transfer(mission, orbit))
     shown = dict(others)
     if plan.method == "alfano-thorne":
         circles = (plan.vehicle, a_km, plan.target.semi_major_axis_km or 0.0, plan.central_body)
@@ -58,7 +58,7 @@ def transfer_result(mission: Mission, plan: TransferPlan) -> Result:
 def _cautions(mission: Mission, plan: TransferPlan, first_km: float) -> Iterator[str]:
     """What the flight will pay for, and the plan's figures leave out."""
     settings = mission.settings
-    least_kg = settings.min_on_s * plan.vehicle.thrust_n / plan.vehicle.exhaust_speed_m_s
+    least_kg = settings.min_on_s * plan.vehicle.mass_flow_kg_s
     if 0.0 < plan.propellant_kg < least_kg:
         yield f"The burn is shorter than thruster.min_on_s, so the flight will use at least {least_kg:.4g} kg."
     rate_deg_s = math.degrees(math.sqrt(mission.body.mu_km3_s2 / min(first_km, plan.final_semi_major_axis_km) ** 3))
@@ -71,7 +71,7 @@ def _cautions(mission: Mission, plan: TransferPlan, first_km: float) -> Iterator
 
 
 def estimate_result(mission: Mission) -> Result:
-    transfer = estimate_transfer(mission)
+    transfer = estimate_transfer(mission, starting_orbit(mission))
     shown = _estimates(transfer)
     caution = "It takes under five revolutions, so the true cost may be far higher." * transfer.is_too_short_to_trust
     data = {

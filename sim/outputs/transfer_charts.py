@@ -11,7 +11,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from guidance import InfeasibleError
-from guidance.planning.transfer.circle_limits import Circles, dash_time, spiral_time
+from guidance.planning.transfer.circle_limits import Circles, rough_time
 from guidance.planning.transfer.circles import refine, shoot, solve_circles
 from sim.orbits.frames import Floats
 from sim.outputs.drawing import new_plot
@@ -66,7 +66,7 @@ def _curve(spent: float, ratio: float) -> Iterator[tuple[float, ...]]:
 def _draw_limits(axes: Axes, spent: float) -> None:
     for ratio in RATIOS:
         cases = [Circles(ratio, acceleration, spent=spent) for acceleration in ACCELERATIONS.tolist()]
-        limits = [case.delta_v(max(spiral_time(case), dash_time(case))) for case in cases]
+        limits = [case.delta_v(rough_time(case)) for case in cases]
         axes.plot(ACCELERATIONS, limits, "k:", linewidth=0.7, label="eqs. 20 and 21" * (ratio == RATIOS[-1]))
 
 

@@ -11,6 +11,7 @@ from guidance.planning.rendezvous.bodies import ECLIPTIC_TO_EQUATOR
 from guidance.planning.rendezvous.extremal import LOG_MASS, POSITION, PRIMER, VELOCITY
 from guidance.planning.rendezvous.plan import Arc, PlannedLeg, RendezvousPlan
 from guidance.planning.rendezvous.units import LENGTH_KM, SPEED_KM_S, TIME_S, Floats
+from sim.orbits.elements import elements_of
 
 BURN_ROW_S = 1800.0
 SHORTER_ROWS_BEYOND_S = 700 * DAY_S
@@ -44,12 +45,8 @@ def burns(legs: list[Leg]) -> list[Burn]:
 
 def ecliptic_elements(states: Floats) -> tuple[Floats, Floats, Floats]:
     """Of each row of position and velocity: the semi-major axis in AU, the eccentricity, and the inclination in deg."""
-    r, v = states[:, :3] @ ECLIPTIC_TO_EQUATOR, states[:, 3:] @ ECLIPTIC_TO_EQUATOR
-    distance_km, momentum = np.linalg.norm(r, axis=1), np.cross(r, v)
-    axis_km = 1.0 / (2.0 / distance_km - np.sum(v * v, axis=1) / SUN_MU_KM3_S2)
-    eccentricity = np.linalg.norm(np.cross(v, momentum) / SUN_MU_KM3_S2 - r / distance_km[:, None], axis=1)
-    tilt = np.arctan2(np.linalg.norm(momentum[:, :2], axis=1), momentum[:, 2])
-    return axis_km / ASTRONOMICAL_UNIT_KM, eccentricity, np.degrees(tilt)
+    found = elements_of(states[:, :3], states[:, 3:], ECLIPTIC_TO_EQUATOR.T, SUN_MU_KM3_S2)
+    return found.semi_major_axis_km / ASTRONOMICAL_UNIT_KM, found.eccentricity, np.degrees(found.inclination_rad)
 
 
 def _predict_leg(plan: RendezvousPlan, leg: PlannedLeg) -> Leg:

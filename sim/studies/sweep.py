@@ -15,7 +15,7 @@ from sim.flight.loop import simulate
 from sim.mission import prepare
 from sim.scenario.loading import validate
 from sim.scenario.messages import require_known_key
-from sim.transfer_estimates import estimate_transfer
+from sim.transfer_estimates import estimate_transfer, starting_orbit
 
 MAX_POINTS = 1_000_000
 GOOD = ("planned", "estimated", "arrived")
@@ -68,7 +68,7 @@ class Sweep:
     def _point(self, tables: dict[str, Any]) -> Point:
         mission = prepare(validate(tables, self.path), self.path)
         if mission.is_only_estimated and not self.flies:
-            return Point("estimated", **estimate_transfer(mission).chosen._asdict())
+            return Point("estimated", **estimate_transfer(mission, starting_orbit(mission)).chosen._asdict())
         plan = mission.plan()
         figures = Point._fields[1:-1]
         if not self.flies:

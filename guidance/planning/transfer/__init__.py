@@ -62,7 +62,7 @@ def plan_transfer(
 
 def _require_room_to_burn(plan: TransferPlan, settings: Settings) -> None:
     """Guidance does not light for less than the shortest burn. The first and the last spell may be partial."""
-    burn_s = plan.propellant_kg * plan.vehicle.exhaust_speed_m_s / plan.vehicle.thrust_n
+    burn_s = plan.propellant_kg / plan.vehicle.mass_flow_kg_s
     spells = min(max(plan.revolutions, plan.ignitions - 2), plan.ignitions)
     if plan.ignitions > 2 and burn_s / spells < settings.min_on_s:
         raise InfeasibleError(
