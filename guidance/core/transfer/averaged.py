@@ -26,6 +26,7 @@ from guidance.core.transfer.path import (
     advanced,
     after_stages,
     costates_at,
+    mass_after,
     precession,
     progress_at,
     unturned,
@@ -74,7 +75,7 @@ def _rates(mission: Mission, table: Floats, burn: Burn, path: Path, burnt: float
     rate, lit = averaged_rates(orbit, costates, acceleration_at(burn.engine, burnt), leaving, entry + TAU)
     slowing = TAU / mean_motion(orbit) / lit if leaving > entry else 1.0
     if mission.surroundings.has_forces and perigee_of(orbit) * mission.radius_km < EARTH_RADIUS_KM + THIN_AIR_KM:
-        rate = shifted(rate, slowing, _averaged_drag(mission, orbit, burn.mass_kg * (1.0 - burn.engine.flow * burnt)))
+        rate = shifted(rate, slowing, _averaged_drag(mission, orbit, mass_after(burn, burnt)))
     p_rate, f_rate, g_rate, h_rate, k_rate, _ = precessed(rate, -path.perigee_turn, -path.node_turn)
     perigee_rate, node_rate = precession(mission, orbit)
     orbit_rate = Orbit(p_rate, f_rate, g_rate, h_rate, k_rate, slowing * mean_motion(orbit))

@@ -50,10 +50,11 @@ def correct(memory: TransferMemory, work: TransferWorkspace, burn: Burn, enough:
             _find_step(work, faults, reach, True)
         trial = _bent(work, burn)
         trial_miss, trial_end = fly(memory, work, trial)
-        gain, step = _size(_faults(memory, work, trial_miss)) / _size(faults), length(work.step)
+        trial_faults = _faults(memory, work, trial_miss)
+        gain, step = _size(trial_faults) / _size(faults), length(work.step)
         is_better = gain < 1.0
         if is_better:
-            burn, miss, end, faults = trial, trial_miss, trial_end, _faults(memory, work, trial_miss)
+            burn, miss, end, faults = trial, trial_miss, trial_end, trial_faults
             copy_table(work.table, work.best_table)
             reach, slow_steps = min(max(reach, 2.0 * step), LONGEST_STEP), slow_steps + 1 if gain > SLOW_GAIN else 0
         else:

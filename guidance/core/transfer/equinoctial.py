@@ -42,6 +42,11 @@ def normal_of(orbit: Orbit) -> Triple:
     return scaled3((2.0 * orbit.k, -2.0 * orbit.h, 1.0 - tilt_squared), 1.0 / (1.0 + tilt_squared))
 
 
+def stretch_of(orbit: Orbit) -> float:
+    """The change of h or k for a radian of tilt."""
+    return 0.5 * (1.0 + orbit.h * orbit.h + orbit.k * orbit.k)
+
+
 def anomaly_of(orbit: Orbit) -> tuple[float, float]:
     """e times the cosine and the sine of the true anomaly."""
     c, s = cos(orbit.longitude), sin(orbit.longitude)
@@ -102,7 +107,7 @@ def rates(orbit: Orbit, c: float, s: float, acceleration: Triple) -> Orbit:
     p, f, g, h, k, _ = orbit
     of_p, of_f, of_g, of_h, of_k = levers(orbit, c, s)
     push, p_over_r = scaled3(acceleration, sqrt(p)), 1.0 + f * c + g * s
-    stretch = 0.5 * (1.0 + h * h + k * k)
+    stretch = stretch_of(orbit)
     return Orbit(
         2.0 * p * dot3(of_p, push),
         dot3(of_f, push),

@@ -14,7 +14,7 @@ from guidance.core.executive.kalman import (
 )
 from guidance.core.executive.propulsion import engine_of, felt, nominal_acceleration, propellant_for, spend, world_time
 from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG, read3, write3
-from guidance.core.orbit.frames import Triple, combined, cross3, dot3, into_axes, norm3, scaled3
+from guidance.core.orbit.frames import Triple, combined, cross3, into_axes, norm3, scaled3
 from guidance.core.records import Floats
 from guidance.core.transfer.equinoctial import Five, is_possible, orbit_from, state_from
 from guidance.core.transfer.goal import miss_of, worst_share
@@ -155,7 +155,7 @@ def adopt_plane(memory: TransferMemory, work: TransferWorkspace) -> None:
 
 def is_too_low(memory: TransferMemory) -> bool:
     position, _ = halves(memory.estimate.state)
-    return sqrt(dot3(position, position)) - 1.0 < memory.mission.floor_dr
+    return norm3(position) - 1.0 < memory.mission.floor_dr
 
 
 def present_miss(memory: TransferMemory) -> Five:

@@ -9,7 +9,7 @@ from guidance.core.algebra import eliminate
 from guidance.core.elementary import TAU, cos, exp, sin, sqrt
 from guidance.core.orbit.frames import norm3
 from guidance.core.solving.problem import MAX_MASS_SHARE
-from guidance.core.transfer.equinoctial import Five, Orbit, levers, shifted
+from guidance.core.transfer.equinoctial import Five, Orbit, levers, shifted, stretch_of
 from guidance.core.transfer.goal import dot5, less, miss_of
 from guidance.core.transfer.memory import COLUMNS, ELEMENTS, GUESS_NODES, SEGMENTS, TransferMemory, TransferWorkspace
 from guidance.core.transfer.path import Burn, Path, unturned
@@ -56,7 +56,7 @@ def _weight(work: TransferWorkspace, multipliers: Five, element: int) -> float:
 
 def _note_gradients(memory: TransferMemory, work: TransferWorkspace, orbit: Orbit, miss: Five) -> None:
     """Of the miss, a row for each scaled element, in `basis`."""
-    stretch = 0.5 * (1.0 + orbit.h * orbit.h + orbit.k * orbit.k)
+    stretch = stretch_of(orbit)
     for j in range(ELEMENTS):
         change = Orbit(
             2.0 * orbit.p * (j == 0), 1.0 * (j == 1), 1.0 * (j == 2), stretch * (j == 3), stretch * (j == 4), 0.0

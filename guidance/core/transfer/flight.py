@@ -14,6 +14,7 @@ from guidance.core.transfer.motion import mean_orbit
 from guidance.core.transfer.path import (
     Burn,
     Path,
+    mass_after,
 )
 from guidance.core.transfer.shadow import shadow_arc
 from guidance.core.transfer.unaveraged import fly_segment, note_extremes
@@ -43,7 +44,7 @@ def fly(memory: TransferMemory, work: TransferWorkspace, burn: Burn) -> tuple[Fi
         for k in range(6):
             work.track[segment, k] = path.orbit[k]
         work.track[segment, 6], work.track[segment, 7] = path.perigee_turn, path.node_turn
-    mass_kg = burn.mass_kg * (1.0 - burn.engine.flow * burn.duration)
+    mass_kg = mass_after(burn, burn.duration)
     return miss_of(memory, path.orbit if burn.substeps > 0 else mean_orbit(mission, path, mass_kg)), path
 
 

@@ -51,6 +51,10 @@ def lasting(burn: Burn, duration: float) -> Burn:
     return Burn(burn.start, burn.mass_kg, burn.engine, burn.progress, duration, burn.substeps)
 
 
+def mass_after(burn: Burn, burnt: float) -> float:
+    return burn.mass_kg * (1.0 - burn.engine.flow * burnt)
+
+
 def progress_at(burn: Burn, burnt: float) -> float:
     return burn.progress + (1.0 - burn.progress) * burnt / burn.duration
 

@@ -7,7 +7,7 @@ from guidance.core.transfer.estimator import path_at
 from guidance.core.transfer.first_guess import convex_guess
 from guidance.core.transfer.memory import TransferMemory, TransferWorkspace
 from guidance.core.transfer.motion import mean_orbit
-from guidance.core.transfer.path import Burn
+from guidance.core.transfer.path import Burn, mass_after
 from guidance.core.transfer.replan import burn_from
 
 
@@ -24,11 +24,7 @@ def mend(
     """Correct the table until it misses by no more than `enough`. Its burn, miss, whole time, and last mean orbit."""
     burn, mean = _at_the_start(memory)
     burn, miss, end = correct(memory, work, burn_from(burn, mean, 0.0, duration, substeps), enough)
-    last = (
-        end.orbit
-        if substeps > 0
-        else mean_orbit(memory.mission, end, burn.mass_kg * (1.0 - burn.engine.flow * burn.duration))
-    )
+    last = end.orbit if substeps > 0 else mean_orbit(memory.mission, end, mass_after(burn, burn.duration))
     return burn.duration, miss, end.time, last
 
 

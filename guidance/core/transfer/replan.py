@@ -14,7 +14,7 @@ from guidance.core.transfer.first_guess import convex_guess
 from guidance.core.transfer.goal import worst_share
 from guidance.core.transfer.memory import COLUMNS, SEGMENTS, TransferMemory, TransferWorkspace
 from guidance.core.transfer.motion import NO_THRUST, STEP, glide, mean_orbit
-from guidance.core.transfer.path import Burn, Path, entry_at
+from guidance.core.transfer.path import Burn, Path, entry_at, mass_after
 from guidance.core.transfer.pointing import ANYWHERE
 from guidance.core.transfer.programme import progress_after
 
@@ -110,7 +110,7 @@ def _load_stored(memory: TransferMemory, work: TransferWorkspace, burn_s: float)
 
 
 def _judge(memory: TransferMemory, work: TransferWorkspace, burn: Burn) -> Reason:
-    if burn.mass_kg * (1.0 - burn.engine.flow * burn.duration) < memory.mission.dry_mass_kg:
+    if mass_after(burn, burn.duration) < memory.mission.dry_mass_kg:
         return Reason.PROPELLANT_RESERVE
     return Reason.ALTITUDE_FLOOR if work.lowest_radius - 1.0 < memory.mission.floor_dr else Reason.NONE
 

@@ -14,6 +14,7 @@ from guidance.core.transfer.path import (
     Path,
     advanced,
     after_stages,
+    mass_after,
     progress_at,
     steering_at,
 )
@@ -45,7 +46,7 @@ def fly_segment(mission: Mission, work: TransferWorkspace, burn: Burn, path: Pat
             dark_until = max(dark_until, gap_end + mission.start_delay_s * rate)
         since, h, (_, sinking) = path.time, STEP * radian_time(path.orbit), anomaly_of(path.orbit)
         if dark_until > path.time + 0.5 * NEAR_S * rate:
-            mass_kg = burn.mass_kg * (1.0 - burn.engine.flow * burnt)
+            mass_kg = mass_after(burn, burnt)
             path = stride(mission, path, min(h, dark_until - path.time), NO_THRUST, mass_kg)
             write3(work.direction, ANYWHERE)
         else:
@@ -91,7 +92,7 @@ def _rates(
     if mission.surroundings.max_slew_rad_s > 0.0:
         direction = slewed(read3(work.direction), direction, free_turn)
     thrust = along(direction, acceleration_at(burn.engine, burnt))
-    return path_rates(mission, bodies, path, thrust, burn.mass_kg * (1.0 - burn.engine.flow * burnt))
+    return path_rates(mission, bodies, path, thrust, mass_after(burn, burnt))
 
 
 def note_extremes(work: TransferWorkspace, segment: int, path: Path, radius: float) -> None:

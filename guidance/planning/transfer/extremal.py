@@ -12,7 +12,7 @@ from guidance.core.orbit.dynamics import Engine
 from guidance.core.orbit.frames import local_axes
 from guidance.core.records import Floats
 from guidance.core.solving.tableau import STAGES
-from guidance.core.transfer.equinoctial import Orbit, normal_of, orbit_from, shifted, state_from
+from guidance.core.transfer.equinoctial import Orbit, normal_of, orbit_from, shifted, state_from, stretch_of
 from guidance.core.transfer.memory import COLUMNS, ELEMENTS, SEGMENTS
 from guidance.planning.transfer.extremals.integration import (
     POSITION,
@@ -81,7 +81,7 @@ def fly_extremal(start: ArrayLike, engine: Engine, duration: float) -> Extremal:
 
 def state_gradients(orbit: Orbit) -> Floats:
     """Of position and velocity, a row for each element as a steering table scales it, and then for longitude."""
-    stretch = 0.5 * (1.0 + orbit.h**2 + orbit.k**2)
+    stretch = stretch_of(orbit)
     changes = map(Orbit._make, np.diag([2.0 * orbit.p, 1.0, 1.0, stretch, stretch, 1.0]))
     ends = [
         (state_from(shifted(orbit, NUDGE, change)), state_from(shifted(orbit, -NUDGE, change))) for change in changes
