@@ -5,13 +5,13 @@ from guidance.core.codes import EventKind, Mode, Reason, ThrusterState
 from guidance.errors import FormatError, InfeasibleError
 from guidance.messages import Command, Event, Navigation, Telemetry, ThrusterReport
 from guidance.onboard import Guidance
-from guidance.plan import Plan
 from guidance.planning.station_change import plan_station_change
 from guidance.planning.transfer import plan_transfer
+from guidance.plans.station_change import Plan
+from guidance.plans.transfer import Target, TransferPlan
 from guidance.replaying import replay
 from guidance.settings import Settings
 from guidance.sky import Arrival, Sky
-from guidance.transfer_plan import Target, TransferPlan
 from guidance.vehicle import Vehicle
 
 __all__ = [

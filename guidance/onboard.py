@@ -5,19 +5,20 @@ from typing import Any, Self
 
 import numpy as np
 
-from guidance import calls, compiler
+from guidance import compiler
 from guidance.core import entries
 from guidance.core.codes import EventKind, Law, Mode, Order, Reason
 from guidance.core.memory import EVENT_CAPACITY, Memory
 from guidance.core.records import allocate, cell_of
 from guidance.core.transfer.memory import AnyMemory, TransferMemory, TransferWorkspace
 from guidance.core.workspace import Workspace
-from guidance.envelope import SNAPSHOT, pack_record, seal
+from guidance.formats import calls
+from guidance.formats.envelope import SNAPSHOT, pack_record, seal
 from guidance.messages import Command, Event, Navigation, Telemetry, ThrusterReport
-from guidance.plan import Plan
+from guidance.plans import AnyPlan
+from guidance.plans.station_change import Plan
 from guidance.settings import Settings
 from guidance.snapshot import memory_from_plan, memory_from_snapshot, memory_from_transfer
-from guidance.transfer_plan import AnyPlan
 from guidance.vehicle import Vehicle
 
 _MODES = tuple(Mode)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
-from guidance import calls
-from guidance.envelope import CYCLE, HEADER, ORDER, SNAPSHOT, sealed_size, unseal
 from guidance.errors import FormatError
+from guidance.formats import calls
+from guidance.formats.envelope import CYCLE, HEADER, ORDER, SNAPSHOT, sealed_size, unseal
 from guidance.messages import Command, Navigation, ThrusterReport
 from guidance.onboard import Guidance
 

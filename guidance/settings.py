@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from guidance.constants import DAY_S
 from guidance.errors import require_between
-from guidance.transfer_plan import AnyPlan, TransferPlan
+from guidance.plans import AnyPlan
+from guidance.plans.transfer import TransferPlan
 
 RANGES = {
     "step_s": (0.1, 3600.0),

@@ -14,11 +14,12 @@ from guidance.core.memory import MAX_COAST_EDGES, MAX_WINDOWS, Memory, Mission, 
 from guidance.core.orbit.elements import da_for_drift
 from guidance.core.records import allocate
 from guidance.core.transfer.memory import STATES, AnyMemory, TransferMemory
-from guidance.envelope import SNAPSHOT, is_of_transfer, unpack_record, unseal
 from guidance.errors import FormatError
-from guidance.plan import Plan
+from guidance.formats.envelope import SNAPSHOT, is_of_transfer, unpack_record, unseal
+from guidance.plans import AnyPlan
+from guidance.plans.station_change import Plan
+from guidance.plans.transfer import TransferPlan
 from guidance.settings import Settings, tolerances_for
-from guidance.transfer_plan import AnyPlan, TransferPlan
 from guidance.vehicle import Vehicle, require_same_vehicle
 
 # Near the least time, propellant climbs steeply as the date nears it, and a weak thruster brings the two closer.

@@ -4,8 +4,9 @@ import struct
 from collections.abc import Callable
 from pathlib import Path
 
-from guidance import FormatError, Guidance, Reason, calls
-from guidance.envelope import SNAPSHOT, Format, seal, sealed_size, unseal
+from guidance import FormatError, Guidance, Reason
+from guidance.formats import calls
+from guidance.formats.envelope import SNAPSHOT, Format, seal, sealed_size, unseal
 from hil.protocol import messages as m
 from hil.protocol.guidance_data import loaded, pack_events, pack_telemetry
 from hil.protocol.packets import GUIDANCE_APID

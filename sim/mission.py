@@ -26,10 +26,10 @@ from guidance import (
 from guidance.belt import NAVIGATION_AXES
 from guidance.bodies import BODIES, CentralBody
 from guidance.constants import GEO_RADIUS_KM
-from guidance.plan import LawName
 from guidance.planning.limits import MAX_SEMI_MAJOR_AXIS_OFFSET
 from guidance.planning.station_change import DEFAULT_MIN_ALTITUDE_KM
-from guidance.transfer_plan import AnyPlan
+from guidance.plans import AnyPlan
+from guidance.plans.station_change import LawName
 from sim.errors import InputError
 from sim.orbits.elements import elements_of
 from sim.orbits.epoch import Epoch

@@ -8,10 +8,10 @@ import numpy as np
 from guidance import FormatError, InfeasibleError, Plan, TransferPlan
 from guidance.belt import planar
 from guidance.constants import DAY_S
-from guidance.plan_file import read_plan
+from guidance.formats.plan_file import read_plan
 from guidance.planning.limits import merged_windows
 from guidance.planning.transfer import transfer_request
-from guidance.transfer_plan import AnyPlan
+from guidance.plans import AnyPlan
 from sim.errors import InputError
 from sim.mission import Mission
 from sim.text import read_bytes

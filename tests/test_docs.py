@@ -17,8 +17,8 @@ from guidance.core.records import layout
 from guidance.core.station.replan import MAX_EVALUATIONS
 from guidance.core.transfer import replan
 from guidance.core.transfer.memory import TransferMemory
-from guidance.envelope import stored_fields
-from guidance.plan_records import PlanRecord, TransferRecord
+from guidance.formats.envelope import stored_fields
+from guidance.formats.plan_records import PlanRecord, TransferRecord
 from hil.conformance.requirements import REQUIREMENTS
 from hil.protocol import messages
 from sim.rendezvous import schema as rendezvous_schema

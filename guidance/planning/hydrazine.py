@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from guidance.constants import STANDARD_GRAVITY_M_S2
 from guidance.core.orbit.elements import elements_of
-from guidance.plan import Plan
+from guidance.plans.station_change import Plan
 
 HYDRAZINE_ISP_S = 220.0  # the paper gives 200 to 225 s
 

@@ -14,7 +14,7 @@ from guidance.core.orbit.elements import elements_of
 from guidance.core.solving.first_guess import rough_duration
 from guidance.core.solving.problem import MAX_MASS_SHARE, MAX_REVOLUTIONS, Problem, longest_burn
 from guidance.errors import InfeasibleError, require_between
-from guidance.plan import Manoeuvre, Plan, Spans
+from guidance.plans.station_change import Manoeuvre, Plan, Spans
 from guidance.vehicle import Vehicle
 
 MAX_ECCENTRICITY = 0.05

@@ -20,8 +20,8 @@ from guidance.core.solving.integrator import SPENT
 from guidance.core.solving.problem import FINEST_ACCURACY, MAX_MASS_SHARE, MAX_REVOLUTIONS, NO_DEADLINE, Problem
 from guidance.core.workspace import Workspace
 from guidance.errors import InfeasibleError
-from guidance.plan import Plan
 from guidance.planning import limits
+from guidance.plans.station_change import Plan
 from guidance.settings import Settings
 from guidance.snapshot import final_da, is_plain, memory_from_plan
 

@@ -11,10 +11,10 @@ from guidance.core.elementary import wrap
 from guidance.core.orbit.elements import elements_of
 from guidance.errors import InfeasibleError, require_between
 from guidance.messages import Navigation
-from guidance.plan import LawName, Plan, Programme
 from guidance.planning import limits
 from guidance.planning.solving import ON_STATION, solved
 from guidance.planning.twin import twin_belt
+from guidance.plans.station_change import LawName, Plan, Programme
 from guidance.settings import Settings
 from guidance.sky import Arrival, Sky
 from guidance.vehicle import Vehicle

@@ -9,9 +9,9 @@ from guidance.constants import GRAVITY_RADIUS_KM, unnormalised_gravity
 from guidance.core.orbit.elements import elements_of
 from guidance.core.records import Floats
 from guidance.messages import Navigation
-from guidance.plan import Plan, Programme
 from guidance.planning.limits import require_near_belt, require_near_circle
 from guidance.planning.solving import mean_offsets
+from guidance.plans.station_change import Plan, Programme
 from guidance.sky import Arrival, Sky
 from guidance.vehicle import Vehicle
 

@@ -7,7 +7,7 @@ import threading
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from guidance.transfer_plan import AnyPlan
+from guidance.plans import AnyPlan
 from hil.cli.live_view import live_view
 from hil.controller.emulator import MAX_SPEED
 from hil.harness.bench import Bench, Outcome
@@ -16,10 +16,10 @@ from hil.harness.processes import StoppedError, device_on_pty, stop_signals
 from hil.link.ports import LinkError, SerialPort
 from hil.link.wire_log import WireLog
 from sim.cli.console import Result
-from sim.cli.flying import comparison_flight, flight_result, mission_and_plan
+from sim.cli.flying import flight_result, mission_and_plan, write_results
 from sim.errors import InputError
 from sim.mission import Mission
-from sim.outputs.flight_files import FLIGHT_FILES, GUIDANCE_LOG, WIRE_LOG, write_flight
+from sim.outputs.flight_files import FLIGHT_FILES, GUIDANCE_LOG, WIRE_LOG
 from sim.outputs.folder import OutputFolder
 from sim.scenario.loading import read_source
 
@@ -50,8 +50,7 @@ def run_bench(scenario: str, options: Options) -> Result:
                 file=sys.stderr,
             )
         if stage:
-            is_cut_short = stop.is_set() or outcome.error
-            write_flight(stage, outcome.flight, None if is_cut_short else comparison_flight(mission))
+            write_results(stage, mission, outcome.flight, compares=not (stop.is_set() or outcome.error))
     if isinstance(outcome.error, LinkError):
         print(f"error: {outcome.error}", file=sys.stderr)
     elif outcome.error:
@@ -66,9 +65,8 @@ def _fly(mission: Mission, plan: AnyPlan, options: Options, stage: Path | None, 
         guidance_url = options.guidance_port
         if guidance_url == "auto":
             state_file = Path(enter(tempfile.TemporaryDirectory()), "onboard.state")
-            guidance_url = enter(
-                device_on_pty("onboard", "--state", str(state_file), *["--transfer"] * mission.is_transfer)
-            )
+            is_transfer = mission.scenario.maneuver.type == "transfer"
+            guidance_url = enter(device_on_pty("onboard", "--state", str(state_file), *["--transfer"] * is_transfer))
         guidance_port = enter(contextlib.closing(SerialPort(guidance_url, baud))) if guidance_url else None
         # A line at a time, so that even SIGKILL leaves the wire's last bytes in the staging folder.
         wire_log = WireLog(enter((stage / WIRE_LOG).open("w", 1, "ascii"))) if stage else None

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from typing import Any
 
 from guidance import Settings, Telemetry
+from guidance.plans import AnyPlan
 from guidance.settings import RANGES
-from guidance.transfer_plan import AnyPlan
 from hil.controller.designs import design_for
 from hil.harness.clocks import Clock
 from hil.harness.computer import AttendedComputer, RemoteComputer

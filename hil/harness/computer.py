@@ -7,9 +7,10 @@ import time
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-from guidance import Command, Event, Guidance, Navigation, Settings, Telemetry, ThrusterReport, calls
+from guidance import Command, Event, Guidance, Navigation, Settings, Telemetry, ThrusterReport
 from guidance.core.codes import Order
-from guidance.transfer_plan import AnyPlan
+from guidance.formats import calls
+from guidance.plans import AnyPlan
 from hil.harness.processes import StoppedError
 from hil.link.client import Client, NoReplyError
 from hil.link.ports import LinkError

@@ -5,8 +5,8 @@ import math
 import struct
 
 from guidance import Event, EventKind, Mode, Reason, Settings, Telemetry, TransferPlan
-from guidance.plan_file import read_plan
-from guidance.transfer_plan import AnyPlan
+from guidance.formats.plan_file import read_plan
+from guidance.plans import AnyPlan
 from hil.protocol.messages import Load
 
 _EVENT = struct.Struct("<QdBBd")

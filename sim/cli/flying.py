@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from guidance import InfeasibleError, Telemetry
-from guidance.transfer_plan import AnyPlan
+from guidance.plans import AnyPlan
 from sim.cli.console import Result, progress, table
 from sim.cli.warm_up import compile_for_flight
 from sim.errors import InputError
@@ -30,7 +30,7 @@ def run_simulate(source: Source, plan_file: Path | None, run: int | None, out: P
     with OutputFolder(out, FLIGHT_FILES).staging() as stage:
         with (stage / GUIDANCE_LOG).open("wb") as log, progress("Flying") as update:
             flight = simulate(mission, plan, _watcher(update), log.write)
-        write_flight(stage, flight, comparison_flight(mission))
+        write_results(stage, mission, flight)
     return flight_result(flight, out)
 
 
@@ -40,6 +40,10 @@ def mission_and_plan(source: Source, plan_file: Path | None) -> tuple[Mission, A
     plan = read_stored_plan(plan_file, mission) if plan_file else mission.plan()
     require_sane_length(mission, plan)
     return mission, plan
+
+
+def write_results(folder: Path, mission: Mission, flight: Flight, *, compares: bool = True) -> None:
+    write_flight(folder, flight, comparison_flight(mission) if compares else None)
 
 
 def comparison_flight(mission: Mission) -> Flight | None:

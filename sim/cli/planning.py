@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from guidance import InfeasibleError, Plan
-from guidance.envelope import PLAN
-from guidance.plan import LawName
+from guidance.formats.envelope import PLAN
 from guidance.planning.hydrazine import HYDRAZINE_ISP_S, two_burn
-from guidance.transfer_plan import AnyPlan
+from guidance.plans import AnyPlan
+from guidance.plans.station_change import LawName
 from sim.cli.console import Result, progress, table
 from sim.cli.transfer_planning import estimate_result, transfer_result
 from sim.cli.warm_up import announce_compiling

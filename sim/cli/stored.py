@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from guidance import FormatError, replay
-from guidance.envelope import PLAN, SNAPSHOT, stored_fields
-from guidance.plan_file import plan_fields, read_plan
+from guidance.formats.envelope import PLAN, SNAPSHOT, stored_fields
+from guidance.formats.plan_file import plan_fields, read_plan
 from guidance.snapshot import memory_from_snapshot
 from sim.cli.console import Result, progress, table
 from sim.cli.warm_up import announce_compiling

@@ -7,7 +7,7 @@ import numpy as np
 
 from guidance import Event, EventKind, Guidance, Mode, Reason, Settings, Telemetry
 from guidance.constants import DAY_S
-from guidance.transfer_plan import AnyPlan
+from guidance.plans import AnyPlan
 from sim.errors import InputError
 from sim.flight.faults import Timetable
 from sim.flight.outages import WithOutages

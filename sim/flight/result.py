@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from guidance import Mode, Plan, Reason, Telemetry
+from guidance.plans import AnyPlan
 from guidance.settings import tolerances_for
-from guidance.transfer_plan import AnyPlan
 from sim.flight.judge import Miss, judge
 from sim.flight.transfer_judge import judge_transfer
 from sim.mission import Mission

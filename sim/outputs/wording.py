@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from guidance import Plan
 from guidance.bodies import BODIES
 from guidance.constants import DAY_S
-from guidance.transfer_plan import AnyPlan
+from guidance.plans import AnyPlan
 from sim.flight.result import Flight
 
 _METHODS = {

@@ -6,8 +6,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from guidance.bodies import BODIES, BodyName
 from guidance.constants import EARTH_RADIUS_KM
+from guidance.plans.transfer import MAX_ECCENTRICITY, Method
 from guidance.sky import MAX_FINAL_DRIFT_DEG_DAY, MAX_FINAL_ECCENTRICITY
-from guidance.transfer_plan import MAX_ECCENTRICITY, Method
 from sim.scenario.table import Angle, Table, Utc, Word
 
 Radius = Annotated[float, Field(ge=1, le=1e11)]

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from guidance import InfeasibleError, Plan
-from guidance.transfer_plan import AnyPlan
+from guidance.plans import AnyPlan
 from sim.errors import InputError
 from sim.flight.loop import simulate
 from sim.flight.result import angle_error_of

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from guidance.transfer_plan import AnyPlan
+from guidance.plans import AnyPlan
 from sim.mission import Mission
 from sim.scenario.schema import MAX_FAULTS, Fault
 

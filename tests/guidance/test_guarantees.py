@@ -19,8 +19,8 @@ from numba.core import event
 
 import guidance.core
 from guidance import Arrival, Guidance, Navigation, Reason, Settings, Sky, ThrusterReport, Vehicle, plan_station_change
-from guidance.calls import pack_command
 from guidance.core.station import replan
+from guidance.formats.calls import pack_command
 from tests.support.host import VEHICLE, Host
 
 ROOT = Path(__file__).parents[2]

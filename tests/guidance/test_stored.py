@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from guidance import Arrival, FormatError, Guidance, Mode, Plan, Sky, Vehicle, plan_station_change, replay
-from guidance.calls import pack_command
-from guidance.envelope import sealed_size
+from guidance.formats.calls import pack_command
+from guidance.formats.envelope import sealed_size
 from tests.support.host import VEHICLE, Host
 
 DATA = Path(__file__).with_name("data")

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from guidance import FormatError, Guidance, Mode, Navigation, Plan, Reason, Settings, TransferPlan, plan_station_change
-from guidance.calls import pack_command
 from guidance.core.transfer import replan
+from guidance.formats.calls import pack_command
 from tests.support.host import VEHICLE, Host
 from tests.support.independent import shape_of
 from tests.support.transfers import transfer_mission

@@ -11,9 +11,9 @@ from guidance.errors import InfeasibleError, require_between
 from guidance.messages import Navigation
 from guidance.planning.limits import merged_windows, require_propellant
 from guidance.planning.station_change import DEFAULT_MIN_ALTITUDE_KM
+from guidance.plans.transfer import METHODS, Method, Target, TransferPlan, starting_orbit
 from guidance.settings import Settings
 from guidance.sky import Sky
-from guidance.transfer_plan import METHODS, Method, Target, TransferPlan, starting_orbit
 from guidance.vehicle import Vehicle
 
 LOWEST_PERIGEE_KM = 100.0  # of altitude, at either end

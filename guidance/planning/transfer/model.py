@@ -15,9 +15,9 @@ from guidance.core.transfer.estimator import path_at
 from guidance.core.transfer.goal import miss_of, worst_share
 from guidance.core.transfer.memory import TransferWorkspace
 from guidance.core.transfer.replan import substeps_of, wanted_radius
+from guidance.plans.transfer import TransferPlan
 from guidance.settings import Settings
 from guidance.snapshot import memory_from_transfer
-from guidance.transfer_plan import TransferPlan
 
 CONVERGED = 0.01  # of the tightest tolerances
 EVALUATIONS = 20_000_000  # for one correction

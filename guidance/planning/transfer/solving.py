@@ -23,8 +23,8 @@ from guidance.planning.transfer.suboptimal import (
     solve_suboptimal,
     stretched,
 )
+from guidance.plans.transfer import Method, Steering, TransferPlan
 from guidance.settings import Settings
-from guidance.transfer_plan import Method, Steering, TransferPlan
 
 ALREADY_THERE = 0.1  # of the tolerances
 ROUND = 1e-7  # an eccentricity that counts as a circle's

@@ -6,7 +6,7 @@ from typing import Any
 
 from guidance.core.codes import Mode, ThrusterState
 from guidance.core.orbit.frames import Triple
-from guidance.envelope import CYCLE, ORDER, seal
+from guidance.formats.envelope import CYCLE, ORDER, seal
 from guidance.messages import Command, Navigation, ThrusterReport
 
 CYCLE_INPUTS = struct.Struct("<d?7d?Bd")

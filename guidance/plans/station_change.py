@@ -50,14 +50,14 @@ class Manoeuvre:
         return self.vehicle.exhaust_speed_m_s * math.log1p(self.propellant_kg / self.final_mass_kg)
 
     def to_bytes(self) -> bytes:
-        from guidance.plan_file import write_plan
+        from guidance.formats.plan_file import write_plan
 
         return write_plan(cast(Any, self))
 
     @classmethod
     def from_bytes(cls, data: bytes, vehicle: Vehicle | None = None) -> Self:
         """Raises FormatError if the plan is damaged, truncated, too new, of another kind, or not for `vehicle`."""
-        from guidance.plan_file import read_plan_of
+        from guidance.formats.plan_file import read_plan_of
 
         return read_plan_of(cls, data, vehicle)
 

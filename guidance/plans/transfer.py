@@ -12,7 +12,7 @@ from guidance.core.transfer.equinoctial import Orbit, orbit_from
 from guidance.core.transfer.memory import COLUMNS, SEGMENTS
 from guidance.errors import require_between
 from guidance.messages import Navigation
-from guidance.plan import Manoeuvre, Plan
+from guidance.plans.station_change import Manoeuvre
 
 # The order is stored in plan files: add to it, never reorder.
 Method = Literal["alfano-thorne", "vaz-prado-suboptimal", "vaz-prado-optimal"]
@@ -64,9 +64,6 @@ class TransferPlan(Manoeuvre):
     final_eccentricity: float = 0.0
     final_inclination_deg: float = 0.0
     _steering: Steering = field(default=Steering(), repr=False)
-
-
-AnyPlan = Plan | TransferPlan
 
 
 def starting_orbit(start: Navigation, axes: Axes, central_body: BodyName) -> Orbit:

@@ -11,13 +11,14 @@ from guidance.core.codes import Law
 from guidance.core.memory import MAX_COAST_EDGES, MAX_WINDOWS
 from guidance.core.orbit.elements import is_plausible
 from guidance.core.records import allocate
-from guidance.envelope import PLAN, is_of_transfer, pack_record, seal, unpack_record, unseal
 from guidance.errors import FormatError
+from guidance.formats.envelope import PLAN, is_of_transfer, pack_record, seal, unpack_record, unseal
+from guidance.formats.plan_records import PlanRecord, TransferRecord
 from guidance.messages import Navigation
-from guidance.plan import LawName, Plan, Programme, Spans
-from guidance.plan_records import PlanRecord, TransferRecord
+from guidance.plans import AnyPlan
+from guidance.plans.station_change import LawName, Plan, Programme, Spans
+from guidance.plans.transfer import METHODS, Steering, Target, TransferPlan, starting_orbit
 from guidance.sky import Arrival, Sky
-from guidance.transfer_plan import METHODS, AnyPlan, Steering, Target, TransferPlan, starting_orbit
 from guidance.vehicle import Vehicle, require_same_vehicle
 
 T = TypeVar("T")

@@ -1,0 +1,1 @@
+"""What guidance stores: plans, snapshots and logs. docs/formats.md describes each."""
