@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from guidance.constants import EARTH_MU_KM3_S2, EARTH_RADIUS_KM, GEO_RADIUS_KM
-from guidance.core.algebra import Vector
-from guidance.core.orbit.frames import Triple, planar_state
+from guidance.core.astro.frames import planar_state
+from guidance.core.math.algebra import Vector
+from guidance.core.math.vectors import Triple
 from guidance.errors import require_between
 from guidance.messages import Navigation
 
@@ -79,3 +80,9 @@ def at_epoch(belt: Belt, epoch_s: float) -> Belt:
     return (
         belt if angle == 0.0 else Belt(belt.radius_km, (tuple(c * x + s * y), tuple(c * y - s * x), tuple(z)), epoch_s)
     )
+
+
+def longitude_of(axes: Axes, right_ascension_deg: float) -> float:
+    angle = math.radians(right_ascension_deg)
+    x, y, _ = np.array(axes) @ (math.cos(angle), math.sin(angle), 0.0)
+    return math.atan2(y, x)

@@ -5,8 +5,9 @@ import hashlib
 import importlib.util
 import threading
 from collections.abc import Callable
+from enum import EnumType
 from pathlib import Path
-from types import FunctionType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numpy as np
@@ -17,7 +18,7 @@ R = TypeVar("R")
 # Without numba's runtime (_nrt), code that would allocate does not compile. Fast-math stays off: results must
 # equal the interpreter's bit for bit.
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
-_CONSTANTS = Path(__file__).with_name("constants.py")
+_SWITCHES = ("OPT", "BOUNDSCHECK", "LOOP_VECTORIZE", "SLP_VECTORIZE", "ENABLE_AVX", "DISABLE_INTEL_SVML")
 _lock = threading.Lock()
 _registered: set[FunctionType] = set()
 
@@ -35,15 +36,18 @@ def compiled(entry: Callable[P, R], variant: str = "") -> Callable[P, R]:
     if numba.config.DISABLE_JIT:
         return interpreted(entry)
     function = cast(FunctionType, entry)
+    digest = hashlib.sha256(repr([_OPTIONS, *(str(getattr(numba.config, name, "")) for name in _SWITCHES)]).encode())
     with _lock:
-        _register_callees(function)
-    # numba's cache notices edits to the entry's own file only, so name the entry after its whole folder.
-    twin = FunctionType(function.__code__, function.__globals__)
-    twin.__qualname__ = f"{function.__name__}{variant}_{_fingerprint(Path(function.__code__.co_filename).parent)}"
+        for callee in _reached_from(function):
+            digest.update(_described(callee).encode())
+            _register(callee)
+    # numba's cache notices only edits to the entry's own file, so name the entry after all that shapes its code.
+    renamed = FunctionType(function.__code__, function.__globals__)
+    renamed.__qualname__ = f"{function.__name__}{variant}_{digest.hexdigest()[:12]}"
     try:
-        return cast(Callable[P, R], numba.njit(twin, cache=True, nogil=True, **_OPTIONS))
+        return cast(Callable[P, R], numba.njit(renamed, cache=True, nogil=True, **_OPTIONS))
     except RuntimeError:  # no writable folder
-        return cast(Callable[P, R], numba.njit(twin, nogil=True, **_OPTIONS))
+        return cast(Callable[P, R], numba.njit(renamed, nogil=True, **_OPTIONS))
 
 
 def is_worth_compiling_elsewhere(dispatcher: Any) -> bool:
@@ -78,28 +82,54 @@ def when_compiling(notify: Callable[[], None]) -> None:
     event.register("numba:compile", FirstCompilation())
 
 
-def _register_callees(caller: FunctionType) -> None:
-    for name in caller.__code__.co_names:
-        _register(caller.__globals__.get(name))
+def _reached_from(entry: FunctionType) -> list[FunctionType]:
+    reached = [entry]
+    for function in reached:
+        used = vars(function).get("by_layout", _globals_of(function)).values()
+        reached += dict.fromkeys(each for each in used if isinstance(each, FunctionType) and each not in reached)
+    return reached
 
 
-def _register(callee: Any) -> None:
-    from numba.extending import overload, register_jitable
-
-    if not isinstance(callee, FunctionType) or callee in _registered:
-        return
-    _registered.add(callee)
-    if choose := vars(callee).get("choose"):  # made by `records.either`
-        options = {"no_cfunc_wrapper": True, **_OPTIONS}
-        overload(callee, jit_options=options, strict=False)(lambda memory, *_: choose(memory.fields))
-        for choice in vars(callee)["choices"]:
-            _register_callees(choice)
-    else:
-        register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(callee)
-        _register_callees(callee)
+def _globals_of(function: FunctionType) -> dict[str, Any]:
+    """Those that it uses. numba freezes their values into the machine code."""
+    names = function.__code__.co_names
+    used = {name: function.__globals__[name] for name in names if name in function.__globals__}
+    for prefix, module in [item for item in used.items() if isinstance(item[1], ModuleType)]:
+        used |= {f"{prefix}.{name}": vars(module)[name] for name in names if name in vars(module)}
+    return used
 
 
 @functools.cache
-def _fingerprint(folder: Path) -> str:
-    sources = b"".join(path.read_bytes() for path in [*sorted(folder.rglob("*.py")), _CONSTANTS])
-    return hashlib.sha256(sources).hexdigest()[:12]
+def _described(function: FunctionType) -> str:
+    code = function.__code__
+    values = {
+        name: _value_of(each) for name, each in (_globals_of(function) | vars(function).get("by_layout", {})).items()
+    }
+    return repr([code.co_code, code.co_names, list(map(_value_of, code.co_consts)), function.__defaults__, values])
+
+
+def _value_of(thing: Any) -> Any:
+    """The same in every process."""
+    if isinstance(thing, np.ndarray):
+        return thing.dtype, thing.shape, thing.tobytes()
+    if isinstance(thing, EnumType):
+        return list(thing)
+    if isinstance(thing, CodeType):
+        return thing.co_code, thing.co_names, list(map(_value_of, thing.co_consts))
+    if callable(thing) or isinstance(thing, ModuleType):
+        return [getattr(thing, name, None) for name in ("__module__", "__name__", "_fields")]
+    return thing
+
+
+def _register(function: FunctionType) -> None:
+    from numba.extending import overload, register_jitable
+
+    if function in _registered:
+        return
+    _registered.add(function)
+    options = {"no_cfunc_wrapper": True, **_OPTIONS}
+    if by_layout := vars(function).get("by_layout"):  # made by `records.by_kind`
+        by_names = {dtype.names: each for dtype, each in by_layout.items()}
+        overload(function, jit_options=options, strict=False)(lambda memory, *_: by_names[memory.dtype.names])
+    else:
+        register_jitable(**options)(function)

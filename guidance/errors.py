@@ -1,5 +1,7 @@
 """The errors of the ground side. The flight calls report status and never raise."""
 
+import contextlib
+from collections.abc import Iterator
 from numbers import Real
 
 
@@ -20,3 +22,14 @@ def require_between(name: str, value: object, low: float, high: float) -> None:
     is_number = type(value) in (float, int) or (isinstance(value, Real) and not isinstance(value, bool))
     if not (is_number and low <= value <= high):  # type: ignore[operator]
         raise ValueError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}")
+
+
+@contextlib.contextmanager
+def reading(what: str) -> Iterator[None]:
+    """An impossible value in a stored file means that it is damaged."""
+    try:
+        yield
+    except FormatError:
+        raise
+    except ValueError as error:
+        raise FormatError(f"this {what} is damaged: {error}") from None

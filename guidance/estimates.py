@@ -7,11 +7,11 @@ from typing import NamedTuple
 from guidance.belt import RADIUS_RANGE_KM, Belt
 from guidance.bodies import BODIES, BodyName
 from guidance.constants import DAY_S, EARTH_MU_KM3_S2, STANDARD_GRAVITY_M_S2
-from guidance.core.solving.problem import FINEST_ACCURACY, NO_DEADLINE, Problem
+from guidance.core.maneuvers.station_change.solver.problem import FINEST_ACCURACY, NO_DEADLINE, Problem
 from guidance.errors import InfeasibleError, require_between
-from guidance.planning.hydrazine import HYDRAZINE_ISP_S
 from guidance.planning.limits import checked_engine
-from guidance.planning.transfer.circle_limits import Circles, dash_time, spiral_time
+from guidance.planning.station_change.hydrazine import HYDRAZINE_ISP_S
+from guidance.planning.transfer.circle_limits import Circles, high_thrust_time, spiral_time
 from guidance.vehicle import ISP_RANGE_S, MASS_RANGE_KG, Vehicle
 
 __all__ = [
@@ -68,7 +68,7 @@ def spiral(vehicle: Vehicle, radius_km: float, final_radius_km: float, central_b
 
 def dash(vehicle: Vehicle, radius_km: float, final_radius_km: float, central_body: BodyName = "earth") -> Estimate:
     """Alfano and Thorne's eq. 21, the limit of thrust far above gravity. If the mass runs out, delta-v is infinite."""
-    return _in_the_limit(dash_time, vehicle, radius_km, final_radius_km, central_body)
+    return _in_the_limit(high_thrust_time, vehicle, radius_km, final_radius_km, central_body)
 
 
 def _in_the_limit(
@@ -98,7 +98,7 @@ def fixed_radius_plane_change(vehicle: Vehicle, radius_km: float, plane_change_d
 
 def phasing(vehicle: Vehicle, radius_km: float, delta_deg: float, duration_days: float | None = None) -> Phasing:
     """Tangential thrust out to a loiter orbit and back: the fastest, or the cheapest that takes `duration_days`."""
-    from guidance.planning.tangential import solve_tangential  # only this needs scipy
+    from guidance.planning.station_change.tangential import solve_tangential  # only this needs scipy
 
     require_between("delta_deg", delta_deg, -360.0, 360.0)
     require_between("duration_days", duration_days or 0.0, 0.0, 1e6)
@@ -106,9 +106,9 @@ def phasing(vehicle: Vehicle, radius_km: float, delta_deg: float, duration_days:
     problem = Problem(
         (0.0, 0.0, 0.0, -math.radians(delta_deg)), checked_engine(vehicle, belt), 0.0, NO_DEADLINE, FINEST_ACCURACY
     )
-    programme = solve_tangential(problem, allowed_s * belt.rate_rad_s)
+    profile = solve_tangential(problem, allowed_s * belt.rate_rad_s)
     first_s, loiter_s, second_s = (
-        leg / belt.rate_rad_s for leg in (programme.first_leg, programme.coast, programme.second_leg)
+        leg / belt.rate_rad_s for leg in (profile.first_leg, profile.coast, profile.second_leg)
     )
     if 0.0 < allowed_s < first_s + second_s:
         earliest_days = (first_s + second_s) / DAY_S
@@ -119,7 +119,7 @@ def phasing(vehicle: Vehicle, radius_km: float, delta_deg: float, duration_days:
     final_mass_kg = vehicle.mass_kg - propellant_kg
     delta_v_m_s = vehicle.exhaust_speed_m_s * math.log1p(propellant_kg / final_mass_kg)
     legs_s = (first_s, loiter_s, second_s)
-    return Phasing(sum(legs_s), delta_v_m_s, propellant_kg, final_mass_kg, *legs_s, programme.peak_da * radius_km)
+    return Phasing(sum(legs_s), delta_v_m_s, propellant_kg, final_mass_kg, *legs_s, profile.peak_da * radius_km)
 
 
 def chemical_transfer(

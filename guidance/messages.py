@@ -25,7 +25,7 @@ class Command(NamedTuple):
     duration_s: float
     """Hold the command this long, then call again. It is `step_s`, or less in a fast turn and before cut-off."""
     local_direction: tuple[float, float, float]
-    """Radial, transverse, normal: the unit vector to hold in the local orbit frame."""
+    """Radial, transverse, normal: the unit vector to hold in RTN."""
     inertial_direction: tuple[float, float, float]
     """The same vector at this instant, in the navigation frame."""
     mode: Mode

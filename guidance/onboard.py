@@ -7,47 +7,36 @@ import numpy as np
 
 from guidance import compiler
 from guidance.core import entries
-from guidance.core.codes import EventKind, Law, Mode, Order, Reason
+from guidance.core.codes import EventKind, Kind, Mode, Order, Reason
+from guidance.core.events import log
+from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.memory import EVENT_CAPACITY, Memory
 from guidance.core.records import allocate, cell_of
-from guidance.core.transfer.memory import AnyMemory, TransferMemory, TransferWorkspace
-from guidance.core.workspace import Workspace
 from guidance.formats import calls
-from guidance.formats.envelope import SNAPSHOT, pack_record, seal
+from guidance.formats.snapshots import read_snapshot, write_snapshot
 from guidance.messages import Command, Event, Navigation, Telemetry, ThrusterReport
-from guidance.plans import AnyPlan
-from guidance.plans.station_change import Plan
+from guidance.plans.base import AnyPlan
 from guidance.settings import Settings
-from guidance.snapshot import memory_from_plan, memory_from_snapshot, memory_from_transfer
 from guidance.vehicle import Vehicle
 
 _MODES = tuple(Mode)
+_REFUSED: dict[Callable[..., Any], tuple[Any, ...]] = {
+    entries.cycle: calls.cycle_inputs(None, None, None),
+    entries.order: (int(Order.RESOLVE), 0.0),
+    entries.telemetry: (),
+}
 
 
-def entry_for(is_transfer: bool, entry: Callable[..., Any], interpreted: bool = False) -> Callable[..., Any]:
-    if interpreted:
-        return compiler.interpreted(entry)
-    return compiler.compiled(entry, "_transfer") if is_transfer else compiler.compiled(entry)
+def entry_for(kind: Kind, entry: Callable[..., Any], interpreted: bool = False) -> Callable[..., Any]:
+    return compiler.interpreted(entry) if interpreted else compiler.compiled(entry, f"_{kind.name.lower()}")
 
 
-def ready_cycle(is_transfer: bool, interpreted: bool = False) -> tuple[Callable[..., Any], Callable[..., Any]]:
-    """A first call compiles, so each entry gets one here, on a spare memory that refuses it."""
-    step, telemetry = (entry_for(is_transfer, entry, interpreted) for entry in (entries.cycle, entries.telemetry))
-    spare, work = _blank(is_transfer)
-    step(spare, work, *calls.cycle_inputs(None, None, None))
-    telemetry(spare)
-    return step, telemetry
-
-
-def ready_order(is_transfer: bool, interpreted: bool = False) -> Callable[..., Any]:
-    obey = entry_for(is_transfer, entries.order, interpreted)
-    obey(*_blank(is_transfer), int(Order.RESOLVE), 0.0)
-    return obey
-
-
-def _blank(is_transfer: bool) -> tuple[Any, Any]:
-    memory, work = (TransferMemory, TransferWorkspace) if is_transfer else (Memory, Workspace)
-    return cell_of(allocate(memory)), cell_of(allocate(work))
+def ready(kind: Kind, entry: Callable[..., Any], interpreted: bool = False) -> Callable[..., Any]:
+    """A first call compiles, so the entry gets one here, on a spare memory that refuses it."""
+    call, spare = entry_for(kind, entry, interpreted), allocate(KINDS[kind].memory)
+    spare.mission.kind = kind
+    call(cell_of(spare), *_REFUSED[entry])
+    return call
 
 
 class Guidance:
@@ -57,32 +46,31 @@ class Guidance:
     """
 
     def __init__(self, plan: AnyPlan, settings: Settings | None = None, *, interpreted: bool = False) -> None:
-        settings = settings or Settings()
-        memory = memory_from_plan(plan, settings) if isinstance(plan, Plan) else memory_from_transfer(plan, settings)
-        self._boot(memory, interpreted)
+        """With no settings, it flies by the plan's own."""
+        self._boot(plan._memory(settings or plan.settings), interpreted)
 
     @classmethod
     def restore(cls, snapshot: bytes, vehicle: Vehicle | None = None, *, interpreted: bool = False) -> Self:
         """Raises FormatError if the snapshot is damaged, truncated, too new, or not for `vehicle`."""
         guidance = cls.__new__(cls)
-        guidance._boot(memory_from_snapshot(snapshot, vehicle), interpreted)
+        guidance._boot(read_snapshot(snapshot, vehicle), interpreted)
         return guidance
 
-    def _boot(self, memory: AnyMemory, interpreted: bool) -> None:
-        is_transfer = memory.mission.law == Law.TRANSFER
-        self._memory, (_, self._work) = cell_of(memory), _blank(is_transfer)
+    def _boot(self, memory: Memory, interpreted: bool) -> None:
+        self._memory = cell_of(memory)
         self._event_count, self._ring = np.asarray(self._memory)["events"]["count"], memory.events.ring
         self._write_log: Callable[[bytes], object] | None = None
-        self._step, self._telemetry = ready_cycle(is_transfer, interpreted)
-        self._obey = ready_order(is_transfer, interpreted)
+        self._step, self._obey, self._telemetry = (
+            ready(Kind(memory.mission.kind), entry, interpreted) for entry in _REFUSED
+        )
 
     def step(self, time_s: float, navigation: Navigation | None, thruster: ThrusterReport | None = None) -> Command:
         """One cycle. With no thruster report, guidance assumes that its last command was carried out."""
         inputs = calls.cycle_inputs(time_s, navigation, thruster)
-        thrust, duration_s, local, inertial, mode, resolve_due, events = self._step(self._memory, self._work, *inputs)
+        thrust, duration_s, local, inertial, mode, resolve_due, events = self._step(self._memory, *inputs)
         command = Command(thrust, duration_s, local, inertial, _MODES[mode], resolve_due, events)
-        if self._write_log:
-            self._write_log(calls.cycle_record(inputs, command))
+        if self._write_log and not self._recorded(self._write_log, calls.cycle_record(inputs, command)):
+            return command._replace(event_count=events + 1)
         return command
 
     def resolve(self) -> Reason:
@@ -110,19 +98,30 @@ class Guidance:
 
     def _order(self, order: int, value: Any = 0.0) -> Reason:
         value = calls.number(value)
-        reason = Reason(self._obey(self._memory, self._work, int(order), value))
+        reason = Reason(self._obey(self._memory, int(order), value))
         if self._write_log:
-            self._write_log(calls.order_record(order, value, reason))
+            self._recorded(self._write_log, calls.order_record(order, value, reason))
         return reason
 
     def snapshot(self) -> bytes:
-        return seal(SNAPSHOT, pack_record(self._memory[0]))
+        return write_snapshot(self._memory)
 
     def record(self, write: Callable[[bytes], object] | None) -> None:
-        """Pass `write` a snapshot now, and then every call with its result, for `replay`. None stops it."""
+        """Pass `write` a snapshot now, and then every call with its result, for `replay`. None stops it.
+
+        If `write` raises, recording stops with an event, and the flight goes on.
+        """
         self._write_log = write
         if write:
-            write(self.snapshot())
+            self._recorded(write, self.snapshot())
+
+    def _recorded(self, write: Callable[[bytes], object], record: bytes) -> bool:
+        try:
+            write(record)
+        except Exception:
+            self._write_log = None
+            log(self._memory[0], EventKind.RECORDING_STOPPED, 0, 0.0)
+        return self._write_log is not None
 
     def events(self, since: int = 0) -> list[Event]:
         """The events numbered `since` and later, of the last 32."""

@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 from guidance.constants import DAY_S
 from guidance.errors import require_between
-from guidance.plans import AnyPlan
-from guidance.plans.transfer import TransferPlan
 
 RANGES = {
     "step_s": (0.1, 3600.0),
@@ -42,7 +40,7 @@ class Settings:
     min_on_s: float = 0.0
     min_off_s: float = 0.0
     max_slew_deg_s: float | None = None
-    """How fast the direction may turn in the local orbit frame."""
+    """How fast the direction may turn in RTN."""
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -56,24 +54,6 @@ class Tolerances(NamedTuple):
     eccentricity: float
     semi_major_axis_km: float
 
-
-TWO_BODY = Tolerances(0.002, 2e-5, 0.5)
-# Together these keep each day's mean longitude within 0.01 deg for three days.
-REAL_SKY = Tolerances(0.004, 5e-5, 0.15)
-REAL_SKY_WITH_TWIN = Tolerances(0.02, 1e-4, 0.08)
-
-TRANSFERS = {"earth": Tolerances(0.02, 1e-3, 10.0), "sun": Tolerances(0.002, 1e-4, 1000.0)}
-# A transfer of less delta-v than this is held more tightly in proportion, down to a share of the usual.
-LARGE_TRANSFER_M_S, TIGHTEST_SHARE = 200.0, 0.05
-
-
-def tolerances_for(settings: Settings, plan: AnyPlan) -> Tolerances:
-    if isinstance(plan, TransferPlan):
-        share = min(max(plan.delta_v_m_s / LARGE_TRANSFER_M_S, TIGHTEST_SHARE), 1.0)
-        usual = Tolerances._make(share * tolerance for tolerance in TRANSFERS[plan.central_body])
-        angle_deg = settings.plane_tolerance_deg
-    else:
-        usual = TWO_BODY if not (plan.sky and plan.sky.forces) else REAL_SKY_WITH_TWIN if plan.twin else REAL_SKY
-        angle_deg = settings.longitude_tolerance_deg
-    given = (angle_deg, settings.eccentricity_tolerance, settings.semi_major_axis_tolerance_km)
-    return Tolerances._make(value or default for value, default in zip(given, usual, strict=True))
+    def unless_given(self, angle_deg: float | None, settings: Settings) -> "Tolerances":
+        given = (angle_deg, settings.eccentricity_tolerance, settings.semi_major_axis_tolerance_km)
+        return Tolerances._make(value or usual for value, usual in zip(given, self, strict=True))

@@ -12,16 +12,16 @@ import pytest
 
 from guidance.core import codes
 from guidance.core.executive.modes import TRANSITIONS
-from guidance.core.memory import Memory
-from guidance.core.records import layout
-from guidance.core.station.replan import MAX_EVALUATIONS
-from guidance.core.transfer import replan
-from guidance.core.transfer.memory import TransferMemory
-from guidance.formats.envelope import stored_fields
-from guidance.formats.plan_records import PlanRecord, TransferRecord
+from guidance.core.maneuvers.station_change.resolve import MAX_EVALUATIONS
+from guidance.core.maneuvers.transfer import resolve
+from guidance.formats import plans
+from guidance.formats.layouts import parsed
+from guidance.formats.snapshots import snapshot_layout
 from hil.conformance.requirements import REQUIREMENTS
 from hil.protocol import messages
-from sim.rendezvous import schema as rendezvous_schema
+from sim.kinds.rendezvous import keys as rendezvous_schema
+from sim.kinds.station_change.keys import StationScenario
+from sim.kinds.transfer.keys import TransferScenario
 from sim.scenario import schema
 from sim.thrusters import MODELS
 from tests.support.wire import emulator
@@ -79,21 +79,27 @@ def test_every_rendezvous_key_is_described():
 
 
 def test_every_scenario_key_fault_and_thruster_is_described():
-    words = {*keys_of(schema.Scenario), *MODELS, *get_args(schema.SimulatedFault), *get_args(schema.BenchFault)}
+    words = {
+        *keys_of(StationScenario),
+        *keys_of(TransferScenario),
+        *MODELS,
+        *get_args(schema.SimulatedFault),
+        *get_args(schema.BenchFault),
+    }
     assert {"raan_deg", "at_s", "baud"} <= words
     assert not words - set(re.findall(r"`([\w-]+)", page("scenario.md")))
 
 
 def test_the_stored_fields_are_as_described():
-    described = re.findall(r"`(\w+) ([fib]\d)(\[[\d,]+\])?`", page("formats.md"))
-    of_transfers = ("goal.", "estimate.", "solution.", "output.normal")  # the rest is described once
-    stored = [
-        (name.rpartition(".")[2], kind.base.str[1:], str(list(kind.shape) or "").replace(" ", ""))
-        for record in (PlanRecord, Memory, TransferRecord, TransferMemory)
-        for name, kind in stored_fields(layout(record))
-        if record is not TransferMemory or name.startswith(of_transfers)
-    ]
-    assert described == stored
+    """Each layout's fields stand in order. One that several share is described once."""
+    described = re.findall(r"`(\w+) ([fib]\d)(?:\[([\w,]+)\])?`", page("formats.md"))
+    used = set()
+    for layout in (*plans.LAYOUTS.values(), *map(snapshot_layout, codes.Kind)):
+        place = -1
+        for name, kind, shape in parsed(layout):
+            place = described.index((name.rpartition(".")[2], kind.str[1:], ",".join(shape)), place + 1)
+            used.add(described[place])
+    assert used == set(described)
 
 
 @pytest.mark.parametrize(("module", "name"), [(codes, "formats.md"), (messages, "protocol.md")])
@@ -109,7 +115,7 @@ def test_the_modes_and_the_work_bound_are_as_described():
     )
     assert f"|---|\n{rows}\n" in page("embedding.md")
     assert f"at most {MAX_EVALUATIONS:,}," in page("embedding.md")
-    assert f"at most {replan.MAX_EVALUATIONS:,} evaluations" in page("transfers.md")
+    assert f"at most {resolve.MAX_EVALUATIONS:,} evaluations" in page("transfers.md")
 
 
 def test_the_messages_are_as_described():

@@ -3,10 +3,18 @@
 from enum import IntEnum
 
 
+class Kind(IntEnum):
+    """Of manoeuvre."""
+
+    STATION_CHANGE = 0
+    TRANSFER = 1
+
+
 class Law(IntEnum):
+    """Of a station change."""
+
     OPTIMAL = 0
     TANGENTIAL = 1
-    TRANSFER = 2
 
 
 class Mode(IntEnum):
@@ -18,6 +26,20 @@ class Mode(IntEnum):
     PAUSED = 5
     ARRIVED = 6
     ABORTED = 7
+
+
+class Submode(IntEnum):
+    """The executive's own modes. A host sees both WAITING and PLANNED_COAST as COASTING."""
+
+    IDLE = 0
+    WAITING = 1  # for a solution, for fresh navigation or for the thruster
+    THRUSTING = 2
+    TERMINAL = 3
+    HOLDING = 4
+    PAUSED = 5
+    ARRIVED = 6
+    ABORTED = 7
+    PLANNED_COAST = 8  # the solution runs on with the thruster off, and relights it even without navigation
 
 
 class Order(IntEnum):
@@ -51,6 +73,7 @@ class EventKind(IntEnum):
     ORDER_REFUSED = 10
     TIME_REJECTED = 11
     ABORTED = 12
+    RECORDING_STOPPED = 13
 
 
 class Reason(IntEnum):
@@ -72,3 +95,5 @@ class Reason(IntEnum):
     WRONG_MODE = 13
     BAD_VALUE = 14
     TOO_FAST_A_TURN = 15
+    CLOCK_STUCK = 16
+    CLOCK_JUMPED = 17

@@ -1,79 +1,82 @@
-"""Everything that guidance remembers. A snapshot is this record, field by field."""
+"""What guidance remembers in every manoeuvre. Each kind adds a record of its own, and its solver's scratch memory."""
 
 from typing import Annotated
 
-from guidance.core.algebra import Vector
 from guidance.core.records import Floats
 
 EVENT_CAPACITY = 32
-MAX_COAST_EDGES = 200
 MAX_WINDOWS = 32
-ESTIMATED = 6  # the orbit's four states, then the thrust felt along and across the command, over nominal
+STATES = 6
+ESTIMATED = STATES + 2  # then the thrust along and across the command, over nominal
 GAIN_ALONG, GAIN_ACROSS = -2, -1
+LONG_AGO_S = 1e9
 
 
-class Coasts:
-    """Where a programme chooses not to thrust: the start and the end of each coast, in order."""
+class Environment:
+    """The force model."""
 
-    count: int
-    edges: Annotated[Floats, MAX_COAST_EDGES]
-
-
-class Surroundings:
-    """What lies beyond the paper's two-body problem. Where none of it applies, `is_plain` spares the work."""
-
-    is_plain: bool
     has_forces: bool
-    has_eclipse: bool
-    has_twin: bool  # the target is counted from a twin that does not manoeuvre, and not from the Earth
+    has_reference: bool  # an orbit that does not manoeuvre is propagated beside the satellite's
     epoch_days: float  # of Terrestrial Time since J2000
     pressure_area_m2: float  # times the reflectivity
     drag_area_m2: float  # times the drag coefficient
+
+
+class Limits:
+    start_delay_s: float
+    min_on_s: float
+    min_off_s: float
     max_slew_rad_s: float  # 0: no limit
-    final_eccentricity: float
-    final_perigee: float  # its longitude in the belt's axes
-    perigee_faces_sun: bool
+    avoids_eclipse: bool
     window_count: int
     windows_s: Annotated[Floats, MAX_WINDOWS, 2]  # the start and end of each span in which thrust is forbidden
 
 
 class Mission:
-    """Set at start-up; only the target changes."""
+    """Set at start-up."""
 
-    law: int
+    kind: int
     thrust_n: float
     exhaust_speed_m_s: float
     initial_mass_kg: float
     dry_mass_kg: float
-    radius_km: float
+    radius_km: float  # the unit of length
     rate_rad_s: float
     epoch_s: float
     axes: Annotated[Floats, 3, 3]  # rows, in the navigation frame: longitude zero at the epoch, 90 deg east, the pole
-    target_longitude: float  # not wrapped: whole turns say which way round
-    final_da: float
-    allowed_s: float  # after the epoch; 0: as soon as possible
-    grace_s: float  # how late a weak thruster may arrive, where keeping the date would cost dearly
+    noise_unit_km: float  # navigation noise is assumed as on an orbit of this radius
     floor_dr: float
     tolerance_da: float
     tolerance_eccentricity: float
-    tolerance_longitude: float
+    tolerance_angle: float  # of the longitude, or of the plane
     step_s: float
-    resolve_period_s: float
+    resolve_period_s: float  # 0: open loop
     max_navigation_age_s: float
-    start_delay_s: float
-    min_on_s: float
-    min_off_s: float
-    surroundings: Surroundings
+    environment: Environment
+    limits: Limits
+
+
+class Clock:
+    """What is needed to judge the next time stamp."""
+
+    stamp_s: float  # these two are the latest seen, believed or not
+    fix_time_s: float
+    tick_s: float  # between the last two stamps
+    steady_ticks: int
+    stalls: int
+    hold_s: float  # of the last reply
+    held_s: float  # of all replies since the time last moved on
+    uncounted_burn_s: float  # delivered since then
+    fault: int  # a Reason, until a stamp is believed again
 
 
 class Estimate:
-    state: Annotated[Floats, ESTIMATED]  # its angle is the longitude
+    state: Annotated[Floats, ESTIMATED]  # position and velocity in the mission's axes, then the thrust
     covariance: Annotated[Floats, ESTIMATED, ESTIMATED]
-    normal: Annotated[Floats, 3]  # of the orbit plane, in the belt's axes
-    twin: Annotated[Floats, 4]
-    twin_normal: Annotated[Floats, 3]
+    true_longitude: float  # counts the whole turns, which a position cannot
+    reference: Annotated[Floats, STATES]  # its equinoctial elements
     mass_kg: float
-    recent_acceleration: Annotated[Floats, 2]  # radial and transverse, over the last cycle
+    recent_acceleration: Annotated[Floats, 3]  # in RTN, over the last cycle
 
 
 class Screen:
@@ -82,8 +85,8 @@ class Screen:
     offered_time_s: float
     offered_position_km: Annotated[Floats, 3]
     accepted_time_s: float
-    residual: Annotated[Floats, 4]  # of the last plausible state, against the estimate
-    noise_variance: Annotated[Floats, 4]
+    residual: Annotated[Floats, STATES]  # of the last plausible state, against the estimate
+    noise_variance: Annotated[Floats, STATES]
     noise_samples: int
     agreeing_outliers: int
     rejection: int  # a Reason, until a state is accepted again
@@ -91,20 +94,16 @@ class Screen:
 
 
 class Solution:
-    """The approved steering programme. It advances with the thrust delivered, and through its planned pauses."""
+    """The progress of the approved solution. It advances with the thrust delivered, and through its planned coasts."""
 
     time_s: float  # it has advanced to this moment, or begins then
-    resume_s: float  # the end of the planned pause, start-up included
-    orbit: Annotated[Floats, 4]  # the two-body orbit that its costates belong to
-    costates: Annotated[Floats, 4]
-    acceleration: float
-    flow: float
+    resume_s: float  # the end of the planned coast, start-up included
     to_go_s: float
-    coasts: Coasts
-    to_reversal_s: float  # tangential law only
+    pauses_s: float  # expected on the way, and not counted in to_go_s
     whole_s: float  # the longest time to go since the target was set
     approved_time_s: float
-    learning_since_s: float  # when thrust last began other than after a planned pause
+    learning_since_s: float  # when thrust last began other than after a planned coast
+    ignores_no_thrust: bool  # it was planned without them, so it stands still in eclipses and windows
     is_current: bool  # false once the flight has left it
 
 
@@ -119,17 +118,15 @@ class Output:
     """The command in force."""
 
     thrust: bool
-    radial: float
-    transverse: float
+    direction: Annotated[Floats, 3]  # in RTN
     duration_s: float
     ends_burn: bool
 
 
 class Status:
-    mode: int
+    submode: int
     abort_reason: int
     time_s: float
-    time_rejected: bool
     solution_old: bool
     attempt_time_s: float  # of the last re-solve
     failures_in_a_row: int
@@ -145,8 +142,19 @@ class Events:
     ring: Annotated[Floats, EVENT_CAPACITY, 4]  # time in seconds, kind, detail, value
 
 
+class FilterWork:
+    transition: Annotated[Floats, ESTIMATED, ESTIMATED]
+    product: Annotated[Floats, ESTIMATED, ESTIMATED]
+    measured: Annotated[Floats, STATES]  # these three are of the navigation state being screened
+    residual: Annotated[Floats, STATES]
+    change: Annotated[Floats, STATES]  # of the residual, since the last one
+
+
 class Memory:
+    """Nothing in a record whose name ends in `work` outlives a call, so a snapshot leaves those out."""
+
     mission: Mission
+    clock: Clock
     estimate: Estimate
     screen: Screen
     solution: Solution
@@ -154,20 +162,17 @@ class Memory:
     output: Output
     status: Status
     events: Events
+    filter_work: FilterWork
 
 
-def read(array: Floats) -> Vector:
-    return (array[0], array[1], array[2], array[3])
+def canonical_time(mission: Mission, time_s: float) -> float:
+    return (time_s - mission.epoch_s) * mission.rate_rad_s
 
 
-def write(array: Floats, vector: Vector) -> None:
-    for k in range(4):
-        array[k] = vector[k]
+def is_open_loop(mission: Mission) -> bool:
+    return mission.resolve_period_s == 0.0
 
 
-def read3(array: Floats) -> tuple[float, float, float]:
-    return (array[0], array[1], array[2])
-
-
-def write3(array: Floats, vector: tuple[float, float, float]) -> None:
-    array[0], array[1], array[2] = vector
+def is_plain(mission: Mission) -> bool:
+    """Whether there are two bodies only, and thrust is never forbidden."""
+    return not (mission.environment.has_forces or mission.limits.avoids_eclipse or mission.limits.window_count > 0)

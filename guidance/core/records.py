@@ -1,7 +1,7 @@
 """Fixed memory. An annotated class describes a numpy record, so that mypy checks the fields that numba lays out."""
 
 import functools
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -38,14 +38,14 @@ def cell_of(record: T) -> Cell[T]:
     return cast(Cell[T], cast(Any, record).base)
 
 
-def either(for_station: Callable[..., T], for_transfer: Callable[..., T]) -> Callable[..., T]:
-    """Calls the one that suits the memory passed first. The compiler chooses once, and leaves the other out."""
+def by_kind(functions: Mapping[int, Callable[..., T]], memories: Mapping[int, type]) -> Callable[..., T]:
+    """Calls the function for the kind of manoeuvre in the memory passed first.
 
-    def choose(fields: Container[str]) -> Callable[..., T]:
-        return for_transfer if "goal" in fields else for_station
+    Each kind has its own type of memory, so the compiler chooses once and leaves the other kinds' code out.
+    """
 
     def call(memory: Any, *arguments: Any) -> T:
-        return choose(memory.dtype.names)(memory, *arguments)
+        return functions[memory.mission.kind](memory, *arguments)
 
-    vars(call).update(choose=choose, choices=(for_station, for_transfer))
+    vars(call)["by_layout"] = {layout(memories[kind]): function for kind, function in functions.items()}
     return call

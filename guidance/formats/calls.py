@@ -5,7 +5,7 @@ import struct
 from typing import Any
 
 from guidance.core.codes import Mode, ThrusterState
-from guidance.core.orbit.frames import Triple
+from guidance.core.math.vectors import Triple
 from guidance.formats.envelope import CYCLE, ORDER, seal
 from guidance.messages import Command, Navigation, ThrusterReport
 

@@ -7,16 +7,18 @@ import numpy as np
 
 from guidance.belt import Belt
 from guidance.constants import DAY_S
-from guidance.core.algebra import Vector
+from guidance.core.astro.engine import MAX_MASS_SHARE, Engine
+from guidance.core.astro.planar import elements_of
+from guidance.core.maneuvers.station_change.solver.first_guess import rough_duration
+from guidance.core.maneuvers.station_change.solver.problem import MAX_REVOLUTIONS, Problem, longest_burn
+from guidance.core.math.algebra import Vector
 from guidance.core.memory import MAX_WINDOWS
-from guidance.core.orbit.dynamics import Engine
-from guidance.core.orbit.elements import elements_of
-from guidance.core.solving.first_guess import rough_duration
-from guidance.core.solving.problem import MAX_MASS_SHARE, MAX_REVOLUTIONS, Problem, longest_burn
 from guidance.errors import InfeasibleError, require_between
-from guidance.plans.station_change import Manoeuvre, Plan, Spans
+from guidance.plans.base import AnyPlan, Spans
+from guidance.plans.station_change import Plan
 from guidance.vehicle import Vehicle
 
+DEFAULT_MIN_ALTITUDE_KM = 200.0
 MAX_ECCENTRICITY = 0.05
 MAX_SEMI_MAJOR_AXIS_OFFSET = 0.05  # of the belt's radius
 MAX_INCLINATION_DEG, MAX_TWIN_INCLINATION_DEG = 60.0, 160.0
@@ -107,7 +109,7 @@ def require_within_reach(problem: Problem, belt: Belt) -> None:
     )
 
 
-def require_propellant(plan: Manoeuvre, advice: str) -> None:
+def require_propellant(plan: AnyPlan, advice: str) -> None:
     on_board_kg = plan.vehicle.mass_kg - plan.vehicle.dry_mass_kg
     if plan.propellant_kg > on_board_kg:
         raise InfeasibleError(

@@ -1,6 +1,1 @@
-"""A plan of each kind of manoeuvre."""
-
-from guidance.plans.station_change import Plan
-from guidance.plans.transfer import TransferPlan
-
-AnyPlan = Plan | TransferPlan
+"""A plan of each kind of manoeuvre: what it predicts, how it is stored, and how it fills the core's memory."""

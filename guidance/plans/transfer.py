@@ -2,23 +2,33 @@
 
 import math
 from dataclasses import astuple, dataclass, field
-from typing import Literal, get_args
+from typing import Literal, Self, get_args
 
 import numpy as np
 
-from guidance.belt import Axes
+from guidance.belt import Axes, checked_axes, longitude_of
 from guidance.bodies import BODIES, BodyName
-from guidance.core.transfer.equinoctial import Orbit, orbit_from
-from guidance.core.transfer.memory import COLUMNS, SEGMENTS
+from guidance.core.astro.equinoctial import Orbit, inverse_axis, orbit_from
+from guidance.core.codes import Kind
+from guidance.core.executive.startup import start_up
+from guidance.core.maneuvers.transfer.memory import COLUMNS, SEGMENTS, TransferMemory
+from guidance.core.navigation.fixes import noise_unit_km
+from guidance.core.records import allocate
 from guidance.errors import require_between
+from guidance.formats import version_1
+from guidance.formats.layouts import Fields
 from guidance.messages import Navigation
-from guidance.plans.station_change import Manoeuvre
+from guidance.plans.base import AnyPlan, built
+from guidance.settings import Settings, Tolerances
 
 # The order is stored in plan files: add to it, never reorder.
 Method = Literal["alfano-thorne", "vaz-prado-suboptimal", "vaz-prado-optimal"]
 METHODS: tuple[Method, ...] = get_args(Method)
 
 MAX_ECCENTRICITY, MAX_INCLINATION_DEG = 0.95, 175.0
+TOLERANCES = {"earth": Tolerances(0.02, 1e-3, 10.0), "sun": Tolerances(0.002, 1e-4, 1000.0)}
+# A transfer of less delta-v than this is held more tightly in proportion, down to a share of the usual.
+LARGE_TRANSFER_M_S, TIGHTEST_SHARE = 200.0, 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +52,7 @@ class Target:
 
 
 @dataclass(frozen=True)
-class Steering:
+class PlannedSteering:
     """The part of a plan that only the core reads."""
 
     table: tuple[tuple[float, ...], ...] = ((1.0, *[0.0] * (COLUMNS - 1)),) * (SEGMENTS + 1)
@@ -51,8 +61,10 @@ class Steering:
 
 
 @dataclass(frozen=True, kw_only=True)
-class TransferPlan(Manoeuvre):
+class TransferPlan(AnyPlan):
     """Made by `plan_transfer` or read by `from_bytes`, never built by hand."""
+
+    _KIND = Kind.TRANSFER
 
     start: Navigation
     target: Target
@@ -63,7 +75,63 @@ class TransferPlan(Manoeuvre):
     final_semi_major_axis_km: float = 0.0
     final_eccentricity: float = 0.0
     final_inclination_deg: float = 0.0
-    _steering: Steering = field(default=Steering(), repr=False)
+    _steering: PlannedSteering = field(default=PlannedSteering(), repr=False)
+
+    def _own_fields(self) -> Fields:
+        return (vars(self._steering) | self.start._asdict()) | {
+            "law": version_1.TRANSFER_LAW,
+            "method": METHODS.index(self.method),
+            "central_body": list(BODIES).index(self.central_body),
+            "is_given": [element is not None for element in astuple(self.target)],
+            "target": [element or 0.0 for element in astuple(self.target)],
+        }
+
+    @classmethod
+    def _from_fields(cls, fields: Fields) -> Self:
+        if fields["method"] not in range(len(METHODS)) or fields["central_body"] not in range(len(BODIES)):
+            raise ValueError("its method or its central body is unknown")
+        elements = zip(Target.__annotations__, fields["target"], fields["is_given"], strict=True)
+        plan = built(
+            cls,
+            fields,
+            method=METHODS[fields["method"]],
+            central_body=list(BODIES)[fields["central_body"]],
+            axes=checked_axes(fields["axes"]),
+            start=Navigation._make(fields[name] for name in Navigation._fields),
+            target=Target(**{name: value for name, value, is_given in elements if is_given}),
+            _steering=built(PlannedSteering, fields),
+        )
+        starting_orbit(plan.start, plan.axes, plan.central_body)
+        return plan
+
+    def _tolerances(self, settings: Settings) -> Tolerances:
+        share = min(max(self.delta_v_m_s / LARGE_TRANSFER_M_S, TIGHTEST_SHARE), 1.0)
+        usual = Tolerances._make(share * tolerance for tolerance in TOLERANCES[self.central_body])
+        return usual.unless_given(settings.plane_tolerance_deg, settings)
+
+    def _memory(self, settings: Settings) -> TransferMemory:
+        memory, body, target = allocate(TransferMemory), BODIES[self.central_body], self.target
+        mission, goal, orbit = memory.mission, memory.goal, starting_orbit(self.start, self.axes, self.central_body)
+        mission.radius_km = target.semi_major_axis_km or 1.0 / inverse_axis(orbit)
+        mission.rate_rad_s = math.sqrt(body.mu_km3_s2 / mission.radius_km**3)
+        mission.epoch_s, mission.axes = self.start.time_s, np.array(self.axes)
+        self._describe_mission(mission, settings)
+        mission.noise_unit_km = noise_unit_km(mission.radius_km)
+        mission.floor_dr = (body.radius_km + self.min_altitude_km) / mission.radius_km - 1.0
+
+        goal.has_axis = target.semi_major_axis_km is not None
+        goal.has_eccentricity, goal.eccentricity = target.eccentricity is not None, target.eccentricity or 0.0
+        goal.has_perigee = target.argument_of_perigee_deg is not None
+        goal.perigee = math.radians(target.argument_of_perigee_deg or 0.0)
+        goal.has_tilt = target.inclination_deg is not None
+        goal.tilt = math.tan(0.5 * math.radians(target.inclination_deg or 0.0))
+        goal.has_node = target.raan_deg is not None or target.inclination_deg == 0.0  # the equator's is 0 by convention
+        goal.node = longitude_of(self.axes, 0.0) + math.radians(target.raan_deg or 0.0)
+
+        memory.steering.table, memory.steering.is_averaged = np.array(self._steering.table), self._steering.is_averaged
+        memory.solution.pauses_s = max(self.duration_s - self._steering.burn_s, 0.0)
+        start_up(memory, orbit._replace(p=orbit.p / mission.radius_km), self._steering.burn_s)
+        return memory
 
 
 def starting_orbit(start: Navigation, axes: Axes, central_body: BodyName) -> Orbit:

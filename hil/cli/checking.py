@@ -15,7 +15,7 @@ from hil.link.ports import SerialPort
 from hil.link.wire_log import decode
 from hil.protocol import messages as m
 from hil.protocol.packets import THRUSTER_APID
-from sim.cli.console import Result, progress
+from sim.outputs.terminal import Result, progress
 from sim.text import printable
 
 

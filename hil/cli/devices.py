@@ -11,8 +11,9 @@ from hil.harness.processes import set_when_stdin_closes, stop_signals
 from hil.link.ports import Pty, SerialPort
 from hil.link.serving import Device, serve
 from sim.errors import InputError, excerpt, suggestion
+from sim.kinds.table import validate
 from sim.outputs.json_text import to_json
-from sim.scenario.loading import locate, read_tables, validate
+from sim.scenario.loading import locate, read_tables
 from sim.scenario.schema import Thruster
 from sim.thrusters import MODELS
 
@@ -44,11 +45,8 @@ def emulator(model: str | None, scenario: str | None, say: Say) -> Device:
 
 
 def flight_computer(state_file: Path, is_for_transfers: bool, say: Say) -> Device:
-    from guidance.onboard import ready_cycle, ready_order
     from hil.onboard import FlightComputer
-    from sim.cli.warm_up import compile_for_flight
+    from sim.cli.warm_up import load_for_flight
 
-    compile_for_flight(is_for_transfers)
-    ready_cycle(is_for_transfers)
-    ready_order(is_for_transfers)
+    load_for_flight("transfer" if is_for_transfers else "station-change")
     return FlightComputer(state_file, say)

@@ -9,9 +9,9 @@ from guidance import Telemetry
 from hil.harness.bench import Watcher
 from hil.link.client import Client
 from hil.protocol.messages import Housekeeping
-from sim.cli.console import progress, table
 from sim.cli.flying import share_flown
 from sim.flight.result import slug
+from sim.outputs.terminal import progress, table
 from sim.outputs.wording import span
 
 

@@ -7,7 +7,7 @@ import threading
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from guidance.plans import AnyPlan
+from guidance.plans.base import AnyPlan
 from hil.cli.live_view import live_view
 from hil.controller.emulator import MAX_SPEED
 from hil.harness.bench import Bench, Outcome
@@ -15,12 +15,12 @@ from hil.harness.clocks import Clock, LockStep, RealTime
 from hil.harness.processes import StoppedError, device_on_pty, stop_signals
 from hil.link.ports import LinkError, SerialPort
 from hil.link.wire_log import WireLog
-from sim.cli.console import Result
 from sim.cli.flying import flight_result, mission_and_plan, write_results
 from sim.errors import InputError
-from sim.mission import Mission
+from sim.mission import AnyMission
 from sim.outputs.flight_files import FLIGHT_FILES, GUIDANCE_LOG, WIRE_LOG
 from sim.outputs.folder import OutputFolder
+from sim.outputs.terminal import Result
 from sim.scenario.loading import read_source
 
 
@@ -58,7 +58,7 @@ def run_bench(scenario: str, options: Options) -> Result:
     return flight_result(outcome.flight, options.out, _link_rows(outcome.flight.summary))
 
 
-def _fly(mission: Mission, plan: AnyPlan, options: Options, stage: Path | None, stop: threading.Event) -> Outcome:
+def _fly(mission: AnyMission, plan: AnyPlan, options: Options, stage: Path | None, stop: threading.Event) -> Outcome:
     with contextlib.ExitStack() as stack:
         enter, baud = stack.enter_context, mission.scenario.link.baud
         thruster_port = enter(contextlib.closing(SerialPort(options.port or enter(device_on_pty("emulate")), baud)))

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from guidance import Settings, Telemetry
-from guidance.plans import AnyPlan
+from guidance.plans.base import AnyPlan
 from guidance.settings import RANGES
 from hil.controller.designs import design_for
 from hil.harness.clocks import Clock
@@ -26,7 +26,7 @@ from sim.errors import InputError
 from sim.flight.loop import Loop, started
 from sim.flight.ports import ComputerPort
 from sim.flight.result import Flight
-from sim.mission import Mission
+from sim.mission import AnyMission
 
 WATCH_PERIOD_S = 0.2  # of wall time
 RAMP_MARGIN_S = 5.0
@@ -44,7 +44,7 @@ class Outcome:
 
 
 class Bench:
-    def __init__(self, mission: Mission, clock: Clock, stop: threading.Event, wire_log: WireLog | None) -> None:
+    def __init__(self, mission: AnyMission, clock: Clock, stop: threading.Event, wire_log: WireLog | None) -> None:
         self._mission, self._clock, self._stop, self._wire_log = mission, clock, stop, wire_log
         self._taps: dict[str, tuple[TappedPort, Client]] = {}
 

@@ -10,7 +10,7 @@ from typing import TypeVar
 from guidance import Command, Event, Guidance, Navigation, Settings, Telemetry, ThrusterReport
 from guidance.core.codes import Order
 from guidance.formats import calls
-from guidance.plans import AnyPlan
+from guidance.plans.base import AnyPlan
 from hil.harness.processes import StoppedError
 from hil.link.client import Client, NoReplyError
 from hil.link.ports import LinkError

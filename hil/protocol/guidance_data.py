@@ -5,8 +5,7 @@ import math
 import struct
 
 from guidance import Event, EventKind, Mode, Reason, Settings, Telemetry, TransferPlan
-from guidance.formats.plan_file import read_plan
-from guidance.plans import AnyPlan
+from guidance.plans.base import AnyPlan
 from hil.protocol.messages import Load
 
 _EVENT = struct.Struct("<QdBBd")
@@ -26,7 +25,9 @@ def loaded(request: Load) -> tuple[AnyPlan, Settings]:
     """Raises ValueError if either is impossible."""
     given = dataclasses.asdict(request) | {"plane_tolerance_deg": request.longitude_tolerance_deg}
     del given["plan"]
-    return read_plan(request.plan), Settings(**{name: value for name, value in given.items() if not math.isnan(value)})
+    return AnyPlan.from_bytes(request.plan), Settings(
+        **{name: value for name, value in given.items() if not math.isnan(value)}
+    )
 
 
 def pack_events(events: list[Event]) -> bytes:

@@ -29,15 +29,9 @@ def plan(
 ) -> None:
     """Find the manoeuvre. A station change is compared with tangential thrust and hydrazine."""
     with reporting(json) as show:
-        from sim.scenario.loading import is_rendezvous, read_source
+        from sim.cli.planning import run_plan
 
-        source = read_source(scenario)
-        if is_rendezvous(source.tables):
-            from sim.cli.rendezvous import run_plan
-        else:
-            from sim.cli.planning import run_plan
-
-        show(run_plan(source, out, products))
+        show(run_plan(scenario, out, products))
 
 
 @app.command()
@@ -50,15 +44,9 @@ def simulate(
 ) -> None:
     """Fly the manoeuvre closed loop, or a rendezvous open loop. Exits 1 if it does not arrive."""
     with reporting(json) as show:
-        from sim.scenario.loading import is_rendezvous, read_source
+        from sim.cli.flying import run_simulate
 
-        source = read_source(scenario)
-        if is_rendezvous(source.tables):
-            from sim.cli.rendezvous import run_simulate
-        else:
-            from sim.cli.flying import run_simulate
-
-        show(run_simulate(source, plan, run, out))
+        show(run_simulate(scenario, plan, run, out))
 
 
 @app.command()

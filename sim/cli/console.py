@@ -1,30 +1,24 @@
-"""What both commands share: options, exit statuses, JSON, tables and progress."""
+"""What both commands share: options, exit statuses and JSON."""
 
 import contextlib
 import io
 import os
 import sys
-import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated
 
 import typer
 
 from sim.errors import InputError
 from sim.outputs.json_text import to_json
+from sim.outputs.terminal import Result
 
 DONE, FAILED, BAD_INPUT = 0, 1, 2
 
 Scenario = Annotated[str, typer.Argument(metavar="SCENARIO", help="A TOML file, or the name of a bundled example.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the report and the data files here.")]
-
-
-class Result(NamedTuple):
-    data: dict[str, Any]
-    text: str
-    succeeded: bool = True
 
 
 def new_app(purpose: str) -> typer.Typer:
@@ -61,35 +55,3 @@ def reporting(as_json: bool) -> Iterator[Callable[[Result], None]]:
                 )
             )
         raise typer.Exit(code) from None
-
-
-def table(rows: Sequence[Sequence[str]]) -> str:
-    """Plain aligned text, which no terminal width breaks and no markup in users' names can disturb."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-
-
-@contextlib.contextmanager
-def progress(what: str) -> Iterator[Callable[[float], None]]:
-    """A bar on a terminal; elsewhere a line every ten seconds. The function takes the share that is done."""
-    if not sys.stderr.isatty():
-        yield _progress_lines(what)
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(what, total=1.0)
-        yield lambda share: bar.update(task, completed=share)
-
-
-def _progress_lines(what: str) -> Callable[[float], None]:
-    due_s = time.monotonic() + 10.0
-
-    def update(share: float) -> None:
-        nonlocal due_s
-        if time.monotonic() >= due_s and share >= 0.005:
-            due_s = time.monotonic() + 10.0
-            print(f"{what}: {share:.0%}", file=sys.stderr)
-
-    return update

@@ -1,26 +1,33 @@
 """`restation simulate`."""
 
+import contextlib
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from guidance import InfeasibleError, Telemetry
-from guidance.plans import AnyPlan
-from sim.cli.console import Result, progress, table
-from sim.cli.warm_up import compile_for_flight
+from guidance import FormatError, InfeasibleError, Telemetry
+from guidance.planning.limits import merged_windows
+from guidance.plans.base import AnyPlan
+from sim.cli.warm_up import announce_compiling, compile_for_flight
 from sim.errors import InputError
 from sim.flight.loop import Watcher, require_sane_length, simulate
 from sim.flight.result import Flight
-from sim.mission import Mission, mission_from, prepare
+from sim.kinds.kind import OpenLoop
+from sim.kinds.table import kind_named, kind_of, mission_from, type_in
+from sim.mission import AnyMission
 from sim.outputs import wording
 from sim.outputs.flight_files import FLIGHT_FILES, GUIDANCE_LOG, REPORT, write_flight
 from sim.outputs.folder import OutputFolder
-from sim.scenario.loading import Source
-from sim.stored_plan import read_stored_plan
+from sim.outputs.terminal import Result, progress, table
+from sim.scenario.loading import Source, read_source
 from sim.studies.dispersions import dispersed
-from sim.text import printable
+from sim.text import printable, read_bytes
 
 
-def run_simulate(source: Source, plan_file: Path | None, run: int | None, out: Path | None) -> Result:
+def run_simulate(scenario: str, plan_file: Path | None, run: int | None, out: Path | None) -> Result:
+    source = read_source(scenario)
+    if isinstance(kind := kind_named(type_in(source)), OpenLoop):
+        announce_compiling()
+        return kind.run_simulate(source, plan_file, run, out)
     mission, plan = mission_and_plan(source, plan_file)
     if run is not None:
         mission = dispersed(mission, plan, run)
@@ -34,29 +41,44 @@ def run_simulate(source: Source, plan_file: Path | None, run: int | None, out: P
     return flight_result(flight, out)
 
 
-def mission_and_plan(source: Source, plan_file: Path | None) -> tuple[Mission, AnyPlan]:
+def mission_and_plan(source: Source, plan_file: Path | None) -> tuple[AnyMission, AnyPlan]:
     mission = mission_from(source)
-    compile_for_flight(mission.is_transfer)
-    plan = read_stored_plan(plan_file, mission) if plan_file else mission.plan()
+    compile_for_flight(mission.scenario.maneuver.type)
+    plan = _stored_plan(plan_file, mission) if plan_file else mission.plan()
     require_sane_length(mission, plan)
     return mission, plan
 
 
-def write_results(folder: Path, mission: Mission, flight: Flight, *, compares: bool = True) -> None:
-    write_flight(folder, flight, comparison_flight(mission) if compares else None)
-
-
-def comparison_flight(mission: Mission) -> Flight | None:
-    """The other law, with the same errors and no faults. A transfer has none."""
-    if mission.is_transfer:
-        return None
-    other = prepare(mission.scenario.model_copy(update={"faults": []}), mission.path)
+def _stored_plan(path: Path, mission: AnyMission) -> AnyPlan:
+    """It must be for this vehicle, world and target."""
     try:
-        plan = other.station_plan("tangential" if mission.scenario.guidance.law == "optimal" else "optimal")
-        with progress("Flying the comparison") as update:
-            return simulate(other, plan, _watcher(update))
-    except (InfeasibleError, InputError):
-        return None
+        plan = AnyPlan.from_bytes(read_bytes(path, limit_mb=1), mission.vehicle)
+    except FormatError as error:
+        raise InputError(f"{path}: {error}") from None
+    agreements = {"it is for another type of manoeuvre": False}
+    if isinstance(plan, kind_of(mission).plan):
+        agreements = mission.agreements(plan) | {
+            "it is for another environment or area": plan.sky == mission.sky,
+            "it has other no_thrust windows": plan.no_thrust_s == merged_windows(mission.no_thrust_s, 0.0),
+        }
+    if differences := [difference for difference, agrees in agreements.items() if not agrees]:
+        raise InputError(f"{path}: is not a plan for {mission.path} ({'; '.join(differences)}). Plan again with --out")
+    return plan
+
+
+def write_results(folder: Path, mission: AnyMission, flight: Flight, *, compares: bool = True) -> None:
+    from sim.outputs.report import flight_report  # matplotlib is slow to load
+
+    kind, comparison = kind_of(mission), _comparison_flight(mission) if compares else None
+    runs = [(kind.method(run.plan), run, kind.facts(run)) for run in (flight, comparison) if run]
+    write_flight(folder, flight, flight_report(flight, kind.move(flight.plan), runs, kind.plots(flight, comparison)))
+
+
+def _comparison_flight(mission: AnyMission) -> Flight | None:
+    other = mission.comparison()
+    with contextlib.suppress(InfeasibleError, InputError), progress("Flying the comparison") as update:
+        return simulate(other, other.plan(), _watcher(update)) if other else None
+    return None
 
 
 def flight_result(flight: Flight, out: Path | None, more_rows: Sequence[tuple[str, str]] = ()) -> Result:
@@ -64,13 +86,12 @@ def flight_result(flight: Flight, out: Path | None, more_rows: Sequence[tuple[st
         (check.name, f"{check.value} ({'within' if check.passed else 'OUTSIDE'} {check.tolerance})")
         for check in wording.checks(flight)
     ]
-    if flight.mission.is_transfer:
-        checks.insert(0, ("Method", wording.method(flight.plan)))
+    rows = [*checks, *kind_of(flight.mission).facts(flight), *wording.facts(flight), *more_rows]
     where = f"Report: {(out / REPORT).resolve()}" if out else "Add --out DIR for the report and the data files."
     heading = f"{printable(flight.mission.scenario.name)}\n{wording.verdict(flight)}"
     return Result(
         flight.summary,
-        f"{heading}\n\n{table([*checks, *wording.facts(flight), *more_rows])}\n\n{where}",
+        f"{heading}\n\n{table(rows)}\n\n{where}",
         flight.has_arrived,
     )
 

@@ -4,33 +4,34 @@ import dataclasses
 from pathlib import Path
 from typing import Any
 
-from guidance import InfeasibleError, Plan
+from guidance import InfeasibleError
 from guidance.formats.envelope import PLAN
-from guidance.planning.hydrazine import HYDRAZINE_ISP_S, two_burn
-from guidance.plans import AnyPlan
-from guidance.plans.station_change import LawName
-from sim.cli.console import Result, progress, table
-from sim.cli.transfer_planning import estimate_result, transfer_result
+from guidance.plans.base import AnyPlan
 from sim.cli.warm_up import announce_compiling
-from sim.mission import Mission, mission_from
+from sim.kinds.kind import OpenLoop
+from sim.kinds.table import kind_named, mission_from, type_in
+from sim.mission import AnyMission
 from sim.outputs import wording
 from sim.outputs.folder import OutputFolder, require_replaceable, write_file
-from sim.scenario.loading import Source
+from sim.outputs.terminal import Result, progress
+from sim.scenario.loading import read_source
 from sim.scenario.schema import Errors
-from sim.text import printable
 
 PREDICTED_OEM, BURN_TABLE = "predicted.oem", "burns.csv"
 
 
-def run_plan(source: Source, out: Path | None, products: Path | None) -> Result:
+def run_plan(scenario: str, out: Path | None, products: Path | None) -> Result:
+    source = read_source(scenario)
+    announce_compiling()
+    if isinstance(kind := kind_named(type_in(source)), OpenLoop):
+        return kind.run_plan(source, out, products)
     mission = mission_from(source)
-    if mission.is_only_estimated and not (out or products):
-        return estimate_result(mission)
+    if not (out or products) and (estimate := kind.estimate(mission)):
+        return estimate
     if out:
         require_replaceable(out, PLAN.tag)
-    announce_compiling()
     plan = mission.plan()
-    data, text, _ = _station_result(mission, plan) if isinstance(plan, Plan) else transfer_result(mission, plan)
+    data, text, _ = kind.plan_result(mission, plan)
     if out:
         write_file(out, plan.to_bytes(), PLAN.tag)
         text += f"\n\nThe plan is in {out}"
@@ -41,32 +42,7 @@ def run_plan(source: Source, out: Path | None, products: Path | None) -> Result:
     return Result(data, text)
 
 
-def _station_result(mission: Mission, plan: Plan) -> Result:
-    laws: dict[str, Any] = {law: _figures(mission, plan, law) for law in ("optimal", "tangential")}
-    chemical = two_burn(plan)
-    laws["hydrazine"] = chemical._asdict() | {
-        "duration_s": max(plan.duration_s, plan.allowed_s),
-        "isp_s": HYDRAZINE_ISP_S,
-    }
-    data = {
-        "name": mission.scenario.name,
-        "status": "planned",
-        "law": plan.law,
-        "epoch_utc": mission.start.epoch_utc,
-        "arrival_utc": mission.start._epoch.iso(plan.duration_s),
-        "delta_deg": plan.delta_deg,
-        "target_longitude_deg": plan.target_longitude_deg,
-        **laws[plan.law],
-        "costates": list(plan.costates),
-        "coasts_s": [list(coast) for coast in plan.coasts_s],
-        **laws,
-    }
-    titles = ("Optimal", "Tangential", f"Hydrazine ({HYDRAZINE_ISP_S:g} s)")
-    rows = wording.plan_rows(dict(zip(titles, laws.values(), strict=True)))
-    return Result(data, f"{printable(mission.scenario.name)}: {wording.move(plan)}\n\n{table(rows)}")
-
-
-def _write_products(mission: Mission, plan: AnyPlan, folder: Path) -> dict[str, Any]:
+def _write_products(mission: AnyMission, plan: AnyPlan, folder: Path) -> dict[str, Any]:
     """The prediction is the flight itself, with no errors and no faults. Returns its summary."""
     from sim.flight.loop import simulate
     from sim.outputs.products import write_burn_table, write_oem
@@ -85,17 +61,9 @@ def _write_products(mission: Mission, plan: AnyPlan, folder: Path) -> dict[str, 
     return flight.summary
 
 
-def _figures(mission: Mission, plan: Plan, law: LawName) -> dict[str, float] | None:
-    try:
-        shown = plan if law == plan.law else mission.station_plan(law)
-    except InfeasibleError:
-        return None
-    return wording.plan_figures(shown)
-
-
 def run_figures(out: Path) -> Result:
-    from sim.outputs.paper_figures import FIGURE_FILES, write_figures
-    from sim.outputs.transfer_charts import CHART_FILES, write_charts
+    from sim.kinds.station_change.paper_figures import FIGURE_FILES, write_figures
+    from sim.kinds.transfer.paper_figures import CHART_FILES, write_charts
 
     announce_compiling()
     with OutputFolder(out, (*FIGURE_FILES, *CHART_FILES)).staging() as stage, progress("Solving") as update:

@@ -1,19 +1,16 @@
 """`restation inspect` and `restation replay`."""
 
-import functools
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from guidance import FormatError, replay
-from guidance.formats.envelope import PLAN, SNAPSHOT, stored_fields
-from guidance.formats.plan_file import plan_fields, read_plan
-from guidance.snapshot import memory_from_snapshot
-from sim.cli.console import Result, progress, table
+from guidance import Command, FormatError, replay
+from guidance.formats.envelope import HEADER, PLAN, SNAPSHOT, version_of
+from guidance.formats.plans import stored_plan
+from guidance.formats.snapshots import read_snapshot, stored_snapshot
+from guidance.plans.base import AnyPlan
 from sim.cli.warm_up import announce_compiling
 from sim.errors import InputError
 from sim.flight.result import slug
+from sim.outputs.terminal import Result, progress, table
 from sim.text import read_bytes, unreadable
 
 
@@ -25,31 +22,28 @@ def run_inspect(file: Path) -> Result:
         )
     try:
         if data.startswith(SNAPSHOT.tag):
-            kind, fields = SNAPSHOT, _snapshot_fields(memory_from_snapshot(data, None))
+            read_snapshot(data, None)
+            kind, fields = SNAPSHOT, stored_snapshot(data)
         else:
-            kind, fields = PLAN, plan_fields(read_plan(data))
+            AnyPlan.from_bytes(data)
+            kind, fields = PLAN, stored_plan(data)
     except FormatError as error:
         raise InputError(f"{file}: {error}") from None
     rows = [(name, str(value)) for name, value in fields.items()]
-    heading = f"{file}: a {kind.name} of version {kind.version}, {len(data)} bytes, checksum good"
-    return Result({"kind": kind.name, "version": kind.version, **fields}, f"{heading}\n\n{table(rows)}")
-
-
-def _snapshot_fields(memory: Any) -> dict[str, Any]:
-    names = [name for name, _ in stored_fields(memory.dtype)]
-    return {name: np.asarray(functools.reduce(getattr, name.split("."), memory)).tolist() for name in names}
+    heading = f"{file}: a {kind.name} of version {version_of(data)}, {len(data)} bytes, checksum good"
+    return Result({"kind": kind.name, "version": version_of(data), **fields}, f"{heading}\n\n{table(rows)}")
 
 
 def run_replay(log: Path) -> Result:
     announce_compiling()
-    cycles, last, damage, differing_s = 0, None, None, []
+    cycles, last, damage, differing, first = 0, None, None, 0, None
     try:
         with log.open("rb") as file, progress("Replaying") as update:
-            size = max(log.stat().st_size, 1)
+            size, header = max(log.stat().st_size, 1), file.peek(HEADER.size)
             for last in replay(file):
                 cycles += 1
                 if not last.is_identical:
-                    differing_s.append(last.time_s)
+                    differing, first = differing + 1, first or last
                 if cycles % 1024 == 0:
                     update(file.tell() / size)
     except OSError as error:
@@ -58,17 +52,28 @@ def run_replay(log: Path) -> Result:
         damage = str(error)
     if last is None:
         raise InputError(f"{log}: {damage or 'it holds no cycles'}. Give a flight's guidance.log")
+    is_of_another_release = version_of(header) != SNAPSHOT.version
     data = {
         "cycles": cycles,
-        "differing_cycles": len(differing_s),
-        "first_difference_s": differing_s[0] if differing_s else None,
+        "differing_cycles": differing,
+        "first_difference_s": first.time_s if first else None,
+        "first_difference": {"recorded": first.recorded._asdict(), "replayed": first.replayed._asdict()}
+        if first
+        else None,
+        "recorded_by_another_release": is_of_another_release,
         "final_mode": slug(last.replayed.mode),
         "damage": damage,
     }
-    found = (
-        f"{len(differing_s)} commands differ, first at {differing_s[0]} s"
-        if differing_s
-        else "every command is identical"
-    )
-    text = f"Replayed {cycles} cycles, to {last.time_s:.1f} s and the mode {data['final_mode']}: {found}."
-    return Result(data, text + (f"\nThe log stops there: {damage}." if damage else ""), not (differing_s or damage))
+    found = f"{differing} commands differ, first at {first.time_s} s" if first else "every command is identical"
+    lines = [f"Replayed {cycles} cycles, to {last.time_s:.1f} s and the mode {data['final_mode']}: {found}."]
+    if first and is_of_another_release:
+        lines.append(
+            f"Another release recorded this log, in version {version_of(header)}, and this one may steer differently."
+        )
+    if first:
+        fields = zip(Command._fields, first.recorded, first.replayed, strict=True)
+        rows = [(name, str(recorded), str(replayed)) for name, recorded, replayed in fields if recorded != replayed]
+        lines += ["", table([("First difference", "Recorded", "Replayed"), *rows])]
+    if damage:
+        lines.append(f"The log stops there: {damage}.")
+    return Result(data, "\n".join(lines), not (first or damage))

@@ -9,19 +9,18 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, TextIO
 
-from guidance.settings import tolerances_for
-from sim.cli.console import Result, progress, table
 from sim.cli.flying import mission_and_plan
 from sim.cli.warm_up import announce_compiling
 from sim.errors import InputError
 from sim.flight.loop import require_no_bench_faults
-from sim.flight.result import angle_error_of
+from sim.kinds.table import closed_loop_in
 from sim.outputs import wording
 from sim.outputs.flight_files import REPORT, SUMMARY
 from sim.outputs.folder import OutputFolder
 from sim.outputs.json_text import to_json
 from sim.outputs.products import spreadsheet_text
-from sim.scenario.loading import read_source, refuse_rendezvous
+from sim.outputs.terminal import Result, progress, table
+from sim.scenario.loading import Source, read_source
 from sim.studies.campaign import Campaign, RunsFile
 from sim.studies.statistics import Statistics
 from sim.studies.sweep import GOOD, Point, Sweep, parse_axes
@@ -54,8 +53,8 @@ def run_montecarlo(scenario: str, runs: int, jobs: int | None, scheduler: str | 
             )
         statistics = Statistics(
             itertools.islice(stored.runs(), runs),
-            tolerances_for(campaign.mission.settings, campaign.plan),
-            angle_error_of(campaign.plan)[1],
+            campaign.plan._tolerances(campaign.mission.settings),
+            campaign.mission.ANGLE_ERROR[1],
         )
         summary = {
             "name": name,
@@ -63,7 +62,7 @@ def run_montecarlo(scenario: str, runs: int, jobs: int | None, scheduler: str | 
             **statistics.summary(),
         }
         if stage:
-            from sim.outputs.study_reports import campaign_report
+            from sim.studies.reports import campaign_report
 
             _write_report(stage, summary, campaign_report(name, Path(scenario).name, statistics))
     lines = [printable(name), wording.campaign_verdict(summary), "", table(wording.percentile_rows(summary)), ""]
@@ -83,7 +82,7 @@ def run_sweep(
     scenario: str, vary: list[str], flies: bool, jobs: int | None, scheduler: str | None, out: Path | None
 ) -> Result:
     tables, path = read_source(scenario)
-    refuse_rendezvous(tables, path)  # before its keys are taken for mistakes in --vary
+    closed_loop_in(Source(tables, path))  # before the keys of another kind are taken for mistakes in --vary
     vary = vary or _bundled_axes(tables, path)
     sweep = Sweep(tables, path, parse_axes(vary), flies)
     workers = _workers(jobs, scheduler, len(sweep) // (RUNS_WORTH_A_WORKER if flies else PLANS_WORTH_A_WORKER))
@@ -101,7 +100,7 @@ def run_sweep(
         marked, name = sum(point.status not in GOOD for point in points), str(tables["name"])
         summary = {"name": name, "points": len(points), "without_result": marked, "rows": rows}
         if stage:
-            from sim.outputs.study_reports import sweep_report
+            from sim.studies.reports import sweep_report
 
             with (stage / SWEEP_TABLE).open("w", newline="", encoding="utf-8") as file:
                 _write_rows(file, [[*sweep.axes, *Point._fields], *(row.values() for row in rows)])

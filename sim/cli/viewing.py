@@ -3,10 +3,10 @@
 import math
 from pathlib import Path
 
-from sim.cli.console import Result, table
 from sim.orbits.elements import elements_of
 from sim.orbits.frames import earth_fixed_axes
 from sim.orbits.reading import choose, distinct, entries_in, listing
+from sim.outputs.terminal import Result, table
 from sim.scenario.bundled import description, example_text, examples
 
 

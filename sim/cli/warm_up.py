@@ -5,11 +5,13 @@ import functools
 import subprocess
 import sys
 from collections.abc import Iterator
+from typing import cast
 
-from guidance import Belt, Target, Vehicle, plan_station_change, plan_transfer
 from guidance.compiler import is_worth_compiling_elsewhere, when_compiling
 from guidance.core import entries
-from guidance.onboard import entry_for, ready_cycle, ready_order
+from guidance.onboard import entry_for, ready
+from sim.kinds.kind import ClosedLoop
+from sim.kinds.table import kind_named
 
 
 @functools.cache
@@ -22,18 +24,23 @@ def announce_compiling() -> None:
     when_compiling(_say_so)
 
 
-def compile_for_flight(is_transfer: bool) -> None:
-    """Two children compile the two halves of the core side by side, and take the compiler's memory with them."""
+def compile_for_flight(name: str) -> None:
+    """Two children compile the two halves of a kind's core side by side, and take the compiler's memory with them."""
     announce_compiling()
-    if not is_worth_compiling_elsewhere(entry_for(is_transfer, entries.order)):
+    if not is_worth_compiling_elsewhere(entry_for(_closed_loop(name).plan._KIND, entries.order)):
         return
     _say_so()
     with contextlib.ExitStack() as stack:
-        children = [
-            stack.enter_context(_child(half, "transfer" if is_transfer else "station")) for half in ("order", "cycle")
-        ]
+        children = [stack.enter_context(_child(half, name)) for half in ("order", "cycle")]
         for child in children:
             child.wait()  # if one fails, compiling here will show why
+
+
+def load_for_flight(name: str) -> None:
+    """So that making a `Guidance` later takes no time."""
+    compile_for_flight(name)
+    for entry in (entries.order, entries.cycle, entries.telemetry):
+        ready(_closed_loop(name).plan._KIND, entry)
 
 
 @contextlib.contextmanager
@@ -46,18 +53,18 @@ def _child(*arguments: str) -> Iterator[subprocess.Popen[bytes]]:
             child.kill()
 
 
-def _compile(half: str, is_transfer: bool) -> None:
-    """The planner goes with the half that leaves the other least to wait for."""
-    vehicle = Vehicle(1000.0, 10.0, 1000.0)
-    if half == "order":
-        ready_order(is_transfer)
-        if is_transfer:
-            plan_transfer(vehicle, Belt().station(0.0), Target(inclination_deg=1.0))
-        return
-    if not is_transfer:
-        plan_station_change(vehicle, 1.0)
-    ready_cycle(is_transfer)
+def _closed_loop(name: str) -> ClosedLoop:
+    return cast(ClosedLoop, kind_named(name))
+
+
+def _compile(half: str, name: str) -> None:
+    """The planner goes with the smaller half."""
+    kind = _closed_loop(name)
+    if half == "cycle":
+        kind.warm_up()
+    for entry in (entries.order,) if half == "order" else (entries.cycle, entries.telemetry):
+        ready(kind.plan._KIND, entry)
 
 
 if __name__ == "__main__":
-    _compile(sys.argv[1], sys.argv[2] == "transfer")
+    _compile(*sys.argv[1:])

@@ -7,14 +7,14 @@ import numpy as np
 
 from guidance import Event, EventKind, Guidance, Mode, Reason, Settings, Telemetry
 from guidance.constants import DAY_S
-from guidance.plans import AnyPlan
+from guidance.plans.base import AnyPlan
 from sim.errors import InputError
 from sim.flight.faults import Timetable
 from sim.flight.outages import WithOutages
 from sim.flight.ports import ComputerPort, IdealThruster, LocalComputer, ThrusterPort
 from sim.flight.result import Flight, slug
-from sim.flight.sensors import Navigator
-from sim.mission import Mission
+from sim.flight.sensors import Clock, Navigator
+from sim.mission import AnyMission
 from sim.scenario.schema import LONGEST_RUN_S, BenchFault
 from sim.truth.satellite import Satellite
 
@@ -26,7 +26,7 @@ Watcher = Callable[[Telemetry], None]
 
 
 class Loop:
-    def __init__(self, mission: Mission, plan: AnyPlan, computer: ComputerPort, thruster: ThrusterPort) -> None:
+    def __init__(self, mission: AnyMission, plan: AnyPlan, computer: ComputerPort, thruster: ThrusterPort) -> None:
         scenario, vehicle, errors = mission.scenario, mission.vehicle, mission.scenario.errors
         self._mission, self._plan, self._computer = mission, plan, computer
         has_outages = any(fault.kind == "thruster-outage" for fault in scenario.faults)
@@ -49,12 +49,12 @@ class Loop:
         satellite, computer, thruster = self._satellite, self._computer, self._thruster
         scenario = self._mission.scenario
         navigator, reboots = Navigator(scenario.errors, scenario.faults), Timetable(scenario.faults, "reboot")
-        limit_s, ended = self._time_limit_s(), (Mode.ARRIVED, Mode.ABORTED)
+        clock, limit_s, ended = Clock(scenario.faults), self._time_limit_s(), (Mode.ARRIVED, Mode.ABORTED)
         for cycle in range(MAX_CYCLES):
             if satellite.time_s >= reboots.next_start_s():
                 self._reboot(max(fault.end_s for fault in reboots.begun(satellite.time_s)))
             time_s = satellite.time_s
-            command = computer.cycle(time_s, navigator.measure(satellite), thruster.report())
+            command = computer.cycle(clock.read(time_s), navigator.measure(satellite), thruster.report())
             if command.event_count > self._events_seen or command.resolve_due:
                 self._collect_events()
             if watch and cycle % watch_every == 0:
@@ -114,7 +114,7 @@ def _described(event: Event, telemetry: Telemetry) -> dict[str, Any]:
     return described
 
 
-def require_sane_length(mission: Mission, plan: AnyPlan) -> None:
+def require_sane_length(mission: AnyMission, plan: AnyPlan) -> None:
     if plan.duration_s > 0.8 * LONGEST_RUN_S:
         raise InputError(
             f"{mission.path}: this flight would take {plan.duration_s / DAY_S:,.0f} days; the limit is "
@@ -128,7 +128,7 @@ def require_sane_length(mission: Mission, plan: AnyPlan) -> None:
         )
 
 
-def require_no_bench_faults(mission: Mission) -> None:
+def require_no_bench_faults(mission: AnyMission) -> None:
     for number, fault in enumerate(mission.scenario.faults, 1):
         if fault.kind in get_args(BenchFault):
             raise InputError(
@@ -144,7 +144,7 @@ def started(plan: AnyPlan, settings: Settings) -> Guidance:
 
 
 def simulate(
-    mission: Mission, plan: AnyPlan, watch: Watcher | None = None, write_log: Callable[[bytes], object] | None = None
+    mission: AnyMission, plan: AnyPlan, watch: Watcher | None = None, write_log: Callable[[bytes], object] | None = None
 ) -> Flight:
     require_sane_length(mission, plan)
     require_no_bench_faults(mission)

@@ -7,12 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from guidance import Mode, Plan, Reason, Telemetry
-from guidance.plans import AnyPlan
-from guidance.settings import tolerances_for
-from sim.flight.judge import Miss, judge
-from sim.flight.transfer_judge import judge_transfer
-from sim.mission import Mission
+from guidance import Mode, Reason, Telemetry
+from guidance.plans.base import AnyPlan
+from sim.mission import AnyMission, Miss
 from sim.truth.satellite import THRUST_COLUMNS, TRAJECTORY_COLUMNS, Satellite
 
 
@@ -28,11 +25,6 @@ class Check(NamedTuple):
         return self.error is None or abs(self.error) <= self.tolerance
 
 
-def angle_error_of(plan: AnyPlan) -> tuple[str, str]:
-    """Its title and its key."""
-    return ("Longitude", "longitude_error_deg") if isinstance(plan, Plan) else ("Plane", "plane_error_deg")
-
-
 def slug(code: Enum) -> str:
     return code.name.lower().replace("_", "-")
 
@@ -40,7 +32,7 @@ def slug(code: Enum) -> str:
 class Flight:
     def __init__(
         self,
-        mission: Mission,
+        mission: AnyMission,
         plan: AnyPlan,
         satellite: Satellite,
         events: list[dict[str, Any]],
@@ -51,19 +43,17 @@ class Flight:
         self.trajectory = np.array(satellite.trajectory).reshape(-1, len(TRAJECTORY_COLUMNS))
         self.thrust = np.array(satellite.thrust).reshape(-1, len(THRUST_COLUMNS))
         self.world, self._telemetry, self._stopped_by = satellite.world, telemetry, stopped_by
-        self.tolerances = tolerances_for(mission.settings, plan)
+        self.tolerances = plan._tolerances(mission.settings)
 
     @cached_property
     def _miss(self) -> Miss:
-        if isinstance(self.plan, Plan):
-            return judge(self.mission, self.plan, self.world, self.trajectory[-1])
-        return judge_transfer(self.mission, self.plan, self.world, self.trajectory[-1])
+        return self.mission.judge(self.plan, self.world, self.trajectory[-1])
 
     @cached_property
     def checks(self) -> list[Check]:
         miss, tolerances = self._miss, self.tolerances
         return [
-            Check(*angle_error_of(self.plan), miss.angle_deg, tolerances.angle_deg),
+            Check(*self.mission.ANGLE_ERROR, miss.angle_deg, tolerances.angle_deg),
             Check(
                 "Semi-major axis", "semi_major_axis_error_km", miss.semi_major_axis_km, tolerances.semi_major_axis_km
             ),
@@ -80,7 +70,6 @@ class Flight:
         return {
             "name": self.mission.scenario.name,
             "status": self._status(),
-            "law": self.plan.law if isinstance(self.plan, Plan) else "optimal",
             "epoch_utc": self.mission.start.epoch_utc,
             "duration_s": end_s,
             "arrival_utc": self.mission.start._epoch.iso(end_s),

@@ -1,4 +1,4 @@
-"""Navigation: the truth with seeded noise and faults."""
+"""Navigation and the clock: the truth with seeded noise and faults."""
 
 import math
 from collections.abc import Iterator
@@ -46,3 +46,18 @@ def _draws(seed: np.random.SeedSequence, sigma_km: float, sigma_km_s: float) -> 
     generator, sigmas = np.random.default_rng(seed), np.repeat([sigma_km, sigma_km_s], 3)
     while True:
         yield from (sigmas * generator.standard_normal((256, 6))).tolist()
+
+
+class Clock:
+    """The flight computer's. Navigation keeps time of its own."""
+
+    def __init__(self, faults: list[Fault]) -> None:
+        self._faults, self._last_s = Timetable(faults, "clock-stuck", "clock-jump"), 0.0
+
+    def read(self, time_s: float) -> float:
+        faults = self._faults.active(time_s)
+        if not faults:
+            self._last_s = time_s
+        elif all(fault.kind == "clock-jump" for fault in faults):
+            self._last_s = time_s + faults[-1].offset_s
+        return self._last_s

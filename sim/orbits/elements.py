@@ -61,7 +61,7 @@ def state_of(
     return r_km @ perifocal, v_km_s @ perifocal
 
 
-def local_axes(r_km: Floats, v_km_s: Floats) -> Floats:
+def rtn_axes(r_km: Floats, v_km_s: Floats) -> Floats:
     """Rows: radial, transverse, normal."""
     radial, momentum = r_km / np.linalg.norm(r_km), np.cross(r_km, v_km_s)
     normal = momentum / np.linalg.norm(momentum)

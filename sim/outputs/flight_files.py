@@ -26,16 +26,14 @@ FLIGHT_FILES = (
 )
 
 
-def write_flight(folder: Path, flight: Flight, comparison: Flight | None) -> None:
-    from sim.outputs.report import flight_report  # matplotlib is slow to load
-
+def write_flight(folder: Path, flight: Flight, report: str) -> None:
     (folder / SUMMARY).write_text(to_json(flight.summary) + "\n", encoding="utf-8")
     (folder / "events.jsonl").write_text("".join(to_json(e, None) + "\n" for e in flight.events), encoding="utf-8")
     _write_table(folder / "trajectory.csv", TRAJECTORY_COLUMNS, flight.trajectory)
     _write_table(folder / "thrust.csv", THRUST_COLUMNS, flight.thrust)
     write_oem(folder / "trajectory.oem", flight)
     write_opm(folder / "arrival.opm", flight)
-    (folder / REPORT).write_text(flight_report(flight, comparison), encoding="utf-8")
+    (folder / REPORT).write_text(report, encoding="utf-8")
 
 
 def _write_table(path: Path, columns: Sequence[str], rows: Floats) -> None:

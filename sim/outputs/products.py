@@ -12,7 +12,7 @@ import erfa
 import numpy as np
 
 from sim.flight.result import Flight
-from sim.orbits.elements import local_axes
+from sim.orbits.elements import rtn_axes
 from sim.orbits.epoch import Epoch
 from sim.orbits.frames import OBLIQUITY_RAD, Floats
 from sim.text import printable
@@ -83,7 +83,7 @@ def write_burn_table(path: Path, flight: Flight) -> None:
         writer.writerow(BURN_COLUMNS)
         for burn, first, last, direction in _steady_spans(flight.thrust):
             (start_s, *start, start_kg), (end_s, *_, end_kg) = trajectory[[first, last]].tolist()
-            inertial = direction @ local_axes(np.array(start[:3]), np.array(start[3:]))
+            inertial = direction @ rtn_axes(np.array(start[:3]), np.array(start[3:]))
             figures = (
                 end_s - start_s,
                 flight.thrust[first, 2],

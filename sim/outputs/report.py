@@ -1,15 +1,14 @@
 """The self-contained HTML report."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
 
-from guidance import Plan
 from sim.flight.result import Flight
 from sim.outputs import wording
 from sim.outputs.drawing import data_url
-from sim.outputs.station_plots import station_plots
-from sim.outputs.transfer_plots import transfer_plots
 
 MOST_EVENTS = 200
 
@@ -19,20 +18,22 @@ def render(template: str, **values: Any) -> str:
     return templates.get_template(template).render(span=wording.span, **values)
 
 
-def flight_report(flight: Flight, comparison: Flight | None) -> str:
-    mission, plan = flight.mission, flight.plan
+def flight_report(
+    flight: Flight,
+    move: str,
+    runs: Iterable[tuple[str, Flight, list[tuple[str, str]]]],
+    plots: Iterable[tuple[str, Figure]],
+) -> str:
+    """Each run has its method and its own facts. The flight itself is the first."""
     events = [event for event in flight.events if event["event"] != "resolved"]
-    plots = station_plots(flight, comparison) if isinstance(plan, Plan) else transfer_plots(flight, plan)
     return render(
         "flight.html",
-        title=mission.scenario.name,
+        title=flight.mission.scenario.name,
         is_good=flight.has_arrived,
         verdict=wording.verdict(flight),
-        move=wording.move(flight.plan),
-        mission=mission,
-        runs=[
-            (wording.method(run.plan), wording.checks(run), wording.facts(run)) for run in (flight, comparison) if run
-        ],
+        move=move,
+        mission=flight.mission,
+        runs=[(method, wording.checks(run), [*facts, *wording.facts(run)]) for method, run, facts in runs],
         plots=[(title, data_url(figure)) for title, figure in plots],
         events=events[:MOST_EVENTS],
         events_left_out=max(len(events) - MOST_EVENTS, 0),

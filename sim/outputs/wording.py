@@ -1,20 +1,12 @@
 """Results in words, for the terminal and the report alike."""
 
 import math
-from dataclasses import astuple
 from typing import Any, NamedTuple
 
-from guidance import Plan
-from guidance.bodies import BODIES
 from guidance.constants import DAY_S
-from guidance.plans import AnyPlan
+from guidance.plans.base import AnyPlan
 from sim.flight.result import Flight
 
-_METHODS = {
-    "alfano-thorne": "Alfano-Thorne",
-    "vaz-prado-suboptimal": "Vaz-Prado, sub-optimal",
-    "vaz-prado-optimal": "Vaz-Prado, optimal",
-}
 _WHY_NOT = {
     "missed": "it cut off outside the tolerances",
     "propellant-reserve": "there is too little propellant to finish",
@@ -24,6 +16,8 @@ _WHY_NOT = {
     "out-of-time": "the run reached its time limit",
     "hit-the-earth": "the satellite hit the Earth",
     "hit-the-sun": "the satellite hit the Sun",
+    "clock-stuck": "the flight computer's clock stopped",
+    "clock-jumped": "the flight computer's clock disagrees with navigation",
     "link-lost": "a serial link failed",
     "error": "the harness failed",
     "interrupted": "the run was stopped",
@@ -91,46 +85,15 @@ def checks(flight: Flight) -> list[Check]:
 
 def facts(flight: Flight) -> list[tuple[str, str]]:
     summary = flight.summary
-    extras = []
-    if "daily_longitude_errors_deg" in summary:
-        extras.append(
-            (
-                "Next three days' longitude",
-                ", ".join(f"{e:+.4f}" for e in summary["daily_longitude_errors_deg"]) + " deg",
-            )
-        )
-    if "method" in summary:
-        orbit = (
-            "a = {final_semi_major_axis_km:.1f} km, e = {final_eccentricity:.5f}, i = {final_inclination_deg:.4f} deg"
-        )
-        extras.append(("Final orbit", orbit.format_map(summary)))
-    if "node_shift_deg" in summary:
-        extras.append(("Node shift", f"{summary['node_shift_deg']:+.4f} deg"))
     return [
-        *extras,
         ("Time", f"{span(summary['duration_s'])} (planned {span(summary['planned_duration_s'])})"),
         ("Propellant", f"{summary['propellant_kg']:.4f} kg (planned {summary['planned_propellant_kg']:.4f} kg)"),
         ("Delta-v", f"{summary['delta_v_m_s']:.3f} m/s"),
         ("Ignitions", "{ignitions} (planned {planned_ignitions})".format_map(summary)),
         ("Re-solves", f"{summary['resolves']} approved, {summary['failed_resolves']} failed"),
         ("Navigation states rejected", str(summary["rejected_states"])),
-        ("Thrust felt, over nominal", f"{summary['estimated_thrust_scale']:.4f}"),
+        ("Estimated thrust, over nominal", f"{summary['estimated_thrust_scale']:.4f}"),
     ]
-
-
-def method(plan: AnyPlan) -> str:
-    return f"{plan.law.capitalize()} law" if isinstance(plan, Plan) else _METHODS[plan.method]
-
-
-def move(plan: AnyPlan) -> str:
-    if not isinstance(plan, Plan):
-        styles = ("a = {:.9g} km", "e = {:g}", "i = {:g} deg", "node = {:g} deg", "perigee = {:g} deg")
-        given = [style.format(x) for style, x in zip(styles, astuple(plan.target), strict=True) if x is not None]
-        return f"About {BODIES[plan.central_body].title}, to {', '.join(given)}"
-    size_deg, is_backwards = abs(plan.delta_deg), plan.delta_deg < 0
-    if plan.twin:
-        return f"{size_deg:.6g} deg {'behind' if is_backwards else 'ahead of'} an unmanoeuvred twin"
-    return f"{size_deg:.6g} deg {'west' if is_backwards else 'east'}, to longitude {plan.target_longitude_deg:z.4f} deg"
 
 
 def campaign_verdict(summary: dict[str, Any]) -> str:

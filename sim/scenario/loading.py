@@ -10,7 +10,6 @@ from pydantic import ValidationError
 from sim.errors import InputError, excerpt, suggestion
 from sim.scenario.bundled import examples
 from sim.scenario.messages import explain
-from sim.scenario.schema import Scenario
 from sim.scenario.table import Table
 from sim.text import read_text
 
@@ -49,27 +48,6 @@ def read_tables(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: is not valid TOML: {error}{hint}") from None
     tables.setdefault("name", path.stem[:200])
     return tables
-
-
-def is_rendezvous(tables: dict[str, Any]) -> bool:
-    """By its type; or by its tables, so that a misspelt type is the only fault that is reported."""
-    maneuver = tables.get("maneuver")
-    kind = maneuver.get("type") if isinstance(maneuver, dict) else None
-    return str(kind).strip().lower() == "rendezvous" or {"departure", "target"} <= tables.keys()
-
-
-def refuse_rendezvous(tables: dict[str, Any], path: Path) -> None:
-    if is_rendezvous(tables):
-        raise InputError(
-            f"{path}: maneuver.type = 'rendezvous' has no onboard guidance, campaign or sweep. "
-            "Use `restation plan` or `restation simulate`"
-        )
-
-
-def validate(tables: dict[str, Any], path: Path) -> Scenario:
-    """As a manoeuvre about the Earth."""
-    refuse_rendezvous(tables, path)
-    return validate_as(Scenario, tables, path)
 
 
 def validate_as(model: type[T], tables: dict[str, Any], path: Path) -> T:

@@ -1,13 +1,13 @@
 """Say what is wrong with a scenario in the user's terms: the key, the value and the fix."""
 
+from collections.abc import Iterable
 from datetime import date, time
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from sim.errors import InputError, excerpt, suggestion
-from sim.scenario.schema import Scenario
 from sim.scenario.table import Table
 from sim.text import printable
 
@@ -41,14 +41,15 @@ def explain(error: ValidationError, root: type[Table]) -> list[str]:
     return lines if len(problems) <= MAX_LISTED else [*lines, f"and {len(problems) - MAX_LISTED} more"]
 
 
-def require_known_key(key: str) -> str:
+def require_known_key(key: str, roots: Iterable[type[Table]]) -> str:
     """TABLE.KEY; the table may be left out where only one has that key."""
-    tables = {
-        name: table
-        for name, field in Scenario.model_fields.items()
-        if (table := _table_in(field.annotation)) is field.annotation
-    }
-    known = [f"{name}.{word}" for name, table in tables.items() if table for word in table.model_fields]
+    tables = [
+        (name, cast(Table, field.annotation))
+        for root in roots
+        for name, field in root.model_fields.items()
+        if _table_in(field.annotation) is field.annotation
+    ]
+    known = dict.fromkeys(f"{name}.{word}" for name, table in tables for word in table.model_fields)
     matches = [full for full in known if key in (full, full.partition(".")[2])]
     if len(matches) > 1:
         raise InputError(f"{key} is in several tables: write {' or '.join(matches)}")

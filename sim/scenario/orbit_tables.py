@@ -1,13 +1,11 @@
-"""Where a manoeuvre starts, and where it goes."""
+"""Where a manoeuvre starts."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from guidance.bodies import BODIES, BodyName
 from guidance.constants import EARTH_RADIUS_KM
-from guidance.plans.transfer import MAX_ECCENTRICITY, Method
-from guidance.sky import MAX_FINAL_DRIFT_DEG_DAY, MAX_FINAL_ECCENTRICITY
 from sim.scenario.table import Angle, Table, Utc, Word
 
 Radius = Annotated[float, Field(ge=1, le=1e11)]
@@ -62,47 +60,4 @@ class Orbit(Sized):
             raise ValueError(
                 f"{way} must be from {low_km:.7g} to {high_km:.7g} about {body.title}, not {getattr(self, way):g}"
             )
-        return self
-
-
-_SIZES = ("radius_km", "altitude_km", "semi_major_axis_km")
-_TARGETS = (*_SIZES, "eccentricity", "inclination_deg", "raan_deg", "argument_of_perigee_deg")
-
-
-class Maneuver(Sized):
-    type: Annotated[Literal["station-change", "transfer"], Word] = "station-change"
-    delta_deg: Angle | None = None
-    target_longitude_deg: Angle | None = None
-    duration_days: float | None = Field(None, gt=0)
-    max_drift_deg_day: float | None = Field(None, ge=1e-6, le=1e6)
-    max_altitude_offset_km: float | None = Field(None, ge=1e-6, le=1e6)
-    eccentricity: float | None = Field(None, ge=0, le=MAX_ECCENTRICITY)
-    perigee_deg: Angle | None = None
-    drift_deg_day: float = Field(0.0, ge=-MAX_FINAL_DRIFT_DEG_DAY, le=MAX_FINAL_DRIFT_DEG_DAY)
-    inclination_deg: float | None = Field(None, ge=0, le=180)
-    raan_deg: Angle | None = None
-    argument_of_perigee_deg: Angle | None = None
-    method: Annotated[Method | None, Word] = None
-    plane_change: Annotated[Literal["full", "fixed-radius"] | None, Word] = None
-    min_altitude_km: float | None = Field(None, ge=0, le=1e11)
-
-    @model_validator(mode="after")
-    def _has_one_target(self) -> Self:
-        of_both, of_transfers = {"type", "eccentricity", "min_altitude_km"}, {*_TARGETS, "method", "plane_change"}
-        given = self.model_fields_set - of_both
-        if strangers := sorted(given - of_transfers if self.type == "transfer" else given & of_transfers):
-            raise ValueError(f"{strangers[0]} does not go with type = {self.type!r}: remove it, or change the type")
-        if self.type == "transfer":
-            if not self.given(*_TARGETS):
-                raise ValueError(f"give at least one of {', '.join(_TARGETS)}")
-            if self.given(*_SIZES) and (size := self.one_of(*_SIZES)) != "semi_major_axis_km" and self.eccentricity:
-                raise ValueError(f"{size} means a circle: with an eccentricity, give semi_major_axis_km")
-            return self
-        self.one_of("delta_deg", "target_longitude_deg")
-        if (self.eccentricity or 0.0) > MAX_FINAL_ECCENTRICITY:
-            raise ValueError(
-                f"eccentricity must be at most {MAX_FINAL_ECCENTRICITY} in a station change: use a transfer"
-            )
-        if self.perigee_deg is not None and not self.eccentricity:
-            raise ValueError("perigee_deg means nothing on a circle: give an eccentricity, or remove it")
         return self

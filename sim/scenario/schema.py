@@ -11,7 +11,7 @@ from guidance.settings import RANGES, Settings
 from guidance.sky import Sky
 from guidance.vehicle import ISP_RANGE_S, MASS_RANGE_KG, THRUST_RANGE_N
 from sim.errors import suggestion
-from sim.scenario.orbit_tables import Maneuver, Orbit
+from sim.scenario.orbit_tables import Orbit
 from sim.scenario.table import Table, Utc, Word
 from sim.thrusters import DEFAULT_BAUD, MODELS
 
@@ -101,6 +101,13 @@ class Thruster(Table):
         return thrust_from_power(power_w, efficiency, self.nominal_isp_s)
 
 
+class Maneuver(Table):
+    """Each kind adds its own keys."""
+
+    type: str
+    min_altitude_km: float | None = Field(None, ge=0, le=1e11)
+
+
 class Window(Table):
     start: Utc | None = None
     end: Utc | None = None
@@ -144,9 +151,10 @@ class Errors(Table):
     velocity_sigma_m_s: float = Field(0.0, ge=0, le=100)
 
 
-SimulatedFault = Literal[
+UsualFault = Literal[
     "thruster-outage", "navigation-dropout", "navigation-outlier", "navigation-nan", "navigation-frozen", "reboot"
 ]
+SimulatedFault = Literal[UsualFault, "clock-stuck", "clock-jump"]
 BenchFault = Literal["flame-out", "failed-ignition", "overcurrent", "link-loss", "controller-reset"]
 
 
@@ -160,7 +168,7 @@ class Dispersions(Table):
     navigation_noise_log_sigma: float = Field(0.0, ge=0, le=3)
     faults_per_run: float = Field(0.0, ge=0, le=100)
     fault_duration_s: float = Field(3600.0, gt=0, le=30 * DAY_S)
-    fault_kinds: list[Annotated[SimulatedFault, Word]] = Field(list(get_args(SimulatedFault)), min_length=1)
+    fault_kinds: list[Annotated[SimulatedFault, Word]] = Field(list(get_args(UsualFault)), min_length=1)
 
 
 class SweepTable(Table):
@@ -191,11 +199,14 @@ class Fault(Table):
     kind: Annotated[Literal[SimulatedFault, BenchFault], Word]
     at_s: Seconds
     duration_s: Seconds = 0.0
+    offset_s: float = Field(DAY_S, ge=-LONGEST_RUN_S, le=LONGEST_RUN_S)
 
     @model_validator(mode="after")
     def _lasts(self) -> Self:
         if self.kind in ("thruster-outage", "link-loss") and self.duration_s == 0:
             raise ValueError(f"a {self.kind} needs a duration_s above 0")
+        if self.kind != "clock-jump" and "offset_s" in self.model_fields_set:
+            raise ValueError("offset_s goes only with a clock-jump: remove it")
         return self
 
     @property
@@ -218,13 +229,3 @@ class Scenario(Table):
     controller: Controller = Field(default_factory=Controller.model_construct)
     no_thrust: list[Window] = Field(default_factory=list, max_length=MAX_WINDOWS)
     faults: list[Fault] = Field(default_factory=list, max_length=MAX_FAULTS)
-
-    @model_validator(mode="after")
-    def _suits_its_body(self) -> Self:
-        if self.orbit.central_body != "earth" and self.maneuver.type != "transfer":
-            raise ValueError("a station change is about the Earth: remove orbit.central_body, or change maneuver.type")
-        if self.orbit.central_body != "earth" and (self.environment.forces == "full" or self.environment.eclipse):
-            raise ValueError(
-                "environment.forces and environment.eclipse are modelled only about the Earth: remove them"
-            )
-        return self

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 
-def _plain_word(value: Any) -> Any:
+def plain_word(value: Any) -> Any:
     return value.strip().lower().replace("_", "-").replace(" ", "-") if isinstance(value, str) else value
 
 
@@ -25,7 +25,7 @@ def _utc(value: Any) -> Any:
     return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
 
 
-Word = BeforeValidator(_plain_word)
+Word = BeforeValidator(plain_word)
 Angle = Annotated[float, Field(ge=-360, le=360)]
 Utc = Annotated[datetime, BeforeValidator(_utc)]
 

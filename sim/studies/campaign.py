@@ -9,12 +9,11 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from guidance import InfeasibleError, Plan
-from guidance.plans import AnyPlan
+from guidance import InfeasibleError
+from guidance.plans.base import AnyPlan
 from sim.errors import InputError
 from sim.flight.loop import simulate
-from sim.flight.result import angle_error_of
-from sim.mission import Mission
+from sim.mission import AnyMission
 from sim.outputs.folder import not_ours, write_file
 from sim.outputs.products import spreadsheet_text
 from sim.studies.dispersions import dispersed
@@ -50,7 +49,7 @@ _FROM_SUMMARY = ("duration_s", "propellant_kg", "ignitions", "failed_resolves")
 
 @dataclasses.dataclass(frozen=True)
 class Campaign:
-    mission: Mission
+    mission: AnyMission
     plan: AnyPlan
 
     def fly(self, run: int) -> Run:
@@ -68,10 +67,10 @@ class Campaign:
     def lost(self, run: int) -> Run:
         return _unflown(run, dispersed(self.mission, self.plan, run), "its worker died")
 
-    def _best_duration_s(self, mission: Mission) -> float:
+    def _best_duration_s(self, mission: AnyMission) -> float:
         """The date, if there is one; otherwise the optimum of the vehicle as it really was."""
-        if isinstance(self.plan, Plan) and self.plan.allowed_s:
-            return self.plan.allowed_s
+        if date_s := mission.date_s(self.plan):
+            return date_s
         errors, vehicle = mission.scenario.errors, mission.vehicle
         try:
             true_vehicle = dataclasses.replace(
@@ -81,13 +80,13 @@ class Campaign:
                 isp_s=errors.isp_scale * vehicle.isp_s,
                 dry_mass_kg=0.0,
             )
-            return dataclasses.replace(mission, vehicle=true_vehicle).plan().duration_s
+            return float(dataclasses.replace(mission, vehicle=true_vehicle).plan().duration_s)
         except (InfeasibleError, ValueError):
             return math.nan
 
     @property
     def columns(self) -> tuple[str, ...]:
-        _, angle_key = angle_error_of(self.plan)
+        _, angle_key = self.mission.ANGLE_ERROR
         return tuple(angle_key if name == "angle_error_deg" else name for name in Run._fields)
 
     @property
@@ -101,7 +100,7 @@ class Campaign:
         return hashlib.sha256(json.dumps([asked, where], sort_keys=True).encode()).hexdigest()
 
 
-def _unflown(run: int, mission: Mission, message: str) -> Run:
+def _unflown(run: int, mission: AnyMission, message: str) -> Run:
     errors = mission.scenario.errors
     drawn = (errors.thrust_scale, errors.isp_scale, errors.mass_scale, errors.pointing_bias_deg)
     return Run(run, "error", *drawn, len(mission.scenario.faults), message=spreadsheet_text(message))

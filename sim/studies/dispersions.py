@@ -5,14 +5,16 @@ import math
 
 import numpy as np
 
-from guidance.plans import AnyPlan
-from sim.mission import Mission
+from guidance.constants import DAY_S
+from guidance.plans.base import AnyPlan
+from sim.mission import AnyMission
 from sim.scenario.schema import MAX_FAULTS, Fault
 
 LEAST_SCALE = 0.05  # a wide normal distribution would otherwise reach a negative thrust or mass
+LARGEST_JUMP_S = 100 * DAY_S
 
 
-def dispersed(mission: Mission, plan: AnyPlan, run: int) -> Mission:
+def dispersed(mission: AnyMission, plan: AnyPlan, run: int) -> AnyMission:
     """It depends on the campaign's seed and the run's number alone. Every draw is made, even with a sigma of zero,
     so that adding one dispersion leaves the others as they were."""
     scenario = mission.scenario
@@ -40,6 +42,12 @@ def dispersed(mission: Mission, plan: AnyPlan, run: int) -> Mission:
             duration_s=draw.exponential(spread.fault_duration_s),
         )
         for _ in range(min(draw.poisson(spread.faults_per_run), MAX_FAULTS))
+    ]
+    faults = [
+        fault.model_copy(update={"offset_s": draw.choice([-1.0, 1.0]) * LARGEST_JUMP_S ** draw.random()})
+        if fault.kind == "clock-jump"
+        else fault
+        for fault in faults
     ]
     changes = {"errors": errors.model_copy(update=drawn), "faults": [*scenario.faults, *faults]}
     return dataclasses.replace(mission, scenario=scenario.model_copy(update=changes))

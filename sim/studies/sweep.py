@@ -12,10 +12,9 @@ from typing import Any, NamedTuple
 from guidance import InfeasibleError
 from sim.errors import InputError, excerpt
 from sim.flight.loop import simulate
-from sim.mission import prepare
-from sim.scenario.loading import validate
+from sim.kinds.table import closed_loop_kinds, kind_of, mission_from
+from sim.scenario.loading import Source
 from sim.scenario.messages import require_known_key
-from sim.transfer_estimates import estimate_transfer, starting_orbit
 
 MAX_POINTS = 1_000_000
 GOOD = ("planned", "estimated", "arrived")
@@ -66,11 +65,11 @@ class Sweep:
         return Point("error", message="its worker died")
 
     def _point(self, tables: dict[str, Any]) -> Point:
-        mission = prepare(validate(tables, self.path), self.path)
-        if mission.is_only_estimated and not self.flies:
-            return Point("estimated", **estimate_transfer(mission, starting_orbit(mission)).chosen._asdict())
-        plan = mission.plan()
+        mission = mission_from(Source(tables, self.path))
         figures = Point._fields[1:-1]
+        if not self.flies and (estimate := kind_of(mission).estimate(mission)):
+            return Point("estimated", **{name: estimate.data[name] for name in figures if name in estimate.data})
+        plan = mission.plan()
         if not self.flies:
             return Point("planned", **{name: getattr(plan, name) for name in figures})
         summary = simulate(mission, plan).summary
@@ -83,7 +82,7 @@ def parse_axes(specifications: list[str]) -> dict[str, list[Any]]:
     for specification in specifications:
         key, _, text = specification.partition("=")
         try:
-            key = require_known_key(key.strip().lower())
+            key = require_known_key(key.strip().lower(), (kind.scenario for kind in closed_loop_kinds()))
             if key in axes:
                 raise InputError("that key is varied twice")
             axes[key] = [value for item in text.split(",") for value in _values(item.strip())]

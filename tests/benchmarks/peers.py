@@ -8,11 +8,11 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import root
 
 from guidance.compiler import compiled
-from guidance.core.orbit.dynamics import Engine
+from guidance.core.astro.engine import Engine
+from guidance.core.maneuvers.station_change.solver.first_guess import convex_guess
+from guidance.core.maneuvers.station_change.solver.problem import NO_DEADLINE, Problem
+from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.records import allocate
-from guidance.core.solving.first_guess import convex_guess
-from guidance.core.solving.problem import NO_DEADLINE, Problem
-from guidance.core.workspace import Workspace
 from tests.support.independent import EARTH_RATE_RAD_S, SLOT_GRAVITY_M_S2
 
 

@@ -12,7 +12,7 @@ from scipy.optimize import root
 
 from guidance.planning.rendezvous.bodies import whereabouts
 from guidance.planning.rendezvous.search import plan_rendezvous
-from sim.rendezvous.journey import predict
+from sim.kinds.rendezvous.journey import predict
 from tests.support.asteroids import PAPER, TRUE_RENDEZVOUS
 from tests.support.suite import run
 

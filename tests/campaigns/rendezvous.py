@@ -4,7 +4,7 @@ import time
 
 from guidance import InfeasibleError
 from guidance.planning.rendezvous.search import plan_rendezvous
-from sim.rendezvous.flight import fly
+from sim.kinds.rendezvous.flight import fly
 from tests.support.asteroids import PAPER, TRUE_RENDEZVOUS, misses_km, near_earth_mission, venus_mission
 
 MISS_KM = 100

@@ -4,7 +4,7 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
 from guidance import InfeasibleError, Vehicle, plan_station_change
-from guidance.core.station.replan import MAX_EVALUATIONS
+from guidance.core.maneuvers.station_change.resolve import MAX_EVALUATIONS
 from tests.support.flights import NOISE, ended_properly, fly, mission, random_faulty_flight, random_move
 from tests.support.independent import fly_costates
 from tests.support.reference import MOVES

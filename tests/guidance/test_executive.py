@@ -61,7 +61,7 @@ def test_a_refused_retarget_leaves_the_old_target():
 def test_a_failed_resolve_keeps_the_approved_solution():
     host = Host(vehicle=Vehicle(1000, 2.24, 1000, dry_mass_kg=991.7), thrust_scale=1.05)  # too thirsty for the tank
     host.cycles(2)
-    solution = host.guidance._memory[0].solution
+    solution = host.guidance._memory[0].profile
     before = solution.tobytes()
     assert host.guidance.resolve() is Reason.PROPELLANT_RESERVE
     assert solution.tobytes() == before
@@ -82,8 +82,8 @@ def test_both_directions_are_one_vector():
     r, v = host.state[:3].copy(), host.state[3:6].copy()
     command = host.cycle()
     radial, normal = r / np.linalg.norm(r), np.cross(r, v) / np.linalg.norm(np.cross(r, v))
-    local_axes = np.array([radial, np.cross(normal, radial), normal])
-    assert command.inertial_direction == pytest.approx(command.local_direction @ local_axes, abs=1e-7)
+    rtn_axes = np.array([radial, np.cross(normal, radial), normal])
+    assert command.inertial_direction == pytest.approx(command.local_direction @ rtn_axes, abs=1e-7)
 
 
 def shifted(navigation, position_km=(0, 0, 0), velocity_km_s=(0, 0, 0)):

@@ -19,9 +19,12 @@ from numba.core import event
 
 import guidance.core
 from guidance import Arrival, Guidance, Navigation, Reason, Settings, Sky, ThrusterReport, Vehicle, plan_station_change
-from guidance.core.station import replan
+from guidance.core.codes import Kind
+from guidance.core.maneuvers.station_change import resolve
 from guidance.formats.calls import pack_command
+from tests.support.flights import fly
 from tests.support.host import VEHICLE, Host
+from tests.support.transfers import fly_transfer
 
 ROOT = Path(__file__).parents[2]
 
@@ -81,25 +84,56 @@ def test_objects_on_threads_do_not_affect_each_other():
         assert list(pool.map(digest, moves)) == [digest(move) for move in moves]
 
 
+def station_changes():
+    host = Host(thrust_scale=0.96)
+    host.finish(), host.guidance.retarget(3), host.finish()
+    fly(maneuver={"duration_days": 4}, environment={"forces": "full", "eclipse": True})
+
+
+FLIGHTS = {
+    Kind.STATION_CHANGE: station_changes,
+    Kind.TRANSFER: lambda: fly_transfer("trim", environment={"forces": "full", "eclipse": True}),
+}
+
+
 def test_no_heap_allocation_after_start_up():
     counts = python(
         """
 import numba, numpy
 from numba.core.runtime import rtsys
-from tests.support.flights import fly
-from tests.support.host import Host
+from tests.guidance.test_guarantees import FLIGHTS
 allocating = numba.njit(lambda: numpy.zeros(3).sum())
-host = Host(thrust_scale=0.96)
-in_the_sky = lambda: fly(maneuver={"duration_days": 4}, environment={"forces": "full", "eclipse": True})
-for work in (allocating, host.finish, lambda: host.guidance.retarget(3), host.finish, in_the_sky, allocating):
+for work in (allocating, *FLIGHTS.values(), allocating):
     work()
     print(rtsys.get_allocation_stats().alloc)
 """,
         NUMBA_NRT_STATS="1",
     )
     before, *during, after_control = map(int, counts)
-    assert during == [before] * 4
+    assert (during, set(FLIGHTS)) == ([before] * len(Kind), set(Kind))
     assert after_control > before
+
+
+def test_the_compile_cache_notices_whatever_shapes_the_code(tmp_path):
+    """The entry is in one folder, and what it uses in another."""
+    sources = {
+        "inner/entry.py": "from outer.helper import scaled\ndef entry(x):\n    return (scaled(x) + 1e16) - 1e16\n",
+        "outer/helper.py": "from outer.figures import SCALE\ndef scaled(x):\n    return SCALE * x\n",
+        "outer/figures.py": "SCALE = 2.25\n",
+    }
+
+    def result(first="pass"):
+        for name, text in sources.items():
+            (tmp_path / name).parent.mkdir(exist_ok=True)
+            if not (tmp_path / name).exists() or (tmp_path / name).read_text() != text:
+                (tmp_path / name).write_text(text)
+        code = f"from guidance import compiler; from inner.entry import entry; {first}; f = compiler.compiled(entry)"
+        return python(f"{code}; print(f(1.0), len(f.stats.cache_hits))", PYTHONPATH=str(tmp_path))
+
+    assert [result(), result()] == [["2.0", "0"], ["2.0", "1"]]
+    assert result("compiler._OPTIONS['fastmath'] = True")[1] == "0"
+    sources["outer/figures.py"] = "SCALE = 4.250\n"
+    assert result() == ["4.0", "0"]
 
 
 def test_python_memory_does_not_grow_over_a_million_cycles():
@@ -134,33 +168,30 @@ def test_import_loads_only_numpy():
 
 
 def test_flight_code_has_no_open_loops_recursion_or_exceptions():
-    calls = {}
     for path in Path(guidance.core.__file__).parent.rglob("*.py"):
+        calls = {}  # a circle through several files would need an import circle, which import-linter forbids
         functions = [node for node in ast.parse(path.read_text()).body if isinstance(node, ast.FunctionDef)]
         for function in functions if path.name != "records.py" else ():
             nodes = list(ast.walk(function))
-            assert not [n for n in nodes if isinstance(n, ast.While | ast.Raise | ast.Try | ast.Assert | ast.Pow)], (
-                function.name
-            )
-            assert all(ast.unparse(n.iter).startswith(("range(", "(")) for n in nodes if isinstance(n, ast.For)), (
-                function.name
-            )
-            calls.setdefault(function.name, set()).update(ast.unparse(n.func) for n in nodes if isinstance(n, ast.Call))
-    assert len(calls) > 50
-    graphlib.TopologicalSorter(calls).prepare()
+            forbidden = [n for n in nodes if isinstance(n, ast.While | ast.Raise | ast.Try | ast.Assert | ast.Pow)]
+            loops = [ast.unparse(n.iter) for n in nodes if isinstance(n, ast.For)]
+            assert not forbidden, function.name
+            assert all(loop.startswith(("range(", "(")) for loop in loops), function.name
+            calls[function.name] = {ast.unparse(n.func) for n in nodes if isinstance(n, ast.Call)}
+        graphlib.TopologicalSorter(calls).prepare()
 
 
 def test_a_hopeless_resolve_stays_within_its_budget():
     host = Host(0.01, Vehicle(1000, 5e-5, 1000))
     host.cycle()
     assert host.guidance.retarget(179) is Reason.NOT_CONVERGED  # more than 500 revolutions
-    assert 100_000 < host.guidance.telemetry().most_evaluations <= replan.MAX_EVALUATIONS
+    assert 100_000 < host.guidance.telemetry().most_evaluations <= resolve.MAX_EVALUATIONS
 
 
 def test_an_exhausted_budget_ends_a_resolve(monkeypatch):
-    monkeypatch.setattr(replan, "COLD_EVALUATIONS", 700)
-    monkeypatch.setattr("guidance.core.solving.validator.VALIDATOR_EVALUATIONS", 0)
-    monkeypatch.setattr(replan, "VALIDATOR_EVALUATIONS", 0)
+    monkeypatch.setattr(resolve, "COLD_EVALUATIONS", 700)
+    monkeypatch.setattr("guidance.core.maneuvers.station_change.validator.VALIDATOR_EVALUATIONS", 0)
+    monkeypatch.setattr(resolve, "VALIDATOR_EVALUATIONS", 0)
     host = Host(interpreted=True)
     assert host.guidance.retarget(5) is Reason.NOT_CONVERGED
     assert 600 < host.guidance.telemetry().most_evaluations <= 750
@@ -208,7 +239,7 @@ def survive(calls, interpreted, is_in_the_sky=False):
             # In the sky a hopeless re-solve takes seconds, and its repeats show nothing more.
             if command.resolve_due and not interpreted and (repeat == repeats - 1 or not is_in_the_sky):
                 host.guidance.resolve()
-    assert host.guidance.telemetry().most_evaluations <= replan.MAX_EVALUATIONS
+    assert host.guidance.telemetry().most_evaluations <= resolve.MAX_EVALUATIONS
     assert Guidance.restore(host.guidance.snapshot()).events() == host.guidance.events()
 
 

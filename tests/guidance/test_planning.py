@@ -5,8 +5,8 @@ import pytest
 from scipy.integrate import DOP853
 
 from guidance import Belt, InfeasibleError, Navigation, Vehicle, plan_station_change
-from guidance.core.solving import tableau
-from guidance.planning.hydrazine import two_burn
+from guidance.core.math import dop853
+from guidance.planning.station_change.hydrazine import two_burn
 from tests.support.flights import random_move
 from tests.support.independent import SLOT_KM, fly_costates
 from tests.support.reference import MOVES
@@ -129,6 +129,6 @@ def test_bad_requests_name_the_cause(call, word):
 
 
 def test_the_runge_kutta_coefficients_are_scipys():
-    assert np.array_equal(tableau.WEIGHTS, np.vstack([DOP853.A, DOP853.B]))
-    assert np.allclose(tableau.NODES[:-1], DOP853.C, rtol=0, atol=1e-14)
-    assert np.array_equal([tableau.FIFTH_ORDER_ERROR, tableau.THIRD_ORDER_ERROR], [DOP853.E5[:-1], DOP853.E3[:-1]])
+    assert np.array_equal(dop853.WEIGHTS, np.vstack([DOP853.A, DOP853.B]))
+    assert np.allclose(dop853.NODES[:-1], DOP853.C, rtol=0, atol=1e-14)
+    assert np.array_equal([dop853.FIFTH_ORDER_ERROR, dop853.THIRD_ORDER_ERROR], [DOP853.E5[:-1], DOP853.E3[:-1]])

@@ -1,3 +1,4 @@
+import dataclasses
 import functools
 import math
 
@@ -22,6 +23,7 @@ from guidance.planning.rendezvous.search import plan_rendezvous
 from guidance.planning.rendezvous.shooting import climb, join_legs, model_of
 from guidance.planning.rendezvous.starts import random_start
 from guidance.planning.rendezvous.units import TIME_DAYS
+from guidance.planning.rendezvous.validator import validate
 from tests.support.asteroids import PAPER, TRUE_RENDEZVOUS, misses_km, mission, near_earth_mission, venus_mission
 
 CASES = PAPER | TRUE_RENDEZVOUS
@@ -152,6 +154,14 @@ def test_a_free_arrival_comes_when_the_last_burn_ends():
     assert plan.final_mass_kg == pytest.approx(planned("pps-rendezvous").final_mass_kg, abs=0.01)
     assert plan.legs[0].duration * TIME_DAYS == pytest.approx(1053.6, abs=0.2)  # the reference's last cut-off
     assert max(misses_km(free, plan)) < 100
+
+
+def test_a_plan_that_misses_is_not_approved():
+    plan = planned("pps-direct")
+    (leg,) = plan.legs
+    spoiled = leg._replace(start=(*leg.start[:-1], 1.001 * leg.start[-1]))
+    with pytest.raises(InfeasibleError, match="leg 1 misses"):
+        validate(dataclasses.replace(plan, legs=(spoiled,)))
 
 
 def test_a_plan_is_the_same_every_time():

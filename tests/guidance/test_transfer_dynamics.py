@@ -8,15 +8,14 @@ from scipy.integrate import solve_ivp
 
 from guidance import Navigation, Settings, Sky, Target, Vehicle
 from guidance.belt import NAVIGATION_AXES
-from guidance.core.orbit.frames import equinoctial_axes, local_axes
-from guidance.core.transfer.averaged import averaged_rates
-from guidance.core.transfer.equinoctial import Orbit, normal_of, orbit_from, rates, state_from
-from guidance.core.transfer.path import precession
-from guidance.core.transfer.shadow import shadow_arc
-from guidance.core.world.ephemeris import sun_at
+from guidance.core.astro.ephemeris import sun_at
+from guidance.core.astro.equinoctial import Orbit, normal_of, orbit_from, rates, state_from
+from guidance.core.astro.forces import precession
+from guidance.core.astro.frames import equinoctial_axes, rtn_axes
+from guidance.core.astro.shadow import shadow_arc
+from guidance.core.maneuvers.transfer.averaged import averaged_rates
 from guidance.planning.transfer import transfer_request
 from guidance.planning.transfer.hybrid import Control, adjoint_control
-from guidance.snapshot import memory_from_transfer
 from tests.support.transfer_reference import MATRICES, TANGENTIAL_RATES
 from tests.support.transfers import EARTH_MU
 
@@ -87,7 +86,7 @@ def mission_at(radius_km):
     request = transfer_request(
         Vehicle(1, 1, 1000), start, Target(eccentricity=0), "earth", NAVIGATION_AXES, sky, (), None
     )
-    return memory_from_transfer(request, Settings()).mission
+    return request._memory(Settings()).mission
 
 
 def test_j2_turns_a_sun_synchronous_node_once_a_year():
@@ -126,9 +125,9 @@ def test_the_adjoint_control_transformation_gives_those_angles_and_rates():
         longitude=orbit.longitude
         + step * rates(orbit, math.cos(orbit.longitude), math.sin(orbit.longitude), (0, 0, 0)).longitude
     )
-    radial, transverse, normal = moved = np.array(
-        [*local_axes(normal_of(later), later.longitude), normal_of(later)]
-    ) @ (primer + step * primer_rate)
+    radial, transverse, normal = moved = np.array([*rtn_axes(normal_of(later), later.longitude), normal_of(later)]) @ (
+        primer + step * primer_rate
+    )
     found = (
         math.atan2(radial, transverse),
         math.atan2(normal, math.hypot(radial, transverse)),

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from guidance import FormatError, Guidance, Mode, Navigation, Plan, Reason, Settings, TransferPlan, plan_station_change
-from guidance.core.transfer import replan
+from guidance.core.maneuvers.transfer import resolve
 from guidance.formats.calls import pack_command
 from tests.support.host import VEHICLE, Host
 from tests.support.independent import shape_of
@@ -131,5 +131,5 @@ def test_no_input_breaks_a_transfers_cycle(in_the_sky, calls):
             assert 0 < command.duration_s <= 60
         if command.resolve_due:
             guidance.resolve()
-    assert guidance.telemetry().most_evaluations <= replan.MAX_EVALUATIONS
+    assert guidance.telemetry().most_evaluations <= resolve.MAX_EVALUATIONS
     assert Guidance.restore(guidance.snapshot()).events() == guidance.events()

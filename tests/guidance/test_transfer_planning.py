@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 from guidance import InfeasibleError, Navigation, Sky, Target, Vehicle, estimates, plan_transfer
 from guidance.planning.transfer import model
-from sim.mission import load_mission
+from tests.support.flights import example_mission
 from tests.support.independent import shape_of
 from tests.support.transfer_reference import BOUNDS, CIRCLES, DASH_S, EARTH_TO_MARS_DAYS, SCD_1_EDELBAUM_M_S, SCD_1_M_S
 from tests.support.transfers import EARTH_MU, case, circles_time, random_circles, transfer_mission
@@ -23,7 +23,7 @@ def test_circle_to_circle_times(ratio, acceleration, spent, time):
 
 
 def test_the_papers_cases():
-    assert load_mission("earth-to-mars").plan().duration_s / 86400 == pytest.approx(EARTH_TO_MARS_DAYS, rel=1e-5)
+    assert example_mission("earth-to-mars").plan().duration_s / 86400 == pytest.approx(EARTH_TO_MARS_DAYS, rel=1e-5)
     assert transfer_mission("dash").plan().duration_s == pytest.approx(DASH_S, rel=1e-6)
 
 
@@ -54,7 +54,7 @@ def test_the_two_limits_are_the_papers():
 
 
 def test_scd_1_beats_edelbaum():
-    plan = load_mission("scd-1").plan()
+    plan = example_mission("scd-1").plan()
     assert (plan.method, plan.delta_v_m_s) == ("vaz-prado-suboptimal", pytest.approx(SCD_1_M_S, rel=5e-4))
     assert plan.delta_v_m_s < SCD_1_EDELBAUM_M_S
 

@@ -4,16 +4,20 @@ import numpy as np
 import pytest
 
 from guidance import Reason, Vehicle, plan_station_change
-from guidance.compiler import interpreted
-from guidance.core.orbit.dynamics import Engine
-from guidance.core.orbit.elements import Box
-from guidance.core.records import allocate
-from guidance.core.solving.problem import NO_DEADLINE, Problem, on_off
-from guidance.core.solving.validator import Limits, validate
-from guidance.core.workspace import Workspace
+from guidance.compiler import compiled, interpreted
+from guidance.core.astro.engine import Engine
+from guidance.core.astro.planar import Box
+from guidance.core.maneuvers.station_change.solver.problem import NO_DEADLINE, Problem, on_off
+from guidance.core.maneuvers.station_change.solver.workspace import Workspace
+from guidance.core.maneuvers.station_change.validator import Bounds, validate
+from guidance.core.maneuvers.transfer import resolve
+from guidance.core.maneuvers.transfer.ground import validate_table
+from guidance.core.records import allocate, cell_of
+from tests.guidance.test_transfer_guarantees import planned
+from tests.support.host import Host
 from tests.support.independent import EARTH_RATE_RAD_S, SLOT_GRAVITY_M_S2
 
-LIMITS = Limits(Box(1e-5, 2e-5, 3e-5), share=1.0, spendable=1.0, floor_dr=-1.0)
+LIMITS = Bounds(Box(1e-5, 2e-5, 3e-5), share=1.0, spendable=1.0, floor_dr=-1.0)
 
 
 @pytest.mark.parametrize(
@@ -30,7 +34,7 @@ LIMITS = Limits(Box(1e-5, 2e-5, 3e-5), share=1.0, spendable=1.0, floor_dr=-1.0)
         ((1, 1, 1, 1), 1, LIMITS._replace(floor_dr=-0.001), Reason.ALTITUDE_FLOOR),
     ],
 )
-def test_only_a_good_programme_is_approved(costate_factors, duration_factor, limits, verdict):
+def test_only_a_good_profile_is_approved(costate_factors, duration_factor, limits, verdict):
     plan = plan_station_change(Vehicle(1000, 2.24, 1000), 1)
     engine = Engine(2.24e-3 / SLOT_GRAVITY_M_S2, 2.24e-3 / 9806.65 / EARTH_RATE_RAD_S)
     extremal = on_off(
@@ -38,3 +42,37 @@ def test_only_a_good_programme_is_approved(costate_factors, duration_factor, lim
     )
     problem = Problem((0.0, 0.0, 0.0, -math.radians(1)), engine, 0.0, NO_DEADLINE, 1e-11)
     assert interpreted(validate)(allocate(Workspace), problem, extremal, limits)[0] is verdict
+
+
+@pytest.mark.parametrize(
+    ("spoil", "verdict"),
+    [
+        (lambda memory, burn: burn, Reason.NONE),
+        (lambda memory, burn: 0.99 * burn, Reason.NOT_CONVERGED),
+        (
+            lambda memory, burn: np.copyto(memory.transfer_work.table[:4], -memory.steering.table[:4]) or burn,
+            Reason.NOT_CONVERGED,
+        ),
+        (lambda memory, burn: math.nan, Reason.NOT_CONVERGED),
+        (lambda memory, burn: setattr(memory.mission, "dry_mass_kg", 999.0) or burn, Reason.PROPELLANT_RESERVE),
+        (lambda memory, burn: setattr(memory.mission, "floor_dr", -0.001) or burn, Reason.ALTITUDE_FLOOR),
+    ],
+)
+def test_only_a_good_table_is_approved(spoil, verdict):
+    plan = planned("trim")
+    memory = plan._memory(plan.settings)
+    memory.transfer_work.table = memory.steering.table
+    burn = spoil(memory, plan._steering.burn_s * memory.mission.rate_rad_s)
+    assert compiled(validate_table)(cell_of(memory), float(burn), 0) == verdict
+
+
+def test_a_transfers_corrector_cannot_approve_itself(monkeypatch):
+    def boastful(memory, work, burn, enough):
+        return burn._replace(duration=0.9 * burn.duration), (0.0,) * 5, burn.start
+
+    host = Host(transfer=planned("trim"), interpreted=True)
+    host.cycle()
+    monkeypatch.setattr(resolve, "correct", boastful)
+    monkeypatch.setattr(resolve, "STRETCHES", (0.0,))
+    monkeypatch.setattr(resolve, "convex_guess", lambda *_: (1.0, 1.0))
+    assert host.guidance.resolve() is Reason.NOT_CONVERGED

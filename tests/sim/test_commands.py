@@ -114,8 +114,8 @@ def test_an_example_is_a_scenario_to_start_from(restation, tmp_path):
 
 
 def test_the_papers_figures(restation, tmp_path, monkeypatch):
-    monkeypatch.setattr("sim.outputs.transfer_charts.RATIOS", (1.1, 2.0))
-    monkeypatch.setattr("sim.outputs.transfer_charts.ACCELERATIONS", np.geomspace(0.001, 10, 29)[3:])
+    monkeypatch.setattr("sim.kinds.transfer.paper_figures.RATIOS", (1.1, 2.0))
+    monkeypatch.setattr("sim.kinds.transfer.paper_figures.ACCELERATIONS", np.geomspace(0.001, 10, 29)[3:])
     assert restation("figures", "--out", tmp_path).code == 0
     table = np.genfromtxt(tmp_path / "titus-alfano.csv", delimiter=",", names=True)
     weakest = table[table["thrust_n"] == 0.0224]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from guidance.core.station.replan import MAX_EVALUATIONS
+from guidance.core.maneuvers.station_change.resolve import MAX_EVALUATIONS
 from tests.support.flights import NOISE, burns, ended_properly, events, fault, fly, mission, modes, random_faulty_flight
 from tests.support.independent import fly_thrust_table
 from tests.support.reference import MOVES

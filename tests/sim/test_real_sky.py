@@ -8,9 +8,7 @@ from scipy.special import lpmv
 
 from guidance import Settings
 from guidance.constants import GRAVITY_FIELD
-from guidance.core.world import ephemeris, forces
-from guidance.snapshot import memory_from_plan
-from sim.flight.judge import judge
+from guidance.core.astro import ephemeris, forces
 from sim.orbits.frames import earth_fixed_axes
 from sim.truth import forces as true_forces
 from sim.truth.almanac import MOON, SUN, body_at
@@ -61,7 +59,7 @@ def test_the_almanac_is_erfas_between_its_rows():
 @pytest.mark.parametrize(("radius_km", "share"), [(6778, 1e-6), (42164, 0.01)])
 def test_the_onboard_forces_follow_the_true_ones(epoch, radius_km, share):
     given = mission(orbit={"epoch": epoch}, environment=FULL)
-    onboard, axes = memory_from_plan(given.plan(), Settings()).mission, np.array(given.earth.axes)
+    onboard, axes = given.plan()._memory(Settings()).mission, np.array(given.earth.axes)
     up, ahead, time_s = np.array([0.6, 0.48, 0.64]), np.array([0.8, -0.36, -0.48]), 5000.0
     speed_km_s, unit_km, rate = math.sqrt(MU_KM3_S2 / radius_km), given.earth.radius_km, given.earth.rate_rad_s
     true = true_forces.perturbing_acceleration(
@@ -136,7 +134,7 @@ def test_the_plan_foresees_the_flight():
 def test_a_two_body_arrival_does_not_hold_in_the_real_sky():
     """So the judge can fail."""
     ideal = mission(delta_deg=0, environment=FULL)
-    miss = judge(ideal, mission(delta_deg=0).plan(), ideal.world(), np.array([0, *ideal.nominal_state]))
+    miss = ideal.judge(mission(delta_deg=0).plan(), ideal.world(), np.array([0, *ideal.nominal_state]))
     assert abs(miss.semi_major_axis_km) > 0.15
     assert abs(miss.extras["daily_longitude_errors_deg"][-1]) > 0.005
 

@@ -7,7 +7,7 @@ import ccsds_ndm
 import numpy as np
 import pytest
 
-from sim.rendezvous.mission import mission_from
+from sim.kinds.rendezvous.mission import mission_from
 from sim.scenario.bundled import example_text
 from sim.scenario.loading import read_source
 from sim.truth.heliocentric import PLANETS

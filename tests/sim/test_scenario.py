@@ -3,9 +3,8 @@ import tomllib
 
 import pytest
 
-from sim.mission import load_mission
 from sim.scenario.bundled import example_text, examples
-from tests.support.flights import fault, mission
+from tests.support.flights import example_mission, fault, mission
 from tests.support.orbit_files import SAVED_AS
 
 ELLIPSE = {"longitude_deg": None, "semi_major_axis_km": 42164, "eccentricity": 0.3}
@@ -84,13 +83,13 @@ def test_bad_files(restation, tmp_path, data, message):
 def test_a_scenario_as_people_save_it(tmp_path, saved_as):
     text = example_text("bad-week").replace("A bad week", "Télécom 5° ouest")
     (tmp_path / "saved.toml").write_bytes(SAVED_AS[saved_as](text))
-    expected = load_mission("bad-week").scenario.model_copy(update={"name": "Télécom 5° ouest"})
-    assert load_mission(str(tmp_path / "saved.toml")).scenario == expected
+    expected = example_mission("bad-week").scenario.model_copy(update={"name": "Télécom 5° ouest"})
+    assert example_mission(str(tmp_path / "saved.toml")).scenario == expected
 
 
 def test_letter_case_does_not_matter(tmp_path):
     (tmp_path / "loud.toml").write_text(example_text("bad-week").upper())
-    assert load_mission(str(tmp_path / "loud.toml")).scenario.faults == load_mission("bad-week").scenario.faults
+    assert example_mission(str(tmp_path / "loud.toml")).scenario.faults == example_mission("bad-week").scenario.faults
 
 
 def test_ways_to_give_a_thruster():

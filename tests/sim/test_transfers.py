@@ -9,10 +9,9 @@ import numpy as np
 import pytest
 
 from sim.flight.loop import simulate
-from sim.flight.transfer_judge import judge_transfer, mean_elements
-from sim.mission import load_mission
+from sim.kinds.transfer.judge import judge_transfer, mean_elements
 from sim.orbits.reading import read_orbit
-from tests.support.flights import FAULT_KINDS, as_toml, burns, events, fault
+from tests.support.flights import FAULT_KINDS, as_toml, burns, events, example_mission, fault
 from tests.support.independent import fly_thrust_table, shape_of
 from tests.support.transfer_reference import BOUNDS, DASH_S
 from tests.support.transfers import NOISE, case, fly_transfer, transfer_mission, transfer_tables
@@ -271,5 +270,5 @@ def test_refusals(restation, transfer, changes, code, message):
 
 @pytest.mark.parametrize("name", ["leo-to-geo", "gto-to-geo"])
 def test_the_long_examples_plan(name):
-    plan = load_mission(name).plan()
+    plan = example_mission(name).plan()
     assert (plan.final_semi_major_axis_km, plan.final_inclination_deg) == pytest.approx((42164.173, 0), abs=0.01)

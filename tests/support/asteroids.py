@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from guidance.planning.rendezvous.units import TIME_DAYS
-from sim.rendezvous.journey import predict
-from sim.rendezvous.mission import prepare
-from sim.rendezvous.schema import RendezvousScenario
+from sim.kinds.rendezvous.journey import predict
+from sim.kinds.rendezvous.keys import RendezvousScenario
+from sim.kinds.rendezvous.mission import prepare
 from sim.scenario.loading import locate, read_tables, validate_as
 from tests.support.heliocentric import leg_misses_km
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from guidance import Vehicle, plan_station_change
 from sim.flight.loop import simulate
-from sim.mission import prepare
-from sim.scenario.loading import validate
+from sim.kinds.table import mission_from
+from sim.scenario.loading import Source, read_source
 
 NOISE = {"position_sigma_m": 10, "velocity_sigma_m_s": 0.001}
 FAULT_KINDS = (
@@ -18,6 +18,8 @@ FAULT_KINDS = (
     "navigation-nan",
     "navigation-frozen",
     "reboot",
+    "clock-stuck",
+    "clock-jump",
 )
 
 
@@ -52,7 +54,11 @@ def as_toml(given):
 
 def mission(*args, **changes):
     path = Path("test.toml")
-    return prepare(validate(tables(*args, **changes), path), path)
+    return mission_from(Source(tables(*args, **changes), path))
+
+
+def example_mission(name):
+    return mission_from(read_source(name))
 
 
 def fly(*args, **changes):

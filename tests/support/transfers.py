@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from sim.flight.loop import simulate
-from sim.mission import prepare
-from sim.scenario.loading import validate
+from sim.kinds.table import mission_from
+from sim.scenario.loading import Source
 
 EARTH_MU = 398600.4418
 NOISE = {"position_sigma_m": 10, "velocity_sigma_m_s": 0.01}
@@ -53,7 +53,7 @@ def transfer_tables(name, **changes):
 
 def transfer_mission(name, **changes):
     path = Path("test.toml")
-    return prepare(validate(transfer_tables(name, **changes), path), path)
+    return mission_from(Source(transfer_tables(name, **changes), path))
 
 
 def fly_transfer(name, **changes):

@@ -4,9 +4,9 @@ from enum import IntEnum
 
 import numpy as np
 
-from guidance.core.codes import EventKind, Mode, Reason
-from guidance.core.executive.events import log
-from guidance.core.transfer.memory import AnyMemory
+from guidance.core.codes import EventKind, Mode, Reason, Submode
+from guidance.core.events import log
+from guidance.core.memory import Memory
 
 
 class Trigger(IntEnum):
@@ -22,44 +22,55 @@ class Trigger(IntEnum):
     LOSE_NAVIGATION = 9
     REGAIN_NAVIGATION = 10
     ARRIVE = 11
+    BEGIN_COAST = 12
+    STALL = 13
 
 
-_BURNING = (Mode.THRUSTING, Mode.TERMINAL)
-_FLYING = (Mode.COASTING, *_BURNING)
+_BURNING = (Submode.THRUSTING, Submode.TERMINAL)
+_COASTING = (Submode.WAITING, Submode.PLANNED_COAST)
+_FLYING = (*_COASTING, *_BURNING)
 
-TRANSITIONS: tuple[tuple[tuple[Mode, ...], Trigger, Mode], ...] = (
-    ((Mode.IDLE,), Trigger.START, Mode.COASTING),
-    ((Mode.COASTING,), Trigger.IGNITE, Mode.THRUSTING),
-    ((Mode.THRUSTING,), Trigger.CLOSE_IN, Mode.TERMINAL),
-    ((Mode.TERMINAL,), Trigger.DIVERT, Mode.THRUSTING),
-    (_BURNING, Trigger.CUT_OFF, Mode.COASTING),
-    ((Mode.COASTING,), Trigger.ARRIVE, Mode.ARRIVED),
-    (_FLYING, Trigger.LOSE_NAVIGATION, Mode.HOLDING),
-    ((Mode.HOLDING,), Trigger.REGAIN_NAVIGATION, Mode.COASTING),
-    ((*_FLYING, Mode.HOLDING), Trigger.PAUSE, Mode.PAUSED),
-    ((Mode.PAUSED,), Trigger.RESUME, Mode.COASTING),
-    ((Mode.IDLE, *_FLYING, Mode.HOLDING, Mode.PAUSED), Trigger.ABORT, Mode.ABORTED),
-    ((Mode.ARRIVED,), Trigger.RETARGET, Mode.COASTING),
-    ((Mode.ABORTED,), Trigger.RETARGET, Mode.IDLE),
+TRANSITIONS: tuple[tuple[tuple[Submode, ...], Trigger, Submode], ...] = (
+    ((Submode.IDLE,), Trigger.START, Submode.WAITING),
+    (_COASTING, Trigger.IGNITE, Submode.THRUSTING),
+    ((Submode.THRUSTING,), Trigger.CLOSE_IN, Submode.TERMINAL),
+    ((Submode.TERMINAL,), Trigger.DIVERT, Submode.THRUSTING),
+    (_BURNING, Trigger.CUT_OFF, Submode.WAITING),
+    ((Submode.WAITING, *_BURNING), Trigger.BEGIN_COAST, Submode.PLANNED_COAST),
+    ((Submode.PLANNED_COAST,), Trigger.STALL, Submode.WAITING),
+    (_COASTING, Trigger.ARRIVE, Submode.ARRIVED),
+    (_FLYING, Trigger.LOSE_NAVIGATION, Submode.HOLDING),
+    ((Submode.HOLDING,), Trigger.REGAIN_NAVIGATION, Submode.WAITING),
+    ((*_FLYING, Submode.HOLDING), Trigger.PAUSE, Submode.PAUSED),
+    ((Submode.PAUSED,), Trigger.RESUME, Submode.WAITING),
+    ((Submode.IDLE, *_FLYING, Submode.HOLDING, Submode.PAUSED), Trigger.ABORT, Submode.ABORTED),
+    ((Submode.ARRIVED,), Trigger.RETARGET, Submode.WAITING),
+    ((Submode.ABORTED,), Trigger.RETARGET, Submode.IDLE),
 )
 
 _NO_TRANSITION = -1
-_NEXT_MODE = np.full((len(Mode), len(Trigger)), _NO_TRANSITION, dtype=np.int64)
+_NEXT = np.full((len(Submode), len(Trigger)), _NO_TRANSITION, dtype=np.int64)
 for _sources, _trigger, _destination in TRANSITIONS:
-    _NEXT_MODE[list(_sources), _trigger] = _destination
+    _NEXT[list(_sources), _trigger] = _destination
+_MODES = np.array([Mode.COASTING if submode in _COASTING else Mode[submode.name] for submode in Submode], np.int64)
 
 
-def fire(memory: AnyMemory, trigger: Trigger) -> bool:
-    """Take the transition, if the present mode has one."""
-    destination = _NEXT_MODE[memory.status.mode, trigger.value]
+def mode_of(memory: Memory) -> int:
+    return int(_MODES[memory.status.submode])
+
+
+def fire(memory: Memory, trigger: Trigger) -> bool:
+    """Take the transition, if the present submode has one."""
+    former, destination = mode_of(memory), _NEXT[memory.status.submode, trigger.value]
     if destination == _NO_TRANSITION:
         return False
-    memory.status.mode = destination
-    log(memory, EventKind.MODE, destination, 0.0)
+    memory.status.submode = destination
+    if mode_of(memory) != former:
+        log(memory, EventKind.MODE, mode_of(memory), 0.0)
     return True
 
 
-def abort(memory: AnyMemory, reason: int) -> bool:
+def abort(memory: Memory, reason: int) -> bool:
     if not fire(memory, Trigger.ABORT):
         return False
     memory.status.abort_reason = reason
@@ -67,18 +78,20 @@ def abort(memory: AnyMemory, reason: int) -> bool:
     return True
 
 
-def is_burning(memory: AnyMemory) -> bool:
-    return memory.status.mode == Mode.THRUSTING or memory.status.mode == Mode.TERMINAL
+def is_burning(memory: Memory) -> bool:
+    return mode_of(memory) == Mode.THRUSTING or mode_of(memory) == Mode.TERMINAL
 
 
-def is_flying(memory: AnyMemory) -> bool:
-    return memory.status.mode == Mode.COASTING or is_burning(memory)
+def is_flying(memory: Memory) -> bool:
+    return mode_of(memory) == Mode.COASTING or is_burning(memory)
 
 
-def hindrance(memory: AnyMemory) -> int:
+def hindrance(memory: Memory) -> int:
     """Why guidance gave up, or what it lacks now."""
-    if memory.status.mode == Mode.ABORTED:
+    if mode_of(memory) == Mode.ABORTED:
         return memory.status.abort_reason
+    if memory.clock.fault != Reason.NONE:
+        return memory.clock.fault
     if not memory.thruster.available:
         return Reason.THRUSTER_UNAVAILABLE.value
     return memory.screen.rejection

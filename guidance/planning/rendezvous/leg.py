@@ -30,7 +30,7 @@ class Leg:
         self, start: Floats, log_mass: float, goal: Floats, sweep: float, duration: float, model: Model
     ) -> None:
         self._start, self._duration, self._model = [*start.tolist(), log_mass], duration, model
-        self._goal, self._sweep, self._drift = np.array([*_slow_elements(goal), 0.0]), sweep, 1.0 + 1.5 * duration
+        self._goal, self._sweep, self._drift = np.array([*slow_elements(goal), 0.0]), sweep, 1.0 + 1.5 * duration
         self._scratch = np.empty(SCRATCH_SHAPE)
 
     def flown(self, unknowns: Floats) -> Flown:
@@ -39,7 +39,7 @@ class Leg:
         sweep, _, _ = compiled(fly)(end, self._duration, self._model, self._scratch, _NO_ROOM)
         if not math.isfinite(sweep):
             return Flown(start, end, np.full(6, math.nan))
-        return Flown(start, end, [*_slow_elements(end[STATE]), (sweep - self._sweep) / self._drift] - self._goal)
+        return Flown(start, end, [*slow_elements(end[STATE]), (sweep - self._sweep) / self._drift] - self._goal)
 
     def miss(self, unknowns: Floats) -> Floats:
         return self.flown(unknowns).miss
@@ -62,7 +62,7 @@ def hamiltonian(point: Floats, model: Model) -> float:
     return float(value)
 
 
-def _slow_elements(state: Floats) -> tuple[float, float, float, float, float]:
+def slow_elements(state: Floats) -> tuple[float, float, float, float, float]:
     """The angular momentum, and the eccentricity vector's two components in the ecliptic."""
     x, y, z, vx, vy, vz = state.tolist()
     hx, hy, hz, r = y * vz - z * vy, z * vx - x * vz, x * vy - y * vx, math.hypot(x, y, z)

@@ -16,6 +16,7 @@ from guidance.planning.rendezvous.problem import SHORTEST_LEG, Problem, Span
 from guidance.planning.rendezvous.shooting import Candidate, climb, fly_legs, model_of
 from guidance.planning.rendezvous.starts import random_start
 from guidance.planning.rendezvous.units import TIME_DAYS
+from guidance.planning.rendezvous.validator import validate
 
 SEED = 0
 DIRECT_STARTS, FLYBY_STARTS = 6, 64
@@ -49,11 +50,7 @@ def plan_rendezvous(problem: Problem, progress: Callable[[float], None] = lambda
         if not finished:
             raise InfeasibleError(_why_not(itinerary, rough))
     plan = plan_from(itinerary, _distinct(finished)[0], window)
-    if plan.final_mass_kg < problem.vehicle.dry_mass_kg:
-        raise InfeasibleError(
-            f"the best trajectory found arrives with {plan.final_mass_kg:.1f} kg, which is below the dry mass of "
-            f"{problem.vehicle.dry_mass_kg:g} kg. Carry more propellant, widen the dates, or add a flyby"
-        )
+    validate(plan)
     return plan
 
 

@@ -6,11 +6,10 @@ from collections.abc import Iterable
 
 from guidance.belt import LATEST_EPOCH_S, NAVIGATION_AXES, Axes, checked_axes
 from guidance.bodies import BODIES, BodyName, CentralBody
-from guidance.core.transfer.equinoctial import Orbit, inverse_axis, perigee_of
+from guidance.core.astro.equinoctial import Orbit, inverse_axis, perigee_of
 from guidance.errors import InfeasibleError, require_between
 from guidance.messages import Navigation
-from guidance.planning.limits import merged_windows, require_propellant
-from guidance.planning.station_change import DEFAULT_MIN_ALTITUDE_KM
+from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM, merged_windows, require_propellant
 from guidance.plans.transfer import METHODS, Method, Target, TransferPlan, starting_orbit
 from guidance.settings import Settings
 from guidance.sky import Sky
@@ -49,7 +48,7 @@ def plan_transfer(
     if central_body not in BODIES or method not in (None, *METHODS):
         raise ValueError(f"central_body must be one of {tuple(BODIES)}, and method None or one of {METHODS}")
     request = transfer_request(vehicle, start, target, central_body, axes, sky, no_thrust_s, min_altitude_km)
-    plan = solved(request, settings, method)
+    plan = solved(dataclasses.replace(request, settings=settings), method)
     require_propellant(plan, "Carry more, or raise isp_s")
     _require_room_to_burn(plan, settings)
     if plan.lowest_altitude_km < plan.min_altitude_km:

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from guidance.core.orbit.dynamics import Engine
+from guidance.core.astro.engine import Engine
 
 
 class Circles(NamedTuple):
@@ -36,7 +36,7 @@ def spiral_time(circles: Circles) -> float:
     return at_first_mass / mean_lightness(circles.spent)
 
 
-def dash_time(circles: Circles) -> float:
+def high_thrust_time(circles: Circles) -> float:
     """Eq. 21, the limit of no gravity: straight out, and then straight back."""
     half = math.sqrt(abs(circles.ratio - 1.0) / circles.acceleration)
     if circles.flow:
@@ -45,4 +45,4 @@ def dash_time(circles: Circles) -> float:
 
 
 def rough_time(circles: Circles) -> float:
-    return max(spiral_time(circles), dash_time(circles))
+    return max(spiral_time(circles), high_thrust_time(circles))

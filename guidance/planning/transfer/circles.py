@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.optimize import least_squares
 
+from guidance.core.astro.engine import MAX_MASS_SHARE
 from guidance.core.records import Floats
-from guidance.core.solving.problem import MAX_MASS_SHARE
 from guidance.planning.transfer.circle_limits import Circles, rough_time
 from guidance.planning.transfer.extremal import Extremal, fly_extremal
 
@@ -79,7 +79,7 @@ def _guesses(circles: Circles) -> Iterator[Floats]:
 
 
 def _grown(circles: Circles) -> Iterator[Floats]:
-    """Continuation from a short dash, in the log of the change of radius."""
+    """Continuation from a short high-thrust transfer, in the log of the change of radius."""
     whole = math.log(abs(math.log(circles.ratio)))
     reached, step = min(whole, math.log(min(0.05, 0.1 * circles.acceleration))), 0.1
 

@@ -8,20 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from guidance.compiler import compiled
-from guidance.core.orbit.dynamics import Engine
-from guidance.core.orbit.frames import local_axes
+from guidance.core.astro.engine import Engine
+from guidance.core.astro.equinoctial import Orbit, normal_of, orbit_from, shifted, state_from, stretch_of
+from guidance.core.astro.frames import rtn_axes
+from guidance.core.maneuvers.transfer.memory import COLUMNS, ELEMENTS, SEGMENTS
+from guidance.core.math.dop853 import STAGES
 from guidance.core.records import Floats
-from guidance.core.solving.tableau import STAGES
-from guidance.core.transfer.equinoctial import Orbit, normal_of, orbit_from, shifted, state_from, stretch_of
-from guidance.core.transfer.memory import COLUMNS, ELEMENTS, SEGMENTS
-from guidance.planning.transfer.extremals.integration import (
-    POSITION,
-    PRIMER,
-    PRIMER_RATE,
-    VARIABLES,
-    VELOCITY,
-    integrate,
-)
+from guidance.planning.transfer.primer import POSITION, PRIMER, PRIMER_RATE, VARIABLES, VELOCITY, integrate
 
 NUDGE = 1e-6
 PRIMER_REVOLUTIONS = 0.4
@@ -63,7 +56,7 @@ class Extremal(NamedTuple):
         table = np.zeros((SEGMENTS + 1, COLUMNS))
         for row, variables in enumerate(self.rows):
             orbit = self.orbit(row)
-            axes = np.array([*local_axes(normal_of(orbit), orbit.longitude), normal_of(orbit)])
+            axes = np.array([*rtn_axes(normal_of(orbit), orbit.longitude), normal_of(orbit)])
             table[row, ELEMENTS:] = axes @ variables[PRIMER:PRIMER_RATE]
         return table
 

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.optimize import least_squares, minimize
 
-from guidance.core.orbit.frames import local_axes
+from guidance.core.astro.equinoctial import Orbit, normal_of, state_from
+from guidance.core.astro.frames import rtn_axes
+from guidance.core.maneuvers.transfer.memory import ELEMENTS
+from guidance.core.maneuvers.transfer.path import Path, primer_at
 from guidance.core.records import Floats
-from guidance.core.transfer.equinoctial import Orbit, normal_of, state_from
-from guidance.core.transfer.memory import ELEMENTS
-from guidance.core.transfer.path import Path, primer_at
 from guidance.planning.transfer.extremal import Extremal, fly_extremal, state_gradients
 from guidance.planning.transfer.model import CONVERGED, Model, Trial
 
@@ -35,7 +35,7 @@ def adjoint_control(orbit: Orbit, control: Control) -> tuple[Floats, Floats]:
     """The adjoint-control transformation: the primer and its rate, which are the costates, from angles and rates."""
     pitch, yaw, pitch_rate, yaw_rate, growth = control
     pole = np.array(normal_of(orbit))
-    up, ahead = map(np.array, local_axes(normal_of(orbit), orbit.longitude))
+    up, ahead = map(np.array, rtn_axes(normal_of(orbit), orbit.longitude))
     level, across = math.sin(pitch) * up + math.cos(pitch) * ahead, math.cos(pitch) * up - math.sin(pitch) * ahead
     primer = math.cos(yaw) * level + math.sin(yaw) * pole
     turning = (pitch_rate - _orbital_rate(orbit)) * math.cos(yaw) * across

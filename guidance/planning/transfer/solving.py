@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from guidance.bodies import BODIES
-from guidance.core.solving.problem import MAX_MASS_SHARE
-from guidance.core.transfer.equinoctial import Orbit, inverse_axis, normal_of, perigee_of, state_from
+from guidance.core.astro.engine import MAX_MASS_SHARE
+from guidance.core.astro.equinoctial import Orbit, inverse_axis, normal_of, perigee_of, state_from
+from guidance.core.memory import is_plain
 from guidance.errors import InfeasibleError
 from guidance.planning.transfer.circle_limits import Circles, rough_time
 from guidance.planning.transfer.circles import shoot, solve_circles
@@ -23,18 +24,17 @@ from guidance.planning.transfer.suboptimal import (
     solve_suboptimal,
     stretched,
 )
-from guidance.plans.transfer import Method, Steering, TransferPlan
-from guidance.settings import Settings
+from guidance.plans.transfer import Method, PlannedSteering, TransferPlan
 
 ALREADY_THERE = 0.1  # of the tolerances
 ROUND = 1e-7  # an eccentricity that counts as a circle's
 MAX_EXACT_REVOLUTIONS = 2000.0  # beyond, the averaged solution is the same to a part in a million
-MAX_FLOWN_REVOLUTIONS, MAX_FLOWN_REVOLUTIONS_IN_THE_SKY = 400.0, 60.0  # a longer plan stays averaged
+MAX_FLOWN_REVOLUTIONS, MAX_FLOWN_REVOLUTIONS_UNDER_FORCES = 400.0, 60.0  # a longer plan stays averaged
 
 
-def solved(request: TransferPlan, settings: Settings, method: Method | None) -> TransferPlan:
+def solved(request: TransferPlan, method: Method | None) -> TransferPlan:
     with np.errstate(all="ignore"):
-        model = Model(request, settings)
+        model = Model(request)
         circles = _as_circles(model)
         if method == "alfano-thorne" and not circles:
             raise ValueError(
@@ -58,7 +58,7 @@ def _as_circles(model: Model) -> Circles | None:
     _, _, _, *plane_miss = model.miss_of(start)
     is_circle = goal.has_axis and goal.has_eccentricity and goal.eccentricity == 0.0
     is_coplanar = math.hypot(*plane_miss) <= ALREADY_THERE
-    if not (model.mission.surroundings.is_plain and is_circle and is_coplanar and math.hypot(start.f, start.g) < ROUND):
+    if not (is_plain(model.mission) and is_circle and is_coplanar and math.hypot(start.f, start.g) < ROUND):
         return None
     circles = Circles(1.0 / start.p, model.engine.acceleration * start.p**2, model.engine.flow * start.p**1.5)
     revolutions = abs(1.0 - circles.ratio**-2.0) / (4.0 * math.tau * circles.acceleration)  # at constant mass
@@ -80,12 +80,12 @@ def _join_circles(model: Model, circles: Circles) -> Extremal | None:
 
 
 def _by_vaz_and_prado(request: TransferPlan, model: Model, method: Method | None) -> TransferPlan:
-    is_plain = model.mission.surroundings.is_plain
-    if method == "vaz-prado-optimal" and not is_plain:
+    is_two_body = is_plain(model.mission)
+    if method == "vaz-prado-optimal" and not is_two_body:
         raise ValueError(
             "method = 'vaz-prado-optimal' allows no real forces, eclipses or windows. Leave the method out"
         )
-    may_be_exact = is_plain and method != "vaz-prado-suboptimal"
+    may_be_exact = is_two_body and method != "vaz-prado-suboptimal"
     if not (trial := solve_suboptimal(model, ROUGHLY if may_be_exact else SETTLED)):
         raise _too_heavy() if model.engine.flow * model.guessed_burn > 0.9 * MAX_MASS_SHARE else _not_converged()
     if may_be_exact and not trial.substeps:
@@ -98,7 +98,7 @@ def _by_vaz_and_prado(request: TransferPlan, model: Model, method: Method | None
             f"method = 'vaz-prado-optimal' found nothing better than the sub-optimal law: it is for at most "
             f"{SHORT_REVOLUTIONS:.0f} revolutions, clear of min_altitude_km. Leave the method out"
         )
-    most = MAX_FLOWN_REVOLUTIONS if is_plain else MAX_FLOWN_REVOLUTIONS_IN_THE_SKY
+    most = MAX_FLOWN_REVOLUTIONS if is_two_body else MAX_FLOWN_REVOLUTIONS_UNDER_FORCES
     if trial.substeps and model.revolutions(trial) <= most:
         flown = (model.correct(table, burn, 0) for table, burn in stretched(model, [(trial.table, trial.burn)]))
         trial = next((each for each in flown if each.arrives and each.lowest_radius >= model.floor), trial)
@@ -106,7 +106,7 @@ def _by_vaz_and_prado(request: TransferPlan, model: Model, method: Method | None
 
 
 def _exact(request: TransferPlan, model: Model, extremal: Extremal, method: Method) -> TransferPlan:
-    """The figures are the extremal's. Its costates are tabulated, and mended for what the table loses."""
+    """The figures are the extremal's. Its costates are tabulated, and corrected for what the table loses."""
     if model.engine.flow * extremal.duration > MAX_MASS_SHARE:
         raise _too_heavy()
     revolutions = extremal.swept_angle / math.tau
@@ -115,23 +115,26 @@ def _exact(request: TransferPlan, model: Model, extremal: Extremal, method: Meth
     )
     if not (trial := next((trial for trial in trials if trial.arrives), None) or solve_suboptimal(model)):
         raise _not_converged()
-    if model.mission.surroundings.max_slew_rad_s and abs(trial.duration / extremal.duration - 1.0) > 1e-3:
+    if model.mission.limits.max_slew_rad_s and abs(trial.duration / extremal.duration - 1.0) > 1e-3:
         return _filled(request, model, trial, method)  # the extremal turns too fast to be flown
     exact = trial._replace(
         duration=extremal.duration, burn=extremal.duration, end=extremal.orbit(-1), lowest_radius=extremal.lowest_radius
     )
-    return dataclasses.replace(
-        _filled(request, model, exact, method), revolutions=revolutions, _steering=_steering(model, trial)
-    )
+    return dataclasses.replace(_filled(request, model, trial, method, exact), revolutions=revolutions)
 
 
-def _steering(model: Model, trial: Trial) -> Steering:
+def _steering(model: Model, trial: Trial) -> PlannedSteering:
+    if not model.is_approved(trial):
+        raise _not_converged()
     table = tuple(map(tuple, (trial.table / np.linalg.norm(trial.table, axis=1).mean()).tolist()))
     is_averaged = model.revolutions(trial) > SHORT_REVOLUTIONS
-    return Steering(table, float(trial.burn / model.mission.rate_rad_s), is_averaged)
+    return PlannedSteering(table, float(trial.burn / model.mission.rate_rad_s), is_averaged)
 
 
-def _filled(request: TransferPlan, model: Model, trial: Trial, method: Method) -> TransferPlan:
+def _filled(
+    request: TransferPlan, model: Model, tabulated: Trial, method: Method, exact: Trial | None = None
+) -> TransferPlan:
+    trial = exact or tabulated
     return _described(
         request,
         model,
@@ -142,7 +145,7 @@ def _filled(request: TransferPlan, model: Model, trial: Trial, method: Method) -
         propellant_kg=float(model.engine.flow * trial.burn * request.vehicle.mass_kg),
         ignitions=round(trial.ignitions),
         revolutions=model.revolutions(trial),
-        _steering=_steering(model, trial),
+        _steering=_steering(model, tabulated),
     )
 
 

@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from scipy.optimize import least_squares, minimize
 
+from guidance.core.astro.equinoctial import mean_motion, perigee_of
+from guidance.core.maneuvers.transfer.memory import ELEMENTS, SEGMENTS
 from guidance.core.records import Floats
-from guidance.core.transfer.equinoctial import mean_motion, perigee_of
-from guidance.core.transfer.memory import ELEMENTS, SEGMENTS
 from guidance.planning.transfer.model import Model, Trial
 
 NODES = 9
@@ -39,7 +39,7 @@ def solve_suboptimal(model: Model, settled: float = SETTLED) -> Trial | None:
     if model.guessed_revolutions > FEWEST_AVERAGED_REVOLUTIONS:
         guesses = [(table, factor * burn) for factor in (1.0, 0.5, 0.2, 1.6, 2.5, 4.0)]
         averaged = _solve(model, guesses, model.substeps_for(burn), ROUGHLY)
-        short = SHORT_UNDER_REAL_FORCES if model.mission.surroundings.has_forces else SHORT_REVOLUTIONS
+        short = SHORT_UNDER_REAL_FORCES if model.mission.environment.has_forces else SHORT_REVOLUTIONS
         if averaged and model.revolutions(averaged) > short:
             return improved(model, averaged, SETTLED)
         if averaged:
@@ -51,14 +51,14 @@ def solve_suboptimal(model: Model, settled: float = SETTLED) -> Trial | None:
 
 def _slowed(model: Model, starts: list[tuple[Floats, float]]) -> Trial | None:
     """Continuation from a slew limit too high to matter."""
-    surroundings, trial = model.mission.surroundings, None
-    limit_rad_s = surroundings.max_slew_rad_s
+    limits, trial = model.mission.limits, None
+    limit_rad_s = limits.max_slew_rad_s
     for factor in SLEW_FACTORS if limit_rad_s else ():
-        surroundings.max_slew_rad_s = factor * limit_rad_s
+        limits.max_slew_rad_s = factor * limit_rad_s
         if not (trial := _solve(model, list(stretched(model, starts)), 0, SETTLED)):
             break
         starts = [(trial.table, trial.burn)]
-    surroundings.max_slew_rad_s = limit_rad_s
+    limits.max_slew_rad_s = limit_rad_s
     return trial
 
 

@@ -1,0 +1,1 @@
+"""Elements, frames, the force model, the shadow and the propagator."""

@@ -1,0 +1,113 @@
+"""Accelerations other than the Earth's point mass and the thrust, in the belt's axes and units."""
+
+import numpy as np
+
+from guidance import constants
+from guidance.constants import (
+    ASTRONOMICAL_UNIT_KM,
+    ATMOSPHERE_TOP_KM,
+    EARTH_RADIUS_KM,
+    EARTH_SPIN_RAD_S,
+    GRAVITY_DEGREE,
+    GRAVITY_RADIUS_KM,
+    SOLAR_PRESSURE_N_M2,
+)
+from guidance.core.astro.ephemeris import Bodies
+from guidance.core.astro.equinoctial import Orbit, inverse_axis, mean_motion, normal_of
+from guidance.core.math.elementary import cos, exp, sin, sqrt
+from guidance.core.math.vectors import Triple, combined, dot3
+from guidance.core.memory import Mission
+
+SUN_MU = constants.SUN_MU_KM3_S2 / constants.EARTH_MU_KM3_S2
+MOON_MU = constants.MOON_MU_KM3_S2 / constants.EARTH_MU_KM3_S2
+J2_AREA_KM2 = -constants.unnormalised_gravity()[2][0][0] * constants.GRAVITY_RADIUS_KM**2
+_FIELD = np.array(constants.unnormalised_gravity())
+_BANDS = np.array(constants.ATMOSPHERE)
+
+
+def perturbation(
+    mission: Mission, bodies: Bodies, time: float, r: float, up: Triple, velocity: Triple, mass_kg: float
+) -> Triple:
+    position = (r * up[0], r * up[1], r * up[2])
+    total = combined(SUN_MU, _tide(position, bodies.sun), MOON_MU, _tide(position, bodies.moon))
+    total = combined(1.0, total, 1.0, _figure_of_earth(mission, time, r, up))
+    total = combined(1.0, total, _sunlight(mission, position, bodies.sun) / mass_kg, bodies.sun)
+    altitude_km = r * mission.radius_km - EARTH_RADIUS_KM
+    if altitude_km < ATMOSPHERE_TOP_KM:
+        wind = combined(1.0, velocity, -EARTH_SPIN_RAD_S / mission.rate_rad_s, (-position[1], position[0], 0.0))
+        total = combined(1.0, total, drag_factor(mission, altitude_km, wind, mass_kg), wind)
+    return total
+
+
+def drag_factor(mission: Mission, altitude_km: float, wind: Triple, mass_kg: float) -> float:
+    """The drag, as a multiple of the velocity through the air."""
+    swept_kg = 1e3 * mission.radius_km * mission.environment.drag_area_m2 * _density_kg_m3(altitude_km)
+    return -0.5 * swept_kg / mass_kg * sqrt(dot3(wind, wind))
+
+
+def _tide(position: Triple, body: Triple) -> Triple:
+    towards = combined(1.0, body, -1.0, position)
+    near_squared, far_squared = dot3(towards, towards), dot3(body, body)
+    return combined(1.0 / (near_squared * sqrt(near_squared)), towards, -1.0 / (far_squared * sqrt(far_squared)), body)
+
+
+def _sunlight(mission: Mission, position: Triple, sun: Triple) -> float:
+    """The force in canonical units times a kilogram, as a multiple of the Sun's position. The shadow is a cylinder."""
+    distance = sqrt(dot3(sun, sun))
+    sunwards, earth_radius = dot3(position, sun) / distance, EARTH_RADIUS_KM / mission.radius_km
+    if sunwards < 0.0 and dot3(position, position) - sunwards * sunwards < earth_radius * earth_radius:
+        return 0.0
+    nearness = ASTRONOMICAL_UNIT_KM / (distance * mission.radius_km)
+    gravity_m_s2 = 1e3 * mission.radius_km * mission.rate_rad_s * mission.rate_rad_s
+    return -SOLAR_PRESSURE_N_M2 * nearness * nearness * mission.environment.pressure_area_m2 / (gravity_m_s2 * distance)
+
+
+def _density_kg_m3(altitude_km: float) -> float:
+    band = 0
+    for higher in range(1, len(_BANDS)):
+        if altitude_km >= _BANDS[higher, 0]:
+            band = higher
+    base_km, density_kg_m3, scale_height_km = _BANDS[band, 0], _BANDS[band, 1], _BANDS[band, 2]
+    return density_kg_m3 * exp((base_km - altitude_km) / scale_height_km)  # type: ignore[no-any-return]
+
+
+def _figure_of_earth(mission: Mission, time: float, r: float, up: Triple) -> Triple:
+    """Pines's form of the harmonics, which needs no arrays and has no trouble at the poles.
+
+    With (s, t, u) the Earth-fixed direction, term (n, m) of the potential is (R/r)^n / r times the derived Legendre
+    function A(u) times C Re + S Im of (s + i t)^m.
+    """
+    angle = time * EARTH_SPIN_RAD_S / mission.rate_rad_s
+    cos_angle, sin_angle = cos(angle), sin(angle)
+    s, t, u = cos_angle * up[0] + sin_angle * up[1], cos_angle * up[1] - sin_angle * up[0], up[2]
+    nearness = GRAVITY_RADIUS_KM / (r * mission.radius_km)
+    along_s = along_t = along_u = outwards = 0.0
+    real, imaginary, lower_real, lower_imaginary = 1.0, 0.0, 0.0, 0.0
+    diagonal, diagonal_size = 1.0, 1.0 / (r * r)
+    for m in range(GRAVITY_DEGREE + 1):
+        legendre, slope, lower_legendre, lower_slope, size = diagonal, 0.0, 0.0, 0.0, diagonal_size
+        for n in range(m, GRAVITY_DEGREE + 1):
+            c_nm, s_nm = _FIELD[n, m, 0], _FIELD[n, m, 1]
+            harmonic = size * (c_nm * real + s_nm * imaginary)
+            along_s += size * m * legendre * (c_nm * lower_real + s_nm * lower_imaginary)
+            along_t += size * m * legendre * (s_nm * lower_real - c_nm * lower_imaginary)
+            along_u += slope * harmonic
+            outwards -= ((n + m + 1) * legendre + u * slope) * harmonic
+            rise, fall = (2 * n + 1) / (n - m + 1), (n + m) / (n - m + 1)
+            slope, lower_slope = rise * (legendre + u * slope) - fall * lower_slope, slope
+            legendre, lower_legendre = rise * u * legendre - fall * lower_legendre, legendre
+            size *= nearness
+        lower_real, lower_imaginary = real, imaginary
+        real, imaginary = s * lower_real - t * lower_imaginary, s * lower_imaginary + t * lower_real
+        diagonal, diagonal_size = (2 * m + 1) * diagonal, nearness * diagonal_size
+    turned_back = (cos_angle * along_s - sin_angle * along_t, sin_angle * along_s + cos_angle * along_t, along_u)
+    return combined(1.0, turned_back, outwards, up)
+
+
+def precession(mission: Mission, orbit: Orbit) -> tuple[float, float]:
+    """The secular rates that J2 gives the perigee's longitude and the node."""
+    if not (mission.environment.has_forces and inverse_axis(orbit) > 0.0):
+        return 0.0, 0.0
+    p_km, (_, _, cos_i) = orbit.p * mission.radius_km, normal_of(orbit)
+    rate = 1.5 * J2_AREA_KM2 / (p_km * p_km) * mean_motion(orbit)
+    return rate * (2.5 * cos_i * cos_i - 0.5 - cos_i), -rate * cos_i

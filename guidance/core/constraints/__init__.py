@@ -1,0 +1,1 @@
+"""When the thruster may fire, and where it may point, whatever the manoeuvre."""

@@ -1,0 +1,38 @@
+"""The one slew limiter: turn the commanded direction, in RTN, no faster than allowed."""
+
+from guidance.core.math.elementary import TAU, cos, sin
+from guidance.core.math.vectors import ZERO, Triple, along, angle_between, combined, cross3, norm3, read3, write3
+from guidance.core.memory import Memory, Mission, is_open_loop
+from guidance.core.navigation.thrust import compensated
+
+LARGEST_SLEW = 0.11  # in one cycle, while the pointing is catching up
+ANYWHERE = ZERO  # as a direction held: there has been time to turn to any
+
+
+def slewed(held: Triple, wanted: Triple, most: float) -> Triple:
+    """The unit vector `held`, turned towards `wanted` by no more than the angle `most`."""
+    if norm3(held) == 0.0 or angle_between(held, wanted) <= most:
+        return along(wanted, 1.0)
+    axis = cross3(held, along(wanted, 1.0))
+    if norm3(axis) < 1e-9:  # a reversal has no shortest way
+        axis = (0.0, 0.0, 1.0) if abs(held[2]) < 0.9 else (1.0, 0.0, 0.0)
+    return along(combined(cos(most), held, sin(most), along(cross3(axis, held), 1.0)), 1.0)
+
+
+def point(memory: Memory, primer: Triple, free_turn: float) -> float:
+    """Command thrust along the primer, or as near as a turn of `free_turn` gets. Returns the angle left."""
+    output, wanted, held = memory.output, along(primer, 1.0), read3(memory.output.direction)
+    if not abs(norm3(wanted) - 1.0) < 1e-9:  # the primer is exactly zero: keep the last direction
+        return 0.0
+    if not is_open_loop(memory.mission):
+        wanted = compensated(memory.estimate, wanted)
+    write3(output.direction, slewed(held, wanted, free_turn))
+    lag = max(angle_between(held, wanted) - free_turn, 0.0)
+    if lag > 1e-6:
+        output.duration_s = min(output.duration_s, LARGEST_SLEW / memory.mission.limits.max_slew_rad_s)
+    return lag
+
+
+def half_turn_s(mission: Mission) -> float:
+    slew_rad_s = mission.limits.max_slew_rad_s
+    return 0.5 * TAU / slew_rad_s if slew_rad_s > 0.0 else 0.0

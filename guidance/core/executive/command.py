@@ -1,0 +1,154 @@
+"""Choose the submode for this cycle, and the command that goes with it."""
+
+from guidance.core.codes import EventKind, Mode, Reason, Submode
+from guidance.core.constraints.burns import SHORTEST_CYCLE_S, on_time_left_s
+from guidance.core.constraints.no_thrust import NEAR_S, next_no_thrust_s
+from guidance.core.events import log
+from guidance.core.executive.modes import Trigger, abort, fire, is_burning, is_flying, mode_of
+from guidance.core.maneuvers.kinds import has_arrived, next_coast_s, point_ahead, steer
+from guidance.core.math.elementary import TAU, clamp
+from guidance.core.math.vectors import norm3, read3
+from guidance.core.memory import Memory, is_open_loop
+from guidance.core.navigation.fixes import is_fresh, navigation_age_s
+from guidance.core.navigation.thrust import propellant_for
+
+MAX_MISSED_CUT_OFFS = 8
+# The terminal mode begins this long before the end, or this share of the manoeuvre if that is less.
+TERMINAL_RADIANS, TERMINAL_SHARE_OF_WHOLE = 1.0, 0.25
+
+
+def command(memory: Memory, elapsed_s: float) -> None:
+    output, slew_rad_s = memory.output, memory.mission.limits.max_slew_rad_s
+    is_first = output.duration_s == 0.0  # the satellite starts out pointing the right way
+    free_turn = TAU if slew_rad_s == 0.0 or is_first else slew_rad_s * min(elapsed_s, output.duration_s) * (1.0 - 1e-9)
+    is_over = output.ends_burn and elapsed_s >= output.duration_s - NEAR_S
+    if output.thrust:
+        memory.thruster.off_time_s = memory.status.time_s
+    output.duration_s, output.ends_burn = memory.mission.step_s, False
+    _guard(memory)
+    no_thrust_s = next_no_thrust_s(memory)
+    for _ in range(2):  # a burn may end in a coast, and a coast in a burn, within one cycle
+        if mode_of(memory) == Mode.COASTING:
+            _coast(memory, no_thrust_s, free_turn)
+        if not is_burning(memory):
+            break
+        _burn(memory, no_thrust_s, is_over, free_turn)
+        if is_burning(memory):
+            break
+    _settle_output(memory)
+
+
+def may_thrust_for(memory: Memory, burn_s: float) -> bool:
+    """Whether nothing would end the burn within that time."""
+    (forbidden_in_s, _), (coast_in_s, _) = next_no_thrust_s(memory), next_coast_s(memory)
+    return is_burning(memory) and burn_s < min(forbidden_in_s, coast_in_s, memory.solution.to_go_s, _reserve_s(memory))
+
+
+def _reserve_s(memory: Memory) -> float:
+    """The seconds of thrust left in the tank."""
+    usable_kg = memory.estimate.mass_kg - memory.mission.dry_mass_kg
+    return usable_kg / propellant_for(memory, 1.0) - memory.clock.uncounted_burn_s
+
+
+def _guard(memory: Memory) -> None:
+    """The limits that stop the thruster whatever the solution says."""
+    mission = memory.mission
+    if is_burning(memory) and _reserve_s(memory) <= SHORTEST_CYCLE_S:
+        abort(memory, Reason.PROPELLANT_RESERVE.value)
+    elif is_burning(memory) and norm3(read3(memory.estimate.state)) - 1.0 < mission.floor_dr:
+        abort(memory, Reason.ALTITUDE_FLOOR.value)
+    elif is_flying(memory) and navigation_age_s(memory) > mission.max_navigation_age_s:
+        fire(memory, Trigger.LOSE_NAVIGATION)
+    elif mode_of(memory) == Mode.HOLDING and is_fresh(memory):
+        fire(memory, Trigger.REGAIN_NAVIGATION)
+    elif is_burning(memory) and not memory.thruster.available:
+        fire(memory, Trigger.CUT_OFF)
+
+
+def _burn(memory: Memory, no_thrust_s: tuple[float, float], is_over: bool, free_turn: float) -> None:
+    solution, output = memory.solution, memory.output
+    (forbidden_in_s, _), (coast_in_s, _) = no_thrust_s, next_coast_s(memory)
+    until_coast_s = min(forbidden_in_s, max(coast_in_s, on_time_left_s(memory)))
+    if not is_over and until_coast_s <= NEAR_S:
+        fire(memory, Trigger.BEGIN_COAST)
+    elif not (is_over or steer(memory, until_coast_s, free_turn)):
+        fire(memory, Trigger.CUT_OFF)
+        solution.is_current = False
+    elif is_over or output.duration_s < NEAR_S:
+        fire(memory, Trigger.CUT_OFF)
+        solution.to_go_s, solution.is_current, output.duration_s = 0.0, False, memory.mission.step_s
+        if not has_arrived(memory, 0.0):
+            memory.status.missed_cut_offs += 1
+            log(memory, EventKind.CUT_OFF_MISSED, 0, 0.0)
+    else:
+        terminal_s = min(TERMINAL_RADIANS / memory.mission.rate_rad_s, TERMINAL_SHARE_OF_WHOLE * solution.whole_s)
+        if solution.to_go_s < terminal_s:
+            fire(memory, Trigger.CLOSE_IN)
+        elif solution.to_go_s > 2.0 * terminal_s:
+            fire(memory, Trigger.DIVERT)
+
+
+def _coast(memory: Memory, no_thrust_s: tuple[float, float], free_turn: float) -> None:
+    """With the thruster off: end the manoeuvre, light the thruster, or wait."""
+    mission, limits, solution, thruster = memory.mission, memory.mission.limits, memory.solution, memory.thruster
+    now_s, (forbidden_in_s, allowed_in_s), (coast_in_s, coast_ends_in_s) = (
+        memory.status.time_s,
+        no_thrust_s,
+        next_coast_s(memory),
+    )
+    is_forbidden = forbidden_in_s <= NEAR_S + limits.start_delay_s + limits.min_on_s
+    pause_s = max(allowed_in_s if is_forbidden else 0.0, coast_ends_in_s if coast_in_s <= NEAR_S else 0.0)
+    if not _has_more_to_fly(memory, pause_s):
+        fire(memory, Trigger.STALL)
+        return
+    rest_s = thruster.off_time_s + limits.min_off_s - now_s
+    wait_s = max(pause_s, rest_s, solution.time_s - limits.start_delay_s - now_s)
+    if wait_s <= NEAR_S and thruster.available and (memory.status.submode == Submode.PLANNED_COAST or is_fresh(memory)):
+        _ignite(memory)
+        return
+    memory.output.duration_s = min(wait_s, mission.step_s) if wait_s > NEAR_S else mission.step_s
+    if limits.max_slew_rad_s > 0.0:
+        point_ahead(memory, pause_s + limits.start_delay_s * (pause_s > 0.0), free_turn)
+    if max(pause_s, rest_s) <= NEAR_S or (is_forbidden and solution.ignores_no_thrust):
+        fire(memory, Trigger.STALL)
+    elif pause_s > 0.0:
+        fire(memory, Trigger.BEGIN_COAST)
+    if memory.status.submode == Submode.PLANNED_COAST:
+        solution.resume_s = now_s + memory.output.duration_s + limits.start_delay_s
+
+
+def _has_more_to_fly(memory: Memory, pause_s: float) -> bool:
+    """If not, declare arrival or give up, where navigation allows; or else a re-solve is needed."""
+    solution, is_open = memory.solution, is_open_loop(memory.mission)
+    solution.is_current = solution.is_current and solution.to_go_s > 0.0
+    if has_arrived(memory, pause_s):
+        if is_fresh(memory):
+            fire(memory, Trigger.ARRIVE)
+        return False
+    is_spent = is_open and solution.to_go_s <= 0.0
+    if (is_spent and is_fresh(memory)) or memory.status.missed_cut_offs >= MAX_MISSED_CUT_OFFS:
+        abort(memory, Reason.MISSED.value)
+        return False
+    return not is_spent and (solution.is_current or is_open)
+
+
+def _ignite(memory: Memory) -> None:
+    mission, thruster, delay_s = memory.mission, memory.thruster, memory.mission.limits.start_delay_s
+    thruster.lit_time_s, thruster.firing = memory.status.time_s + delay_s, delay_s == 0.0
+    if memory.status.submode == Submode.WAITING or memory.estimate.mass_kg == mission.initial_mass_kg:
+        memory.solution.learning_since_s = thruster.lit_time_s
+    fire(memory, Trigger.IGNITE)
+
+
+def _settle_output(memory: Memory) -> None:
+    output, thruster = memory.output, memory.thruster
+    if output.thrust and not (is_burning(memory) or memory.status.submode == Submode.PLANNED_COAST):
+        memory.solution.is_current = False  # the thruster stops where the solution would have it burn
+    output.thrust = is_burning(memory)
+    if not output.thrust:
+        output.ends_burn = False
+        return
+    if not thruster.firing:  # no need to look again before it can have started
+        output.duration_s = clamp(thruster.lit_time_s - memory.status.time_s, output.duration_s, memory.mission.step_s)
+    if _reserve_s(memory) < output.duration_s:
+        output.duration_s, output.ends_burn = max(_reserve_s(memory), NEAR_S), False

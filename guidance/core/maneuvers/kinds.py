@@ -1,0 +1,31 @@
+"""The table of manoeuvres. The executive reaches one only through the functions made here."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from guidance.core.codes import Kind
+from guidance.core.maneuvers.interface import Maneuver
+from guidance.core.maneuvers.station_change.maneuver import STATION_CHANGE
+from guidance.core.maneuvers.transfer.maneuver import TRANSFER
+from guidance.core.records import by_kind
+
+T = TypeVar("T")
+
+KINDS: dict[int, Maneuver] = {Kind.STATION_CHANGE: STATION_CHANGE, Kind.TRANSFER: TRANSFER}
+
+
+def _asking(question: Callable[[Maneuver], Callable[..., T]]) -> Callable[..., T]:
+    return by_kind(
+        {tag: question(kind) for tag, kind in KINDS.items()}, {tag: kind.memory for tag, kind in KINDS.items()}
+    )
+
+
+solve = _asking(lambda kind: kind.solve)
+retarget = _asking(lambda kind: kind.retarget)
+pacing = _asking(lambda kind: kind.pacing)
+advance = _asking(lambda kind: kind.advance)
+next_coast_s = _asking(lambda kind: kind.next_coast_s)
+steer = _asking(lambda kind: kind.steer)
+point_ahead = _asking(lambda kind: kind.point_ahead)
+has_arrived = _asking(lambda kind: kind.has_arrived)
+errors = _asking(lambda kind: kind.errors)

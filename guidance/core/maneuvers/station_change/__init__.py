@@ -1,0 +1,1 @@
+"""A move along a near-circular orbit, by the Titus-Alfano law."""

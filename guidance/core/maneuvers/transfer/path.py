@@ -1,0 +1,117 @@
+"""A point of a transfer, and the steering law there.
+
+The law is a table of five costates against the share of the burn that is done. Its perigee and node columns are held
+in frames that turn as J2 turns the orbit, so that the table stays smooth however often the node goes round. Under
+thrust high enough to fly hyperbolas they are smooth in no frame, so three more columns hold the primer itself.
+"""
+
+from typing import NamedTuple
+
+from guidance.core.astro.engine import Engine
+from guidance.core.astro.equinoctial import Five, Orbit, levers, primer, shifted, spun
+from guidance.core.astro.forces import precession
+from guidance.core.maneuvers.transfer.memory import ELEMENTS, SEGMENTS, TransferMemory
+from guidance.core.math.elementary import clamp, cos, sin
+from guidance.core.math.vectors import Triple, combined
+from guidance.core.memory import Mission, canonical_time
+from guidance.core.navigation.estimator import orbit_after
+from guidance.core.records import Floats
+
+
+class Path(NamedTuple):
+    orbit: Orbit
+    time: float
+    perigee_turn: float
+    node_turn: float
+
+
+class Burn(NamedTuple):
+    """What is left to fly: the table from `progress` on, in `duration` of thrust."""
+
+    start: Path
+    mass_kg: float
+    engine: Engine
+    progress: float
+    duration: float
+    substeps: int  # of the averaged flight in each segment; 0 flies every revolution
+
+
+def lasting(burn: Burn, duration: float) -> Burn:
+    return Burn(burn.start, burn.mass_kg, burn.engine, burn.progress, duration, burn.substeps)
+
+
+def mass_after(burn: Burn, burnt: float) -> float:
+    return burn.mass_kg * (1.0 - burn.engine.flow * burnt)
+
+
+def progress_at(burn: Burn, burnt: float) -> float:
+    return burn.progress + (1.0 - burn.progress) * burnt / burn.duration
+
+
+def advanced(path: Path, step: float, rate: Path) -> Path:
+    return Path(
+        shifted(path.orbit, step, rate.orbit),
+        path.time + step * rate.time,
+        path.perigee_turn + step * rate.perigee_turn,
+        path.node_turn + step * rate.node_turn,
+    )
+
+
+def after_stages(path: Path, step: float, k1: Path, k2: Path, k3: Path, k4: Path) -> Path:
+    """The classical Runge-Kutta sum."""
+    return advanced(path, step / 6.0, advanced(advanced(advanced(k1, 2.0, k2), 2.0, k3), 1.0, k4))
+
+
+def entry_at(table: Floats, progress: float, column: int) -> float:
+    place = clamp(progress, 0.0, 1.0) * SEGMENTS
+    row = min(int(place), SEGMENTS - 1)
+    entry: float = table[row, column] + (place - row) * (table[row + 1, column] - table[row, column])
+    return entry
+
+
+def costates_at(table: Floats, progress: float) -> Five:
+    """In the table's own frames."""
+    return (
+        entry_at(table, progress, 0),
+        entry_at(table, progress, 1),
+        entry_at(table, progress, 2),
+        entry_at(table, progress, 3),
+        entry_at(table, progress, 4),
+    )
+
+
+def steering_at(table: Floats, progress: float, path: Path) -> Triple:
+    """The primer: the direction of thrust, at any length."""
+    own = (
+        entry_at(table, progress, ELEMENTS),
+        entry_at(table, progress, ELEMENTS + 1),
+        entry_at(table, progress, ELEMENTS + 2),
+    )
+    return combined(1.0, own, 1.0, primer_at(costates_at(table, progress), path))
+
+
+def unturned(costates: Five, path: Path) -> Five:
+    """From the table's frames to the mission's axes."""
+    of_p, of_f, of_g, of_h, of_k = costates
+    (of_f, of_g), (of_h, of_k) = spun(of_f, of_g, path.perigee_turn), spun(of_h, of_k, path.node_turn)
+    return of_p, of_f, of_g, of_h, of_k
+
+
+def primer_at(costates: Five, path: Path) -> Triple:
+    orbit = path.orbit
+    return primer(levers(orbit, cos(orbit.longitude), sin(orbit.longitude)), unturned(costates, path))
+
+
+def later(mission: Mission, path: Path, orbit: Orbit, duration: float) -> Path:
+    """The path once it has reached that orbit, with its frames turned on by J2."""
+    perigee_rate, node_rate = precession(mission, orbit)
+    return Path(
+        orbit, path.time + duration, path.perigee_turn + duration * perigee_rate, path.node_turn + duration * node_rate
+    )
+
+
+def path_after(memory: TransferMemory, coast_s: float, burn_s: float) -> Path:
+    """The estimate after a coast, and then a burn under the command in force."""
+    mission, steering, orbit = memory.mission, memory.steering, orbit_after(memory, coast_s, burn_s)
+    now = Path(orbit, canonical_time(mission, memory.status.time_s), steering.perigee_turn, steering.node_turn)
+    return later(mission, now, orbit, (coast_s + burn_s) * mission.rate_rad_s)

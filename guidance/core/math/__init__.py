@@ -1,0 +1,1 @@
+"""Elementary functions, small algebra and the integrator."""

@@ -1,1 +1,0 @@
-"""The planar orbit: its equations, elements and frames."""

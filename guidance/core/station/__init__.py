@@ -1,1 +1,0 @@
-"""A station change as the executive flies it."""

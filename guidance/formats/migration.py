@@ -1,0 +1,79 @@
+"""Carry a version-1 snapshot's fields over to today's names. A field that is not named here keeps its name."""
+
+import numpy as np
+
+from guidance.core.astro.equinoctial import state_from
+from guidance.core.astro.frames import rtn_axes
+from guidance.core.astro.planar import in_space
+from guidance.core.codes import Kind, Law
+from guidance.core.memory import ESTIMATED, STATES
+from guidance.core.navigation.fixes import noise_unit_km
+from guidance.formats import version_1
+from guidance.formats.layouts import Fields
+
+_MOVED = {
+    "mission.limits": "mission.start_delay_s mission.min_on_s mission.min_off_s mission.surroundings.max_slew_rad_s "
+    "mission.surroundings.window_count mission.surroundings.windows_s",
+    "mission.environment": "mission.surroundings.has_forces mission.surroundings.epoch_days "
+    "mission.surroundings.pressure_area_m2 mission.surroundings.drag_area_m2",
+    "station": "mission.target_longitude mission.final_da mission.allowed_s mission.grace_s "
+    "mission.surroundings.final_eccentricity mission.surroundings.final_perigee "
+    "mission.surroundings.perigee_faces_sun",
+    "profile": "mission.law solution.orbit solution.costates solution.acceleration solution.flow "
+    "solution.to_reversal_s",
+    "profile.coasts": "solution.coasts.count solution.coasts.edges",
+    "steering": "solution.table solution.progress solution.perigee_turn solution.node_turn solution.is_averaged",
+}
+_RENAMED = {old: f"{record}.{old.rpartition('.')[2]}" for record, names in _MOVED.items() for old in names.split()} | {
+    "mission.surroundings.has_eclipse": "mission.limits.avoids_eclipse",
+    "mission.surroundings.has_twin": "mission.environment.has_reference",
+    "mission.tolerance_longitude": "mission.tolerance_angle",
+    "goal.tolerance_plane": "mission.tolerance_angle",
+    "status.mode": "status.submode",
+}
+
+
+def from_version_1(old: Fields) -> Fields:
+    new = {_RENAMED.get(name, name): value for name, value in old.items()}
+    new |= {
+        "clock.stamp_s": old["status.time_s"],
+        "clock.hold_s": old["output.duration_s"],
+        "output.direction": (old["output.radial"], old["output.transverse"], old.get("output.normal", 0.0)),
+    }
+    if old["mission.law"] == version_1.TRANSFER_LAW:
+        return new | {"mission.kind": Kind.TRANSFER, "mission.noise_unit_km": noise_unit_km(old["mission.radius_km"])}
+    if Law(old["mission.law"]) is Law.TANGENTIAL:
+        new |= {"mission.resolve_period_s": 0.0, "solution.ignores_no_thrust": True}
+    with np.errstate(all="ignore"):
+        return (
+            new
+            | _in_space(old)
+            | {"mission.kind": Kind.STATION_CHANGE, "mission.noise_unit_km": old["mission.radius_km"]}
+        )
+
+
+def _in_space(old: Fields) -> Fields:
+    """A station change's filter held (dr, u, dv, longitude) and the thrust, and took the plane from navigation."""
+    time = (old["status.time_s"] - old["mission.epoch_s"]) * old["mission.rate_rad_s"]
+    planar, normal = np.array(old["estimate.state"]), tuple(np.array(old["estimate.normal"]))
+    orbit = in_space(tuple(planar[:4]), normal, time)
+    up, ahead = np.array(rtn_axes(normal, orbit.longitude))
+    position, velocity = state_from(orbit)
+    slopes = np.zeros((ESTIMATED, len(planar)))
+    slopes[:3, 0], slopes[3:6, 1], slopes[3:6, 2] = up, up, ahead
+    slopes[:3, 3], slopes[3:6, 3], slopes[6:, 4:] = np.cross(normal, position), np.cross(normal, velocity), np.eye(2)
+    of_dr, of_u, of_dv, of_longitude = old["screen.noise_variance"]
+    noise_variance = np.repeat([0.5 * (of_dr + of_longitude), 0.5 * (of_u + of_dv)], 3)
+    covariance = slopes @ np.array(old["estimate.covariance"]) @ slopes.T
+    covariance[:STATES, :STATES] += np.kron(np.eye(2), np.outer(normal, normal)) * noise_variance.max()
+    return {
+        "estimate.state": (*position, *velocity, *planar[4:]),
+        "estimate.covariance": covariance,
+        "estimate.true_longitude": orbit.longitude,
+        "estimate.reference": in_space(
+            tuple(np.array(old["estimate.twin"])), tuple(np.array(old["estimate.twin_normal"])), time
+        ),
+        "estimate.recent_acceleration": (*old["estimate.recent_acceleration"], 0.0),
+        "screen.residual": np.zeros(STATES),
+        "screen.noise_variance": noise_variance,
+    }

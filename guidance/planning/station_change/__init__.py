@@ -1,0 +1,143 @@
+"""Plan a station change."""
+
+import dataclasses
+import math
+from collections.abc import Iterable
+
+from guidance.belt import Belt, at_epoch, planar
+from guidance.constants import DAY_S
+from guidance.core.astro.planar import elements_of
+from guidance.core.math.algebra import Vector
+from guidance.core.math.elementary import wrap
+from guidance.errors import InfeasibleError, require_between
+from guidance.messages import Navigation
+from guidance.planning import limits
+from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM
+from guidance.planning.station_change.reference_orbit import reference_belt
+from guidance.planning.station_change.solving import ON_STATION, solved
+from guidance.plans.station_change import LawName, Plan, PlannedProfile
+from guidance.settings import Settings
+from guidance.sky import Arrival, Sky
+from guidance.vehicle import Vehicle
+
+MAX_CAP_SEARCHES = 24
+
+_GEOSTATIONARY, _AT_REST, _USUAL = Belt(), Arrival(), Settings()
+
+
+def plan_station_change(
+    vehicle: Vehicle,
+    delta_deg: float | None = None,
+    *,
+    target_longitude_deg: float | None = None,
+    duration_days: float | None = None,
+    start: Navigation | None = None,
+    belt: Belt = _GEOSTATIONARY,
+    twin: bool = False,
+    sky: Sky | None = None,
+    arrival: Arrival = _AT_REST,
+    no_thrust_s: Iterable[tuple[float, float]] = (),
+    settings: Settings = _USUAL,
+    law: LawName = "optimal",
+    min_altitude_km: float = DEFAULT_MIN_ALTITUDE_KM,
+    max_drift_deg_day: float | None = None,
+    max_altitude_offset_km: float | None = None,
+) -> Plan:
+    """The move by `delta_deg` east, or to `target_longitude_deg` the shorter way round; both are of mean longitude.
+
+    It is the fastest move, or with `duration_days` the one that arrives by then on the least propellant. `start`
+    defaults to rest on the belt at longitude 0. With `twin`, `delta_deg` is the phase to gain on a twin that stays
+    on the starting orbit, whatever its size and plane. `no_thrust_s` lists (start, end) on the flight's clock. The
+    plan carries `settings`, of which the thruster's timing and the slew limit shape it.
+
+    Raises ValueError for a request outside the method's limits, and InfeasibleError if there is no acceptable plan.
+    """
+    if law not in ("optimal", "tangential"):
+        raise ValueError(f"law must be 'optimal' or 'tangential', not {law!r}")
+    if (delta_deg is None) == (target_longitude_deg is None) or (twin and delta_deg is None):
+        raise ValueError("give delta_deg with twin" if twin else "give either delta_deg or target_longitude_deg")
+    if arrival.eccentricity > 0.0 and arrival.perigee_deg is None and sky is None:
+        raise ValueError("a perigee that faces the Sun needs a sky: give one, or give perigee_deg")
+    require_between("min_altitude_km", min_altitude_km, 0.0, 1e6)
+    start_orbit, normal = (0.0, 0.0, 0.0, 0.0), (0.0, 0.0, 1.0)
+    if start is not None or twin:
+        start = start or belt.station(0.0)
+        require_between("start.time_s", start.time_s, -1e10, 1e10)
+        belt = at_epoch(belt, start.time_s)
+        belt = reference_belt(vehicle, belt, start, sky) if twin else belt
+        start_orbit, normal = planar(belt, start)
+        limits.require_near_belt(belt, start_orbit, normal[2], twin)
+    target = _target_longitude(start_orbit, delta_deg, target_longitude_deg, twin)
+    request = Plan(
+        vehicle=vehicle,
+        belt=belt,
+        law=law,
+        twin=twin,
+        sky=sky,
+        arrival=arrival,
+        no_thrust_s=limits.merged_windows(no_thrust_s, belt.epoch_s),
+        min_altitude_km=float(min_altitude_km),
+        allowed_s=0.0 if duration_days is None else limits.checked_duration_s(duration_days, belt),
+        settings=settings,
+        _profile=PlannedProfile(start_orbit, normal, target),
+    )
+    plan = solved(request)
+    if plan.duration_s > request.allowed_s * (1.0 + 1e-9) > 0.0:
+        raise _too_soon(request, plan, "")
+    if max_drift_deg_day is not None or max_altitude_offset_km is not None:
+        plan = _within_cap(plan, max_drift_deg_day, max_altitude_offset_km)
+    limits.require_affordable(plan)
+    return plan
+
+
+def _target_longitude(start: Vector, delta_deg: float | None, target_longitude_deg: float | None, twin: bool) -> float:
+    here = 0.0 if twin else float(elements_of(start).mean_longitude)
+    if target_longitude_deg is None:
+        require_between("delta_deg", delta_deg, -360.0, 360.0)
+        return here + math.radians(delta_deg or 0.0)
+    require_between("target_longitude_deg", target_longitude_deg, -360.0, 360.0)
+    # Half a turn goes east, the faster way, whichever side rounding puts it.
+    return here + float(wrap(math.radians(target_longitude_deg) - here - ON_STATION)) + ON_STATION
+
+
+def _within_cap(plan: Plan, max_drift_deg_day: float | None, max_offset_km: float | None) -> Plan:
+    """The later the date, the slower the drift: so a cap sets the earliest date."""
+    caps = {"max_drift_deg_day": max_drift_deg_day, "max_altitude_offset_km": max_offset_km}
+    for name, cap in caps.items():
+        require_between(name, 1.0 if cap is None else cap, 1e-6, 1e6)
+    named = " and ".join(f"{name} = {cap:g}" for name, cap in caps.items() if cap)
+
+    def excess(candidate: Plan) -> float:
+        drift = abs(candidate.peak_drift_deg_day) / (max_drift_deg_day or math.inf)
+        return max(drift, abs(candidate.peak_offset_km) / (max_offset_km or math.inf))
+
+    if excess(plan) <= 1.0:
+        return plan
+    longest_s = limits.longest_s(plan.belt)
+    too_soon_s, trial, best = max(plan.allowed_s, plan.duration_s), plan, None
+    for _ in range(MAX_CAP_SEARCHES):
+        if best is None:
+            allowed_s = min(too_soon_s * max(math.sqrt(excess(trial)), 1.1), longest_s)
+        else:
+            allowed_s = math.sqrt(too_soon_s * best.allowed_s)
+        trial = solved(dataclasses.replace(plan, allowed_s=allowed_s))
+        too_soon_s, best = (too_soon_s, trial) if excess(trial) <= 1.0 else (allowed_s, best)
+        if too_soon_s >= longest_s or (best and best.allowed_s < 1.002 * too_soon_s):
+            break
+    if best is None:
+        raise InfeasibleError(
+            f"no date keeps within {named}: the drift still peaks at {abs(trial.peak_drift_deg_day):.4g} deg/day "
+            f"({abs(trial.peak_offset_km):.4g} km), counting the drift at the start. Raise the cap"
+        )
+    if plan.allowed_s > 0.0:
+        raise _too_soon(plan, dataclasses.replace(best, duration_s=best.allowed_s), f" within {named}")
+    return best
+
+
+def _too_soon(request: Plan, earliest: Plan, condition: str) -> InfeasibleError:
+    earliest_days = math.ceil(earliest.duration_s / DAY_S * 1e4) / 1e4  # up, so that it can be used as printed
+    return InfeasibleError(
+        f"duration_days = {request.allowed_s / DAY_S:g} cannot be met{condition}: the earliest arrival is after "
+        f"{earliest_days:.4f} days",
+        earliest_s=earliest.duration_s,
+    )

@@ -1,1 +1,0 @@
-"""Minimum-time extremals in Cartesian coordinates. This folder is compiled as a whole."""

@@ -1,0 +1,21 @@
+"""A move along a near-circular orbit."""
+
+from guidance import Plan, Vehicle, plan_station_change
+from sim.flight.result import Flight
+from sim.kinds.kind import ClosedLoop, Plots
+from sim.kinds.station_change.keys import StationScenario
+from sim.kinds.station_change.mission import StationMission
+from sim.kinds.station_change.wording import facts, method, move, station_result
+
+
+def _plots(flight: Flight, comparison: Flight | None) -> Plots:
+    from sim.kinds.station_change.plots import station_plots  # matplotlib is slow to load
+
+    return station_plots(flight, comparison)
+
+
+def _warm_up() -> Plan:
+    return plan_station_change(Vehicle(1000.0, 10.0, 1000.0), 1.0)
+
+
+KIND = ClosedLoop(StationScenario, StationMission, Plan, station_result, method, move, facts, _plots, _warm_up)

@@ -1,0 +1,70 @@
+"""The table of manoeuvres, by `maneuver.type`. Each is loaded only when a scenario asks for it."""
+
+import importlib
+from pathlib import Path
+from typing import Any, cast
+
+from sim.errors import InputError, excerpt
+from sim.kinds.kind import ClosedLoop, OpenLoop
+from sim.mission import AnyMission
+from sim.scenario.loading import Source, validate_as
+from sim.scenario.schema import Scenario
+from sim.scenario.table import Table, plain_word
+
+KINDS = {
+    "station-change": "sim.kinds.station_change",
+    "transfer": "sim.kinds.transfer",
+    "rendezvous": "sim.kinds.rendezvous",
+}
+
+
+def kind_named(name: str) -> ClosedLoop | OpenLoop:
+    return cast(ClosedLoop | OpenLoop, importlib.import_module(KINDS[name]).KIND)
+
+
+def closed_loop_kinds() -> list[ClosedLoop]:
+    return [kind for kind in map(kind_named, KINDS) if isinstance(kind, ClosedLoop)]
+
+
+def kind_of(mission: AnyMission) -> ClosedLoop:
+    return cast(ClosedLoop, kind_named(mission.scenario.maneuver.type))
+
+
+def type_in(source: Source) -> str:
+    maneuver = source.tables.get("maneuver")
+    implied = "rendezvous" if {"departure", "target"} <= source.tables.keys() else "station-change"
+    given = maneuver.get("type", implied) if isinstance(maneuver, dict) else implied
+    if (name := str(plain_word(given))) not in KINDS:
+        choices = [implied] if implied == "rendezvous" else KINDS
+        raise InputError(
+            f"{source.path}: maneuver.type must be {' or '.join(map(repr, choices))}, not {excerpt(given)}"
+        )
+    return name
+
+
+def closed_loop_in(source: Source) -> ClosedLoop:
+    if isinstance(kind := kind_named(type_in(source)), OpenLoop):
+        raise InputError(
+            f"{source.path}: maneuver.type = {type_in(source)!r} has no onboard guidance, campaign or sweep. "
+            "Use `restation plan` or `restation simulate`"
+        )
+    return kind
+
+
+def validate(tables: dict[str, Any], path: Path) -> Scenario:
+    kind, given = closed_loop_in(Source(tables, path)), tables.get("maneuver")
+    for key in sorted(given.keys() - _keys_of(kind)) if isinstance(given, dict) else ():
+        if any(key in _keys_of(other) for other in closed_loop_kinds()):
+            name = type_in(Source(tables, path))
+            raise InputError(
+                f"{path}: [maneuver]: {key} does not go with type = {name!r}: remove it, or change the type"
+            )
+    return validate_as(kind.scenario, tables, path)
+
+
+def mission_from(source: Source) -> AnyMission:
+    return closed_loop_in(source).mission.of(validate(*source), source.path)
+
+
+def _keys_of(kind: ClosedLoop) -> set[str]:
+    return set(cast(Table, kind.scenario.model_fields["maneuver"].annotation).model_fields)

@@ -1,0 +1,95 @@
+"""How far the true orbit is from a transfer's target. It shares no code with guidance's own view of that."""
+
+import cmath
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from guidance import TransferPlan
+from sim.mission import Miss, Mission
+from sim.orbits.elements import elements_of
+from sim.orbits.frames import Floats, earth_fixed_axes
+from sim.truth.world import World
+
+SAMPLES = 1440
+REENTRY_KM = 100.0  # of altitude
+
+
+class Classical(NamedTuple):
+    """One value a state."""
+
+    semi_major_axis_km: Floats
+    eccentricity: Floats
+    inclination_deg: Floats
+    raan_deg: Floats
+    argument_of_perigee_deg: Floats
+
+
+def equator_axes(mission: Mission[TransferPlan], time_s: float) -> Floats:
+    """Under real forces, the equator of date with GCRF's origin of right ascension; otherwise the frame itself."""
+    if mission.scenario.environment.forces != "full":
+        return np.eye(3)
+    pole = earth_fixed_axes(mission.start._epoch, mission.start.ut1_utc_s, time_s)[2]
+    east = np.cross(pole, (1.0, 0.0, 0.0))
+    east /= np.linalg.norm(east)
+    return np.array([np.cross(east, pole), east, pole])
+
+
+def classical(mission: Mission[TransferPlan], states: Floats, axes: Floats, *, averaged: bool = False) -> Classical:
+    found = elements_of(states[:, :3], states[:, 3:6], axes, mission.body.mu_km3_s2)
+    a_km, e_vector = found.semi_major_axis_km, found.e_x + 1j * found.e_y
+    tilt = np.tan(0.5 * found.inclination_rad) * np.exp(1j * found.node_rad)
+    if averaged:
+        a_km, e_vector, tilt = (values.mean(keepdims=True) for values in (a_km, e_vector, tilt))
+    node_deg, perigee_deg = np.angle(tilt, deg=True), np.angle(e_vector, deg=True)
+    inclination_deg = np.degrees(2.0 * np.arctan(abs(tilt)))
+    return Classical(a_km, abs(e_vector), inclination_deg, node_deg % 360.0, (perigee_deg - node_deg) % 360.0)
+
+
+def mean_elements(mission: Mission[TransferPlan], world: World, time_s: float, state: Floats) -> Classical:
+    """Under real forces, over a revolution centred on the state. Otherwise, or if that re-enters, they osculate."""
+    states, axes, body = state[None], equator_axes(mission, time_s), mission.body
+    (osculating_km,) = classical(mission, states, axes).semi_major_axis_km
+    if world.has_forces and 0.0 < osculating_km < body.farthest_km:
+        period_s = math.tau * math.sqrt(osculating_km**3 / body.mu_km3_s2)
+        ahead_s = (np.arange(SAMPLES // 2) + 0.5) / SAMPLES * period_s
+        revolution = np.vstack([world.coast(state, time_s, time_s + sense * ahead_s) for sense in (-1.0, 1.0)])
+        if np.linalg.norm(revolution[:, :3], axis=1).min() > body.radius_km + REENTRY_KM:
+            states = revolution
+    return classical(mission, states, axes, averaged=True)
+
+
+def judge_transfer(mission: Mission[TransferPlan], plan: TransferPlan, world: World, last: Floats) -> Miss:
+    means, target = mean_elements(mission, world, float(last[0]), last[1:]), plan.target
+    final = Classical._make(float(values[0]) for values in means)
+    a_km, e, inclination_deg, node_deg, argument_deg = map(float, final)
+
+    wanted_node_deg = 0.0 if target.inclination_deg == 0.0 else node_deg
+    wanted_node_deg = wanted_node_deg if target.raan_deg is None else target.raan_deg
+    plane_deg = shape = None
+    if target.inclination_deg is not None or target.raan_deg is not None:
+        wanted_deg = inclination_deg if target.inclination_deg is None else target.inclination_deg
+        plane_deg = angle_between_planes_deg((inclination_deg, node_deg), (wanted_deg, wanted_node_deg))
+    if target.eccentricity is not None or target.argument_of_perigee_deg is not None:
+        turn_deg = 0.0
+        if target.argument_of_perigee_deg is not None:
+            turn_deg = node_deg + argument_deg - wanted_node_deg - target.argument_of_perigee_deg
+        shape = abs(cmath.rect(e, math.radians(turn_deg)) - (e if target.eccentricity is None else target.eccentricity))
+    size_km = None if target.semi_major_axis_km is None else a_km - target.semi_major_axis_km
+    extras = {
+        "law": "optimal",
+        "method": plan.method,
+        **{f"final_{name}": value for name, value in final._asdict().items()},
+    }
+    return Miss(plane_deg, size_km, shape, e, extras)
+
+
+def angle_between_planes_deg(first: tuple[float, float], second: tuple[float, float]) -> float:
+    """Each is an inclination and a node."""
+    return math.degrees(2.0 * math.asin(min(0.5 * math.dist(_pole(*first), _pole(*second)), 1.0)))
+
+
+def _pole(inclination_deg: float, node_deg: float) -> tuple[float, float, float]:
+    i, node = math.radians(inclination_deg), math.radians(node_deg)
+    return math.sin(i) * math.sin(node), -math.sin(i) * math.cos(node), math.cos(i)

@@ -1,0 +1,43 @@
+"""The keys of a transfer. docs/scenario.md is their reference."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from guidance.plans.transfer import MAX_ECCENTRICITY, Method
+from sim.scenario.orbit_tables import Sized
+from sim.scenario.schema import Maneuver, Scenario
+from sim.scenario.table import Angle, Word
+
+_SIZES = ("radius_km", "altitude_km", "semi_major_axis_km")
+_TARGETS = (*_SIZES, "eccentricity", "inclination_deg", "raan_deg", "argument_of_perigee_deg")
+
+
+class Transfer(Maneuver, Sized):
+    type: Annotated[Literal["transfer"], Word]
+    eccentricity: float | None = Field(None, ge=0, le=MAX_ECCENTRICITY)
+    inclination_deg: float | None = Field(None, ge=0, le=180)
+    raan_deg: Angle | None = None
+    argument_of_perigee_deg: Angle | None = None
+    method: Annotated[Method | None, Word] = None
+    plane_change: Annotated[Literal["full", "fixed-radius"] | None, Word] = None
+
+    @model_validator(mode="after")
+    def _has_one_target(self) -> Self:
+        if not self.given(*_TARGETS):
+            raise ValueError(f"give at least one of {', '.join(_TARGETS)}")
+        if self.given(*_SIZES) and (size := self.one_of(*_SIZES)) != "semi_major_axis_km" and self.eccentricity:
+            raise ValueError(f"{size} means a circle: with an eccentricity, give semi_major_axis_km")
+        return self
+
+
+class TransferScenario(Scenario):
+    maneuver: Transfer
+
+    @model_validator(mode="after")
+    def _suits_its_body(self) -> Self:
+        if self.orbit.central_body != "earth" and (self.environment.forces == "full" or self.environment.eclipse):
+            raise ValueError(
+                "environment.forces and environment.eclipse are modelled only about the Earth: remove them"
+            )
+        return self

@@ -1,0 +1,91 @@
+"""A transfer made concrete."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from guidance import InfeasibleError, TransferPlan, plan_transfer
+from guidance.belt import NAVIGATION_AXES
+from guidance.planning.transfer import transfer_request
+from guidance.plans.transfer import Target
+from sim.errors import InputError
+from sim.kinds.transfer.judge import judge_transfer
+from sim.kinds.transfer.keys import TransferScenario
+from sim.mission import Miss, Mission
+from sim.orbits.frames import Floats
+from sim.truth.world import World
+
+
+class TransferMission(Mission[TransferPlan]):
+    ANGLE_ERROR = ("Plane", "plane_error_deg")
+
+    scenario: TransferScenario
+
+    @property
+    def is_only_estimated(self) -> bool:
+        return self.scenario.guidance.law == "tangential" or bool(self.scenario.maneuver.plane_change)
+
+    @property
+    def target(self) -> Target:
+        maneuver = self.scenario.maneuver
+        return Target(
+            semi_major_axis_km=maneuver.axis_km(self.scenario.orbit.central_body),
+            eccentricity=0.0 if maneuver.given("radius_km", "altitude_km") else maneuver.eccentricity,
+            inclination_deg=maneuver.inclination_deg,
+            raan_deg=maneuver.raan_deg,
+            argument_of_perigee_deg=maneuver.argument_of_perigee_deg,
+        )
+
+    def plan(self) -> TransferPlan:
+        if self.is_only_estimated:
+            raise InputError(
+                f"{self.path}: with guidance.law = 'tangential' or maneuver.plane_change a transfer is only estimated. "
+                "Remove that key to store or fly it"
+            )
+        try:
+            return plan_transfer(self.vehicle, self.navigation, self.target, **self.transfer_options())
+        except ValueError as error:
+            raise InputError(f"{self.path}: {error}") from None
+
+    def transfer_options(self) -> dict[str, Any]:
+        """Under real forces the plane is counted from the equator of date."""
+        return {
+            "central_body": self.scenario.orbit.central_body,
+            "axes": self.earth.axes if self.scenario.environment.forces == "full" else NAVIGATION_AXES,
+            "sky": self.sky,
+            "no_thrust_s": self.no_thrust_s,
+            "settings": self.settings,
+            "min_altitude_km": self.scenario.maneuver.min_altitude_km,
+            "method": self.scenario.maneuver.method,
+        }
+
+    def judge(self, plan: TransferPlan, world: World, last: Floats) -> Miss:
+        return judge_transfer(self, plan, world, last)
+
+    def agreements(self, plan: TransferPlan) -> dict[str, bool]:
+        """Its start may be out of date, by as much as guidance takes in from navigation."""
+        options = self.transfer_options()
+        try:
+            request = transfer_request(
+                self.vehicle,
+                plan.start,
+                self.target,
+                plan.central_body,
+                plan.axes,
+                None,
+                (),
+                options["min_altitude_km"],
+            )
+        except (ValueError, InfeasibleError):
+            return {"it goes to another orbit": False}
+        is_same_frame = plan.central_body == options["central_body"] and np.allclose(
+            plan.axes, options["axes"], 0, 1e-8
+        )
+        is_near = math.dist(plan.start.position_km, self.start.r_km) < 0.01 * math.hypot(*self.start.r_km)
+        return {
+            "it goes to another orbit": plan.target == request.target,
+            "it is for another epoch or orbit": is_same_frame and is_near and plan.start.time_s == 0.0,
+            f"its method is {plan.method}": options["method"] in (None, plan.method) and not self.is_only_estimated,
+            f"its min_altitude_km is {plan.min_altitude_km:g}": plan.min_altitude_km == request.min_altitude_km,
+        }

@@ -1,0 +1,120 @@
+"""A transfer in words."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from dataclasses import astuple
+from typing import Any
+
+from guidance import InfeasibleError, TransferPlan, estimates
+from guidance.bodies import BODIES
+from guidance.core.maneuvers.transfer.resolve import AVERAGED_REVOLUTIONS
+from guidance.planning.station_change.hydrazine import HYDRAZINE_ISP_S
+from sim.errors import InputError
+from sim.flight.result import Flight
+from sim.kinds.transfer.estimates import Estimates, estimate_transfer, starting_orbit
+from sim.kinds.transfer.mission import TransferMission
+from sim.outputs import wording
+from sim.outputs.terminal import Result, table
+from sim.text import printable
+
+AGILE = 10.0  # a slew limit of so many times the orbital rate costs under 2 %
+_METHODS = {
+    "alfano-thorne": "Alfano-Thorne",
+    "vaz-prado-suboptimal": "Vaz-Prado, sub-optimal",
+    "vaz-prado-optimal": "Vaz-Prado, optimal",
+}
+_TITLES = {
+    "spiral": "Weak-thrust limit",
+    "dash": "Strong-thrust limit",
+    "edelbaum": "Edelbaum",
+    "fixed_radius": "At fixed radius",
+    "hydrazine": f"Hydrazine ({HYDRAZINE_ISP_S:g} s)",
+}
+
+
+def method(plan: TransferPlan) -> str:
+    return _METHODS[plan.method]
+
+
+def move(plan: TransferPlan) -> str:
+    styles = ("a = {:.9g} km", "e = {:g}", "i = {:g} deg", "node = {:g} deg", "perigee = {:g} deg")
+    given = [style.format(x) for style, x in zip(styles, astuple(plan.target), strict=True) if x is not None]
+    return f"About {BODIES[plan.central_body].title}, to {', '.join(given)}"
+
+
+def facts(flight: Flight) -> list[tuple[str, str]]:
+    orbit = "a = {final_semi_major_axis_km:.1f} km, e = {final_eccentricity:.5f}, i = {final_inclination_deg:.4f} deg"
+    return [("Method", _METHODS[flight.summary["method"]]), ("Final orbit", orbit.format_map(flight.summary))]
+
+
+def transfer_result(mission: TransferMission, plan: TransferPlan) -> Result:
+    a_km, e, inclination_deg, *_ = orbit = starting_orbit(mission)
+    others: dict[str, Any] = {}
+    with contextlib.suppress(InputError, InfeasibleError):  # the estimates are for circles about the Earth
+        others = _estimates(estimate_transfer(mission, orbit))
+    shown = dict(others)
+    if plan.method == "alfano-thorne":
+        circles = (plan.vehicle, a_km, plan.target.semi_major_axis_km or 0.0, plan.central_body)
+        limits = {"spiral": estimates.spiral(*circles)._asdict(), "dash": estimates.dash(*circles)._asdict()}
+        others, shown = others | limits, limits | {key: others[key] for key in others.keys() & {"hydrazine"}}
+    data = {
+        "name": mission.scenario.name,
+        "status": "planned",
+        "law": "optimal",
+        "method": plan.method,
+        "caution": " ".join(_cautions(mission, plan, a_km)),
+        "epoch_utc": mission.start.epoch_utc,
+        "arrival_utc": mission.start._epoch.iso(plan.duration_s),
+        **wording.plan_figures(plan),
+        "final_semi_major_axis_km": plan.final_semi_major_axis_km,
+        "final_inclination_deg": plan.final_inclination_deg,
+        **others,
+    }
+    columns = {method(plan): wording.plan_figures(plan), **{_TITLES[key]: shown[key] for key in shown}}
+    mean = " (means over a revolution)" * (mission.scenario.environment.forces == "full")
+    start = f"From a = {a_km:.1f} km, e = {e:.5f}, i = {inclination_deg:.4f} deg{mean}"
+    heading = f"{printable(mission.scenario.name)}\n{start}\n{move(plan)}"
+    return Result(data, f"{heading}\n\n{table(wording.plan_rows(columns))}\n\n{data['caution']}".rstrip())
+
+
+def _cautions(mission: TransferMission, plan: TransferPlan, first_km: float) -> Iterator[str]:
+    """What the flight will pay for, and the plan's figures leave out."""
+    settings = mission.settings
+    least_kg = settings.min_on_s * plan.vehicle.mass_flow_kg_s
+    if 0.0 < plan.propellant_kg < least_kg:
+        yield f"The burn is shorter than thruster.min_on_s, so the flight will use at least {least_kg:.4g} kg."
+    rate_deg_s = math.degrees(math.sqrt(mission.body.mu_km3_s2 / min(first_km, plan.final_semi_major_axis_km) ** 3))
+    agility = (settings.max_slew_deg_s or math.inf) / rate_deg_s
+    if agility < AGILE and plan.revolutions > AVERAGED_REVOLUTIONS:
+        yield (
+            f"The slew limit is only {agility:.1f} times the orbital rate, and a plan this long may leave it out. "
+            "The flight can cost far more: simulate it."
+        )
+
+
+def estimate_result(mission: TransferMission) -> Result | None:
+    if not mission.is_only_estimated:
+        return None
+    transfer = estimate_transfer(mission, starting_orbit(mission))
+    shown = _estimates(transfer)
+    caution = "It takes under five revolutions, so the true cost may be far higher." * transfer.is_too_short_to_trust
+    data = {
+        "name": mission.scenario.name,
+        "status": "estimated",
+        "method": "edelbaum" if transfer.chosen is transfer.edelbaum else "fixed-radius",
+        "caution": caution,
+        **transfer.chosen._asdict(),
+        "final_eccentricity": None,
+        **shown,
+    }
+    rows = wording.plan_rows({_TITLES[key]: figures for key, figures in shown.items()})
+    radii = f"from a radius of {transfer.radius_km:.0f} km to {transfer.final_radius_km:.0f} km"
+    move = f"{radii}, turning the plane by {abs(transfer.plane_change_deg):.4g} deg"
+    closing = f"These are closed-form estimates, with no eclipses or perturbations. {caution}".rstrip()
+    return Result(data, f"{printable(mission.scenario.name)}: {move}\n\n{table(rows)}\n\n{closing}")
+
+
+def _estimates(transfer: Estimates) -> dict[str, Any]:
+    found = {"edelbaum": transfer.edelbaum, "fixed_radius": transfer.fixed_radius, "hydrazine": transfer.chemical}
+    return {key: estimate._asdict() for key, estimate in found.items() if estimate}

@@ -1,1 +1,0 @@
-"""Rendezvous scenarios, from the file to the report. docs/rendezvous.md is their manual."""

@@ -1,0 +1,125 @@
+"""A bad clock."""
+
+import math
+
+import pytest
+
+from guidance import EventKind, Guidance, Mode, Reason, ThrusterReport, ThrusterState, Vehicle
+from tests.support.flights import NOISE, events, fault, fly
+from tests.support.host import Host
+
+DAY_S = 86400.0
+LIMITS = {"thruster": {"min_on_s": 900, "min_off_s": 900}, "spacecraft": {"max_slew_deg_s": 0.1}}
+
+
+class BadClock(Host):
+    """Navigation may take its stamps from the same clock, or be absent."""
+
+    def __init__(self, stamps="true", reports=True, **options):
+        super().__init__(**options)
+        self.read, step = lambda time_s: time_s, self.guidance.step
+
+        def through_the_clock(time_s, navigation):
+            stamp_s, last = self.read(time_s), self.command
+            if stamp_s != time_s:
+                navigation = {"true": navigation, "shared": navigation._replace(time_s=stamp_s), "none": None}[stamps]
+            impulse_n_s = self.plan.vehicle.thrust_n * last.duration_s * last.thrust if last else 0.0
+            report = ThrusterReport(ThrusterState.FIRING if impulse_n_s else ThrusterState.OFF, impulse_n_s)
+            return step(stamp_s, navigation, report if reports else None)
+
+        self.guidance.step = through_the_clock
+
+    def cycles_reading(self, read, count):
+        self.read = read
+        commands = self.cycles(count)
+        self.read = lambda time_s: time_s
+        return commands
+
+    def assert_arrives(self):
+        assert self.finish()[-1].mode is Mode.ARRIVED
+        assert self.longitude_deg == pytest.approx(1, abs=0.002)
+
+
+@pytest.mark.parametrize("reports", [True, False])
+@pytest.mark.parametrize("stamps", ["true", "shared", "none"])
+def test_a_stuck_clock_stops_thrust_within_three_cycles(stamps, reports):
+    host = BadClock(stamps, reports)
+    stuck_s = host.cycles(100) and host.time_s - host.command.duration_s
+    commands = host.cycles_reading(lambda _: stuck_s, 100)
+    assert not any(command.thrust for command in commands[2:])
+    assert host.event_details(EventKind.TIME_REJECTED) == [host.guidance.telemetry().reason] == [Reason.CLOCK_STUCK]
+    host.cycles(2)
+    assert host.guidance.telemetry().mass_kg == pytest.approx(host.state[6], abs=0.02)  # one cycle's flow is 0.014 kg
+    host.assert_arrives()
+
+
+def test_a_stuck_clock_does_not_burn_the_reserve():
+    host = BadClock(vehicle=Vehicle(1000, 2.24, 1000, dry_mass_kg=990))
+    host.cycles(100)
+    host.cycles_reading(lambda _: 6000.0, 2000)
+    assert host.state[6] > 998
+
+
+def test_a_clock_that_crawls_is_stuck():
+    host = BadClock()
+    host.cycles(100)
+    since_s = host.time_s
+    commands = host.cycles_reading(lambda time_s: since_s + 0.01 * (time_s - since_s), 200)
+    assert sum(command.duration_s for command in commands if command.thrust) <= 240
+
+
+def test_a_clock_that_goes_on_from_where_it_stopped_is_not_believed():
+    host = BadClock("shared")
+    host.cycles(100)
+    stuck_s = host.time_s
+    host.cycles_reading(lambda _: stuck_s, 30)
+    lost_s = host.time_s - stuck_s
+    assert not any(command.thrust for command in host.cycles_reading(lambda time_s: time_s - lost_s, 100))
+
+
+@pytest.mark.parametrize("stamps", ["true", "shared", "none"])
+@pytest.mark.parametrize("offset_s", [200, DAY_S, 30 * DAY_S, -3000, math.inf])
+@pytest.mark.parametrize("after_cycles", [1, 300, 600])
+def test_one_wild_stamp_costs_under_two_per_cent(stamps, offset_s, after_cycles):
+    host = BadClock(stamps)
+    host.cycles(after_cycles)
+    host.cycles_reading(lambda time_s: time_s + offset_s, 1)
+    assert host.event_details(EventKind.TIME_REJECTED) == [Reason.CLOCK_JUMPED]
+    host.assert_arrives()
+    assert host.time_s <= 1.02 * host.plan.duration_s
+
+
+def test_a_false_step_that_nothing_contradicted_is_undone():
+    host = BadClock("none")
+    host.cycles(100)
+    host.cycles_reading(lambda time_s: time_s + 30 * DAY_S, 3)
+    assert host.guidance.telemetry().time_s > 30 * DAY_S
+    host.assert_arrives()
+    assert Guidance.restore(host.guidance.snapshot()).telemetry().time_s == host.time_s
+
+
+def test_a_clock_that_is_too_coarse_for_the_cycle_still_serves():
+    host = BadClock("shared", step_s=0.2)
+    assert all(command.thrust for command in host.cycles_reading(math.floor, 100))
+
+
+@pytest.mark.parametrize("is_blind", [False, True])
+@pytest.mark.parametrize("down_s", [1000, 86164, 10 * DAY_S])
+def test_a_long_reboot_is_accepted(down_s, is_blind):
+    faults = [fault("reboot", 5000, down_s), *[fault("navigation-dropout", 5000, down_s + 600)] * is_blind]
+    flight = fly(2.24, 1, faults=faults, errors=NOISE)
+    assert (flight.has_arrived, len(events(flight, "time-rejected"))) == (True, int(is_blind))
+
+
+@pytest.mark.parametrize("at_s", [50_000, 205_000])
+def test_a_wild_stamp_does_not_cost_a_restart(at_s):
+    clean, flight = (fly(errors=NOISE, faults=faults, **LIMITS) for faults in ([], [fault("clock-jump", at_s)]))
+    assert (flight.has_arrived, flight.summary["ignitions"]) == (True, clean.summary["ignitions"])
+    assert flight.summary["duration_s"] <= 1.001 * clean.summary["duration_s"]
+
+
+@pytest.mark.parametrize(("kind", "status"), [("clock-stuck", "clock-stuck"), ("clock-jump", "clock-jumped")])
+def test_a_clock_fault_that_never_ends_is_named(kind, status):
+    flight = fly(guidance={"step_s": 3600}, faults=[fault(kind, 10000, 8.64e7 + 1e6)])
+    assert (flight.summary["status"], flight.thrust[-1, 2]) == (status, 0)
+    assert flight.summary["propellant_kg"] < 0.5
