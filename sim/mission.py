@@ -72,6 +72,10 @@ class Mission(ABC, Generic[P]):
     def judge(self, plan: P, world: World, last: Floats) -> Miss:
         """`last` is the last row of the true trajectory."""
 
+    def cautions(self, plan: P) -> list[str]:
+        """What the user should know before trusting the plan's figures."""
+        return list(plan.cautions)
+
     def comparison(self) -> Self | None:
         """Another way to the same target, for the report."""
         return None

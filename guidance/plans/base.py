@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self, TypeVar, cast
 
@@ -49,6 +50,11 @@ class AnyPlan(ABC):
     def delta_v_m_s(self) -> float:
         return self.vehicle.exhaust_speed_m_s * math.log1p(self.propellant_kg / self.final_mass_kg)
 
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """In plain sentences: where the plan answers an easier question than was asked, or pays for a limit."""
+        return tuple(self._cautions())
+
     def to_bytes(self) -> bytes:
         settings = {name: 0.0 if value is None else value for name, value in vars(self.settings).items()}
         counts = {"maneuver": self._KIND, "has_sky": self.sky is not None, "window_count": len(self.no_thrust_s)}
@@ -73,6 +79,11 @@ class AnyPlan(ABC):
         if not isinstance(plan, cls):
             raise FormatError(f"this is a plan of another kind: read it with {kind.__name__}.from_bytes")
         return plan
+
+    def _cautions(self) -> Iterator[str]:
+        least_kg = self.settings.min_on_s * self.vehicle.mass_flow_kg_s
+        if 0.0 < self.propellant_kg < 0.999 * least_kg:
+            yield f"The burn is shorter than thruster.min_on_s, so the flight will use at least {least_kg:.4g} kg."
 
     @abstractmethod
     def _own_fields(self) -> Fields: ...

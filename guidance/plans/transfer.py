@@ -1,6 +1,7 @@
 """A planned transfer, and the orbit that it goes to."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import astuple, dataclass, field
 from typing import Literal, Self, get_args
 
@@ -12,6 +13,7 @@ from guidance.core.astro.equinoctial import Orbit, inverse_axis, orbit_from
 from guidance.core.codes import Kind
 from guidance.core.executive.startup import start_up
 from guidance.core.maneuvers.transfer.memory import COLUMNS, SEGMENTS, TransferMemory
+from guidance.core.maneuvers.transfer.resolve import AVERAGED_REVOLUTIONS
 from guidance.core.navigation.fixes import noise_unit_km
 from guidance.core.records import allocate
 from guidance.errors import require_between
@@ -26,6 +28,7 @@ Method = Literal["alfano-thorne", "vaz-prado-suboptimal", "vaz-prado-optimal"]
 METHODS: tuple[Method, ...] = get_args(Method)
 
 MAX_ECCENTRICITY, MAX_INCLINATION_DEG = 0.95, 175.0
+AGILE = 10.0  # a slew limit of so many times the orbital rate costs under 2 %
 TOLERANCES = {"earth": Tolerances(0.02, 1e-3, 10.0), "sun": Tolerances(0.002, 1e-4, 1000.0)}
 # A transfer of less delta-v than this is held more tightly in proportion, down to a share of the usual.
 LARGE_TRANSFER_M_S, TIGHTEST_SHARE = 200.0, 0.05
@@ -76,6 +79,18 @@ class TransferPlan(AnyPlan):
     final_eccentricity: float = 0.0
     final_inclination_deg: float = 0.0
     _steering: PlannedSteering = field(default=PlannedSteering(), repr=False)
+
+    def _cautions(self) -> Iterator[str]:
+        yield from super()._cautions()
+        first_km = 1.0 / inverse_axis(starting_orbit(self.start, self.axes, self.central_body))
+        lowest_km = min(first_km, self.final_semi_major_axis_km)
+        rate_deg_s = math.degrees(math.sqrt(BODIES[self.central_body].mu_km3_s2 / lowest_km**3))
+        agility = (self.settings.max_slew_deg_s or math.inf) / rate_deg_s
+        if agility < AGILE and self.revolutions > AVERAGED_REVOLUTIONS:
+            yield (
+                f"The slew limit is only {agility:.1f} times the orbital rate, and a plan this long may leave it out. "
+                "The flight can cost far more: simulate it."
+            )
 
     def _own_fields(self) -> Fields:
         return (vars(self._steering) | self.start._asdict()) | {

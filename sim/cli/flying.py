@@ -91,7 +91,7 @@ def flight_result(flight: Flight, out: Path | None, more_rows: Sequence[tuple[st
     heading = f"{printable(flight.mission.scenario.name)}\n{wording.verdict(flight)}"
     return Result(
         flight.summary,
-        f"{heading}\n\n{table(rows)}\n\n{where}",
+        f"{heading}\n\n{table(rows)}{wording.cautions(flight.summary)}\n\n{where}",
         flight.has_arrived,
     )
 

@@ -32,6 +32,8 @@ def run_plan(scenario: str, out: Path | None, products: Path | None) -> Result:
         require_replaceable(out, PLAN.tag)
     plan = mission.plan()
     data, text, _ = kind.plan_result(mission, plan)
+    data["cautions"] = mission.cautions(plan)
+    text += wording.cautions(data)
     if out:
         write_file(out, plan.to_bytes(), PLAN.tag)
         text += f"\n\nThe plan is in {out}"

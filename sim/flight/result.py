@@ -88,6 +88,7 @@ class Flight:
             "planned_duration_s": self.plan.duration_s,
             "planned_ignitions": self.plan.ignitions,
             "planned_propellant_kg": self.plan.propellant_kg,
+            "cautions": self.mission.cautions(self.plan),
         }
 
     @property

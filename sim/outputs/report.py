@@ -31,6 +31,7 @@ def flight_report(
         title=flight.mission.scenario.name,
         is_good=flight.has_arrived,
         verdict=wording.verdict(flight),
+        cautions=flight.summary["cautions"],
         move=move,
         mission=flight.mission,
         runs=[(method, wording.checks(run), [*facts, *wording.facts(run)]) for method, run, facts in runs],

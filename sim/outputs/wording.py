@@ -65,6 +65,10 @@ def plan_rows(columns: dict[str, dict[str, float] | None]) -> list[list[str]]:
     return [["", *columns], *rows]
 
 
+def cautions(summary: dict[str, Any]) -> str:
+    return "".join(f"\n\nCaution: {caution}" for caution in summary["cautions"])
+
+
 def verdict(flight: Flight) -> str:
     summary = flight.summary
     cost = f"{span(summary['duration_s'])} on {summary['propellant_kg']:.4g} kg of propellant"

@@ -99,4 +99,5 @@ def _summary(mission: Mission, plan: RendezvousPlan, legs: list[Leg], status: st
         "ignitions": len(burns(legs)),
         "burns_s": [list(burn) for burn in burns(legs)],
         "flybys": flybys,
+        "cautions": [],
     }

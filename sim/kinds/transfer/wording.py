@@ -1,14 +1,11 @@
 """A transfer in words."""
 
 import contextlib
-import math
-from collections.abc import Iterator
 from dataclasses import astuple
 from typing import Any
 
 from guidance import InfeasibleError, TransferPlan, estimates
 from guidance.bodies import BODIES
-from guidance.core.maneuvers.transfer.resolve import AVERAGED_REVOLUTIONS
 from guidance.planning.station_change.hydrazine import HYDRAZINE_ISP_S
 from sim.errors import InputError
 from sim.flight.result import Flight
@@ -18,7 +15,6 @@ from sim.outputs import wording
 from sim.outputs.terminal import Result, table
 from sim.text import printable
 
-AGILE = 10.0  # a slew limit of so many times the orbital rate costs under 2 %
 _METHODS = {
     "alfano-thorne": "Alfano-Thorne",
     "vaz-prado-suboptimal": "Vaz-Prado, sub-optimal",
@@ -63,7 +59,7 @@ def transfer_result(mission: TransferMission, plan: TransferPlan) -> Result:
         "status": "planned",
         "law": "optimal",
         "method": plan.method,
-        "caution": " ".join(_cautions(mission, plan, a_km)),
+        "caution": " ".join(mission.cautions(plan)),
         "epoch_utc": mission.start.epoch_utc,
         "arrival_utc": mission.start._epoch.iso(plan.duration_s),
         **wording.plan_figures(plan),
@@ -75,22 +71,7 @@ def transfer_result(mission: TransferMission, plan: TransferPlan) -> Result:
     mean = " (means over a revolution)" * (mission.scenario.environment.forces == "full")
     start = f"From a = {a_km:.1f} km, e = {e:.5f}, i = {inclination_deg:.4f} deg{mean}"
     heading = f"{printable(mission.scenario.name)}\n{start}\n{move(plan)}"
-    return Result(data, f"{heading}\n\n{table(wording.plan_rows(columns))}\n\n{data['caution']}".rstrip())
-
-
-def _cautions(mission: TransferMission, plan: TransferPlan, first_km: float) -> Iterator[str]:
-    """What the flight will pay for, and the plan's figures leave out."""
-    settings = mission.settings
-    least_kg = settings.min_on_s * plan.vehicle.mass_flow_kg_s
-    if 0.0 < plan.propellant_kg < least_kg:
-        yield f"The burn is shorter than thruster.min_on_s, so the flight will use at least {least_kg:.4g} kg."
-    rate_deg_s = math.degrees(math.sqrt(mission.body.mu_km3_s2 / min(first_km, plan.final_semi_major_axis_km) ** 3))
-    agility = (settings.max_slew_deg_s or math.inf) / rate_deg_s
-    if agility < AGILE and plan.revolutions > AVERAGED_REVOLUTIONS:
-        yield (
-            f"The slew limit is only {agility:.1f} times the orbital rate, and a plan this long may leave it out. "
-            "The flight can cost far more: simulate it."
-        )
+    return Result(data, f"{heading}\n\n{table(wording.plan_rows(columns))}")
 
 
 def estimate_result(mission: TransferMission) -> Result | None:
@@ -104,6 +85,7 @@ def estimate_result(mission: TransferMission) -> Result | None:
         "status": "estimated",
         "method": "edelbaum" if transfer.chosen is transfer.edelbaum else "fixed-radius",
         "caution": caution,
+        "cautions": [caution] if caution else [],
         **transfer.chosen._asdict(),
         "final_eccentricity": None,
         **shown,
