@@ -1,21 +1,28 @@
 """Run numbered jobs here, in local processes or on a dask cluster, and give their results in order."""
 
 import contextlib
+import importlib.metadata
 import itertools
 import multiprocessing
 import os
 import signal
+import sys
 import threading
+import time
 from collections import deque
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
 from typing import Any, NamedTuple, TypeVar
 
-from sim.errors import InputError
+from sim.errors import InputError, excerpt
+from sim.text import printable
 
 T = TypeVar("T")
 
 CONNECT_TIMEOUT_S = 10
+FIRST_WORKER_TIMEOUT_S = 5.0
+REPLACEMENT_TIMEOUT_S = 60.0  # when every worker has been lost
+LOOK_PERIOD_S = 2.0
 BATCHES_AHEAD = 4  # of each worker: enough to keep it busy, and few enough to keep memory flat
 
 
@@ -90,7 +97,31 @@ def _follow_parent() -> None:
     threading.Thread(target=wait, daemon=True).start()
 
 
+def installed_version() -> str | None:
+    """None in a checkout that is only on the path."""
+    try:
+        return importlib.metadata.version("restation")
+    except importlib.metadata.PackageNotFoundError:
+        return None
+
+
+def _inspector() -> Callable[[], tuple[str | None, str | None]]:
+    """A nested function travels as code, so it runs even where this module is missing."""
+
+    def inspect() -> tuple[str | None, str | None]:
+        """What keeps Restation from being imported, and its version."""
+        try:
+            from sim.studies import workers
+        except Exception as error:
+            return f"{type(error).__name__}: {error}", None
+        return None, getattr(workers, "installed_version", lambda: None)()
+
+    return inspect
+
+
 class _Cluster:
+    """dask waits for ever for a worker that can do the work, so the machines are inspected first, and as they join."""
+
     def __init__(self, address: str) -> None:
         try:
             import distributed
@@ -105,20 +136,73 @@ class _Cluster:
             raise InputError(
                 f"--scheduler {address}: cannot connect ({error}). Check that `dask scheduler` runs there"
             ) from None
-        self.size = max(sum(self._client.nthreads().values()), 2)
+        self._address, self._version, self._inspected = address, installed_version(), set[str]()
+        try:
+            with self._explained():
+                self._require_restation("the scheduler", *self._client.run_on_scheduler(_inspector()))
+                self.size = max(self._await_threads(FIRST_WORKER_TIMEOUT_S), 2)
+        except BaseException:
+            self.close()
+            raise
 
     def submit(self, job: Callable[[int], Any], numbers: range) -> Any:
-        return self._client.submit(_run_batch, job, numbers, pure=False)
+        with self._explained():
+            return self._client.submit(_run_batch, job, numbers, pure=False)
 
     def result(self, future: Any) -> list[Any] | None:
-        try:
-            return list(future.result())
-        except self._distributed.KilledWorker:
-            return None
-        except (OSError, ImportError, CancelledError) as error:
-            raise InputError(
-                f"the cluster failed ({error!r}). Check that every worker has this version of Restation"
-            ) from None
+        with self._explained():
+            while True:  # even a finished result may be lost with its worker, and be waited for again
+                try:
+                    return list(future.result(timeout=LOOK_PERIOD_S))
+                except self._distributed.KilledWorker:
+                    return None
+                except TimeoutError:
+                    if future.status == "error" and isinstance(future.exception(), TimeoutError):
+                        raise  # the job's own
+                if not self._threads():
+                    print(f"The cluster has lost every worker. Waiting {REPLACEMENT_TIMEOUT_S:g} s.", file=sys.stderr)
+                    self._await_threads(REPLACEMENT_TIMEOUT_S)
 
     def close(self) -> None:
         self._client.close()
+
+    def _await_threads(self, timeout_s: float) -> int:
+        give_up_s = time.monotonic() + timeout_s
+        while not (threads := self._threads()):
+            if time.monotonic() > give_up_s:
+                raise InputError(
+                    f"--scheduler {self._address}: it has no workers. Start some with `dask worker {self._address}`"
+                )
+            time.sleep(0.1)
+        return threads
+
+    def _threads(self) -> int:
+        threads: dict[str, int] = self._client.nthreads()
+        if joined := sorted(threads.keys() - self._inspected):
+            # One that has died since is left out of the answers, and is the scheduler's to deal with.
+            for worker, found in self._client.run(_inspector(), workers=joined, on_error="ignore").items():
+                self._require_restation(f"the worker at {worker}", *found)
+            self._inspected.update(joined)
+        return sum(threads.values())
+
+    def _require_restation(self, machine: str, obstacle: str | None, version: str | None) -> None:
+        if obstacle:
+            problem = f"cannot import Restation ({excerpt(obstacle, 120)})"
+        elif version and self._version and version != self._version:
+            problem = f"has Restation {printable(version)}, and this machine {self._version}"
+        else:
+            return
+        raise InputError(
+            f"--scheduler {self._address}: {machine} {problem}. "
+            "Install the same version on the scheduler and every worker, and start them again"
+        )
+
+    @contextlib.contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, ImportError, RuntimeError, CancelledError) as error:
+            raise InputError(
+                f"--scheduler {self._address}: the cluster failed ({excerpt(error, 200)}). Check that it is still up, "
+                "and that every machine has the same versions of Python, dask and Restation"
+            ) from None
