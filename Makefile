@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test lint bench bench-rendezvous verify validate
+.PHONY: demo test lint bench bench-rendezvous verify validate yamcs
 
 demo: .venv/installed
 	$(BIN)/restation simulate weak-thruster --out runs/demo
@@ -20,8 +20,12 @@ lint: .venv/installed-dev
 verify: .venv/installed
 	$(BIN)/python -m tests.campaigns
 
-# Against Orekit. It needs Java.
-validate: .venv/installed-validate
+# Fly an example into Yamcs, which stays up until Ctrl-C. It needs Java.
+yamcs: .venv/installed-yamcs
+	$(BIN)/restation-hil yamcs bench-faults
+
+# Against Orekit and Yamcs. It needs Java.
+validate: .venv/installed-validate .venv/installed-yamcs
 	$(BIN)/python -m tests.validation
 
 bench: .venv/installed-bench .venv/installed-validate

@@ -26,6 +26,9 @@ def run(
     realtime: Annotated[bool, typer.Option("--realtime", help="Pace by the wall clock, not in lock-step.")] = False,
     speed: Annotated[float | None, typer.Option(help="With --realtime: simulated seconds a second.")] = None,
     plan: Annotated[Path | None, typer.Option(metavar="PLAN_FILE", help="Fly this stored plan.")] = None,
+    telemetry: Annotated[
+        str | None, typer.Option(metavar="[HOST:]PORT", help="Serve CCSDS packets over TCP. Default host: 127.0.0.1.")
+    ] = None,
     out: Out = None,
     json: Json = False,
 ) -> None:
@@ -33,7 +36,7 @@ def run(
     with reporting(json) as show:
         from hil.cli.running import Options, run_bench
 
-        show(run_bench(scenario, Options(port, guidance_port, realtime, speed, plan, out)))
+        show(run_bench(scenario, Options(port, guidance_port, realtime, speed, plan, out), telemetry))
 
 
 @app.command()
@@ -76,23 +79,59 @@ def onboard(
 def check(
     port: Controller = None,
     fire: Annotated[bool, typer.Option("--fire", help="Allow the checks that fire the thruster on --port.")] = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Fail on the advisory requirements too.")] = False,
+    max_wait: Annotated[
+        float, typer.Option(metavar="SECONDS", help="Skip a check that would wait longer than this in real time.")
+    ] = 3600.0,
     baud: Baud = DEFAULT_BAUD,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the wire log here.")] = None,
     json: Json = False,
 ) -> None:
     """Test a controller against the protocol. Exits 1 if any requirement fails."""
     with reporting(json) as show:
-        from hil.cli.checking import run_check
+        from hil.cli.checking import Options, run_check
 
-        show(run_check(port, fire, baud))
+        show(run_check(Options(port, fire, strict, max_wait, baud, out), json))
 
 
 @app.command()
-def decode(log: Annotated[Path, typer.Argument(metavar="LOG", help="A run's wire.log.")], json: Json = False) -> None:
+def decode(
+    log: Annotated[Path, typer.Argument(metavar="LOG", help="The wire.log of `run` or `check`.")], json: Json = False
+) -> None:
     """Print a wire log, a frame a line."""
     with reporting(json) as show:
         from hil.cli.checking import run_decode
 
         show(run_decode(log))
+
+
+@app.command()
+def dictionary(
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write it here. Default: print it.")] = None,
+    json: Json = False,
+) -> None:
+    """Write the XTCE of the telemetry stream and the thruster link."""
+    with reporting(json) as show:
+        from hil.cli.mission_control import run_dictionary
+
+        show(run_dictionary(out))
+
+
+@app.command()
+def yamcs(
+    scenario: Scenario,
+    speed: Annotated[
+        float | None, typer.Option(min=0.01, max=1e6, help="Simulated seconds a second. Default: lock-step.")
+    ] = None,
+    http_port: Annotated[int, typer.Option(min=0, max=65535, help="Of Yamcs's pages, on 127.0.0.1.")] = 8090,
+    out: Out = None,
+    json: Json = False,
+) -> None:
+    """Start Yamcs, fly a scenario into it on the emulator, and keep it up until Ctrl-C."""
+    with reporting(json) as show:
+        from hil.cli.mission_control import run_yamcs
+
+        show(run_yamcs(scenario, speed, http_port, out))
 
 
 def main() -> None:

@@ -1,46 +1,84 @@
 """`restation-hil check` and `restation-hil decode`."""
 
 import contextlib
+import sys
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from hil.conformance.probe import Probe
+from hil.cli.live_view import warn
+from hil.conformance.probe import Leave, Probe
 from hil.conformance.requirements import REQUIREMENTS
-from hil.conformance.suite import Verdict, check_controller
+from hil.conformance.suite import Finding, Verdict, check_controller
 from hil.controller.designs import design_with_every_limit
 from hil.harness.processes import StoppedError, device_on_pty, raise_if, stop_signals
 from hil.link.client import Client
-from hil.link.ports import SerialPort
-from hil.link.wire_log import decode
+from hil.link.ports import LinkError, SerialPort
+from hil.link.wire_log import TappedPort, decode, wire_log_in
 from hil.protocol import messages as m
 from hil.protocol.packets import THRUSTER_APID
-from sim.cli.console import Result, progress
+from sim.cli.console import Result
+from sim.errors import InputError
+from sim.outputs.flight_files import WIRE_LOG
+from sim.outputs.folder import OutputFolder
 from sim.text import printable
 
+TOTALS: dict[str, Finding] = {"passed": "pass", "failed": "fail", "warnings": "warning", "skipped": "skipped"}
+INDENT = 13 * " "
 
-def run_check(url: str | None, may_fire: bool, baud: int) -> Result:
+
+class Options(NamedTuple):
+    port: str | None
+    fire: bool
+    strict: bool
+    max_wait_s: float
+    baud: int
+    out: Path | None
+
+
+def run_check(options: Options, as_json: bool) -> Result:
+    if not options.max_wait_s >= 10.0:
+        raise InputError("--max-wait is a number of seconds, 10 or more")
     verdicts: list[Verdict] = []
-    with contextlib.ExitStack() as stack, contextlib.suppress(StoppedError):
-        stop = stack.enter_context(stop_signals())
-        port = stack.enter_context(
-            contextlib.closing(SerialPort(url or stack.enter_context(device_on_pty("emulate")), baud))
-        )
-        client, update = Client(port, THRUSTER_APID, baud), stack.enter_context(progress("Checking"))
-        if not url:
-            client.ask(design_with_every_limit(), m.Done)
-        for verdict in check_controller(Probe(client, lambda: raise_if(stop)), may_fire or not url):
-            verdicts.append(verdict)
-            update(len(verdicts) / len(REQUIREMENTS))
+    out, unreached = options.out, None
+    with OutputFolder(out, (WIRE_LOG,)).staging() if out else contextlib.nullcontext() as stage:
+        try:
+            for verdict in _verdicts(options, stage):
+                verdicts.append(verdict)
+                print(_worded(verdict), file=sys.stderr if as_json else sys.stdout, flush=True)
+        except LinkError as error:  # the wire log is wanted most of all then
+            unreached = error
+    where = f"Wire log: {(out / WIRE_LOG).resolve()}" if out else "Add --out DIR for the wire log."
+    if unreached:
+        raise LinkError(f"{unreached}. {where}")
     counts = Counter(verdict.verdict for verdict in verdicts)
-    totals = {"passed": counts["pass"], "failed": counts["fail"], "skipped": counts["skipped"]}
-    lines = [
-        f"{v.id:4}{v.verdict.upper():9}{v.requirement}" + (f"\n{'':13}{v.detail}" if v.detail else "") for v in verdicts
-    ]
+    totals = {name: counts[finding] for name, finding in TOTALS.items()}
     is_complete = len(verdicts) == len(REQUIREMENTS)
     closing = ", ".join(f"{count} {name}" for name, count in totals.items()) + ("" if is_complete else "; interrupted")
     data = totals | {"complete": is_complete, "requirements": [verdict._asdict() for verdict in verdicts]}
-    return Result(data, "\n".join([*lines, "", closing]), is_complete and not counts["fail"])
+    return Result(data, f"\n{closing}\n{where}", is_complete and not counts["fail"])
+
+
+def _verdicts(options: Options, stage: Path | None) -> Iterator[Verdict]:
+    with contextlib.ExitStack() as stack, contextlib.suppress(StoppedError):
+        enter = stack.enter_context
+        stop, log = enter(stop_signals()), enter(wire_log_in(stage))
+        port = enter(contextlib.closing(SerialPort(options.port or enter(device_on_pty("emulate")), options.baud)))
+        client = Client(TappedPort(port, "thruster", log), THRUSTER_APID, options.baud, warn)
+        client.between_tries = lambda: raise_if(stop)
+        if not options.port:
+            client.ask(design_with_every_limit(), m.Done)
+        leave = Leave(options.fire or not options.port, options.max_wait_s)
+        probe = Probe(client, leave, client.between_tries, lambda line: print(INDENT + line, file=sys.stderr))
+        for verdict in enter(contextlib.closing(check_controller(probe, is_strict=options.strict))):
+            yield verdict
+            raise_if(stop)
+
+
+def _worded(verdict: Verdict) -> str:
+    detail = f"\n{INDENT}{verdict.detail}" if verdict.detail else ""
+    return f"{verdict.id:4}{verdict.verdict.upper():9}{verdict.requirement}{detail}"
 
 
 def run_decode(log: Path) -> Result:

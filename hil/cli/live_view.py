@@ -15,6 +15,10 @@ from sim.flight.result import slug
 from sim.outputs.wording import span
 
 
+def warn(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr, flush=True)
+
+
 @contextlib.contextmanager
 def live_view() -> Iterator[Watcher]:
     if not sys.stderr.isatty():

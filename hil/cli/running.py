@@ -8,47 +8,59 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from guidance.plans import AnyPlan
-from hil.cli.live_view import live_view
+from hil.cli.live_view import live_view, warn
 from hil.controller.emulator import MAX_SPEED
 from hil.harness.bench import Bench, Outcome
 from hil.harness.clocks import Clock, LockStep, RealTime
 from hil.harness.processes import StoppedError, device_on_pty, stop_signals
 from hil.link.ports import LinkError, SerialPort
-from hil.link.wire_log import WireLog
+from hil.link.wire_log import wire_log_in
+from hil.telemetry.server import PacketServer, parse_address
 from sim.cli.console import Result
 from sim.cli.flying import flight_result, mission_and_plan, write_results
 from sim.errors import InputError
 from sim.mission import Mission
-from sim.outputs.flight_files import FLIGHT_FILES, GUIDANCE_LOG, WIRE_LOG
+from sim.outputs.flight_files import FLIGHT_FILES, GUIDANCE_LOG
 from sim.outputs.folder import OutputFolder
 from sim.scenario.loading import read_source
 
 
 class Options(NamedTuple):
-    port: str | None
-    guidance_port: str | None
-    realtime: bool
-    speed: float | None
-    plan: Path | None
-    out: Path | None
+    port: str | None = None
+    guidance_port: str | None = None
+    realtime: bool = False
+    speed: float | None = None
+    plan: Path | None = None
+    out: Path | None = None
 
 
-def run_bench(scenario: str, options: Options) -> Result:
+def run_bench(scenario: str, options: Options, telemetry: str | None) -> Result:
+    with contextlib.ExitStack() as stack:
+        server = None
+        if telemetry is not None:  # first, so that a client can connect while the plan is made
+            server = stack.enter_context(contextlib.closing(PacketServer(*parse_address(telemetry))))
+            print(f"Serving telemetry on {server.host}, port {server.port}", file=sys.stderr, flush=True)
+        mission, plan = prepared(scenario, options)
+        # Signals are held while the results are saved, so a second Ctrl-C loses nothing.
+        return fly_and_report(mission, plan, options, server, stack.enter_context(stop_signals()))
+
+
+def prepared(scenario: str, options: Options) -> tuple[Mission, AnyPlan]:
     if options.speed is not None and not (options.realtime and 0.01 <= options.speed <= MAX_SPEED):
         raise InputError(f"--speed goes with --realtime, and is a factor from 0.01 to {MAX_SPEED:g}")
-    mission, plan = mission_and_plan(read_source(scenario), options.plan)
-    with contextlib.ExitStack() as stack:
-        stop = stack.enter_context(stop_signals())  # held while the results are saved, so a second Ctrl-C loses nothing
-        stage = stack.enter_context(OutputFolder(options.out, FLIGHT_FILES).staging()) if options.out else None
+    return mission_and_plan(read_source(scenario), options.plan)
+
+
+def fly_and_report(
+    mission: Mission, plan: AnyPlan, options: Options, server: PacketServer | None, stop: threading.Event
+) -> Result:
+    with OutputFolder(options.out, FLIGHT_FILES).staging() if options.out else contextlib.nullcontext() as stage:
         try:
-            outcome = _fly(mission, plan, options, stage, stop)
+            outcome = _fly(mission, plan, options, stage, server, stop)
         except StoppedError:
             return Result({"status": "interrupted"}, "Stopped before the flight began.", False)
         if not outcome.is_safe:
-            print(
-                "warning: the controller did not acknowledge the stop. Its watchdog must end the thrust",
-                file=sys.stderr,
-            )
+            warn("the controller did not acknowledge the stop. Its watchdog must end the thrust")
         if stage:
             write_results(stage, mission, outcome.flight, compares=not (stop.is_set() or outcome.error))
     if isinstance(outcome.error, LinkError):
@@ -58,7 +70,14 @@ def run_bench(scenario: str, options: Options) -> Result:
     return flight_result(outcome.flight, options.out, _link_rows(outcome.flight.summary))
 
 
-def _fly(mission: Mission, plan: AnyPlan, options: Options, stage: Path | None, stop: threading.Event) -> Outcome:
+def _fly(
+    mission: Mission,
+    plan: AnyPlan,
+    options: Options,
+    stage: Path | None,
+    server: PacketServer | None,
+    stop: threading.Event,
+) -> Outcome:
     with contextlib.ExitStack() as stack:
         enter, baud = stack.enter_context, mission.scenario.link.baud
         thruster_port = enter(contextlib.closing(SerialPort(options.port or enter(device_on_pty("emulate")), baud)))
@@ -68,12 +87,11 @@ def _fly(mission: Mission, plan: AnyPlan, options: Options, stage: Path | None, 
             is_transfer = mission.scenario.maneuver.type == "transfer"
             guidance_url = enter(device_on_pty("onboard", "--state", str(state_file), *["--transfer"] * is_transfer))
         guidance_port = enter(contextlib.closing(SerialPort(guidance_url, baud))) if guidance_url else None
-        # A line at a time, so that even SIGKILL leaves the wire's last bytes in the staging folder.
-        wire_log = WireLog(enter((stage / WIRE_LOG).open("w", 1, "ascii"))) if stage else None
+        wire_log = enter(wire_log_in(stage))
         write_log = enter((stage / GUIDANCE_LOG).open("wb")).write if stage else None
         clock: Clock = RealTime(options.speed or 1.0) if options.realtime else LockStep(mission.settings.step_s)
-        return Bench(mission, clock, stop, wire_log).fly(
-            plan, thruster_port, guidance_port, write_log, enter(live_view())
+        return Bench(mission, clock, stop, wire_log, warn).fly(
+            plan, thruster_port, guidance_port, write_log, enter(live_view()), server.send if server else None
         )
 
 
@@ -82,6 +100,8 @@ def _link_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
     if "deadlines" in summary:
         jitter = f"{1e3 * summary['jitter_rms_s']:.2f} ms rms, {1e3 * summary['jitter_max_s']:.2f} ms at worst"
         rows += [("Missed deadlines", f"{summary['missed_deadlines']} of {summary['deadlines']}"), ("Jitter", jitter)]
+    if restarts := summary.get("clock_restarts"):
+        rows.append(("Lock-step", f"resumed after {restarts} long outages"))
     for name in ("thruster", "guidance"):
         if link := summary.get(f"{name}_link"):
             latency = f"latency {1e3 * link['latency_mean_s']:.2f} ms ({1e3 * link['latency_max_s']:.1f} ms at worst)"

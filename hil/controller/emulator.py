@@ -11,11 +11,8 @@ from hil.protocol.messages import Fault, Refusal, State, ThrustMode
 from hil.protocol.packets import THRUSTER_APID
 from hil.protocol.responder import Responder
 
-SILENCE_S = 3.0  # of wall time, after which a lock-step host is taken for dead
 MAX_SPEED = 1e6
-WATCHDOG_RANGE_S = (0.1, 1e7)
 UNIT_TOLERANCE = 1e-6
-COUNTS = 1 << 16
 _INJECTABLE = (Fault.FLAME_OUT, Fault.FAILED_IGNITION, Fault.OVERCURRENT, Fault.RESET)
 _CONTROLS = (m.SetMode, m.SetThrust, m.SetDirection, m.SetWatchdog, m.ClearFault)
 
@@ -35,7 +32,7 @@ class Emulator:
     def exchange(self, data: bytes, wall_s: float) -> bytes:
         self._keep_time(wall_s)
         heard = self.responder.heard
-        replies = self.responder.receive(data)
+        replies = self.responder.receive(data, wall_s)
         if self.responder.heard > heard:
             self._heard_wall_s = wall_s
         events, self._events = self._events, []
@@ -43,7 +40,7 @@ class Emulator:
 
     def _keep_time(self, wall_s: float) -> None:
         elapsed_s, self._wall_s = wall_s - self._wall_s, wall_s
-        if self._speed == 0.0 and wall_s - self._heard_wall_s > SILENCE_S:
+        if self._speed == 0.0 and wall_s - self._heard_wall_s > m.LOCK_STEP_SILENCE_S:
             # In lock-step the host's silence stops the clock too, so let it run on to the watchdog.
             self._speed = 1.0
             self.unit.fed_s = -math.inf
@@ -77,7 +74,7 @@ class Emulator:
                 is_unit = abs(math.hypot(radial, transverse, normal) - 1.0) <= UNIT_TOLERANCE
                 is_in_range = is_unit and abs(normal) <= math.sin(math.radians(design.max_elevation_deg)) + 1e-12
             case m.SetWatchdog(timeout_s):
-                is_in_range = WATCHDOG_RANGE_S[0] <= timeout_s <= WATCHDOG_RANGE_S[1]
+                is_in_range = m.WATCHDOG_RANGE_S[0] <= timeout_s <= m.WATCHDOG_RANGE_S[1]
             case m.SetClock(speed):
                 is_in_range = 0.0 <= speed <= MAX_SPEED
             case m.Advance(until_s):
@@ -148,7 +145,7 @@ class Emulator:
     def _housekeeping(self) -> m.Housekeeping:
         unit, design = self.unit, self.unit.design
         counts = (self._faults, self._boots, self._executed, self.responder.refused)
-        faults, boots, executed, refused = (count % COUNTS for count in counts)
+        faults, boots, executed, refused = (count % m.COUNTS for count in counts)
         radial, transverse, normal = unit.gimbal.direction
         return m.Housekeeping(
             time_s=unit.time_s,

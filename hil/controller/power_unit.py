@@ -3,9 +3,8 @@
 import math
 
 from hil.controller.gimbal import Gimbal
-from hil.protocol.messages import Design, Fault, State, ThrustMode
+from hil.protocol.messages import BOOT_WATCHDOG_S, Design, Fault, State, ThrustMode
 
-DEFAULT_WATCHDOG_S = 10.0
 STARTING = (State.HEATING, State.FLOWING, State.IGNITING, State.RETRY_WAIT)
 LIT = (State.RAMPING, State.FIRING)
 LATCHED = (State.LOCKED_OUT, State.TRIPPED)
@@ -17,7 +16,7 @@ class PowerUnit:
         self.state, self.mode = State.OFF, ThrustMode.OFF
         self.gimbal = Gimbal(design.max_slew_deg_s)
         self.thrust_n, self.wanted_thrust_n, self.impulse_n_s = 0.0, design.thrust_n, 0.0
-        self.watchdog_s, self.fed_s = DEFAULT_WATCHDOG_S, time_s
+        self.watchdog_s, self.fed_s = BOOT_WATCHDOG_S, time_s
         self.raised: list[Fault] = []
         self._phase_end_s = math.inf
         self._lit_s = self._stopped_s = -math.inf
@@ -41,6 +40,7 @@ class PowerUnit:
         self.command(ThrustMode.SAFE)
         self.time_s = self.fed_s = time_s
         self._lit_s = self._stopped_s = self._fails_until_s = -math.inf
+        self._fails_next = False
 
     def clear(self) -> None:
         if self.state in LATCHED:

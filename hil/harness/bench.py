@@ -14,14 +14,18 @@ from guidance.settings import RANGES
 from hil.controller.designs import design_for
 from hil.harness.clocks import Clock
 from hil.harness.computer import AttendedComputer, RemoteComputer
+from hil.harness.downlink import Downlink
 from hil.harness.processes import StoppedError, raise_if
 from hil.harness.thruster import INJECTED, SerialThruster
-from hil.link.client import BITS_PER_BYTE, Client, RefusedError
+from hil.link.client import PATIENCE_S, Client, RefusedError
 from hil.link.noise import NoisyPort
 from hil.link.ports import LinkError, Port
 from hil.link.wire_log import TappedPort, WireLog
 from hil.protocol import messages as m
+from hil.protocol.diagnosis import unknown_version
+from hil.protocol.framing import BITS_PER_BYTE
 from hil.protocol.packets import GUIDANCE_APID, THRUSTER_APID
+from hil.telemetry.stream import Stream
 from sim.errors import InputError
 from sim.flight.loop import Loop, started
 from sim.flight.ports import ComputerPort
@@ -44,8 +48,15 @@ class Outcome:
 
 
 class Bench:
-    def __init__(self, mission: Mission, clock: Clock, stop: threading.Event, wire_log: WireLog | None) -> None:
-        self._mission, self._clock, self._stop, self._wire_log = mission, clock, stop, wire_log
+    def __init__(
+        self,
+        mission: Mission,
+        clock: Clock,
+        stop: threading.Event,
+        wire_log: WireLog | None,
+        warn: Callable[[str], None] = lambda _: None,
+    ) -> None:
+        self._mission, self._clock, self._stop, self._wire_log, self._warn = mission, clock, stop, wire_log, warn
         self._taps: dict[str, tuple[TappedPort, Client]] = {}
 
     def fly(
@@ -55,9 +66,11 @@ class Bench:
         guidance_port: Port | None,
         write_log: Callable[[bytes], object] | None,
         watch: Watcher,
+        send_packet: Callable[[bytes], None] | None = None,
     ) -> Outcome:
         """Raises only before the first cycle. However the flight ends, the thruster is commanded off."""
-        client = self._connect(thruster_port, "thruster", THRUSTER_APID)
+        client = self._connect(thruster_port, "thruster", THRUSTER_APID, self._warn)
+        client.between_tries = lambda: raise_if(self._stop)
         description = self._greet(client)
         settings = self._settings(description)
         computer: ComputerPort
@@ -74,6 +87,8 @@ class Bench:
         if description.has_bench:  # last, because compiling may have taken longer than a lock-step host may be silent
             client.ask(m.SetClock(self._clock.speed), m.Done)
         thruster.listen()
+        if self._clock.speed:  # a slow clock stretches the watchdog
+            client.patience_s = PATIENCE_S * max(1.0, 1.0 / self._clock.speed)
 
         start_s = due_s = time.monotonic()
 
@@ -85,10 +100,15 @@ class Bench:
                 watch(computer.telemetry(), thruster.housekeeping, client)
 
         thruster.between_exchanges = between_exchanges
+        if send_packet:
+            client.notices.clear()  # of the time before this flight
+            thruster.downlink = Downlink(Stream(mission.start.epoch_utc, send_packet), computer, client)
         stopped_by, error = None, None
         try:
             with attendance:
                 loop.run()
+            if thruster.downlink:
+                thruster.downlink.report_guidance()
         except StoppedError:
             stopped_by = "interrupted"
         except Exception as caught:
@@ -96,21 +116,27 @@ class Bench:
         finally:
             is_safe = _make_safe(client)
         flight = loop.result(stopped_by, thruster.events)
+        if thruster.downlink and is_safe:
+            with contextlib.suppress(LinkError):  # or the last word would be that it is firing
+                thruster.listen()
+                thruster.downlink.report_thruster(flight.summary["duration_s"], thruster.housekeeping)
         flight.summary.update(self._figures(flight.summary["duration_s"], time.monotonic() - start_s))
         return Outcome(flight, error, is_safe)
 
-    def _connect(self, port: Port, name: str, apid: int) -> Client:
+    def _connect(self, port: Port, name: str, apid: int, warn: Callable[[str], None] = lambda _: None) -> Client:
         scenario = self._mission.scenario
         # The log shows what the far end was sent and what the host heard: after the noise, both ways.
         rate, seed = scenario.link.byte_error_rate, scenario.errors.seed
         tap = TappedPort(NoisyPort(port, rate, seed, on_read=True) if rate else port, name, self._wire_log)
-        client = Client(NoisyPort(tap, rate, seed + 1, on_read=False) if rate else tap, apid, scenario.link.baud)
+        client = Client(NoisyPort(tap, rate, seed + 1, on_read=False) if rate else tap, apid, scenario.link.baud, warn)
         self._taps[name] = tap, client
         return client
 
     def _greet(self, client: Client) -> m.Description:
         mission, scenario, port = self._mission, self._mission.scenario, client.port.name
         description = client.ask(m.Hello(), m.Description)
+        if description.version != m.VERSION:  # before any command, which might mean something else to it
+            raise InputError(f"{port}: {unknown_version(description.version)}")
         client.ask(m.SetMode(m.ThrustMode.SAFE), m.Done)
         if description.has_bench:
             with contextlib.suppress(RefusedError):  # it was started as one particular thruster
@@ -132,7 +158,7 @@ class Bench:
     def _settings(self, description: m.Description) -> Settings:
         """The cut-off is timed for full thrust, so a burn must outlast the ramp."""
         settings = self._mission.settings
-        slew_deg_s = min(settings.max_slew_deg_s or math.inf, description.max_slew_deg_s)
+        slew_deg_s = min(description.max_slew_deg_s, settings.max_slew_deg_s or math.inf)  # this order keeps a NaN
         try:
             return dataclasses.replace(
                 settings,
@@ -166,6 +192,7 @@ class Bench:
 
 
 def _make_safe(client: Client) -> bool:
+    client.between_tries, client.patience_s = lambda: None, PATIENCE_S  # no signal cuts this short
     try:
         client.ask(m.SetMode(m.ThrustMode.SAFE), m.Done)
     except LinkError:

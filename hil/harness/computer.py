@@ -5,23 +5,20 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator
-from typing import TypeVar
 
 from guidance import Command, Event, Guidance, Navigation, Settings, Telemetry, ThrusterReport
 from guidance.core.codes import Order
 from guidance.formats import calls
 from guidance.plans import AnyPlan
 from hil.harness.processes import StoppedError
-from hil.link.client import Client, NoReplyError
+from hil.link.client import Client
 from hil.link.ports import LinkError
 from hil.protocol import messages as m
 from hil.protocol.guidance_data import load_request, unpack_events, unpack_telemetry
 from sim.flight.loop import started
 from sim.flight.ports import LocalComputer
 
-R = TypeVar("R", bound=m.Reply)
-
-RESTART_PATIENCE_S = 60.0
+RESTART_PATIENCE_S = 60.0  # long enough for the other process to be started again
 SLOW_CYCLE_S = 0.25  # of wall time
 
 
@@ -69,8 +66,10 @@ class RemoteComputer:
         write_log: Callable[[bytes], object] | None,
         while_waiting: Callable[[], None],
     ) -> None:
-        self._client, self._write_log, self._while_waiting = client, write_log, while_waiting
-        client.ask(m.Hello(), m.Done)
+        self._ask, self._write_log = client.ask, write_log
+        client.between_tries = while_waiting
+        self._ask(m.Hello(), m.Done)
+        client.patience_s = RESTART_PATIENCE_S
         self._ask(load_request(plan, settings), m.Done)
         if write_log:
             write_log(started(plan, settings).snapshot())
@@ -93,14 +92,3 @@ class RemoteComputer:
 
     def telemetry(self) -> Telemetry:
         return unpack_telemetry(self._ask(m.GetTelemetry(), m.TelemetryReport).telemetry)
-
-    def _ask(self, request: m.Request, expected: type[R]) -> R:
-        """Keeps trying for long enough that the other process can be restarted."""
-        self._client.requester.begin(request.code, request.pack())
-        give_up_s = time.monotonic() + RESTART_PATIENCE_S
-        while True:
-            try:
-                return self._client.expect(request, self._client.repeat(self._while_waiting), expected)
-            except NoReplyError:
-                if time.monotonic() > give_up_s:
-                    raise

@@ -7,6 +7,7 @@ from typing import Any
 from guidance import ThrusterReport, ThrusterState
 from hil.controller.power_unit import LATCHED
 from hil.harness.clocks import Clock
+from hil.harness.downlink import Downlink
 from hil.link.client import Client, RefusedError
 from hil.protocol import messages as m
 from hil.protocol.messages import Fault, State, ThrustMode
@@ -44,14 +45,17 @@ class SerialThruster:
         self._is_cut_off = bool(self._link_losses.active(0.0))
         self._impulse_n_s, self._clear_at_s, self._clear_wait_s = 0.0, math.inf, CLEAR_AFTER_S
         self.between_exchanges: Callable[[], None] = lambda: None
+        self.downlink: Downlink | None = None
         self.listen()
         self.events: list[dict[str, Any]] = []
-        self._configured_boot = -1
+        self._configured_for = (-1, -1)
 
     def listen(self) -> None:
-        self.housekeeping = self._client.ask(m.GetHousekeeping(), m.Housekeeping)
+        self.housekeeping = self._look()
 
     def run(self, start_s: float, end_s: float, thrust: bool, direction: Triple) -> Iterator[Burn]:
+        if self.downlink:
+            self.downlink.report_guidance()
         now_s = start_s
         while now_s < end_s:
             self.between_exchanges()
@@ -83,6 +87,9 @@ class SerialThruster:
             return ThrusterReport(ThrusterState.FIRING, impulse_n_s)
         return ThrusterReport(ThrusterState.STARTING if mode is ThrustMode.FIRE else ThrusterState.OFF, impulse_n_s)
 
+    def _look(self) -> m.Housekeeping:
+        return self._clock.on_flight_time(self._client.ask(m.GetHousekeeping(), m.Housekeeping))
+
     def _point(self, direction: Triple) -> None:
         try:
             self._client.ask(m.SetDirection(*direction), m.Done)
@@ -99,14 +106,14 @@ class SerialThruster:
         if now_s >= self._injections.next_start_s():
             for fault in self._injections.begun(now_s):
                 self._client.ask(m.Inject(INJECTED[fault.kind], fault.duration_s), m.Done)
-                self._take_note(now_s, self._client.ask(m.GetHousekeeping(), m.Housekeeping))
+                self._take_note(now_s, self._look())
 
     def _command(self, now_s: float, thrust: bool) -> None:
         ask, housekeeping = self._client.ask, self.housekeeping
-        if housekeeping.boots != self._configured_boot:
+        if (housekeeping.boots, self._clock.restarts) != self._configured_for:
             ask(m.SetWatchdog(self._clock.watchdog_s), m.Done)
             ask(m.SetThrust(self._thrust_n), m.Done)
-            self._configured_boot = housekeeping.boots
+            self._configured_for = housekeeping.boots, self._clock.restarts
         if now_s >= self._clear_at_s:
             ask(m.ClearFault(), m.Done)
             self._clear_at_s, self._clear_wait_s = math.inf, 2.0 * self._clear_wait_s
@@ -114,13 +121,15 @@ class SerialThruster:
         try:
             if housekeeping.mode is not mode:
                 ask(m.SetMode(mode), m.Done)
-                self._take_note(now_s, ask(m.GetHousekeeping(), m.Housekeeping))
+                self._take_note(now_s, self._look())
         except RefusedError as error:
             if error.reason is not m.Refusal.WRONG_STATE:  # it has just tripped, as the next report will say
                 raise
 
     def _take_note(self, now_s: float, housekeeping: m.Housekeeping) -> None:
         before, self.housekeeping = self.housekeeping, housekeeping
+        if self.downlink:
+            self.downlink.report_thruster(now_s, housekeeping)
         if housekeeping.faults != before.faults or housekeeping.boots != before.boots:
             fault = Fault.RESET if housekeeping.boots != before.boots else housekeeping.last_fault
             self.events.append({"t_s": now_s, "event": "controller-fault", "detail": slug(fault)})

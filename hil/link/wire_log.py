@@ -1,5 +1,6 @@
 """The wire log: every chunk of bytes as it crossed the port, one a line, and reading it back."""
 
+import contextlib
 import time
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ from hil.protocol.messages import Refusal, Request, read_message
 from hil.protocol.packets import unpack
 from hil.protocol.requester import read_telemetry
 from sim.errors import InputError, excerpt
+from sim.outputs.flight_files import WIRE_LOG
 from sim.text import read_text
 
 HEADING = "# restation wire log 1"
@@ -27,6 +29,15 @@ class WireLog:
 
     def add(self, link: str, direction: str, data: bytes) -> None:
         self._file.write(f"{time.monotonic() - self._start_s:.6f} {link} {direction} {data.hex()}\n")
+
+
+@contextlib.contextmanager
+def wire_log_in(folder: Path | None) -> Iterator[WireLog | None]:
+    if folder is None:
+        yield None
+        return
+    with (folder / WIRE_LOG).open("w", 1, "ascii") as file:  # a line at a time, so that even SIGKILL loses none
+        yield WireLog(file)
 
 
 class TappedPort:

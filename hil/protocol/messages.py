@@ -6,6 +6,10 @@ from enum import IntEnum
 from typing import ClassVar, dataclass_transform
 
 VERSION = 1
+BOOT_WATCHDOG_S = 10.0
+WATCHDOG_RANGE_S = (0.1, 1e7)
+LOCK_STEP_SILENCE_S = 3.0  # of wall time, after which a lock-step host is taken for dead
+COUNTS = 1 << 16  # at which housekeeping's counters wrap
 
 
 class Refusal(IntEnum):
@@ -61,6 +65,11 @@ class Message:
         values = [getattr(self, field.name) for field in fields(self)]  # type: ignore[arg-type]
         tail = values.pop() if self.layout.endswith("*") else b""
         return struct.pack(self.layout.rstrip("*"), *values) + tail
+
+    @classmethod
+    def size_bytes(cls) -> int:
+        """Without any tail."""
+        return struct.calcsize(cls.layout.rstrip("*"))
 
     @classmethod
     def unpack(cls, data: bytes) -> "Message | Refusal":

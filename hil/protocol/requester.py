@@ -1,4 +1,4 @@
-"""The side that commands: one request at a time, sent again until it is answered or the tries run out."""
+"""The side that commands: one request at a time, sent again until it is answered."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,8 +6,6 @@ from typing import NamedTuple
 from hil.protocol.framing import Deframer, frame
 from hil.protocol.messages import Damaged, Message, Notice, Refusal, Reply, read_message
 from hil.protocol.packets import REQUEST_ID_BYTES, SEQUENCE_COUNTS, Packet, unpack
-
-MAX_TRIES = 16
 
 
 class Heard(NamedTuple):
@@ -20,18 +18,18 @@ class Heard(NamedTuple):
 class Requester:
     def __init__(self, apid: int) -> None:
         self._apid, self._deframer = apid, Deframer()
-        self._sequence, self._request = -1, b""
+        self._sequence, self.request = -1, b""
         self.retries = self.damaged_frames = 0
 
     def begin(self, code: tuple[int, int], data: bytes) -> None:
         self._sequence = (self._sequence + 1) % SEQUENCE_COUNTS
-        self._request = Packet(True, self._apid, self._sequence, *code, data).pack()
+        self.request = Packet(True, self._apid, self._sequence, *code, data).pack()
 
     def tries(self) -> Iterator[bytes]:
         """The frame to send, the same each time."""
-        for attempt in range(MAX_TRIES):
-            self.retries += attempt > 0
-            yield frame(self._request)
+        while True:
+            yield frame(self.request)
+            self.retries += 1
 
     def receive(self, data: bytes) -> Heard:
         reply, notices, saw_damage = None, [], False
@@ -45,7 +43,7 @@ class Requester:
                 self.damaged_frames += 1
             elif isinstance(message, Notice):
                 notices.append(message)
-            elif isinstance(message, Reply) and packet and packet.data.startswith(self._request[:REQUEST_ID_BYTES]):
+            elif isinstance(message, Reply) and packet and packet.data.startswith(self.request[:REQUEST_ID_BYTES]):
                 reply = message
         return Heard(reply, notices, saw_damage)
 

@@ -18,9 +18,9 @@ class Responder:
         """The latest requests, oldest first, and the frames that answered them."""
         self.heard = self.refused = 0
 
-    def receive(self, data: bytes) -> bytes:
+    def receive(self, data: bytes, wall_s: float = 0.0) -> bytes:
         """The bytes to send back."""
-        return b"".join(self._answer(raw) for raw in self._deframer.feed(data))
+        return b"".join(self._answer(raw) for raw in self._deframer.feed(data, wall_s))
 
     def framed(self, message: Message, request: bytes = b"") -> bytes:
         self._sequence = (self._sequence + 1) % SEQUENCE_COUNTS

@@ -1,6 +1,5 @@
 """The harness, over a line in memory."""
 
-import dataclasses
 import io
 import time
 
@@ -9,16 +8,15 @@ import pytest
 
 from guidance import Guidance
 from hil.controller.designs import design_for
-from hil.controller.emulator import Emulator
 from hil.harness.clocks import RealTime
 from hil.onboard import FlightComputer
-from hil.protocol import messages as m
 from sim.errors import InputError
 from sim.flight.sensors import Navigator
 from sim.scenario.schema import Thruster
 from tests.support.flights import NOISE, burns, events, fault, mission
+from tests.support.line import Line
 from tests.support.transfers import transfer_mission
-from tests.support.wire import Loopback, emulator, fly_on_bench
+from tests.support.wire import Board, Loopback, emulator, fly_on_bench
 
 
 def short(model="hall", **changes):
@@ -91,7 +89,10 @@ def test_a_date_is_kept_over_the_link_with_eclipses_and_a_slow_gimbal(model, tmp
 
 
 def test_byte_errors_change_nothing():
-    clean, noisy = (fly_on_bench(short(delta_deg=0.02, link={"byte_error_rate": rate})).flight for rate in (0, 3e-3))
+    with Line(emulator(), 115200) as line:
+        clean, noisy = (
+            fly_on_bench(short(delta_deg=0.02, link={"byte_error_rate": rate}), line).flight for rate in (0, 3e-3)
+        )
     assert noisy.summary["thruster_link"]["retries"] > 20
     assert np.array_equal(clean.thrust, noisy.thrust)
 
@@ -103,16 +104,6 @@ def test_an_exception_stops_the_thruster_and_keeps_the_flight(monkeypatch):
     assert isinstance(outcome.error, ZeroDivisionError)
     assert (outcome.is_safe, device.unit.thrust_n, outcome.flight.summary["status"]) == (True, 0, "error")
     assert outcome.flight.summary["duration_s"] >= 5000
-
-
-class Board(Emulator):
-    """Like real hardware: it has no bench service, and its clock is the wall's."""
-
-    def _description(self):
-        return dataclasses.replace(super()._description(), has_bench=False)
-
-    def execute(self, request):
-        return m.Rejected(m.Refusal.UNKNOWN_COMMAND) if request.code[0] == 129 else super().execute(request)
 
 
 def board():

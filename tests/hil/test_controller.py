@@ -1,17 +1,12 @@
-import dataclasses
-
 import pytest
 
-from hil.conformance.probe import Probe
-from hil.conformance.suite import check_controller
 from hil.controller.designs import design_for
 from hil.controller.emulator import Emulator
 from hil.controller.power_unit import PowerUnit
-from hil.protocol import framing, responder
 from hil.protocol import messages as m
 from hil.protocol.messages import Fault, State, ThrustMode
 from sim.scenario.schema import Controller, Thruster
-from tests.support.wire import client_of, emulator
+from tests.support.wire import client_of
 
 
 def lit_unit(model, **settings):
@@ -61,73 +56,3 @@ def test_silence_stops_thrust_on_any_clock(speed):
     assert device.unit.state is State.FIRING
     device.exchange(b"noise does not count", 11)
     assert (device.unit.state, device.unit.thrust_n) == (State.OFF, 0)
-
-
-def failures(device, may_fire=True):
-    return {v.id for v in check_controller(Probe(client_of(device)), may_fire) if v.verdict == "fail"}
-
-
-@pytest.mark.parametrize("model", ["arcjet", "pps-1350"])
-def test_the_emulator_conforms(model):
-    assert not failures(Emulator(design_for(Thruster(model=model))))
-
-
-def test_nothing_fires_unless_allowed():
-    said = []
-    assert not failures(emulator(say=said.append), may_fire=False)
-    assert not said
-
-
-class AnyChecksum(bytes):
-    def __eq__(self, _):
-        return True
-
-
-def changing(method, change):
-    """A way to break a method: `change` gets its result."""
-    return lambda self, *arguments: change(method(self, *arguments), *arguments)
-
-
-def housekeeping_with(**values):
-    return changing(Emulator._housekeeping, lambda seen: dataclasses.replace(seen, **values))
-
-
-def description_with(**values):
-    return changing(Emulator._description, lambda found: dataclasses.replace(found, **values))
-
-
-def accepting(kind):
-    return changing(Emulator._refusal, lambda refusal, request: None if isinstance(request, kind) else refusal)
-
-
-@pytest.mark.parametrize(
-    ("target", "name", "broken", "caught_by"),
-    [
-        (Emulator, "_description", description_with(version=9), "C1"),
-        (Emulator, "_housekeeping", housekeeping_with(current_a=2), "C2"),
-        (framing, "_check", changing(framing._check, AnyChecksum), "C3"),
-        (framing.Deframer, "feed", changing(framing.Deframer.feed, lambda got, _: got[:1]), "C4"),
-        (responder, "Rejected", type("Rejected", (), {"__new__": lambda *_: m.Done()}), "C5"),
-        (
-            responder.Responder,
-            "receive",
-            lambda s, d, f=responder.Responder.receive: s.answered.clear() or f(s, d),
-            "C6",
-        ),
-        (Emulator, "_refusal", accepting(m.SetThrust), "C7"),
-        (Emulator, "_description", description_with(max_elevation_deg=10), "C8"),
-        (Emulator, "_description", description_with(max_slew_deg_s=0.2), "C9"),
-        (Emulator, "_housekeeping", housekeeping_with(voltage_v=0), "C10"),
-        (Emulator, "_housekeeping", housekeeping_with(impulse_n_s=0), "C11"),
-        (PowerUnit, "command", lambda s, mode, f=PowerUnit.command: f(s, ThrustMode(mode % 2)), "C12"),
-        (Emulator, "_description", description_with(min_on_s=600), "C13"),
-        (Emulator, "_description", description_with(min_off_s=900), "C14"),
-        (PowerUnit, "_watchdog_end_s", lambda _: float("inf"), "C15"),
-        (Emulator, "_housekeeping", housekeeping_with(last_fault=Fault.NONE), "C16"),
-        (Emulator, "_refusal", accepting(m.SetMode), "C17"),
-        (PowerUnit, "clear", lambda _: None, "C18"),
-    ],
-)
-def test_each_requirement_catches_a_broken_controller(monkeypatch, target, name, broken, caught_by):
-    monkeypatch.setattr(target, name, broken)
-    assert caught_by in failures(emulator())

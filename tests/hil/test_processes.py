@@ -164,7 +164,9 @@ def test_an_unplugged_port_ends_the_run_with_its_results(start, scenario, tmp_pa
     assert (tmp_path / "run/report.html").exists()
 
 
-def test_missing_busy_and_silent_ports(restation_hil, tmp_path):
+def test_missing_busy_and_silent_ports(restation_hil, tmp_path, monkeypatch):
+    monkeypatch.setattr("hil.link.client.PATIENCE_S", 0.0)
+
     def message(port):
         run = restation_hil("run", "ten-degrees-east", "--port", port)
         assert run.code == 2
@@ -176,15 +178,6 @@ def test_missing_busy_and_silent_ports(restation_hil, tmp_path):
         with contextlib.closing(SerialPort(pty.name, 115200)):
             assert "busy" in message(pty.name)
         assert "no reply" in message(pty.name)
-
-
-def test_check_fires_a_named_port_only_when_told(start, restation_hil):
-    controller = start("emulate", "--model", "bht-200")
-    port = port_of(controller)
-    assert restation_hil("check", "--port", port, "--json").json["skipped"] == 9
-    assert not controller.said()
-    for run in (restation_hil("check", "--port", port, "--fire", "--json"), restation_hil("check", "--json")):
-        assert (run.code, run.json["passed"]) == (0, 18)
 
 
 @pytest.mark.parametrize(

@@ -1,15 +1,13 @@
 import binascii
 import struct
 
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hil.link.client import NoReplyError
 from hil.protocol import messages as m
 from hil.protocol.framing import Deframer, frame
 from hil.protocol.packets import THRUSTER_APID, Packet, unpack
-from hil.protocol.requester import MAX_TRIES, Requester
+from hil.protocol.requester import Requester
 from tests.support.wire import client_of, emulator, request_frame, withstand_damage
 
 
@@ -74,19 +72,6 @@ def test_a_new_session_is_not_taken_for_repeats():
         client.ask(m.Hello(), m.Description)
         client.ask(m.ClearFault(), m.Done)
     assert client.ask(m.GetHousekeeping(), m.Housekeeping).executed == 2
-
-
-def test_retries_are_bounded_and_identical():
-    sent = []
-
-    class Deaf:
-        def exchange(self, data, _):
-            sent.append(data)
-            return b""
-
-    with pytest.raises(NoReplyError, match="no reply in 16 tries"):
-        client_of(Deaf()).ask(m.Ping(), m.Done)
-    assert sent == [request_frame(m.Ping())] * MAX_TRIES
 
 
 def test_the_sequence_count_wraps():

@@ -1,5 +1,6 @@
 """A serial line in memory, and damage for it."""
 
+import dataclasses
 import random
 import threading
 
@@ -31,21 +32,35 @@ class Loopback:
         pass
 
 
-def emulator(kind=Emulator, **options):
-    return kind(design_with_every_limit(), **options)
+class Board(Emulator):
+    """Like real hardware: it has no bench service, and its clock is the wall's."""
+
+    def _description(self):
+        return dataclasses.replace(super()._description(), has_bench=False)
+
+    def execute(self, request):
+        return m.Rejected(m.Refusal.UNKNOWN_COMMAND) if request.code[0] == 129 else super().execute(request)
 
 
-def client_of(device, **options):
-    return Client(Loopback(device, **options), THRUSTER_APID, 10**7, reply_timeout_s=0.001)
+def emulator(kind=Emulator, say=lambda _: None, **changes):
+    return kind(dataclasses.replace(design_with_every_limit(), **changes), say=say)
+
+
+def client_of(end, *more, **options):
+    """Of a line, or of a device with no line between."""
+    port = end if hasattr(end, "baud") else Loopback(end, **options)
+    return Client(port, THRUSTER_APID, getattr(port, "baud", 10**7), *more)
 
 
 def request_frame(request, sequence=0):
     return frame(Packet(True, THRUSTER_APID, sequence, *request.code, request.pack()).pack())
 
 
-def fly_on_bench(mission, port=None, guidance_port=None, clock=None, write_log=None):
-    bench = Bench(mission, clock or LockStep(mission.settings.step_s), threading.Event(), None)
-    return bench.fly(mission.plan(), port or Loopback(emulator()), guidance_port, write_log, lambda *_: None)
+def fly_on_bench(mission, port=None, guidance_port=None, clock=None, write_log=None, stop=None, send_packet=None):
+    bench = Bench(mission, clock or LockStep(mission.settings.step_s), stop or threading.Event(), None)
+    return bench.fly(
+        mission.plan(), port or Loopback(emulator()), guidance_port, write_log, lambda *_: None, send_packet
+    )
 
 
 def damaged(whole, draw):
