@@ -1,5 +1,11 @@
 from tests.support.suite import run
-from tests.validation import real_sky
+from tests.validation import real_sky, yamcs
 
 if __name__ == "__main__":
-    run(real_sky.month_long_coast, real_sky.files_are_read, real_sky.arrivals, real_sky.dated_arrivals)
+    run(
+        real_sky.month_long_coast,
+        real_sky.files_are_read,
+        real_sky.arrivals,
+        real_sky.dated_arrivals,
+        yamcs.flight_in_yamcs,
+    )
