@@ -67,7 +67,7 @@ def reset(probe: Probe) -> None:
 
 
 def fault_duration(probe: Probe) -> None:
-    """With no duration only the next ignition fails, and a flame-out does nothing to an unlit thruster."""
+    """Ignitions fail for Inject's duration, or once if it is 0, and a flame-out does nothing to an unlit thruster."""
     probe.needs(fire=True, bench=True)
     before = probe.look()
     probe.do(m.Inject(Fault.FLAME_OUT, 0.0))
@@ -76,6 +76,9 @@ def fault_duration(probe: Probe) -> None:
     probe.wait(_lock_out_time_s(probe), State.FIRING)
     count = probe.growth("faults", before)
     require(count == 1, f"FAILED_IGNITION with no duration failed {count} ignitions")
+    probe.do(SAFE, m.ClearFault(), m.Inject(Fault.FAILED_IGNITION, _lock_out_time_s(probe)), FIRE)
+    is_lit = any(seen.thrust_n > 0.0 for seen in probe.watch(_lock_out_time_s(probe)))
+    require(not is_lit, "it lit within the duration of FAILED_IGNITION")
 
 
 def safe_keeps_latch(probe: Probe) -> None:
@@ -120,10 +123,17 @@ def _lock_out_time_s(probe: Probe) -> float:
 def _fail_to_light(probe: Probe) -> list[State]:
     probe.needs(fire=True, bench=True)
     allowed_s = _lock_out_time_s(probe)
-    probe.do(m.Inject(Fault.FAILED_IGNITION, allowed_s), FIRE)
-    states = [seen.state for seen in probe.watch(allowed_s, State.LOCKED_OUT)]
-    probe.do(m.Inject(Fault.FAILED_IGNITION, 1e-6))  # which ends the spell, unless spells add up
-    probe.wait(allowed_s)
+    inject, states = m.Inject(Fault.FAILED_IGNITION, allowed_s), list[State]()
+    for is_renewed in (False, True):  # a controller may take each injection for one try, whatever its duration
+        probe.do(SAFE, inject, FIRE)
+        states.clear()
+        for state, _ in itertools.groupby(seen.state for seen in probe.watch(allowed_s, State.LOCKED_OUT)):
+            states.append(state)
+            if is_renewed and state is State.RETRY_WAIT:
+                probe.do(inject)
+        probe.wait(allowed_s)  # for the spell to end
+        if states[-1] is State.LOCKED_OUT:
+            break
     return states
 
 

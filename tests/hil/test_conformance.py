@@ -16,7 +16,7 @@ from hil.link.client import Client
 from hil.protocol.packets import THRUSTER_APID
 from sim.scenario.schema import Thruster
 from tests.support import broken
-from tests.support.broken import BROKEN, UNREADABLE, judge_broken, verdicts
+from tests.support.broken import BROKEN, UNREADABLE, UNUSUAL, judge_broken, verdicts
 from tests.support.line import Line
 from tests.support.wire import Board, emulator
 
@@ -64,9 +64,9 @@ def test_an_unreadable_reply_is_explained(words, mistake):
     assert ("TX and RX" in complaint) == ("TX and RX" in words)
 
 
-@pytest.mark.parametrize("name", ["A1", "A13"])
-def test_what_version_1_leaves_free_gives_only_a_warning(name):
-    with next(mistake for caught_by, _, mistake in BROKEN if caught_by == name):
+@pytest.mark.parametrize(("name", "choice"), UNUSUAL, ids=[name for name, _ in UNUSUAL])
+def test_what_version_1_leaves_free_gives_only_a_warning(name, choice):
+    with choice:
         found = not_passed(verdicts(emulator(), baud=115200, is_strict=False))
     assert (found[name], set(found.values())) == ("warning", {"warning"})
 

@@ -10,6 +10,7 @@ from hil.link.client import Client
 from hil.link.ports import LinkError, SerialPort
 from hil.protocol import messages as m
 from hil.protocol.packets import THRUSTER_APID
+from tests.support.line import Line, Paced
 from tests.support.servers import on_pty, serial_server
 from tests.support.wire import emulator
 
@@ -30,7 +31,7 @@ def test_a_flight_through_a_serial_server(restation_hil, scenario, scheme):
 
 
 def test_a_spy_on_a_device(tmp_path):
-    with on_pty(emulator()) as name, client_at(f"spy://{name}?file={tmp_path / 'spy.txt'}") as client:
+    with on_pty(Paced(Line(emulator()))) as name, client_at(f"spy://{name}?file={tmp_path / 'spy.txt'}") as client:
         assert client.ask(m.Hello(), m.Description).version == m.VERSION
         client.port._serial.formatter.output.close()
     assert " RX " in (tmp_path / "spy.txt").read_text()
@@ -38,7 +39,7 @@ def test_a_spy_on_a_device(tmp_path):
 
 @pytest.mark.parametrize("scheme", ["socket", "rfc2217"])
 def test_a_dropped_connection_is_made_again(scheme):
-    with serial_server(emulator(), scheme, hang_up_after=2) as url, client_at(url) as client:
+    with serial_server(Paced(Line(emulator())), scheme, hang_up_after=2) as url, client_at(url) as client:
         client.ask(m.ClearFault(), m.Done)
         client.ask(m.ClearFault(), m.Done)
         assert client.ask(m.GetHousekeeping(), m.Housekeeping).executed == 2

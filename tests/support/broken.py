@@ -214,6 +214,7 @@ def _silent_about(kind):
 
 
 RESET = m.Inject(Fault.RESET, 0.0)
+ONE_TRY = around(PowerUnit, "suffer", lambda suffer, unit, fault, _: suffer(unit, fault, 0.0))
 # The requirement that catches it, words of the verdict, and the mistake.
 BROKEN = [
     ("C1", "protocol version 9", describing(version=9)),
@@ -326,6 +327,7 @@ BROKEN = [
     ),
     ("A7", "accepted Inject NONE", accepting(m.Inject)),
     ("A8", "failed 3 ignitions", around(PowerUnit, "suffer", lambda suffer, unit, fault, _: suffer(unit, fault, 1e5))),
+    ("A8", "lit within the duration", ONE_TRY),
     ("A9", "SAFE ended a trip", on(m.SetMode(ThrustMode.SAFE), lambda device, _: device.unit.clear())),
     ("A10", "RESET keeps the impulse", on(RESET, _keeping("impulse_n_s"))),
     ("A10", "watchdog is not 10 s", on(RESET, _keeping("watchdog_s"))),
@@ -342,6 +344,27 @@ BROKEN = [
         "from boot its clock runs at speed 0 to 0",
         after(Emulator, "_keep_time", lambda _, d, __: setattr(d, "_speed", 0)),
     ),
+]
+
+
+def _keeping_timers(_, unit, time_s):
+    unit.command(ThrustMode.SAFE)
+    unit.time_s = unit.fed_s = time_s
+
+
+def _rebooting_wholly(device, _):
+    device._speed, device._executed, device._faults, device.responder.refused = 1.0, 0, 0, 0
+    device.unit.time_s = device.unit.fed_s = 0.0
+    device.responder.answered.clear()
+
+
+# Correct controllers that settle otherwise what version 1 leaves free, and the requirement that warns.
+UNUSUAL = [
+    ("A1", forcing(0, 0x1F, 0)),
+    ("A8", ONE_TRY),
+    ("A10", on(RESET, _rebooting_wholly)),
+    ("A12", accepting(m.Advance)),
+    ("A13", around(PowerUnit, "set_time", _keeping_timers)),
 ]
 
 
