@@ -36,7 +36,7 @@ class FlightComputer:
             self._resume(state)
 
     def exchange(self, data: bytes, wall_s: float) -> bytes:
-        answer = self._responder.receive(data)
+        answer = self._responder.receive(data, wall_s)
         if self._guidance and not self._is_saved:
             request, reply = list(self._responder.answered.items())[-1]
             exchange = seal(EXCHANGE, _REQUEST_LENGTH.pack(len(request)) + request + reply)

@@ -15,6 +15,10 @@ from sim.outputs.terminal import progress, table
 from sim.outputs.wording import span
 
 
+def warn(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr, flush=True)
+
+
 @contextlib.contextmanager
 def live_view() -> Iterator[Watcher]:
     if not sys.stderr.isatty():

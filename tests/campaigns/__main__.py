@@ -16,7 +16,7 @@ if __name__ == "__main__":
         transfers.published_transfers,
         transfers.random_transfers,
         *rendezvous.PARTS,
-        link.damaged_frames,
+        *link.PARTS,
         monte_carlo.dispersed_flights,
         monte_carlo.ten_times_the_noise,
     )
