@@ -33,6 +33,8 @@ def compiled(entry: Callable[P, R], variant: str = "") -> Callable[P, R]:
         return interpreted(entry)
     import numba
 
+    from guidance.linking import EntryCompiler
+
     if numba.config.DISABLE_JIT:
         return interpreted(entry)
     function = cast(FunctionType, entry)
@@ -45,9 +47,11 @@ def compiled(entry: Callable[P, R], variant: str = "") -> Callable[P, R]:
     renamed = FunctionType(function.__code__, function.__globals__)
     renamed.__qualname__ = f"{function.__name__}{variant}_{digest.hexdigest()[:12]}"
     try:
-        return cast(Callable[P, R], numba.njit(renamed, cache=True, nogil=True, **_OPTIONS))
+        return cast(
+            Callable[P, R], numba.njit(renamed, cache=True, nogil=True, pipeline_class=EntryCompiler, **_OPTIONS)
+        )
     except RuntimeError:  # no writable folder
-        return cast(Callable[P, R], numba.njit(renamed, nogil=True, **_OPTIONS))
+        return cast(Callable[P, R], numba.njit(renamed, nogil=True, pipeline_class=EntryCompiler, **_OPTIONS))
 
 
 def is_worth_compiling_elsewhere(dispatcher: Any) -> bool:
@@ -124,10 +128,12 @@ def _value_of(thing: Any) -> Any:
 def _register(function: FunctionType) -> None:
     from numba.extending import overload, register_jitable
 
+    from guidance.linking import CalleeCompiler
+
     if function in _registered:
         return
     _registered.add(function)
-    options = {"no_cfunc_wrapper": True, **_OPTIONS}
+    options = {"no_cfunc_wrapper": True, "pipeline_class": CalleeCompiler, **_OPTIONS}
     if by_layout := vars(function).get("by_layout"):  # made by `records.by_kind`
         by_names = {dtype.names: each for dtype, each in by_layout.items()}
         overload(function, jit_options=options, strict=False)(lambda memory, *_: by_names[memory.dtype.names])
