@@ -7,7 +7,7 @@ from typing import NamedTuple
 from guidance.belt import RADIUS_RANGE_KM, Belt
 from guidance.bodies import BODIES, BodyName
 from guidance.constants import DAY_S, EARTH_MU_KM3_S2, STANDARD_GRAVITY_M_S2
-from guidance.core.maneuvers.station_change.solver.problem import FINEST_ACCURACY, NO_DEADLINE, Problem
+from guidance.core.maneuvers.station_change.solver.problem import FINEST_ACCURACY, Problem
 from guidance.errors import InfeasibleError, require_between
 from guidance.planning.limits import checked_engine
 from guidance.planning.station_change.hydrazine import HYDRAZINE_ISP_S
@@ -103,9 +103,7 @@ def phasing(vehicle: Vehicle, radius_km: float, delta_deg: float, duration_days:
     require_between("delta_deg", delta_deg, -360.0, 360.0)
     require_between("duration_days", duration_days or 0.0, 0.0, 1e6)
     belt, allowed_s = Belt(radius_km), (duration_days or 0.0) * DAY_S
-    problem = Problem(
-        (0.0, 0.0, 0.0, -math.radians(delta_deg)), checked_engine(vehicle, belt), 0.0, NO_DEADLINE, FINEST_ACCURACY
-    )
+    problem = Problem((0.0, 0.0, 0.0, -math.radians(delta_deg)), checked_engine(vehicle, belt), 0.0, FINEST_ACCURACY)
     profile = solve_tangential(problem, allowed_s * belt.rate_rad_s)
     first_s, loiter_s, second_s = (
         leg / belt.rate_rad_s for leg in (profile.first_leg, profile.coast, profile.second_leg)

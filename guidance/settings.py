@@ -1,11 +1,17 @@
 """How a plan is to be flown."""
 
-from dataclasses import dataclass, fields
-from typing import NamedTuple
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from guidance.constants import DAY_S
+from guidance.core.memory import MAX_DIRECTIONS
 from guidance.errors import require_between
 
+PLANE_TOLERANCE_DEG = 0.01  # of a station change
 RANGES = {
     "step_s": (0.1, 3600.0),
     "resolve_period_s": (0.0, 400 * DAY_S),
@@ -17,7 +23,21 @@ RANGES = {
     "start_delay_s": (0.0, DAY_S),
     "min_on_s": (0.0, DAY_S),
     "min_off_s": (0.0, DAY_S),
+    "max_on_s": (60.0, 400 * DAY_S),
+    "max_duty": (0.01, 1.0),
+    "duty_window_s": (600.0, 400 * DAY_S),
     "max_slew_deg_s": (0.005, 1000.0),
+}
+# The limits that shape a plan, as they are when they limit nothing.
+NO_LIMITS: dict[str, Any] = {
+    "start_delay_s": 0.0,
+    "min_on_s": 0.0,
+    "min_off_s": 0.0,
+    "max_on_s": None,
+    "max_duty": None,
+    "duty_window_s": None,
+    "max_slew_deg_s": None,
+    "directions": None,
 }
 
 
@@ -30,7 +50,7 @@ class Settings:
     longitude_tolerance_deg: float | None = None
     """Left out, each tolerance suits the plan's world."""
     plane_tolerance_deg: float | None = None
-    """A transfer has this one in place of the longitude's."""
+    """Of a transfer, or of a station change that is given an inclination."""
     eccentricity_tolerance: float | None = None
     semi_major_axis_tolerance_km: float | None = None
     max_navigation_age_s: float = 21600.0
@@ -39,13 +59,58 @@ class Settings:
     """From the command to the thrust."""
     min_on_s: float = 0.0
     min_off_s: float = 0.0
+    max_on_s: float | None = None
+    max_duty: float | None = None
+    """The largest share of thrust in any span of `duty_window_s`."""
+    duty_window_s: float | None = None
     max_slew_deg_s: float | None = None
     """How fast the direction may turn in RTN."""
+    directions: Sequence[Sequence[float]] | None = None
+    """Thrust only along these. Each is radial, transverse and normal, and is kept as a unit vector."""
 
     def __post_init__(self) -> None:
         for field in fields(self):
-            if (value := getattr(self, field.name)) is not None or field.default is not None:
+            if field.name in RANGES and ((value := getattr(self, field.name)) is not None or field.default is not None):
                 require_between(field.name, value, *RANGES[field.name])
+        if (self.max_duty is None) != (self.duty_window_s is None):
+            raise ValueError("max_duty is a share of any span of duty_window_s: give both, or neither")
+        if self.min_on_s > longest_on_s(self) - 1.0:
+            raise ValueError(
+                f"min_on_s = {self.min_on_s:g} leaves no burn that max_on_s and max_duty allow: they allow "
+                f"{longest_on_s(self):g} s at most, which must be at least a second more"
+            )
+        if self.directions is not None:
+            object.__setattr__(self, "directions", _unit_vectors(self.directions))
+
+
+def _unit_vectors(directions: Sequence[Sequence[float]]) -> tuple[tuple[float, ...], ...]:
+    if not 0 < len(directions) <= MAX_DIRECTIONS:
+        raise ValueError(f"directions must list 1 to {MAX_DIRECTIONS} vectors: leave it out for thrust along any")
+    for direction in directions:
+        if np.shape(direction) != (3,) or not 0.0 < math.hypot(*direction) < math.inf:
+            raise ValueError(f"each of directions is [radial, transverse, normal], not all zero; {direction} is not")
+    lengths = [math.hypot(*direction) for direction in directions]
+    return tuple(
+        tuple(float(part if abs(length - 1.0) < 1e-15 else part / length) for part in direction)
+        for direction, length in zip(directions, lengths, strict=True)
+    )
+
+
+def longest_on_s(settings: Settings) -> float:
+    has_duty = settings.max_duty is not None and settings.max_duty < 1.0
+    budget_s = (settings.max_duty or 1.0) * (settings.duty_window_s or 0.0) if has_duty else math.inf
+    return min(settings.max_on_s or math.inf, budget_s)
+
+
+def limits_of(settings: Settings) -> dict[str, Any]:
+    """Those that are set."""
+    return {name: getattr(settings, name) for name, free in NO_LIMITS.items() if getattr(settings, name) != free}
+
+
+def without_limits(settings: Settings, *names: str) -> Settings:
+    """Without those named, or without all."""
+    lifted = {*names, "duty_window_s"} if "max_duty" in names else names or NO_LIMITS
+    return replace(settings, **{name: NO_LIMITS[name] for name in lifted})
 
 
 class Tolerances(NamedTuple):

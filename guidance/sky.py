@@ -37,8 +37,11 @@ class Arrival:
     perigee_deg: float | None = None
     """Its right ascension; None points it at the Sun, which takes a `Sky`."""
     drift_deg_day: float = 0.0
+    inclination_deg: float | None = None
+    """To the equator of date. None leaves the plane alone."""
 
     def __post_init__(self) -> None:
+        require_between("inclination_deg", self.inclination_deg or 0.0, 0.0, 180.0)
         require_between("eccentricity", self.eccentricity, 0.0, MAX_FINAL_ECCENTRICITY)
         require_between("perigee_deg", self.perigee_deg or 0.0, -360.0, 360.0)
         require_between("drift_deg_day", self.drift_deg_day, -MAX_FINAL_DRIFT_DEG_DAY, MAX_FINAL_DRIFT_DEG_DAY)

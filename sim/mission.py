@@ -37,6 +37,8 @@ class Miss(NamedTuple):
     """Of the difference from the wanted vector."""
     own_eccentricity: float
     extras: dict[str, Any]
+    inclination_deg: float | None = None
+    """Of a station change that is given one."""
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ class Law(IntEnum):
 
     OPTIMAL = 0
     TANGENTIAL = 1
+    SCHEDULED = 2
 
 
 class Mode(IntEnum):

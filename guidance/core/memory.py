@@ -6,6 +6,8 @@ from guidance.core.records import Floats
 
 EVENT_CAPACITY = 32
 MAX_WINDOWS = 32
+MAX_DIRECTIONS = 12
+REMEMBERED_BURNS = 48
 STATES = 6
 ESTIMATED = STATES + 2  # then the thrust along and across the command, over nominal
 GAIN_ALONG, GAIN_ACROSS = -2, -1
@@ -26,14 +28,23 @@ class Limits:
     start_delay_s: float
     min_on_s: float
     min_off_s: float
-    max_slew_rad_s: float  # 0: no limit
+    max_slew_rad_s: float  # these three are 0 for no limit
+    max_on_s: float
+    duty_window_s: float
+    duty_budget_s: float  # of thrust, in any such window
+    cycle_s: float  # a regular cycle of burns and rests that keeps those limits
+    cycle_on_s: float
+    is_cycled: bool  # thrust is confined to that cycle
+    cycled_from_s: float
+    direction_count: int  # 0: it can thrust along any
+    directions: Annotated[Floats, MAX_DIRECTIONS, 3]
     avoids_eclipse: bool
     window_count: int
     windows_s: Annotated[Floats, MAX_WINDOWS, 2]  # the start and end of each span in which thrust is forbidden
 
 
 class Mission:
-    """Set at start-up."""
+    """Set at start-up, but for the cycle of rests."""
 
     kind: int
     thrust_n: float
@@ -75,6 +86,7 @@ class Estimate:
     covariance: Annotated[Floats, ESTIMATED, ESTIMATED]
     true_longitude: float  # counts the whole turns, which a position cannot
     reference: Annotated[Floats, STATES]  # its equinoctial elements
+    surprise: Annotated[Floats, STATES]  # how far navigation has moved the slow elements since the last solution
     mass_kg: float
     recent_acceleration: Annotated[Floats, 3]  # in RTN, over the last cycle
 
@@ -107,11 +119,19 @@ class Solution:
     is_current: bool  # false once the flight has left it
 
 
+class History:
+    """The latest burns, oldest first: the start, the end, and the seconds of thrust between them."""
+
+    count: int
+    burns_s: Annotated[Floats, REMEMBERED_BURNS, 3]
+
+
 class Thruster:
     available: bool
     firing: bool
     lit_time_s: float  # when thrust began, or is expected to
     off_time_s: float
+    history: History
 
 
 class Output:
@@ -175,4 +195,5 @@ def is_open_loop(mission: Mission) -> bool:
 
 def is_plain(mission: Mission) -> bool:
     """Whether there are two bodies only, and thrust is never forbidden."""
-    return not (mission.environment.has_forces or mission.limits.avoids_eclipse or mission.limits.window_count > 0)
+    limits = mission.limits
+    return not (mission.environment.has_forces or limits.avoids_eclipse or limits.window_count > 0 or limits.is_cycled)

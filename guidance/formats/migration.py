@@ -1,5 +1,7 @@
 """Carry a version-1 snapshot's fields over to today's names. A field that is not named here keeps its name."""
 
+import math
+
 import numpy as np
 
 from guidance.core.astro.equinoctial import state_from
@@ -10,6 +12,7 @@ from guidance.core.memory import ESTIMATED, STATES
 from guidance.core.navigation.fixes import noise_unit_km
 from guidance.formats import version_1
 from guidance.formats.layouts import Fields
+from guidance.settings import PLANE_TOLERANCE_DEG
 
 _MOVED = {
     "mission.limits": "mission.start_delay_s mission.min_on_s mission.min_off_s mission.surroundings.max_slew_rad_s "
@@ -49,6 +52,7 @@ def from_version_1(old: Fields) -> Fields:
             new
             | _in_space(old)
             | {"mission.kind": Kind.STATION_CHANGE, "mission.noise_unit_km": old["mission.radius_km"]}
+            | {"station.tolerance_plane": math.radians(PLANE_TOLERANCE_DEG)}
         )
 
 

@@ -9,9 +9,10 @@ import numpy as np
 from guidance.constants import STANDARD_GRAVITY_M_S2
 from guidance.core.codes import Kind, Law, Reason, Submode
 from guidance.core.maneuvers.kinds import KINDS
-from guidance.core.maneuvers.station_change.solver.workspace import MAX_COAST_EDGES
-from guidance.core.memory import MAX_WINDOWS, Memory
+from guidance.core.maneuvers.station_change.memory import MAX_COAST_EDGES
+from guidance.core.memory import MAX_DIRECTIONS, MAX_WINDOWS, REMEMBERED_BURNS, Memory
 from guidance.core.records import Cell, allocate
+from guidance.core.scheduling.schedule import MAX_ARCS
 from guidance.errors import reading
 from guidance.formats import version_1
 from guidance.formats.envelope import SNAPSHOT, seal, unseal, version_of
@@ -22,6 +23,9 @@ from guidance.vehicle import Vehicle, require_same_vehicle
 # These index arrays, and machine code checks no bounds.
 _COUNTS = {
     "mission.limits.window_count": range(MAX_WINDOWS + 1),
+    "mission.limits.direction_count": range(MAX_DIRECTIONS + 1),
+    "thruster.history.count": range(REMEMBERED_BURNS + 1),
+    "course.schedule.count": range(MAX_ARCS + 1),
     "profile.coasts.count": range(0, MAX_COAST_EDGES + 1, 2),
 }
 _CODES = {

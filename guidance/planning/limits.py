@@ -1,7 +1,9 @@
 """The limits of the station-change method, and what a plan must respect."""
 
+import dataclasses
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,8 +18,12 @@ from guidance.core.memory import MAX_WINDOWS
 from guidance.errors import InfeasibleError, require_between
 from guidance.plans.base import AnyPlan, Spans
 from guidance.plans.station_change import Plan
+from guidance.settings import without_limits
 from guidance.vehicle import Vehicle
 
+P = TypeVar("P", bound=AnyPlan)
+SLIGHT_LOSS = 0.05  # of the thrusting time
+LONGEST_DATED_DAYS, MAX_DATED_REVOLUTIONS = 120.0, 2000
 DEFAULT_MIN_ALTITUDE_KM = 200.0
 MAX_ECCENTRICITY = 0.05
 MAX_SEMI_MAJOR_AXIS_OFFSET = 0.05  # of the belt's radius
@@ -26,12 +32,16 @@ MAX_ACCELERATION = 0.5  # of the local gravity
 
 
 def longest_s(belt: Belt) -> float:
-    return 0.999 * MAX_REVOLUTIONS * math.tau / belt.rate_rad_s
+    period_s = math.tau / belt.rate_rad_s
+    return max(MAX_REVOLUTIONS * period_s, min(LONGEST_DATED_DAYS * DAY_S, MAX_DATED_REVOLUTIONS * period_s))
 
 
 def checked_duration_s(duration_days: float, belt: Belt) -> float:
     require_between(
-        f"duration_days (at most {MAX_REVOLUTIONS} revolutions)", duration_days, 1e-6, longest_s(belt) / DAY_S
+        f"duration_days (at most {MAX_REVOLUTIONS} revolutions, or {LONGEST_DATED_DAYS:g} days if that is more)",
+        duration_days,
+        1e-6,
+        longest_s(belt) / DAY_S,
     )
     return duration_days * DAY_S
 
@@ -125,3 +135,19 @@ def require_affordable(plan: Plan) -> None:
             f"the path dips to an altitude of {plan.lowest_altitude_km:.1f} km, below min_altitude_km = "
             f"{plan.min_altitude_km:g}. A move east goes down first: allow it more duration_days, or go west"
         )
+
+
+def priced(plan: P, request: P, solve: Callable[[P], AnyPlan], is_dated: bool) -> P:
+    """With what the request would take without the thruster's limits, for its cautions."""
+    settings, burn_s = plan.settings, plan.propellant_kg / plan.vehicle.mass_flow_kg_s
+    stop_s = settings.start_delay_s + settings.min_off_s * (plan.ignitions > 1) + settings.min_on_s
+    may_cost = plan._is_cycled or settings.directions or plan.ignitions * stop_s > SLIGHT_LOSS * burn_s
+    if settings.max_slew_deg_s:
+        may_cost = may_cost or (not is_dated and 180.0 / settings.max_slew_deg_s > SLIGHT_LOSS * burn_s)
+    if not (may_cost and burn_s):
+        return plan
+    try:
+        free = solve(dataclasses.replace(request, settings=without_limits(settings)))
+    except InfeasibleError:
+        return plan
+    return dataclasses.replace(plan, _unlimited=(0.0 if is_dated else free.duration_s, free.propellant_kg))

@@ -10,19 +10,23 @@ from typing import Any, ClassVar, Self, TypeVar, cast
 import numpy as np
 
 from guidance.constants import DAY_S, J2000_JULIAN_DATE
+from guidance.core.astro.equinoctial import Orbit
 from guidance.core.codes import Kind
+from guidance.core.executive.startup import start_up
 from guidance.core.memory import MAX_WINDOWS, Memory, Mission
 from guidance.errors import FormatError, reading
 from guidance.formats.envelope import PLAN
 from guidance.formats.layouts import Fields
 from guidance.formats.plans import stored_plan, write_plan
-from guidance.settings import Settings, Tolerances
+from guidance.plans.duty_cycle import regular_cycle
+from guidance.settings import Settings, Tolerances, limits_of, longest_on_s
 from guidance.sky import Sky
 from guidance.vehicle import Vehicle, require_same_vehicle
 
 T = TypeVar("T")
 Spans = tuple[tuple[float, float], ...]
 
+NOTABLY_MORE, WEAK_THRUSTER = 1.1, 1.05
 _NO_SKY = Sky(julian_date_tt=J2000_JULIAN_DATE, forces=False)
 _OPTIONAL_SETTINGS = {setting.name for setting in dataclasses.fields(Settings) if setting.default is None}
 
@@ -41,6 +45,9 @@ class AnyPlan(ABC):
     propellant_kg: float = 0.0
     ignitions: int = 0
     lowest_altitude_km: float = 0.0
+    _is_cycled: bool = field(default=False, repr=False)
+    _unlimited: tuple[float, float] = field(default=(0.0, 0.0), repr=False)
+    """Its duration and propellant without the thruster's limits, or zeros if those cost little."""
 
     @property
     def final_mass_kg(self) -> float:
@@ -58,6 +65,11 @@ class AnyPlan(ABC):
     def to_bytes(self) -> bytes:
         settings = {name: 0.0 if value is None else value for name, value in vars(self.settings).items()}
         counts = {"maneuver": self._KIND, "has_sky": self.sky is not None, "window_count": len(self.no_thrust_s)}
+        settings |= {
+            "directions": self.settings.directions or (),
+            "direction_count": len(self.settings.directions or ()),
+        }
+        settings |= {"is_cycled": self._is_cycled, "unlimited": self._unlimited}
         return write_plan(
             vars(self) | vars(self.vehicle) | vars(self.sky or _NO_SKY) | settings | counts | self._own_fields()
         )
@@ -71,6 +83,7 @@ class AnyPlan(ABC):
                 raise ValueError("a number is not finite, or it has too many windows")
             fields |= {name: fields.get(name) or None for name in _OPTIONAL_SETTINGS}
             fields |= {"vehicle": built(Vehicle, fields), "settings": built(Settings, fields)}
+            fields |= {f"_{name}": fields[name] for name in ("is_cycled", "unlimited") if name in fields}
             (kind,) = (kind for kind in AnyPlan.__subclasses__() if fields["maneuver"] == kind._KIND)
             plan = kind._from_fields(fields | {"sky": built(Sky, fields) if fields["has_sky"] else None})
             if not (plan.duration_s >= 0.0 and plan.final_mass_kg > 0.0):
@@ -84,6 +97,27 @@ class AnyPlan(ABC):
         least_kg = self.settings.min_on_s * self.vehicle.mass_flow_kg_s
         if 0.0 < self.propellant_kg < 0.999 * least_kg:
             yield f"The burn is shorter than thruster.min_on_s, so the flight will use at least {least_kg:.4g} kg."
+        free_s, free_kg = self._unlimited
+        limits = ", ".join(name for name in limits_of(self.settings) if name != "duty_window_s")
+        if self.propellant_kg > NOTABLY_MORE * free_kg > 0.0:
+            yield (
+                f"The thruster's limits ({limits}) cost {self.propellant_kg / free_kg - 1.0:.0%} more propellant: "
+                f"without them the plan would take {free_kg:.4g} kg."
+            )
+        if self.duration_s > NOTABLY_MORE * free_s > 0.0:
+            yield (
+                f"The thruster's limits ({limits}) cost {self.duration_s / free_s - 1.0:.0%} more time: "
+                f"without them the plan would take {free_s / DAY_S:.4g} days."
+            )
+
+    def _needs_rests(self, settings: Settings) -> bool:
+        """Whether thrust that never chooses to stop would meet the limit on the longest burn or on the duty."""
+        return WEAK_THRUSTER * self.propellant_kg / self.vehicle.mass_flow_kg_s > longest_on_s(settings)
+
+    def _begin(self, memory: Memory, orbit: Orbit, to_go_s: float) -> None:
+        """The stored solution begins once the thruster has started up."""
+        start_up(memory, orbit, to_go_s)
+        memory.solution.time_s += self.settings.start_delay_s
 
     @abstractmethod
     def _own_fields(self) -> Fields: ...
@@ -124,6 +158,19 @@ class AnyPlan(ABC):
             settings.min_off_s,
         )
         limits.max_slew_rad_s = math.radians(settings.max_slew_deg_s or 0.0)
+        limits.direction_count = len(settings.directions or ())
+        limits.directions[: limits.direction_count] = np.reshape(settings.directions or (), (-1, 3))
+        if settings.directions != self.settings.directions and not mission.resolve_period_s:
+            raise ValueError(
+                "this plan is for other directions, and open loop cannot mend it: plan with these settings"
+            )
+        if longest_on_s(settings) < math.inf:
+            limits.max_on_s, limits.cycled_from_s = settings.max_on_s or 0.0, mission.epoch_s
+            limits.duty_window_s = settings.duty_window_s or 0.0 if settings.max_duty != 1.0 else 0.0
+            limits.duty_budget_s = (settings.max_duty or 0.0) * limits.duty_window_s
+            limits.cycle_s, limits.cycle_on_s = regular_cycle(settings, math.tau / mission.rate_rad_s)
+            is_new = longest_on_s(settings) != longest_on_s(self.settings)
+            limits.is_cycled = self._is_cycled or (is_new and self._needs_rests(settings))
         limits.window_count = len(self.no_thrust_s)
         limits.windows_s[: limits.window_count] = np.reshape(self.no_thrust_s, (-1, 2))
         if sky := self.sky:

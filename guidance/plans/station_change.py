@@ -1,25 +1,31 @@
 """A planned station change."""
 
+import functools
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
 from guidance.belt import Belt, longitude_of
+from guidance.compiler import compiled
 from guidance.constants import DAY_S, EARTH_RADIUS_KM
 from guidance.core.astro.engine import engine_of
 from guidance.core.astro.planar import da_for_drift, elements_of, in_space, is_plausible
+from guidance.core.astro.slow_elements import Slow
 from guidance.core.codes import Kind, Law
-from guidance.core.executive.startup import start_up
-from guidance.core.maneuvers.station_change.memory import StationMemory
-from guidance.core.maneuvers.station_change.solver.workspace import MAX_COAST_EDGES
+from guidance.core.constraints.duty import on_share
+from guidance.core.maneuvers.station_change.ground import list_burns
+from guidance.core.maneuvers.station_change.memory import MAX_COAST_EDGES, Course, StationMemory
 from guidance.core.math.algebra import Vector
 from guidance.core.math.vectors import Triple
-from guidance.core.records import allocate
+from guidance.core.records import Floats, allocate, cell_of
+from guidance.core.scheduling.flight import BURN_FIELDS, Flown
+from guidance.core.scheduling.schedule import CONDITIONS, DIRECTION, END, MAX_ARCS, START
 from guidance.formats.layouts import Fields
 from guidance.plans.base import AnyPlan, Spans, built
-from guidance.settings import Settings, Tolerances
+from guidance.settings import PLANE_TOLERANCE_DEG, Settings, Tolerances, limits_of
 from guidance.sky import Arrival
 
 LawName = Literal["optimal", "tangential"]
@@ -29,7 +35,8 @@ TWO_BODY = Tolerances(0.002, 2e-5, 0.5)
 UNDER_FORCES = Tolerances(0.004, 5e-5, 0.15)
 UNDER_FORCES_WITH_REFERENCE = Tolerances(0.02, 1e-4, 0.08)
 # Near the least time, propellant climbs steeply as the date nears it, and a weak thruster brings the two closer.
-TIGHT_DUTY, GRACE_SHARE = 0.5, 0.008
+TIGHT_DUTY, GRACE_SHARE = 0.3, 0.0075
+FAR_BEFORE = 0.8  # of the time allowed
 
 
 @dataclass(frozen=True)
@@ -42,6 +49,18 @@ class PlannedProfile:
     reference: Vector = (0.0, 0.0, 0.0, 0.0)
     costates: Vector = (0.0, 0.0, 1.0, 0.0)
     reversal_s: float = 0.0
+    schedule_end: float = 0.0  # 0: it follows the costates
+    multipliers: tuple[float, ...] = (0.0,) * CONDITIONS
+    arcs: tuple[tuple[float, ...], ...] = ()
+
+
+class Burn(NamedTuple):
+    start_s: float
+    """From the plan's start."""
+    duration_s: float
+    direction: Triple
+    """Radial, transverse and normal. Where a burn turns as it goes, its mean."""
+    delta_v_m_s: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,16 +105,58 @@ class Plan(AnyPlan):
         """(lambda_r, lambda_u, lambda_v, lambda_theta) at the start, in canonical units."""
         return self._profile.costates
 
+    @functools.cached_property
+    def burns(self) -> tuple[Burn, ...]:
+        """Of a scheduled move. The fastest has none to list: it thrusts whenever it may, turning as it goes."""
+        if not self._profile.arcs:
+            return ()
+        rows, rate = np.zeros((self.ignitions, BURN_FIELDS)), self.belt.rate_rad_s
+        self._flown(rows)
+        rows[:, -3:] /= np.linalg.norm(rows[:, -3:], axis=1, keepdims=True)
+        speed_m_s = 1e3 * self.belt.radius_km * rate
+        return tuple(
+            Burn(start / rate, (end - start) / rate, (radial, transverse, normal), delta_v * speed_m_s)
+            for start, end, delta_v, radial, transverse, normal in rows.tolist()
+        )
+
+    def _flown(self, rows: Floats) -> tuple[Flown, Slow]:
+        flown, offsets = compiled(list_burns)(cell_of(self._memory(self.settings)), rows)
+        return flown, offsets
+
+    def _cautions(self) -> Iterator[str]:
+        yield from super()._cautions()
+        if 0.0 < self.duration_s < FAR_BEFORE * self.allowed_s:
+            yield (
+                f"It arrives after {self.duration_s / DAY_S:.4g} of the {self.allowed_s / DAY_S:.4g} days allowed, as "
+                "no later arrival was found that costs less. It does not keep the station from then on."
+            )
+        if (
+            self.allowed_s
+            and self.duration_s
+            and self.law == "optimal"
+            and not (self._profile.schedule_end or self.coasts_s)
+        ):
+            yield "The date leaves no time to coast, so this is the fastest move. A later one would save propellant."
+
     @property
     def _final_da(self) -> float:
         return da_for_drift(math.radians(self.arrival.drift_deg_day) / DAY_S / self.belt.rate_rad_s)
 
+    @property
+    def _law(self) -> Law:
+        return Law.SCHEDULED if self._profile.schedule_end else Law[self.law.upper()]
+
     def _own_fields(self) -> Fields:
+        coasts_s = () if self._law is Law.SCHEDULED else self.coasts_s  # a schedule's follow from its arcs
         return (vars(self.belt) | vars(self.arrival) | vars(self._profile)) | {
-            "law": Law[self.law.upper()],
+            "law": self._law,
+            "has_inclination": self.arrival.inclination_deg is not None,
+            "inclination_deg": self.arrival.inclination_deg or 0.0,
+            "arc_count": len(self._profile.arcs),
             "has_perigee": self.arrival.perigee_deg is not None,
             "perigee_deg": self.arrival.perigee_deg or 0.0,
-            "coast_count": len(self.coasts_s),
+            "coast_count": len(coasts_s),
+            "coasts_s": coasts_s,
         }
 
     @classmethod
@@ -103,8 +164,14 @@ class Plan(AnyPlan):
         with np.errstate(all="ignore"):
             if not is_plausible(tuple(np.array(fields["start"]))) or 2 * fields["coast_count"] > MAX_COAST_EDGES:
                 raise ValueError("its start or its number of coasts is impossible")
-        arrival = built(Arrival, fields, perigee_deg=fields["perigee_deg"] if fields["has_perigee"] else None)
-        law = Law(fields["law"]).name.lower()
+        perigee_deg = fields["perigee_deg"] if fields["has_perigee"] else None
+        inclination_deg = fields["inclination_deg"] if fields.get("has_inclination") else None
+        arrival = built(Arrival, fields, perigee_deg=perigee_deg, inclination_deg=inclination_deg)
+        law = "tangential" if Law(fields["law"]) is Law.TANGENTIAL else "optimal"
+        if arcs := fields.get("arcs"):
+            if len(arcs) > MAX_ARCS or min(np.diff([0.0, *np.ravel(np.array(arcs)[:, :DIRECTION])])) < 0.0:
+                raise ValueError("it has too many arcs, or they are out of order")
+            fields = fields | {"coasts_s": coasts_between(arcs, built(Belt, fields))}
         return built(
             cls, fields, belt=built(Belt, fields), law=law, arrival=arrival, _profile=built(PlannedProfile, fields)
         )
@@ -134,13 +201,51 @@ class Plan(AnyPlan):
         station.final_eccentricity = arrival.eccentricity
         station.final_perigee = longitude_of(belt.axes, arrival.perigee_deg or 0.0)
         station.perigee_faces_sun = arrival.eccentricity > 0.0 and arrival.perigee_deg is None
-        is_tight = self.propellant_kg > TIGHT_DUTY * self.vehicle.mass_flow_kg_s * self.allowed_s
+        station.has_inclination, station.inclination = (
+            arrival.inclination_deg is not None,
+            math.radians(arrival.inclination_deg or 0.0),
+        )
+        station.tolerance_plane = math.radians(settings.plane_tolerance_deg or PLANE_TOLERANCE_DEG)
+        is_tight = (
+            self.propellant_kg > TIGHT_DUTY * on_share(mission.limits) * self.vehicle.mass_flow_kg_s * self.allowed_s
+        )
         station.allowed_s, station.grace_s = self.allowed_s, GRACE_SHARE * self.allowed_s * is_tight
 
-        profile.law, profile.to_reversal_s = Law[self.law.upper()], planned.reversal_s
+        profile.law, profile.to_reversal_s = self._law, planned.reversal_s
         profile.orbit, profile.costates = np.array(planned.reference), np.array(planned.costates)
         profile.acceleration, profile.flow = engine_of(mission, 1.0, self.vehicle.mass_kg)
-        profile.coasts.count = 2 * len(self.coasts_s)
-        profile.coasts.edges[: profile.coasts.count] = np.ravel(self.coasts_s) * belt.rate_rad_s
-        start_up(memory, in_space(planned.start, planned.normal, 0.0), self.duration_s)
+        if self._law is Law.SCHEDULED:
+            self._describe_course(memory.course)
+        else:
+            profile.coasts.count = 2 * len(self.coasts_s)
+            profile.coasts.edges[: profile.coasts.count] = (
+                np.ravel(self.coasts_s) - self.settings.start_delay_s
+            ) * belt.rate_rad_s
+        self._begin(
+            memory,
+            in_space(planned.start, planned.normal, 0.0),
+            max(self.duration_s - self.settings.start_delay_s, 0.0),
+        )
+        is_for_others = limits_of(settings) != limits_of(self.settings)
+        needs_another = self._law is Law.SCHEDULED or settings.directions or mission.limits.is_cycled
+        if is_for_others and needs_another and mission.resolve_period_s:
+            memory.solution.is_current = False
         return memory
+
+    def _describe_course(self, course: Course) -> None:
+        schedule, planned, belt = course.schedule, self._profile, self.belt
+        schedule.count, schedule.end, schedule.multipliers = (
+            len(planned.arcs),
+            planned.schedule_end,
+            np.array(planned.multipliers),
+        )
+        schedule.arcs[: schedule.count] = np.reshape(planned.arcs, (-1, DIRECTION + 3))
+        course.arrival, course.gain = self.duration_s * belt.rate_rad_s, np.array([1.0, 0.0])
+        course.solved_s = belt.epoch_s
+        course.delta_v = self.delta_v_m_s / (1e3 * belt.radius_km * belt.rate_rad_s)
+
+
+def coasts_between(arcs: Sequence[Sequence[float]], belt: Belt) -> Spans:
+    ends = [0.0, *(arc[END] for arc in arcs)]
+    gaps = ((end, arc[START]) for end, arc in zip(ends, arcs, strict=False))
+    return tuple((start / belt.rate_rad_s, end / belt.rate_rad_s) for start, end in gaps if end > start)

@@ -11,7 +11,6 @@ from guidance.belt import Axes, checked_axes, longitude_of
 from guidance.bodies import BODIES, BodyName
 from guidance.core.astro.equinoctial import Orbit, inverse_axis, orbit_from
 from guidance.core.codes import Kind
-from guidance.core.executive.startup import start_up
 from guidance.core.maneuvers.transfer.memory import COLUMNS, SEGMENTS, TransferMemory
 from guidance.core.maneuvers.transfer.resolve import AVERAGED_REVOLUTIONS
 from guidance.core.navigation.fixes import noise_unit_km
@@ -134,6 +133,10 @@ class TransferPlan(AnyPlan):
         mission.noise_unit_km = noise_unit_km(mission.radius_km)
         mission.floor_dr = (body.radius_km + self.min_altitude_km) / mission.radius_km - 1.0
 
+        if len(settings.directions or ()) > 1 and settings.max_slew_deg_s:
+            raise ValueError(
+                "a transfer cannot stop to turn between fixed directions: give one of directions, or no max_slew_deg_s"
+            )
         goal.has_axis = target.semi_major_axis_km is not None
         goal.has_eccentricity, goal.eccentricity = target.eccentricity is not None, target.eccentricity or 0.0
         goal.has_perigee = target.argument_of_perigee_deg is not None
@@ -144,8 +147,8 @@ class TransferPlan(AnyPlan):
         goal.node = longitude_of(self.axes, 0.0) + math.radians(target.raan_deg or 0.0)
 
         memory.steering.table, memory.steering.is_averaged = np.array(self._steering.table), self._steering.is_averaged
-        memory.solution.pauses_s = max(self.duration_s - self._steering.burn_s, 0.0)
-        start_up(memory, orbit._replace(p=orbit.p / mission.radius_km), self._steering.burn_s)
+        memory.solution.pauses_s = max(self.duration_s - self._steering.burn_s - self.settings.start_delay_s, 0.0)
+        self._begin(memory, orbit._replace(p=orbit.p / mission.radius_km), self._steering.burn_s)
         return memory
 
 

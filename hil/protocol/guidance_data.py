@@ -8,26 +8,28 @@ from guidance import Event, EventKind, Mode, Reason, Settings, Telemetry, Transf
 from guidance.plans.base import AnyPlan
 from hil.protocol.messages import Load
 
+_LOADED = [field.name for field in dataclasses.fields(Load) if field.name != "plan"]
 _EVENT = struct.Struct("<QdBBd")
 _TELEMETRY = struct.Struct("<dBB8d4Q")
 
 
 def load_request(plan: AnyPlan, settings: Settings) -> Load:
     """NaN stands for a default. A transfer's tolerance of the plane goes in the place of the longitude's."""
-    given = {name: math.nan if value is None else value for name, value in dataclasses.asdict(settings).items()}
-    plane_tolerance_deg = given.pop("plane_tolerance_deg")
+    given = {name: math.nan if value is None else value for name, value in vars(settings).items()}
     if isinstance(plan, TransferPlan):
-        given["longitude_tolerance_deg"] = plane_tolerance_deg
-    return Load(**given, plan=plan.to_bytes())
+        given["longitude_tolerance_deg"] = given["plane_tolerance_deg"]
+    return Load(**{name: given[name] for name in _LOADED}, plan=plan.to_bytes())
 
 
 def loaded(request: Load) -> tuple[AnyPlan, Settings]:
-    """Raises ValueError if either is impossible."""
-    given = dataclasses.asdict(request) | {"plane_tolerance_deg": request.longitude_tolerance_deg}
-    del given["plan"]
-    return AnyPlan.from_bytes(request.plan), Settings(
-        **{name: value for name, value in given.items() if not math.isnan(value)}
-    )
+    """The settings that it does not carry are the plan's. Raises ValueError if either is impossible."""
+    plan = AnyPlan.from_bytes(request.plan)
+    given = {
+        name: getattr(Settings, name) if math.isnan(value := getattr(request, name)) else value for name in _LOADED
+    }
+    if isinstance(plan, TransferPlan):
+        given["plane_tolerance_deg"] = given["longitude_tolerance_deg"]
+    return plan, dataclasses.replace(plan.settings, **given)
 
 
 def pack_events(events: list[Event]) -> bytes:

@@ -149,6 +149,6 @@ def simulate(
     require_sane_length(mission, plan)
     require_no_bench_faults(mission)
     computer = LocalComputer(started(plan, mission.settings), write_log)
-    loop = Loop(mission, plan, computer, IdealThruster(mission.vehicle.thrust_n))
+    loop = Loop(mission, plan, computer, IdealThruster(mission.vehicle.thrust_n, mission.settings.start_delay_s))
     loop.run(watch)
     return loop.result()

@@ -30,15 +30,22 @@ class ComputerPort(Protocol):
 
 
 class IdealThruster:
-    """Starts, stops and points at once."""
+    """Stops and points at once, and gives its full thrust as soon as it has started up."""
 
-    def __init__(self, thrust_n: float) -> None:
+    def __init__(self, thrust_n: float, start_delay_s: float = 0.0) -> None:
+        self._start_delay_s, self._lit_s = start_delay_s, 0.0
         self._thrust_n, self._impulse_n_s, self._state = thrust_n, 0.0, ThrusterState.OFF
 
     def run(self, start_s: float, end_s: float, thrust: bool, direction: Triple) -> Iterable[Burn]:
-        thrust_n, self._state = (self._thrust_n, ThrusterState.FIRING) if thrust else (0.0, ThrusterState.OFF)
-        self._impulse_n_s += thrust_n * (end_s - start_s)
-        return ((end_s, thrust_n, direction),)
+        if self._state is ThrusterState.OFF:
+            self._lit_s = start_s + self._start_delay_s
+        if not thrust or self._lit_s >= end_s:
+            self._state = ThrusterState.STARTING if thrust else ThrusterState.OFF
+            return ((end_s, 0.0, direction),)
+        self._state = ThrusterState.FIRING
+        self._impulse_n_s += self._thrust_n * (end_s - max(start_s, self._lit_s))
+        burn = (end_s, self._thrust_n, direction)
+        return ((self._lit_s, 0.0, direction), burn) if self._lit_s > start_s else (burn,)
 
     def report(self) -> ThrusterReport:
         impulse_n_s, self._impulse_n_s = self._impulse_n_s, 0.0

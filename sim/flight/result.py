@@ -9,6 +9,7 @@ import numpy as np
 
 from guidance import Mode, Reason, Telemetry
 from guidance.plans.base import AnyPlan
+from guidance.settings import PLANE_TOLERANCE_DEG
 from sim.mission import AnyMission, Miss
 from sim.truth.satellite import THRUST_COLUMNS, TRAJECTORY_COLUMNS, Satellite
 
@@ -52,12 +53,15 @@ class Flight:
     @cached_property
     def checks(self) -> list[Check]:
         miss, tolerances = self._miss, self.tolerances
+        plane_deg = self.mission.settings.plane_tolerance_deg or PLANE_TOLERANCE_DEG
+        inclination = Check("Inclination", "inclination_error_deg", miss.inclination_deg, plane_deg)
         return [
             Check(*self.mission.ANGLE_ERROR, miss.angle_deg, tolerances.angle_deg),
             Check(
                 "Semi-major axis", "semi_major_axis_error_km", miss.semi_major_axis_km, tolerances.semi_major_axis_km
             ),
             Check("Eccentricity", "eccentricity_error", miss.eccentricity, tolerances.eccentricity),
+            *[inclination] * (inclination.error is not None),
         ]
 
     @cached_property

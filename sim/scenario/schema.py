@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from guidance.constants import DAY_S, STANDARD_GRAVITY_M_S2
 from guidance.core.memory import MAX_WINDOWS
 from guidance.estimates import thrust_from_power
+from guidance.plans.base import built
 from guidance.settings import RANGES, Settings
 from guidance.sky import Sky
 from guidance.vehicle import ISP_RANGE_S, MASS_RANGE_KG, THRUST_RANGE_N
@@ -60,6 +61,11 @@ class Thruster(Table):
     efficiency: float | None = Field(None, gt=0, le=1)
     min_on_s: float = _setting("min_on_s")
     min_off_s: float = _setting("min_off_s")
+    start_delay_s: float = _setting("start_delay_s")
+    max_on_s: float | None = _setting("max_on_s")
+    max_duty: float | None = _setting("max_duty")
+    duty_window_s: float | None = _setting("duty_window_s")
+    directions: list[Offset] | None = None
 
     @field_validator("model")
     @classmethod
@@ -78,6 +84,7 @@ class Thruster(Table):
             raise ValueError("give thrust_n, or power_w with efficiency, or a model")
         if self.model is None and self.isp_s is None:
             raise ValueError("isp_s is missing: add it, or name a model")
+        built(Settings, dict(self))
         low_n, high_n = THRUST_RANGE_N
         if not low_n <= self.nominal_thrust_n <= high_n:
             raise ValueError(

@@ -10,7 +10,7 @@ from scipy.optimize import root
 from guidance.compiler import compiled
 from guidance.core.astro.engine import Engine
 from guidance.core.maneuvers.station_change.solver.first_guess import convex_guess
-from guidance.core.maneuvers.station_change.solver.problem import NO_DEADLINE, Problem
+from guidance.core.maneuvers.station_change.solver.problem import Problem
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.records import allocate
 from tests.support.independent import EARTH_RATE_RAD_S, SLOT_GRAVITY_M_S2
@@ -25,7 +25,7 @@ class Shooting:
         self.flow = 1e-3 * move.thrust_n / 9806.65 / EARTH_RATE_RAD_S
         work = allocate(Workspace)
         work.evaluations_left = 10**6
-        problem = Problem((0.0, 0.0, 0.0, -self.angle), Engine(self.acceleration, self.flow), 0.0, NO_DEADLINE, 1e-11)
+        problem = Problem((0.0, 0.0, 0.0, -self.angle), Engine(self.acceleration, self.flow), 0.0, 1e-11)
         guess = compiled(convex_guess)(work, problem, 1)
         *costates, lambda_theta = guess.costates
         self.lambda_theta = math.copysign(1, lambda_theta)

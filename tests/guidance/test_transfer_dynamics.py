@@ -14,6 +14,8 @@ from guidance.core.astro.forces import precession
 from guidance.core.astro.frames import equinoctial_axes, rtn_axes
 from guidance.core.astro.shadow import shadow_arc
 from guidance.core.maneuvers.transfer.averaged import averaged_rates
+from guidance.core.memory import Limits
+from guidance.core.records import allocate
 from guidance.planning.transfer import transfer_request
 from guidance.planning.transfer.hybrid import Control, adjoint_control
 from tests.support.transfer_reference import MATRICES, TANGENTIAL_RATES
@@ -42,7 +44,7 @@ def test_the_matrix(elements, matrix):
 def test_the_averaged_rates():
     orbit = Orbit(0.99, 0.08, 0.06, 0, 0, 0)
     costates_of_the_axis = (1, 0.08 / 0.99, 0.06 / 0.99, 0, 0)  # their primer is along the velocity
-    rate, period = averaged_rates(orbit, costates_of_the_axis, 1.0, 0.3, 0.3 + math.tau)
+    rate, period = averaged_rates(allocate(Limits), orbit, costates_of_the_axis, 1.0, 0.3, 0.3 + math.tau)
     assert papers_rates(orbit, rate) == pytest.approx([*TANGENTIAL_RATES, 0, 0], abs=1e-9)
     assert period == pytest.approx(math.tau)
 

@@ -7,7 +7,7 @@ from guidance import Reason, Vehicle, plan_station_change
 from guidance.compiler import compiled, interpreted
 from guidance.core.astro.engine import Engine
 from guidance.core.astro.planar import Box
-from guidance.core.maneuvers.station_change.solver.problem import NO_DEADLINE, Problem, on_off
+from guidance.core.maneuvers.station_change.solver.problem import Extremal, Problem
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.maneuvers.station_change.validator import Bounds, validate
 from guidance.core.maneuvers.transfer import resolve
@@ -37,10 +37,10 @@ LIMITS = Bounds(Box(1e-5, 2e-5, 3e-5), share=1.0, spendable=1.0, floor_dr=-1.0)
 def test_only_a_good_profile_is_approved(costate_factors, duration_factor, limits, verdict):
     plan = plan_station_change(Vehicle(1000, 2.24, 1000), 1)
     engine = Engine(2.24e-3 / SLOT_GRAVITY_M_S2, 2.24e-3 / 9806.65 / EARTH_RATE_RAD_S)
-    extremal = on_off(
+    extremal = Extremal(
         tuple(np.multiply(plan.costates, costate_factors)), duration_factor * plan.duration_s * EARTH_RATE_RAD_S
     )
-    problem = Problem((0.0, 0.0, 0.0, -math.radians(1)), engine, 0.0, NO_DEADLINE, 1e-11)
+    problem = Problem((0.0, 0.0, 0.0, -math.radians(1)), engine, 0.0, 1e-11)
     assert interpreted(validate)(allocate(Workspace), problem, extremal, limits)[0] is verdict
 
 

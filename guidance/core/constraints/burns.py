@@ -1,5 +1,7 @@
 """Rules that every burn obeys, whatever steers it: when it can begin, its shortest length, and its cut-off."""
 
+from guidance.core.constraints.duty import forget_before, has_duty_limits, longest_burn_s, note_burn
+from guidance.core.constraints.no_thrust import NEAR_S
 from guidance.core.constraints.slew import half_turn_s
 from guidance.core.math.elementary import clamp
 from guidance.core.memory import Memory, is_open_loop
@@ -47,3 +49,26 @@ def next_start_s(memory: Memory, from_stored: bool) -> tuple[float, float]:
     if output.duration_s > 0.0:  # before the first command the satellite may point anywhere
         ready_s = max(ready_s, next_cycle_s + half_turn_s(mission))
     return ready_s + mission.limits.start_delay_s, 0.0
+
+
+def until_rest_due_s(memory: Memory) -> float:
+    """Seconds until the longest burn or the duty cycle stops the thruster."""
+    thruster, now_s = memory.thruster, memory.status.time_s
+    lit_s = now_s if thruster.firing else max(thruster.lit_time_s, now_s)
+    return lit_s - now_s + longest_burn_s(memory.mission.limits, thruster.history, lit_s)
+
+
+def may_light(memory: Memory) -> bool:
+    """Whether the thruster is available, with enough of its duty cycle left for a proper burn."""
+    limits, thruster = memory.mission.limits, memory.thruster
+    longest_s = longest_burn_s(limits, thruster.history, memory.status.time_s + limits.start_delay_s)
+    return thruster.available and longest_s >= max(limits.min_on_s, SHORTEST_CYCLE_S) - NEAR_S
+
+
+def remember_burn(memory: Memory, elapsed_s: float, burn_s: float) -> None:
+    """That of the cycle which ends now. While it ramps up, a thruster fires for longer than its impulse shows."""
+    limits, thruster, now_s = memory.mission.limits, memory.thruster, memory.status.time_s
+    if burn_s > 0.0 and has_duty_limits(limits):
+        start_s = max(now_s - elapsed_s, min(thruster.lit_time_s, now_s - burn_s))
+        forget_before(thruster.history, now_s - limits.duty_window_s)
+        note_burn(thruster.history, start_s, now_s if thruster.firing else start_s + burn_s)

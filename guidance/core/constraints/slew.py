@@ -1,5 +1,6 @@
 """The one slew limiter: turn the commanded direction, in RTN, no faster than allowed."""
 
+from guidance.core.constraints.directions import nearest_direction
 from guidance.core.math.elementary import TAU, cos, sin
 from guidance.core.math.vectors import ZERO, Triple, along, angle_between, combined, cross3, norm3, read3, write3
 from guidance.core.memory import Memory, Mission, is_open_loop
@@ -24,7 +25,9 @@ def point(memory: Memory, primer: Triple, free_turn: float) -> float:
     output, wanted, held = memory.output, along(primer, 1.0), read3(memory.output.direction)
     if not abs(norm3(wanted) - 1.0) < 1e-9:  # the primer is exactly zero: keep the last direction
         return 0.0
-    if not is_open_loop(memory.mission):
+    if memory.mission.limits.direction_count > 0:
+        wanted = nearest_direction(memory.mission.limits, wanted)
+    elif not is_open_loop(memory.mission):
         wanted = compensated(memory.estimate, wanted)
     write3(output.direction, slewed(held, wanted, free_turn))
     lag = max(angle_between(held, wanted) - free_turn, 0.0)
@@ -36,3 +39,8 @@ def point(memory: Memory, primer: Triple, free_turn: float) -> float:
 def half_turn_s(mission: Mission) -> float:
     slew_rad_s = mission.limits.max_slew_rad_s
     return 0.5 * TAU / slew_rad_s if slew_rad_s > 0.0 else 0.0
+
+
+def turn_time(mission: Mission, held: Triple, wanted: Triple) -> float:
+    slew_rate = mission.limits.max_slew_rad_s / mission.rate_rad_s
+    return angle_between(held, wanted) / slew_rate if slew_rate > 0.0 else 0.0

@@ -1,7 +1,7 @@
 """Choose the submode for this cycle, and the command that goes with it."""
 
 from guidance.core.codes import EventKind, Mode, Reason, Submode
-from guidance.core.constraints.burns import SHORTEST_CYCLE_S, on_time_left_s
+from guidance.core.constraints.burns import SHORTEST_CYCLE_S, may_light, on_time_left_s, until_rest_due_s
 from guidance.core.constraints.no_thrust import NEAR_S, next_no_thrust_s
 from guidance.core.events import log
 from guidance.core.executive.modes import Trigger, abort, fire, is_burning, is_flying, mode_of
@@ -41,7 +41,9 @@ def command(memory: Memory, elapsed_s: float) -> None:
 def may_thrust_for(memory: Memory, burn_s: float) -> bool:
     """Whether nothing would end the burn within that time."""
     (forbidden_in_s, _), (coast_in_s, _) = next_no_thrust_s(memory), next_coast_s(memory)
-    return is_burning(memory) and burn_s < min(forbidden_in_s, coast_in_s, memory.solution.to_go_s, _reserve_s(memory))
+    return is_burning(memory) and burn_s < min(
+        forbidden_in_s, coast_in_s, memory.solution.to_go_s, _reserve_s(memory), until_rest_due_s(memory)
+    )
 
 
 def _reserve_s(memory: Memory) -> float:
@@ -68,10 +70,10 @@ def _guard(memory: Memory) -> None:
 def _burn(memory: Memory, no_thrust_s: tuple[float, float], is_over: bool, free_turn: float) -> None:
     solution, output = memory.solution, memory.output
     (forbidden_in_s, _), (coast_in_s, _) = no_thrust_s, next_coast_s(memory)
-    until_coast_s = min(forbidden_in_s, max(coast_in_s, on_time_left_s(memory)))
+    until_coast_s, until_rest_s = min(forbidden_in_s, max(coast_in_s, on_time_left_s(memory))), until_rest_due_s(memory)
     if not is_over and until_coast_s <= NEAR_S:
         fire(memory, Trigger.BEGIN_COAST)
-    elif not (is_over or steer(memory, until_coast_s, free_turn)):
+    elif not (is_over or (until_rest_s > NEAR_S and steer(memory, min(until_coast_s, until_rest_s), free_turn))):
         fire(memory, Trigger.CUT_OFF)
         solution.is_current = False
     elif is_over or output.duration_s < NEAR_S:
@@ -103,7 +105,7 @@ def _coast(memory: Memory, no_thrust_s: tuple[float, float], free_turn: float) -
         return
     rest_s = thruster.off_time_s + limits.min_off_s - now_s
     wait_s = max(pause_s, rest_s, solution.time_s - limits.start_delay_s - now_s)
-    if wait_s <= NEAR_S and thruster.available and (memory.status.submode == Submode.PLANNED_COAST or is_fresh(memory)):
+    if wait_s <= NEAR_S and may_light(memory) and (memory.status.submode == Submode.PLANNED_COAST or is_fresh(memory)):
         _ignite(memory)
         return
     memory.output.duration_s = min(wait_s, mission.step_s) if wait_s > NEAR_S else mission.step_s
@@ -120,11 +122,13 @@ def _coast(memory: Memory, no_thrust_s: tuple[float, float], free_turn: float) -
 def _has_more_to_fly(memory: Memory, pause_s: float) -> bool:
     """If not, declare arrival or give up, where navigation allows; or else a re-solve is needed."""
     solution, is_open = memory.solution, is_open_loop(memory.mission)
-    solution.is_current = solution.is_current and solution.to_go_s > 0.0
+    has_run_out = solution.is_current and solution.to_go_s <= 0.0
+    solution.is_current = solution.is_current and not has_run_out
     if has_arrived(memory, pause_s):
         if is_fresh(memory):
             fire(memory, Trigger.ARRIVE)
         return False
+    memory.status.missed_cut_offs += has_run_out
     is_spent = is_open and solution.to_go_s <= 0.0
     if (is_spent and is_fresh(memory)) or memory.status.missed_cut_offs >= MAX_MISSED_CUT_OFFS:
         abort(memory, Reason.MISSED.value)

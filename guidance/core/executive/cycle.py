@@ -2,6 +2,7 @@
 
 from guidance.core.astro.frames import out_of_axes
 from guidance.core.codes import EventKind, Reason
+from guidance.core.constraints.burns import remember_burn
 from guidance.core.events import log
 from guidance.core.executive.command import command, may_thrust_for
 from guidance.core.executive.modes import Trigger, fire, is_burning, mode_of
@@ -39,6 +40,7 @@ def step(memory: Memory, time_s: float, fix: Fix, report: Report) -> Reply:
     if clock.stalls == 0:
         burn_s = _catch_up(memory, elapsed_s, burn_s)
     if elapsed_s > 0.0:
+        remember_burn(memory, elapsed_s, burn_s)
         predict(memory, elapsed_s, burn_s)
         follow_solution(memory, elapsed_s, burn_s)
     take_in(memory, fix)

@@ -6,9 +6,10 @@ from guidance.core.events import log
 from guidance.core.executive.modes import is_flying, mode_of
 from guidance.core.maneuvers.interface import CRUISE_SHARE, TERMINAL_SHARE, Request
 from guidance.core.maneuvers.kinds import advance, pacing
+from guidance.core.math.algebra import fill
 from guidance.core.math.elementary import clamp
 from guidance.core.memory import Memory, is_open_loop
-from guidance.core.navigation.fixes import stale_age_s
+from guidance.core.navigation.fixes import is_fresh, stale_age_s
 
 
 def time_to_go_s(memory: Memory) -> float:
@@ -29,6 +30,7 @@ def take_up(memory: Memory, request: Request) -> None:
     solution.whole_s, solution.is_current = max(solution.whole_s, solution.to_go_s), True
     memory.output.ends_burn = status.solution_old = False
     status.failures_in_a_row = status.refusals_in_a_row = 0
+    fill(memory.estimate.surprise, 0.0)
     status.resolves += 1
     log(memory, EventKind.RESOLVED, 0, solution.time_s + time_to_go_s(memory))
 
@@ -51,8 +53,11 @@ def follow_solution(memory: Memory, elapsed_s: float, burn_s: float) -> None:
         return
     if now_s - solution.time_s > stale_age_s(mission):
         solution.is_current = False
+    period_s, is_held, _ = pacing(memory)
+    if is_held and is_fresh(memory):  # navigation bears it out
+        solution.approved_time_s = now_s
     age_s = now_s - solution.approved_time_s
-    is_old = age_s > 2.0 * max(pacing(memory).period_s, mission.step_s)
+    is_old = age_s > 2.0 * max(period_s, mission.step_s)
     if is_old and is_flying(memory) and solution.is_current and not status.solution_old:
         status.solution_old = True
         log(memory, EventKind.SOLUTION_OLD, 0, age_s)

@@ -88,3 +88,24 @@ def read(array: Floats) -> Vector:
 def write(array: Floats, vector: Vector) -> None:
     for k in range(4):
         array[k] = vector[k]
+
+
+def copy_into(copy: Floats, source: Floats) -> None:
+    for k in range(len(source)):
+        copy[k] = source[k]
+
+
+def fill(array: Floats, value: float) -> None:
+    for k in range(len(array)):
+        array[k] = value
+
+
+def multiply(first: Floats, second: Floats, product: Floats) -> None:
+    """Of square matrices."""
+    size = len(product)
+    for row in range(size):
+        for column in range(size):
+            total = 0.0
+            for k in range(size):
+                total += first[row, k] * second[k, column]
+            product[row, column] = total

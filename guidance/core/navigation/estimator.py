@@ -12,6 +12,7 @@ from guidance.core.astro.equinoctial import (
 )
 from guidance.core.astro.frames import into_axes
 from guidance.core.astro.propagation import NO_THRUST, STEP, propagate
+from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE
 from guidance.core.math.algebra import length
 from guidance.core.math.elementary import sqrt, wrap
 from guidance.core.math.vectors import Triple, combined, cross3, norm3, read3, scaled3, write3
@@ -91,6 +92,7 @@ def predict(memory: Memory, elapsed_s: float, burn_s: float) -> None:
     estimate, commanded = memory.estimate, commanded_acceleration(memory, burn_s)
     time_s, coast_s = memory.status.time_s - elapsed_s, elapsed_s - burn_s
     _move_reference(memory, time_s, elapsed_s)
+    estimate.surprise[MEAN_LONGITUDE] -= 1.5 * estimate.surprise[AXIS] * elapsed_s * memory.mission.rate_rad_s
     for part in range(2):  # a partial burn came last if the thruster is firing now, and first if not
         is_burn = (part == 1) == memory.thruster.firing
         duration_s = burn_s if is_burn else coast_s

@@ -1,5 +1,6 @@
 """A Kalman filter for the orbit and for the thrust: its size, and its offset from the command."""
 
+from guidance.core.math.algebra import multiply
 from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG, Estimate, FilterWork
 from guidance.core.records import Floats
 
@@ -9,12 +10,7 @@ GAIN_WANDER = 3e-5  # one sigma, over one radian of the orbit
 def carry_covariance(estimate: Estimate, work: FilterWork, duration: float) -> None:
     """Through the transition matrix in the workspace. The orbit's own disturbances are for the caller to add."""
     size = len(estimate.state)
-    for row in range(size):
-        for column in range(size):
-            total = 0.0
-            for k in range(size):
-                total += work.transition[row, k] * estimate.covariance[k, column]
-            work.product[row, column] = total
+    multiply(work.transition, estimate.covariance, work.product)
     for row in range(size):
         for column in range(row + 1):
             total = 0.0

@@ -1,11 +1,12 @@
 """Screen each navigation state before the estimator may have it, and learn how noisy navigation is."""
 
+from guidance.core.astro.slow_elements import Slow, slow_of
 from guidance.core.codes import EventKind, Reason
 from guidance.core.events import log
 from guidance.core.math.algebra import length
 from guidance.core.math.elementary import clamp
-from guidance.core.memory import STATES, Memory
-from guidance.core.navigation.estimator import could_follow, measure
+from guidance.core.memory import STATES, Estimate, Memory
+from guidance.core.navigation.estimator import could_follow, estimated_orbit, measure
 from guidance.core.navigation.fixes import (
     GATE_SIGMAS,
     NOISIEST_M,
@@ -72,6 +73,7 @@ def _is_believed(memory: Memory, fix: Fix, interval_s: float) -> bool:
         work.change[k] = residual - screen.residual[k]
         variance = estimate.covariance[k, k] + screen.noise_variance[k]
         passes_gate = passes_gate and residual * residual <= GATE_SIGMAS * GATE_SIGMAS * variance
+    before = estimated_orbit(estimate)
     if passes_gate:
         correct(estimate, work, screen.noise_variance)
     else:
@@ -90,7 +92,13 @@ def _is_believed(memory: Memory, fix: Fix, interval_s: float) -> bool:
     screen.noise_samples = max(screen.noise_samples, 2)
     screen.agreeing_outliers = 0
     _note_residual(memory)
+    _note_surprise(estimate, slow_of(before), slow_of(estimated_orbit(estimate)))
     return True
+
+
+def _note_surprise(estimate: Estimate, before: Slow, after: Slow) -> None:
+    for k in range(STATES):
+        estimate.surprise[k] += after[k] - before[k]
 
 
 def _note_residual(memory: Memory) -> None:

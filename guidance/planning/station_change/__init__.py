@@ -5,7 +5,6 @@ import math
 from collections.abc import Iterable
 
 from guidance.belt import Belt, at_epoch, planar
-from guidance.constants import DAY_S
 from guidance.core.astro.planar import elements_of
 from guidance.core.math.algebra import Vector
 from guidance.core.math.elementary import wrap
@@ -13,8 +12,9 @@ from guidance.errors import InfeasibleError, require_between
 from guidance.messages import Navigation
 from guidance.planning import limits
 from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM
+from guidance.planning.station_change.dates import binding_limit, solved, too_soon
 from guidance.planning.station_change.reference_orbit import reference_belt
-from guidance.planning.station_change.solving import ON_STATION, solved
+from guidance.planning.station_change.solving import ON_STATION
 from guidance.plans.station_change import LawName, Plan, PlannedProfile
 from guidance.settings import Settings
 from guidance.sky import Arrival, Sky
@@ -48,7 +48,7 @@ def plan_station_change(
     It is the fastest move, or with `duration_days` the one that arrives by then on the least propellant. `start`
     defaults to rest on the belt at longitude 0. With `twin`, `delta_deg` is the phase to gain on a twin that stays
     on the starting orbit, whatever its size and plane. `no_thrust_s` lists (start, end) on the flight's clock. The
-    plan carries `settings`, of which the thruster's timing and the slew limit shape it.
+    plan carries `settings`, and keeps the thruster's limits in them.
 
     Raises ValueError for a request outside the method's limits, and InfeasibleError if there is no acceptable plan.
     """
@@ -58,6 +58,10 @@ def plan_station_change(
         raise ValueError("give delta_deg with twin" if twin else "give either delta_deg or target_longitude_deg")
     if arrival.eccentricity > 0.0 and arrival.perigee_deg is None and sky is None:
         raise ValueError("a perigee that faces the Sun needs a sky: give one, or give perigee_deg")
+    if arrival.inclination_deg is not None and duration_days is None:
+        raise ValueError(
+            "inclination_deg is corrected during the drift of a dated move: give duration_days, or use a transfer"
+        )
     require_between("min_altitude_km", min_altitude_km, 0.0, 1e6)
     start_orbit, normal = (0.0, 0.0, 0.0, 0.0), (0.0, 0.0, 1.0)
     if start is not None or twin:
@@ -83,11 +87,11 @@ def plan_station_change(
     )
     plan = solved(request)
     if plan.duration_s > request.allowed_s * (1.0 + 1e-9) > 0.0:
-        raise _too_soon(request, plan, "")
+        raise too_soon(request, plan.duration_s, binding_limit(request))
     if max_drift_deg_day is not None or max_altitude_offset_km is not None:
-        plan = _within_cap(plan, max_drift_deg_day, max_altitude_offset_km)
+        plan = _within_cap(request, plan, max_drift_deg_day, max_altitude_offset_km)
     limits.require_affordable(plan)
-    return plan
+    return limits.priced(plan, dataclasses.replace(request, allowed_s=plan.allowed_s), solved, plan.allowed_s > 0.0)
 
 
 def _target_longitude(start: Vector, delta_deg: float | None, target_longitude_deg: float | None, twin: bool) -> float:
@@ -100,7 +104,7 @@ def _target_longitude(start: Vector, delta_deg: float | None, target_longitude_d
     return here + float(wrap(math.radians(target_longitude_deg) - here - ON_STATION)) + ON_STATION
 
 
-def _within_cap(plan: Plan, max_drift_deg_day: float | None, max_offset_km: float | None) -> Plan:
+def _within_cap(request: Plan, plan: Plan, max_drift_deg_day: float | None, max_offset_km: float | None) -> Plan:
     """The later the date, the slower the drift: so a cap sets the earliest date."""
     caps = {"max_drift_deg_day": max_drift_deg_day, "max_altitude_offset_km": max_offset_km}
     for name, cap in caps.items():
@@ -120,7 +124,7 @@ def _within_cap(plan: Plan, max_drift_deg_day: float | None, max_offset_km: floa
             allowed_s = min(too_soon_s * max(math.sqrt(excess(trial)), 1.1), longest_s)
         else:
             allowed_s = math.sqrt(too_soon_s * best.allowed_s)
-        trial = solved(dataclasses.replace(plan, allowed_s=allowed_s))
+        trial = solved(dataclasses.replace(request, allowed_s=allowed_s))
         too_soon_s, best = (too_soon_s, trial) if excess(trial) <= 1.0 else (allowed_s, best)
         if too_soon_s >= longest_s or (best and best.allowed_s < 1.002 * too_soon_s):
             break
@@ -130,14 +134,5 @@ def _within_cap(plan: Plan, max_drift_deg_day: float | None, max_offset_km: floa
             f"({abs(trial.peak_offset_km):.4g} km), counting the drift at the start. Raise the cap"
         )
     if plan.allowed_s > 0.0:
-        raise _too_soon(plan, dataclasses.replace(best, duration_s=best.allowed_s), f" within {named}")
+        raise too_soon(request, best.allowed_s, f" within {named}")
     return best
-
-
-def _too_soon(request: Plan, earliest: Plan, condition: str) -> InfeasibleError:
-    earliest_days = math.ceil(earliest.duration_s / DAY_S * 1e4) / 1e4  # up, so that it can be used as printed
-    return InfeasibleError(
-        f"duration_days = {request.allowed_s / DAY_S:g} cannot be met{condition}: the earliest arrival is after "
-        f"{earliest_days:.4f} days",
-        earliest_s=earliest.duration_s,
-    )

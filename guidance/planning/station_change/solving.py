@@ -1,8 +1,8 @@
-"""Fill in a requested plan, by whichever solver it takes."""
+"""Fill in a requested plan for one date, or for none, by whichever solver it takes."""
 
 import dataclasses
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,44 +11,67 @@ from guidance.constants import EARTH_RADIUS_KM
 from guidance.core import entries
 from guidance.core.astro.engine import MAX_MASS_SHARE
 from guidance.core.astro.planar import Elements, elements_of, orbit_of
-from guidance.core.codes import Kind, Order, Reason
-from guidance.core.maneuvers.station_change.ground import PLAN_BOX, plan_fastest
-from guidance.core.maneuvers.station_change.memory import is_two_body
-from guidance.core.maneuvers.station_change.solver.by_date import MOST_TIME_GIVEN_UP
+from guidance.core.astro.slow_elements import Slow
+from guidance.core.codes import Kind, Law, Order, Reason
+from guidance.core.maneuvers.station_change.ground import PLAN_BOX, fly_transverse, plan_fastest
+from guidance.core.maneuvers.station_change.memory import StationMemory, is_two_body
 from guidance.core.maneuvers.station_change.solver.integrator import SPENT
-from guidance.core.maneuvers.station_change.solver.problem import FINEST_ACCURACY, MAX_REVOLUTIONS, NO_DEADLINE, Problem
+from guidance.core.maneuvers.station_change.solver.problem import FINEST_ACCURACY, MAX_REVOLUTIONS, Problem
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.math.algebra import Vector, norm, read
+from guidance.core.memory import Mission
 from guidance.core.records import allocate, cell_of
+from guidance.core.scheduling.flight import BURN_FIELDS
 from guidance.errors import InfeasibleError
 from guidance.onboard import entry_for
 from guidance.planning import limits
-from guidance.plans.station_change import Plan
+from guidance.plans.base import WEAK_THRUSTER
+from guidance.plans.station_change import Plan, coasts_between
+from guidance.settings import longest_on_s
 
 ON_STATION = 1e-9  # canonical: 4 cm at the geostationary radius
+BOTH_WAYS = {(0.0, 1.0, 0.0), (0.0, -1.0, 0.0)}
 PLAIN_TIGHTNESS = 20.0  # times PLAN_BOX, of which the executive allows a share
+SMALL_MOVE = 0.03  # radians
 SKY_TIGHTNESS = 0.05  # of the flight's tolerances
 
 
-def solved(request: Plan) -> Plan:
+def at_once(request: Plan) -> Plan | None:
+    """The plan that needs no optimiser: by the tangential law, or for a satellite that is there already."""
+    problem = _problem(request)
+    is_there = norm(problem.orbit) + abs(problem.final_da) + request.arrival.eccentricity <= ON_STATION
+    if (
+        is_there
+        and request.arrival.inclination_deg is None
+        and (request.twin or not (request.sky and request.sky.forces))
+    ):
+        return _filled(request, lowest_dr=request._profile.start[0])
+    limits.require_within_reach(problem, request.belt)
+    return _tangential(request, problem) if request.law == "tangential" else None
+
+
+def _problem(request: Plan) -> Problem:
     dr, u, dv, longitude = request._profile.start
     orbit: Vector = (dr, u, dv, longitude - request._profile.target_longitude)
-    has_forces = request.sky and request.sky.forces
-    if has_forces and (request.twin or request.law == "tangential"):
+    if request.sky and request.sky.forces and (request.twin or request.law == "tangential"):
         da, mean_longitude = mean_offsets(request)
         orbit = orbit_of(Elements(da + request._final_da, 0.0, 0.0, mean_longitude))
-    problem = Problem(
-        orbit, limits.checked_engine(request.vehicle, request.belt), request._final_da, NO_DEADLINE, FINEST_ACCURACY
-    )
-    is_there = norm(orbit) + abs(problem.final_da) + request.arrival.eccentricity <= ON_STATION
-    if is_there and (request.twin or not has_forces):
-        return _filled(request, lowest_dr=dr)
-    limits.require_within_reach(problem, request.belt)
-    if request.law == "tangential":
-        return _tangential(request, problem)
-    if _is_two_body(request) and not (request.allowed_s or request.settings.max_slew_deg_s):
-        return _fastest(request, problem)
-    return _by_the_executive(request)
+    return Problem(orbit, limits.checked_engine(request.vehicle, request.belt), request._final_da, FINEST_ACCURACY)
+
+
+def fastest(request: Plan) -> Plan:
+    """By the Titus-Alfano law. Where the satellite cannot follow that, the earliest date that can be scheduled."""
+    settings, plan = request.settings, None
+    if not (settings.directions or request.arrival.inclination_deg is not None):
+        is_plain = _is_two_body(request) and not (settings.max_slew_deg_s or settings.start_delay_s)
+        verdict, plan = _shot(request) if is_plain else _steered(request)
+        if plan and plan._needs_rests(settings):
+            _, plan = _steered(dataclasses.replace(request, _is_cycled=True))
+        elif not plan and verdict is not Reason.TOO_FAST_A_TURN:
+            raise not_converged()
+    if not (plan := plan or scheduled(request, 0.0).plan):
+        raise not_converged()
+    return plan
 
 
 def _is_two_body(request: Plan) -> bool:
@@ -64,13 +87,13 @@ def mean_offsets(request: Plan) -> tuple[float, float]:
     return axis_km / request.belt.radius_km, math.radians(longitude_deg)
 
 
-def _fastest(request: Plan, problem: Problem) -> Plan:
-    work = cell_of(allocate(Workspace))
+def _shot(request: Plan) -> tuple[Reason, Plan | None]:
+    work, problem = cell_of(allocate(Workspace)), _problem(request)
     converged, costates, figures = compiled(plan_fastest)(work, problem.orbit, *problem.engine, problem.final_da)
     duration, eccentricity, lowest_dr, widest_da = figures
     if not converged:
-        raise _not_converged()
-    return _filled(
+        return Reason.NOT_CONVERGED, None
+    return Reason.NONE, _filled(
         request,
         {"reference": problem.orbit, "costates": costates},
         duration=duration,
@@ -82,37 +105,86 @@ def _fastest(request: Plan, problem: Problem) -> Plan:
     )
 
 
-def _by_the_executive(request: Plan) -> Plan:
-    """Its own cold re-solve, held to tighter tolerances. The limits are judged afterwards, to give their figures."""
-    settings = request.settings
-    at_once = dataclasses.replace(
-        settings, start_delay_s=0.0, min_off_s=min(settings.min_off_s + settings.start_delay_s, 86400.0)
-    )
-    memory = request._memory(at_once)
-    mission, solution, profile, work = memory.mission, memory.solution, memory.profile, memory.shooting_work
-    mission.dry_mass_kg, mission.floor_dr, solution.whole_s = 0.0, -1.0, 1e12
+def _ordered(memory: StationMemory) -> Reason:
+    """The executive's own cold re-solve. The tank and the floor are judged afterwards, to give their figures."""
+    memory.mission.dry_mass_kg, memory.mission.floor_dr, memory.solution.whole_s = 0.0, -1.0, 1e12
+    return Reason(entry_for(Kind.STATION_CHANGE, entries.order)(cell_of(memory), int(Order.PLAN), 0.0))
+
+
+def _steered(request: Plan) -> tuple[Reason, Plan | None]:
+    memory = request._memory(request.settings)
+    mission, profile, work = memory.mission, memory.profile, memory.shooting_work
     box = np.array([mission.tolerance_da, mission.tolerance_eccentricity, mission.tolerance_angle])
     box = PLAIN_TIGHTNESS * np.array(PLAN_BOX) if is_two_body(memory) else SKY_TIGHTNESS * box
     mission.tolerance_da, mission.tolerance_eccentricity, mission.tolerance_angle = box
-    if entry_for(Kind.STATION_CHANGE, entries.order)(cell_of(memory), int(Order.PLAN), 0.0) != Reason.NONE:
-        raise _not_converged()
-    # Burns that the thruster cannot make are a reason to arrive much earlier. Nothing else is.
-    has_limits = settings.min_on_s or at_once.min_off_s or settings.max_slew_deg_s
-    if work.time_given_up > MOST_TIME_GIVEN_UP and not has_limits:
-        raise InfeasibleError("the solver did not converge for this date. Try one a little earlier, or less thrust")
+    if (verdict := _ordered(memory)) is not Reason.NONE:
+        return verdict, None
     _, e_cos, e_sin, _ = read(work.miss)
-    edges_s = profile.coasts.edges[: profile.coasts.count] / request.belt.rate_rad_s
-    return _filled(
+    return verdict, _filled(
         request,
         {"reference": tuple(profile.orbit.tolist()), "costates": tuple(profile.costates.tolist())},
-        duration=solution.to_go_s * request.belt.rate_rad_s,
+        duration=(request.settings.start_delay_s + memory.solution.to_go_s) * request.belt.rate_rad_s,
         spent=work.state[SPENT],
         lowest_dr=work.lowest_dr,
         widest_da=work.widest_da,
         ignitions=int(work.ignitions),
-        coasts_s=tuple(map(tuple, edges_s.reshape(-1, 2).tolist())),
         final_eccentricity=math.hypot(e_cos, e_sin) * float(mission.tolerance_eccentricity),
     )
+
+
+class Scheduled(NamedTuple):
+    plan: Plan | None
+    least_m_s: float
+    """The delta-v of the convex problem: with burns of any length, and no time lost in turning."""
+
+
+def scheduled(request: Plan, date_s: float) -> Scheduled:
+    """For arrival on that date, or with 0 on the earliest."""
+    memory, belt = request._memory(request.settings), request.belt
+    schedule, work, thruster = memory.course.schedule, memory.schedule_work, memory.mission.limits
+    memory.profile.law, memory.station.allowed_s = Law.SCHEDULED, date_s
+    if is_two_body(memory) and not request.settings.min_on_s:  # a small move must not hide in the tolerances
+        share = min(abs(request._profile.target_longitude - request._profile.start[-1]) / SMALL_MOVE + 0.01, 1.0)
+        memory.mission.tolerance_da *= share
+        memory.mission.tolerance_eccentricity *= share
+        memory.mission.tolerance_angle *= share
+    thruster.max_on_s /= WEAK_THRUSTER  # burns that come nearer the limits than this are put in the regular cycle
+    thruster.duty_budget_s /= WEAK_THRUSTER
+    verdict = _ordered(memory)
+    least_m_s = float(work.least_delta_v) * 1e3 * belt.radius_km * belt.rate_rad_s
+    if verdict is not Reason.NONE:
+        return Scheduled(None, least_m_s)
+    arcs = tuple(map(tuple, schedule.arcs[: schedule.count].tolist()))
+    profile = {
+        "arcs": arcs,
+        "schedule_end": float(schedule.end),
+        "multipliers": tuple(schedule.multipliers.tolist()),
+        "costates": _planar_costates(
+            Slow(*(schedule.multipliers @ work.sensitivities[0]).tolist()), request._profile.start
+        ),
+    }
+    plan = _filled(request, profile, lowest_dr=0.0, duration=memory.course.arrival, _is_cycled=bool(thruster.is_cycled))
+    flown, offsets = plan._flown(np.zeros((0, BURN_FIELDS)))
+    start_da = 0.0 if request.twin else elements_of(request._profile.start).da
+    plan = _filled(
+        plan,
+        duration=memory.course.arrival,
+        spent=work.before.flow * flown.burnt,
+        lowest_dr=flown.lowest_radius - 1.0,
+        widest_da=max(start_da + flown.highest_da, start_da + flown.lowest_da, key=abs),
+        ignitions=flown.ignitions,
+        coasts_s=coasts_between(arcs, belt),
+        final_eccentricity=math.hypot(offsets.f, offsets.g),
+    )
+    return Scheduled(plan, least_m_s)
+
+
+def _planar_costates(of: Slow, start: Vector) -> Vector:
+    """On a circle da = 2 dr + 2 dv, e cos = dr + 2 dv, e sin = u, and the mean longitude is sigma - 2 u."""
+    *_, longitude = start
+    c, s = math.cos(longitude), math.sin(longitude)
+    of_cos, of_sin = of.f * c + of.g * s, of.f * s - of.g * c
+    return 2.0 * of.a + of_cos, of_sin - 2.0 * of.mean_longitude, 2.0 * (of.a + of_cos), of.mean_longitude
 
 
 def _tangential(request: Plan, problem: Problem) -> Plan:
@@ -121,8 +193,27 @@ def _tangential(request: Plan, problem: Problem) -> Plan:
         solve_tangential,
     )
 
-    rate = request.belt.rate_rad_s
-    profile = solve_tangential(problem, request.allowed_s * rate)
+    rate, settings = request.belt.rate_rad_s, request.settings
+    delay = settings.start_delay_s * rate
+    problem = (
+        problem._replace(
+            orbit=compiled(fly_transverse)(cell_of(allocate(Mission)), problem.orbit, problem.engine, 0.0, -delay, 0.0)[
+                0
+            ]
+        )
+        if delay
+        else problem
+    )
+    profile = solve_tangential(problem, max(request.allowed_s * rate - delay, 0.0))
+    has_both_ways = settings.directions is None or (
+        set(settings.directions) >= BOTH_WAYS and not settings.max_slew_deg_s
+    )
+    has_room = profile.first_leg + profile.second_leg <= longest_on_s(settings) * rate
+    if not (has_both_ways and has_room and request.arrival.inclination_deg is None):
+        raise InfeasibleError(
+            "the tangential law is two burns along the track: it cannot rest, keep to other directions or change the "
+            "inclination. Use the optimal law"
+        )
     end, lowest_dr = fly_tangential(problem, profile)
     with np.errstate(all="ignore"):
         _, e_cos, e_sin, mean_longitude = elements_of(end)
@@ -132,12 +223,12 @@ def _tangential(request: Plan, problem: Problem) -> Plan:
     return _filled(
         request,
         {"costates": (0.0, 0.0, profile.first_sense, 0.0), "reversal_s": first_leg / rate},
-        duration=first_leg + coast + second_leg,
+        duration=delay + first_leg + coast + second_leg,
         spent=problem.engine.flow * (first_leg + second_leg),
         lowest_dr=lowest_dr,
         widest_da=profile.peak_da,
         ignitions=1 + (coast > 0.0 and first_leg > 0.0),
-        coasts_s=((first_leg / rate, (first_leg + coast) / rate),) if coast > 0.0 else (),
+        coasts_s=(((delay + first_leg) / rate, (delay + first_leg + coast) / rate),) if coast > 0.0 else (),
         final_eccentricity=math.hypot(e_cos, e_sin),
     )
 
@@ -164,9 +255,9 @@ def _filled(
     )
 
 
-def _not_converged() -> InfeasibleError:
+def not_converged() -> InfeasibleError:
     return InfeasibleError(
         f"the solver did not converge: the move may need more than {MAX_MASS_SHARE:.0%} of the mass or "
         f"{MAX_REVOLUTIONS} revolutions, stray too far from a circle, or be too hemmed in by eclipses, windows and "
-        "the slew limit. Try a smaller move, or more duration_days"
+        "the thruster's limits. Try a smaller move, or more duration_days"
     )

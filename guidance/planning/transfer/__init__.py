@@ -9,7 +9,7 @@ from guidance.bodies import BODIES, BodyName, CentralBody
 from guidance.core.astro.equinoctial import Orbit, inverse_axis, perigee_of
 from guidance.errors import InfeasibleError, require_between
 from guidance.messages import Navigation
-from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM, merged_windows, require_propellant
+from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM, merged_windows, priced, require_propellant
 from guidance.plans.transfer import METHODS, Method, Target, TransferPlan, starting_orbit
 from guidance.settings import Settings
 from guidance.sky import Sky
@@ -48,7 +48,10 @@ def plan_transfer(
     if central_body not in BODIES or method not in (None, *METHODS):
         raise ValueError(f"central_body must be one of {tuple(BODIES)}, and method None or one of {METHODS}")
     request = transfer_request(vehicle, start, target, central_body, axes, sky, no_thrust_s, min_altitude_km)
-    plan = solved(dataclasses.replace(request, settings=settings), method)
+    request = dataclasses.replace(request, settings=settings)
+    plan = solved(request, method)
+    if plan._needs_rests(settings):
+        plan = solved(dataclasses.replace(request, _is_cycled=True), method)
     require_propellant(plan, "Carry more, or raise isp_s")
     _require_room_to_burn(plan, settings)
     if plan.lowest_altitude_km < plan.min_altitude_km:
@@ -56,7 +59,7 @@ def plan_transfer(
             f"the path dips to an altitude of {plan.lowest_altitude_km:.1f} km, below min_altitude_km = "
             f"{plan.min_altitude_km:g}. Leave the method out, or lower the floor"
         )
-    return plan
+    return priced(plan, request, lambda free: solved(free, method), False)
 
 
 def _require_room_to_burn(plan: TransferPlan, settings: Settings) -> None:

@@ -38,8 +38,8 @@ def solved(request: TransferPlan, method: Method | None) -> TransferPlan:
         circles = _as_circles(model)
         if method == "alfano-thorne" and not circles:
             raise ValueError(
-                "method = 'alfano-thorne' joins two circles in one plane, with no real forces, eclipses or windows, in "
-                f"at most {MAX_EXACT_REVOLUTIONS:.0f} revolutions. Leave the method out"
+                "method = 'alfano-thorne' joins two circles in one plane, with no real forces, eclipses, windows, "
+                f"rests or fixed directions, in at most {MAX_EXACT_REVOLUTIONS:.0f} revolutions. Leave the method out"
             )
         if model.share_of_tolerance(model.mean_start) <= ALREADY_THERE:
             method = method or ("alfano-thorne" if circles else "vaz-prado-suboptimal")
@@ -53,12 +53,16 @@ def solved(request: TransferPlan, method: Method | None) -> TransferPlan:
         return _by_vaz_and_prado(request, model, method)
 
 
+def _is_free(model: Model) -> bool:
+    return is_plain(model.mission) and not model.mission.limits.direction_count
+
+
 def _as_circles(model: Model) -> Circles | None:
     goal, start = model.memory.goal, model.start
     _, _, _, *plane_miss = model.miss_of(start)
     is_circle = goal.has_axis and goal.has_eccentricity and goal.eccentricity == 0.0
     is_coplanar = math.hypot(*plane_miss) <= ALREADY_THERE
-    if not (is_plain(model.mission) and is_circle and is_coplanar and math.hypot(start.f, start.g) < ROUND):
+    if not (_is_free(model) and is_circle and is_coplanar and math.hypot(start.f, start.g) < ROUND):
         return None
     circles = Circles(1.0 / start.p, model.engine.acceleration * start.p**2, model.engine.flow * start.p**1.5)
     revolutions = abs(1.0 - circles.ratio**-2.0) / (4.0 * math.tau * circles.acceleration)  # at constant mass
@@ -80,17 +84,18 @@ def _join_circles(model: Model, circles: Circles) -> Extremal | None:
 
 
 def _by_vaz_and_prado(request: TransferPlan, model: Model, method: Method | None) -> TransferPlan:
-    is_two_body = is_plain(model.mission)
+    is_two_body = _is_free(model)
     if method == "vaz-prado-optimal" and not is_two_body:
         raise ValueError(
-            "method = 'vaz-prado-optimal' allows no real forces, eclipses or windows. Leave the method out"
+            "method = 'vaz-prado-optimal' allows no real forces, eclipses, windows, rests or fixed directions. "
+            "Leave the method out"
         )
     may_be_exact = is_two_body and method != "vaz-prado-suboptimal"
     if not (trial := solve_suboptimal(model, ROUGHLY if may_be_exact else SETTLED)):
         raise _too_heavy() if model.engine.flow * model.guessed_burn > 0.9 * MAX_MASS_SHARE else _not_converged()
     if may_be_exact and not trial.substeps:
         extremal = solve_hybrid(model, trial)
-        if extremal and extremal.lowest_perigee >= model.floor and extremal.duration <= trial.duration * (1.0 + 1e-4):
+        if extremal and extremal.lowest_perigee >= model.floor and extremal.duration <= trial.burn * (1.0 + 1e-4):
             return _exact(request, model, extremal, "vaz-prado-optimal")
         trial = improved(model, trial, SETTLED)
     if method == "vaz-prado-optimal":
@@ -115,10 +120,14 @@ def _exact(request: TransferPlan, model: Model, extremal: Extremal, method: Meth
     )
     if not (trial := next((trial for trial in trials if trial.arrives), None) or solve_suboptimal(model)):
         raise _not_converged()
-    if model.mission.limits.max_slew_rad_s and abs(trial.duration / extremal.duration - 1.0) > 1e-3:
+    if model.mission.limits.max_slew_rad_s and abs(trial.burn / extremal.duration - 1.0) > 1e-3:
         return _filled(request, model, trial, method)  # the extremal turns too fast to be flown
+    delay = request.settings.start_delay_s * model.mission.rate_rad_s
     exact = trial._replace(
-        duration=extremal.duration, burn=extremal.duration, end=extremal.orbit(-1), lowest_radius=extremal.lowest_radius
+        duration=delay + extremal.duration,
+        burn=extremal.duration,
+        end=extremal.orbit(-1),
+        lowest_radius=extremal.lowest_radius,
     )
     return dataclasses.replace(_filled(request, model, trial, method, exact), revolutions=revolutions)
 
@@ -169,7 +178,7 @@ def _too_heavy() -> InfeasibleError:
 
 def _not_converged() -> InfeasibleError:
     return InfeasibleError(
-        "the solver did not converge: no steering that it found reaches the target within the limits on altitude, mass "
-        "and slew. Under real forces, drag may outrun the thrust, or J2 turn a wanted node or perigee faster than it "
-        "can. Give more thrust, leave an element free, lower min_altitude_km, or go in two transfers"
+        "the solver did not converge: no steering that it found reaches the target within the limits on altitude, "
+        "mass, slew and directions. Under real forces, drag may outrun the thrust, or J2 turn a wanted node or perigee "
+        "faster than it can. Give more thrust, leave an element free, lower min_altitude_km, or go in two transfers"
     )

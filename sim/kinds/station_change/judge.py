@@ -66,13 +66,16 @@ def judge(mission: Mission[Plan], target_deg: float, plan: Plan, world: World, l
         float(np.linalg.norm(own.e_vector - wanted_e)),
         float(np.linalg.norm(own.e_vector)),
         extras,
+        None if plan.arrival.inclination_deg is None else math.degrees(own.inclination) - plan.arrival.inclination_deg,
     )
 
 
 def _fit(elements: Elements, ahead_s: Floats) -> _Fit:
     e_vectors = np.column_stack([elements.e_x, elements.e_y])
     if len(ahead_s) == 1 or not np.isfinite(elements.mean_longitude_rad).all():
-        return _Fit(float(elements.mean_longitude_rad[0]), math.nan, e_vectors[0], 0.0, 0.0)
+        return _Fit(
+            float(elements.mean_longitude_rad[0]), math.nan, e_vectors[0], 0.0, float(elements.inclination_rad[0])
+        )
     phase = math.tau * (np.arange(SAMPLES) + 0.5) / SAMPLES
     weights, longitude = (1.0 - np.cos(phase)) / SAMPLES, np.unwrap(elements.mean_longitude_rad)
     rate_rad_s = float(np.sin(phase) @ longitude / (np.sin(phase) @ ahead_s))  # blind to whole cycles a revolution

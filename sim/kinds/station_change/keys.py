@@ -18,6 +18,7 @@ class StationChange(Maneuver):
     max_altitude_offset_km: float | None = Field(None, ge=1e-6, le=1e6)
     eccentricity: float | None = Field(None, ge=0)
     perigee_deg: Angle | None = None
+    inclination_deg: float | None = Field(None, ge=0, le=180)
     drift_deg_day: float = Field(0.0, ge=-MAX_FINAL_DRIFT_DEG_DAY, le=MAX_FINAL_DRIFT_DEG_DAY)
 
     @model_validator(mode="after")

@@ -47,6 +47,7 @@ class StationMission(Mission[Plan]):
             eccentricity=maneuver.eccentricity or 0.0,
             perigee_deg=maneuver.perigee_deg,
             drift_deg_day=maneuver.drift_deg_day,
+            inclination_deg=maneuver.inclination_deg,
         )
 
     def plan(self, law: LawName | None = None) -> Plan:
@@ -117,7 +118,7 @@ class StationMission(Mission[Plan]):
         return {
             f"it goes to {plan.target_longitude_deg:.4f} deg, not {target_deg:.4f}": is_same_target,
             "it is for another epoch or orbit": is_same_place,
-            "it ends on another eccentricity or drift": plan.arrival == self.arrival,
+            "it ends on another eccentricity, inclination or drift": plan.arrival == self.arrival,
             "it has another duration_days": bool(is_dated_by_cap)
             or plan.allowed_s == (maneuver.duration_days or 0.0) * DAY_S,
             f"its law is {plan.law}": plan.law == self.scenario.guidance.law,

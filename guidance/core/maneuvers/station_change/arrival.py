@@ -9,19 +9,30 @@ from typing import NamedTuple
 
 from guidance.constants import EARTH_SPIN_RAD_S
 from guidance.core.astro.ephemeris import sun_at
-from guidance.core.astro.equinoctial import Orbit, anomaly_of, inverse_axis, mean_longitude_of, normal_of, read_orbit
+from guidance.core.astro.equinoctial import (
+    STILL,
+    Orbit,
+    anomaly_of,
+    at_longitude,
+    mean_longitude_of,
+    normal_of,
+    read_orbit,
+    shifted,
+)
 from guidance.core.astro.frames import equinoctial_axes
-from guidance.core.astro.planar import Box, Elements, da_for_drift
+from guidance.core.astro.planar import Box, Elements, da_for_drift, is_inside
 from guidance.core.astro.propagation import NO_THRUST, runge_kutta_step
+from guidance.core.astro.slow_elements import Slow, slow_of
 from guidance.core.maneuvers.station_change.memory import StationMemory
-from guidance.core.math.elementary import TAU, atan2, cos, sin
-from guidance.core.math.vectors import Triple, dot3
+from guidance.core.math.elementary import TAU, atan2, cos, norm2, sin
+from guidance.core.math.vectors import Triple, angle_between, dot3
 from guidance.core.memory import Memory, Mission, canonical_time
 from guidance.core.navigation.estimator import estimated_orbit, orbit_after, reference_after
 from guidance.core.navigation.thrust import propellant_for
 
 WINDOW = 3.0 * TAU
 SAMPLES = 96
+PRECESSION_RAD_S = 3.079e-12  # of the pole towards the equinox: 20.04 arcseconds a year
 
 
 class Start(NamedTuple):
@@ -43,19 +54,39 @@ def box_of(mission: Mission) -> Box:
     return Box(mission.tolerance_da, mission.tolerance_eccentricity, mission.tolerance_angle)
 
 
-def present_miss(memory: StationMemory) -> Elements:
+def present(memory: StationMemory) -> Start:
     estimate, now = memory.estimate, canonical_time(memory.mission, memory.status.time_s)
-    return miss_of(memory, Start(now, estimated_orbit(estimate), read_orbit(estimate.reference), estimate.mass_kg))
+    return Start(now, estimated_orbit(estimate), read_orbit(estimate.reference), estimate.mass_kg)
+
+
+def present_miss(memory: StationMemory) -> Elements:
+    return miss_of(memory, present(memory))
+
+
+def is_on_station(memory: StationMemory, share: float) -> bool:
+    da, e_x, e_y, tilt_x, tilt_y, longitude = offsets_of(memory, present(memory))
+    is_level = norm2(tilt_x, tilt_y) <= share * memory.station.tolerance_plane
+    return is_level and is_inside(Elements(da, e_x, e_y, longitude), box_of(memory.mission), share)
 
 
 def miss_of(memory: StationMemory, at: Start) -> Elements:
-    """The elements less the target's, with the anomaly counted at the satellite."""
+    """The offsets in the plane, with the anomaly counted at the satellite."""
+    da, e_x, e_y, _, _, longitude = offsets_of(memory, at)
+    e_cos, e_sin = anomaly_of(Orbit(1.0, e_x, e_y, 0.0, 0.0, at.orbit.longitude))
+    return Elements(da, e_cos, e_sin, longitude)
+
+
+def offsets_of(memory: StationMemory, at: Start) -> Slow:
+    """The elements less the target's. In the place of h and k it has the tilt in radians, or zero for a free plane."""
     mission, station, (time, orbit, reference, mass_kg) = memory.mission, memory.station, at
-    da, e_x, e_y, longitude = 1.0 / inverse_axis(orbit) - 1.0, orbit.f, orbit.g, mean_longitude_of(orbit) - time
+    a, e_x, e_y, h, k, longitude = slow_of(orbit)
+    da, longitude = a - 1.0, longitude - time
     if mission.environment.has_forces:
-        drift, e_x, e_y, longitude = _averages(mission, orbit, time, mass_kg)
+        drift, e_x, e_y, h, k, longitude = _averages(mission, orbit, time, mass_kg)
         if mission.environment.has_reference:
-            its_drift, its_e_x, its_e_y, its_longitude = _averages(mission, reference, time, mission.initial_mass_kg)
+            its_drift, its_e_x, its_e_y, _, _, its_longitude = _averages(
+                mission, reference, time, mission.initial_mass_kg
+            )
             drift, e_x, e_y = drift - its_drift, e_x - its_e_x, e_y - its_e_y
             longitude -= its_longitude + _longitude_of_node_shift(normal_of(orbit), normal_of(reference))
         elif abs(EARTH_SPIN_RAD_S / mission.rate_rad_s - 1.0) < 1e-6:  # the Earth gains 0.002 deg a year on the belt
@@ -66,29 +97,33 @@ def miss_of(memory: StationMemory, at: Start) -> Elements:
         sun, (f_axis, g_axis) = sun_at(mission, time), equinoctial_axes(normal_of(orbit))
         perigee = atan2(dot3(sun, g_axis), dot3(sun, f_axis))
     e_x, e_y = e_x - station.final_eccentricity * cos(perigee), e_y - station.final_eccentricity * sin(perigee)
-    e_cos, e_sin = anomaly_of(Orbit(1.0, e_x, e_y, 0.0, 0.0, orbit.longitude))
-    return Elements(da - station.final_da, e_cos, e_sin, longitude - station.target_longitude)
+    tilt_x, tilt_y = _tilt(memory, h, k, time) if station.has_inclination else (0.0, 0.0)
+    return Slow(da - station.final_da, e_x, e_y, tilt_x, tilt_y, longitude - station.target_longitude)
 
 
-def _averages(mission: Mission, orbit: Orbit, time: float, mass_kg: float) -> tuple[float, float, float, float]:
-    """Drift, eccentricity vector, and the fitted longitude now. A raised-cosine weight keeps oscillations out."""
-    spacing = WINDOW / SAMPLES
-    drift = mean_e_x = mean_e_y = mean_longitude = 0.0
+def _tilt(memory: StationMemory, h: float, k: float, time: float) -> tuple[float, float]:
+    """The excess of inclination to the equator of date, along the line of nodes. The node stays where it is."""
+    mission = memory.mission
+    pole_shift = PRECESSION_RAD_S * time / mission.rate_rad_s * mission.environment.has_forces
+    pole_x, pole_y = pole_shift * mission.axes[0, 0], pole_shift * mission.axes[1, 0]
+    inclination = angle_between(normal_of(Orbit(1.0, 0.0, 0.0, h, k, 0.0)), (pole_x, pole_y, 1.0))
+    excess, node = inclination - memory.station.inclination, atan2(k - 0.5 * pole_x, h + 0.5 * pole_y)
+    return excess * cos(node), excess * sin(node)
+
+
+def _averages(mission: Mission, orbit: Orbit, time: float, mass_kg: float) -> Slow:
+    """With the drift in the place of a, and the fitted longitude now. A raised-cosine weight keeps oscillations out."""
+    spacing, total = WINDOW / SAMPLES, STILL
+    drift = 0.0
     for sample in range(1, SAMPLES):
         orbit = runge_kutta_step(mission, orbit, time, spacing, (NO_THRUST, NO_THRUST, NO_THRUST), mass_kg)
         time += spacing
-        e_x, e_y, longitude = orbit.f, orbit.g, mean_longitude_of(orbit) - time
-        phase = TAU * sample / SAMPLES
-        weight = (1.0 - cos(phase)) / SAMPLES
-        mean_e_x, mean_e_y, mean_longitude = (
-            mean_e_x + weight * e_x,
-            mean_e_y + weight * e_y,
-            mean_longitude + weight * longitude,
-        )
+        longitude, phase = mean_longitude_of(orbit) - time, TAU * sample / SAMPLES
+        total = shifted(total, (1.0 - cos(phase)) / SAMPLES, at_longitude(orbit, longitude))
         drift -= sin(phase) * longitude  # the weighted mean of its rate, by parts
     # The sum's exact response to a unit slope.
     drift /= 0.5 * WINDOW * cos(0.5 * TAU / SAMPLES) / sin(0.5 * TAU / SAMPLES)
-    return drift, mean_e_x, mean_e_y, mean_longitude - 0.5 * WINDOW * drift
+    return Slow(drift, total.f, total.g, total.h, total.k, total.longitude - 0.5 * WINDOW * drift)
 
 
 def _longitude_of_node_shift(normal: Triple, reference_normal: Triple) -> float:

@@ -4,16 +4,23 @@ from guidance.core.astro.engine import Engine, acceleration_at
 from guidance.core.astro.equinoctial import anomaly_of
 from guidance.core.astro.planar import Box, in_space, planar_of
 from guidance.core.astro.propagation import runge_kutta_step
+from guidance.core.astro.slow_elements import Slow
 from guidance.core.codes import Reason
+from guidance.core.maneuvers.station_change.arrival import Start, offsets_of, present
+from guidance.core.maneuvers.station_change.dated.conditions import fineness_of
+from guidance.core.maneuvers.station_change.dated.resolve import SCHEDULE_EVALUATIONS, describe_start
+from guidance.core.maneuvers.station_change.memory import StationMemory
 from guidance.core.maneuvers.station_change.solver.first_guess import rough_duration
 from guidance.core.maneuvers.station_change.solver.newton import MAX_SHOTS, newton, solve_fastest
-from guidance.core.maneuvers.station_change.solver.problem import FINEST_ACCURACY, NO_DEADLINE, Problem
+from guidance.core.maneuvers.station_change.solver.problem import FINEST_ACCURACY, Problem
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.maneuvers.station_change.validator import Bounds, validate
 from guidance.core.math.algebra import Vector
 from guidance.core.math.elementary import clamp, norm2
 from guidance.core.memory import Mission
-from guidance.core.records import Cell
+from guidance.core.records import Cell, Floats
+from guidance.core.scheduling.flight import Flown, coast, fly
+from guidance.core.scheduling.schedule import copy_schedule
 
 FASTEST_EVALUATIONS = 2_000_000
 LONGEST_PIECE, MAX_PIECES = 0.02, 200_000
@@ -29,9 +36,9 @@ def plan_fastest(
     cell: Cell[Workspace], orbit: Vector, acceleration: float, flow: float, final_da: float
 ) -> tuple[bool, Vector, tuple[float, ...]]:
     """Whether it converged, the costates, and the duration, final eccentricity, lowest dr and widest da."""
-    work, finest = cell[0], Problem(orbit, Engine(acceleration, flow), final_da, NO_DEADLINE, FINEST_ACCURACY)
+    work, finest = cell[0], Problem(orbit, Engine(acceleration, flow), final_da, FINEST_ACCURACY)
     work.evaluations_left, work.no_thrust.count = FASTEST_EVALUATIONS, 0
-    problem = Problem(orbit, finest.engine, final_da, NO_DEADLINE, plan_accuracy(finest))
+    problem = Problem(orbit, finest.engine, final_da, plan_accuracy(finest))
     _, extremal = solve_fastest(work, problem)
     verdict, miss = validate(work, problem, extremal, Bounds(PLAN_BOX, 0.3, 1.0, -1.0))
     if verdict != Reason.NONE:
@@ -52,3 +59,17 @@ def fly_transverse(
         orbit = runge_kutta_step(two_body[0], orbit, 0.0, piece, (thrust, thrust, thrust), 1.0)
         lowest_dr = min(lowest_dr, orbit.p / (1.0 + anomaly_of(orbit)[0]) - 1.0)
     return planar_of(orbit, end - start), lowest_dr
+
+
+def list_burns(cell: Cell[StationMemory], burns: Floats) -> tuple[Flown, Slow]:
+    """Fly the schedule of a memory at start-up. Returns that flight, and its offsets from the station."""
+    memory = cell[0]
+    mission, work, start = memory.mission, memory.schedule_work, present(memory)
+    describe_start(memory, start, mission.epoch_s)
+    copy_schedule(memory.course.schedule, work.trial)
+    work.evaluations_left, work.trial.end = SCHEDULE_EVALUATIONS, memory.course.arrival
+    flown, reference = fly(memory, work, start.orbit, start.mass_kg, fineness_of(mission, True), burns), start.reference
+    if mission.environment.has_reference:
+        reference = coast(mission, reference, 0.0, work.trial.end, start.mass_kg)
+    mass_kg = start.mass_kg * (1.0 - work.before.flow * flown.burnt)
+    return flown, offsets_of(memory, Start(work.trial.end, flown.orbit, reference, mass_kg))

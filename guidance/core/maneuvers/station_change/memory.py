@@ -2,9 +2,12 @@
 
 from typing import Annotated
 
-from guidance.core.maneuvers.station_change.solver.workspace import Coasts, Workspace
+from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.memory import Memory, is_plain
 from guidance.core.records import Floats
+from guidance.core.scheduling.schedule import CONDITIONS, Schedule, Scheduler
+
+MAX_COAST_EDGES = 200
 
 
 class Station:
@@ -13,8 +16,31 @@ class Station:
     final_eccentricity: float
     final_perigee: float  # its longitude in the belt's axes
     perigee_faces_sun: bool
+    has_inclination: bool
+    inclination: float
+    tolerance_plane: float
     allowed_s: float  # after the epoch; 0: as soon as possible
     grace_s: float  # how late a weak thruster may arrive, where keeping the date would cost dearly
+
+
+class Coasts:
+    """Of the tangential law, or of a version-1 plan: the start and the end of each, in order."""
+
+    count: int
+    edges: Annotated[Floats, MAX_COAST_EDGES]
+
+
+class Course:
+    """The approved schedule, and how far the flight has departed from it."""
+
+    schedule: Schedule
+    arrival: float
+    solved_s: float
+    gain: Annotated[Floats, 2]  # the estimate of the thrust that it was made for
+    delta_v: float  # still to be made
+    left: Annotated[Floats, CONDITIONS]  # its miss of each element
+    left_share: float  # the worst of those, in tolerances
+    unmade_s: float  # of planned thrust, lost to late starts and slow turns
 
 
 class Profile:
@@ -32,7 +58,9 @@ class Profile:
 class StationMemory(Memory):
     station: Station
     profile: Profile
+    course: Course
     shooting_work: Workspace
+    schedule_work: Scheduler
 
 
 def is_two_body(memory: StationMemory) -> bool:

@@ -23,7 +23,6 @@ from guidance.core.maneuvers.station_change.solver.integrator import (
     thrust_acceleration,
 )
 from guidance.core.maneuvers.station_change.solver.problem import MAX_REVOLUTIONS, Extremal, Problem
-from guidance.core.maneuvers.station_change.solver.schedule import edge_at
 from guidance.core.maneuvers.station_change.solver.shooting import coasting, drive_for, miss_at_end
 from guidance.core.maneuvers.station_change.solver.workspace import MAX_NO_THRUST_EDGES, NoThrust
 from guidance.core.math.elementary import TAU
@@ -45,22 +44,18 @@ class Prediction(NamedTuple):
 def predict(memory: StationMemory, problem: Problem, extremal: Extremal, start: Start) -> Prediction:
     mission, work = memory.mission, memory.shooting_work
     work.evaluations_left, work.no_thrust.count = PREDICTION_EVALUATIONS, 0
-    load(work, 0, problem.orbit, extremal.costates, 0.0)
-    drive, coasts = drive_for(problem, extremal, 1.0), work.schedule.coasts
+    load(work, 0, problem.orbit, extremal.costates)
+    drive = drive_for(problem, extremal, 1.0)
     orbit, reference = start.orbit, start.reference
     lowest_dr, _, _, _ = planar_of(orbit, 0.0)
-    coast, ignitions, was_on, flown = 0, 0, False, True
+    ignitions, was_on, flown = 0, False, True
     for _ in range(PREDICTION_EVALUATIONS // 24):
         now = work.time
         if now >= extremal.duration or not flown:
             break
         next_edge, is_forbidden = _note_no_thrust(mission, work.no_thrust, orbit, start.time, now)
-        for _ in range(coasts.count - coast):
-            if coasts.edges[coast] > now:
-                break
-            coast += 1
-        is_on = coast % 2 == 0 and not is_forbidden
-        until = min(extremal.duration, next_edge, edge_at(coasts.edges, coasts.count, coast), now + LONGEST_PIECE)
+        is_on = not is_forbidden
+        until = min(extremal.duration, next_edge, now + LONGEST_PIECE)
         piece = drive if is_on else coasting(drive)
         if is_on:
             turn_time = time_to_turn(orbit_in(work.state, 0), costates_in(work.state, 0), TAN_LARGEST_TURN)
@@ -107,15 +102,15 @@ def corrected(problem: Problem, prediction: Prediction, duration: float) -> Prob
         e_sin + real.e_sin - two_body.e_sin,
         longitude + real.mean_longitude - two_body.mean_longitude + 1.5 * more_da * duration,
     )
-    return Problem(orbit_of(elements), problem.engine, problem.final_da, problem.timing, problem.accuracy)
+    return Problem(orbit_of(elements), problem.engine, problem.final_da, problem.accuracy)
 
 
 def list_no_thrust(
     mission: Mission, no_thrust: NoThrust, orbit: Orbit, origin: float, now: float, horizon: float
 ) -> None:
     """Add those that a satellite left on a circle at this longitude would meet. Times count from `origin`."""
-    since = now
-    for _ in range(12 * MAX_REVOLUTIONS if mission.limits.avoids_eclipse or mission.limits.window_count > 0 else 0):
+    limits, since = mission.limits, now
+    for _ in range(12 * MAX_REVOLUTIONS if limits.avoids_eclipse or limits.window_count > 0 or limits.is_cycled else 0):
         if now >= horizon:
             break
         circling = Orbit(1.0, 0.0, 0.0, orbit.h, orbit.k, orbit.longitude + now - since)
@@ -128,7 +123,7 @@ def _note_no_thrust(
 ) -> tuple[float, bool]:
     """Keep the list up to date; returns the next edge, and whether it is an end. Each lasts until thrust is back."""
     rate = mission.rate_rad_s
-    start, end = next_no_thrust(mission, orbit, origin + now)
+    start, end = next_no_thrust(mission, orbit, origin + now, 0.0)
     start, end = start - origin, end - origin
     listed_end = no_thrust.edges[no_thrust.count - 1] if no_thrust.count > 0 else -1.0
     delay, near = mission.limits.start_delay_s * rate, NEAR_S * rate

@@ -1,21 +1,19 @@
-"""Find and approve a new profile: keep the stored one, else trim it, else warm Newton, else start afresh."""
+"""The fastest move: keep the stored profile, else trim it, else warm Newton, else start afresh."""
 
 from guidance.core.astro.engine import engine_of
 from guidance.core.astro.planar import Box, Elements, in_tolerances, is_inside, orbit_of, planar_of
-from guidance.core.codes import Reason
+from guidance.core.codes import Law, Reason
+from guidance.core.constraints.duty import on_share
 from guidance.core.constraints.no_thrust import window_at
-from guidance.core.constraints.slew import half_turn_s
 from guidance.core.maneuvers.interface import Request
 from guidance.core.maneuvers.station_change.arrival import Start, box_of, miss_of, start_after
 from guidance.core.maneuvers.station_change.memory import StationMemory, is_two_body
 from guidance.core.maneuvers.station_change.prediction import PREDICTION_EVALUATIONS, corrected, list_no_thrust, predict
-from guidance.core.maneuvers.station_change.profile import LOOK_EVALUATIONS, look_ahead, pass_time
-from guidance.core.maneuvers.station_change.solver.by_date import MOST_TIME_GIVEN_UP, solve
+from guidance.core.maneuvers.station_change.profile import LOOK_EVALUATIONS, look_ahead
 from guidance.core.maneuvers.station_change.solver.first_guess import rough_duration
 from guidance.core.maneuvers.station_change.solver.integrator import SPENT, costates_in, orbit_in
-from guidance.core.maneuvers.station_change.solver.newton import MAX_SHOTS, newton
-from guidance.core.maneuvers.station_change.solver.problem import FINEST_ACCURACY, Extremal, Problem, Timing, on_off
-from guidance.core.maneuvers.station_change.solver.schedule import burn_time, copy_coasts
+from guidance.core.maneuvers.station_change.solver.newton import MAX_SHOTS, newton, solve_fastest
+from guidance.core.maneuvers.station_change.solver.problem import FINEST_ACCURACY, Extremal, Problem
 from guidance.core.maneuvers.station_change.solver.trim import NEGLIGIBLE_MISS, trim
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.maneuvers.station_change.validator import VALIDATOR_EVALUATIONS, Bounds, validate
@@ -27,21 +25,16 @@ from guidance.core.navigation.thrust import thrust_gain
 WARM_EVALUATIONS = 500_000
 COLD_EVALUATIONS = 8_000_000
 KEEP, TRIM, NEWTON, COLD = range(4)
-MAX_LATER_DATES = 8
 MAX_CORRECTIONS = 40
 # No pass through the force model begins after this much work, which so bounds the whole re-solve.
 CORRECTION_EVALUATIONS = 12_000_000
-TWO_BODY_EVALUATIONS = 2 * WARM_EVALUATIONS + COLD_EVALUATIONS + (COLD + 1 + MAX_LATER_DATES) * VALIDATOR_EVALUATIONS
+TWO_BODY_EVALUATIONS = 2 * WARM_EVALUATIONS + COLD_EVALUATIONS + (COLD + 1) * VALIDATOR_EVALUATIONS
 MAX_EVALUATIONS = LOOK_EVALUATIONS + CORRECTION_EVALUATIONS + PREDICTION_EVALUATIONS + TWO_BODY_EVALUATIONS
 
 # Shares of what the remaining thrust can do. The correction of a miss within the first is trusted without another
 # pass through the force model. A miss within the second is left to later re-solves if the passes do not settle.
 TRUSTED_SHARE, RECOVERABLE_SHARE = 0.002, 0.05
 ACCURACY_SHARE = 3e-4  # of the tolerances, for each integration step
-LATENESS_SHARE = 0.001
-FULL_GRACE_WEAKNESS = 0.02
-MOST_COST_OF_HASTE = 1.5
-SHORTEST_SPELL_S = 1.0  # of thrust, or without it
 
 
 def solve_profile(memory: StationMemory, request: Request) -> Reason:
@@ -49,12 +42,11 @@ def solve_profile(memory: StationMemory, request: Request) -> Reason:
     start_s, burn_s, from_stored, share, is_exact = request
     start = start_after(memory, start_s - burn_s - status.time_s, burn_s)
     bounds = Bounds(box_of(mission), share, 1.0 - mission.dry_mass_kg / start.mass_kg, mission.floor_dr)
-    work.evaluations_spent, work.no_thrust.count, work.time_given_up = 0, 0, 0.0
+    work.evaluations_spent = work.no_thrust.count = 0
     work.slew_rate = mission.limits.max_slew_rad_s / mission.rate_rad_s
 
     is_warm, extremal = _stored_profile(memory, work, start_s, burn_s)
     is_warm = is_warm and from_stored
-    stored_burn_time = burn_time(work.schedule.coasts, extremal.duration)
     dr, u, dv, longitude = planar_of(start.orbit, start.time)
     orbit = (dr, u, dv, longitude - memory.station.target_longitude)
     if not is_two_body(memory):
@@ -67,74 +59,42 @@ def solve_profile(memory: StationMemory, request: Request) -> Reason:
     drift_time = max(solution.to_go_s, 1.0) * mission.rate_rad_s
     accuracy = ACCURACY_SHARE * min(bounds.box.da, bounds.box.eccentricity, bounds.box.longitude / drift_time)
     accuracy = max(accuracy, FINEST_ACCURACY) if is_warm else FINEST_ACCURACY
-    problem = Problem(orbit, engine, memory.station.final_da, _timing(memory, start_s), accuracy)
+    problem = Problem(orbit, engine, memory.station.final_da, accuracy)
 
     if is_two_body(memory):
         verdict, extremal = _solve_two_body(memory, work, problem, extremal, is_warm, bounds)
-        work.ignitions = work.schedule.coasts.count // 2 + (
-            work.schedule.coasts.count == 0 or work.schedule.coasts.edges[0] > 0.0
-        )
+        work.ignitions = 1
     else:
         verdict, problem, extremal = _solve_under_forces(
             memory, work, problem, extremal, is_warm, bounds, start, is_exact
         )
     status.most_evaluations = max(status.most_evaluations, work.evaluations_spent)
-    # A cold solve that fails for the date settles for an earlier one. That must not displace a far cheaper profile.
-    is_hasty = is_warm and work.time_given_up > MOST_TIME_GIVEN_UP
-    if is_hasty and burn_time(work.schedule.coasts, extremal.duration) > MOST_COST_OF_HASTE * stored_burn_time:
-        return Reason.NOT_CONVERGED
+    work.duration = extremal.duration
     if verdict == Reason.NONE:
-        _store(memory, work, problem, extremal)
+        _store(memory, problem, extremal)
     return verdict
 
 
 def _solve_two_body(
     memory: StationMemory, work: Workspace, problem: Problem, extremal: Extremal, is_warm: bool, bounds: Bounds
 ) -> tuple[Reason, Extremal]:
-    """A stored profile may run a little past its date, and its last burn as far as it must to end exactly.
-
-    The thrust turns fast only where the primer is short, which is just where a profile with time to spare coasts.
-    So one that turns too fast for the slew limit is given more time.
-    """
-    coasts = work.schedule.coasts
-    has_burns_to_adjust = coasts.count > 2 or (coasts.count == 2 and coasts.edges[0] > 0.0)
-    is_dated = has_burns_to_adjust and problem.timing.deadline > 0.0
-    if (
-        is_dated
-        and extremal.duration
-        > problem.timing.deadline + LATENESS_SHARE * memory.solution.whole_s * memory.mission.rate_rad_s
-    ):
-        is_warm = False
-    warm = _dated(problem, max(problem.timing.deadline, extremal.duration) if is_dated else 0.0)
-    verdict, cold_budget, spare_time = Reason.NOT_CONVERGED, COLD_EVALUATIONS, 0.1 * problem.timing.shortest_coast
-    for attempt in range(KEEP if is_warm else COLD, COLD + 1 + MAX_LATER_DATES):
-        budget = work.evaluations_left = WARM_EVALUATIONS if attempt < COLD else cold_budget
+    verdict = Reason.NOT_CONVERGED
+    for attempt in range(KEEP if is_warm else COLD, COLD + 1):
+        budget = work.evaluations_left = WARM_EVALUATIONS if attempt < COLD else COLD_EVALUATIONS
         if attempt == TRIM:
-            extremal = trim(work, warm, extremal, bounds.box, memory.solution.whole_s * memory.mission.rate_rad_s)
+            extremal = trim(work, problem, extremal, bounds.box, memory.solution.whole_s * memory.mission.rate_rad_s)
         elif attempt == NEWTON:
-            _, extremal = newton(work, warm, extremal, MAX_SHOTS)
-        elif attempt >= COLD:
-            _, extremal = solve(work, problem)
-            cold_budget = work.evaluations_left
+            _, extremal = newton(work, problem, extremal, MAX_SHOTS)
+        elif attempt == COLD:
+            _, extremal = solve_fastest(work, problem)
         work.evaluations_spent += budget - work.evaluations_left
         verdict, miss = validate(work, problem, extremal, bounds)
         work.evaluations_spent += VALIDATOR_EVALUATIONS - work.evaluations_left
         write(work.miss, in_tolerances(miss, bounds.box))
-        if attempt >= COLD and verdict == Reason.TOO_FAST_A_TURN:
-            spare_time = max(2.5 * spare_time, 0.005 * extremal.duration)
-            problem = _dated(problem, max(problem.timing.deadline, extremal.duration) + spare_time)
-        elif attempt >= COLD or not (
-            verdict in (Reason.NOT_CONVERGED, Reason.TOO_FAST_A_TURN)
-            or (attempt == KEEP and norm(read(work.miss)) > NEGLIGIBLE_MISS)
-        ):
+        is_flawed = verdict in (Reason.NOT_CONVERGED, Reason.TOO_FAST_A_TURN)
+        if not (is_flawed or (attempt == KEEP and norm(read(work.miss)) > NEGLIGIBLE_MISS)):
             break
     return verdict, extremal
-
-
-def _dated(problem: Problem, deadline: float) -> Problem:
-    _, shortest_burn, shortest_first_burn, shortest_coast = problem.timing
-    timing = Timing(deadline, shortest_burn, shortest_first_burn, shortest_coast)
-    return Problem(problem.orbit, problem.engine, problem.final_da, timing, problem.accuracy)
 
 
 def _solve_under_forces(
@@ -151,7 +111,7 @@ def _solve_under_forces(
     unlimited = Bounds(bounds.box, 0.8 * bounds.share, 1.0, -1.0)  # the real flight is the one to hold to the limits
     verdict = Reason.NONE
     if not is_warm:
-        horizon = 3.0 * max(rough_duration(problem), problem.timing.deadline) + 3.0 * TAU
+        horizon = 3.0 * rough_duration(problem) / on_share(mission.limits) + 3.0 * TAU
         list_no_thrust(
             mission, work.no_thrust, start.orbit, start.time, 0.0, max(horizon, _last_window(memory) - start.time)
         )
@@ -197,39 +157,21 @@ def _last_window(memory: Memory) -> float:
 
 
 def _stored_profile(memory: StationMemory, work: Workspace, start_s: float, burn_s: float) -> tuple[bool, Extremal]:
-    """What is left of it at the start; its two-body orbit and its coasts are left in the workspace."""
+    """What is left of it at the start; its two-body orbit is left in the workspace."""
     profile, solution, rate, now_s = memory.profile, memory.solution, memory.mission.rate_rad_s, memory.status.time_s
     since_s = max(solution.time_s, now_s)
     burn_s = clamp(start_s - since_s, 0.0, burn_s)
     coast_s = clamp(solution.resume_s - since_s, 0.0, max(start_s - since_s - burn_s, 0.0))
-    copy_coasts(profile.coasts, work.schedule.coasts)
-    pass_time(work.schedule.coasts, (coast_s + burn_s) * rate)
     flown = look_ahead(profile, work, coast_s * rate, burn_s * rate)
     work.evaluations_spent += LOOK_EVALUATIONS - work.evaluations_left
     to_go_s = solution.to_go_s - coast_s - burn_s
-    return flown and to_go_s > 0.0, on_off(costates_in(work.state, 0), to_go_s * rate)
+    return flown and to_go_s > 0.0, Extremal(costates_in(work.state, 0), to_go_s * rate)
 
 
-def _timing(memory: StationMemory, start_s: float) -> Timing:
-    mission, rate = memory.mission, memory.mission.rate_rad_s
-    grace_s = memory.station.grace_s * clamp((1.0 - thrust_gain(memory.estimate)) / FULL_GRACE_WEAKNESS, 0.0, 1.0)
-    left_s = (
-        max(mission.epoch_s + memory.station.allowed_s + grace_s - start_s, 0.0)
-        if memory.station.allowed_s > 0.0
-        else 0.0
-    )
-    shortest_s = max(mission.limits.min_on_s, SHORTEST_SPELL_S)
-    first_s = (
-        max(memory.thruster.lit_time_s + mission.limits.min_on_s - start_s, 0.0) if memory.output.thrust else shortest_s
-    )
-    coast_s = max(mission.limits.min_off_s + mission.limits.start_delay_s, SHORTEST_SPELL_S, half_turn_s(mission))
-    return Timing(left_s * rate, shortest_s * rate, first_s * rate, coast_s * rate)
-
-
-def _store(memory: StationMemory, work: Workspace, problem: Problem, extremal: Extremal) -> None:
+def _store(memory: StationMemory, problem: Problem, extremal: Extremal) -> None:
     profile = memory.profile
     write(profile.orbit, problem.orbit)
     write(profile.costates, extremal.costates)
-    copy_coasts(work.schedule.coasts, profile.coasts)
+    profile.law, profile.coasts.count = Law.OPTIMAL.value, 0
     profile.acceleration, profile.flow = problem.engine.acceleration, problem.engine.flow
     memory.solution.to_go_s = extremal.duration / memory.mission.rate_rad_s

@@ -24,7 +24,7 @@ def validate(work: Workspace, problem: Problem, extremal: Extremal, bounds: Boun
     """Why the profile must not be flown (NONE approves it), and by how much it misses."""
     work.evaluations_left = VALIDATOR_EVALUATIONS
     duration = extremal.duration
-    load(work, 0, problem.orbit, extremal.costates, 0.0)
+    load(work, 0, problem.orbit, extremal.costates)
     flown = is_sane(duration) and fly_profile(work, drive_for(problem, extremal, 2.0))
     miss = miss_at_end(problem, orbit_in(work.state, 0), duration)
     if not (flown and is_inside(miss, bounds.box, bounds.share)):

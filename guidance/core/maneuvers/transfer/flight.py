@@ -47,7 +47,9 @@ def fly(memory: TransferMemory, work: TransferWorkspace, burn: Burn, fineness: i
 
 
 def _interruptions(mission: Mission, before: Path, after: Path) -> float:
-    count = 0.0
+    count = (
+        (after.time - before.time) / (mission.limits.cycle_s * mission.rate_rad_s) if mission.limits.is_cycled else 0.0
+    )
     for window in range(mission.limits.window_count):
         count += before.time < window_at(mission, window)[0] <= after.time
     if mission.limits.avoids_eclipse:

@@ -1,4 +1,4 @@
-"""What the ground planner asks of the flight code. The burn starts at the estimate; the table is in the workspace."""
+"""What the ground planner asks of the flight code. The burn follows the start-up; the table is in the workspace."""
 
 from guidance.core.astro.engine import engine_of
 from guidance.core.astro.equinoctial import Five, Orbit
@@ -43,7 +43,8 @@ def note_basis(cell: Cell[TransferMemory], duration: float, substeps: int) -> No
 
 
 def _at_the_start(memory: TransferMemory, duration: float, substeps: int) -> tuple[Burn, Orbit]:
-    mission, mass_kg, start = memory.mission, memory.estimate.mass_kg, path_after(memory, 0.0, 0.0)
+    mission, mass_kg = memory.mission, memory.estimate.mass_kg
+    start = path_after(memory, mission.limits.start_delay_s, 0.0)
     mean = mean_orbit(mission, start.orbit, start.time, mass_kg)
     return burn_from(
         Burn(start, mass_kg, engine_of(mission, 1.0, mass_kg), 0.0, 0.0, 0), mean, 0.0, duration, substeps

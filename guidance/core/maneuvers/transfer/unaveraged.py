@@ -7,6 +7,7 @@ from guidance.core.astro.ephemeris import Bodies
 from guidance.core.astro.equinoctial import anomaly_of, is_possible, perigee_of, radian_time
 from guidance.core.astro.forces import precession
 from guidance.core.astro.propagation import NO_THRUST, STEP, bodies_for, perturbed_rates, runge_kutta_step
+from guidance.core.constraints.directions import mean_thrust
 from guidance.core.constraints.no_thrust import NEAR_S, next_no_thrust
 from guidance.core.constraints.slew import ANYWHERE, slewed
 from guidance.core.maneuvers.transfer.memory import SEGMENTS, TransferWorkspace
@@ -21,7 +22,7 @@ from guidance.core.maneuvers.transfer.path import (
     steering_at,
 )
 from guidance.core.math.elementary import norm2, sqrt
-from guidance.core.math.vectors import along, angle_between, combined, norm3, read3, write3
+from guidance.core.math.vectors import angle_between, combined, norm3, read3, write3
 from guidance.core.memory import Mission
 
 MAX_STEPS = 200_000  # in each segment
@@ -37,7 +38,7 @@ def fly_segment(mission: Mission, work: TransferWorkspace, burn: Burn, path: Pat
         if burnt >= until or work.evaluations_left <= 0 or not is_possible(path.orbit):
             break
         work.evaluations_left -= 4
-        forbidden_from, forbidden_until = next_no_thrust(mission, path.orbit, path.time)
+        forbidden_from, forbidden_until = next_no_thrust(mission, path.orbit, path.time, 0.0)
         if forbidden_from <= path.time + NEAR_S * rate:
             if dark_until < path.time - NEAR_S * rate:
                 work.ignitions += burnt > 0.0
@@ -92,7 +93,7 @@ def _rates(
     direction = steering_at(work.table, progress_at(burn, burnt), path)
     if mission.limits.max_slew_rad_s > 0.0:
         direction = slewed(read3(work.direction), direction, free_turn)
-    thrust = along(direction, acceleration_at(burn.engine, burnt))
+    thrust = mean_thrust(mission.limits, direction, acceleration_at(burn.engine, burnt))
     perigee_rate, node_rate = precession(mission, path.orbit)
     orbit_rate = perturbed_rates(mission, bodies, path.orbit, path.time, thrust, mass_after(burn, burnt))
     return Path(orbit_rate, 1.0, perigee_rate, node_rate)

@@ -7,15 +7,14 @@ station, and J there is the throttle that it takes. The least time is the one wh
 
 from guidance.core.astro.engine import Engine, acceleration_at
 from guidance.core.astro.planar import Elements, elements_of, linear_orbit
+from guidance.core.maneuvers.station_change.solver.no_thrust_list import after_thrusting, time_forbidden
 from guidance.core.maneuvers.station_change.solver.problem import (
     MAX_REVOLUTIONS,
     Extremal,
     Problem,
     leverage,
     longest_burn,
-    on_off,
 )
-from guidance.core.maneuvers.station_change.solver.schedule import after_thrusting, time_forbidden
 from guidance.core.maneuvers.station_change.solver.workspace import NoThrust, Workspace
 from guidance.core.math.algebra import Vector, dot, moved, norm, over, scaled, solve_linear, unit
 from guidance.core.math.elementary import TAU, clamp, cos, norm2, sin, sqrt
@@ -57,14 +56,7 @@ def convex_guess(work: Workspace, problem: Problem, refinement: int) -> Extremal
         )
         if not too_short < duration < too_long:
             duration = 0.5 * (too_short + too_long)
-    return on_off(over(direction, leverage(duration)), duration)
-
-
-def convex_throttle(work: Workspace, problem: Problem, duration: float) -> float:
-    """The constant throttle that makes the linearised move take `duration`."""
-    engine, change = Engine(problem.engine.acceleration, 0.0), _change(problem, duration)
-    _, throttle = _steer(work, engine, duration, _nodes(work, duration), change, unit(over(change, leverage(duration))))
-    return throttle
+    return Extremal(over(direction, leverage(duration)), duration)
 
 
 def _nodes(work: Workspace, duration: float) -> int:

@@ -9,40 +9,37 @@ from typing import NamedTuple
 from guidance.core.astro.engine import Engine
 from guidance.core.astro.planar import da_of
 from guidance.core.maneuvers.station_change.solver.dynamics import costate_rates, lag_matters, orbit_rates, primer_of
-from guidance.core.maneuvers.station_change.solver.workspace import MAX_COAST_EDGES, VARIABLES, Workspace
+from guidance.core.maneuvers.station_change.solver.workspace import VARIABLES, Workspace
 from guidance.core.math.algebra import Vector
 from guidance.core.math.dop853 import STAGES, next_step, step_error, try_step
-from guidance.core.math.elementary import TAU, clamp, norm2, sqrt
+from guidance.core.math.elementary import TAU, clamp, norm2
 from guidance.core.math.vectors import Triple, along, angle_between
 from guidance.core.records import Floats
 
-# After the orbit and its costates: the share of the mass spent, and the threshold m lambda_m / c, which the length
-# of the primer must exceed for thrust to be worth its propellant.
-DR, U, DV, SIGMA, LAMBDA_R, LAMBDA_U, LAMBDA_V, LAMBDA_THETA, SPENT, THRESHOLD = range(VARIABLES)
+# The orbit, its costates, and the share of the mass spent.
+DR, U, DV, SIGMA, LAMBDA_R, LAMBDA_U, LAMBDA_V, LAMBDA_THETA, SPENT = range(VARIABLES)
 
 LONGEST_STEP = 1.5
-# The thrust turns fast where the primer passes near zero, and switches fast where it crosses the threshold. A step
-# may cover this share of the time to either, so that steps shrink into them and cannot straddle them.
+# The thrust turns fast where the primer passes near zero. A step may cover this share of the time to that, so that
+# steps shrink into the turn and cannot straddle it.
 APPROACH_SHARE = 0.7
 
 
 class Drive(NamedTuple):
     engine: Engine  # as at the start of the profile; all zero for a coast
-    smoothing: float  # 0 is full thrust; otherwise the throttle opens over this range of the switching function
-    penalty: float  # how far a smoothed flight's threshold is raised at mid-course, which gathers burns to the ends
     duration: float
     accuracy: float  # of each step
     delta_v: float  # of the whole flight: an error in costates of about unit length misdirects that share of it
 
 
-def load(work: Workspace, lane: int, orbit: Vector, costates: Vector, threshold: float) -> None:
+def load(work: Workspace, lane: int, orbit: Vector, costates: Vector) -> None:
     """Lanes are loaded in order: the last one loaded is the last one flown."""
     first = lane * VARIABLES
     for k in range(4):
         work.state[first + DR + k] = orbit[k]
         work.state[first + LAMBDA_R + k] = costates[k]
-    work.state[first + SPENT], work.state[first + THRESHOLD] = 0.0, threshold
-    work.lanes, work.time, work.half_hearted_time = lane + 1, 0.0, 0.0
+    work.state[first + SPENT] = 0.0
+    work.lanes, work.time = lane + 1, 0.0
     work.lag = work.worst_lag = 0.0
     work.lowest_dr, work.widest_da = orbit[DR], da_of(orbit)
 
@@ -55,20 +52,6 @@ def orbit_in(variables: Floats, lane: int) -> Vector:
 def costates_in(variables: Floats, lane: int) -> Vector:
     first = lane * VARIABLES + LAMBDA_R
     return (variables[first], variables[first + 1], variables[first + 2], variables[first + 3])
-
-
-def primer_length(variables: Floats, lane: int) -> float:
-    first = lane * VARIABLES
-    return norm2(variables[first + LAMBDA_U], variables[first + LAMBDA_V])
-
-
-def primer_speeds(work: Workspace) -> tuple[float, float]:
-    """How fast the first lane's primer grows, and how fast it moves in all."""
-    costates = costates_in(work.state, 0)
-    _, lambda_u, lambda_v, _ = costates
-    _, lambda_u_rate, lambda_v_rate, _ = costate_rates(orbit_in(work.state, 0), costates)
-    growth = (lambda_u * lambda_u_rate + lambda_v * lambda_v_rate) / norm2(lambda_u, lambda_v)
-    return growth, norm2(lambda_u_rate, lambda_v_rate)
 
 
 def thrust_acceleration(work: Workspace, engine: Engine) -> Triple:
@@ -85,9 +68,7 @@ def advance(work: Workspace, drive: Drive, until: float) -> bool:
             break
         if drive.engine.acceleration > 0.0:
             # Even a step that reverses the thrust is accurate enough when it is as short as the second term.
-            step = min(
-                step, max(APPROACH_SHARE * _time_to_trouble(work, drive), drive.accuracy / drive.engine.acceleration)
-            )
+            step = min(step, max(APPROACH_SHARE * _time_to_reversal(work), drive.accuracy / drive.engine.acceleration))
         is_last = step >= until - work.time
         if is_last:
             step = until - work.time
@@ -103,23 +84,10 @@ def advance(work: Workspace, drive: Drive, until: float) -> bool:
     return work.time >= until
 
 
-def _time_to_trouble(work: Workspace, drive: Drive) -> float:
-    growth, speed = primer_speeds(work)
-    if drive.smoothing == 0.0:
-        return primer_length(work.state, 0) / speed
-    # Near a peak the slope says nothing; there the curvature, which is about the primer's swing, sets the time.
-    distance = norm2(_switching_function(work.state, 0), drive.smoothing)
-    swing = 2.0 * speed + abs(work.state[LAMBDA_U])
-    return min(distance / abs(growth), sqrt(2.0 * distance / swing))
-
-
-def _switching_function(variables: Floats, lane: int) -> float:
-    threshold: float = variables[lane * VARIABLES + THRESHOLD]
-    return primer_length(variables, lane) - threshold
-
-
-def _throttle(switching_function: float, smoothing: float) -> float:
-    return 0.5 + 0.5 * switching_function / norm2(switching_function, smoothing)
+def _time_to_reversal(work: Workspace) -> float:
+    _, lambda_u, lambda_v, _ = costates = costates_in(work.state, 0)
+    _, lambda_u_rate, lambda_v_rate, _ = costate_rates(orbit_in(work.state, 0), costates)
+    return norm2(lambda_u, lambda_v) / norm2(lambda_u_rate, lambda_v_rate)
 
 
 def _derivatives(model: tuple[Drive, int], time: float, variables: Floats, rates: Floats) -> None:
@@ -129,25 +97,16 @@ def _derivatives(model: tuple[Drive, int], time: float, variables: Floats, rates
         orbit, costates = orbit_in(variables, lane), costates_in(variables, lane)
         _, lambda_u, lambda_v, _ = costates
         primer, mass = norm2(lambda_u, lambda_v), 1.0 - variables[first + SPENT]
-        throttle, threshold_rate = 1.0, 0.0
-        if drive.smoothing > 0.0:
-            switching_function = primer - variables[first + THRESHOLD]
-            throttle = _throttle(switching_function, drive.smoothing)
-            # The mass costate's equation, faded in as the smoothing goes.
-            threshold_rate = throttle * drive.engine.flow * switching_function / (mass * (1.0 + drive.smoothing))
-            threshold_rate += 4.0 * drive.penalty * (1.0 - 2.0 * time / drive.duration) / drive.duration
-        push = throttle * drive.engine.acceleration / (mass * primer + 1e-300)  # along the primer: eq. 20
+        push = drive.engine.acceleration / (mass * primer + 1e-300)  # along the primer: eq. 20
         orbit_rate, costate_rate = orbit_rates(orbit, push * lambda_u, push * lambda_v), costate_rates(orbit, costates)
         for k in range(4):
             rates[first + DR + k], rates[first + LAMBDA_R + k] = orbit_rate[k], costate_rate[k]
-        rates[first + SPENT], rates[first + THRESHOLD] = throttle * drive.engine.flow, threshold_rate
+        rates[first + SPENT] = drive.engine.flow
 
 
 def _accept_step(work: Workspace, drive: Drive, step: float) -> None:
     _note_extremes(work, step)
-    if drive.smoothing > 0.0:
-        _note_switch(work, drive, step)
-    elif work.slew_rate > 0.0:
+    if work.slew_rate > 0.0:
         _note_lag(work, drive, step)
     for k in range(work.lanes * VARIABLES):
         work.state[k] = work.trial[k]
@@ -174,17 +133,3 @@ def _note_lag(work: Workspace, drive: Drive, step: float) -> None:
         work.lag = 0.0
     if lag_matters(drive.duration - work.time, work.slew_rate):
         work.worst_lag = max(work.worst_lag, work.lag)
-
-
-def _note_switch(work: Workspace, drive: Drive, step: float) -> None:
-    """List where the switching function changes sign: those are the edges of the coasts."""
-    before, after = _switching_function(work.state, 0), _switching_function(work.trial, 0)
-    if drive.engine.acceleration > 0.0:
-        throttle = _throttle(0.5 * (before + after), drive.smoothing)
-        work.half_hearted_time += step * throttle * (1.0 - throttle)
-    coasts = work.schedule.coasts
-    if work.time == 0.0:
-        coasts.count, coasts.edges[0] = int(before <= 0.0), 0.0
-    if (before > 0.0) != (after > 0.0):
-        coasts.edges[min(coasts.count, MAX_COAST_EDGES - 1)] = work.time + step * before / (before - after)
-        coasts.count += 1

@@ -4,15 +4,7 @@ from guidance.core.astro.engine import Engine
 from guidance.core.astro.planar import Elements, elements_of, linear_orbit, orbit_of
 from guidance.core.maneuvers.station_change.solver.first_guess import convex_guess
 from guidance.core.maneuvers.station_change.solver.problem import Extremal, Problem, leverage
-from guidance.core.maneuvers.station_change.solver.schedule import copy_coasts, copy_schedule
-from guidance.core.maneuvers.station_change.solver.shooting import (
-    Shot,
-    adjusted,
-    drive_for,
-    nudge_for,
-    safe_length,
-    shoot,
-)
+from guidance.core.maneuvers.station_change.solver.shooting import NUDGE, Shot, adjusted, drive_for, safe_length, shoot
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.math.algebra import Vector, moved, norm, over, scaled, solve_linear, write
 from guidance.core.math.elementary import sqrt
@@ -20,7 +12,6 @@ from guidance.core.math.elementary import sqrt
 MAX_SHOTS = 40
 MAX_CONTINUATION_STEPS = 60
 CONVERGED = 10.0  # times the accuracy of one integration step
-SMOOTHED_CONVERGED = 3e-5  # of the delta-v
 MAX_HURRIED_SHOTS = 10
 COARSE_ACCURACY, COARSE_MISS, NEAR = 1e-6, 1e-5, 3e-4  # of the delta-v
 FINE_GRID = 8
@@ -28,7 +19,6 @@ FINE_GRID = 8
 
 def solve_fastest(work: Workspace, problem: Problem) -> tuple[bool, Extremal]:
     """The minimum-time profile from no guess, and whether it converged."""
-    work.schedule.coasts.count = 0
     converged, extremal = _hurried_newton(work, problem, convex_guess(work, problem, 1))
     if not converged:
         converged, extremal = newton(work, problem, extremal, MAX_SHOTS)
@@ -39,7 +29,7 @@ def solve_fastest(work: Workspace, problem: Problem) -> tuple[bool, Extremal]:
 
 def newton(work: Workspace, problem: Problem, guess: Extremal, most_shots: int) -> tuple[bool, Extremal]:
     """Damped: a step that does not reduce the miss is shortened."""
-    scale, is_smoothed = leverage(guess.duration), guess.smoothing > 0.0
+    scale = leverage(guess.duration)
     best, trial, best_miss = guess, guess, 1e300
     step, length = (0.0, 0.0, 0.0, 0.0), 0.0
     for _ in range(most_shots):
@@ -47,21 +37,16 @@ def newton(work: Workspace, problem: Problem, guess: Extremal, most_shots: int) 
         residual = _residual(shot.end, scale)
         if shot.flown and norm(residual) < best_miss * (1.0 - 0.1 * length):
             best, best_miss = trial, norm(residual)
-            drive = drive_for(problem, best, 1.0)
-            if best_miss <= (SMOOTHED_CONVERGED * drive.delta_v if is_smoothed else CONVERGED * drive.accuracy):
+            if best_miss <= CONVERGED * drive_for(problem, best, 1.0).accuracy:
                 return True, best
-            if not is_smoothed:
-                copy_schedule(work.schedule, work.best_schedule)
-            _note_jacobian(work, shot, scale, nudge_for(best))
+            _note_jacobian(work, shot, scale)
             step = _newton_step(work, residual)
-            length = safe_length(work, best, step)
+            length = safe_length(step)
         else:
             length *= 0.4
         if not (length > 1e-4 and norm(step) < 1e300):
             break
-        trial = adjusted(work, problem, best, scaled(step, length))
-    if best_miss < 1e300 and not is_smoothed:
-        copy_coasts(work.best_schedule.coasts, work.schedule.coasts)
+        trial = adjusted(work, best, scaled(step, length))
     return False, best
 
 
@@ -72,7 +57,6 @@ def _hurried_newton(work: Workspace, problem: Problem, guess: Extremal) -> tuple
     """
     scale, drive = leverage(guess.duration), drive_for(problem, guess, 1.0)
     best, trial, best_miss = guess, guess, drive.delta_v
-    work.best_schedule.coasts.count = 0
     for shots in range(MAX_HURRIED_SHOTS):
         is_near = shots > 0 and best_miss < NEAR * drive.delta_v
         fineness = 1.0 if is_near else min(drive.accuracy / (COARSE_ACCURACY * drive.delta_v), 1.0)
@@ -83,18 +67,18 @@ def _hurried_newton(work: Workspace, problem: Problem, guess: Extremal) -> tuple
         contraction = max(norm(residual) / best_miss, NEAR)
         best, best_miss = trial, norm(residual)
         if not is_near:
-            _note_jacobian(work, shot, scale, nudge_for(best))
+            _note_jacobian(work, shot, scale)
         step = _newton_step(work, residual)
-        trial = adjusted(work, problem, best, scaled(step, safe_length(work, best, step)))
+        trial = adjusted(work, best, scaled(step, safe_length(step)))
         if is_near and best_miss * contraction <= drive.accuracy:  # the validator's flight will be the last shot
             return True, trial
     return False, best
 
 
-def _note_jacobian(work: Workspace, shot: Shot, scale: Vector, nudge: float) -> None:
+def _note_jacobian(work: Workspace, shot: Shot, scale: Vector) -> None:
     for unknown in range(4):
         change = moved(_residual(shot.nudged_ends[unknown], scale), -1.0, _residual(shot.end, scale))
-        write(work.jacobian[unknown], scaled(change, 1.0 / nudge))
+        write(work.jacobian[unknown], scaled(change, 1.0 / NUDGE))
 
 
 def _newton_step(work: Workspace, residual: Vector) -> Vector:
@@ -137,4 +121,4 @@ def _resized(problem: Problem, size: float) -> Problem:
     root_a = 1.0 / (1.0 - size * (1.0 - 1.0 / sqrt(1.0 + da)))
     orbit = orbit_of(Elements(root_a * root_a - 1.0, size * e_cos, size * e_sin, size * mean_longitude))
     engine = Engine(size * problem.engine.acceleration, problem.engine.flow)
-    return Problem(orbit, engine, size * problem.final_da, problem.timing, problem.accuracy)
+    return Problem(orbit, engine, size * problem.final_da, problem.accuracy)

@@ -10,38 +10,20 @@ FINEST_ACCURACY = 1e-11
 MAX_REVOLUTIONS = 500
 
 
-class Timing(NamedTuple):
-    deadline: float  # 0: as soon as possible. Otherwise by then, on the least propellant
-    shortest_burn: float
-    shortest_first_burn: float  # if it begins at once: the thruster may be firing already
-    shortest_coast: float
-
-
 class Problem(NamedTuple):
     """Bring `orbit` onto a circle of radius 1 + final_da, at the station's longitude."""
 
     orbit: Vector
     engine: Engine
     final_da: float
-    timing: Timing
     accuracy: float  # of each integration step
 
 
 class Extremal(NamedTuple):
-    """A steering profile: the costates at its start, and when it ends. The workspace holds its coasts."""
+    """A steering profile: the costates at its start, and when it ends."""
 
     costates: Vector
     duration: float
-    threshold: float  # of the switching function, while it is smoothed
-    smoothing: float
-    penalty: float
-
-
-def on_off(costates: Vector, duration: float) -> Extremal:
-    return Extremal(costates, duration, 0.0, 0.0, 0.0)
-
-
-NO_DEADLINE = Timing(0.0, 0.0, 0.0, 0.0)
 
 
 def longest_burn(engine: Engine) -> float:

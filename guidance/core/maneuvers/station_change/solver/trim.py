@@ -7,7 +7,6 @@ What is cheap to correct is corrected, and the rest is left for the tolerance to
 
 from guidance.core.astro.planar import Box, in_tolerances
 from guidance.core.maneuvers.station_change.solver.problem import Extremal, Problem
-from guidance.core.maneuvers.station_change.solver.schedule import copy_coasts, copy_schedule
 from guidance.core.maneuvers.station_change.solver.shooting import NUDGE, adjusted, safe_length, shoot
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.math.algebra import dot, moved, norm, read, scaled, solve_linear, write
@@ -21,7 +20,7 @@ TIME_WORTH = 0.01
 
 def trim(work: Workspace, problem: Problem, stored: Extremal, box: Box, whole_duration: float) -> Extremal:
     turn_price = 1.0 / TURN_WORTH
-    thrust_price = turn_price if work.schedule.coasts.count > 0 else stored.duration / (TIME_WORTH * whole_duration)
+    thrust_price = stored.duration / (TIME_WORTH * whole_duration)
     price = (turn_price, turn_price, turn_price, thrust_price)
     best, trial, best_miss = stored, stored, 1e300
     for _ in range(MAX_TRIM_SHOTS):
@@ -31,7 +30,6 @@ def trim(work: Workspace, problem: Problem, stored: Extremal, box: Box, whole_du
             break
         has_stalled = norm(miss) > 0.7 * best_miss
         best, best_miss = trial, norm(miss)
-        copy_schedule(work.schedule, work.best_schedule)
         if has_stalled or best_miss < NEGLIGIBLE_MISS:
             break
         for unknown in range(4):
@@ -45,8 +43,8 @@ def trim(work: Workspace, problem: Problem, stored: Extremal, box: Box, whole_du
             work.system[row, row] += price[row] * price[row]
             work.system[row, 4] = -dot(read(work.jacobian[row]), miss)
         step = solve_linear(work.system)
-        length = safe_length(work, best, step)
-        trial = adjusted(work, problem, best, scaled(step, length))
+        length = safe_length(step)
+        trial = adjusted(work, best, scaled(step, length))
         # What a step leaves is of second order: the square of its turn, times all that the thrust does.
         left_over = (
             dot(step, step)
@@ -54,8 +52,6 @@ def trim(work: Workspace, problem: Problem, stored: Extremal, box: Box, whole_du
             * best.duration
             * max(1.0 / box.da, best.duration / box.longitude)
         )
-        if length == 1.0 and left_over < TRUSTED_LEFT_OVER and work.schedule.coasts.count == 0:
+        if length == 1.0 and left_over < TRUSTED_LEFT_OVER:
             return trial
-    if best_miss < 1e300:
-        copy_coasts(work.best_schedule.coasts, work.schedule.coasts)
     return best

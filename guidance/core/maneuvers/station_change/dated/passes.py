@@ -1,0 +1,131 @@
+"""Solve for one date: fly the schedule, solve on the linear model of that flight, and repeat until the two agree."""
+
+import math
+
+from guidance.core.astro.equinoctial import Orbit
+from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE
+from guidance.core.codes import Reason
+from guidance.core.maneuvers.station_change.dated.conditions import Task, Trial, fly_trial, worst_share_of
+from guidance.core.maneuvers.station_change.memory import StationMemory
+from guidance.core.math.algebra import length
+from guidance.core.memory import Mission, is_plain
+from guidance.core.scheduling.flight import STEP_EVALUATIONS_UNDER_FORCES, STEP_UNDER_FORCES, coast
+from guidance.core.scheduling.model import horizon_of
+from guidance.core.scheduling.polish import polish
+from guidance.core.scheduling.relaxation import relax
+from guidance.core.scheduling.schedule import CONDITIONS, Scheduler, copy_schedule
+from guidance.core.scheduling.search import improve
+from guidance.core.scheduling.timing import make_flyable, round_off, shortest_burn
+
+MAX_RELAXATIONS, MAX_PASSES, SEARCHING_PASSES = 8, 16, 3
+MAX_CLOSINGS, MAX_SETBACKS = 40, 3
+ROUGH_MISS = 0.03  # of the delta-v: the convex problem's answer is near enough to be rounded
+# A miss of one tolerance is priced at half the sum of these: shortest burns, the delta-v, and that tolerance.
+MISS_IN_BURNS, MISS_IN_DELTA_V, MISS_IN_TOLERANCES, LONGITUDE_IN_TOLERANCES = 4.0, 0.05, 10.0, 25.0
+PLAN_STIFFNESS = 10.0
+FINEST_TOLERANCE = 2e-4  # of the delta-v: the linear model is no better than this at first
+STIFFENING, MOST_STIFFNESS = 8.0, 1e4
+EXACT_STIFFNESS, EXACT_SHARE, EXACT_PRICE = 1e8, 4e-6, 0.003  # a plan closes its last miss if that costs so little more
+# Shares of the delta-v that a burn must save: to stay, to be added to a plan, and to be added in flight.
+DROP_PRICE, ADD_PRICE, ADD_PRICE_IN_FLIGHT = 0.001, 0.001, 0.005
+AGREEMENT = 0.1  # of the tolerances, between the model and the flight
+
+
+def solve_for_date(memory: StationMemory, task: Task, is_cold: bool) -> Trial:
+    """From the trial's arcs and for its end. A cold solve uses the arcs only for its first flight."""
+    mission, work, reference = memory.mission, memory.schedule_work, task.start.reference
+    if mission.environment.has_reference:
+        reference = coast(mission, reference, task.start.time, work.trial.end, mission.initial_mass_kg)
+        work.evaluations_left -= int(horizon_of(work) / STEP_UNDER_FORCES) * STEP_EVALUATIONS_UNDER_FORCES
+    if is_cold:
+        is_reachable, trial = _relax(memory, task, reference)
+        if not is_reachable:
+            return _refused(trial)
+        round_off(mission, work)
+    make_flyable(mission, work)
+    trial = _refine(memory, task, reference, fly_trial(memory, task, reference), is_cold)
+    return _close(memory, task, reference, trial) if task.is_exact and trial.verdict == Reason.NONE else trial
+
+
+def _refused(trial: Trial) -> Trial:
+    return Trial(Reason.NOT_CONVERGED, trial.flown, trial.delta_v, trial.worst_share)
+
+
+def _relax(memory: StationMemory, task: Task, reference: Orbit) -> tuple[bool, Trial]:
+    """The first model is of a flight that goes elsewhere, so one failure proves nothing."""
+    work, failures, trial = memory.schedule_work, 0, fly_trial(memory, task, reference)
+    for _ in range(MAX_RELAXATIONS):
+        if not (trial.flown.is_whole and length(work.wanted) > 0.0):
+            break
+        failures = 0 if relax(memory.mission, work) else failures + 1
+        if failures > 1:
+            return False, trial
+        former_miss, trial = length(work.miss), fly_trial(memory, task, reference)
+        if failures == 0 and max(length(work.miss), 0.1 * former_miss) < ROUGH_MISS * trial.delta_v:
+            break
+    return trial.flown.is_whole, trial
+
+
+def _refine(memory: StationMemory, task: Task, reference: Orbit, trial: Trial, is_cold: bool) -> Trial:
+    """Each pass takes smaller steps than the last, unless the miss has to be made dearer."""
+    mission, work, stiffness, since = memory.mission, memory.schedule_work, 1.0, 0
+    for _ in range(MAX_PASSES):
+        if not trial.flown.is_whole or work.evaluations_left <= 0:
+            break
+        _price_miss(mission, work, trial.delta_v, stiffness * (PLAN_STIFFNESS if task.is_exact else 1.0))
+        first_round = min(2 * since, 8) + 2 * (not is_cold and stiffness == 1.0)
+        if since < SEARCHING_PASSES:
+            add_price = ADD_PRICE * trial.delta_v
+            if not task.is_exact:
+                add_price = ADD_PRICE_IN_FLIGHT * trial.delta_v + 0.1 * work.tolerances[AXIS]
+            improve(mission, work, first_round, DROP_PRICE * trial.delta_v, add_price)
+        else:
+            polish(mission, work, first_round)
+        foreseen = worst_share_of(work, work.residual)
+        trial, since = fly_trial(memory, task, reference), since + 1
+        is_settled = trial.worst_share < min(foreseen + AGREEMENT, 0.8 * task.share) or (
+            (since > 1 or stiffness > 1.0) and not task.is_exact
+        )
+        if trial.verdict != Reason.NOT_CONVERGED and is_settled:
+            break
+        if trial.worst_share <= task.share and not trial.flown.keeps_limits and since > 1:
+            break
+        if foreseen > 0.65 * task.share and (since > 1 or trial.worst_share < 1.2 * foreseen):
+            stiffness, since = STIFFENING * stiffness, 0
+            if stiffness > MOST_STIFFNESS:
+                break
+    return trial
+
+
+def _close(memory: StationMemory, task: Task, reference: Orbit, approved: Trial) -> Trial:
+    """A flight has its tolerances for errors, so a plan should not spend them."""
+    mission, work, trial, setbacks = memory.mission, memory.schedule_work, approved, 0
+    enough = 0.1 * AGREEMENT if mission.environment.has_forces else EXACT_SHARE
+    is_free = is_plain(mission) and mission.limits.min_on_s == 0.0 and mission.limits.direction_count == 0
+    most_delta_v = math.inf if is_free else (1.0 + EXACT_PRICE) * approved.delta_v
+    copy_schedule(work.trial, work.kept)
+    for _ in range(MAX_CLOSINGS):
+        if approved.worst_share < enough or setbacks == (MAX_SETBACKS if is_free else 1) or not trial.flown.is_whole:
+            break
+        _price_miss(mission, work, trial.delta_v, EXACT_STIFFNESS)
+        polish(mission, work, 8 if setbacks == 0 else 2)
+        trial = fly_trial(memory, task, reference)
+        if (
+            trial.verdict == Reason.NONE
+            and trial.delta_v < most_delta_v
+            and trial.worst_share < 0.9 * approved.worst_share
+        ):
+            approved, setbacks = trial, 0
+            copy_schedule(work.trial, work.kept)
+        else:
+            setbacks += 1
+    copy_schedule(work.kept, work.trial)
+    return fly_trial(memory, task, reference) if setbacks > 0 else approved
+
+
+def _price_miss(mission: Mission, work: Scheduler, delta_v: float, stiffness: float) -> None:
+    common = MISS_IN_BURNS * shortest_burn(mission) * work.before.acceleration + MISS_IN_DELTA_V * delta_v
+    for k in range(CONDITIONS):
+        tolerance = work.tolerances[k] + FINEST_TOLERANCE * delta_v
+        price = common + (LONGITUDE_IN_TOLERANCES if k == MEAN_LONGITUDE else MISS_IN_TOLERANCES) * tolerance
+        work.softness[k] = tolerance * tolerance / (stiffness * price)

@@ -1,0 +1,145 @@
+"""The linear model: what thrust at any time does to the conditions, interpolated between the last flight's nodes."""
+
+import math
+
+from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, F, G, H, K, Slow, gauss_of, orbit_at
+from guidance.core.constraints.no_thrust import next_allowed
+from guidance.core.math.algebra import copy_into
+from guidance.core.math.elementary import clamp, sqrt
+from guidance.core.math.vectors import ZERO, Triple, dot3, read3, write3
+from guidance.core.memory import STATES, Mission, is_plain
+from guidance.core.records import Floats
+from guidance.core.scheduling.schedule import (
+    CONDITIONS,
+    NODES,
+    Scheduler,
+    acceleration_after,
+    delivered,
+    direction_of,
+    span_of,
+)
+
+SHADOW_MARGIN, SHADOW_MARGIN_S = 0.002, 3.0  # for the errors of an interpolated orbit
+LONGEST_PIECE = 0.8  # for two-point Gauss quadrature
+MAX_SPANS = 40_000
+GAUSS_POINT = 0.5 / math.sqrt(3.0)
+
+
+def node_time(work: Scheduler, node: int) -> float:
+    """Nodes crowd towards both ends, where the burns are."""
+    share = node / NODES
+    share = 2.0 * share * share if share < 0.5 else 1.0 - 2.0 * (1.0 - share) * (1.0 - share)
+    return work.before.time + share * horizon_of(work)
+
+
+def horizon_of(work: Scheduler) -> float:
+    return work.trial.end - work.before.time
+
+
+def _place(work: Scheduler, time: float) -> tuple[int, float]:
+    """The node before, and the share of the way to the next."""
+    share = clamp((time - work.before.time) / horizon_of(work), 0.0, 1.0)
+    node = min(int(NODES * (sqrt(0.5 * share) if share < 0.5 else 1.0 - sqrt(0.5 - 0.5 * share))), NODES - 1)
+    since = node_time(work, node)
+    return node, (time - since) / (node_time(work, node + 1) - since)
+
+
+def _between(table: Floats, node: int, share: float) -> Slow:
+    rest = 1.0 - share
+    return Slow(
+        rest * table[node, AXIS] + share * table[node + 1, AXIS],
+        rest * table[node, F] + share * table[node + 1, F],
+        rest * table[node, G] + share * table[node + 1, G],
+        rest * table[node, H] + share * table[node + 1, H],
+        rest * table[node, K] + share * table[node + 1, K],
+        rest * table[node, MEAN_LONGITUDE] + share * table[node + 1, MEAN_LONGITUDE],
+    )
+
+
+def allowed_from(mission: Mission, work: Scheduler, time: float) -> tuple[float, float]:
+    """The span, at or after this time, in which the thruster can fire."""
+    if is_plain(mission):
+        return time, math.inf
+    work.evaluations_left -= 8
+    node, share = _place(work, time)
+    margin = SHADOW_MARGIN + SHADOW_MARGIN_S * mission.rate_rad_s
+    return next_allowed(mission, orbit_at(_between(work.elements, node, share)), time, margin)
+
+
+def acceleration_near(work: Scheduler, time: float) -> float:
+    node, share = _place(work, time)
+    return float((1.0 - share) * work.accelerations[node] + share * work.accelerations[node + 1])
+
+
+def note_costates(work: Scheduler) -> None:
+    """Those of the present multipliers, for `primer_at`."""
+    for node in range(NODES + 1):
+        for element in range(STATES):
+            total = 0.0
+            for k in range(CONDITIONS):
+                total += work.multipliers[k] * work.sensitivities[node, k, element]
+            work.costates[node, element] = total
+
+
+def primer_at(work: Scheduler, time: float) -> Triple:
+    """The worth of a unit of delta-v along each axis. Thrust pays where its worth is above 1."""
+    work.evaluations_left -= 1
+    node, share = _place(work, time)
+    gauss, costates = gauss_of(_between(work.elements, node, share)), _between(work.costates, node, share)
+    radial = transverse = normal = 0.0
+    for k in range(STATES):
+        radial, transverse = radial + costates[k] * gauss[0][k], transverse + costates[k] * gauss[1][k]
+        normal += costates[k] * gauss[2][k]
+    return radial, transverse, normal
+
+
+def clear_effect(work: Scheduler) -> None:
+    for k in range(CONDITIONS):
+        write3(work.effect[k], ZERO)
+
+
+def add_effect(work: Scheduler, time: float, delta_v: float) -> None:
+    work.evaluations_left -= 2
+    node, share = _place(work, time)
+    gauss, table = gauss_of(_between(work.elements, node, share)), work.sensitivities
+    for k in range(CONDITIONS):
+        for element in range(STATES):
+            weight = delta_v * ((1.0 - share) * table[node, k, element] + share * table[node + 1, k, element])
+            for axis in range(3):
+                work.effect[k, axis] += weight * gauss[axis][element]
+
+
+def effect_along(work: Scheduler, condition: int, direction: Triple) -> float:
+    return dot3(read3(work.effect[condition]), delivered(work, direction))
+
+
+def integrate_arc(mission: Mission, work: Scheduler, arc: int, burnt: float) -> tuple[float, float]:
+    """Leave a trial arc's effect in the workspace. Returns its delta-v, and the thrusting time by its end."""
+    (time, end), delta_v = span_of(work.trial, arc), 0.0
+    clear_effect(work)
+    for _ in range(MAX_SPANS):
+        if not time < end or work.evaluations_left <= 0:
+            break
+        opens, closes = allowed_from(mission, work, time)
+        time = min(closes, end)
+        pieces = 1 + int(clamp((time - opens) / LONGEST_PIECE, 0.0, MAX_SPANS))
+        piece = max(time - opens, 0.0) / pieces
+        for k in range(pieces):
+            for offset in (0.5 - GAUSS_POINT, 0.5 + GAUSS_POINT):
+                share = 0.5 * piece * acceleration_after(work, burnt + offset * piece)
+                add_effect(work, opens + (k + offset) * piece, share)
+                delta_v += share
+            burnt += piece
+    return delta_v, burnt
+
+
+def evaluate(mission: Mission, work: Scheduler) -> float:
+    """The trial's delta-v. What it leaves undone of each condition goes into `residual`."""
+    total = burnt = 0.0
+    copy_into(work.residual, work.wanted)
+    for arc in range(work.trial.count):
+        delta_v, burnt = integrate_arc(mission, work, arc, burnt)
+        total += delta_v
+        for k in range(CONDITIONS):
+            work.residual[k] -= effect_along(work, k, direction_of(work.trial, arc))
+    return total

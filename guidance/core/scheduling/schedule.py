@@ -1,0 +1,152 @@
+"""A schedule, and the scheduler's scratch memory.
+
+A schedule is a list of arcs, each with one direction in RTN. Arcs that touch are one burn. An arc may run through
+eclipses, windows and rests, in which the thruster is off. Times are canonical, from the mission's epoch.
+"""
+
+from typing import Annotated
+
+from guidance.core.astro.engine import Engine, acceleration_at
+from guidance.core.math.algebra import copy_into
+from guidance.core.math.vectors import Triple
+from guidance.core.memory import STATES, History
+from guidance.core.records import Floats
+
+MAX_ARCS = 256
+START, END, DIRECTION = 0, 1, 2
+CONDITIONS = 6
+NODES = 48
+MAX_MOVES = 160
+MOVE_FIELDS = 7
+
+
+class Schedule:
+    count: int
+    arcs: Annotated[Floats, MAX_ARCS, DIRECTION + 3]
+    end: float  # when the conditions are met
+    multipliers: Annotated[Floats, CONDITIONS]  # the delta-v that a unit more of each condition costs
+
+
+class Before:
+    """How things stand when the schedule begins."""
+
+    time: float
+    acceleration: float
+    flow: float
+    is_lit: bool
+    on_time_left: float  # of the shortest burn
+    held: Annotated[Floats, 3]  # the direction, or zero if any will do
+    free_to_turn: float  # from this time on
+    bias: Annotated[Floats, 2]  # the cosine and sine of a pointing error that commands cannot make up for
+
+
+class Scheduler:
+    before: Before
+    trial: Schedule
+    kept: Schedule  # while a change of the trial is tried
+    polished: Schedule  # the best of the rounds so far
+    best: Schedule
+    best_miss: Annotated[Floats, CONDITIONS]
+    steers_out_of_plane: bool
+    # The model, at each node. Conditions are scaled to the delta-v that they take.
+    elements: Annotated[Floats, NODES + 1, STATES]
+    accelerations: Annotated[Floats, NODES + 1]
+    sensitivities: Annotated[Floats, NODES + 1, CONDITIONS, STATES]  # of the conditions to the slow elements
+    costates: Annotated[Floats, NODES + 1, STATES]
+    wanted: Annotated[Floats, CONDITIONS]  # of all the thrust
+    softness: Annotated[Floats, CONDITIONS]  # the miss that is accepted for each unit of a multiplier
+    # The dual problem.
+    multipliers: Annotated[Floats, CONDITIONS]
+    achieved: Annotated[Floats, CONDITIONS]
+    system: Annotated[Floats, CONDITIONS, CONDITIONS + 1]
+    step: Annotated[Floats, CONDITIONS]
+    earlier: Annotated[Floats, CONDITIONS]  # the multipliers of the relaxation's stage before
+    effect: Annotated[Floats, CONDITIONS, 3]  # of thrust along each axis
+    spread: Annotated[Floats, 3, 3]  # how a slot's mean thrust answers its primer
+    move_count: int
+    moves: Annotated[Floats, MAX_MOVES, MOVE_FIELDS]
+    move_effects: Annotated[Floats, MAX_MOVES, CONDITIONS]
+    residual: Annotated[Floats, CONDITIONS]
+    # The latest flight.
+    miss: Annotated[Floats, CONDITIONS]
+    tolerances: Annotated[Floats, CONDITIONS]
+    slopes: Annotated[Floats, STATES, STATES]
+    products: Annotated[Floats, 2, STATES, STATES]
+    history: History
+    least_delta_v: float  # of the latest relaxation
+    evaluations_left: int  # steps of flights and points of the model: the budget that bounds every call
+
+
+def direction_of(schedule: Schedule, arc: int) -> Triple:
+    arcs = schedule.arcs
+    return arcs[arc, DIRECTION], arcs[arc, DIRECTION + 1], arcs[arc, DIRECTION + 2]
+
+
+def span_of(schedule: Schedule, arc: int) -> tuple[float, float]:
+    return schedule.arcs[arc, START], schedule.arcs[arc, END]
+
+
+def set_arc(schedule: Schedule, arc: int, span: tuple[float, float], direction: Triple) -> None:
+    arcs = schedule.arcs
+    arcs[arc, START], arcs[arc, END] = span
+    arcs[arc, DIRECTION], arcs[arc, DIRECTION + 1], arcs[arc, DIRECTION + 2] = direction
+
+
+def insert_arc(schedule: Schedule, arc: int, span: tuple[float, float], direction: Triple) -> None:
+    """Nothing happens if the schedule is full."""
+    if schedule.count < MAX_ARCS:
+        for k in range(schedule.count, arc, -1):
+            set_arc(schedule, k, span_of(schedule, k - 1), direction_of(schedule, k - 1))
+        set_arc(schedule, arc, span, direction)
+        schedule.count += 1
+
+
+def remove_arcs(schedule: Schedule, first: int, number: int) -> None:
+    schedule.count -= number
+    for k in range(first, schedule.count):
+        set_arc(schedule, k, span_of(schedule, k + number), direction_of(schedule, k + number))
+
+
+def copy_schedule(source: Schedule, copy: Schedule) -> None:
+    copy.count, copy.end = source.count, source.end
+    for k in range(source.count):
+        set_arc(copy, k, span_of(source, k), direction_of(source, k))
+    copy_into(copy.multipliers, source.multipliers)
+
+
+def drop_before(schedule: Schedule, time: float) -> None:
+    over = 0
+    for k in range(schedule.count):
+        if schedule.arcs[k, END] > time:
+            break
+        over = k + 1
+    if over > 0:
+        remove_arcs(schedule, 0, over)
+
+
+def is_joined(schedule: Schedule, arc: int) -> bool:
+    """Whether it goes on from the arc before."""
+    return 0 < arc < schedule.count and bool(schedule.arcs[arc, START] == schedule.arcs[arc - 1, END])
+
+
+def first_of_burn(schedule: Schedule, arc: int) -> int:
+    for k in range(arc, 0, -1):
+        if not is_joined(schedule, k):
+            return k
+    return 0
+
+
+def last_of_burn(schedule: Schedule, arc: int) -> int:
+    for k in range(arc, schedule.count):
+        if not is_joined(schedule, k + 1):
+            return k
+    return arc
+
+
+def delivered(work: Scheduler, direction: Triple) -> Triple:
+    (radial, transverse, normal), c, s = direction, work.before.bias[0], work.before.bias[1]
+    return c * radial + s * transverse, c * transverse - s * radial, normal
+
+
+def acceleration_after(work: Scheduler, burnt: float) -> float:
+    return acceleration_at(Engine(work.before.acceleration, work.before.flow), burnt)

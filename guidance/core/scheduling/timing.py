@@ -1,0 +1,244 @@
+"""The thruster's timing in a schedule: how far each edge may move, and how to make a rough schedule keep it."""
+
+import math
+
+from guidance.core.constraints.duty import SHORTEST_REST_S
+from guidance.core.constraints.no_thrust import MAX_LOOKS
+from guidance.core.constraints.slew import turn_time
+from guidance.core.math.elementary import clamp
+from guidance.core.math.vectors import Triple, angle_between, read3
+from guidance.core.memory import Mission
+from guidance.core.scheduling.model import allowed_from
+from guidance.core.scheduling.schedule import (
+    END,
+    START,
+    Scheduler,
+    direction_of,
+    drop_before,
+    first_of_burn,
+    insert_arc,
+    is_joined,
+    last_of_burn,
+    remove_arcs,
+    set_arc,
+    span_of,
+)
+
+SHORTEST_BURN_S = 1.0
+SPARE_S = 0.01  # so that rounding breaks no limit
+SPARE_TURN = 0.1
+LONGEST_LAG, LAG_SHARE = 0.15, 0.1  # for which an arc may point the wrong way: in radians of the orbit, and of itself
+NEARBY = 0.7
+SLIVER = 0.03  # of the arc that it is joined to
+
+
+def shortest_burn(mission: Mission) -> float:
+    return (max(mission.limits.min_on_s, SHORTEST_BURN_S) + SPARE_S) * mission.rate_rad_s
+
+
+def goes_on(work: Scheduler, arc: int) -> bool:
+    """Whether the arc goes on with the burn that is under way at the start."""
+    return arc == 0 and work.before.is_lit and bool(work.trial.arcs[0, START] == work.before.time)
+
+
+def largest_joint(mission: Mission, length: float) -> float:
+    """The angle by which a burn can turn, without stopping, into an arc of that length."""
+    limits = mission.limits
+    if limits.direction_count > 0:
+        return 1e-6
+    lag = min(LONGEST_LAG, max(LAG_SHARE * length, mission.step_s * mission.rate_rad_s))
+    return lag * limits.max_slew_rad_s / mission.rate_rad_s if limits.max_slew_rad_s > 0.0 else math.inf
+
+
+def room_to_turn(mission: Mission, work: Scheduler, arc: int) -> float:
+    """Before the arc parts from those that it is joined to, which may turn too."""
+    trial, room = work.trial, math.inf
+    for joint in range(arc, min(arc + 2, trial.count)):
+        if is_joined(trial, joint) or goes_on(work, joint):
+            start, end = span_of(trial, joint)
+            held = direction_of(trial, joint - 1) if joint > 0 else read3(work.before.held)
+            room = min(room, largest_joint(mission, end - start) - angle_between(held, direction_of(trial, joint)))
+    return 0.35 * max(room, 0.0)
+
+
+def _can_join(mission: Mission, work: Scheduler, arc: int, held: Triple) -> bool:
+    """One that is joined already has some leeway, as its length changes."""
+    (start, end), leeway = span_of(work.trial, arc), 2.0 if is_joined(work.trial, arc) or goes_on(work, arc) else 1.0
+    return angle_between(held, direction_of(work.trial, arc)) < leeway * largest_joint(mission, end - start)
+
+
+def shortest_coast(mission: Mission, held: Triple, direction: Triple) -> float:
+    """The thruster rests and starts up. Meanwhile the direction turns, and is there a cycle before it is needed."""
+    limits, rate, turning = mission.limits, mission.rate_rad_s, 0.0
+    if limits.max_slew_rad_s > 0.0 and not (limits.direction_count > 0 and angle_between(held, direction) < 1e-6):
+        turning = turn_time(mission, held, direction) + SPARE_TURN * rate / limits.max_slew_rad_s
+    return max(max(limits.min_off_s, SHORTEST_REST_S) * rate, turning) + (limits.start_delay_s + SPARE_S) * rate
+
+
+def earliest_start(mission: Mission, work: Scheduler, arc: int, direction: Triple) -> float:
+    """Of a new burn in this place of the list."""
+    before = work.before
+    if arc > 0:
+        return span_of(work.trial, arc - 1)[1] + shortest_coast(mission, direction_of(work.trial, arc - 1), direction)
+    if before.is_lit:
+        return before.time + shortest_coast(mission, read3(before.held), direction)
+    return max(before.time, before.free_to_turn + turn_time(mission, read3(before.held), direction))
+
+
+def latest_end(mission: Mission, work: Scheduler, following: int, direction: Triple) -> float:
+    """Of a burn before that arc."""
+    if following == work.trial.count:
+        return work.trial.end
+    return span_of(work.trial, following)[0] - shortest_coast(mission, direction, direction_of(work.trial, following))
+
+
+def allowed_around(mission: Mission, work: Scheduler, time: float, is_end: bool) -> tuple[float, float]:
+    """The allowed span that holds this edge. For one in a no-thrust interval, the span on its burn's side."""
+    near = (-1.0 if is_end else 1.0) * SPARE_S * mission.rate_rad_s
+    asked = time - NEARBY - shortest_burn(mission)
+    opens = closes = asked
+    for _ in range(MAX_LOOKS):
+        next_opens, next_closes = allowed_from(mission, work, asked)
+        if is_end and next_opens >= time + near:
+            break
+        opens, closes, asked = opens if next_opens == closes else next_opens, next_closes, next_closes
+        if closes > time + NEARBY + shortest_burn(mission) or (
+            closes > time + near and _is_real_edge(mission, work, closes)
+        ):
+            break
+    return opens, closes
+
+
+def _is_real_edge(mission: Mission, work: Scheduler, closes: float) -> bool:
+    """A shadow is seen only so far ahead, so a span may close where the next one opens."""
+    return allowed_from(mission, work, closes)[0] > closes
+
+
+def start_room(mission: Mission, work: Scheduler, arc: int) -> tuple[float, float]:
+    """How much earlier and later a burn's first arc may start."""
+    trial, (start, end) = work.trial, span_of(work.trial, arc)
+    opens, closes = allowed_around(mission, work, start, False)
+    spell = min(span_of(trial, last_of_burn(trial, arc))[1], closes) - start
+    earlier = start - max(opens, earliest_start(mission, work, arc, direction_of(trial, arc)))
+    return max(earlier, 0.0), clamp(spell - shortest_burn(mission), 0.0, 0.9 * (end - start))
+
+
+def end_room(mission: Mission, work: Scheduler, arc: int) -> tuple[float, float]:
+    """How much earlier and later a burn's last arc may end."""
+    trial, (start, end), first = work.trial, span_of(work.trial, arc), first_of_burn(work.trial, arc)
+    opens, closes = allowed_around(mission, work, end, True)
+    lit = max(span_of(trial, first)[0], opens)
+    is_under_way = goes_on(work, first) and lit == work.before.time
+    shortest = work.before.on_time_left + SPARE_S * mission.rate_rad_s if is_under_way else shortest_burn(mission)
+    later = min(closes, latest_end(mission, work, arc + 1, direction_of(trial, arc))) - end
+    return clamp(end - lit - shortest, 0.0, 0.9 * (end - start)), max(later, 0.0)
+
+
+def room_to_grow(mission: Mission, work: Scheduler, arc: int) -> float:
+    """Before a burn reaches `max_on_s`. The regular cycle keeps that limit by itself."""
+    trial, limits = work.trial, mission.limits
+    if limits.max_on_s == 0.0 or limits.is_cycled:
+        return math.inf
+    burn = span_of(trial, last_of_burn(trial, arc))[1] - span_of(trial, first_of_burn(trial, arc))[0]
+    room = (limits.max_on_s - SPARE_S) * mission.rate_rad_s - burn
+    return room if room >= -SPARE_S * mission.rate_rad_s and not goes_on(work, first_of_burn(trial, arc)) else math.inf
+
+
+def round_off(mission: Mission, work: Scheduler) -> None:
+    """Drop or lengthen the burns that are too short, so that the total stays nearly the same."""
+    trial, arc, owed = work.trial, 0, 0.0
+    shortest = max(shortest_burn(mission), min(0.002 * work.least_delta_v / work.before.acceleration, 0.1))
+    for _ in range(trial.count):
+        if arc >= trial.count:
+            break
+        last = last_of_burn(trial, arc)
+        burn = span_of(trial, last)[1] - span_of(trial, arc)[0]
+        if burn < shortest and burn + owed < 0.5 * shortest:
+            owed += burn
+            remove_arcs(trial, arc, last + 1 - arc)
+        else:
+            owed, arc = owed - max(shortest_burn(mission) - burn, 0.0), last + 1
+
+
+def make_flyable(mission: Mission, work: Scheduler) -> None:
+    """Move, lengthen and if need be drop the trial's arcs, until the thruster can fly them."""
+    trial, before, arc = work.trial, work.before, 0
+    drop_before(trial, before.time)
+    if trial.count > 0:
+        trial.arcs[0, START] = max(trial.arcs[0, START], before.time)
+    can_go_on = trial.count > 0 and goes_on(work, 0) and _can_join(mission, work, 0, read3(before.held))
+    if before.is_lit and before.on_time_left > 0.0 and not can_go_on:
+        insert_arc(trial, 0, (before.time, before.time + before.on_time_left), read3(before.held))
+    for _ in range(trial.count):
+        if _space(mission, work, arc):
+            arc += 1
+        else:
+            remove_arcs(trial, arc, 1)
+    arc = 0
+    for _ in range(trial.count):
+        if arc >= trial.count:
+            break
+        last = last_of_burn(trial, arc)
+        if _fit(mission, work, arc, last):
+            arc = last + 1
+        else:
+            remove_arcs(trial, arc, last + 1 - arc)
+
+
+def _space(mission: Mission, work: Scheduler, arc: int) -> bool:
+    """Join an arc to the one before, or leave a proper coast between them. False if nothing is left of it."""
+    trial, direction, (start, end) = work.trial, direction_of(work.trial, arc), span_of(work.trial, arc)
+    since = span_of(trial, arc - 1)[1] if arc > 0 else work.before.time
+    held = direction_of(trial, arc - 1) if arc > 0 else read3(work.before.held)
+    earliest, keeps_end = earliest_start(mission, work, arc, direction), is_joined(trial, arc + 1)
+    if start < earliest - 0.5 * SPARE_S * mission.rate_rad_s:
+        joins = (arc > 0 or work.before.is_lit) and _can_join(mission, work, arc, held)
+        moved_start = since if joins else earliest
+        if not keeps_end:
+            following = span_of(trial, arc + 1)[0] if arc + 1 < trial.count else trial.end
+            end = min(end + moved_start - start, max(following, end))
+        start = moved_start
+        if joins and arc > 0 and _absorbs(work, arc - 1, min(end, trial.end), direction):
+            return False
+    set_arc(trial, arc, (start, min(end, trial.end)), direction)
+    return start < min(end, trial.end)
+
+
+def _absorbs(work: Scheduler, arc: int, end: float, direction: Triple) -> bool:
+    """Make one arc of this and the next, if their directions are the same or either is a sliver."""
+    (start, joint), held = span_of(work.trial, arc), direction_of(work.trial, arc)
+    if angle_between(held, direction) > 1e-6 and min(joint - start, end - joint) > SLIVER * (end - start):
+        return False
+    set_arc(work.trial, arc, (start, max(end, joint)), held if joint - start > end - joint else direction)
+    return True
+
+
+def _fit(mission: Mission, work: Scheduler, first: int, last: int) -> bool:
+    """Take a burn's edges out of the no-thrust intervals, and make its first and last spell long enough."""
+    trial, arcs, shortest, near = (
+        work.trial,
+        work.trial.arcs,
+        shortest_burn(mission),
+        0.5 * SPARE_S * mission.rate_rad_s,
+    )
+    opens, closes = allowed_around(mission, work, arcs[first, START], False)
+    latest = latest_end(mission, work, last + 1, direction_of(trial, last))
+    if goes_on(work, first):
+        arcs[last, END] = max(arcs[last, END], work.before.time + work.before.on_time_left)
+    else:
+        start = max(arcs[first, START], opens)
+        lacking = shortest - (min(arcs[last, END], closes) - start)
+        if lacking > near:
+            earliest = max(opens, earliest_start(mission, work, first, direction_of(trial, first)))
+            start = max(min(start - 0.5 * lacking, min(closes, max(latest, arcs[last, END])) - shortest), earliest)
+            arcs[last, END] = max(arcs[last, END], start + shortest)
+            if start + shortest > min(closes, max(latest, arcs[last, END] - lacking)) + near:
+                return False
+        arcs[first, START] = start
+    if arcs[last, END] > closes + near:
+        opens, closes = allowed_around(mission, work, arcs[last, END], True)
+        arcs[last, END] = min(arcs[last, END], closes)
+        if arcs[last, END] < opens + shortest - near:
+            is_worth_it = arcs[last, END] > opens + 0.5 * shortest and opens + shortest <= min(closes, latest)
+            arcs[last, END] = opens + shortest if is_worth_it else allowed_around(mission, work, opens, True)[1]
+    return bool(arcs[first, START] < arcs[first, END] and arcs[last, START] < arcs[last, END])

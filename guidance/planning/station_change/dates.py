@@ -1,0 +1,88 @@
+"""Choose the date to aim for, and say why one cannot be met.
+
+"By a date" allows any earlier one. With two bodies the latest is the cheapest, but for the thruster's shortest burn.
+Under real forces an earlier one may save fighting them.
+"""
+
+import dataclasses
+import math
+from typing import Any
+
+from guidance.constants import DAY_S
+from guidance.errors import InfeasibleError
+from guidance.planning.station_change.solving import at_once, fastest, not_converged, scheduled
+from guidance.plans.station_change import Plan
+from guidance.settings import limits_of, without_limits
+
+MAX_DATES = 40
+SMALL_LOSS = 1.015  # of a schedule over its convex problem: no other date's burns would round much better
+WORTH_ARRIVING_EARLY = 0.993  # of the propellant
+HOPELESS = 1.02  # the convex problem costs so much more than the best schedule, and earlier dates only cost more
+SMALL_STEP, USUAL_STEP, LARGEST_STEP = 0.97, 0.92, 0.6
+NEARLY_FASTEST = 0.97  # of the time allowed
+
+
+def solved(request: Plan) -> Plan:
+    if plan := at_once(request):
+        return plan
+    return _by_date(request) if request.allowed_s else fastest(request)
+
+
+def _by_date(request: Plan) -> Plan:
+    """If the date cannot be met, the fastest move."""
+    date_s, latest, soonest = request.allowed_s, scheduled(request, request.allowed_s), None
+    if not (best := latest.plan):
+        soonest = fastest(request)
+        if soonest.duration_s > NEARLY_FASTEST * request.allowed_s:
+            return soonest
+    has_forces = request.sky and request.sky.forces and not request.twin  # a twin feels them too
+    for _ in range(MAX_DATES):
+        loss = best.delta_v_m_s / max(latest.least_m_s, 1e-12) if best else 1.0
+        if best and (loss * HOPELESS < 1.0 or not best.ignitions or (loss < SMALL_LOSS and not has_forces)):
+            break
+        date_s *= USUAL_STEP if best and loss < SMALL_LOSS else min(max(loss**-0.25, LARGEST_STEP), SMALL_STEP)
+        if soonest and date_s < soonest.duration_s:
+            break
+        latest = scheduled(request, date_s)
+        if latest.plan and (not best or latest.plan.propellant_kg < WORTH_ARRIVING_EARLY * best.propellant_kg):
+            best = latest.plan
+        elif best and not latest.plan and (soonest := soonest or _fastest_or_none(request)) is None:
+            break
+    if not best:
+        raise not_converged()
+    return best
+
+
+def _fastest_or_none(request: Plan) -> Plan | None:
+    try:
+        return fastest(request)
+    except InfeasibleError:
+        return None
+
+
+def too_soon(request: Plan, earliest_s: float, cause: str) -> InfeasibleError:
+    earliest_days = math.ceil(earliest_s / DAY_S * 1e4) / 1e4  # up, so that it can be used as printed
+    return InfeasibleError(
+        f"duration_days = {request.allowed_s / DAY_S:g} cannot be met{cause}: the earliest arrival is after "
+        f"{earliest_days:.4f} days",
+        earliest_s=earliest_s,
+    )
+
+
+def binding_limit(request: Plan) -> str:
+    """In words, the first without which the date could be met."""
+    settings, sky = request.settings, request.sky
+    names = [name for name in limits_of(settings) if name != "duty_window_s"]
+    eased = {f" within {name}": {"settings": without_limits(settings, name)} for name in names}
+    free = {"settings": without_limits(settings)}
+    candidates: list[tuple[str, dict[str, Any]]] = [
+        *eased.items(),
+        *[(f" within {' and '.join(names)}", free)] * (len(names) > 1),
+    ]
+    candidates += [(" around the no_thrust windows", {"no_thrust_s": ()})] * bool(request.no_thrust_s)
+    if sky and sky.eclipse:
+        candidates.append((" around the eclipses", {"sky": dataclasses.replace(sky, eclipse=False)}))
+    for cause, changes in candidates:
+        if scheduled(dataclasses.replace(request, **changes), request.allowed_s).plan:
+            return cause
+    return f" with thrust_n = {request.vehicle.thrust_n:.4g}"
