@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 from sim.errors import InputError
 
@@ -17,6 +18,12 @@ _MARKS = (
 )
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""")
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)}
+
+
+class Decoded(NamedTuple):
+    text: str
+    is_guessed: bool
+    """Whether some bytes were in a code page that the file does not name."""
 
 
 def unreadable(path: Path, error: OSError) -> InputError:
@@ -38,14 +45,18 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
 
 def read_text(path: Path, limit_mb: int) -> str:
     """The text with plain line ends and spaces, whichever way an editor saved it."""
-    data = read_bytes(path, limit_mb)
+    return read_decoded(path, limit_mb).text
+
+
+def read_decoded(path: Path, limit_mb: int) -> Decoded:
     try:
-        text = _decode(data).rstrip("\0\x1a")
+        text, is_guessed = _decode(read_bytes(path, limit_mb))
     except UnicodeDecodeError:
-        text = "\0"
+        text, is_guessed = "\0", False
+    text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file, or is cut short. Save it as plain text, in UTF-8")
-    return re.sub("\r+\n|\r", "\n", text).replace("\ufeff", "").replace("\u00a0", " ")
+    return Decoded(re.sub("(?<!\r)\r+\n|\r", "\n", text).replace("\ufeff", "").replace("\u00a0", " "), is_guessed)
 
 
 def printable(text: str) -> str:
@@ -53,20 +64,20 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text).strip()
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes) -> Decoded:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return data.decode(encoding)
+            return Decoded(data.decode(encoding), False)
     # Unmarked UTF-16: every format here is mostly ASCII, so every other byte is zero.
     head = data[:400]
     for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if zeros and zeros.count(0) > 0.6 * len(zeros):
-            return data.decode(encoding)
+            return Decoded(data.decode(encoding), False)
     try:
-        return data.decode("utf-8")
+        return Decoded(data.decode("utf-8"), False)
     except UnicodeDecodeError:
         if declared := _XML_ENCODING.match(head):
             with contextlib.suppress(LookupError, UnicodeError):
-                return data.decode(declared[1].decode())
+                return Decoded(data.decode(declared[1].decode()), False)
         # Keys and numbers are ASCII, so the choice of code page can change only names and comments.
-        return data.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES)
+        return Decoded(data.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES), True)

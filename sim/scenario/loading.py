@@ -1,6 +1,7 @@
 """Read a scenario file, or a bundled example by its name."""
 
 import os
+import re
 import tomllib
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -11,7 +12,7 @@ from sim.errors import InputError, excerpt, suggestion
 from sim.scenario.bundled import examples
 from sim.scenario.messages import explain
 from sim.scenario.table import Table
-from sim.text import read_text
+from sim.text import Decoded, read_decoded
 
 LIMIT_MB = 1
 
@@ -40,12 +41,11 @@ def locate(source: str) -> Path:
 
 
 def read_tables(path: Path) -> dict[str, Any]:
-    text = read_text(path, LIMIT_MB)
+    decoded = read_decoded(path, LIMIT_MB)
     try:
-        tables: dict[str, Any] = _lower_keys(tomllib.loads(text))
+        tables: dict[str, Any] = _lower_keys(tomllib.loads(decoded.text))
     except (ValueError, RecursionError) as error:
-        hint = ". Put a Windows path in 'single quotes'" if "\\" in text else ""
-        raise InputError(f"{path}: is not valid TOML: {error}{hint}") from None
+        raise InputError(f"{path}: {_why_not_toml(decoded, str(error))}") from None
     tables.setdefault("name", path.stem[:200])
     return tables
 
@@ -55,6 +55,18 @@ def validate_as(model: type[T], tables: dict[str, Any], path: Path) -> T:
         return model.model_validate(tables)
     except ValidationError as error:
         raise InputError("\n".join(f"{path}: {line}" for line in explain(error, model))) from None
+
+
+def _why_not_toml(decoded: Decoded, complaint: str) -> str:
+    place = re.search(r"at line (\d+), column", complaint)
+    lines = decoded.text.rstrip("\n").split("\n")
+    number = min(int(place[1]), len(lines)) if place else len(lines)
+    line = lines[number - 1]
+    # In Shift JIS, GBK and Big5, the second byte of some letters is that of a backslash.
+    has_path = bool(re.search(r"[ -~]\\" if decoded.is_guessed else r"\\", line))
+    if decoded.is_guessed and not has_path and re.search(r"[^ -~]\\", line):
+        return f"line {number} is in a code page that cannot be recognised. Save the file as UTF-8"
+    return f"is not valid TOML: {complaint}" + ". Put a Windows path in 'single quotes'" * has_path
 
 
 def _lower_keys(value: Any) -> Any:
