@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Any, Self
 
 import numpy as np
@@ -11,7 +11,9 @@ from erfa import ufunc as erfa  # the plain routines return a status, where the 
 from guidance.constants import DAY_S
 from sim.errors import InputError, excerpt
 
-SCALES = {"UTC": 0.0, "TAI": 32.184, "TT": 0.0, "GPS": 51.184}  # TT less each; UTC goes by the leap seconds
+SCALES = ("UTC", "TAI", "TT", "GPS", "TDB", "UT1")
+
+_BEHIND_TT_S = {"TAI": 32.184, "TT": 0.0, "GPS": 51.184}
 
 _DATE_AND_TIME = re.compile(
     r"(?P<year>\d{4})[-/](?:(?P<ordinal>\d{3})|(?P<month>\d\d?)[-/](?P<day>\d\d?))(?:T| +)"
@@ -39,33 +41,35 @@ class Epoch:
         return cls.from_utc(*erfa.dtf2d(b"UTC", utc.year, utc.month, utc.day, utc.hour, utc.minute, seconds)[:2])
 
     @classmethod
-    def parse(cls, text: str, scale: str) -> Self:
+    def parse(cls, text: str, scale: str, ut1_utc_s: float = 0.0) -> Self:
         """An ISO or day-of-year date and time, in one of SCALES. Raises InputError."""
         found = _DATE_AND_TIME.fullmatch(text.strip().upper())
         if not found or (found["zone"] and scale != "UTC"):
             raise InputError(
                 f"{excerpt(text)} is not a date and time to the second. Write it as 2026-03-20T00:00:00.000"
             )
-        year, hour, minute, second = int(found["year"]), int(found["hour"]), int(found["minute"]), found["second"]
+        year, second = int(found["year"]), float(found["second"].replace(",", "."))
+        zone = timedelta(hours=int(found["zone_hour"] or 0), minutes=int(found["zone_minute"] or 0))
         try:
-            day = date(year, int(found["month"] or 1), int(found["day"] or 1)) + timedelta(
-                int(found["ordinal"] or 1) - 1
-            )
+            clock = datetime(
+                year, int(found["month"] or 1), int(found["day"] or 1), int(found["hour"]), int(found["minute"])
+            ) + timedelta(int(found["ordinal"] or 1) - 1)
+            # The zone shifts the clock and not the day's fraction, which a leap second stretches.
+            utc = clock + zone if found["zone"] == "-" else clock - zone
         except (ValueError, OverflowError):
-            day = date.min
-        whole, fraction, status = erfa.dtf2d(
-            scale.encode(), day.year, day.month, day.day, hour, minute, float(second.replace(",", "."))
-        )
-        if day.year != year or status not in (0, 1) or not 1957 <= year < 2100:  # 1 is a year beyond the leap seconds
+            clock = utc = datetime.min
+        day, fraction, status = erfa.dtf2d(scale.encode(), utc.year, utc.month, utc.day, utc.hour, utc.minute, second)
+        if clock.year != year or status not in (0, 1) or not 1957 <= year < 2100:  # 1: a year beyond the leap seconds
             raise InputError(f"{excerpt(text)} is no instant of {scale} between 1957 and 2099. Check the date")
-        if scale != "UTC":
-            return cls(float(whole), float(fraction) + SCALES[scale] / DAY_S)
-        zone_s = (
-            60.0
-            * (60 * int(found["zone_hour"] or 0) + int(found["zone_minute"] or 0))
-            * (-1 if found["zone"] == "-" else 1)
-        )
-        return cls.from_utc(whole, fraction - zone_s / DAY_S)
+        if scale == "UTC":
+            return cls.from_utc(day, fraction)
+        if scale == "UT1":
+            return cls.from_utc(*erfa.ut1utc(day, fraction, ut1_utc_s)[:2])
+        behind_s = -erfa.dtdb(day, fraction, 0.0, 0.0, 0.0, 0.0) if scale == "TDB" else _BEHIND_TT_S[scale]
+        return cls(float(day), float(fraction + behind_s / DAY_S))
+
+    def __add__(self, seconds: float) -> "Epoch":
+        return Epoch(*self.tt(float(seconds)))
 
     def __sub__(self, other: "Epoch") -> float:
         return ((self.day - other.day) + (self.fraction - other.fraction)) * DAY_S
@@ -79,6 +83,10 @@ class Epoch:
 
     def iso(self, after_s: float = 0.0) -> str:
         return self.stamps([after_s])[0] + "Z"
+
+    def to_the_second(self, after_s: float = 0.0) -> str:
+        """For a sentence."""
+        return f"{self.iso(after_s + 0.5)[:19]} UTC"
 
     def stamps(self, after_s: Any) -> list[str]:
         """UTC to the microsecond, as CCSDS messages write it."""

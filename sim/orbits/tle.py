@@ -2,11 +2,13 @@
 
 import functools
 import re
+from datetime import datetime, timedelta
 
 import numpy as np
 from sgp4.api import SGP4_ERRORS, Satrec
 from sgp4.io import compute_checksum
 
+from guidance.constants import J2000_JULIAN_DATE
 from sim.errors import InputError, excerpt
 from sim.orbits.epoch import Epoch
 from sim.orbits.frames import teme_axes
@@ -56,9 +58,15 @@ def sgp4_state(name: str, object_id: str, satellite: Satrec, epoch: Epoch | None
         raise InputError(
             f"these elements are no orbit ({SGP4_ERRORS.get(error, 'SGP4 gives no state')}): get fresh ones"
         )
-    epoch = epoch or Epoch.from_utc(satellite.jdsatepoch, satellite.jdsatepochF)
+    epoch = epoch or _epoch_of(satellite)
     to_gcrf = teme_axes(epoch).T
     return OrbitState(name, to_gcrf @ r_km, to_gcrf @ v_km_s, epoch, object_id=object_id)
+
+
+def _epoch_of(satellite: Satrec) -> Epoch:
+    """A TLE's day has 86,400 s, even if it ends in a leap second."""
+    midnight = datetime(2000, 1, 1, 12) + timedelta(satellite.jdsatepoch - J2000_JULIAN_DATE)
+    return Epoch.from_datetime(midnight + timedelta(satellite.jdsatepochF))
 
 
 def _identifiers(first_line: str) -> tuple[str, ...]:

@@ -148,6 +148,14 @@ def test_one_instant_in_every_scale_and_spelling(read, scale, epoch):
     assert read(opm(epoch=epoch, scale=scale)).epoch_utc == "2026-05-30T12:00:00.000000Z"
 
 
+@pytest.mark.parametrize(
+    ("local", "utc"),
+    [("2016-12-31T20:00:00+02:00", "2016-12-31T18:00:00"), ("2017-01-01T00:59:60+01:00", "2016-12-31T23:59:60")],
+)
+def test_a_time_zone_on_a_leap_seconds_day(read, local, utc):
+    assert read(table(EPOCH=local)).epoch_utc == f"{utc}.000000Z"
+
+
 def test_a_leap_second(read):
     assert read(opm(epoch="2016-12-31T23:59:60.5"))._epoch - read(
         opm(epoch="2017-01-01T00:00:00")

@@ -29,6 +29,10 @@ def test_the_longitude_is_sgp4s_own(read):
     assert state.epoch_utc == "2026-05-30T12:00:00.000000Z"
 
 
+def test_a_leap_second_does_not_stretch_a_tles_day(read):
+    assert read(tle(epoch="16366.75000000")).epoch_utc == "2016-12-31T18:00:00.000000Z"
+
+
 def test_the_state_is_precessed_to_gcrf(read):
     """Near the equator, right ascension of date leads GCRF's by 46.12 arcseconds a year, give or take nutation."""
     _, (x, y, _), _ = Satrec.twoline2rv(*tle().splitlines()).sgp4_tsince(0)
