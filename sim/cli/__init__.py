@@ -23,7 +23,7 @@ def plan(
         typer.Option(metavar="PLAN_FILE", help="Store the plan here. For a rendezvous, a folder, with a report."),
     ] = None,
     products: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write a predicted OEM and a burn table here.")
+        Path | None, typer.Option(metavar="DIR", help="Write the prediction (OEM, OCM, STK) and a burn table here.")
     ] = None,
     json: Json = False,
 ) -> None:
@@ -87,16 +87,19 @@ def sweep(
 
 @app.command()
 def orbit(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A TLE, OMM, OPM or OEM.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A TLE, OMM, OPM, OEM, OCM or STK ephemeris.")],
     object: Annotated[str | None, typer.Option(metavar="NAME_OR_NUMBER", help="Which of several satellites.")] = None,
     ut1_utc_s: Annotated[float, typer.Option(help="UT1 - UTC at the file's epoch.")] = 0.0,
+    epoch: Annotated[
+        str | None, typer.Option(metavar="UTC", help="Give the state at this time, as 2026-03-20T00:00:00Z.")
+    ] = None,
     json: Json = False,
 ) -> None:
     """Print the state and the longitude that an orbit file gives."""
     with reporting(json) as show:
         from sim.cli.viewing import run_orbit
 
-        show(run_orbit(file, object, ut1_utc_s))
+        show(run_orbit(file, object, ut1_utc_s, epoch))
 
 
 @app.command()

@@ -61,6 +61,28 @@ def state_of(
     return r_km @ perifocal, v_km_s @ perifocal
 
 
+def kepler_states(state: Floats, after_s: Floats) -> Floats:
+    """A closed two-body orbit about the Earth, from position and velocity: one row for each time."""
+    r, v = state[:3], state[3:]
+    radius = float(np.linalg.norm(r))
+    a = 1.0 / (2.0 / radius - float(v @ v) / EARTH_MU_KM3_S2)
+    rate = math.sqrt(EARTH_MU_KM3_S2 / a**3)
+    e_cos, e_sin = 1.0 - radius / a, float(r @ v) / (rate * a * a)
+    e, first = math.hypot(e_cos, e_sin), math.atan2(e_sin, e_cos)
+    mean = (first - e_sin + rate * after_s[:, None]) % math.tau
+    eccentric = np.full_like(mean, math.pi)  # from here Newton's method converges at any eccentricity
+    for _ in range(30):
+        eccentric -= (eccentric - e * np.sin(eccentric) - mean) / (1.0 - e * np.cos(eccentric))
+    sine, versine, later = np.sin(eccentric - first), 1.0 - np.cos(eccentric - first), a * (1.0 - e * np.cos(eccentric))
+    positions = (1.0 - a / radius * versine) * r + (radius / a * sine + e_sin * versine) / rate * v
+    velocities = -rate * a * a * sine / (radius * later) * r + (1.0 - a / later * versine) * v
+    return np.hstack([positions, velocities])
+
+
+def is_closed(state: Floats) -> bool:
+    return bool(np.linalg.norm(state[:3]) * (state[3:] @ state[3:]) < 2.0 * EARTH_MU_KM3_S2)
+
+
 def rtn_axes(r_km: Floats, v_km_s: Floats) -> Floats:
     """Rows: radial, transverse, normal."""
     radial, momentum = r_km / np.linalg.norm(r_km), np.cross(r_km, v_km_s)

@@ -1,13 +1,14 @@
 """Rotations from GCRF. Polar motion is left out (15 m at the surface, nothing in longitude at the equator)."""
 
 import re
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from erfa import ufunc as erfa
 from numpy.typing import NDArray
 
 from guidance.constants import DAY_S, EARTH_SPIN_RAD_S, J2000_JULIAN_DATE
-from sim.errors import InputError, excerpt
 from sim.orbits.epoch import Epoch
 
 Floats = NDArray[np.float64]
@@ -27,23 +28,35 @@ def teme_axes(epoch: Epoch) -> Floats:
     return np.asarray(erfa.rz(-erfa.gmst82(ut1_day, ut1_fraction), earth_fixed_axes(epoch)))
 
 
-def to_gcrf(
-    frame: str, r_km: Floats, v_km_s: Floats, epoch: Epoch, frame_epoch: Epoch | None, ut1_utc_s: float
-) -> tuple[Floats, Floats]:
-    """Raises InputError for a frame that is not known here."""
-    name = frame.upper().replace("-", "").replace("_", "").replace(" ", "")
-    if re.fullmatch(r"ITRF\d*", name):
-        axes, v_km_s = earth_fixed_axes(epoch, ut1_utc_s), v_km_s + np.cross((0.0, 0.0, EARTH_SPIN_RAD_S), r_km)
-    elif re.fullmatch(r"GCRF|ICRF\d?", name):
-        axes = np.eye(3)
-    elif name in ("EME2000", "J2000"):
-        axes, _, _ = erfa.bp06(J2000_JULIAN_DATE, 0.0)
-    elif name == "TEME":
-        axes = teme_axes(frame_epoch or epoch)
-    elif name == "TOD":
-        axes = erfa.pnm06a(*(frame_epoch or epoch).tt())
-    else:
-        raise InputError(
-            f"REF_FRAME = {excerpt(frame)} is not a known frame. Use GCRF, ICRF, EME2000, TEME, TOD or ITRF"
-        )
-    return r_km @ axes, v_km_s @ axes
+class Frame(NamedTuple):
+    """The frame of a file's states."""
+
+    kind: str
+    """As `frame_kind` gives it."""
+    epoch: Epoch | None
+    """Of a frame that is frozen at one date."""
+    ut1_utc_s: float
+
+    def to_gcrf(self, state: Floats, epoch: Epoch) -> Floats:
+        r_km, v_km_s = state[:3], state[3:]
+        if self.kind == "ITRF":
+            axes, v_km_s = earth_fixed_axes(epoch, self.ut1_utc_s), v_km_s + np.cross((0, 0, EARTH_SPIN_RAD_S), r_km)
+        else:
+            axes = _INERTIAL_AXES[self.kind](self.epoch or epoch)
+        return np.concatenate([r_km @ axes, v_km_s @ axes])
+
+
+_INERTIAL_AXES: dict[str, Callable[[Epoch], Floats]] = {
+    "GCRF": lambda _: np.eye(3),
+    "EME2000": lambda _: erfa.bp06(J2000_JULIAN_DATE, 0.0)[0],
+    "MOD": lambda epoch: erfa.pmat06(*epoch.tt()),
+    "TOD": lambda epoch: erfa.pnm06a(*epoch.tt()),
+    "TEME": teme_axes,
+}
+# The rotating frames of date differ from ITRF by polar motion alone.
+_SPELLINGS = {"GCRF": r"GCRF\d?|ICRF\d?", "EME2000": "EME2000|J2000", "ITRF": r"ITRF\d*|TDR|GRC|GTOD|EFG"}
+
+
+def frame_kind(ccsds_name: str) -> str | None:
+    name = re.sub("[-_ ]", "", ccsds_name.upper())
+    return next((kind for kind in (*_INERTIAL_AXES, "ITRF") if re.fullmatch(_SPELLINGS.get(kind, kind), name)), None)

@@ -1,82 +1,103 @@
-"""Read an orbit file, recognised by its content, and choose an object from it."""
+"""Read an orbit file, recognised by its content, and take one satellite's state from it."""
 
 import contextlib
 import dataclasses
-import re
 from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 
 from sim.errors import InputError, excerpt
-from sim.orbits import messages, tables
-from sim.orbits.state import Entry, OrbitState
-from sim.orbits.tle import is_tle, tle_entries
+from sim.orbits import stk, tables, tle
+from sim.orbits.ccsds import messages
+from sim.orbits.entry import SAME_INSTANT_S, Coast, Entry, Track, two_body_coast
+from sim.orbits.epoch import Epoch
+from sim.orbits.foreign import refuse_foreign
+from sim.orbits.identity import Satellite, is_post_maneuver, label, listing, matching, satellites_in
+from sim.orbits.state import Burn, OrbitState
 from sim.text import printable, read_text
 
 LIMIT_MB = 250
-MAX_LISTED = 12
 HEAD_CHARACTERS = 20_000
 
 _FORMATS = (
     (messages.is_xml, messages.xml_entries),
     (tables.is_json, tables.json_entries),
     (messages.is_kvn, messages.kvn_entries),
+    (stk.is_stk, stk.stk_entries),
     (tables.is_csv, tables.csv_entries),
-    (is_tle, tle_entries),
+    (tle.is_tle, tle.tle_entries),
 )
 
 
 def read_orbit(file: str | PathLike[str], object: str | int | None = None, *, ut1_utc_s: float = 0.0) -> OrbitState:
     """The state of one object, chosen by name or catalogue number if the file holds several. Raises InputError."""
     path = Path(file)
-    return choose(path, entries_in(path), object, ut1_utc_s)
+    return choose(path, read_satellites(path), object, ut1_utc_s)
 
 
-def entries_in(path: Path) -> list[Entry]:
+def read_satellites(path: Path) -> list[Satellite]:
     text = read_text(path, LIMIT_MB)
+    head = text[:HEAD_CHARACTERS]
     with _naming(path):
-        entries = next((read(text) for recognises, read in _FORMATS if recognises(text[:HEAD_CHARACTERS])), [])
+        # A message that was converted from another format may quote it.
+        if not (messages.is_kvn(head) or messages.is_xml(head) or stk.is_stk(head)):
+            refuse_foreign("\n".join(line for line in head.split("\n") if not line.startswith("# ")))
+        entries = next((read(text) for recognises, read in _FORMATS if recognises(head)), [])
         if not entries:
-            raise InputError("holds no orbit that can be recognised. Give a TLE, an OMM, an OPM or an OEM")
-        return entries
+            raise InputError(
+                "holds no orbit that can be recognised. Give a TLE, an OMM, an OPM, an OEM, an OCM or an STK ephemeris"
+            )
+        return satellites_in(entries)
 
 
-def choose(path: Path, entries: list[Entry], wanted: str | int | None, ut1_utc_s: float = 0.0) -> OrbitState:
-    """Of several element sets for one object, the latest."""
+def choose(
+    path: Path,
+    satellites: list[Satellite],
+    wanted: str | int | None,
+    ut1_utc_s: float,
+    epoch: Epoch | None = None,
+    coast: Coast = two_body_coast,
+) -> OrbitState:
+    """With no epoch, the state at the start of the satellite's latest entry."""
     if not abs(ut1_utc_s) <= 1.0:
         raise InputError(f"ut1_utc_s must lie between -1 and 1, not {ut1_utc_s}")
     with _naming(path):
-        matches = entries if wanted is None else _matching(entries, str(wanted))
+        matches = satellites if wanted is None else matching(satellites, str(wanted))
         if not matches:
-            raise InputError(f"holds no object {excerpt(wanted)}. Choose from: {listing(entries)}")
-        if len(distinct(matches)) > 1:
+            raise InputError(f"holds no object {excerpt(wanted)}. Choose from: {listing(satellites)}")
+        if len(matches) > 1:
             raise InputError(f"holds several satellites. Choose one with object (or --object): {listing(matches)}")
-        states = [entry.state(ut1_utc_s) for entry in matches]
-        latest = max(states, key=lambda state: state._epoch - states[0]._epoch)
-        return dataclasses.replace(latest, name=printable(matches[0].label), ut1_utc_s=ut1_utc_s)
+        return _state_of(matches[0], ut1_utc_s, epoch, coast)
 
 
-def distinct(entries: list[Entry]) -> list[Entry]:
-    return list({entry.key: entry for entry in entries}.values())
+def _state_of(entries: list[Entry], ut1_utc_s: float, epoch: Epoch | None, coast: Coast) -> OrbitState:
+    tracks = [entry.track(ut1_utc_s) for entry in entries]
+    place = _holding(tracks, epoch)
+    entry, state = entries[place], tracks[place].state_at(epoch or tracks[place].start, coast)
+    announced = [
+        Burn(track.start)
+        for other, track in zip(entries, tracks, strict=True)
+        if is_post_maneuver(other) and not is_post_maneuver(entry) and track.start - state._epoch > SAME_INSTANT_S
+    ]
+    origin = state._origin._replace(
+        entry=place + 1, entries=len(entries), where=entry.where, burns=(*state._origin.burns, *announced[:1])
+    )
+    if len(entries) > 1 and epoch is None:
+        latest = (
+            f"The file has {len(entries)} entries for this satellite, and the latest was taken: {label(entry)} at "
+            f"{state._epoch.to_the_second()}. Give an epoch to start at another time."
+        )
+        origin = origin._replace(cautions=(latest, *origin.cautions))
+    return dataclasses.replace(state, name=label(entry), object_id=printable(entry.designator), _origin=origin)
 
 
-def listing(entries: list[Entry]) -> str:
-    objects = distinct(entries)
-    names = [f"{e.name} ({e.identifiers[0]})" if e.name and e.identifiers else e.label for e in objects[:MAX_LISTED]]
-    more = f" and {len(objects) - MAX_LISTED} more" if len(objects) > MAX_LISTED else ""
-    return printable(", ".join(name[:60] for name in names) + more)
-
-
-def _matching(entries: list[Entry], wanted: str) -> list[Entry]:
-    """By number or whole name; failing that, by whole words of the name."""
-    words = _words(wanted)
-    exact = [e for e in entries if words in map(_words, (e.name, *e.identifiers))]
-    return (exact or [e for e in entries if words in _words(e.name)]) if words.strip() else []
-
-
-def _words(text: str) -> str:
-    words = (word.lstrip("0") or "0" for word in re.findall(r"[^\W_]+", text.casefold()))
-    return f" {' '.join(words)} "
+def _holding(tracks: list[Track], epoch: Epoch | None) -> int:
+    """Each holds from its start until the next one's, and the earliest also before it."""
+    starts_s = [track.start - (epoch or tracks[0].start) for track in tracks]
+    if epoch is None:
+        return max(range(len(tracks)), key=starts_s.__getitem__)
+    places = [place for place, track in enumerate(tracks) if track.reaches(epoch)] or range(len(tracks))
+    return min(places, key=lambda place: (starts_s[place] > SAME_INSTANT_S, abs(starts_s[place])))
 
 
 @contextlib.contextmanager

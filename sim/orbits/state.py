@@ -1,12 +1,45 @@
-"""A satellite's state at one instant."""
+"""A satellite's state at one instant, and what its file says beside it."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sim.orbits.epoch import Epoch
 from sim.orbits.frames import Floats, earth_fixed_axes
+
+UNNAMED = "unnamed"
+
+
+class Burn(NamedTuple):
+    start: Epoch
+    duration_s: float = 0.0
+    propellant_kg: float = 0.0
+
+    def spent_kg(self, epoch: Epoch) -> float:
+        share = (epoch - self.start) / max(self.duration_s, 1e-3)
+        return self.propellant_kg * min(max(share, 0.0), 1.0)
+
+
+class Craft(NamedTuple):
+    """None where the file is silent. Each area is multiplied by its coefficient."""
+
+    mass_kg: float | None = None
+    pressure_area_m2: float | None = None
+    drag_area_m2: float | None = None
+
+
+class Origin(NamedTuple):
+    """How a state was taken from its file."""
+
+    method: str = ""
+    cautions: tuple[str, ...] = ()
+    craft: Craft = Craft()
+    burns: tuple[Burn, ...] = ()
+    """Those still to come."""
+    entry: int = 1
+    entries: int = 1
+    """Of this satellite."""
+    where: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +53,7 @@ class OrbitState:
     ut1_utc_s: float = 0.0
     object_id: str = ""
     """The international designator, where the file gives one."""
+    _origin: Origin = field(default_factory=Origin, repr=False)
 
     @property
     def epoch_utc(self) -> str:
@@ -30,21 +64,3 @@ class OrbitState:
         """East longitude of the point below the satellite."""
         x, y, _ = earth_fixed_axes(self._epoch, self.ut1_utc_s) @ self.r_km
         return math.degrees(math.atan2(y, x))
-
-
-class Entry(NamedTuple):
-    """One object in a file. Its state is worked out, and checked, only if it is chosen."""
-
-    name: str
-    identifiers: tuple[str, ...]
-    state: Callable[[float], OrbitState]
-    """Given UT1 - UTC in seconds."""
-
-    @property
-    def key(self) -> str:
-        """Equal for every entry of one object."""
-        return next(iter(self.identifiers), self.name)
-
-    @property
-    def label(self) -> str:
-        return self.name or self.key or "unnamed"

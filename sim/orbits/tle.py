@@ -4,18 +4,18 @@ import functools
 import re
 from datetime import datetime, timedelta
 
-import numpy as np
-from sgp4.api import SGP4_ERRORS, Satrec
+from sgp4.api import Satrec
 from sgp4.io import compute_checksum
 
 from guidance.constants import J2000_JULIAN_DATE
 from sim.errors import InputError, excerpt
+from sim.orbits.element_set import SGP4_XP, ElementSet
+from sim.orbits.entry import Entry
 from sim.orbits.epoch import Epoch
-from sim.orbits.frames import teme_axes
-from sim.orbits.state import Entry, OrbitState
+from sim.orbits.identity import catalogue_number
+from sim.orbits.rows import Row
 
 LINE_LENGTH = 69
-SGP4_XP = "4"
 
 # The checksum counts a letter as zero and sgp4 reads what it can, so check the columns too.
 _NUMBER, _ANGLE, _POWER = r"[0-9A-HJ-NP-Z ][0-9 ]{3}\d", r"[0-9 ]{3}\.[0-9 ]{4}", r"[-+ ][0-9 ]{5}[-+ 0][0-9 ]"
@@ -26,8 +26,7 @@ _LAYOUTS = (
     re.compile(rf"2 {_NUMBER} {_ANGLE} {_ANGLE} [0-9 ]{{7}} {_ANGLE} {_ANGLE} [0-9 ]\d\.[0-9 ]{{8}}[0-9 ]{{5}}\d"),
 )
 _ELEMENT_LINE = re.compile(r"^[ \t]*([12]) +[0-9A-Za-z]\d{0,4}[A-Za-z ]\s*\S.{20}", re.MULTILINE)
-
-Line = tuple[int, str]
+_CUT_LINE = re.compile(r"1( +[0-9A-Z]?\d{0,4}([A-Z ]( .*)?)?)?", re.IGNORECASE)
 
 
 def is_tle(text: str) -> bool:
@@ -35,7 +34,8 @@ def is_tle(text: str) -> bool:
 
 
 def tle_entries(text: str) -> list[Entry]:
-    entries, name = [], ""
+    entries: list[Entry] = []
+    name, number = "", 0
     stripped = ((number, line.strip()) for number, line in enumerate(text.split("\n"), 1))
     lines = ((number, line) for number, line in stripped if line and not line.startswith("#"))
     for number, line in lines:
@@ -46,21 +46,28 @@ def tle_entries(text: str) -> list[Entry]:
         if not (line.startswith("1") and second[1].startswith("2 ")):
             wrong, wanted = (second[0], 2) if line.startswith("1") else (number, 1)
             raise InputError(f"line {wrong}: expected line {wanted} of a TLE here. Copy the whole element set again")
-        state = functools.partial(_state, name, ((number, line), second))
-        entries.append(Entry(name, _identifiers(line.upper()), state))
+        track = functools.partial(_element_set, ((number, line), second))
+        entries.append(Entry(name, catalogue_number(line[2:7]), _designator(line[9:17]), f"line {number}", track))
         name = ""
+    # The set that was lost may be the one that is wanted. Any other last line is a footer.
+    if name and (_CUT_LINE.fullmatch(name) or any(entry.name.startswith(name) for entry in entries)):
+        raise InputError(f"line {number}: the file ends inside an element set. Get it again")
     return entries
 
 
-def sgp4_state(name: str, object_id: str, satellite: Satrec, epoch: Epoch | None = None) -> OrbitState:
-    error, r_km, v_km_s = satellite.sgp4_tsince(0.0)
-    if error or not np.isfinite([*r_km, *v_km_s]).all():
-        raise InputError(
-            f"these elements are no orbit ({SGP4_ERRORS.get(error, 'SGP4 gives no state')}): get fresh ones"
-        )
-    epoch = epoch or _epoch_of(satellite)
-    to_gcrf = teme_axes(epoch).T
-    return OrbitState(name, to_gcrf @ r_km, to_gcrf @ v_km_s, epoch, object_id=object_id)
+def _designator(columns: str) -> str:
+    launch = re.fullmatch(r"(\d\d)(\d{3}[A-Z]+)", columns := columns.strip().upper())
+    return f"{19 if launch[1] > '56' else 20}{launch[1]}-{launch[2]}" if launch else columns
+
+
+def _element_set(lines: tuple[Row, Row], ut1_utc_s: float) -> ElementSet:
+    first, second = (_checked(line, layout) for line, layout in zip(lines, _LAYOUTS, strict=True))
+    if first[2:7] != second[2:7]:
+        raise InputError(f"line {lines[1][0]}: its catalogue number is not line 1's. Copy the whole element set again")
+    if first[62] == SGP4_XP:
+        raise InputError(f"line {lines[0][0]}: these are SGP4-XP elements, which plain SGP4 misreads. Use an SGP4 set")
+    satellite = Satrec.twoline2rv(first, second)
+    return ElementSet(f"line {lines[0][0]}", satellite, _epoch_of(satellite), ut1_utc_s)
 
 
 def _epoch_of(satellite: Satrec) -> Epoch:
@@ -69,25 +76,7 @@ def _epoch_of(satellite: Satrec) -> Epoch:
     return Epoch.from_datetime(midnight + timedelta(satellite.jdsatepochF))
 
 
-def _identifiers(first_line: str) -> tuple[str, ...]:
-    field = first_line[2:7].strip()
-    alpha5 = re.fullmatch(r"([A-HJ-NP-Z])(\d{4})", field)
-    number = f"{'ABCDEFGHJKLMNPQRSTUVWXYZ'.index(alpha5[1]) + 10}{alpha5[2]}" if alpha5 else field
-    return number, field
-
-
-def _state(name: str, lines: tuple[Line, Line], _ut1_utc_s: float) -> OrbitState:
-    first, second = (_checked(line, layout) for line, layout in zip(lines, _LAYOUTS, strict=True))
-    if first[2:7] != second[2:7]:
-        raise InputError(f"line {lines[1][0]}: its catalogue number is not line 1's. Copy the whole element set again")
-    if first[62] == SGP4_XP:
-        raise InputError(f"line {lines[0][0]}: these are SGP4-XP elements, which plain SGP4 misreads. Use an SGP4 set")
-    launch = re.fullmatch(r"(\d\d)(\d{3}[A-Z]+) *", first[9:17])
-    designator = f"{19 if launch[1] > '56' else 20}{launch[1]}-{launch[2]}" if launch else ""
-    return sgp4_state(name, designator, Satrec.twoline2rv(first, second))
-
-
-def _checked(line: Line, layout: re.Pattern[str]) -> str:
+def _checked(line: Row, layout: re.Pattern[str]) -> str:
     number, text = line
     text = text.upper()[:LINE_LENGTH] if text[LINE_LENGTH:][:1] in ("", " ", "\t") else text
     if not (text.isascii() and layout.fullmatch(text)):

@@ -40,7 +40,7 @@ class Orbit(Sized):
     def _is_given_one_way(self) -> Self:
         goes_with = {
             "longitude_deg": ("epoch",),
-            "file": ("object",),
+            "file": ("object", "epoch"),
             "radius_km": ("epoch", *_ANGLES),
             "altitude_km": ("epoch", *_ANGLES),
             "semi_major_axis_km": ("epoch", "eccentricity", *_ANGLES),

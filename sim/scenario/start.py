@@ -1,4 +1,4 @@
-"""The state that a scenario starts from."""
+"""The state that a scenario starts from, and what its file has to say against the scenario."""
 
 from datetime import UTC, datetime
 from pathlib import Path
@@ -7,19 +7,22 @@ from guidance.bodies import BODIES
 from guidance.constants import GEO_RADIUS_KM
 from sim.errors import InputError
 from sim.orbits.elements import perifocal_axes, state_of
+from sim.orbits.entry import Coast, two_body_coast
 from sim.orbits.epoch import Epoch
 from sim.orbits.frames import earth_fixed_axes
-from sim.orbits.reading import read_orbit
+from sim.orbits.reading import choose, read_satellites
 from sim.orbits.state import OrbitState
 from sim.scenario.orbit_tables import Orbit
 
 DEFAULT_EPOCH = datetime(2026, 3, 20, tzinfo=UTC)
+MASS_TOLERANCE = 0.01
 
 
-def starting_state(orbit: Orbit, ut1_utc_s: float, path: Path) -> OrbitState:
+def starting_state(orbit: Orbit, ut1_utc_s: float, path: Path, coast: Coast = two_body_coast) -> OrbitState:
     if orbit.file is not None:
+        file, wanted = path.parent / orbit.file, Epoch.from_datetime(orbit.epoch) if orbit.epoch else None
         try:
-            return read_orbit(path.parent / orbit.file, orbit.object, ut1_utc_s=ut1_utc_s)
+            return choose(file, read_satellites(file), orbit.object, ut1_utc_s, wanted, coast)
         except InputError as error:
             raise InputError(f"{path}: orbit.file: {error}") from None
     epoch = Epoch.from_datetime(orbit.epoch or DEFAULT_EPOCH)
@@ -30,3 +33,21 @@ def starting_state(orbit: Orbit, ut1_utc_s: float, path: Path) -> OrbitState:
         a_km, mu_km3_s2 = orbit.axis_km(orbit.central_body) or 0.0, BODIES[orbit.central_body].mu_km3_s2
         r_km, v_km_s = state_of(a_km, orbit.eccentricity or 0.0, orbit.true_anomaly_deg or 0.0, axes, mu_km3_s2)
     return OrbitState("", r_km, v_km_s, epoch, ut1_utc_s)
+
+
+def start_cautions(start: OrbitState, mass_kg: float, duration_s: float) -> list[str]:
+    """For a manoeuvre of that duration, by a spacecraft of that mass."""
+    origin = start._origin
+    cautions = list(origin.cautions)
+    if (stated_kg := origin.craft.mass_kg) and abs(mass_kg / stated_kg - 1.0) > MASS_TOLERANCE:
+        cautions.append(
+            f"The orbit file gives a mass of {stated_kg:.6g} kg, but the plan is for the scenario's {mass_kg:.6g} kg. "
+            "Check spacecraft.mass_kg."
+        )
+    if inside := [burn for burn in origin.burns if burn.start - start._epoch <= duration_s]:
+        burns = "a burn" if len(inside) == 1 else f"{len(inside)} burns, the first"
+        cautions.append(
+            f"During this manoeuvre the orbit file has {burns} at {inside[0].start.to_the_second()}, which the plan "
+            "leaves out. Cancel what the file has planned, or start from a state after it."
+        )
+    return cautions
