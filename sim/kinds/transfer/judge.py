@@ -2,11 +2,13 @@
 
 import cmath
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from guidance import TransferPlan
+from guidance.belt import NAVIGATION_AXES
+from sim.kinds.transfer.keys import Transfer
 from sim.mission import Miss, Mission
 from sim.orbits.elements import elements_of
 from sim.orbits.frames import Floats, earth_fixed_axes
@@ -26,11 +28,22 @@ class Classical(NamedTuple):
     argument_of_perigee_deg: Floats
 
 
-def equator_axes(mission: Mission[TransferPlan], time_s: float) -> Floats:
-    """Under real forces, the equator of date with GCRF's origin of right ascension; otherwise the frame itself."""
-    if mission.scenario.environment.forces != "full":
-        return np.eye(3)
-    pole = earth_fixed_axes(mission.start._epoch, mission.start.ut1_utc_s, time_s)[2]
+def is_of_date(mission: Mission[TransferPlan]) -> bool:
+    """Whether the plane is counted from the Earth's equator of date, and not from the frame's.
+
+    With two bodies, that is what a real satellite's inclination of zero means. Given elements share the target's frame.
+    """
+    scenario = mission.scenario
+    is_real = bool(scenario.orbit.given("file", "longitude_deg"))
+    return scenario.environment.forces == "full" or (is_real and cast(Transfer, scenario.maneuver).inclination_deg == 0)
+
+
+def equator_axes(mission: Mission[TransferPlan], time_s: float, plan: TransferPlan | None = None) -> Floats:
+    """With GCRF's origin of right ascension. With two bodies the equator stands still, and a plan keeps its own."""
+    if mission.scenario.environment.forces == "full":
+        pole = earth_fixed_axes(mission.start._epoch, mission.start.ut1_utc_s, time_s)[2]
+    else:
+        pole = np.array((plan.axes if plan else mission.earth.axes if is_of_date(mission) else NAVIGATION_AXES)[2])
     east = np.cross(pole, (1.0, 0.0, 0.0))
     east /= np.linalg.norm(east)
     return np.array([np.cross(east, pole), east, pole])
@@ -47,9 +60,11 @@ def classical(mission: Mission[TransferPlan], states: Floats, axes: Floats, *, a
     return Classical(a_km, abs(e_vector), inclination_deg, node_deg % 360.0, (perigee_deg - node_deg) % 360.0)
 
 
-def mean_elements(mission: Mission[TransferPlan], world: World, time_s: float, state: Floats) -> Classical:
+def mean_elements(
+    mission: Mission[TransferPlan], world: World, time_s: float, state: Floats, plan: TransferPlan | None = None
+) -> Classical:
     """Under real forces, over a revolution centred on the state. Otherwise, or if that re-enters, they osculate."""
-    states, axes, body = state[None], equator_axes(mission, time_s), mission.body
+    states, axes, body = state[None], equator_axes(mission, time_s, plan), mission.body
     (osculating_km,) = classical(mission, states, axes).semi_major_axis_km
     if world.has_forces and 0.0 < osculating_km < body.farthest_km:
         period_s = math.tau * math.sqrt(osculating_km**3 / body.mu_km3_s2)
@@ -61,7 +76,7 @@ def mean_elements(mission: Mission[TransferPlan], world: World, time_s: float, s
 
 
 def judge_transfer(mission: Mission[TransferPlan], plan: TransferPlan, world: World, last: Floats) -> Miss:
-    means, target = mean_elements(mission, world, float(last[0]), last[1:]), plan.target
+    means, target = mean_elements(mission, world, float(last[0]), last[1:], plan), plan.target
     final = Classical._make(float(values[0]) for values in means)
     a_km, e, inclination_deg, node_deg, argument_deg = map(float, final)
 

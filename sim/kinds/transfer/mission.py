@@ -10,11 +10,13 @@ from guidance.belt import NAVIGATION_AXES
 from guidance.planning.transfer import transfer_request
 from guidance.plans.transfer import Target
 from sim.errors import InputError
-from sim.kinds.transfer.judge import judge_transfer
+from sim.kinds.transfer.judge import is_of_date, judge_transfer
 from sim.kinds.transfer.keys import TransferScenario
 from sim.mission import Miss, Mission
 from sim.orbits.frames import Floats
 from sim.truth.world import World
+
+NEARLY_EQUATORIAL_DEG = 1.0
 
 
 class TransferMission(Mission[TransferPlan]):
@@ -49,16 +51,27 @@ class TransferMission(Mission[TransferPlan]):
             raise InputError(f"{self.path}: {error}") from None
 
     def transfer_options(self) -> dict[str, Any]:
-        """Under real forces the plane is counted from the equator of date."""
         return {
             "central_body": self.scenario.orbit.central_body,
-            "axes": self.earth.axes if self.scenario.environment.forces == "full" else NAVIGATION_AXES,
+            "axes": self.earth.axes if is_of_date(self) else NAVIGATION_AXES,
             "sky": self.sky,
             "no_thrust_s": self.no_thrust_s,
             "settings": self.settings,
             "min_altitude_km": self.scenario.maneuver.min_altitude_km,
             "method": self.scenario.maneuver.method,
         }
+
+    def cautions(self, plan: TransferPlan) -> list[str]:
+        """Near the equator, a real satellite's inclination depends on which equator it is counted from."""
+        cautions, wanted_deg = super().cautions(plan), plan.target.inclination_deg
+        is_real = bool(self.scenario.orbit.given("file", "longitude_deg"))
+        if is_real and _is_in_gcrf(plan) and wanted_deg is not None and wanted_deg < NEARLY_EQUATORIAL_DEG:
+            tilt_deg = math.degrees(math.acos(self.earth.axes[2][2]))
+            cautions.append(
+                f"The plan counts inclination_deg from GCRF's equator, which is {tilt_deg:.3f} deg from the Earth's "
+                'equator of date. To count it from that, plan with environment.forces = "full".'
+            )
+        return cautions
 
     def judge(self, plan: TransferPlan, world: World, last: Floats) -> Miss:
         return judge_transfer(self, plan, world, last)
@@ -79,8 +92,9 @@ class TransferMission(Mission[TransferPlan]):
             )
         except (ValueError, InfeasibleError):
             return {"it goes to another orbit": False}
-        is_same_frame = plan.central_body == options["central_body"] and np.allclose(
-            plan.axes, options["axes"], 0, 1e-8
+        is_same_frame = plan.central_body == options["central_body"] and (
+            np.allclose(plan.axes, options["axes"], 0, 1e-8)
+            or (_is_in_gcrf(plan) and self.scenario.environment.forces != "full")
         )
         is_near = math.dist(plan.start.position_km, self.start.r_km) < 0.01 * math.hypot(*self.start.r_km)
         return {
@@ -89,3 +103,7 @@ class TransferMission(Mission[TransferPlan]):
             f"its method is {plan.method}": options["method"] in (None, plan.method) and not self.is_only_estimated,
             f"its min_altitude_km is {plan.min_altitude_km:g}": plan.min_altitude_km == request.min_altitude_km,
         }
+
+
+def _is_in_gcrf(plan: TransferPlan) -> bool:
+    return np.array_equal(plan.axes, NAVIGATION_AXES)
