@@ -30,7 +30,8 @@ class Field(NamedTuple):
 
     def word(self, accepted: Sequence[str]) -> str:
         if self.text.upper() not in accepted:
-            raise self.refusal(f"is not supported: it must be {' or '.join(accepted)}")
+            choices = " or ".join(filter(None, (", ".join(accepted[:-1]), accepted[-1])))
+            raise self.refusal(f"is not supported: it must be {choices}")
         return self.text.upper()
 
     def epoch(self, scale: str, ut1_utc_s: float) -> Epoch:

@@ -10,7 +10,7 @@ _FORMATS = (
         "an SP3 file, which is not read. Export an OEM with velocities, or give the satellite's TLE",
     ),
     (
-        r"\$\$SOE|Ephemeris / \w+ .*/ Horizons|NASA/JPL Horizons API",
+        r"\$\$SOE|Ephemeris / \w+ .*/ Horizons|NASA/JPL Horizons API|^Target body name:",
         "output of JPL Horizons, which is not read. Copy one geocentric ICRF state, in km and km/s, into an OPM "
         "with TIME_SYSTEM = TDB, or export an OEM",
     ),
@@ -20,7 +20,7 @@ _FORMATS = (
         "or export an OEM",
     ),
     (
-        r"Ephemeris for Intelsat|\b(eleven|11)[- ]parameter ephemeris|^LM0\b",
+        r"Ephemeris for Intelsat|\b(eleven|11)[- ]parameter ephemeris|\bLM0\b",
         "an Intelsat ephemeris, which is not read. Give the satellite's supplemental TLE or OMM from CelesTrak, "
         "or ask for an OEM",
     ),
@@ -28,7 +28,7 @@ _FORMATS = (
 
 
 def refuse_foreign(head: str) -> None:
-    text = "\n".join(filter(None, map(str.strip, head.split("\n"))))
+    text = "\n".join(line for line in map(str.strip, head.split("\n")) if not line.startswith("# "))  # no comments
     for signature, what in _FORMATS:
         if re.search(signature, text, re.IGNORECASE | re.MULTILINE):
             raise InputError(f"is {what}")

@@ -41,7 +41,7 @@ def read_satellites(path: Path) -> list[Satellite]:
     with _naming(path):
         # A message that was converted from another format may quote it.
         if not (messages.is_kvn(head) or messages.is_xml(head) or stk.is_stk(head)):
-            refuse_foreign("\n".join(line for line in head.split("\n") if not line.startswith("# ")))
+            refuse_foreign(head)
         entries = next((read(text) for recognises, read in _FORMATS if recognises(head)), [])
         if not entries:
             raise InputError(

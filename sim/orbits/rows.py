@@ -17,8 +17,7 @@ Row = tuple[int, str]
 
 _DATE_GAP = re.compile(r"^(\d{4}[-/][-/\d]{3,5})\s+(?=\d\d?:)")
 _PAST_THE_HOUR = re.compile(r"([0-5]\d):([0-5]\d(?:\.\d*)?)[Zz]?", re.ASCII)
-_FRACTION = re.compile(r"[-+]?\d*(\.[-+\deE]*)?")
-_FEWEST_MACHINE_DECIMALS, _ENOUGH_DECIMALS = 5, 12
+_FEWEST_MACHINE_DECIMALS, _ENOUGH_DECIMALS = 4, 11
 
 
 class Clock:
@@ -101,12 +100,15 @@ def read_states(
     return states
 
 
-def require_whole_last_number(where: str, state: Sequence[str]) -> None:
-    """For a file that ends in a state, with no line end. A program writes like numbers with like digits."""
-    x, y, z, vx, vy, vz = (found[1] or "" if (found := _FRACTION.match(cell)) else "" for cell in state)
-    is_regular = len(x) == len(y) == len(z) and len(vx) == len(vy) > _FEWEST_MACHINE_DECIMALS
-    if is_regular and len(vz) < len(vy) and ("e" in vy.lower() or len(vz) < _ENOUGH_DECIMALS):
+def require_whole_last_number(where: str, *kinds: Sequence[str]) -> None:
+    """For a file that stops at the last of these, with no line end. A program gives each kind like digits."""
+    *others, (*peers, last) = (
+        [cell.partition("[")[0].strip().lstrip("+-0123456789") for cell in cells] for cells in kinds
+    )
+    is_regular = all(len(set(map(len, fractions))) == 1 for fractions in (*others, peers))
+    is_shorter = len(last) < len(peers[0]) and ("e" in peers[0].lower() or len(last) <= _ENOUGH_DECIMALS)
+    if is_regular and is_shorter and len(peers[0]) > _FEWEST_MACHINE_DECIMALS:
         raise InputError(
-            f"{where}: the file ends inside the number {excerpt(state[-1])}. Get it again, or if it is whole, "
+            f"{where}: the file ends inside the number {excerpt(kinds[-1][-1])}. Get it again, or if it is whole, "
             "end the line"
         )

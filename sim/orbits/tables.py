@@ -13,9 +13,11 @@ from sim.orbits.element_set import ElementSet
 from sim.orbits.entry import Entry
 from sim.orbits.fields import Field, Fields
 from sim.orbits.omm import ELEMENTS, element_set
+from sim.orbits.rows import require_whole_last_number
 
 _HEADER = re.compile(r"^.*\bMEAN[_ ]MOTION\b.*$", re.IGNORECASE | re.MULTILINE)
 _DELIMITERS = ",;\t|"
+_ANGLES = [key for key, (*_, unit) in ELEMENTS.items() if unit == "deg"]
 _IDENTIFIERS = ("NORAD_CAT_ID", "OBJECT_ID")
 _DATE = re.compile(r"\d[-/.]\d+[-/.T]\d")
 _DESIGNATOR = re.compile(r"\d{4}-\d{3}[A-Za-z]+")
@@ -75,6 +77,9 @@ def csv_entries(text: str) -> list[Entry]:
             raise InputError(f"{where}: has more cells than the header. Quote any name or number with a comma in it")
         if is_row:
             entries.append(_entry(where, record))
+            if cells is rows[-1][1] and keys[-1] in _ANGLES and not text[-1].isspace():
+                angles = (record.get(key, "") for key in _ANGLES if key != keys[-1])
+                require_whole_last_number(where, [*angles, cells[-1]])
     return entries
 
 

@@ -13,6 +13,7 @@ from sim.orbits.entry import Entry
 
 _KVN_START = re.compile(r"^[ \t]*CCSDS_\w+_VERS[ \t]*=", re.IGNORECASE | re.MULTILINE)
 _READERS = {"OMM": single_entries, "OPM": single_entries, "OEM": oem_entries, "OCM": ocm_entries}
+_LAST_KEYS = {"OMM": "MEAN_ANOMALY", "OPM": "Z_DOT", "OCM": "EPOCH_TZERO"}
 
 
 def is_kvn(head: str) -> bool:
@@ -39,4 +40,12 @@ def _entries(messages: list[Message]) -> list[Entry]:
             f"{messages[0].where}: this message is of the kind {excerpt(messages[0].kind)}. "
             "Give an OMM, an OPM, an OEM or an OCM"
         )
+    if len(messages) > 1:
+        _require_whole(messages[-1])
     return entries
+
+
+def _require_whole(last: Message) -> None:
+    """Cut before its name, a satellite's newest message would pass for another's, and an older one be taken."""
+    if last.kind in _LAST_KEYS and not last.fields.label(_LAST_KEYS[last.kind]):
+        raise last.cut_short(_LAST_KEYS[last.kind])

@@ -68,8 +68,9 @@ def _ephemeris(message: Message, parts: list[Part], final: Part, ut1_utc_s: floa
     if final is not parts[-1]:  # a cut there may have taken later segments of this satellite
         last_row = final._replace(rows=final.rows[-1:])
         _whole_states(last_row, _clock(final, "UTC", ut1_utc_s))
-    if message.lacks_line_end and (last := final.rows[-1])[0] == message.last_line and len(cells_of(last[1])) == 7:
-        require_whole_last_number(f"line {last[0]}", cells_of(last[1])[1:])
+    line, text = final.rows[-1]
+    if message.lacks_line_end and line == message.last_line and len(cells := cells_of(text)[1:]) == 6:
+        require_whole_last_number(f"line {line}", cells[:3], cells[3:])
     return usable_ephemeris(segments)
 
 

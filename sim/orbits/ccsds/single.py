@@ -58,7 +58,8 @@ def _opm(message: Message, ut1_utc_s: float) -> Ephemeris:
     frame = frame_of(fields["REF_FRAME"], fields.get("REF_FRAME_EPOCH"), clock)
     vector = [fields[key].number(unit) for key, unit in STATE_UNITS.items()]
     if message.lacks_line_end and pairs[-1].key == "Z_DOT":
-        require_whole_last_number(pairs[-1].where, [fields[key].text for key in STATE_UNITS])
+        texts = [fields[key].text for key in STATE_UNITS]
+        require_whole_last_number(pairs[-1].where, texts[:3], texts[3:])
     line = int(fields["X"].where.removeprefix("line "))
     segment = Segment(clock.origin, States(np.zeros(1), np.array([vector]), np.array([line])), frame)
     return Ephemeris([segment], craft_of(fields), list(_burns(message, clock)))
