@@ -1,80 +1,17 @@
 """CCSDS messages, and OMMs as JSON and CSV."""
 
-import csv
 import json
 import math
 import re
-from datetime import datetime
 
-import ccsds_ndm
 import numpy as np
 import pytest
 from erfa import ufunc as erfa
 
-from sim import InputError, read_orbit
-from tests.support.independent import fly_thrust_table
-from tests.support.orbit_files import SAVED_AS, tle
+from sim import InputError
+from tests.support.orbit_files import OMM, SAVED_AS, STATE, oem, omm, opm, table, tle, xml
 
-STATE = np.array([-21000.0, 36500.0, 120.0, -2.665, -1.533, 0.004])
 NOON_TT = (2461191.0, 69.184 / 86400)  # 2026-05-30T12:00:00 UTC
-OMM = {
-    "OBJECT_NAME": "ÉTOILE 1",
-    "OBJECT_ID": "2026-001A",
-    "EPOCH": "2026-05-30T12:00:00.000000",
-    "MEAN_MOTION": 1.0027,
-    "ECCENTRICITY": 0.0003,
-    "INCLINATION": 0.05,
-    "RA_OF_ASC_NODE": 80.0,
-    "ARG_OF_PERICENTER": 30.0,
-    "MEAN_ANOMALY": 200.0,
-    "NORAD_CAT_ID": 99001,
-    "BSTAR": 0.0,
-    "MEAN_MOTION_DOT": 0.0,
-    "MEAN_MOTION_DDOT": 0.0,
-}
-
-
-def heading(kind, frame="GCRF", scale="UTC", start=""):
-    return (
-        f"CCSDS_{kind}_VERS = 2.0\nCREATION_DATE =\nORIGINATOR =\n{start}OBJECT_NAME = ÉTOILE 1\n"
-        f"OBJECT_ID = 2026-001A\nCENTER_NAME = EARTH\nREF_FRAME = {frame}\nTIME_SYSTEM = {scale}\n"
-    )
-
-
-def opm(state=STATE, epoch="2026-05-30T12:00:00", **metadata):
-    values = zip(("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT"), state.tolist(), ["km"] * 3 + ["km/s"] * 3, strict=True)
-    return (
-        heading("OPM", **metadata) + f"EPOCH = {epoch}\n" + "".join(f"{k} = {v!r} [{unit}]\n" for k, v, unit in values)
-    )
-
-
-def oem(minutes=(0, 1, 2)):
-    rows = "".join(f"2026-05-30T12:0{minute}:00 {' '.join(map(str, STATE + minute))}\n" for minute in minutes)
-    span = "START_TIME = 2026-05-30T12:00:00\nSTOP_TIME = 2026-05-30T12:02:00\nMETA_STOP\n"
-    return heading("OEM", start="META_START\n") + span + rows
-
-
-def omm():
-    elements = "".join(f"{key} = {value}\n" for key, value in list(OMM.items())[2:])
-    return heading("OMM", "TEME") + "MEAN_ELEMENT_THEORY = SGP4\n" + elements
-
-
-def xml(kvn):
-    filled = kvn.replace("DATE =", "DATE = 2026-01-01T00:00:00").replace("ORIGINATOR =", "ORIGINATOR = X")
-    return ccsds_ndm.from_str(filled).to_str("xml")
-
-
-def table(separator=",", **changes):
-    return "".join(separator.join(map(str, row)) + "\n" for row in zip(*(OMM | changes).items(), strict=True))
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, *wanted, **options):
-        (tmp_path / "orbit").write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_orbit(tmp_path / "orbit", *wanted, **options)
-
-    return read
 
 
 @pytest.mark.parametrize("saved_as", SAVED_AS)
@@ -90,6 +27,9 @@ def test_state_vectors_as_people_save_them(read, text, saved_as):
     [
         omm(),
         omm().lower(),
+        omm().replace("SGP4", "TLE"),
+        omm().partition("MEAN_MOTION_DOT")[0],
+        re.sub("<MEAN_MOTION_DOT.*</MEAN_MOTION_DDOT>", "", xml(omm())),
         xml(omm()),
         json.dumps([OMM]),
         json.dumps({key.lower(): str(value) for key, value in OMM.items()}),
@@ -97,7 +37,7 @@ def test_state_vectors_as_people_save_them(read, text, saved_as):
         "sep=;\nMy satellites\n\n" + re.sub(r"(?<=\d)\.", ",", table(";")) + ";;;\n",
         table("\t", EPOCH="2026/05/30 12:00:00").lower(),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_an_omm_in_any_notation_is_its_tle(read, text):
     expected = read(tle())
@@ -116,15 +56,16 @@ def test_xml_in_the_code_page_that_it_declares(read):
 
 def test_one_state_in_every_frame(read):
     """The rotations here take the equinox and sidereal time, where the product takes the intermediate origin."""
-    _, _, _, _, _, _, _, of_date = erfa.pn06a(*NOON_TT)
+    _, _, _, _, _, mean_of_date, _, of_date = erfa.pn06a(*NOON_TT)
     bias = erfa.bp00(*NOON_TT)[0]
     earth = erfa.rz(erfa.gst06a(2461191.0, 0.3 / 86400, *NOON_TT), of_date)
     frames = {
         "ICRF": np.eye(3),
         "EME2000": bias,
+        "MOD": mean_of_date,
         "TOD": of_date,
         "TEME": erfa.rz(-erfa.gmst82(2461191.0, 0.3 / 86400), earth),
-        "ITRF2014": earth,
+        **dict.fromkeys(("ITRF2014", "TDR", "GRC"), earth),
     }
     for frame, axes in frames.items():
         r_km, v_km_s = STATE.reshape(2, 3) @ axes.T
@@ -154,6 +95,31 @@ def test_one_instant_in_every_scale_and_spelling(read, scale, epoch):
 )
 def test_a_time_zone_on_a_leap_seconds_day(read, local, utc):
     assert read(table(EPOCH=local)).epoch_utc == f"{utc}.000000Z"
+
+
+def test_tdb_and_ut1(read):
+    """TDB - TT is 1.657 ms times the sine of the Sun's mean anomaly, to 0.04 ms."""
+    ahead_s = 1.657e-3 * math.sin(math.radians(357.53 + 0.98560028 * (2461191.0 - 2451545.0)))
+    noon = read(opm())._epoch
+    assert read(opm(epoch="2026-05-30T12:01:09.184", scale="TDB"))._epoch - noon == pytest.approx(-ahead_s, abs=4e-5)
+    assert read(opm(epoch="2026-05-30T12:00:00.3", scale="UT1"), ut1_utc_s=0.3).epoch_utc == noon.iso()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        oem()
+        + "COVARIANCE_START\n\nEPOCH = 2026-05-30T12:00:00\n"
+        + "".join("1 " * n + "\n\n" for n in range(1, 7))
+        + "COVARIANCE_STOP",
+        oem().replace("META_STOP", "INTERPOLATION = LAGRANGE\nMETA_STOP"),
+        oem().replace("T12:0", " 12:0"),
+        "Dear colleague,\n\n" + opm(),
+    ],
+    ids=["blank lines in a covariance", "no degree", "a space in the date", "a covering note"],
+)
+def test_ordinary_forms(read, text):
+    assert read(text).r_km.tolist() == STATE[:3].tolist()
 
 
 def test_a_leap_second(read):
@@ -190,38 +156,40 @@ def test_a_leap_second(read):
         (json.dumps([OMM])[:-9], "not valid JSON"),
         ("// from the catalogue\n" + json.dumps([OMM]), "not valid JSON"),
         (omm() + omm().replace("99001", "99002"), "several satellites"),
+        (oem().replace("META_STOP", "USABLE_START_TIME = 2026-05-30T12:01:00\nMETA_STOP"), "line 12: 'USABLE_START"),
+        (oem().replace("120.0", "nan"), "line 13: .* not a number"),
+        (oem().replace("121.0", "121,0"), "line 14: '121,0' is not a number"),
+        (oem().replace("12:01:00", "12:61:00"), "line 14: .* is no instant"),
+        (opm() + "and so on\n", "line 16: 'and so on' is malformed"),
+        ("\n" + xml(opm()).replace("><", ">\n<").replace("GCRF", "ZZRF"), r"line 1\d: REF_FRAME = 'ZZRF'"),
+        (xml(oem()).replace("<X>", '<X units="m">').replace('"km"', '"m"'), "X = .* is in 'm'"),
+        (opm().replace("OPM", "CDM"), "line 1: .* kind 'CDM'"),
     ],
-    ids=range(25),
+    ids=range(33),
 )
 def test_refusals_name_the_cause(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
 
 
-def test_a_flights_messages_read_back(restation, scenario, tmp_path):
-    name = "=cmd|' /C calc'!A0 [km]\nX = 0 é"
-    summary = restation("simulate", scenario(2.24, 1, name=name), "--out", tmp_path, "--json").json
-    rows = np.loadtxt(tmp_path / "trajectory.csv", delimiter=",", skiprows=1)
-    start, end = read_orbit(tmp_path / "trajectory.oem"), read_orbit(tmp_path / "arrival.opm")
-    assert (start.r_km.tolist(), end.r_km.tolist()) == (rows[0, 1:4].tolist(), rows[-1, 1:4].tolist())
-    assert (end.epoch_utc, end.name) == (summary["arrival_utc"], "=cmd|' /C calc'!A0 (km) X = 0 e")
-    assert end.longitude_deg == pytest.approx(-74, abs=0.002)
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("#dV2026  5 30  0  0  0.00000000      96 ORBIT IGS20 FIT  XYZ\n## 2420 518400.0\n", "SP3"),
+        ("*****\nTarget body name: Made up\n$$SOE\n2461191.0, A.D. 2026-May-30, 1, 2, 3\n$$EOE\n", "Horizons"),
+        (json.dumps({"signature": {"source": "NASA/JPL Horizons API"}, "result": ""}), "Horizons"),
+        ("created:2026-05-30 01:00:00 UTC\nephemeris_start:2026-05-30 00:00:42 UTC step_size:60\nUVW\n", "Starlink"),
+        ("ECF Ephemeris for Intelsat XX-1 / 10.00 deg E\n2026/05/30 00:00:00.000 1 2 3\n", "Intelsat"),
+        ("THE EPHEMERIS VALUES ARE:\n   LM0   LM1   LM2\n 10.01  0.002  0.0001\n", "Intelsat"),
+    ],
+    ids=range(6),
+)
+def test_other_formats_are_named_with_what_to_give_instead(read, text, name):
+    with pytest.raises(InputError, match=f"{name}.* is not read.* OEM"):
+        read(text)
 
 
-def test_the_burn_table_can_be_flown(restation, scenario, tmp_path):
-    path = scenario(name="=1+1", maneuver={"duration_days": 5}, errors={"thrust_scale": 0.5})
-    plan = restation("plan", path, "--products", tmp_path, "--json").json
-    with (tmp_path / "burns.csv").open() as file:
-        rows = list(csv.DictReader(file))
-    start, thrust_rows, now_s = read_orbit(tmp_path / "predicted.oem"), [], 0
-    for row in rows:
-        begin_s = (datetime.fromisoformat(row["start_utc"]) - datetime.fromisoformat(start.epoch_utc)).total_seconds()
-        thrust_rows += [[0, begin_s - now_s, 0, 0, 1, 0]] * (begin_s > now_s + 1e-3)
-        thrust_rows.append(
-            [0, *(float(row[key]) for key in ("duration_s", "thrust_n", "radial", "transverse", "normal"))]
-        )
-        now_s = begin_s + float(row["duration_s"])
-    end = fly_thrust_table([*start.r_km, *start.v_km_s, 1000], thrust_rows, 1000)
-    predicted = ccsds_ndm.from_file(str(tmp_path / "predicted.oem")).segments[0].data.state_vector_numpy[-1]
-    assert math.dist(end[:3], predicted[:3]) < 0.2
-    assert ({row["object"] for row in rows}, rows[-1]["burn"]) == ({"'=1+1"}, str(plan["ignitions"]))
+def test_a_file_may_mention_another_format(read):
+    note = "Ephemeris for Intelsat 99"
+    assert read(f"COMMENT {note}\n{opm()}").name == "ÉTOILE 1"
+    assert read(f"# {note}\nINTELSAT 99\n{tle()}").name == "INTELSAT 99"

@@ -5,19 +5,9 @@ from sgp4.api import Satrec
 from sgp4.propagation import gstime
 
 from sim.errors import InputError
-from sim.orbits.reading import read_orbit
 from tests.support.orbit_files import SAVED_AS, tle
 
 FLEET = f"ALPHA 1\n{tle()}0 ALPHA 12 (SPARE)\n{tle('99012', anomaly=100)}{tle('A0005', anomaly=50)}"
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, wanted=None):
-        (tmp_path / "sat.txt").write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_orbit(tmp_path / "sat.txt", wanted)
-
-    return read
 
 
 def test_the_longitude_is_sgp4s_own(read):
