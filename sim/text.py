@@ -56,7 +56,9 @@ def read_decoded(path: Path, limit_mb: int) -> Decoded:
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file, or is cut short. Save it as plain text, in UTF-8")
-    return Decoded(re.sub("(?<!\r)\r+\n|\r", "\n", text).replace("\ufeff", "").replace("\u00a0", " "), is_guessed)
+    if "\r" in text:
+        text = re.sub("(?<!\r)\r+\n|\r", "\n", text)
+    return Decoded(text.replace("\ufeff", "").replace("\u00a0", " "), is_guessed)
 
 
 def printable(text: str) -> str:

@@ -17,6 +17,7 @@ _POST_MANEUVER = re.compile(r"\[PM\]\s*$", re.IGNORECASE)  # CelesTrak's mark on
 # What operators write before an object is catalogued.
 _PLACEHOLDER_NUMBER = re.compile(r"0|9{5,}|9999\d|99000|[789]0000|88888")
 _PLACEHOLDER_LAUNCH = re.compile(r"\d{4}-?(000|999)-?[A-Z]*", re.IGNORECASE)
+_WORD = re.compile(r"0*([^\W_]+)")  # without leading zeros
 _NO_WORD = re.compile(r"unknown|unnamed|none|null|n a|tb[ad]( to be assigned)?")
 
 
@@ -87,4 +88,4 @@ def _known(text: str) -> str:
 
 
 def _words(text: str) -> str:
-    return " ".join(word.lstrip("0") or "0" for word in re.findall(r"[^\W_]+", text.casefold()))
+    return " ".join(_WORD.findall(text.casefold()))

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 from sim.errors import InputError, excerpt, suggestion
 from sim.orbits.entry import Entry
-from sim.orbits.ephemeris import Ephemeris, Segment, usable_ephemeris
+from sim.orbits.ephemeris import Ephemeris, usable_ephemeris
 from sim.orbits.epoch import Epoch
 from sim.orbits.fields import Field, Fields
 from sim.orbits.frames import Frame
 from sim.orbits.rows import Clock, Row, read_states
+from sim.orbits.segment import Segment
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 

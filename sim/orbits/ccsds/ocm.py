@@ -17,10 +17,11 @@ from sim.orbits.ccsds.metadata import (
     usable_span_s,
 )
 from sim.orbits.entry import Entry
-from sim.orbits.ephemeris import Ephemeris, Segment, usable_ephemeris
+from sim.orbits.ephemeris import Ephemeris, usable_ephemeris
 from sim.orbits.epoch import SCALES
 from sim.orbits.fields import Field, Fields
 from sim.orbits.rows import Clock, cells_of, read_states
+from sim.orbits.segment import Segment
 from sim.orbits.state import Burn
 
 _WIDTHS = {"CARTPV": 6, "CARTPVA": 9}

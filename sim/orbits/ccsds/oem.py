@@ -17,10 +17,11 @@ from sim.orbits.ccsds.metadata import (
     usable_span_s,
 )
 from sim.orbits.entry import Entry
-from sim.orbits.ephemeris import Ephemeris, Segment, usable_ephemeris
+from sim.orbits.ephemeris import Ephemeris, usable_ephemeris
 from sim.orbits.epoch import SCALES
 from sim.orbits.fields import Field
 from sim.orbits.rows import Clock, Row, States, cells_of, read_states, require_whole_last_number
+from sim.orbits.segment import Segment
 
 _META_KEYS = re.compile(f"{OBJECT_KEYS}|{SPAN_KEYS}|START_TIME|STOP_TIME")
 _OTHER_KEYS = re.compile(f"{HEADER_KEYS}|EPOCH|COV_REF_FRAME")

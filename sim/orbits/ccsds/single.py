@@ -12,11 +12,12 @@ from sim.orbits.ccsds.metadata import HEADER_KEYS, OBJECT_KEYS, craft_of, frame_
 from sim.orbits.ccsds.xml_notation import STATE_UNITS
 from sim.orbits.element_set import ElementSet
 from sim.orbits.entry import Entry
-from sim.orbits.ephemeris import Ephemeris, Segment
+from sim.orbits.ephemeris import Ephemeris
 from sim.orbits.epoch import SCALES
 from sim.orbits.fields import Field
 from sim.orbits.omm import THEORIES, element_set
 from sim.orbits.rows import Clock, States, require_whole_last_number
+from sim.orbits.segment import Segment
 from sim.orbits.state import Burn
 
 _SHARED_KEYS = (
