@@ -5,6 +5,8 @@ import math
 
 import numpy as np
 
+MU_M3_S2 = 3.986004418e14
+
 
 @functools.cache
 def java():
@@ -25,11 +27,47 @@ def earth_frame():
     return orekit.frames.FramesFactory.getITRF(orekit.utils.IERSConventions.IERS_2010, True)
 
 
+def frames():
+    """The inertial ones, by their CCSDS names."""
+    orekit = java().orekit
+    factory, conventions = orekit.frames.FramesFactory, orekit.utils.IERSConventions.IERS_2010
+    return {
+        "GCRF": factory.getGCRF(),
+        "EME2000": factory.getEME2000(),
+        "TOD": factory.getTOD(conventions, True),
+        "TEME": factory.getTEME(),
+    }
+
+
+def date(utc):
+    time = java().orekit.time
+    return time.AbsoluteDate(utc, time.TimeScalesFactory.getUTC())
+
+
+def vector(coordinates):
+    """In km and km/s."""
+    return np.array([*coordinates.getPosition().toArray(), *coordinates.getVelocity().toArray()]) / 1e3
+
+
 def read(path):
     orekit = java().orekit
-    parsers = orekit.files.ccsds.ndm.ParserBuilder().withMu(3.986004418e14)
-    parser = parsers.buildOpmParser() if path.suffix == ".opm" else parsers.buildOemParser()
-    return parser.parseMessage(orekit.data.DataSource(str(path)))
+    source = orekit.data.DataSource(str(path))
+    if path.suffix == ".e":
+        stk = orekit.files.stk
+        frame_of = {stk.STKEphemerisFile.STKCoordinateSystem.ICRF: frames()["GCRF"]}
+        return stk.STKEphemerisFileParser("1", MU_M3_S2, orekit.time.TimeScalesFactory.getUTC(), frame_of).parse(source)
+    parsers = orekit.files.ccsds.ndm.ParserBuilder().withMu(MU_M3_S2)
+    return getattr(parsers, f"build{path.suffix[1:].title()}Parser")().parseMessage(source)
+
+
+def segments(path):
+    (satellite,) = read(path).getSatellites().values()
+    return list(satellite.getSegments())
+
+
+def sgp4(text):
+    elements = java().orekit.propagation.analytical.tle
+    return elements.TLEPropagator.selectExtrapolator(elements.TLE(*text.splitlines()))
 
 
 def propagator(opm):
