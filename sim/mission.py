@@ -17,11 +17,12 @@ from guidance import (
 )
 from guidance.bodies import BODIES, CentralBody
 from guidance.plans.base import AnyPlan, built
+from sim.coasting import real_coast
 from sim.orbits.epoch import Epoch
 from sim.orbits.frames import Floats, earth_fixed_axes
 from sim.orbits.state import OrbitState
 from sim.scenario.schema import Scenario, Window
-from sim.scenario.start import starting_state
+from sim.scenario.start import start_cautions, starting_state
 from sim.truth.world import World
 
 P = TypeVar("P", bound=AnyPlan)
@@ -59,9 +60,8 @@ class Mission(ABC, Generic[P]):
         spacecraft, thruster = scenario.spacecraft, scenario.thruster
         vehicle = Vehicle(spacecraft.mass_kg, thruster.nominal_thrust_n, thruster.nominal_isp_s, spacecraft.dry_mass_kg)
         settings = built(Settings, dict(scenario.guidance) | dict(thruster) | dict(spacecraft))
-        return cls(
-            path, scenario, vehicle, settings, starting_state(scenario.orbit, scenario.environment.ut1_utc_s, path)
-        )
+        start = starting_state(scenario.orbit, scenario.environment.ut1_utc_s, path, real_coast)
+        return cls(path, scenario, vehicle, settings, start)
 
     @abstractmethod
     def plan(self) -> P: ...
@@ -76,7 +76,7 @@ class Mission(ABC, Generic[P]):
 
     def cautions(self, plan: P) -> list[str]:
         """What the user should know before trusting the plan's figures."""
-        return list(plan.cautions)
+        return [*start_cautions(self.start, self.vehicle.mass_kg, plan.duration_s), *plan.cautions]
 
     def comparison(self) -> Self | None:
         """Another way to the same target, for the report."""

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from guidance.constants import DAY_S
 from guidance.plans.base import AnyPlan
 from sim.flight.result import Flight
+from sim.outputs.origin import caution_lines
 
 _WHY_NOT = {
     "missed": "it cut off outside the tolerances",
@@ -66,7 +67,7 @@ def plan_rows(columns: dict[str, dict[str, float] | None]) -> list[list[str]]:
 
 
 def cautions(summary: dict[str, Any]) -> str:
-    return "".join(f"\n\nCaution: {caution}" for caution in summary["cautions"])
+    return caution_lines(summary["cautions"])
 
 
 def verdict(flight: Flight) -> str:

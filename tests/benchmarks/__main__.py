@@ -1,4 +1,4 @@
-from tests.benchmarks import bench_link, commands, station_change, transfers
+from tests.benchmarks import bench_link, commands, orbit_files, station_change, transfers
 from tests.support.suite import run
 from tests.validation import real_sky
 
@@ -17,6 +17,7 @@ if __name__ == "__main__":
         transfers.transfers_against_pyqlaw,
         transfers.long_transfer_memory,
         bench_link.lock_step,
+        orbit_files.reading_scaling,
         commands.plan_command,
         commands.sweep_scaling,
         commands.campaign_on_two_cores,

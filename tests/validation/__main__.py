@@ -1,5 +1,5 @@
 from tests.support.suite import run
-from tests.validation import real_sky, yamcs
+from tests.validation import exchange, real_sky, yamcs
 
 if __name__ == "__main__":
     run(
@@ -8,4 +8,7 @@ if __name__ == "__main__":
         real_sky.arrivals,
         real_sky.dated_arrivals,
         yamcs.flight_in_yamcs,
+        exchange.products_are_read,
+        exchange.interpolation,
+        exchange.propagation,
     )

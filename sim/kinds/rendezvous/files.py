@@ -15,7 +15,7 @@ from sim.kinds.rendezvous.stored import PLAN_FILE, plan_text
 from sim.kinds.rendezvous.summary import Summary, events
 from sim.outputs.flight_files import FLIGHT_FILES, REPORT, SUMMARY
 from sim.outputs.json_text import to_json
-from sim.outputs.products import SUN, write_ephemeris, write_state
+from sim.outputs.messages import SUN, write_ephemeris, write_state
 from sim.truth.satellite import THRUST_COLUMNS, TRAJECTORY_COLUMNS
 
 WINDOW_TABLE = "window.csv"
