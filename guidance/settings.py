@@ -46,7 +46,7 @@ class Settings:
     step_s: float = 60.0
     """The longest cycle."""
     resolve_period_s: float = 3600.0
-    """The longest time between re-solves; 0 flies the stored costates with none."""
+    """The longest time between re-solves; 0 flies the plan with none."""
     longitude_tolerance_deg: float | None = None
     """Left out, each tolerance suits the plan's world."""
     plane_tolerance_deg: float | None = None

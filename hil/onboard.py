@@ -20,6 +20,9 @@ EXCHANGE = Format("last exchange", b"RSEX", 1)
 _REQUEST_LENGTH = struct.Struct("<H")
 
 
+LONGEST_PLAN_BYTES = 65536
+
+
 class FlightComputer:
     """Its state file holds a snapshot and the exchange that led to it, and is written before the reply goes out.
 
@@ -28,6 +31,7 @@ class FlightComputer:
 
     def __init__(self, state_file: Path, say: Callable[[str], None] = lambda _: None) -> None:
         self._state_file, self._say = state_file, say
+        self._plan_parts = b""
         self._responder = Responder(GUIDANCE_APID, self._execute)
         self._guidance: Guidance | None = None
         self._is_saved = True
@@ -60,6 +64,11 @@ class FlightComputer:
         match request:
             case m.Hello() | m.Ping():
                 return m.Done()
+            case m.PlanPart(offset, part):
+                if not offset <= len(self._plan_parts) or offset + len(part) > LONGEST_PLAN_BYTES:
+                    return m.Rejected(m.Refusal.OUT_OF_RANGE)
+                self._plan_parts = self._plan_parts[:offset] + part
+                return m.Done()
             case m.Load():
                 return self._load(request)
             case m.Cycle() | m.GetEvents() | m.GetTelemetry() | m.Reboot() if guidance is None:
@@ -77,7 +86,7 @@ class FlightComputer:
 
     def _load(self, request: m.Load) -> m.Reply:
         try:
-            plan, settings = loaded(request)
+            plan, settings = loaded(request, self._plan_parts)
         except ValueError as error:
             self._say(f"Refused a plan: {error}")
             return m.Rejected(m.Refusal.OUT_OF_RANGE)

@@ -12,6 +12,7 @@ import pytest
 
 from guidance.core import codes
 from guidance.core.executive.modes import TRANSITIONS
+from guidance.core.maneuvers.station_change.dated.resolve import SCHEDULE_EVALUATIONS
 from guidance.core.maneuvers.station_change.resolve import MAX_EVALUATIONS
 from guidance.core.maneuvers.transfer import resolve
 from guidance.formats import plans
@@ -115,11 +116,12 @@ def test_the_modes_and_the_work_bound_are_as_described():
     )
     assert f"|---|\n{rows}\n" in page("embedding.md")
     assert f"at most {MAX_EVALUATIONS:,}," in page("embedding.md")
+    assert f"a schedule {SCHEDULE_EVALUATIONS:,}," in page("embedding.md")
     assert f"at most {resolve.MAX_EVALUATIONS:,} evaluations" in page("transfers.md")
 
 
 def test_the_messages_are_as_described():
-    names = {"B": "u8", "?": "u8", "H": "u16", "Q": "u64", "f": "f32", "d": "f64", "*": "bytes"}
+    names = {"B": "u8", "?": "u8", "H": "u16", "I": "u32", "Q": "u64", "f": "f32", "d": "f64", "*": "bytes"}
     for (service, subtype), message in messages.Message.by_code.items():
         kinds = [
             names[kind] for count, kind in re.findall(r"(\d*)([^\d>])", message.layout) for _ in range(int(count or 1))

@@ -91,7 +91,13 @@ def _fly(
         write_log = enter((stage / GUIDANCE_LOG).open("wb")).write if stage else None
         clock: Clock = RealTime(options.speed or 1.0) if options.realtime else LockStep(mission.settings.step_s)
         return Bench(mission, clock, stop, wire_log, warn).fly(
-            plan, thruster_port, guidance_port, write_log, enter(live_view()), server.send if server else None
+            plan,
+            thruster_port,
+            guidance_port,
+            write_log,
+            enter(live_view()),
+            server.send if server else None,
+            not options.plan,
         )
 
 

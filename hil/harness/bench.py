@@ -10,7 +10,7 @@ from typing import Any
 
 from guidance import Settings, Telemetry
 from guidance.plans.base import AnyPlan
-from guidance.settings import RANGES
+from guidance.settings import RANGES, limits_of
 from hil.controller.designs import design_for
 from hil.harness.clocks import Clock
 from hil.harness.computer import AttendedComputer, RemoteComputer
@@ -67,12 +67,16 @@ class Bench:
         write_log: Callable[[bytes], object] | None,
         watch: Watcher,
         send_packet: Callable[[bytes], None] | None = None,
+        may_plan_again: bool = False,
     ) -> Outcome:
         """Raises only before the first cycle. However the flight ends, the thruster is commanded off."""
         client = self._connect(thruster_port, "thruster", THRUSTER_APID, self._warn)
         client.between_tries = lambda: raise_if(self._stop)
         description = self._greet(client)
         settings = self._settings(description)
+        mission = dataclasses.replace(self._mission, settings=settings)
+        if may_plan_again and limits_of(settings) != limits_of(plan.settings):  # the controller has said what it needs
+            plan = mission.plan()
         computer: ComputerPort
         attendance: contextlib.AbstractContextManager[None] = contextlib.nullcontext()
         if guidance_port:
@@ -81,7 +85,6 @@ class Bench:
         else:
             computer = AttendedComputer(started(plan, settings), write_log)
             attendance = computer.attended(lambda: self._keep_company(client))
-        mission = dataclasses.replace(self._mission, settings=settings)
         thruster = SerialThruster(client, self._clock, mission.vehicle.thrust_n, description, mission.scenario.faults)
         loop = Loop(mission, plan, computer, thruster)
         if description.has_bench:  # last, because compiling may have taken longer than a lock-step host may be silent

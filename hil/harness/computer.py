@@ -14,7 +14,7 @@ from hil.harness.processes import StoppedError
 from hil.link.client import Client
 from hil.link.ports import LinkError
 from hil.protocol import messages as m
-from hil.protocol.guidance_data import load_request, unpack_events, unpack_telemetry
+from hil.protocol.guidance_data import load_requests, unpack_events, unpack_telemetry
 from sim.flight.loop import started
 from sim.flight.ports import LocalComputer
 
@@ -70,7 +70,8 @@ class RemoteComputer:
         client.between_tries = while_waiting
         self._ask(m.Hello(), m.Done)
         client.patience_s = RESTART_PATIENCE_S
-        self._ask(load_request(plan, settings), m.Done)
+        for request in load_requests(plan, settings):
+            self._ask(request, m.Done)
         if write_log:
             write_log(started(plan, settings).snapshot())
 

@@ -5,25 +5,30 @@ import math
 import struct
 
 from guidance import Event, EventKind, Mode, Reason, Settings, Telemetry, TransferPlan
+from guidance.formats.envelope import PLAN
 from guidance.plans.base import AnyPlan
-from hil.protocol.messages import Load
+from hil.protocol.messages import Load, PlanPart
 
+PART_BYTES = 3800  # what a frame holds beside the settings
 _LOADED = [field.name for field in dataclasses.fields(Load) if field.name != "plan"]
 _EVENT = struct.Struct("<QdBBd")
 _TELEMETRY = struct.Struct("<dBB8d4Q")
 
 
-def load_request(plan: AnyPlan, settings: Settings) -> Load:
+def load_requests(plan: AnyPlan, settings: Settings) -> list[PlanPart | Load]:
     """NaN stands for a default. A transfer's tolerance of the plane goes in the place of the longitude's."""
     given = {name: math.nan if value is None else value for name, value in vars(settings).items()}
     if isinstance(plan, TransferPlan):
         given["longitude_tolerance_deg"] = given["plane_tolerance_deg"]
-    return Load(**{name: given[name] for name in _LOADED}, plan=plan.to_bytes())
+    data = plan.to_bytes()
+    *offsets, last = range(0, len(data), PART_BYTES)
+    parts = [PlanPart(offset, data[offset : offset + PART_BYTES]) for offset in offsets]
+    return [*parts, Load(**{name: given[name] for name in _LOADED}, plan=data[last:])]
 
 
-def loaded(request: Load) -> tuple[AnyPlan, Settings]:
+def loaded(request: Load, earlier_parts: bytes = b"") -> tuple[AnyPlan, Settings]:
     """The settings that it does not carry are the plan's. Raises ValueError if either is impossible."""
-    plan = AnyPlan.from_bytes(request.plan)
+    plan = AnyPlan.from_bytes(request.plan if request.plan.startswith(PLAN.tag) else earlier_parts + request.plan)
     given = {
         name: getattr(Settings, name) if math.isnan(value := getattr(request, name)) else value for name in _LOADED
     }

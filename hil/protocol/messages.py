@@ -270,6 +270,11 @@ class Reboot(Request, code=(130, 8)):
     pass
 
 
+class PlanPart(Request, code=(130, 9), layout="I*"):
+    offset: int
+    part: bytes
+
+
 def read_message(kind: type[Message], service: int, subtype: int, data: bytes) -> Message | Refusal:
     message_type = Message.by_code.get((service, subtype))
     return message_type.unpack(data) if message_type and issubclass(message_type, kind) else Refusal.UNKNOWN_COMMAND

@@ -1,4 +1,4 @@
-from tests.benchmarks import bench_link, commands, orbit_files, station_change, transfers
+from tests.benchmarks import bench_link, commands, dated, orbit_files, station_change, transfers
 from tests.support.suite import run
 from tests.validation import real_sky
 
@@ -8,6 +8,8 @@ if __name__ == "__main__":
         station_change.plan_against_scipy,
         station_change.plan_against_casadi,
         station_change.dated_plan_against_casadi,
+        dated.dated_against_coasting,
+        dated.dated_scaling,
         station_change.warm_resolve,
         station_change.step_and_resolve,
         station_change.closed_loop_against_solve_ivp,

@@ -5,6 +5,7 @@ import numpy as np
 from guidance import InfeasibleError, Vehicle, plan_station_change
 from guidance.constants import DAY_S
 from tests.campaigns.two_body import in_parallel
+from tests.support.dated import breaches, limited_request, ordinary_request
 from tests.support.flights import NOISE, fly, mission, random_dated_move
 
 
@@ -65,3 +66,41 @@ def dated_flights():
     print(f"  of 200, with thrust 3 % off: all arrive: {not missed}; at worst {late:.2%} late,")
     print(f"  {propellant:+.1%} propellant and {ignitions:+.0f} ignitions")
     return not missed and late <= 0.01 and propellant <= 0.05 and ignitions <= 6
+
+
+def _flown(request):
+    """Whether it arrived within every limit, its lateness, its propellant over the plan's, and its re-solves."""
+    flight = fly(**request)
+    summary, shortest_kg = flight.summary, flight.mission.settings.min_on_s * flight.mission.vehicle.mass_flow_kg_s
+    over_plan = (summary["propellant_kg"] - 2 * shortest_kg) / summary["planned_propellant_kg"] - 1
+    late = summary["duration_s"] / flight.plan.allowed_s - 1
+    return flight.has_arrived and not breaches(flight), late, over_plan, summary["resolves"], summary["failed_resolves"]
+
+
+def _judged(requests):
+    arrived, late, over_plan, resolves, failed = np.transpose(in_parallel(_flown, requests))
+    print(f"  {arrived.sum():.0f} of {len(arrived)} arrive within every limit, at worst {late.max():.2%} late and on")
+    print(f"  {over_plan.max():+.1%} of the plan's propellant, beside two shortest burns")
+    print(f"  {failed.sum():.0f} of {resolves.sum():.0f} re-solves fail")
+    return arrived.all() and late.max() <= 0.01 and over_plan.max() <= 0.07 and failed.sum() < 0.01 * resolves.sum()
+
+
+def ordinary_requests():
+    return _judged([ordinary_request(seed) for seed in range(60)])
+
+
+def limited_requests():
+    return _judged([limited_request(seed) for seed in range(60)])
+
+
+def _rise_with_limits(seed):
+    request = limited_request(seed, most_days=20)
+    days = request["maneuver"]["duration_days"] * np.geomspace(1, 3, 10)
+    spent_kg = [mission(**request | {"maneuver": {"duration_days": float(d)}}).plan().propellant_kg for d in days]
+    return (spent_kg / np.minimum.accumulate(spent_kg)).max() - 1
+
+
+def later_dates_with_limits():
+    rises = np.array(in_parallel(_rise_with_limits, range(24)))
+    print(f"  over 24 requests at 10 dates each, a later date costs at most {rises.max():.1%} more")
+    return rises.max() <= 0.02

@@ -3,7 +3,7 @@ import pytest
 
 from guidance import InfeasibleError, Settings, Vehicle, estimates, plan_station_change
 from tests.support.flights import random_dated_move
-from tests.support.independent import SLOT_KM, fly_costates
+from tests.support.independent import SLOT_KM, fly_arcs
 from tests.support.reference import DATED_MOVES
 
 PAPER = Vehicle(1000, 0.224, 1000)
@@ -12,14 +12,14 @@ PAPER = Vehicle(1000, 0.224, 1000)
 @pytest.mark.parametrize(("delta_deg", "days", "upper_bound_kg"), DATED_MOVES)
 def test_reference_moves(delta_deg, days, upper_bound_kg):
     plan = plan_station_change(PAPER, delta_deg, duration_days=days)
-    end = fly_costates(plan)
+    end = fly_arcs(plan)
     leaving_eccentricity_kg = estimates.phasing(PAPER, SLOT_KM, delta_deg, days).propellant_kg
     assert leaving_eccentricity_kg < end.propellant_kg <= 1.002 * upper_bound_kg
     assert end.propellant_kg == pytest.approx(plan.propellant_kg, rel=1e-9)
     assert end.eccentricity <= 1e-8
+    assert sum(burn.delta_v_m_s for burn in plan.burns) == pytest.approx(plan.delta_v_m_s, rel=1e-6)
     assert end.longitude_deg == pytest.approx(delta_deg, abs=1e-5)
     assert plan.duration_s <= days * 86400 + 1e-6
-    assert np.ptp(end.primers_at_switches) < 1e-3 * end.primers_at_switches[0]  # Lawden's condition
 
 
 def test_propellant_never_rises_and_starts_from_the_fastest():
@@ -49,11 +49,10 @@ def test_a_date_that_cannot_be_met_gives_one_that_can(law, earliest_days):
 @pytest.mark.parametrize(("min_on_s", "min_off_s"), [(12_000, 0), (0, 40_000), (30_000, 30_000)])
 def test_the_thrusters_times_are_kept(min_on_s, min_off_s):
     plan = plan_station_change(PAPER, 10, duration_days=5, settings=Settings(min_on_s=min_on_s, min_off_s=min_off_s))
-    spans_s = np.diff([0, *np.ravel(plan.coasts_s), plan.duration_s])
-    is_first_idle = spans_s[0] == 0
-    assert spans_s[2 * is_first_idle :: 2].min() >= min_on_s - 1e-6
-    assert spans_s[1 + 2 * is_first_idle :: 2].min() >= min_off_s - 1e-6
-    assert fly_costates(plan).eccentricity <= 1e-8
+    spans_s = np.diff([time_s for burn in plan.burns for time_s in (burn.start_s, burn.start_s + burn.duration_s)])
+    assert spans_s[::2].min() >= min_on_s - 1e-6
+    assert spans_s[1::2].min() >= min_off_s - 1e-6
+    assert fly_arcs(plan).eccentricity <= 1e-8
 
 
 def test_a_cap_on_the_drift_sets_the_date():

@@ -1,6 +1,5 @@
 """Second opinions: Cartesian equations under scipy's integrator, sharing no code with the project."""
 
-import itertools
 import math
 from typing import NamedTuple
 
@@ -18,7 +17,6 @@ class End(NamedTuple):
     semi_major_axis_error_km: float
     lowest_radius_km: float
     propellant_kg: float
-    primers_at_switches: list[float]
 
 
 def fly_costates(plan):
@@ -27,24 +25,40 @@ def fly_costates(plan):
     flow = plan.vehicle.thrust_n / (plan.vehicle.isp_s * G0_M_S2 * plan.vehicle.mass_kg * EARTH_RATE_RAD_S)
     lambda_r, lambda_u, lambda_v, lambda_theta = plan.costates
 
-    def rates(_, state, throttle):
+    def rates(_, state):
         x, y, vx, vy, px, py, qx, qy, mass = state
         r = math.hypot(x, y)
-        push, tide = throttle * acceleration / mass / math.hypot(px, py), 3 * (x * px + y * py) / r**5
+        push, tide = acceleration / mass / math.hypot(px, py), 3 * (x * px + y * py) / r**5
         gravity = -1 / r**3
         primer_rates = (qx, qy, gravity * px + tide * x, gravity * py + tide * y)
-        return vx, vy, gravity * x + push * px, gravity * y + push * py, *primer_rates, -throttle * flow
+        return vx, vy, gravity * x + push * px, gravity * y + push * py, *primer_rates, -flow
 
     duration = plan.duration_s * EARTH_RATE_RAD_S
-    edges = [0, *(np.ravel(plan.coasts_s) * EARTH_RATE_RAD_S), duration]
-    path = np.array([[1, 0, 0, 1, lambda_u, lambda_v, -lambda_r, -lambda_theta - lambda_u, 1]], dtype=float).T
-    primers_at_edges = []
-    for number, span in enumerate(itertools.pairwise(edges)):
-        arc = solve_ivp(
-            rates, span, path[:, -1], "DOP853", args=(1 - number % 2,), rtol=1e-13, atol=1e-14, max_step=0.05
-        )
-        path = np.hstack([path, arc.y])
-        primers_at_edges.append(math.hypot(*path[4:6, -1]))
+    start = [1, 0, 0, 1, lambda_u, lambda_v, -lambda_r, -lambda_theta - lambda_u, 1]
+    path = solve_ivp(rates, (0, duration), start, "DOP853", rtol=1e-13, atol=1e-14, max_step=0.05).y
+    return _end_of(plan, path, duration)
+
+
+def fly_arcs(plan):
+    """Likewise a scheduled plan in the equator's plane."""
+    acceleration = plan.vehicle.thrust_n / plan.vehicle.mass_kg / SLOT_GRAVITY_M_S2
+    flow = plan.vehicle.thrust_n / (plan.vehicle.isp_s * G0_M_S2 * plan.vehicle.mass_kg * EARTH_RATE_RAD_S)
+
+    def rates(_, state, radial, transverse):
+        x, y, vx, vy, mass = state
+        r = math.hypot(x, y)
+        out, on = acceleration / mass * radial / r - 1 / r**3, acceleration / mass * transverse / r
+        return vx, vy, out * x - on * y, out * y + on * x, -flow * math.hypot(radial, transverse)
+
+    path, time = np.array([[1.0, 0, 0, 1, 1]]).T, 0
+    for start, end, radial, transverse, _ in plan._profile.arcs:
+        for span, thrust in (((time, start), (0, 0)), ((start, end), (radial, transverse))):
+            arc = solve_ivp(rates, span, path[:, -1], "DOP853", args=thrust, rtol=1e-13, atol=1e-14, max_step=0.2)
+            path, time = np.hstack([path, arc.y]), end
+    return _end_of(plan, path, time)
+
+
+def _end_of(plan, path, duration):
     x, y, vx, vy = path[:4, -1]
     r, h = math.hypot(x, y), x * vy - y * vx
     return End(
@@ -53,7 +67,6 @@ def fly_costates(plan):
         SLOT_KM * (1 / (2 / r - vx**2 - vy**2) - 1),
         SLOT_KM * np.hypot(path[0], path[1]).min(),
         plan.vehicle.mass_kg * (1 - path[-1, -1]),
-        primers_at_edges[:-1],
     )
 
 

@@ -21,6 +21,7 @@ from guidance.core.memory import Mission
 SUN_MU = constants.SUN_MU_KM3_S2 / constants.EARTH_MU_KM3_S2
 MOON_MU = constants.MOON_MU_KM3_S2 / constants.EARTH_MU_KM3_S2
 J2_AREA_KM2 = -constants.unnormalised_gravity()[2][0][0] * constants.GRAVITY_RADIUS_KM**2
+PRECESSION_RAD_S = 3.079e-12  # 20.04 arcseconds a year
 _FIELD = np.array(constants.unnormalised_gravity())
 _BANDS = np.array(constants.ATMOSPHERE)
 
@@ -71,6 +72,12 @@ def _density_kg_m3(altitude_km: float) -> float:
     return density_kg_m3 * exp((base_km - altitude_km) / scale_height_km)  # type: ignore[no-any-return]
 
 
+def pole_at(mission: Mission, time: float) -> Triple:
+    """The Earth's, which precesses from that of the mission's axes towards the equinox."""
+    shift = PRECESSION_RAD_S * time / mission.rate_rad_s * mission.environment.has_forces
+    return shift * mission.axes[0, 0], shift * mission.axes[1, 0], 1.0
+
+
 def _figure_of_earth(mission: Mission, time: float, r: float, up: Triple) -> Triple:
     """Pines's form of the harmonics, which needs no arrays and has no trouble at the poles.
 
@@ -79,7 +86,9 @@ def _figure_of_earth(mission: Mission, time: float, r: float, up: Triple) -> Tri
     """
     angle = time * EARTH_SPIN_RAD_S / mission.rate_rad_s
     cos_angle, sin_angle = cos(angle), sin(angle)
-    s, t, u = cos_angle * up[0] + sin_angle * up[1], cos_angle * up[1] - sin_angle * up[0], up[2]
+    pole_x, pole_y, _ = pole_at(mission, time)
+    x, y, u = up[0] - pole_x * up[2], up[1] - pole_y * up[2], up[2] + pole_x * up[0] + pole_y * up[1]
+    s, t = cos_angle * x + sin_angle * y, cos_angle * y - sin_angle * x
     nearness = GRAVITY_RADIUS_KM / (r * mission.radius_km)
     along_s = along_t = along_u = outwards = 0.0
     real, imaginary, lower_real, lower_imaginary = 1.0, 0.0, 0.0, 0.0
@@ -100,7 +109,12 @@ def _figure_of_earth(mission: Mission, time: float, r: float, up: Triple) -> Tri
         lower_real, lower_imaginary = real, imaginary
         real, imaginary = s * lower_real - t * lower_imaginary, s * lower_imaginary + t * lower_real
         diagonal, diagonal_size = (2 * m + 1) * diagonal, nearness * diagonal_size
-    turned_back = (cos_angle * along_s - sin_angle * along_t, sin_angle * along_s + cos_angle * along_t, along_u)
+    along_x, along_y = cos_angle * along_s - sin_angle * along_t, sin_angle * along_s + cos_angle * along_t
+    turned_back = (
+        along_x + pole_x * along_u,
+        along_y + pole_y * along_u,
+        along_u - pole_x * along_x - pole_y * along_y,
+    )
     return combined(1.0, turned_back, outwards, up)
 
 

@@ -25,7 +25,16 @@ NEARLY_FASTEST = 0.97  # of the time allowed
 def solved(request: Plan) -> Plan:
     if plan := at_once(request):
         return plan
-    return _by_date(request) if request.allowed_s else fastest(request)
+    try:
+        return _by_date(request) if request.allowed_s else fastest(request)
+    except InfeasibleError:
+        if not request.settings.directions:
+            raise
+    earliest = fastest(dataclasses.replace(request, settings=without_limits(request.settings, "directions")))
+    raise InfeasibleError(
+        "no date was found on which thrust along the given directions makes this move: it takes thrust both with and "
+        f"against the motion. With any direction allowed, it could arrive after {earliest.duration_s / DAY_S:.4g} days"
+    )
 
 
 def _by_date(request: Plan) -> Plan:

@@ -13,6 +13,7 @@ from sim.orbits.elements import elements_of
 from sim.orbits.frames import Floats
 from sim.outputs.drawing import BLUE, GREEN, ORANGE, new_plot, thinned
 from sim.outputs.flight_plots import finish, resolve_plots, time_axis
+from sim.outputs.timeline import timeline
 
 
 class History(NamedTuple):
@@ -48,6 +49,8 @@ def station_plots(flight: Flight, comparison: Flight | None) -> Iterator[tuple[s
         finish(axes, flight, unit_s)
         return title, figure
 
+    planned_s = [(burn.start_s, burn.start_s + burn.duration_s) for burn in cast(Plan, flight.plan).burns]
+    yield "Burns", timeline(flight, planned_s)
     yield from (history_plot(*plot) for plot in _HISTORIES)
     figure, axes = new_plot("Thrust angle", x_label, "deg from ahead, towards up")
     for run, style in runs:

@@ -19,6 +19,7 @@ from guidance.core.astro.equinoctial import (
     read_orbit,
     shifted,
 )
+from guidance.core.astro.forces import pole_at
 from guidance.core.astro.frames import equinoctial_axes
 from guidance.core.astro.planar import Box, Elements, da_for_drift, is_inside
 from guidance.core.astro.propagation import NO_THRUST, runge_kutta_step
@@ -32,7 +33,6 @@ from guidance.core.navigation.thrust import propellant_for
 
 WINDOW = 3.0 * TAU
 SAMPLES = 96
-PRECESSION_RAD_S = 3.079e-12  # of the pole towards the equinox: 20.04 arcseconds a year
 
 
 class Start(NamedTuple):
@@ -103,10 +103,8 @@ def offsets_of(memory: StationMemory, at: Start) -> Slow:
 
 def _tilt(memory: StationMemory, h: float, k: float, time: float) -> tuple[float, float]:
     """The excess of inclination to the equator of date, along the line of nodes. The node stays where it is."""
-    mission = memory.mission
-    pole_shift = PRECESSION_RAD_S * time / mission.rate_rad_s * mission.environment.has_forces
-    pole_x, pole_y = pole_shift * mission.axes[0, 0], pole_shift * mission.axes[1, 0]
-    inclination = angle_between(normal_of(Orbit(1.0, 0.0, 0.0, h, k, 0.0)), (pole_x, pole_y, 1.0))
+    pole_x, pole_y, _ = pole = pole_at(memory.mission, time)
+    inclination = angle_between(normal_of(Orbit(1.0, 0.0, 0.0, h, k, 0.0)), pole)
     excess, node = inclination - memory.station.inclination, atan2(k - 0.5 * pole_x, h + 0.5 * pole_y)
     return excess * cos(node), excess * sin(node)
 

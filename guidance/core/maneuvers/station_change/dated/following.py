@@ -2,6 +2,7 @@
 
 from guidance.core.astro.engine import engine_of
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, H, K
+from guidance.core.constraints.burns import next_start_s
 from guidance.core.constraints.no_thrust import NEAR_S
 from guidance.core.constraints.slew import point
 from guidance.core.maneuvers.interface import Pacing
@@ -70,7 +71,9 @@ def schedule_pacing(memory: StationMemory) -> Pacing:
     is_due = memory.status.time_s - memory.course.solved_s > NEARER * max(
         memory.solution.to_go_s, memory.mission.step_s
     )
-    return Pacing(period_s, not (is_due or _has_strayed(memory)), 1.0)
+    start_s, _ = next_start_s(memory, True)
+    is_too_late = canonical_time(memory.mission, start_s + memory.mission.step_s) > memory.course.arrival
+    return Pacing(period_s, is_too_late or not (is_due or _has_strayed(memory)), 1.0)
 
 
 def expected_miss(memory: StationMemory, condition: int) -> float:

@@ -104,11 +104,11 @@ def _close(memory: StationMemory, task: Task, reference: Orbit, approved: Trial)
     is_free = is_plain(mission) and mission.limits.min_on_s == 0.0 and mission.limits.direction_count == 0
     most_delta_v = math.inf if is_free else (1.0 + EXACT_PRICE) * approved.delta_v
     copy_schedule(work.trial, work.kept)
-    for _ in range(MAX_CLOSINGS):
+    for closing in range(MAX_CLOSINGS):
         if approved.worst_share < enough or setbacks == (MAX_SETBACKS if is_free else 1) or not trial.flown.is_whole:
             break
         _price_miss(mission, work, trial.delta_v, EXACT_STIFFNESS)
-        polish(mission, work, 8 if setbacks == 0 else 2)
+        polish(mission, work, min(12 + 3 * closing, 27))  # so damped that it only closes the miss
         trial = fly_trial(memory, task, reference)
         if (
             trial.verdict == Reason.NONE

@@ -28,6 +28,7 @@ MAX_SCHEDULED_REVOLUTIONS = 2100
 SCHEDULE_EVALUATIONS = 150_000_000
 DEARER = 1.03  # a mended schedule that costs so much more than it did is compared with a fresh one
 FULL_GRACE_WEAKNESS = 0.02
+LATE_SHARE = 0.4  # of the tolerances. A later date that only just works would soon have to be put off again
 MOST_LATENESS = 0.004  # of the time allowed
 FIRST_DELAY, MAX_DELAYS = 0.0015, 14  # of the whole manoeuvre. Each delay is twice the last
 FIRST_DELAY_UNDATED, NEAR_EARLIEST, MAX_HALVINGS = 0.1, 0.004, 8
@@ -131,6 +132,7 @@ def _afresh(memory: StationMemory, task: Task, end: float) -> Trial:
 
 def _earliest(memory: StationMemory, task: Task, too_soon: float) -> Trial:
     work, rate, best = memory.schedule_work, memory.mission.rate_rad_s, _nothing(task.start)
+    task = Task(task.start, min(task.share, LATE_SHARE), task.is_exact)
     is_followed = memory.profile.law == Law.SCHEDULED and not task.is_exact
     delay = (
         FIRST_DELAY * memory.solution.whole_s * rate
