@@ -50,7 +50,10 @@ def test_a_second_reader_finds_the_flight_in_a_recorded_stream(definition, scena
         (port,) = re.fullmatch(r"Serving telemetry on 127\.0\.0\.1, port (\d+)\n", run.stderr.readline()).groups()
         raws = list(spp.ccsds_generator(read_all(int(port))))
         summary = json.loads(run.communicate(timeout=PATIENCE_S)[0])
-    flight, packets = fly_on_bench(mission(2.24, 0.05, **FLOWN)).flight, list(map(definition.parse_bytes, raws))
+    flight, packets = (
+        fly_on_bench(mission(2.24, 0.05, **FLOWN), may_plan_again=True).flight,
+        list(map(definition.parse_bytes, raws)),
+    )
     assert not any(binascii.crc_hqx(raw, 0xFFFF) for raw in raws)
     for apid in (0x0E3, 0x0E4):
         counts = [packet["sequence_count"] for packet in packets if packet["apid"] == apid]

@@ -56,11 +56,9 @@ def request_frame(request, sequence=0):
     return frame(Packet(True, THRUSTER_APID, sequence, *request.code, request.pack()).pack())
 
 
-def fly_on_bench(mission, port=None, guidance_port=None, clock=None, write_log=None, stop=None, send_packet=None):
+def fly_on_bench(mission, port=None, guidance_port=None, clock=None, write_log=None, stop=None, **options):
     bench = Bench(mission, clock or LockStep(mission.settings.step_s), stop or threading.Event(), None)
-    return bench.fly(
-        mission.plan(), port or Loopback(emulator()), guidance_port, write_log, lambda *_: None, send_packet
-    )
+    return bench.fly(mission.plan(), port or Loopback(emulator()), guidance_port, write_log, lambda *_: None, **options)
 
 
 def damaged(whole, draw):

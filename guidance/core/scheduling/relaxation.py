@@ -64,10 +64,11 @@ def relax(mission: Mission, work: Scheduler) -> bool:
     """Replace the trial's arcs by the convex problem's. False if the conditions are out of reach even so."""
     change, trial = length(work.wanted), work.trial
     fill(work.softness, change / STIFFNESS)
-    for penalty in MID_COURSE_PENALTIES:
+    for attempt in range(len(MID_COURSE_PENALTIES)):
+        penalty = MID_COURSE_PENALTIES[attempt]
         smoothing, is_reachable = _sharpen(mission, work, penalty)
-        for turn in TURNS:
-            trial.count = 0
+        for coarseness in range(len(TURNS)):
+            trial.count, turn = 0, TURNS[coarseness]
             _respond(Pricing(mission, smoothing, penalty, turn), work)
             if trial.count <= FEW_ARCS and turn_time(mission, (1.0, 0.0, 0.0), (cos(turn), sin(turn), 0.0)) < turn:
                 break

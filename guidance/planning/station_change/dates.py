@@ -44,6 +44,10 @@ def _by_date(request: Plan) -> Plan:
         soonest = fastest(request)
         if soonest.duration_s > NEARLY_FASTEST * request.allowed_s:
             return soonest
+    elif best.propellant_kg > NEARLY_FASTEST * best.duration_s * request.vehicle.mass_flow_kg_s:
+        soonest = _fastest_or_none(request)  # it steers more finely than arcs can
+        if soonest and soonest.duration_s <= request.allowed_s and soonest.propellant_kg < best.propellant_kg:
+            return soonest
     has_forces = request.sky and request.sky.forces and not request.twin  # a twin feels them too
     for _ in range(MAX_DATES):
         loss = best.delta_v_m_s / max(latest.least_m_s, 1e-12) if best else 1.0

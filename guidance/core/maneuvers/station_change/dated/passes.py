@@ -22,13 +22,13 @@ MAX_CLOSINGS, MAX_SETBACKS = 40, 3
 ROUGH_MISS = 0.03  # of the delta-v: the convex problem's answer is near enough to be rounded
 # A miss of one tolerance is priced at half the sum of these: shortest burns, the delta-v, and that tolerance.
 MISS_IN_BURNS, MISS_IN_DELTA_V, MISS_IN_TOLERANCES, LONGITUDE_IN_TOLERANCES = 4.0, 0.05, 10.0, 25.0
-PLAN_STIFFNESS = 10.0
+STRICTNESS = 10.0  # for a plan, and for a tight date, which leaves no time to mend a miss later
 FINEST_TOLERANCE = 2e-4  # of the delta-v: the linear model is no better than this at first
 STIFFENING, MOST_STIFFNESS = 8.0, 1e4
 EXACT_STIFFNESS, EXACT_SHARE, EXACT_PRICE = 1e8, 4e-6, 0.003  # a plan closes its last miss if that costs so little more
 # Shares of the delta-v that a burn must save: to stay, to be added to a plan, and to be added in flight.
 DROP_PRICE, ADD_PRICE, ADD_PRICE_IN_FLIGHT = 0.001, 0.001, 0.005
-AGREEMENT = 0.1  # of the tolerances, between the model and the flight
+AGREEMENT = 0.1  # of the tolerances, between the model and the flight. A stored schedule that misses by less is kept
 
 
 def solve_for_date(memory: StationMemory, task: Task, is_cold: bool) -> Trial:
@@ -43,7 +43,10 @@ def solve_for_date(memory: StationMemory, task: Task, is_cold: bool) -> Trial:
             return _refused(trial)
         round_off(mission, work)
     make_flyable(mission, work)
-    trial = _refine(memory, task, reference, fly_trial(memory, task, reference), is_cold)
+    trial = fly_trial(memory, task, reference)
+    if not is_cold and trial.verdict == Reason.NONE and trial.worst_share < AGREEMENT:
+        return trial
+    trial = _refine(memory, task, reference, trial, is_cold)
     return _close(memory, task, reference, trial) if task.is_exact and trial.verdict == Reason.NONE else trial
 
 
@@ -69,10 +72,11 @@ def _relax(memory: StationMemory, task: Task, reference: Orbit) -> tuple[bool, T
 def _refine(memory: StationMemory, task: Task, reference: Orbit, trial: Trial, is_cold: bool) -> Trial:
     """Each pass takes smaller steps than the last, unless the miss has to be made dearer."""
     mission, work, stiffness, since = memory.mission, memory.schedule_work, 1.0, 0
+    is_strict = task.is_exact or memory.station.grace_s > 0.0 or memory.station.allowed_s == 0.0
     for _ in range(MAX_PASSES):
         if not trial.flown.is_whole or work.evaluations_left <= 0:
             break
-        _price_miss(mission, work, trial.delta_v, stiffness * (PLAN_STIFFNESS if task.is_exact else 1.0))
+        _price_miss(mission, work, trial.delta_v, stiffness * (STRICTNESS if is_strict else 1.0))
         first_round = min(2 * since, 8) + 2 * (not is_cold and stiffness == 1.0)
         if since < SEARCHING_PASSES:
             add_price = ADD_PRICE * trial.delta_v
