@@ -19,6 +19,7 @@ SMALL_LOSS = 1.015  # of a schedule over its convex problem: no other date's bur
 WORTH_ARRIVING_EARLY = 0.993  # of the propellant
 HOPELESS = 1.02  # the convex problem costs so much more than the best schedule, and earlier dates only cost more
 SMALL_STEP, USUAL_STEP, LARGEST_STEP = 0.97, 0.92, 0.6
+ROUGH = 1e-8  # an eccentricity that a schedule leaves only if it cannot quite make the date
 NEARLY_FASTEST = 0.97  # of the time allowed
 
 
@@ -46,7 +47,12 @@ def _by_date(request: Plan) -> Plan:
             return soonest
     elif best.propellant_kg > NEARLY_FASTEST * best.duration_s * request.vehicle.mass_flow_kg_s:
         soonest = _fastest_or_none(request)  # it steers more finely than arcs can
-        if soonest and soonest.duration_s <= request.allowed_s and soonest.propellant_kg < best.propellant_kg:
+        is_rough = best.final_eccentricity > ROUGH and not (request.sky or limits_of(request.settings))
+        if (
+            soonest
+            and soonest.duration_s <= request.allowed_s
+            and (is_rough or soonest.propellant_kg < best.propellant_kg)
+        ):
             return soonest
     has_forces = request.sky and request.sky.forces and not request.twin  # a twin feels them too
     for _ in range(MAX_DATES):

@@ -20,7 +20,7 @@ from guidance.core.navigation.thrust import commanded_acceleration, estimated_th
 # A direction held while the optimal one turns loses thrust, so cycles shorten until the turn in each is this small.
 TAN_LARGEST_TURN = 0.035
 HOPELESS_LAG = 0.5
-LONGEST_CYCLE = 0.25
+LONGEST_CYCLE, FEWEST_CYCLES = 0.25, 12
 
 
 def steer(memory: StationMemory, until_pause_s: float, free_turn: float) -> bool:
@@ -30,7 +30,7 @@ def steer(memory: StationMemory, until_pause_s: float, free_turn: float) -> bool
         return True
     mission, solution, output = memory.mission, memory.solution, memory.output
     profile, work, rate = memory.profile, memory.shooting_work, mission.rate_rad_s
-    longest_s = min(mission.step_s, LONGEST_CYCLE / rate, until_pause_s)
+    longest_s = min(mission.step_s, LONGEST_CYCLE / rate, max(solution.whole_s / FEWEST_CYCLES, 1.0), until_pause_s)
     turn_s = time_to_turn(read(profile.orbit), read(profile.costates), TAN_LARGEST_TURN) / rate
     if mission.limits.max_slew_rad_s > 0.0:  # shorter cycles would not turn it any faster
         turn_s = max(turn_s, 0.1 * TAN_LARGEST_TURN / mission.limits.max_slew_rad_s)

@@ -6,6 +6,7 @@ from guidance.core.astro.equinoctial import Orbit
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE
 from guidance.core.codes import Reason
 from guidance.core.maneuvers.station_change.dated.conditions import Task, Trial, fly_trial, worst_share_of
+from guidance.core.maneuvers.station_change.dated.tolerances import LEFT_TO_LATER
 from guidance.core.maneuvers.station_change.memory import StationMemory
 from guidance.core.math.algebra import length
 from guidance.core.memory import Mission, is_plain
@@ -18,7 +19,8 @@ from guidance.core.scheduling.search import improve
 from guidance.core.scheduling.timing import make_flyable, round_off, shortest_burn
 
 MAX_RELAXATIONS, MAX_PASSES, SEARCHING_PASSES = 8, 16, 3
-MAX_CLOSINGS, MAX_SETBACKS = 40, 3
+FIRST_CLOSING, LAST_CLOSING = 12, 27  # rounds of polishing, so damped that they only close the miss
+MAX_CLOSINGS, MAX_SETBACKS = 40, 5
 ROUGH_MISS = 0.03  # of the delta-v: the convex problem's answer is near enough to be rounded
 # A miss of one tolerance is priced at half the sum of these: shortest burns, the delta-v, and that tolerance.
 MISS_IN_BURNS, MISS_IN_DELTA_V, MISS_IN_TOLERANCES, LONGITUDE_IN_TOLERANCES = 4.0, 0.05, 10.0, 25.0
@@ -28,7 +30,8 @@ STIFFENING, MOST_STIFFNESS = 8.0, 1e4
 EXACT_STIFFNESS, EXACT_SHARE, EXACT_PRICE = 1e8, 4e-6, 0.003  # a plan closes its last miss if that costs so little more
 # Shares of the delta-v that a burn must save: to stay, to be added to a plan, and to be added in flight.
 DROP_PRICE, ADD_PRICE, ADD_PRICE_IN_FLIGHT = 0.001, 0.001, 0.005
-AGREEMENT = 0.1  # of the tolerances, between the model and the flight. A stored schedule that misses by less is kept
+AGREEMENT = 0.1  # of the tolerances, between the model and the flight
+KEPT_SHARE = 0.02  # of the tolerances: a stored schedule that misses by less is left as it is
 
 
 def solve_for_date(memory: StationMemory, task: Task, is_cold: bool) -> Trial:
@@ -44,7 +47,7 @@ def solve_for_date(memory: StationMemory, task: Task, is_cold: bool) -> Trial:
         round_off(mission, work)
     make_flyable(mission, work)
     trial = fly_trial(memory, task, reference)
-    if not is_cold and trial.verdict == Reason.NONE and trial.worst_share < AGREEMENT:
+    if not is_cold and trial.verdict == Reason.NONE and trial.worst_share < KEPT_SHARE:
         return trial
     trial = _refine(memory, task, reference, trial, is_cold)
     return _close(memory, task, reference, trial) if task.is_exact and trial.verdict == Reason.NONE else trial
@@ -76,7 +79,7 @@ def _refine(memory: StationMemory, task: Task, reference: Orbit, trial: Trial, i
     for _ in range(MAX_PASSES):
         if not trial.flown.is_whole or work.evaluations_left <= 0:
             break
-        _price_miss(mission, work, trial.delta_v, stiffness * (STRICTNESS if is_strict else 1.0))
+        _price_miss(mission, work, task, trial.delta_v, stiffness * (STRICTNESS if is_strict else 1.0))
         first_round = min(2 * since, 8) + 2 * (not is_cold and stiffness == 1.0)
         if since < SEARCHING_PASSES:
             add_price = ADD_PRICE * trial.delta_v
@@ -108,11 +111,17 @@ def _close(memory: StationMemory, task: Task, reference: Orbit, approved: Trial)
     is_free = is_plain(mission) and mission.limits.min_on_s == 0.0 and mission.limits.direction_count == 0
     most_delta_v = math.inf if is_free else (1.0 + EXACT_PRICE) * approved.delta_v
     copy_schedule(work.trial, work.kept)
-    for closing in range(MAX_CLOSINGS):
+    damping_round = FIRST_CLOSING
+    for _ in range(MAX_CLOSINGS):
         if approved.worst_share < enough or setbacks == (MAX_SETBACKS if is_free else 1) or not trial.flown.is_whole:
             break
-        _price_miss(mission, work, trial.delta_v, EXACT_STIFFNESS)
-        polish(mission, work, min(12 + 3 * closing, 27))  # so damped that it only closes the miss
+        _price_miss(mission, work, task, trial.delta_v, EXACT_STIFFNESS)
+        if setbacks == 1 and approved.worst_share > 100.0 * enough:  # it may lack a burn
+            improve(mission, work, FIRST_CLOSING, -math.inf, 0.0)
+            damping_round = FIRST_CLOSING
+        else:
+            polish(mission, work, damping_round)
+            damping_round = min(damping_round + 3, LAST_CLOSING)
         trial = fly_trial(memory, task, reference)
         if (
             trial.verdict == Reason.NONE
@@ -127,9 +136,11 @@ def _close(memory: StationMemory, task: Task, reference: Orbit, approved: Trial)
     return fly_trial(memory, task, reference) if setbacks > 0 else approved
 
 
-def _price_miss(mission: Mission, work: Scheduler, delta_v: float, stiffness: float) -> None:
+def _price_miss(mission: Mission, work: Scheduler, task: Task, delta_v: float, stiffness: float) -> None:
+    """What may be left to later is no reason to leave it, so only the rest of each tolerance softens the price."""
+    slack = 0.0 if task.is_exact else LEFT_TO_LATER * delta_v
     common = MISS_IN_BURNS * shortest_burn(mission) * work.before.acceleration + MISS_IN_DELTA_V * delta_v
     for k in range(CONDITIONS):
         tolerance = work.tolerances[k] + FINEST_TOLERANCE * delta_v
         price = common + (LONGITUDE_IN_TOLERANCES if k == MEAN_LONGITUDE else MISS_IN_TOLERANCES) * tolerance
-        work.softness[k] = tolerance * tolerance / (stiffness * price)
+        work.softness[k] = tolerance * (tolerance - slack) / (stiffness * price)

@@ -30,7 +30,7 @@ DEARER = 1.03  # a mended schedule that costs so much more than it did is compar
 FULL_GRACE_WEAKNESS = 0.02
 LATE_SHARE = 0.4  # of the tolerances. A later date that only just works would soon have to be put off again
 MOST_LATENESS = 0.004  # of the time allowed
-FIRST_DELAY, MAX_DELAYS = 0.0015, 14  # of the whole manoeuvre. Each delay is twice the last
+FIRST_DELAY, MAX_DELAYS = 0.001, 15  # of the whole manoeuvre. Each delay is twice the last
 FIRST_DELAY_UNDATED, NEAR_EARLIEST, MAX_HALVINGS = 0.1, 0.004, 8
 
 
