@@ -16,7 +16,7 @@ from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE
 from guidance.core.math.algebra import length
 from guidance.core.math.elementary import sqrt, wrap
 from guidance.core.math.vectors import Triple, combined, cross3, norm3, read3, scaled3, write3
-from guidance.core.memory import ESTIMATED, GAIN_ALONG, STATES, Estimate, Memory, canonical_time
+from guidance.core.memory import ESTIMATED, GAIN_ACROSS, GAIN_ALONG, STATES, Estimate, Memory, canonical_time
 from guidance.core.navigation.fixes import GATE_SIGMAS, Fix
 from guidance.core.navigation.kalman import carry_covariance
 from guidance.core.navigation.thrust import commanded_acceleration, estimated_thrust, propellant_for, spend
@@ -30,6 +30,7 @@ NUDGE = 1e-7  # of each state, for the transition matrix
 THRUST_ROUGHNESS = 1e-4  # of the delta-v
 UNMODELLED_SPEED, UNMODELLED_SPEED_UNDER_FORCES = 1e-8, 3e-7
 UNSTEADY_THRUST_ERROR = 0.05  # of the delta-v, in a cycle in which the thruster started or stopped
+GAIN_WANDER_AT_REST = 3e-4  # one sigma over a radian: a thruster that has rested for weeks must be learned again
 GAIN_WANDER_WITH_MASS = 0.003  # one sigma for each e-fold of the mass: a wrong Isp or mass shows as a drifting thrust
 
 
@@ -106,6 +107,10 @@ def predict(memory: Memory, elapsed_s: float, burn_s: float) -> None:
             estimate.covariance[k, k] += spread * spread
     lightening = propellant_for(memory, burn_s) / estimate.mass_kg
     estimate.covariance[GAIN_ALONG, GAIN_ALONG] += GAIN_WANDER_WITH_MASS * GAIN_WANDER_WITH_MASS * lightening
+    for k in (GAIN_ALONG, GAIN_ACROSS):
+        estimate.covariance[k, k] += (
+            GAIN_WANDER_AT_REST * GAIN_WANDER_AT_REST * (elapsed_s - burn_s) * memory.mission.rate_rad_s
+        )
     write3(estimate.recent_acceleration, estimated_thrust(estimate, scaled3(commanded, burn_s / elapsed_s)))
     spend(memory, burn_s)
 

@@ -14,14 +14,17 @@ from guidance.core.scheduling.schedule import (
     Scheduler,
     copy_schedule,
     delivered,
+    direction_of,
     insert_arc,
     is_joined,
     last_of_burn,
     remove_arcs,
+    set_arc,
     span_of,
 )
 from guidance.core.scheduling.timing import earliest_start, goes_on, latest_end, make_flyable, shortest_burn
 
+FEWEST_ARCS, SHORTEST_SPLIT = 3, 0.1
 MAX_CHANGES = 10
 MAX_FAILED_DROPS = 3
 MAX_FAILED_ADDITIONS = 2
@@ -103,3 +106,13 @@ def _add_best(mission: Mission, work: Scheduler, tried_at: float) -> float:
     if best_start > -math.inf:
         insert_arc(trial, best_place, (best_start, best_start + burn), best_direction_found)
     return best_start
+
+
+def split_last_arc(mission: Mission, work: Scheduler) -> None:
+    """A burn in one direction cannot meet every condition alone. Its halves are joined again if they stay alike."""
+    trial, last = work.trial, work.trial.count - 1
+    if 0 <= last < FEWEST_ARCS - 1 and mission.limits.direction_count == 0:
+        (start, end), direction = span_of(trial, last), direction_of(trial, last)
+        if end - start > SHORTEST_SPLIT:
+            set_arc(trial, last, (start, 0.5 * (start + end)), direction)
+            insert_arc(trial, trial.count, (0.5 * (start + end), end), direction)

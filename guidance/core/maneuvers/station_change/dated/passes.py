@@ -15,7 +15,7 @@ from guidance.core.scheduling.model import horizon_of
 from guidance.core.scheduling.polish import polish
 from guidance.core.scheduling.relaxation import relax
 from guidance.core.scheduling.schedule import CONDITIONS, Scheduler, copy_schedule
-from guidance.core.scheduling.search import improve
+from guidance.core.scheduling.search import improve, split_last_arc
 from guidance.core.scheduling.timing import make_flyable, round_off, shortest_burn
 
 MAX_RELAXATIONS, MAX_PASSES, SEARCHING_PASSES = 8, 16, 3
@@ -49,6 +49,8 @@ def solve_for_date(memory: StationMemory, task: Task, is_cold: bool) -> Trial:
     trial = fly_trial(memory, task, reference)
     if not is_cold and trial.verdict == Reason.NONE and trial.worst_share < KEPT_SHARE:
         return trial
+    if not is_cold:
+        split_last_arc(mission, work)
     trial = _refine(memory, task, reference, trial, is_cold)
     return _close(memory, task, reference, trial) if task.is_exact and trial.verdict == Reason.NONE else trial
 

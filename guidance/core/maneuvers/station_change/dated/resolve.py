@@ -16,7 +16,7 @@ from guidance.core.maneuvers.station_change.dated.passes import ADD_PRICE_IN_FLI
 from guidance.core.maneuvers.station_change.dated.tolerances import scales_for
 from guidance.core.maneuvers.station_change.memory import StationMemory
 from guidance.core.math.algebra import copy_into
-from guidance.core.math.elementary import TAU, clamp
+from guidance.core.math.elementary import TAU, clamp, sqrt
 from guidance.core.math.vectors import along, read3, write3
 from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG, canonical_time
 from guidance.core.navigation.thrust import estimated_thrust, thrust_gain
@@ -67,7 +67,8 @@ def _nothing(start: Start) -> Trial:
 
 
 def _date(memory: StationMemory) -> float:
-    weakness = clamp((1.0 - thrust_gain(memory.estimate)) / FULL_GRACE_WEAKNESS, 0.0, 1.0)
+    strongest = thrust_gain(memory.estimate) + sqrt(memory.estimate.covariance[GAIN_ALONG, GAIN_ALONG])
+    weakness = clamp((1.0 - strongest) / FULL_GRACE_WEAKNESS, 0.0, 1.0)
     return (memory.station.allowed_s + weakness * memory.station.grace_s) * memory.mission.rate_rad_s
 
 
