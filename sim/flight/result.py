@@ -13,6 +13,8 @@ from guidance.settings import PLANE_TOLERANCE_DEG
 from sim.mission import AnyMission, Miss
 from sim.truth.satellite import THRUST_COLUMNS, TRAJECTORY_COLUMNS, Satellite
 
+NOTABLY_LATE = 1.01
+
 
 class Check(NamedTuple):
     title: str
@@ -92,8 +94,13 @@ class Flight:
             "planned_duration_s": self.plan.duration_s,
             "planned_ignitions": self.plan.ignitions,
             "planned_propellant_kg": self.plan.propellant_kg,
-            "cautions": self.mission.cautions(self.plan),
+            "cautions": [*self.mission.cautions(self.plan), *self._lateness(end_s)],
         }
+
+    def _lateness(self, end_s: float) -> list[str]:
+        date_s = self.mission.date_s(self.plan)
+        is_late = end_s > NOTABLY_LATE * date_s > 0.0
+        return [f"The flight ended {(end_s - date_s) / 3600.0:.1f} hours after its date."] * is_late
 
     @property
     def has_arrived(self) -> bool:

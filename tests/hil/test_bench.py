@@ -208,3 +208,12 @@ def test_a_state_file_that_is_foreign_or_damaged_is_refused(tmp_path):
     (tmp_path / "state").write_bytes(b"RSSN\1\0")
     with pytest.raises(InputError, match=r"truncated.*delete it"):
         FlightComputer(tmp_path / "state")
+
+
+def test_a_long_plan_crosses_the_link_in_parts_with_its_limits(tmp_path, monkeypatch):
+    monkeypatch.setattr("hil.protocol.guidance_data.PART_BYTES", 300)
+    flown = short(thruster={"max_on_s": 900}, delta_deg=2, maneuver={"duration_days": 1.5})
+    remote = fly_on_bench(flown, guidance_port=Loopback(FlightComputer(tmp_path / "state")), may_plan_again=True).flight
+    assert remote.has_arrived
+    assert remote.plan.settings.start_delay_s > 0
+    assert 800 < np.diff(burns(remote)).max() <= 900

@@ -181,3 +181,15 @@ def test_plan_prints_the_burns(restation, scenario):
     listed = restation("plan", path, "--json").json["burns"]
     assert [round(burn["direction"][1]) for burn in listed] == [-1, -1, 1, 1]
     assert f"{listed[0]['delta_v_m_s']:.4f} m/s" in restation("plan", path).out
+
+
+def test_a_date_lost_to_an_outage_draws_a_caution():
+    flight = fly(maneuver={"duration_days": 5}, faults=[fault("thruster-outage", 4 * DAY_S, 2 * DAY_S)])
+    assert flight.has_arrived
+    assert "hours after its date" in flight.summary["cautions"][-1]
+
+
+def test_a_fastest_move_shorter_than_a_step_is_one_burn():
+    summary = fly(22.4, 0.003, guidance={"step_s": 3600}).summary
+    assert (summary["status"], summary["ignitions"]) == ("arrived", 1)
+    assert summary["propellant_kg"] == pytest.approx(summary["planned_propellant_kg"], rel=1e-3)

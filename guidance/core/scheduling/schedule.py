@@ -45,7 +45,8 @@ class Scheduler:
     trial: Schedule
     kept: Schedule  # while a change of the trial is tried
     polished: Schedule  # the best of the rounds so far
-    best: Schedule
+    closest: Schedule  # while a plan's last miss is closed
+    best: Schedule  # of all the dates and starts that were tried
     best_miss: Annotated[Floats, CONDITIONS]
     steers_out_of_plane: bool
     # The model, at each node. Conditions are scaled to the delta-v that they take.

@@ -31,6 +31,9 @@ EXACT_STIFFNESS, EXACT_SHARE, EXACT_PRICE = 1e8, 4e-6, 0.003  # a plan closes it
 # Shares of the delta-v that a burn must save: to stay, to be added to a plan, and to be added in flight.
 DROP_PRICE, ADD_PRICE, ADD_PRICE_IN_FLIGHT = 0.001, 0.001, 0.005
 AGREEMENT = 0.1  # of the tolerances, between the model and the flight
+# Of the share of the tolerances that is allowed: a miss that ends the passes, and one that must be priced higher.
+COMFORTABLE, TOO_SOFT = 0.8, 0.65
+MODEL_ERROR, ROUNDS_A_PASS = 1.2, 2
 KEPT_SHARE = 0.02  # of the tolerances: a stored schedule that misses by less is left as it is
 
 
@@ -76,34 +79,35 @@ def _relax(memory: StationMemory, task: Task, reference: Orbit) -> tuple[bool, T
 
 def _refine(memory: StationMemory, task: Task, reference: Orbit, trial: Trial, is_cold: bool) -> Trial:
     """Each pass takes smaller steps than the last, unless the miss has to be made dearer."""
-    mission, work, stiffness, since = memory.mission, memory.schedule_work, 1.0, 0
+    mission, work, stiffness, passes = memory.mission, memory.schedule_work, 1.0, 0
     is_strict = task.is_exact or memory.station.grace_s > 0.0 or memory.station.allowed_s == 0.0
     for _ in range(MAX_PASSES):
         if not trial.flown.is_whole or work.evaluations_left <= 0:
             break
         _price_miss(mission, work, task, trial.delta_v, stiffness * (STRICTNESS if is_strict else 1.0))
-        first_round = min(2 * since, 8) + 2 * (not is_cold and stiffness == 1.0)
-        if since < SEARCHING_PASSES:
-            add_price = ADD_PRICE * trial.delta_v
-            if not task.is_exact:
-                add_price = ADD_PRICE_IN_FLIGHT * trial.delta_v + 0.1 * work.tolerances[AXIS]
-            improve(mission, work, first_round, DROP_PRICE * trial.delta_v, add_price)
+        first_round = ROUNDS_A_PASS * (min(passes, SEARCHING_PASSES + 1) + (not is_cold and stiffness == 1.0))
+        if passes < SEARCHING_PASSES:
+            improve(mission, work, first_round, DROP_PRICE * trial.delta_v, _add_price(work, task, trial.delta_v))
         else:
             polish(mission, work, first_round)
         foreseen = worst_share_of(work, work.residual)
-        trial, since = fly_trial(memory, task, reference), since + 1
-        is_settled = trial.worst_share < min(foreseen + AGREEMENT, 0.8 * task.share) or (
-            (since > 1 or stiffness > 1.0) and not task.is_exact
-        )
-        if trial.verdict != Reason.NOT_CONVERGED and is_settled:
+        trial, passes = fly_trial(memory, task, reference), passes + 1
+        is_as_foreseen = trial.worst_share < min(foreseen + AGREEMENT, COMFORTABLE * task.share)
+        is_out_of_patience = not task.is_exact and (passes > 1 or stiffness > 1.0)
+        if trial.verdict != Reason.NOT_CONVERGED and (is_as_foreseen or is_out_of_patience):
             break
-        if trial.worst_share <= task.share and not trial.flown.keeps_limits and since > 1:
+        if trial.worst_share <= task.share and not trial.flown.keeps_limits and passes > 1:
             break
-        if foreseen > 0.65 * task.share and (since > 1 or trial.worst_share < 1.2 * foreseen):
-            stiffness, since = STIFFENING * stiffness, 0
+        if foreseen > TOO_SOFT * task.share and (passes > 1 or trial.worst_share < MODEL_ERROR * foreseen):
+            stiffness, passes = STIFFENING * stiffness, 0
             if stiffness > MOST_STIFFNESS:
                 break
     return trial
+
+
+def _add_price(work: Scheduler, task: Task, delta_v: float) -> float:
+    in_flight = ADD_PRICE_IN_FLIGHT * delta_v + AGREEMENT * work.tolerances[AXIS]
+    return ADD_PRICE * delta_v if task.is_exact else float(in_flight)
 
 
 def _close(memory: StationMemory, task: Task, reference: Orbit, approved: Trial) -> Trial:
@@ -112,7 +116,7 @@ def _close(memory: StationMemory, task: Task, reference: Orbit, approved: Trial)
     enough = 0.1 * AGREEMENT if mission.environment.has_forces else EXACT_SHARE
     is_free = is_plain(mission) and mission.limits.min_on_s == 0.0 and mission.limits.direction_count == 0
     most_delta_v = math.inf if is_free else (1.0 + EXACT_PRICE) * approved.delta_v
-    copy_schedule(work.trial, work.kept)
+    copy_schedule(work.trial, work.closest)
     damping_round = FIRST_CLOSING
     for _ in range(MAX_CLOSINGS):
         if approved.worst_share < enough or setbacks == (MAX_SETBACKS if is_free else 1) or not trial.flown.is_whole:
@@ -131,10 +135,10 @@ def _close(memory: StationMemory, task: Task, reference: Orbit, approved: Trial)
             and trial.worst_share < 0.9 * approved.worst_share
         ):
             approved, setbacks = trial, 0
-            copy_schedule(work.trial, work.kept)
+            copy_schedule(work.trial, work.closest)
         else:
             setbacks += 1
-    copy_schedule(work.kept, work.trial)
+    copy_schedule(work.closest, work.trial)
     return fly_trial(memory, task, reference) if setbacks > 0 else approved
 
 
