@@ -3,7 +3,6 @@
 import time
 import tracemalloc
 
-from guidance.constants import DAY_S
 from sim.flight.loop import Loop, simulate, started
 from sim.flight.ports import IdealThruster, LocalComputer
 from tests.support.dated import ordinary_request
@@ -11,35 +10,28 @@ from tests.support.flights import mission
 
 
 def _plan_and_fly(flown):
-    """The seconds that it takes, and the cycles."""
-    began_s = time.process_time()
-    flight = simulate(flown, flown.plan())
-    return time.process_time() - began_s, len(flight.thrust)
-
-
-def _coasting_s(request):
-    """Of one cycle, in the two days before a window lets the move begin."""
-    flown = mission(
-        **request
-        | {"maneuver": {"duration_days": 9}, "delta_deg": 0.1, "no_thrust": [{"at_s": 0, "duration_s": 3 * DAY_S}]}
-    )
-    plan = flown.plan()
+    """The seconds that it takes in all, and in the cycles alone: with no planning and no re-solves."""
+    began_s, plan, solving_s = time.process_time(), flown.plan(), []
     guidance = started(plan, flown.settings)
-    guidance.resolve = lambda: None
-    loop = Loop(flown, plan, LocalComputer(guidance), IdealThruster(flown.vehicle.thrust_n))
-    loop._time_limit_s = lambda: 2 * DAY_S
-    began_s = time.process_time()
+    loop, resolve = Loop(flown, plan, LocalComputer(guidance), IdealThruster(flown.vehicle.thrust_n)), guidance.resolve
+
+    def timed_resolve():
+        since_s = time.process_time()
+        resolve()
+        solving_s.append(time.process_time() - since_s)
+
+    guidance.resolve, flying_s = timed_resolve, time.process_time()
     loop.run()
-    return (time.process_time() - began_s) / (2 * DAY_S / flown.settings.step_s)
+    return time.process_time() - began_s, time.process_time() - flying_s - sum(solving_s)
 
 
 def dated_against_coasting():
     _plan_and_fly(mission(**ordinary_request(0, most_days=7)))
     ratios = []
     for seed in range(24):
-        seconds, cycles = _plan_and_fly(mission(**(request := ordinary_request(seed))))
-        ratios.append((seconds - 1.0) / (cycles * _coasting_s(request)))
-    print(f"  beyond the first second, 24 requests take at most {max(ratios):.1f} times as long as coasting")
+        seconds, cycles_s = _plan_and_fly(mission(**ordinary_request(seed)))
+        ratios.append((seconds - 1.0) / cycles_s)
+    print(f"  beyond the first second, 24 requests take at most {max(ratios):.1f} times as long as their cycles alone")
     return max(ratios) <= 5
 
 

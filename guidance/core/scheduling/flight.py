@@ -29,7 +29,7 @@ from guidance.core.scheduling.schedule import (
     span_of,
 )
 
-STEP, STEP_UNDER_FORCES = 0.05, 0.2
+STEP, COASTING_STEP, STEP_UNDER_FORCES = 0.05, 0.1, 0.2
 STEP_EVALUATIONS, STEP_EVALUATIONS_UNDER_FORCES = 4, 16
 MAX_STEPS = 1_000_000
 NUDGE = 1e-5
@@ -70,7 +70,7 @@ def fly(memory: Memory, work: Scheduler, orbit: Orbit, mass_kg: float, fineness:
         elif lit < math.inf and not is_on:
             lit, keeps_limits = math.inf, keeps_limits and _is_allowed(mission, work, lit, time)
         at_node = node_time(work, node + 1)
-        until = min(until, at_node, time + step * radian_time(orbit))
+        until = min(until, at_node, time + (step if is_on or has_forces else COASTING_STEP) * radian_time(orbit))
         h, direction = until - time, delivered(work, direction_of(trial, arc)) if is_on else ZERO
         first, last = acceleration_after(work, burnt), acceleration_after(work, burnt + h * is_on)
         middle = acceleration_after(work, burnt + 0.5 * h * is_on)
