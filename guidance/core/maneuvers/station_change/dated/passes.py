@@ -24,7 +24,7 @@ MAX_CLOSINGS, MAX_SETBACKS = 40, 5
 ROUGH_MISS = 0.03  # of the delta-v: the convex problem's answer is near enough to be rounded
 # A miss of one tolerance is priced at half the sum of these: shortest burns, the delta-v, and that tolerance.
 MISS_IN_BURNS, MISS_IN_DELTA_V, MISS_IN_TOLERANCES, LONGITUDE_IN_TOLERANCES = 4.0, 0.05, 10.0, 25.0
-STRICTNESS = 10.0  # for a plan, and for a tight date, which leaves no time to mend a miss later
+STRICTNESS = 10.0  # for a plan, and where a tight date or a duty cycle leaves no time to mend a miss later
 FINEST_TOLERANCE = 2e-4  # of the delta-v: the linear model is no better than this at first
 STIFFENING, MOST_STIFFNESS = 8.0, 1e4
 EXACT_STIFFNESS, EXACT_SHARE, EXACT_PRICE = 1e8, 4e-6, 0.003  # a plan closes its last miss if that costs so little more
@@ -80,7 +80,9 @@ def _relax(memory: StationMemory, task: Task, reference: Orbit) -> tuple[bool, T
 def _refine(memory: StationMemory, task: Task, reference: Orbit, trial: Trial, is_cold: bool) -> Trial:
     """Each pass takes smaller steps than the last, unless the miss has to be made dearer."""
     mission, work, stiffness, passes = memory.mission, memory.schedule_work, 1.0, 0
-    is_strict = task.is_exact or memory.station.grace_s > 0.0 or memory.station.allowed_s == 0.0
+    is_strict = (
+        task.is_exact or mission.limits.is_cycled or memory.station.grace_s > 0.0 or memory.station.allowed_s == 0.0
+    )
     for _ in range(MAX_PASSES):
         if not trial.flown.is_whole or work.evaluations_left <= 0:
             break

@@ -21,13 +21,14 @@ from guidance.core.math.vectors import along, read3, write3
 from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG, canonical_time
 from guidance.core.navigation.thrust import estimated_thrust, thrust_gain
 from guidance.core.scheduling.flight import Flown
-from guidance.core.scheduling.schedule import CONDITIONS, Scheduler, copy_schedule, span_of
+from guidance.core.scheduling.schedule import CONDITIONS, Scheduler, copy_schedule, last_of_burn, span_of
 from guidance.core.scheduling.timing import make_flyable, shortest_burn
 
 MAX_SCHEDULED_REVOLUTIONS = 2100
 SCHEDULE_EVALUATIONS = 150_000_000
 DEARER = 1.03  # a mended schedule that costs so much more than it did is compared with a fresh one
 FULL_GRACE_WEAKNESS = 0.02
+LAST_SHARE = 0.8
 LATE_SHARE = 0.4  # of the tolerances. A later date that only just works would soon have to be put off again
 MOST_LATENESS = 0.004  # of the time allowed
 FIRST_DELAY, MAX_DELAYS = 0.001, 15  # of the whole manoeuvre. Each delay is twice the last
@@ -38,10 +39,7 @@ def solve_schedule(memory: StationMemory, request: Request, least_time: float) -
     """With no stored schedule and no date ahead, the search for a date begins `least_time` after the start."""
     mission, work, course, limits = memory.mission, memory.schedule_work, memory.course, memory.mission.limits
     start = start_after(memory, request.start_s - request.burn_s - memory.status.time_s, request.burn_s)
-    task, was_cycled = (
-        Task(start, request.share if request.is_exact else TERMINAL_SHARE, request.is_exact),
-        limits.is_cycled,
-    )
+    task, was_cycled = Task(start, _share(memory, request), request.is_exact), limits.is_cycled
     describe_start(memory, start, request.start_s)
     work.evaluations_left = SCHEDULE_EVALUATIONS
     date, stored_end = _date(memory), course.schedule.end if memory.profile.law == Law.SCHEDULED else -math.inf
@@ -60,6 +58,15 @@ def solve_schedule(memory: StationMemory, request: Request, least_time: float) -
     else:
         limits.is_cycled = was_cycled
     return best.verdict
+
+
+def _share(memory: StationMemory, request: Request) -> float:
+    """In the last burn, anything that will count as an arrival is better than another date."""
+    if request.is_exact:
+        return request.share
+    schedule = memory.course.schedule
+    is_last = memory.profile.law == Law.SCHEDULED and last_of_burn(schedule, 0) + 1 >= schedule.count
+    return LAST_SHARE if is_last and memory.output.thrust else TERMINAL_SHARE
 
 
 def _nothing(start: Start) -> Trial:
