@@ -1,27 +1,18 @@
 """How far the true satellite is from its station. It shares no code with guidance's own view of that."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from guidance import Plan
 from guidance.constants import DAY_S, EARTH_MU_KM3_S2, EARTH_SPIN_RAD_S
 from sim.mission import Miss, Mission
+from sim.orbits.drift import REVOLUTIONS, fit_drift, radius_km_at, sample_times_s
 from sim.orbits.elements import Elements, elements_of
 from sim.orbits.frames import Floats, earth_fixed_axes
 from sim.truth.almanac import SUN, body_at
 from sim.truth.world import World
-
-REVOLUTIONS, SAMPLES = 3, 288
-
-
-class _Fit(NamedTuple):
-    longitude: float
-    rate_rad_s: float
-    e_vector: Floats
-    node: float
-    inclination: float
 
 
 def judge(mission: Mission[Plan], target_deg: float, plan: Plan, world: World, last: Floats) -> Miss:
@@ -33,7 +24,7 @@ def judge(mission: Mission[Plan], target_deg: float, plan: Plan, world: World, l
     ahead_s = np.zeros(1)
     axes, frame_rate, frame_angle = np.array(belt.axes), belt.rate_rad_s, belt.rate_rad_s * end_s
     if world.has_forces:
-        ahead_s = (np.arange(SAMPLES) + 0.5) / SAMPLES * REVOLUTIONS * math.tau / belt.rate_rad_s
+        ahead_s = sample_times_s(belt.rate_rad_s)
         axes, frame_rate, frame_angle = earth_fixed_axes(start._epoch, start.ut1_utc_s, end_s), EARTH_SPIN_RAD_S, 0.0
 
     def coasted(state: Floats, start_s: float) -> Elements:
@@ -41,13 +32,13 @@ def judge(mission: Mission[Plan], target_deg: float, plan: Plan, world: World, l
         return elements_of(states[:, :3], states[:, 3:6], axes)
 
     elements = coasted(last[1:], end_s)
-    own = _fit(elements, ahead_s)
+    own = fit_drift(elements, ahead_s)
     target = math.radians(target_deg)
     wanted_drift = math.radians(plan.arrival.drift_deg_day) / DAY_S
     wanted_e = plan.arrival.eccentricity * _perigee_direction(plan, world, end_s, axes, last)
     extras: dict[str, Any] = {"law": plan.law, "target_longitude_deg": target_deg}
     if plan.twin and world.has_forces:
-        twin = _fit(coasted(mission.nominal_state, 0.0), ahead_s)
+        twin = fit_drift(coasted(mission.nominal_state, 0.0), ahead_s)
         node_shift = math.remainder(own.node - twin.node, math.tau)
         # Longitude counts the node in full; along the track only its cosine is travelled.
         frame_rate, frame_angle = twin.rate_rad_s, twin.longitude + (1.0 - math.cos(own.inclination)) * node_shift
@@ -59,29 +50,15 @@ def judge(mission: Mission[Plan], target_deg: float, plan: Plan, world: World, l
         off_line = elements.mean_longitude_rad - target - (frame_rate + wanted_drift) * ahead_s
         daily = np.degrees(_wrapped(off_line)).reshape(REVOLUTIONS, -1).mean(axis=1)
         extras["daily_longitude_errors_deg"] = daily.tolist()
-    wanted_km = _radius_km(frame_rate + wanted_drift)
+    wanted_km = radius_km_at(frame_rate + wanted_drift)
     return Miss(
         math.degrees(_wrapped(own.longitude - frame_angle - target)),
-        (_radius_km(own.rate_rad_s) if world.has_forces else float(elements.semi_major_axis_km[0])) - wanted_km,
+        (radius_km_at(own.rate_rad_s) if world.has_forces else float(elements.semi_major_axis_km[0])) - wanted_km,
         float(np.linalg.norm(own.e_vector - wanted_e)),
         float(np.linalg.norm(own.e_vector)),
         extras,
         None if plan.arrival.inclination_deg is None else math.degrees(own.inclination) - plan.arrival.inclination_deg,
     )
-
-
-def _fit(elements: Elements, ahead_s: Floats) -> _Fit:
-    e_vectors = np.column_stack([elements.e_x, elements.e_y])
-    if len(ahead_s) == 1 or not np.isfinite(elements.mean_longitude_rad).all():
-        return _Fit(
-            float(elements.mean_longitude_rad[0]), math.nan, e_vectors[0], 0.0, float(elements.inclination_rad[0])
-        )
-    phase = math.tau * (np.arange(SAMPLES) + 0.5) / SAMPLES
-    weights, longitude = (1.0 - np.cos(phase)) / SAMPLES, np.unwrap(elements.mean_longitude_rad)
-    rate_rad_s = float(np.sin(phase) @ longitude / (np.sin(phase) @ ahead_s))  # blind to whole cycles a revolution
-    node = float(np.angle(weights @ np.exp(1j * elements.node_rad)))
-    at_cut_off = float(weights @ (longitude - rate_rad_s * ahead_s))
-    return _Fit(at_cut_off, rate_rad_s, weights @ e_vectors, node, float(weights @ elements.inclination_rad))
 
 
 def _perigee_direction(plan: Plan, world: World, end_s: float, axes: Floats, last: Floats) -> Floats:
@@ -98,10 +75,6 @@ def _perigee_direction(plan: Plan, world: World, end_s: float, axes: Floats, las
     r_km, v_km_s = under_sun / np.linalg.norm(under_sun), ahead / np.linalg.norm(ahead) * math.sqrt(EARTH_MU_KM3_S2)
     angle = float(elements_of(r_km, v_km_s, axes).mean_longitude_rad[0])
     return np.array([math.cos(angle), math.sin(angle)])
-
-
-def _radius_km(rate_rad_s: float) -> float:
-    return math.cbrt(EARTH_MU_KM3_S2 / rate_rad_s**2)
 
 
 def _wrapped(angle: Any) -> Any:

@@ -1,38 +1,20 @@
-"""How far a satellite is from its station, once the daily oscillations are averaged out.
-
-Under real forces an orbit's elements swing by more than the tolerances in a revolution, and chasing them would only
-waste propellant. So a state is judged by where it would coast over the next three revolutions: by the straight line
-that fits its longitude, and by its average eccentricity vector.
-"""
+"""How far a satellite is from its station, once the daily oscillations are averaged out."""
 
 from typing import NamedTuple
 
-from guidance.constants import EARTH_SPIN_RAD_S
+from guidance.core.astro.drift import coasting_averages, earth_gain
 from guidance.core.astro.ephemeris import sun_at
-from guidance.core.astro.equinoctial import (
-    STILL,
-    Orbit,
-    anomaly_of,
-    at_longitude,
-    mean_longitude_of,
-    normal_of,
-    read_orbit,
-    shifted,
-)
+from guidance.core.astro.equinoctial import Orbit, anomaly_of, normal_of, read_orbit
 from guidance.core.astro.forces import pole_at
 from guidance.core.astro.frames import equinoctial_axes
 from guidance.core.astro.planar import Box, Elements, da_for_drift, is_inside
-from guidance.core.astro.propagation import NO_THRUST, runge_kutta_step
 from guidance.core.astro.slow_elements import Slow, slow_of
 from guidance.core.maneuvers.station_change.memory import StationMemory
-from guidance.core.math.elementary import TAU, atan2, cos, norm2, sin
+from guidance.core.math.elementary import atan2, cos, norm2, sin
 from guidance.core.math.vectors import Triple, angle_between, dot3
 from guidance.core.memory import Memory, Mission, canonical_time
 from guidance.core.navigation.estimator import estimated_orbit, orbit_after, reference_after
 from guidance.core.navigation.thrust import propellant_for
-
-WINDOW = 3.0 * TAU
-SAMPLES = 96
 
 
 class Start(NamedTuple):
@@ -82,15 +64,15 @@ def offsets_of(memory: StationMemory, at: Start) -> Slow:
     a, e_x, e_y, h, k, longitude = slow_of(orbit)
     da, longitude = a - 1.0, longitude - time
     if mission.environment.has_forces:
-        drift, e_x, e_y, h, k, longitude = _averages(mission, orbit, time, mass_kg)
+        drift, e_x, e_y, h, k, longitude = coasting_averages(mission, orbit, time, mass_kg)
         if mission.environment.has_reference:
-            its_drift, its_e_x, its_e_y, _, _, its_longitude = _averages(
+            its_drift, its_e_x, its_e_y, _, _, its_longitude = coasting_averages(
                 mission, reference, time, mission.initial_mass_kg
             )
             drift, e_x, e_y = drift - its_drift, e_x - its_e_x, e_y - its_e_y
             longitude -= its_longitude + _longitude_of_node_shift(normal_of(orbit), normal_of(reference))
-        elif abs(EARTH_SPIN_RAD_S / mission.rate_rad_s - 1.0) < 1e-6:  # the Earth gains 0.002 deg a year on the belt
-            longitude -= (EARTH_SPIN_RAD_S / mission.rate_rad_s - 1.0) * time
+        else:
+            longitude -= earth_gain(mission, time)
         da = da_for_drift(drift)
     perigee = station.final_perigee
     if station.perigee_faces_sun:
@@ -107,21 +89,6 @@ def _tilt(memory: StationMemory, h: float, k: float, time: float) -> tuple[float
     inclination = angle_between(normal_of(Orbit(1.0, 0.0, 0.0, h, k, 0.0)), pole)
     excess, node = inclination - memory.station.inclination, atan2(k - 0.5 * pole_x, h + 0.5 * pole_y)
     return excess * cos(node), excess * sin(node)
-
-
-def _averages(mission: Mission, orbit: Orbit, time: float, mass_kg: float) -> Slow:
-    """With the drift in the place of a, and the fitted longitude now. A raised-cosine weight keeps oscillations out."""
-    spacing, total = WINDOW / SAMPLES, STILL
-    drift = 0.0
-    for sample in range(1, SAMPLES):
-        orbit = runge_kutta_step(mission, orbit, time, spacing, (NO_THRUST, NO_THRUST, NO_THRUST), mass_kg)
-        time += spacing
-        longitude, phase = mean_longitude_of(orbit) - time, TAU * sample / SAMPLES
-        total = shifted(total, (1.0 - cos(phase)) / SAMPLES, at_longitude(orbit, longitude))
-        drift -= sin(phase) * longitude  # the weighted mean of its rate, by parts
-    # The sum's exact response to a unit slope.
-    drift /= 0.5 * WINDOW * cos(0.5 * TAU / SAMPLES) / sin(0.5 * TAU / SAMPLES)
-    return Slow(drift, total.f, total.g, total.h, total.k, total.longitude - 0.5 * WINDOW * drift)
 
 
 def _longitude_of_node_shift(normal: Triple, reference_normal: Triple) -> float:
