@@ -28,6 +28,18 @@ from sim.truth.world import World
 P = TypeVar("P", bound=AnyPlan)
 
 
+class Check(NamedTuple):
+    title: str
+    key: str
+    error: float | None
+    """None where the target leaves it free."""
+    tolerance: float
+
+    @property
+    def passed(self) -> bool:
+        return self.error is None or abs(self.error) <= self.tolerance
+
+
 class Miss(NamedTuple):
     """Each error is None where the target leaves it free."""
 
@@ -40,6 +52,8 @@ class Miss(NamedTuple):
     extras: dict[str, Any]
     inclination_deg: float | None = None
     """Of a station change that is given one."""
+    more: tuple[Check, ...] = ()
+    """What else this kind of target asks for."""
 
 
 @dataclass(frozen=True)

@@ -3,29 +3,17 @@
 import math
 from enum import Enum
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from guidance import Mode, Reason, Telemetry
 from guidance.plans.base import AnyPlan
 from guidance.settings import PLANE_TOLERANCE_DEG
-from sim.mission import AnyMission, Miss
+from sim.mission import AnyMission, Check, Miss
 from sim.truth.satellite import THRUST_COLUMNS, TRAJECTORY_COLUMNS, Satellite
 
 NOTABLY_LATE = 1.01
-
-
-class Check(NamedTuple):
-    title: str
-    key: str
-    error: float | None
-    """None where the target leaves it free."""
-    tolerance: float
-
-    @property
-    def passed(self) -> bool:
-        return self.error is None or abs(self.error) <= self.tolerance
 
 
 def slug(code: Enum) -> str:
@@ -64,6 +52,7 @@ class Flight:
             ),
             Check("Eccentricity", "eccentricity_error", miss.eccentricity, tolerances.eccentricity),
             *[inclination] * (inclination.error is not None),
+            *miss.more,
         ]
 
     @cached_property

@@ -80,10 +80,11 @@ def verdict(flight: Flight) -> str:
 
 
 def checks(flight: Flight) -> list[Check]:
-    styles = (("+.6f", " deg"), ("+.3f", " km"), (".1e", ""))
+    styles = {"deg": ("+.6f", " deg"), "km": ("+.3f", " km"), "error": (".1e", "")}  # by the last word of the key
     return [
         Check(f"{check.title} error", f"{check.error:{style}}{unit}", f"{check.tolerance:.4g}{unit}", check.passed)
-        for check, (style, unit) in zip(flight.checks, styles, strict=True)
+        for check in flight.checks
+        for style, unit in [styles[check.key.rpartition("_")[2]]]
         if check.error is not None
     ]
 

@@ -6,6 +6,7 @@ import pytest
 from guidance import Guidance, InfeasibleError, Plan, Settings, Vehicle, estimates, plan_station_change
 from guidance.constants import DAY_S, GEO_RADIUS_KM
 from sim.flight.loop import simulate
+from sim.outputs import wording
 from tests.support.dated import ALONG_THE_TRACK, CANTED, ERRORS, breaches, limited_request, ordinary_request
 from tests.support.flights import burns, fault, fly, mission
 
@@ -97,6 +98,7 @@ def test_a_later_date_costs_no_more(thruster):
 def test_the_inclination_is_corrected_during_the_drift():
     orbit = {"longitude_deg": None, "semi_major_axis_km": GEO_RADIUS_KM, "eccentricity": 0, "inclination_deg": 0.2}
     flight = fly(orbit=orbit, maneuver={"duration_days": 12, "inclination_deg": 0}, environment=REAL_SKY, errors=ERRORS)
+    assert wording.checks(flight)[-1].name == "Inclination error"
     assert_flown_well(flight)
     assert abs(flight.summary["inclination_error_deg"]) < 0.005
 
