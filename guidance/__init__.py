@@ -2,8 +2,9 @@
 
 from guidance.belt import Belt
 from guidance.core.codes import EventKind, Mode, Reason, ThrusterState
+from guidance.earth import earth_at
 from guidance.errors import FormatError, InfeasibleError
-from guidance.messages import Command, Event, Navigation, Telemetry, ThrusterReport
+from guidance.messages import Command, Estimate, Event, Navigation, Telemetry, ThrusterReport
 from guidance.onboard import Guidance
 from guidance.planning.station_change import plan_station_change
 from guidance.planning.transfer import plan_transfer
@@ -18,6 +19,7 @@ __all__ = [
     "Arrival",
     "Belt",
     "Command",
+    "Estimate",
     "Event",
     "EventKind",
     "FormatError",
@@ -35,6 +37,7 @@ __all__ = [
     "ThrusterState",
     "TransferPlan",
     "Vehicle",
+    "earth_at",
     "plan_station_change",
     "plan_transfer",
     "replay",

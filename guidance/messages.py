@@ -63,3 +63,15 @@ class Telemetry(NamedTuple):
     failed_resolves: int
     most_evaluations: int
     """The work of the largest re-solve so far."""
+
+
+class Estimate(NamedTuple):
+    """What the filter believes, at the last cycle."""
+
+    navigation: Navigation
+    covariance: tuple[tuple[float, ...], ...]
+    """Of position and velocity, 6 by 6, in km and km/s and in the navigation frame."""
+    drag_area_m2: float
+    """Times the drag coefficient, for the model's own atmosphere."""
+    pressure_area_m2: float
+    """Times the reflectivity."""

@@ -1,6 +1,6 @@
 """The onboard object: a thin typed layer over the flight core."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -10,11 +10,11 @@ from guidance.core import entries
 from guidance.core.codes import EventKind, Kind, Mode, Order, Reason
 from guidance.core.events import log
 from guidance.core.maneuvers.kinds import KINDS
-from guidance.core.memory import EVENT_CAPACITY, Memory
+from guidance.core.memory import DRAG_AREA, EVENT_CAPACITY, PRESSURE_AREA, STATES, Memory
 from guidance.core.records import allocate, cell_of
 from guidance.formats import calls
 from guidance.formats.snapshots import read_snapshot, write_snapshot
-from guidance.messages import Command, Event, Navigation, Telemetry, ThrusterReport
+from guidance.messages import Command, Estimate, Event, Navigation, Telemetry, ThrusterReport
 from guidance.plans.base import AnyPlan
 from guidance.settings import Settings
 from guidance.vehicle import Vehicle
@@ -57,21 +57,54 @@ class Guidance:
         return guidance
 
     def _boot(self, memory: Memory, interpreted: bool) -> None:
-        self._memory = cell_of(memory)
+        self._memory, self._exchange = cell_of(memory), memory.exchange_work
         self._event_count, self._ring = np.asarray(self._memory)["events"]["count"], memory.events.ring
         self._write_log: Callable[[bytes], object] | None = None
         self._step, self._obey, self._telemetry = (
             ready(Kind(memory.mission.kind), entry, interpreted) for entry in _REFUSED
         )
 
-    def step(self, time_s: float, navigation: Navigation | None, thruster: ThrusterReport | None = None) -> Command:
-        """One cycle. With no thruster report, guidance assumes that its last command was carried out."""
-        inputs = calls.cycle_inputs(time_s, navigation, thruster)
+    def step(
+        self,
+        time_s: float,
+        navigation: Navigation | None,
+        thruster: ThrusterReport | None = None,
+        covariance: calls.Covariance = None,
+        is_prediction: bool = False,
+    ) -> Command:
+        """One cycle. With no thruster report, guidance assumes that its last command was carried out.
+
+        `covariance` is the state's: 6 by 6, in km and km/s and in the navigation frame. A state that the host has only
+        propagated from an earlier one `is_prediction`, and does not count as navigation.
+        """
+        if covariance is not None:
+            self._exchange.covariance = covariance = calls.numbers(covariance, STATES, STATES)
+        inputs = calls.cycle_inputs(time_s, navigation, thruster, covariance is not None, bool(is_prediction))
         thrust, duration_s, local, inertial, mode, resolve_due, events = self._step(self._memory, *inputs)
         command = Command(thrust, duration_s, local, inertial, _MODES[mode], resolve_due, events)
-        if self._write_log and not self._recorded(self._write_log, calls.cycle_record(inputs, command)):
+        if self._write_log and not self._recorded(
+            self._write_log, calls.cycle_record(calls.pack_cycle(inputs, covariance), command)
+        ):
             return command._replace(event_count=events + 1)
         return command
+
+    def announce_impulse(self, delta_v_m_s: Sequence[float], sigma_m_s: float | None = None) -> Reason:
+        """A change of velocity that guidance did not command, such as a momentum dump, at the last cycle's time.
+
+        It is radial, transverse and normal. Its error along each is `sigma_m_s`, or else a tenth of its size.
+        """
+        return self._obeyed(calls.impulse_inputs(delta_v_m_s, sigma_m_s))
+
+    def update_reference(self, navigation: Navigation, covariance: calls.Covariance = None) -> Reason:
+        """Hand in a state of the real satellite or slot that the phase is counted from, up to a week old."""
+        return self._obeyed(calls.reference_inputs(navigation, covariance))
+
+    def estimate(self) -> Estimate:
+        self._obey(self._memory, int(Order.ESTIMATE), 0.0)
+        now, (x, y, z, vx, vy, vz) = self._memory[0].estimate.now, self._exchange.vector.tolist()
+        covariance = tuple(map(tuple, self._exchange.covariance.tolist()))
+        navigation = Navigation(float(now.time_s), (x, y, z), (vx, vy, vz))
+        return Estimate(navigation, covariance, float(now.state[DRAG_AREA]), float(now.state[PRESSURE_AREA]))
 
     def resolve(self) -> Reason:
         """Re-solve from the navigation taken in so far. Any result but NONE leaves the last approved solution."""
@@ -97,10 +130,16 @@ class Guidance:
         return self._order(Order.RETARGET, longitude_deg)
 
     def _order(self, order: int, value: Any = 0.0) -> Reason:
-        value = calls.number(value)
-        reason = Reason(self._obey(self._memory, int(order), value))
+        return self._obeyed(calls.OrderInputs(order, calls.number(value)))
+
+    def _obeyed(self, inputs: calls.OrderInputs) -> Reason:
+        exchange = self._exchange
+        exchange.vector, exchange.has_covariance = calls.numbers(inputs.vector, STATES), inputs.covariance is not None
+        if inputs.covariance is not None:
+            exchange.covariance = inputs.covariance
+        reason = Reason(self._obey(self._memory, int(inputs.order), inputs.value))
         if self._write_log:
-            self._recorded(self._write_log, calls.order_record(order, value, reason))
+            self._recorded(self._write_log, calls.order_record(inputs, reason))
         return reason
 
     def snapshot(self) -> bytes:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
-from guidance.errors import FormatError
+from guidance.errors import reading
 from guidance.formats import calls
 from guidance.formats.envelope import CYCLE, HEADER, ORDER, SNAPSHOT, sealed_size, unseal
 from guidance.messages import Command, Navigation, ThrusterReport
@@ -34,15 +34,15 @@ def replay(log: BinaryIO, *, interpreted: bool = False) -> Iterator[ReplayedCycl
         if record.startswith(SNAPSHOT.tag):
             guidance = Guidance.restore(record, interpreted=interpreted)
         elif record.startswith(ORDER.tag):
-            guidance._order(*calls.ORDER_INPUTS.unpack_from(unseal(ORDER, record, calls.ORDER_INPUTS.size + 1)))
+            with reading(ORDER.name):
+                order = calls.unpack_order(unseal(ORDER, record)[:-1])
+            guidance._obeyed(order)
         else:
-            body = unseal(CYCLE, record, calls.CYCLE_INPUTS.size + calls.COMMAND.size)
-            inputs = calls.unpack_cycle(body[: calls.CYCLE_INPUTS.size])
-            try:
-                recorded = calls.unpack_command(body[calls.CYCLE_INPUTS.size :])
-            except ValueError as error:
-                raise FormatError(f"this cycle record is damaged: {error}") from None
-            yield ReplayedCycle(*inputs, recorded, guidance.step(*inputs), guidance)
+            body = unseal(CYCLE, record)
+            with reading(CYCLE.name):
+                time_s, navigation, report, *_ = inputs = calls.unpack_cycle(body[: -calls.COMMAND.size])
+                recorded = calls.unpack_command(body[-calls.COMMAND.size :])
+            yield ReplayedCycle(time_s, navigation, report, recorded, guidance.step(*inputs), guidance)
 
 
 def _next_record(log: BinaryIO) -> bytes:

@@ -20,6 +20,11 @@ RANGES = {
     "eccentricity_tolerance": (1e-7, 0.1),
     "semi_major_axis_tolerance_km": (1e-3, 1e7),
     "max_navigation_age_s": (1.0, 400 * DAY_S),
+    "navigation_period_s": (0.1, 7 * DAY_S),
+    "navigation_latency_s": (0.0, DAY_S),
+    "navigation_correlation_s": (0.0, 30 * DAY_S),
+    "navigation_sigma_m": (1.0, 20_000.0),
+    "max_stall_s": (3600.0, 10_000 * DAY_S),
     "start_delay_s": (0.0, DAY_S),
     "min_on_s": (0.0, DAY_S),
     "min_off_s": (0.0, DAY_S),
@@ -54,7 +59,17 @@ class Settings:
     eccentricity_tolerance: float | None = None
     semi_major_axis_tolerance_km: float | None = None
     max_navigation_age_s: float = 21600.0
-    """With no accepted navigation for longer than this, hold with the thruster off."""
+    """When the last accepted state is older than this, hold with the thruster off. It is raised to two periods."""
+    navigation_period_s: float | None = None
+    """The time between states. From half an hour up, they are taken for ground solutions."""
+    navigation_latency_s: float = 0.0
+    """How old a state is when it comes."""
+    navigation_correlation_s: float = 0.0
+    """How long navigation's errors last."""
+    navigation_sigma_m: float | None = None
+    """A ground solution's error along the track. Planning holds the tolerances against it."""
+    max_stall_s: float = 10 * DAY_S
+    """After so long without progress, abort. It is raised to four periods of navigation."""
     start_delay_s: float = 0.0
     """From the command to the thrust."""
     min_on_s: float = 0.0
@@ -94,6 +109,16 @@ def _unit_vectors(directions: Sequence[Sequence[float]]) -> tuple[tuple[float, .
         tuple(float(part if abs(length - 1.0) < 1e-15 else part / length) for part in direction)
         for direction, length in zip(directions, lengths, strict=True)
     )
+
+
+def navigation_timeouts_s(settings: Settings) -> tuple[float, float]:
+    """The age of navigation at which guidance holds, and the stall that it aborts after.
+
+    One missed state must not stop the flight, however long the cycle or the period.
+    """
+    period_s = settings.navigation_period_s or 0.0
+    age_s = max(settings.max_navigation_age_s, settings.step_s, 2.1 * period_s + settings.navigation_latency_s)
+    return age_s, max(settings.max_stall_s, 4.0 * period_s + settings.navigation_latency_s)
 
 
 def longest_on_s(settings: Settings) -> float:

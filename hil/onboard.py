@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from guidance import FormatError, Guidance, Reason
+from guidance.core.codes import Order
 from guidance.formats import calls
 from guidance.formats.envelope import SNAPSHOT, Format, seal, sealed_size, unseal
 from hil.protocol import messages as m
@@ -71,10 +72,12 @@ class FlightComputer:
                 return m.Done()
             case m.Load():
                 return self._load(request)
-            case m.Cycle() | m.GetEvents() | m.GetTelemetry() | m.Reboot() if guidance is None:
+            case m.Cycle() | m.Inform() | m.GetEvents() | m.GetTelemetry() | m.Reboot() if guidance is None:
                 return m.Rejected(m.Refusal.WRONG_STATE)
             case m.Cycle(inputs) if guidance:
                 return self._cycle(guidance, inputs)
+            case m.Inform(inputs) if guidance:
+                return self._inform(guidance, inputs)
             case m.GetEvents(since) if guidance:
                 return m.EventList(pack_events(guidance.events(since)))
             case m.GetTelemetry() if guidance:
@@ -94,10 +97,22 @@ class FlightComputer:
         self._say(f"Loaded a plan of {plan.duration_s:.0f} s")
         return m.Done()
 
-    def _cycle(self, guidance: Guidance, inputs: bytes) -> m.Reply:
-        if len(inputs) != calls.CYCLE_INPUTS.size:
+    def _inform(self, guidance: Guidance, inputs: bytes) -> m.Reply:
+        try:
+            order = calls.unpack_order(inputs)
+        except ValueError:
             return m.Rejected(m.Refusal.WRONG_LENGTH)
-        command = guidance.step(*calls.unpack_cycle(inputs))
+        if order.order not in (Order.IMPULSE, Order.REFERENCE):
+            return m.Rejected(m.Refusal.OUT_OF_RANGE)
+        self._is_saved = False
+        return m.Informed(guidance._obeyed(order))
+
+    def _cycle(self, guidance: Guidance, inputs: bytes) -> m.Reply:
+        try:
+            arguments = calls.unpack_cycle(inputs)
+        except ValueError:
+            return m.Rejected(m.Refusal.WRONG_LENGTH)
+        command = guidance.step(*arguments)
         reason = guidance.resolve() if command.resolve_due else Reason.NONE
         self._is_saved = False
         return m.CycleResult(reason, calls.pack_command(command))

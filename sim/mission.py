@@ -2,7 +2,7 @@
 
 import functools
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
@@ -17,11 +17,12 @@ from guidance import (
 )
 from guidance.bodies import BODIES, CentralBody
 from guidance.plans.base import AnyPlan, built
+from guidance.settings import RANGES
 from sim.coasting import real_coast
 from sim.orbits.epoch import Epoch
 from sim.orbits.frames import Floats, earth_fixed_axes
 from sim.orbits.state import OrbitState
-from sim.scenario.schema import Scenario, Window
+from sim.scenario.schema import Errors, Scenario, Window
 from sim.scenario.start import start_cautions, starting_state
 from sim.truth.world import World
 
@@ -74,6 +75,8 @@ class Mission(ABC, Generic[P]):
         spacecraft, thruster = scenario.spacecraft, scenario.thruster
         vehicle = Vehicle(spacecraft.mass_kg, thruster.nominal_thrust_n, thruster.nominal_isp_s, spacecraft.dry_mass_kg)
         settings = built(Settings, dict(scenario.guidance) | dict(thruster) | dict(spacecraft))
+        if settings.navigation_sigma_m is None and (sigma_m := scenario.errors.along_track_sigma_m):
+            settings = replace(settings, navigation_sigma_m=float(np.clip(sigma_m, *RANGES["navigation_sigma_m"])))
         start = starting_state(scenario.orbit, scenario.environment.ut1_utc_s, path, real_coast)
         return cls(path, scenario, vehicle, settings, start)
 
@@ -131,16 +134,22 @@ class Mission(ABC, Generic[P]):
     def no_thrust_s(self) -> list[tuple[float, float]]:
         return [self._span_s(window) for window in self.scenario.no_thrust]
 
-    def world(self) -> World:
+    def reference_state(self) -> Floats | None:
+        """Position, velocity and mass at the start, of a real satellite that the target is counted from."""
+        return None
+
+    def world(self, is_as_told: bool = False) -> World:
+        """The true one, or the one that guidance is told of."""
         environment, craft = self.scenario.environment, self.scenario.spacecraft
+        errors = Errors.model_construct() if is_as_told else self.scenario.errors
         return World(
             self.start._epoch,
             self.start.ut1_utc_s,
             body=self.body,
             has_forces=environment.forces == "full",
             has_eclipse=environment.eclipse,
-            pressure_area_m2=craft.exposed_area_m2 * craft.reflectivity,
-            drag_area_m2=craft.exposed_area_m2 * craft.drag_coefficient,
+            pressure_area_m2=craft.exposed_area_m2 * craft.reflectivity * errors.pressure_scale,
+            drag_area_m2=craft.exposed_area_m2 * craft.drag_coefficient * errors.density_scale,
         )
 
     @property

@@ -51,6 +51,9 @@ class Order(IntEnum):
     RETARGET = 4
     RESOLVE = 5
     PLAN = 6
+    IMPULSE = 7
+    REFERENCE = 8
+    ESTIMATE = 9
 
 
 class ThrusterState(IntEnum):
@@ -75,6 +78,9 @@ class EventKind(IntEnum):
     TIME_REJECTED = 11
     ABORTED = 12
     RECORDING_STOPPED = 13
+    DRIFTING = 14  # value: degrees a day east, at a hold or an abort
+    DISTURBANCE_FOUND = 15  # value: its size in m/s
+    AWAITING_NAVIGATION = 16  # value: the worst three sigma, in tolerances
 
 
 class Reason(IntEnum):
@@ -98,3 +104,6 @@ class Reason(IntEnum):
     TOO_FAST_A_TURN = 15
     CLOCK_STUCK = 16
     CLOCK_JUMPED = 17
+    NAVIGATION_BAD_COVARIANCE = 18
+    NAVIGATION_TOO_POOR = 19
+    NO_THRUST = 20

@@ -29,9 +29,12 @@ def cycle(
     has_report: bool,
     thruster_state: int,
     impulse_n_s: float,
+    has_covariance: bool,
+    is_prediction: bool,
 ) -> Reply:
-    fix, report = Fix(has_fix, fix_time_s, position_km, velocity_km_s), Report(has_report, thruster_state, impulse_n_s)
-    return step(memory[0], time_s, fix, report)
+    """A covariance is in the memory's exchange. A prediction holds nothing that the estimate lacks."""
+    fix = Fix(has_fix and not is_prediction, fix_time_s, position_km, velocity_km_s, has_covariance)
+    return step(memory[0], time_s, fix, Report(has_report, thruster_state, impulse_n_s))
 
 
 def order(memory: Cell[Memory], code: int, value: float) -> int:
@@ -50,7 +53,7 @@ def telemetry(cell: Cell[Memory]) -> tuple[float, int, int, tuple[float, ...], t
         eccentricity,
         estimate.mass_kg,
         thrust_gain(estimate),
-        atan2(estimate.state[GAIN_ACROSS], estimate.state[GAIN_ALONG]) * DEGREES,
+        atan2(estimate.now.state[GAIN_ACROSS], estimate.now.state[GAIN_ALONG]) * DEGREES,
         navigation_age_s(memory),
     )
     counts = (memory.screen.rejected, status.resolves, status.failed_resolves, status.most_evaluations)

@@ -9,8 +9,11 @@ MAX_WINDOWS = 32
 MAX_DIRECTIONS = 12
 REMEMBERED_BURNS = 48
 STATES = 6
-ESTIMATED = STATES + 2  # then the thrust along and across the command, over nominal
-GAIN_ALONG, GAIN_ACROSS = -2, -1
+# After the orbit's elements, the filter has the thrust along and across the command, over nominal; the areas for drag
+# and solar pressure, times their coefficients; and the lasting errors of navigation's position and velocity.
+GAIN_ALONG, GAIN_ACROSS, DRAG_AREA, PRESSURE_AREA, LASTING_ERROR = range(STATES, STATES + 5)
+DYNAMIC, ESTIMATED = LASTING_ERROR, LASTING_ERROR + STATES
+TRACK_LENGTH, TRACK_COLUMNS = 96, 12
 LONG_AGO_S = 1e9
 
 
@@ -20,7 +23,7 @@ class Environment:
     has_forces: bool
     has_reference: bool  # an orbit that does not manoeuvre is propagated beside the satellite's
     epoch_days: float  # of Terrestrial Time since J2000
-    pressure_area_m2: float  # times the reflectivity
+    pressure_area_m2: float  # times the reflectivity. These two are as told, until navigation shows otherwise
     drag_area_m2: float  # times the drag coefficient
 
 
@@ -43,8 +46,17 @@ class Limits:
     windows_s: Annotated[Floats, MAX_WINDOWS, 2]  # the start and end of each span in which thrust is forbidden
 
 
+class Source:
+    """What the host says of its navigation. Each is 0 if it says nothing."""
+
+    period_s: float
+    latency_s: float
+    correlation_s: float
+    sigma_m: float
+
+
 class Mission:
-    """Set at start-up, but for the cycle of rests."""
+    """Set at start-up, but for the areas, the tolerances and the cycle of rests."""
 
     kind: int
     thrust_n: float
@@ -57,12 +69,16 @@ class Mission:
     axes: Annotated[Floats, 3, 3]  # rows, in the navigation frame: longitude zero at the epoch, 90 deg east, the pole
     noise_unit_km: float  # navigation noise is assumed as on an orbit of this radius
     floor_dr: float
-    tolerance_da: float
+    tolerance_da: float  # these three are as given, less what the estimate's own uncertainty takes
     tolerance_eccentricity: float
     tolerance_angle: float  # of the longitude, or of the plane
     step_s: float
     resolve_period_s: float  # 0: open loop
     max_navigation_age_s: float
+    max_stall_s: float
+    given_tolerances: Annotated[Floats, 3]
+    given_areas_m2: Annotated[Floats, 2]  # for drag and for solar pressure
+    source: Source
     environment: Environment
     limits: Limits
 
@@ -81,14 +97,58 @@ class Clock:
     fault: int  # a Reason, until a stamp is believed again
 
 
-class Estimate:
-    state: Annotated[Floats, ESTIMATED]  # position and velocity in the mission's axes, then the thrust
+class Belief:
+    """The filter at one time. Its covariance is of a deviation, which has a time in the place of the longitude."""
+
+    time_s: float
+    state: Annotated[Floats, ESTIMATED]  # it begins with the equinoctial elements
     covariance: Annotated[Floats, ESTIMATED, ESTIMATED]
-    true_longitude: float  # counts the whole turns, which a position cannot
-    reference: Annotated[Floats, STATES]  # its equinoctial elements
-    surprise: Annotated[Floats, STATES]  # how far navigation has moved the slow elements since the last solution
+    disturbance: Annotated[Floats, STATES, STATES]  # what unit white acceleration would add, since the last state
+    elapsed: float  # these two are since then too
+    delta_v: float
+    unrest: float  # the white acceleration that navigation has shown, beyond the model's
+
+
+class Track:
+    """The estimate's path since the last state that it took in, so that a late one can be met at its own time."""
+
+    anchor: Belief  # at the start of the first leg
+    count: int
+    legs: Annotated[Floats, TRACK_LENGTH, TRACK_COLUMNS]
+
+
+class Estimate:
+    now: Belief
     mass_kg: float
-    recent_acceleration: Annotated[Floats, 3]  # in RTN, over the last cycle
+    surprise: Annotated[Floats, STATES]  # how far navigation has moved the slow elements since the last solution
+    impulse: Annotated[Floats, 3]  # announced for the coming cycle, in RTN
+    impulse_variance: float
+    track: Track
+
+
+class Noise:
+    """What has been learned of navigation's errors."""
+
+    white: Annotated[Floats, STATES]  # the variances of position and velocity, in frequent states
+    samples: int
+    interval_s: float  # the mean, between those
+    residual: Annotated[Floats, STATES]  # of the last one, against the estimate
+    walk: Annotated[Floats, 3]  # a fading sum of the steps in its position error
+    walk_variance: float
+    ground: Annotated[Floats, 4]  # in ground solutions, of the size, the shape, the plane and the place on the orbit
+    ground_weights: Annotated[Floats, 4]
+
+
+class Reference:
+    """The orbit that a phase is counted from: a twin that is only propagated, or a real satellite."""
+
+    is_real: bool
+    states: int  # taken in so far
+    outliers: int  # in a row
+    areas_m2: Annotated[Floats, 2]  # for predictions
+    now: Belief
+    anchor: Belief  # at its last state
+    noise: Noise
 
 
 class Screen:
@@ -97,12 +157,14 @@ class Screen:
     offered_time_s: float
     offered_position_km: Annotated[Floats, 3]
     accepted_time_s: float
-    residual: Annotated[Floats, STATES]  # of the last plausible state, against the estimate
-    noise_variance: Annotated[Floats, STATES]
-    noise_samples: int
+    overdue_age_s: float  # at this age of that state, the next one is missing
+    deviation: Annotated[Floats, STATES]  # of the last outlier
     agreeing_outliers: int
+    trend: Annotated[Floats, STATES]  # a fading mean of the residuals, in standard deviations
+    strain: float  # a fading count of the states that took a disturbance to explain
     rejection: int  # a Reason, until a state is accepted again
     rejected: int
+    noise: Noise
 
 
 class Solution:
@@ -117,6 +179,7 @@ class Solution:
     learning_since_s: float  # when thrust last began other than after a planned coast
     ignores_no_thrust: bool  # it was planned without them, so it stands still in eclipses and windows
     is_current: bool  # false once the flight has left it
+    is_complete: bool  # it was flown to its end
 
 
 class History:
@@ -152,6 +215,9 @@ class Status:
     failures_in_a_row: int
     refusals_in_a_row: int  # for lack of propellant or height
     missed_cut_offs: int
+    awaits_navigation: bool  # it may have arrived, and cannot tell yet
+    has_waited: bool  # for that, since the last solution
+    stalled_s: float  # spent without progress, since thrust was last delivered
     resolves: int
     failed_resolves: int
     most_evaluations: int
@@ -162,12 +228,28 @@ class Events:
     ring: Annotated[Floats, EVENT_CAPACITY, 4]  # time in seconds, kind, detail, value
 
 
+class Exchange:
+    """The arrays that go in or out with a call."""
+
+    vector: Annotated[Floats, STATES]  # a position and a velocity in km and km/s, or an impulse in m/s
+    has_covariance: bool
+    covariance: Annotated[Floats, STATES, STATES]  # in the navigation frame
+
+
 class FilterWork:
-    transition: Annotated[Floats, ESTIMATED, ESTIMATED]
-    product: Annotated[Floats, ESTIMATED, ESTIMATED]
-    measured: Annotated[Floats, STATES]  # these three are of the navigation state being screened
-    residual: Annotated[Floats, STATES]
-    change: Annotated[Floats, STATES]  # of the residual, since the last one
+    mission: Mission  # with other areas
+    transition: Annotated[Floats, STATES, DYNAMIC]
+    product: Annotated[Floats, STATES, ESTIMATED]
+    gauss: Annotated[Floats, STATES, 3]  # the deviation that a unit impulse along each axis of RTN makes
+    slopes: Annotated[Floats, STATES, STATES]  # of the deviation, by position and velocity
+    modes: Annotated[Floats, STATES, STATES]  # of the deviation, by the slow elements
+    given: Annotated[Floats, STATES, STATES]  # from here on, of the navigation state being screened
+    noise: Annotated[Floats, STATES, STATES]
+    root: Annotated[Floats, STATES, STATES]  # the Cholesky factor of its residual's covariance
+    measured: Annotated[Floats, STATES]
+    deviation: Annotated[Floats, STATES]
+    whitened: Annotated[Floats, STATES]
+    correction: Annotated[Floats, ESTIMATED]
 
 
 class Memory:
@@ -176,12 +258,14 @@ class Memory:
     mission: Mission
     clock: Clock
     estimate: Estimate
+    reference: Reference
     screen: Screen
     solution: Solution
     thruster: Thruster
     output: Output
     status: Status
     events: Events
+    exchange_work: Exchange
     filter_work: FilterWork
 
 

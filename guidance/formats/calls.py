@@ -2,20 +2,38 @@
 
 import math
 import struct
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
-from guidance.core.codes import Mode, ThrusterState
+import numpy as np
+
+from guidance.core.codes import Mode, Order, ThrusterState
 from guidance.core.math.vectors import Triple
+from guidance.core.memory import STATES
+from guidance.core.records import Floats
 from guidance.formats.envelope import CYCLE, ORDER, seal
 from guidance.messages import Command, Navigation, ThrusterReport
 
 CYCLE_INPUTS = struct.Struct("<d?7d?Bd")
 COMMAND = struct.Struct("<?7dB?Q")
 ORDER_INPUTS = struct.Struct("<Bd")
+# Inputs that need them go on with these: whether the state is a prediction, or the order's vector; and a covariance.
+MORE_CYCLE_INPUTS, MORE_ORDER_INPUTS = struct.Struct("<??36d"), struct.Struct("<6d?36d")
 
-# time; has a fix, its time, position and velocity; has a report, its state and impulse
-CycleInputs = tuple[float, bool, float, Triple, Triple, bool, int, float]
+# time; has a fix, its time, position and velocity; has a report, its state and impulse; has a covariance; is predicted
+CycleInputs = tuple[float, bool, float, Triple, Triple, bool, int, float, bool, bool]
+Covariance = Sequence[Sequence[float]] | Floats | None
 
+
+class OrderInputs(NamedTuple):
+    order: int
+    value: float = 0.0
+    vector: Sequence[float] | None = None
+    covariance: Floats | None = None
+
+
+USUAL_IMPULSE_ERROR = 0.1
+_NO_COVARIANCE = (0.0,) * STATES**2
 _NOWHERE = (math.nan, math.nan, math.nan)
 _UNREADABLE = (TypeError, ValueError, OverflowError)
 _STATE_NUMBERS = {state: int(state) for state in ThrusterState}
@@ -28,7 +46,33 @@ def number(value: Any) -> float:
         return math.nan
 
 
-def cycle_inputs(time_s: Any, navigation: Any, report: Any) -> CycleInputs:
+def numbers(values: Any, *shape: int) -> Floats:
+    """What has another shape is all NaN."""
+    try:
+        array = np.array(values, float)
+    except _UNREADABLE:
+        array = np.empty(0)
+    return array if array.shape == shape else np.full(shape, math.nan)
+
+
+def matrix(covariance: Covariance) -> Floats | None:
+    return None if covariance is None else numbers(covariance, STATES, STATES)
+
+
+def impulse_inputs(delta_v_m_s: Any, sigma_m_s: Any) -> OrderInputs:
+    vector = numbers(delta_v_m_s, 3).tolist()
+    sigma_m_s = USUAL_IMPULSE_ERROR * math.hypot(*vector) if sigma_m_s is None else number(sigma_m_s)
+    return OrderInputs(Order.IMPULSE, sigma_m_s, (*vector, 0.0, 0.0, 0.0))
+
+
+def reference_inputs(navigation: Any, covariance: Covariance) -> OrderInputs:
+    _, _, time_s, position_km, velocity_km_s, *_ = cycle_inputs(0.0, navigation, None)
+    return OrderInputs(Order.REFERENCE, time_s, (*position_km, *velocity_km_s), matrix(covariance))
+
+
+def cycle_inputs(
+    time_s: Any, navigation: Any, report: Any, has_covariance: bool = False, is_prediction: bool = False
+) -> CycleInputs:
     """The one set of types that the core is compiled for. What is no number becomes NaN, which the core refuses."""
     time_s = number(time_s)
     fix_time_s, position_km, velocity_km_s = math.nan, _NOWHERE, _NOWHERE
@@ -46,18 +90,67 @@ def cycle_inputs(time_s: Any, navigation: Any, report: Any) -> CycleInputs:
             has_report, state, impulse_n_s = True, _STATE_NUMBERS[state], float(impulse_n_s)
         except (*_UNREADABLE, KeyError):
             state, impulse_n_s = 0, 0.0
-    return time_s, navigation is not None, fix_time_s, position_km, velocity_km_s, has_report, state, impulse_n_s
+    has_fix = navigation is not None
+    return (
+        time_s,
+        has_fix,
+        fix_time_s,
+        position_km,
+        velocity_km_s,
+        has_report,
+        state,
+        impulse_n_s,
+        has_covariance,
+        is_prediction,
+    )
 
 
-def pack_cycle(inputs: CycleInputs) -> bytes:
-    time_s, has_fix, fix_time_s, position_km, velocity_km_s, has_report, state, impulse_n_s = inputs
-    return CYCLE_INPUTS.pack(time_s, has_fix, fix_time_s, *position_km, *velocity_km_s, has_report, state, impulse_n_s)
+def pack_cycle(inputs: CycleInputs, covariance: Floats | None = None) -> bytes:
+    time_s, has_fix, fix_time_s, position_km, velocity_km_s, has_report, state, impulse_n_s, _, is_prediction = inputs
+    data = CYCLE_INPUTS.pack(time_s, has_fix, fix_time_s, *position_km, *velocity_km_s, has_report, state, impulse_n_s)
+    if covariance is None and not is_prediction:
+        return data
+    return data + MORE_CYCLE_INPUTS.pack(is_prediction, *_flat(covariance))
 
 
-def unpack_cycle(data: bytes) -> tuple[float, Navigation | None, ThrusterReport | None]:
-    time_s, has_fix, fix_time_s, x, y, z, vx, vy, vz, has_report, state, impulse_n_s = CYCLE_INPUTS.unpack(data)
+def pack_order(inputs: OrderInputs) -> bytes:
+    data = ORDER_INPUTS.pack(inputs.order, inputs.value)
+    return data if inputs.vector is None else data + MORE_ORDER_INPUTS.pack(*inputs.vector, *_flat(inputs.covariance))
+
+
+def _flat(covariance: Floats | None) -> tuple[Any, ...]:
+    return (False, *_NO_COVARIANCE) if covariance is None else (True, *covariance.ravel())
+
+
+def _square(is_given: bool, *entries: float) -> Floats | None:
+    return np.reshape(entries, (STATES, STATES)) if is_given else None
+
+
+def _split(data: bytes, first: struct.Struct, more: struct.Struct) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
+    if len(data) not in (first.size, first.size + more.size):
+        raise ValueError("its length fits no call")
+    return first.unpack_from(data), more.unpack_from(data, first.size) if len(data) > first.size else ()
+
+
+def unpack_order(data: bytes) -> OrderInputs:
+    """Raises ValueError if it has the wrong length."""
+    (order, value), more = _split(data, ORDER_INPUTS, MORE_ORDER_INPUTS)
+    return OrderInputs(order, value, more[:STATES], _square(*more[STATES:])) if more else OrderInputs(order, value)
+
+
+def unpack_cycle(data: bytes) -> tuple[float, Navigation | None, ThrusterReport | None, Floats | None, bool]:
+    """The arguments of `Guidance.step`. Raises ValueError if it has the wrong length."""
+    first, more = _split(data, CYCLE_INPUTS, MORE_CYCLE_INPUTS)
+    time_s, has_fix, fix_time_s, x, y, z, vx, vy, vz, has_report, state, impulse_n_s = first
     navigation = Navigation(fix_time_s, (x, y, z), (vx, vy, vz)) if has_fix else None
-    return time_s, navigation, ThrusterReport(state, impulse_n_s) if has_report else None
+    is_prediction, *covariance = more or (False, False)
+    return (
+        time_s,
+        navigation,
+        ThrusterReport(state, impulse_n_s) if has_report else None,
+        _square(*covariance),
+        is_prediction,
+    )
 
 
 def pack_command(command: Command) -> bytes:
@@ -70,9 +163,9 @@ def unpack_command(data: bytes) -> Command:
     return Command(thrust, duration_s, (radial, transverse, normal), (x, y, z), Mode(mode), resolve_due, event_count)
 
 
-def cycle_record(inputs: CycleInputs, command: Command) -> bytes:
-    return seal(CYCLE, pack_cycle(inputs) + pack_command(command))
+def cycle_record(inputs: bytes, command: Command) -> bytes:
+    return seal(CYCLE, inputs + pack_command(command))
 
 
-def order_record(order: int, value: float, reason: int) -> bytes:
-    return seal(ORDER, ORDER_INPUTS.pack(order, value) + bytes([reason]))
+def order_record(inputs: OrderInputs, reason: int) -> bytes:
+    return seal(ORDER, pack_order(inputs) + bytes([reason]))

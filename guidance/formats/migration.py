@@ -4,15 +4,17 @@ import math
 
 import numpy as np
 
-from guidance.core.astro.equinoctial import state_from
+from guidance.core.astro.equinoctial import at_longitude, state_from
 from guidance.core.astro.frames import rtn_axes
 from guidance.core.astro.planar import in_space
 from guidance.core.codes import Kind, Law
-from guidance.core.memory import ESTIMATED, STATES
+from guidance.core.executive.startup import start_navigation
+from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG, STATES, Memory
+from guidance.core.navigation.deviation import orbit_of_vector, write_slopes
 from guidance.core.navigation.fixes import noise_unit_km
 from guidance.formats import version_1
 from guidance.formats.layouts import Fields
-from guidance.settings import PLANE_TOLERANCE_DEG
+from guidance.settings import PLANE_TOLERANCE_DEG, Settings
 
 _MOVED = {
     "mission.limits": "mission.start_delay_s mission.min_on_s mission.min_off_s mission.surroundings.max_slew_rad_s "
@@ -33,12 +35,14 @@ _RENAMED = {old: f"{record}.{old.rpartition('.')[2]}" for record, names in _MOVE
     "mission.tolerance_longitude": "mission.tolerance_angle",
     "goal.tolerance_plane": "mission.tolerance_angle",
     "status.mode": "status.submode",
+    "screen.noise_samples": "screen.noise.samples",
 }
 
 
 def from_version_1(old: Fields) -> Fields:
     new = {_RENAMED.get(name, name): value for name, value in old.items()}
     new |= {
+        "mission.max_stall_s": Settings.max_stall_s,
         "clock.stamp_s": old["status.time_s"],
         "clock.hold_s": old["output.duration_s"],
         "output.direction": (old["output.radial"], old["output.transverse"], old.get("output.normal", 0.0)),
@@ -56,6 +60,19 @@ def from_version_1(old: Fields) -> Fields:
         )
 
 
+def start_filter(memory: Memory, fields: Fields) -> None:
+    """Version 1 filtered position, velocity and the thrust. What it did not estimate starts afresh."""
+    now, state, gains = memory.estimate.now, np.array(fields["estimate.state"]), slice(GAIN_ALONG, GAIN_ACROSS + 1)
+    with np.errstate(all="ignore"):
+        orbit, slopes = orbit_of_vector(state), np.eye(len(state))
+        write_slopes(slopes, state)
+        start_navigation(memory, at_longitude(orbit, fields.get("estimate.true_longitude", orbit.longitude)))
+        now.covariance[: len(state), : len(state)] = slopes @ np.array(fields["estimate.covariance"]) @ slopes.T
+    now.state[gains], memory.screen.noise.white = state[gains], np.array(fields["screen.noise_variance"])
+    now.time_s = memory.reference.now.time_s = memory.status.time_s
+    memory.reference.now.state[:STATES] = fields.get("estimate.reference", orbit)
+
+
 def _in_space(old: Fields) -> Fields:
     """A station change's filter held (dr, u, dv, longitude) and the thrust, and took the plane from navigation."""
     time = (old["status.time_s"] - old["mission.epoch_s"]) * old["mission.rate_rad_s"]
@@ -63,7 +80,7 @@ def _in_space(old: Fields) -> Fields:
     orbit = in_space(tuple(planar[:4]), normal, time)
     up, ahead = np.array(rtn_axes(normal, orbit.longitude))
     position, velocity = state_from(orbit)
-    slopes = np.zeros((ESTIMATED, len(planar)))
+    slopes = np.zeros((STATES + 2, len(planar)))
     slopes[:3, 0], slopes[3:6, 1], slopes[3:6, 2] = up, up, ahead
     slopes[:3, 3], slopes[3:6, 3], slopes[6:, 4:] = np.cross(normal, position), np.cross(normal, velocity), np.eye(2)
     of_dr, of_u, of_dv, of_longitude = old["screen.noise_variance"]
@@ -77,7 +94,5 @@ def _in_space(old: Fields) -> Fields:
         "estimate.reference": in_space(
             tuple(np.array(old["estimate.twin"])), tuple(np.array(old["estimate.twin_normal"])), time
         ),
-        "estimate.recent_acceleration": (*old["estimate.recent_acceleration"], 0.0),
-        "screen.residual": np.zeros(STATES),
         "screen.noise_variance": noise_variance,
     }

@@ -7,12 +7,14 @@ from guidance.formats.layouts import Fields, first_code, pack, unpack
 
 _SETTINGS = """
     step_s:f8 resolve_period_s:f8 longitude_tolerance_deg:f8 plane_tolerance_deg:f8 eccentricity_tolerance:f8
-    semi_major_axis_tolerance_km:f8 max_navigation_age_s:f8 start_delay_s:f8 min_on_s:f8 min_off_s:f8 max_on_s:f8
-    max_duty:f8 duty_window_s:f8 max_slew_deg_s:f8 direction_count:i8 directions:f8[direction_count,3] is_cycled:b1
-    unlimited:f8[2]
+    semi_major_axis_tolerance_km:f8 max_navigation_age_s:f8 navigation_period_s:f8 navigation_latency_s:f8
+    navigation_correlation_s:f8 navigation_sigma_m:f8 max_stall_s:f8 start_delay_s:f8 min_on_s:f8 min_off_s:f8
+    max_on_s:f8 max_duty:f8 duty_window_s:f8 max_slew_deg_s:f8 direction_count:i8 directions:f8[direction_count,3]
+    is_cycled:b1 unlimited:f8[2]
 """
 _SCHEDULE = """
     has_inclination:b1 inclination_deg:f8 schedule_end:f8 multipliers:f8[6] arc_count:i8 arcs:f8[arc_count,5]
+    has_real_reference:b1 reference_orbit:f8[6]
 """
 LAYOUTS = {
     Kind.STATION_CHANGE: f"maneuver:i8 {_SETTINGS} {version_1.STATION_CHANGE_PLAN} {_SCHEDULE}",

@@ -10,20 +10,21 @@ from guidance.constants import STANDARD_GRAVITY_M_S2
 from guidance.core.codes import Kind, Law, Reason, Submode
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.maneuvers.station_change.memory import MAX_COAST_EDGES
-from guidance.core.memory import MAX_DIRECTIONS, MAX_WINDOWS, REMEMBERED_BURNS, Memory
+from guidance.core.memory import MAX_DIRECTIONS, MAX_WINDOWS, REMEMBERED_BURNS, TRACK_LENGTH, Memory
 from guidance.core.records import Cell, allocate
 from guidance.core.scheduling.schedule import MAX_ARCS
 from guidance.errors import reading
 from guidance.formats import version_1
 from guidance.formats.envelope import SNAPSHOT, seal, unseal, version_of
 from guidance.formats.layouts import Fields, first_code, parsed, unpack
-from guidance.formats.migration import from_version_1
+from guidance.formats.migration import from_version_1, start_filter
 from guidance.vehicle import Vehicle, require_same_vehicle
 
 # These index arrays, and machine code checks no bounds.
 _COUNTS = {
     "mission.limits.window_count": range(MAX_WINDOWS + 1),
     "mission.limits.direction_count": range(MAX_DIRECTIONS + 1),
+    "estimate.track.count": range(TRACK_LENGTH + 1),
     "thruster.history.count": range(REMEMBERED_BURNS + 1),
     "course.schedule.count": range(MAX_ARCS + 1),
     "profile.coasts.count": range(0, MAX_COAST_EDGES + 1, 2),
@@ -61,6 +62,8 @@ def read_snapshot(data: bytes, vehicle: Vehicle | None) -> Memory:
             if name in fields:
                 *records, last = name.split(".")
                 setattr(functools.reduce(getattr, records, memory), last, _checked(name, fields[name]))
+        if version_of(data) == 1:
+            start_filter(memory, fields)
         mission = memory.mission
         isp_s = mission.exhaust_speed_m_s / STANDARD_GRAVITY_M_S2
         stored = Vehicle(mission.initial_mass_kg, mission.thrust_n, isp_s, mission.dry_mass_kg)

@@ -19,7 +19,7 @@ from guidance.formats.envelope import PLAN
 from guidance.formats.layouts import Fields
 from guidance.formats.plans import stored_plan, write_plan
 from guidance.plans.duty_cycle import regular_cycle
-from guidance.settings import Settings, Tolerances, limits_of, longest_on_s
+from guidance.settings import Settings, Tolerances, limits_of, longest_on_s, navigation_timeouts_s
 from guidance.sky import Sky
 from guidance.vehicle import Vehicle, require_same_vehicle
 
@@ -34,6 +34,7 @@ _OPTIONAL_SETTINGS = {setting.name for setting in dataclasses.fields(Settings) i
 @dataclass(frozen=True, kw_only=True)
 class AnyPlan(ABC):
     _KIND: ClassVar[Kind]
+    _ANGLE_TOLERANCE: ClassVar[str] = "plane_tolerance_deg"
 
     vehicle: Vehicle
     sky: Sky | None
@@ -150,8 +151,10 @@ class AnyPlan(ABC):
             math.radians(tolerances.angle_deg),
         )
         mission.step_s, mission.resolve_period_s = settings.step_s, settings.resolve_period_s
-        # One missed state must not stop the flight, however long the cycle.
-        mission.max_navigation_age_s = max(settings.max_navigation_age_s, settings.step_s)
+        mission.max_navigation_age_s, mission.max_stall_s = navigation_timeouts_s(settings)
+        source = mission.source
+        source.period_s, source.latency_s = settings.navigation_period_s or 0.0, settings.navigation_latency_s
+        source.correlation_s, source.sigma_m = settings.navigation_correlation_s, settings.navigation_sigma_m or 0.0
         limits.start_delay_s, limits.min_on_s, limits.min_off_s = (
             settings.start_delay_s,
             settings.min_on_s,

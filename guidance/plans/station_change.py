@@ -12,6 +12,7 @@ from guidance.belt import Belt, longitude_of
 from guidance.compiler import compiled
 from guidance.constants import DAY_S, EARTH_RADIUS_KM
 from guidance.core.astro.engine import engine_of
+from guidance.core.astro.equinoctial import Orbit
 from guidance.core.astro.planar import da_for_drift, elements_of, in_space, is_plausible
 from guidance.core.astro.slow_elements import Slow
 from guidance.core.codes import Kind, Law
@@ -20,6 +21,8 @@ from guidance.core.maneuvers.station_change.ground import list_burns
 from guidance.core.maneuvers.station_change.memory import MAX_COAST_EDGES, Course, StationMemory
 from guidance.core.math.algebra import Vector
 from guidance.core.math.vectors import Triple
+from guidance.core.memory import STATES
+from guidance.core.navigation.reference import begin_reference
 from guidance.core.records import Floats, allocate, cell_of
 from guidance.core.scheduling.flight import BURN_FIELDS, Flown
 from guidance.core.scheduling.schedule import CONDITIONS, DIRECTION, END, MAX_ARCS, START
@@ -52,6 +55,8 @@ class PlannedProfile:
     schedule_end: float = 0.0  # 0: it follows the costates
     multipliers: tuple[float, ...] = (0.0,) * CONDITIONS
     arcs: tuple[tuple[float, ...], ...] = ()
+    has_real_reference: bool = False
+    reference_orbit: tuple[float, ...] = (0.0,) * STATES  # the equinoctial elements of that one
 
 
 class Burn(NamedTuple):
@@ -68,11 +73,12 @@ class Plan(AnyPlan):
     """Made by `plan_station_change` or read by `from_bytes`, never built by hand. It starts at the belt's epoch."""
 
     _KIND = Kind.STATION_CHANGE
+    _ANGLE_TOLERANCE = "longitude_tolerance_deg"
 
     belt: Belt
     law: LawName
     twin: bool
-    """The target is counted from a reference orbit: a twin that does not manoeuvre."""
+    """The target is counted from a reference orbit: a real satellite, or a twin that does not manoeuvre."""
     arrival: Arrival
     allowed_s: float = 0.0
     """The time by which to arrive; 0 for as soon as possible."""
@@ -226,6 +232,9 @@ class Plan(AnyPlan):
             in_space(planned.start, planned.normal, 0.0),
             max(self.duration_s - self.settings.start_delay_s, 0.0),
         )
+        if planned.has_real_reference:
+            begin_reference(memory, Orbit(*planned.reference_orbit))
+            memory.reference.is_real = True
         is_for_others = limits_of(settings) != limits_of(self.settings)
         needs_another = self._law is Law.SCHEDULED or settings.directions or mission.limits.is_cycled
         if is_for_others and needs_another and mission.resolve_period_s:

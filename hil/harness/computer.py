@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 
-from guidance import Command, Event, Guidance, Navigation, Settings, Telemetry, ThrusterReport
+from guidance import Command, Estimate, Event, Guidance, Settings, Telemetry, ThrusterReport
 from guidance.core.codes import Order
 from guidance.formats import calls
 from guidance.plans.base import AnyPlan
@@ -16,7 +16,7 @@ from hil.link.ports import LinkError
 from hil.protocol import messages as m
 from hil.protocol.guidance_data import load_requests, unpack_events, unpack_telemetry
 from sim.flight.loop import started
-from sim.flight.ports import LocalComputer
+from sim.flight.ports import LocalComputer, Reading
 
 RESTART_PATIENCE_S = 60.0  # long enough for the other process to be started again
 SLOW_CYCLE_S = 0.25  # of wall time
@@ -29,10 +29,10 @@ class AttendedComputer(LocalComputer):
         super().__init__(guidance, write_log)
         self._line, self._busy_since_s = threading.Lock(), math.inf
 
-    def cycle(self, time_s: float, navigation: Navigation | None, report: ThrusterReport) -> Command:
+    def cycle(self, time_s: float, reading: Reading, report: ThrusterReport) -> Command:
         self._busy_since_s = time.monotonic()
         try:
-            return super().cycle(time_s, navigation, report)
+            return super().cycle(time_s, reading, report)
         finally:
             with self._line:
                 self._busy_since_s = math.inf
@@ -75,15 +75,27 @@ class RemoteComputer:
         if write_log:
             write_log(started(plan, settings).snapshot())
 
-    def cycle(self, time_s: float, navigation: Navigation | None, report: ThrusterReport) -> Command:
-        inputs = calls.cycle_inputs(time_s, navigation, report)
-        result = self._ask(m.Cycle(calls.pack_cycle(inputs)), m.CycleResult)
+    def cycle(self, time_s: float, reading: Reading, report: ThrusterReport) -> Command:
+        navigation, covariance, is_prediction = reading
+        inputs = calls.pack_cycle(
+            calls.cycle_inputs(time_s, navigation, report, covariance is not None, is_prediction), covariance
+        )
+        result = self._ask(m.Cycle(inputs), m.CycleResult)
         command = calls.unpack_command(result.command)
         if self._write_log:
             self._write_log(calls.cycle_record(inputs, command))
             if command.resolve_due:
-                self._write_log(calls.order_record(Order.RESOLVE, 0.0, result.resolve_reason))
+                self._write_log(calls.order_record(calls.OrderInputs(Order.RESOLVE), result.resolve_reason))
         return command
+
+    def inform(self, inputs: calls.OrderInputs) -> None:
+        reason = self._ask(m.Inform(calls.pack_order(inputs)), m.Informed).reason
+        if self._write_log:
+            self._write_log(calls.order_record(inputs, reason))
+
+    def estimate(self) -> Estimate | None:
+        """The link does not carry it."""
+        return None
 
     def reboot(self) -> None:
         self._ask(m.Reboot(), m.Done)

@@ -275,6 +275,14 @@ class PlanPart(Request, code=(130, 9), layout="I*"):
     part: bytes
 
 
+class Inform(Request, code=(130, 10), layout="*"):
+    inputs: bytes
+
+
+class Informed(Reply, code=(130, 11), layout="B"):
+    reason: int
+
+
 def read_message(kind: type[Message], service: int, subtype: int, data: bytes) -> Message | Refusal:
     message_type = Message.by_code.get((service, subtype))
     return message_type.unpack(data) if message_type and issubclass(message_type, kind) else Refusal.UNKNOWN_COMMAND

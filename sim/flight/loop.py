@@ -8,8 +8,11 @@ import numpy as np
 from guidance import Event, EventKind, Guidance, Mode, Reason, Settings, Telemetry
 from guidance.constants import DAY_S
 from guidance.plans.base import AnyPlan
+from guidance.settings import navigation_timeouts_s
 from sim.errors import InputError
+from sim.flight.estimation import EstimationRecord
 from sim.flight.faults import Timetable
+from sim.flight.notices import Notices
 from sim.flight.outages import WithOutages
 from sim.flight.ports import ComputerPort, IdealThruster, LocalComputer, ThrusterPort
 from sim.flight.result import Flight, slug
@@ -21,6 +24,13 @@ from sim.truth.satellite import Satellite
 MAX_CYCLES = 3_000_000
 PATIENCE_S = 1000 * DAY_S  # with faults that never end
 WATCH_EVERY_CYCLES = 256
+
+_VALUES = {
+    EventKind.SOLUTION_OLD: "age_s",
+    EventKind.DRIFTING: "drift_deg_day",
+    EventKind.DISTURBANCE_FOUND: "delta_v_m_s",
+    EventKind.AWAITING_NAVIGATION: "three_sigma_in_tolerances",
+}
 
 Watcher = Callable[[Telemetry], None]
 
@@ -40,15 +50,21 @@ class Loop:
             exhaust_speed_m_s=errors.isp_scale * vehicle.exhaust_speed_m_s,
             thrust_scale=errors.thrust_scale,
             pointing_bias_deg=errors.pointing_bias_deg,
+            thrust_drift_per_day=errors.thrust_drift_per_day,
         )
         self._events: list[dict[str, Any]] = []
         self._events_seen = 0
+        self._estimation = EstimationRecord(plan.duration_s)
         self._telemetry = computer.telemetry()
 
     def run(self, watch: Watcher | None = None, watch_every: int = WATCH_EVERY_CYCLES) -> None:
         satellite, computer, thruster = self._satellite, self._computer, self._thruster
         scenario = self._mission.scenario
-        navigator, reboots = Navigator(scenario.errors, scenario.faults), Timetable(scenario.faults, "reboot")
+        navigator, notices, reboots = (
+            Navigator(self._mission),
+            Notices(self._mission),
+            Timetable(scenario.faults, "reboot"),
+        )
         clock, limit_s, ended = Clock(scenario.faults), self._time_limit_s(), (Mode.ARRIVED, Mode.ABORTED)
         for cycle in range(MAX_CYCLES):
             if satellite.time_s >= reboots.next_start_s():
@@ -57,10 +73,15 @@ class Loop:
             command = computer.cycle(clock.read(time_s), navigator.measure(satellite), thruster.report())
             if command.event_count > self._events_seen or command.resolve_due:
                 self._collect_events()
+            if time_s >= self._estimation.next_s:
+                self._estimation.note(satellite, computer.estimate())
             if watch and cycle % watch_every == 0:
                 watch(computer.telemetry())
             if command.mode in ended or time_s >= limit_s or satellite.has_crashed:
                 break
+            if time_s >= notices.next_s:
+                for notice in notices.due(satellite):
+                    computer.inform(notice)
             for burn in thruster.run(time_s, time_s + command.duration_s, command.thrust, command.local_direction):
                 satellite.fly(*burn)
         self._collect_events()
@@ -76,7 +97,7 @@ class Loop:
         stopped_by = (
             f"hit-the-{self._mission.scenario.orbit.central_body}" if self._satellite.has_crashed else stopped_by
         )
-        return Flight(self._mission, self._plan, self._satellite, events, self._telemetry, stopped_by)
+        return Flight(self._mission, self._plan, self._satellite, events, self._telemetry, self._estimation, stopped_by)
 
     def _time_limit_s(self) -> float:
         """Generous: after a long outage the satellite may have drifted far past its station."""
@@ -85,6 +106,7 @@ class Loop:
         burn_s = windows_s + self._plan.duration_s / min(scenario.errors.thrust_scale / scenario.errors.mass_scale, 1.0)
         burn_s += self._mission.settings.start_delay_s + self._mission.settings.min_on_s
         generous_s = 4.0 * (burn_s + sum(fault.duration_s for fault in scenario.faults)) + 5.0 * DAY_S
+        generous_s += 2.0 * navigation_timeouts_s(self._mission.settings)[1]
         return min(generous_s, max(PATIENCE_S, 1.5 * burn_s), LONGEST_RUN_S)
 
     def _reboot(self, back_s: float) -> None:
@@ -109,8 +131,8 @@ def _described(event: Event, telemetry: Telemetry) -> dict[str, Any]:
         described["detail"] = slug(event.detail)
     if event.kind is EventKind.RESOLVED:
         described |= {"arrival_s": event.value, "thrust_scale": telemetry.thrust_scale}
-    elif event.kind is EventKind.SOLUTION_OLD:
-        described["age_s"] = event.value
+    elif event.kind in _VALUES:
+        described[_VALUES[event.kind]] = event.value
     return described
 
 

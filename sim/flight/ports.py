@@ -1,13 +1,23 @@
 """What the loop needs of a thruster and of a flight computer, and the in-process ones."""
 
 from collections.abc import Callable, Iterable
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
-from guidance import Command, Event, Guidance, Navigation, Telemetry, ThrusterReport, ThrusterState
+from guidance import Command, Estimate, Event, Guidance, Navigation, Telemetry, ThrusterReport, ThrusterState
+from guidance.formats.calls import OrderInputs
+from sim.orbits.frames import Floats
 from sim.truth.vectors import Triple
 
 # The time at which it ends, the thrust by the thruster's own account, and its direction.
 Burn = tuple[float, float, Triple]
+
+
+class Reading(NamedTuple):
+    """What navigation gives guidance in one cycle."""
+
+    navigation: Navigation | None
+    covariance: Floats | None = None
+    is_prediction: bool = False
 
 
 class ThrusterPort(Protocol):
@@ -19,8 +29,13 @@ class ThrusterPort(Protocol):
 
 
 class ComputerPort(Protocol):
-    def cycle(self, time_s: float, navigation: Navigation | None, report: ThrusterReport) -> Command:
+    def cycle(self, time_s: float, reading: Reading, report: ThrusterReport) -> Command:
         """One step, followed by a re-solve if that is due."""
+
+    def inform(self, inputs: OrderInputs) -> None:
+        """Of an impulse, or of the reference's state."""
+
+    def estimate(self) -> Estimate | None: ...
 
     def reboot(self) -> None: ...
 
@@ -57,11 +72,18 @@ class LocalComputer:
         self.guidance, self._write_log = guidance, write_log
         guidance.record(write_log)
 
-    def cycle(self, time_s: float, navigation: Navigation | None, report: ThrusterReport) -> Command:
-        command = self.guidance.step(time_s, navigation, report)
+    def cycle(self, time_s: float, reading: Reading, report: ThrusterReport) -> Command:
+        navigation, covariance, is_prediction = reading
+        command = self.guidance.step(time_s, navigation, report, covariance, is_prediction)
         if command.resolve_due:
             self.guidance.resolve()
         return command
+
+    def inform(self, inputs: OrderInputs) -> None:
+        self.guidance._obeyed(inputs)
+
+    def estimate(self) -> Estimate | None:
+        return self.guidance.estimate()
 
     def reboot(self) -> None:
         self.guidance = Guidance.restore(self.guidance.snapshot())

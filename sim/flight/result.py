@@ -10,6 +10,7 @@ import numpy as np
 from guidance import Mode, Reason, Telemetry
 from guidance.plans.base import AnyPlan
 from guidance.settings import PLANE_TOLERANCE_DEG
+from sim.flight.estimation import EstimationRecord
 from sim.mission import AnyMission, Check, Miss
 from sim.truth.satellite import THRUST_COLUMNS, TRAJECTORY_COLUMNS, Satellite
 
@@ -28,9 +29,10 @@ class Flight:
         satellite: Satellite,
         events: list[dict[str, Any]],
         telemetry: Telemetry,
+        estimation: EstimationRecord,
         stopped_by: str | None,
     ) -> None:
-        self.mission, self.plan, self.events = mission, plan, events
+        self.mission, self.plan, self.events, self.estimation = mission, plan, events, estimation
         self.trajectory = np.array(satellite.trajectory).reshape(-1, len(TRAJECTORY_COLUMNS))
         self.thrust = np.array(satellite.thrust).reshape(-1, len(THRUST_COLUMNS))
         self.world, self._telemetry, self._stopped_by = satellite.world, telemetry, stopped_by
@@ -79,6 +81,7 @@ class Flight:
             "failed_resolves": telemetry.failed_resolves,
             "rejected_states": telemetry.rejected_states,
             "estimated_thrust_scale": telemetry.thrust_scale,
+            "within_three_sigma": self.estimation.share_within_three_sigma(),
             "most_evaluations": telemetry.most_evaluations,
             "planned_duration_s": self.plan.duration_s,
             "planned_ignitions": self.plan.ignitions,

@@ -1,51 +1,74 @@
 """Navigation and the clock: the truth with seeded noise and faults."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from guidance import Navigation
 from sim.flight.faults import Timetable
-from sim.scenario.schema import Errors, Fault
+from sim.flight.navigation_errors import NavigationErrors, draws
+from sim.flight.ports import Reading
+from sim.mission import AnyMission
+from sim.scenario.schema import Fault
 from sim.truth.satellite import Satellite
 
 OUTLIER_KM, OUTLIER_KM_S = 100.0, 0.01  # one sigma, each axis
 
 
 class Navigator:
-    def __init__(self, errors: Errors, faults: list[Fault]) -> None:
-        # Separate streams, so that adding a fault leaves the noise as it was.
-        noise_seed, outlier_seed = np.random.SeedSequence(errors.seed).spawn(2)
-        self._noise = _draws(noise_seed, 1e-3 * errors.position_sigma_m, 1e-3 * errors.velocity_sigma_m_s)
-        self._outliers = _draws(outlier_seed, OUTLIER_KM, OUTLIER_KM_S)
-        self._faults = Timetable(
-            faults, "navigation-dropout", "navigation-nan", "navigation-frozen", "navigation-outlier"
-        )
-        self._last: Navigation | None = None
+    """It gives a state each cycle, or each `navigation_period_s`, that is `navigation_latency_s` old."""
 
-    def measure(self, satellite: Satellite) -> Navigation | None:
-        time_s, error = satellite.time_s, next(self._noise)
-        if faults := self._faults.active(time_s):
+    def __init__(self, mission: AnyMission) -> None:
+        errors, settings = mission.scenario.errors, mission.settings
+        # Separate streams, so that adding a fault leaves the noise as it was.
+        noise_seed, outlier_seed, ground_seed = np.random.SeedSequence(errors.seed).spawn(3)
+        correlation_s = settings.navigation_correlation_s if errors.correlation_s is None else errors.correlation_s
+        self._errors = NavigationErrors(errors, correlation_s, mission.body.mu_km3_s2, noise_seed, ground_seed)
+        self._outliers = draws(outlier_seed, OUTLIER_KM, OUTLIER_KM_S)
+        self._faults = Timetable(
+            mission.scenario.faults, "navigation-dropout", "navigation-nan", "navigation-frozen", "navigation-outlier"
+        )
+        self._period_s, self._latency_s = settings.navigation_period_s or 0.0, settings.navigation_latency_s
+        self._told_world = mission.world(is_as_told=True) if errors.gives_predictions else None
+        self._due_s, self._mass_kg = 0.0, mission.vehicle.mass_kg
+        self._last: Navigation | None = None
+        self._propagated = mission.navigation
+
+    def measure(self, satellite: Satellite) -> Reading:
+        now_s = satellite.time_s
+        if now_s < self._due_s:
+            return self._predicted(now_s)
+        if self._period_s:
+            self._due_s += self._period_s * (1.0 + (now_s - self._due_s) // self._period_s)
+        time_s = now_s - self._latency_s
+        x, y, z, vx, vy, vz = state = (
+            satellite.state_at(time_s).tolist() if self._latency_s else [*satellite.r_km, *satellite.v_km_s]
+        )
+        error, covariance = self._errors.draw(time_s, state)
+        if faults := self._faults.active(now_s):
             kinds = {fault.kind for fault in faults}
             if "navigation-dropout" in kinds:
-                return None
-            if "navigation-frozen" in kinds and self._last:
-                return self._last._replace(time_s=time_s)  # a fresh stamp on an old state is the harder case
+                return Reading(None)
+            if "navigation-frozen" in kinds and self._last:  # a fresh stamp on an old state is the harder case
+                return Reading(self._last._replace(time_s=time_s), covariance)
             if "navigation-nan" in kinds:
-                return Navigation(time_s, (math.nan,) * 3, (math.nan,) * 3)
+                return Reading(Navigation(time_s, (math.nan,) * 3, (math.nan,) * 3), covariance)
             if "navigation-outlier" in kinds:
                 error = next(self._outliers)
-        (x, y, z), (vx, vy, vz) = satellite.r_km, satellite.v_km_s
         dx, dy, dz, dvx, dvy, dvz = error
-        self._last = Navigation(time_s, (x + dx, y + dy, z + dz), (vx + dvx, vy + dvy, vz + dvz))
-        return self._last
+        self._last = self._propagated = Navigation(time_s, (x + dx, y + dy, z + dz), (vx + dvx, vy + dvy, vz + dvz))
+        return Reading(self._last, covariance)
 
-
-def _draws(seed: np.random.SeedSequence, sigma_km: float, sigma_km_s: float) -> Iterator[list[float]]:
-    generator, sigmas = np.random.default_rng(seed), np.repeat([sigma_km, sigma_km_s], 3)
-    while True:
-        yield from (sigmas * generator.standard_normal((256, 6))).tolist()
+    def _predicted(self, now_s: float) -> Reading:
+        """By a host's own propagator, which knows nothing of the thrust."""
+        if not (self._told_world and self._last):
+            return Reading(None)
+        time_s, position_km, velocity_km_s = self._propagated
+        (state,) = self._told_world.coast(
+            np.array([*position_km, *velocity_km_s, self._mass_kg]), time_s, np.array([now_s])
+        )
+        self._propagated = Navigation(now_s, state[:3].tolist(), state[3:6].tolist())
+        return Reading(self._propagated, is_prediction=True)
 
 
 class Clock:

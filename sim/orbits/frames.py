@@ -1,5 +1,6 @@
 """Rotations from GCRF. Polar motion is left out (15 m at the surface, nothing in longitude at the equator)."""
 
+import math
 import re
 from collections.abc import Callable
 from typing import NamedTuple
@@ -26,6 +27,15 @@ def teme_axes(epoch: Epoch) -> Floats:
     """SGP4's frame is defined by the 1982 sidereal angle from the Earth-fixed one. UT1 cancels."""
     ut1_day, ut1_fraction, _ = erfa.utcut1(*epoch.utc(), 0.0)
     return np.asarray(erfa.rz(-erfa.gmst82(ut1_day, ut1_fraction), earth_fixed_axes(epoch)))
+
+
+def rtn_axes(state: Floats) -> Floats:
+    """Rows: the radial, transverse and normal directions of a position and velocity. numpy's cross product is slow."""
+    x, y, z, vx, vy, vz = state[:6].tolist()
+    a, b, c = y * vz - z * vy, z * vx - x * vz, x * vy - y * vx
+    r, h = math.hypot(x, y, z), math.hypot(a, b, c)
+    x, y, z, a, b, c = x / r, y / r, z / r, a / h, b / h, c / h
+    return np.array([[x, y, z], [b * z - c * y, c * x - a * z, a * y - b * x], [a, b, c]])
 
 
 class Frame(NamedTuple):

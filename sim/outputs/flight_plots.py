@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from guidance.constants import DAY_S
+from sim.flight.estimation import QUANTITIES
 from sim.flight.result import Flight
 from sim.outputs.drawing import BLUE, GREEN, RED, new_plot, thinned
 
@@ -38,10 +39,28 @@ def resolve_plots(flight: Flight) -> Iterator[tuple[str, Figure]]:
     figure, axes = new_plot("Thrust estimate", x_label, "over nominal")
     true_scale = flight.mission.scenario.errors.thrust_scale
     axes.plot(time_s / unit_s, [e["thrust_scale"] for e in approved], ".", color=BLUE, markersize=4, label="estimated")
-    axes.axhline(true_scale, color=GREEN, linewidth=0.8, label="true")
+    ends_s = np.array([0.0, flight.summary["duration_s"]])
+    drifted = 1.0 + flight.mission.scenario.errors.thrust_drift_per_day * ends_s / DAY_S
+    axes.plot(ends_s / unit_s, true_scale * drifted, color=GREEN, linewidth=0.8, label="true")
     _show_at_least(axes, true_scale, 0.01)
     finish(axes, flight, unit_s)
     yield "Thrust estimate", figure
+    yield from _estimation_plots(flight)
+
+
+def _estimation_plots(flight: Flight) -> Iterator[tuple[str, Figure]]:
+    (unit_s, x_label), (time_s, errors_m, sigmas_m) = time_axis(flight), flight.estimation.compared()
+    for quantity, error_m, sigma_m in zip(QUANTITIES, errors_m.T, sigmas_m.T, strict=True) if len(time_s) > 1 else ():
+        title = f"Estimate's error: {quantity.lower()}"
+        figure, axes = new_plot(title, x_label, "m")
+        axes.fill_between(
+            time_s / unit_s, -3.0 * sigma_m, 3.0 * sigma_m, color=BLUE, alpha=0.15, linewidth=0, label="its own 3 sigma"
+        )
+        axes.plot(time_s / unit_s, error_m, color=BLUE, linewidth=1.0, label="error")
+        if sigma_m.max() > 10.0 * np.median(sigma_m) > 0.0:
+            axes.set_yscale("symlog", linthresh=10.0 ** np.ceil(np.log10(np.median(sigma_m))))
+        finish(axes, flight, unit_s)
+        yield title, figure
 
 
 def _show_at_least(axes: Axes, centre: float, reach: float) -> None:

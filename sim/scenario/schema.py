@@ -138,6 +138,11 @@ class GuidanceTable(Table):
     eccentricity_tolerance: float | None = _setting("eccentricity_tolerance")
     semi_major_axis_tolerance_km: float | None = _setting("semi_major_axis_tolerance_km")
     max_navigation_age_s: float = _setting("max_navigation_age_s")
+    navigation_period_s: float | None = _setting("navigation_period_s")
+    navigation_latency_s: float = _setting("navigation_latency_s")
+    navigation_correlation_s: float = _setting("navigation_correlation_s")
+    navigation_sigma_m: float | None = _setting("navigation_sigma_m")
+    max_stall_s: float = _setting("max_stall_s")
 
 
 class Environment(Table):
@@ -156,6 +161,29 @@ class Errors(Table):
     pointing_bias_deg: float = Field(0.0, ge=-180, le=180)
     position_sigma_m: float = Field(0.0, ge=0, le=1e6)
     velocity_sigma_m_s: float = Field(0.0, ge=0, le=100)
+    along_track_sigma_m: float = Field(0.0, ge=0, le=1e5)
+    correlation_s: Seconds | None = None
+    position_bias_m: Offset = Field([0.0, 0.0, 0.0])
+    velocity_bias_m_s: Offset = Field([0.0, 0.0, 0.0])
+    gives_covariance: bool = False
+    gives_predictions: bool = False
+    dump_m_s: Annotated[list[Annotated[float, Field(ge=-10, le=10)]], Field(min_length=3, max_length=3)] = Field(
+        [0.0, 0.0, 0.0]
+    )
+    dump_period_s: float = Field(DAY_S, ge=600, le=LONGEST_RUN_S)
+    announces_dumps: bool = False
+    thrust_drift_per_day: float = Field(0.0, ge=-0.1, le=0.1)
+    pressure_scale: float = Field(1.0, ge=0, le=100)
+    density_scale: float = Field(1.0, ge=0, le=100)
+
+
+class Reference(Table):
+    """A real satellite in the same orbit, which the phase is counted from."""
+
+    ahead_deg: float = Field(0.0, ge=-360, le=360)
+    period_s: float = Field(DAY_S, ge=60, le=7 * DAY_S)
+    latency_s: float = Field(0.0, ge=0, le=DAY_S)
+    along_track_sigma_m: float = Field(0.0, ge=0, le=1e5)
 
 
 UsualFault = Literal[
@@ -173,6 +201,11 @@ class Dispersions(Table):
     initial_position_sigma_m: float = Field(0.0, ge=0, le=1e5)
     initial_velocity_sigma_m_s: float = Field(0.0, ge=0, le=100)
     navigation_noise_log_sigma: float = Field(0.0, ge=0, le=3)
+    dump_sigma_m_s: float = Field(0.0, ge=0, le=1)
+    velocity_bias_sigma_m_s: float = Field(0.0, ge=0, le=10)
+    thrust_drift_sigma_per_day: float = Field(0.0, ge=0, le=0.03)
+    pressure_log_sigma: float = Field(0.0, ge=0, le=1)
+    density_log_sigma: float = Field(0.0, ge=0, le=1)
     faults_per_run: float = Field(0.0, ge=0, le=100)
     fault_duration_s: float = Field(3600.0, gt=0, le=30 * DAY_S)
     fault_kinds: list[Annotated[SimulatedFault, Word]] = Field(list(get_args(UsualFault)), min_length=1)
@@ -230,6 +263,7 @@ class Scenario(Table):
     guidance: GuidanceTable = Field(default_factory=GuidanceTable.model_construct)
     environment: Environment = Field(default_factory=Environment.model_construct)
     errors: Errors = Field(default_factory=Errors.model_construct)
+    reference: Reference | None = None
     dispersions: Dispersions = Field(default_factory=Dispersions.model_construct)
     sweep: SweepTable = Field(default_factory=SweepTable.model_construct)
     link: Link = Field(default_factory=Link.model_construct)

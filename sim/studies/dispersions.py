@@ -2,13 +2,14 @@
 
 import dataclasses
 import math
+from typing import Any
 
 import numpy as np
 
 from guidance.constants import DAY_S
 from guidance.plans.base import AnyPlan
 from sim.mission import AnyMission
-from sim.scenario.schema import MAX_FAULTS, Fault
+from sim.scenario.schema import MAX_FAULTS, Fault, Scenario
 
 LEAST_SCALE = 0.05  # a wide normal distribution would otherwise reach a negative thrust or mass
 LARGEST_JUMP_S = 100 * DAY_S
@@ -49,5 +50,21 @@ def dispersed(mission: AnyMission, plan: AnyPlan, run: int) -> AnyMission:
         else fault
         for fault in faults
     ]
+    drawn |= _lasting_errors(
+        scenario, noise_scale, np.random.default_rng(np.random.SeedSequence(errors.seed, spawn_key=(1, run)))
+    )
     changes = {"errors": errors.model_copy(update=drawn), "faults": [*scenario.faults, *faults]}
     return dataclasses.replace(mission, scenario=scenario.model_copy(update=changes))
+
+
+def _lasting_errors(scenario: Scenario, noise_scale: float, draw: np.random.Generator) -> dict[str, Any]:
+    errors, spread = scenario.errors, scenario.dispersions
+    (dump, bias), (drift, pressure, density) = draw.standard_normal((2, 3)), draw.standard_normal(3).tolist()
+    return {
+        "along_track_sigma_m": noise_scale * errors.along_track_sigma_m,
+        "dump_m_s": (spread.dump_sigma_m_s * dump + errors.dump_m_s).tolist(),
+        "velocity_bias_m_s": (spread.velocity_bias_sigma_m_s * bias + errors.velocity_bias_m_s).tolist(),
+        "thrust_drift_per_day": errors.thrust_drift_per_day + spread.thrust_drift_sigma_per_day * drift,
+        "pressure_scale": errors.pressure_scale * math.exp(spread.pressure_log_sigma * pressure),
+        "density_scale": errors.density_scale * math.exp(spread.density_log_sigma * density),
+    }

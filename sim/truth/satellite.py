@@ -7,6 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from guidance.compiler import compiled
+from guidance.constants import DAY_S
+from sim.orbits.frames import Floats, rtn_axes
 from sim.truth.motion import advance, darkness
 from sim.truth.vectors import Triple, dot
 from sim.truth.world import World
@@ -27,13 +29,14 @@ class Satellite:
         exhaust_speed_m_s: float,
         thrust_scale: float,
         pointing_bias_deg: float,
+        thrust_drift_per_day: float = 0.0,
     ) -> None:
         self._state = np.array([*r_km, *v_km_s, mass_kg])
         self.world, self._advance = world, compiled(advance)
         self._empty_kg = max(dry_mass_kg, 1e-3 * mass_kg)
         self._exhaust_speed_m_s, self._thrust_scale = exhaust_speed_m_s, thrust_scale
         self._bias = math.cos(math.radians(pointing_bias_deg)), math.sin(math.radians(pointing_bias_deg))
-        self.time_s = 0.0
+        self._thrust_drift_per_s, self.time_s = thrust_drift_per_day / DAY_S, 0.0
         self.r_km, self.v_km_s, self.mass_kg = self._advance(
             self._state, world.body.mu_km3_s2, world.forces(0.0), 0.0, 0.0, (0.0, 0.0, 0.0), 0.0
         )
@@ -46,7 +49,7 @@ class Satellite:
 
     def fly(self, until_s: float, nominal_thrust_n: float, direction: Triple) -> None:
         """Feel a thruster's output, with its errors, for as long as the propellant and the sunlight last."""
-        thrust_n = self._thrust_scale * nominal_thrust_n
+        thrust_n = self._thrust_scale * nominal_thrust_n * max(1.0 + self._thrust_drift_per_s * self.time_s, 0.0)
         radial, transverse, normal = direction
         c, s = self._bias
         direction = (c * radial + s * transverse, c * transverse - s * radial, normal)
@@ -58,6 +61,25 @@ class Satellite:
                 self._burn(dark_s, thrust_n, direction)
                 self._move(min(light_s, until_s), 0.0, direction)
         self._burn(until_s, thrust_n, direction)
+
+    def kick(self, rtn_m_s: Sequence[float]) -> None:
+        """An impulse that takes none of the propellant."""
+        self._state[3:6] += 1e-3 * np.array(rtn_m_s) @ rtn_axes(self._state)
+        vx, vy, vz = self._state[3:6].tolist()
+        self.v_km_s = vx, vy, vz
+        self.trajectory[-4:-1] = array("d", self.v_km_s)
+
+    def state_at(self, time_s: float) -> Floats:
+        """Position and velocity at an earlier time, flown again from the record. Before the start, it coasted."""
+        times_s = np.frombuffer(self.trajectory)[:: len(TRAJECTORY_COLUMNS)]
+        row = max(int(np.searchsorted(times_s, time_s, side="right")) - 1, 0)
+        start_s, *state = self.trajectory[row * len(TRAJECTORY_COLUMNS) : (row + 1) * len(TRAJECTORY_COLUMNS)]
+        burn = self.thrust[row * len(THRUST_COLUMNS) : (row + 1) * len(THRUST_COLUMNS)] if time_s > start_s else ()
+        _, _, thrust_n, radial, transverse, normal = burn or (0.0,) * len(THRUST_COLUMNS)
+        moving, force_n = np.array(state), (thrust_n * radial, thrust_n * transverse, thrust_n * normal)
+        forces, flow_kg_s = self.world.forces(self.time_s), thrust_n / self._exhaust_speed_m_s
+        self._advance(moving, self.world.body.mu_km3_s2, forces, start_s, time_s - start_s, force_n, flow_kg_s)
+        return moving[:6]
 
     def _burn(self, until_s: float, thrust_n: float, direction: Triple) -> None:
         if thrust_n > 0.0:

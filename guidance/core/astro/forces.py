@@ -15,7 +15,7 @@ from guidance.constants import (
 from guidance.core.astro.ephemeris import Bodies
 from guidance.core.astro.equinoctial import Orbit, inverse_axis, mean_motion, normal_of
 from guidance.core.math.elementary import cos, exp, sin, sqrt
-from guidance.core.math.vectors import Triple, combined, dot3
+from guidance.core.math.vectors import ZERO, Triple, combined, dot3, scaled3
 from guidance.core.memory import Mission
 
 SUN_MU = constants.SUN_MU_KM3_S2 / constants.EARTH_MU_KM3_S2
@@ -32,18 +32,29 @@ def perturbation(
     position = (r * up[0], r * up[1], r * up[2])
     total = combined(SUN_MU, _tide(position, bodies.sun), MOON_MU, _tide(position, bodies.moon))
     total = combined(1.0, total, 1.0, _figure_of_earth(mission, time, r, up))
-    total = combined(1.0, total, _sunlight(mission, position, bodies.sun) / mass_kg, bodies.sun)
-    altitude_km = r * mission.radius_km - EARTH_RADIUS_KM
+    drag, pressure = surface_forces(mission, bodies.sun, r, up, velocity)
+    environment = mission.environment
+    return combined(
+        1.0, total, 1.0 / mass_kg, combined(environment.drag_area_m2, drag, environment.pressure_area_m2, pressure)
+    )
+
+
+def surface_forces(mission: Mission, sun: Triple, r: float, up: Triple, velocity: Triple) -> tuple[Triple, Triple]:
+    """The drag and the solar pressure, on a square metre for each kilogram."""
+    position, altitude_km, drag = scaled3(up, r), r * mission.radius_km - EARTH_RADIUS_KM, ZERO
     if altitude_km < ATMOSPHERE_TOP_KM:
         wind = combined(1.0, velocity, -EARTH_SPIN_RAD_S / mission.rate_rad_s, (-position[1], position[0], 0.0))
-        total = combined(1.0, total, drag_factor(mission, altitude_km, wind, mass_kg), wind)
-    return total
+        drag = scaled3(wind, _unit_drag_factor(mission, altitude_km, wind))
+    return drag, scaled3(sun, _sunlight(mission, position, sun))
 
 
 def drag_factor(mission: Mission, altitude_km: float, wind: Triple, mass_kg: float) -> float:
     """The drag, as a multiple of the velocity through the air."""
-    swept_kg = 1e3 * mission.radius_km * mission.environment.drag_area_m2 * _density_kg_m3(altitude_km)
-    return -0.5 * swept_kg / mass_kg * sqrt(dot3(wind, wind))
+    return _unit_drag_factor(mission, altitude_km, wind) * mission.environment.drag_area_m2 / mass_kg
+
+
+def _unit_drag_factor(mission: Mission, altitude_km: float, wind: Triple) -> float:
+    return -0.5e3 * mission.radius_km * _density_kg_m3(altitude_km) * sqrt(dot3(wind, wind))
 
 
 def _tide(position: Triple, body: Triple) -> Triple:
@@ -53,14 +64,14 @@ def _tide(position: Triple, body: Triple) -> Triple:
 
 
 def _sunlight(mission: Mission, position: Triple, sun: Triple) -> float:
-    """The force in canonical units times a kilogram, as a multiple of the Sun's position. The shadow is a cylinder."""
+    """As a multiple of the Sun's position. The shadow is a cylinder."""
     distance = sqrt(dot3(sun, sun))
     sunwards, earth_radius = dot3(position, sun) / distance, EARTH_RADIUS_KM / mission.radius_km
     if sunwards < 0.0 and dot3(position, position) - sunwards * sunwards < earth_radius * earth_radius:
         return 0.0
     nearness = ASTRONOMICAL_UNIT_KM / (distance * mission.radius_km)
     gravity_m_s2 = 1e3 * mission.radius_km * mission.rate_rad_s * mission.rate_rad_s
-    return -SOLAR_PRESSURE_N_M2 * nearness * nearness * mission.environment.pressure_area_m2 / (gravity_m_s2 * distance)
+    return -SOLAR_PRESSURE_N_M2 * nearness * nearness / (gravity_m_s2 * distance)
 
 
 def _density_kg_m3(altitude_km: float) -> float:
@@ -120,8 +131,13 @@ def _figure_of_earth(mission: Mission, time: float, r: float, up: Triple) -> Tri
 
 def precession(mission: Mission, orbit: Orbit) -> tuple[float, float]:
     """The secular rates that J2 gives the perigee's longitude and the node."""
-    if not (mission.environment.has_forces and inverse_axis(orbit) > 0.0):
-        return 0.0, 0.0
-    p_km, (_, _, cos_i) = orbit.p * mission.radius_km, normal_of(orbit)
-    rate = 1.5 * J2_AREA_KM2 / (p_km * p_km) * mean_motion(orbit)
+    rate, (_, _, cos_i) = oblateness_rate(mission, orbit), normal_of(orbit)
     return rate * (2.5 * cos_i * cos_i - 0.5 - cos_i), -rate * cos_i
+
+
+def oblateness_rate(mission: Mission, orbit: Orbit) -> float:
+    """How fast the node of this orbit would regress on the equator."""
+    if not (mission.environment.has_forces and inverse_axis(orbit) > 0.0):
+        return 0.0
+    p_km = orbit.p * mission.radius_km
+    return 1.5 * J2_AREA_KM2 / (p_km * p_km) * mean_motion(orbit)

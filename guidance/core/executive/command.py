@@ -1,14 +1,23 @@
 """Choose the submode for this cycle, and the command that goes with it."""
 
+from guidance.core.astro.equinoctial import anomaly_of
 from guidance.core.codes import EventKind, Mode, Reason, Submode
 from guidance.core.constraints.burns import SHORTEST_CYCLE_S, may_light, on_time_left_s, until_rest_due_s
 from guidance.core.constraints.no_thrust import NEAR_S, next_no_thrust_s
 from guidance.core.events import log
-from guidance.core.executive.modes import Trigger, abort, fire, is_burning, is_flying, mode_of
+from guidance.core.executive.arrival import (
+    MOST_UNCERTAINTY,
+    allow_for_uncertainty,
+    await_navigation,
+    is_far_off,
+    is_settled,
+)
+from guidance.core.executive.liveness import give_up, report_drift
+from guidance.core.executive.modes import Trigger, fire, is_burning, is_flying, mode_of
 from guidance.core.maneuvers.kinds import has_arrived, next_coast_s, point_ahead, steer
 from guidance.core.math.elementary import TAU, clamp
-from guidance.core.math.vectors import norm3, read3
 from guidance.core.memory import Memory, is_open_loop
+from guidance.core.navigation.estimator import estimated_orbit
 from guidance.core.navigation.fixes import is_fresh, navigation_age_s
 from guidance.core.navigation.thrust import propellant_for
 
@@ -25,6 +34,7 @@ def command(memory: Memory, elapsed_s: float) -> None:
     if output.thrust:
         memory.thruster.off_time_s = memory.status.time_s
     output.duration_s, output.ends_burn = memory.mission.step_s, False
+    memory.status.awaits_navigation = False
     _guard(memory)
     no_thrust_s = next_no_thrust_s(memory)
     for _ in range(2):  # a burn may end in a coast, and a coast in a burn, within one cycle
@@ -52,15 +62,22 @@ def _reserve_s(memory: Memory) -> float:
     return usable_kg / propellant_for(memory, 1.0) - memory.clock.uncounted_burn_s
 
 
+def _radius(memory: Memory) -> float:
+    orbit = estimated_orbit(memory.estimate)
+    e_cos, _ = anomaly_of(orbit)
+    return orbit.p / (1.0 + e_cos)
+
+
 def _guard(memory: Memory) -> None:
     """The limits that stop the thruster whatever the solution says."""
     mission = memory.mission
     if is_burning(memory) and _reserve_s(memory) <= SHORTEST_CYCLE_S:
-        abort(memory, Reason.PROPELLANT_RESERVE.value)
-    elif is_burning(memory) and norm3(read3(memory.estimate.state)) - 1.0 < mission.floor_dr:
-        abort(memory, Reason.ALTITUDE_FLOOR.value)
+        give_up(memory, Reason.PROPELLANT_RESERVE.value)
+    elif is_burning(memory) and _radius(memory) - 1.0 < mission.floor_dr:
+        give_up(memory, Reason.ALTITUDE_FLOOR.value)
     elif is_flying(memory) and navigation_age_s(memory) > mission.max_navigation_age_s:
         fire(memory, Trigger.LOSE_NAVIGATION)
+        report_drift(memory)
     elif mode_of(memory) == Mode.HOLDING and is_fresh(memory):
         fire(memory, Trigger.REGAIN_NAVIGATION)
     elif is_burning(memory) and not memory.thruster.available:
@@ -78,7 +95,8 @@ def _burn(memory: Memory, no_thrust_s: tuple[float, float], is_over: bool, free_
         solution.is_current = False
     elif is_over or output.duration_s < NEAR_S:
         fire(memory, Trigger.CUT_OFF)
-        solution.to_go_s, solution.is_current, output.duration_s = 0.0, False, memory.mission.step_s
+        solution.to_go_s, output.duration_s = 0.0, memory.mission.step_s
+        solution.is_current, solution.is_complete = False, True
         if not has_arrived(memory, 0.0):
             memory.status.missed_cut_offs += 1
             log(memory, EventKind.CUT_OFF_MISSED, 0, 0.0)
@@ -123,15 +141,22 @@ def _has_more_to_fly(memory: Memory, pause_s: float) -> bool:
     """If not, declare arrival or give up, where navigation allows; or else a re-solve is needed."""
     solution, is_open = memory.solution, is_open_loop(memory.mission)
     has_run_out = solution.is_current and solution.to_go_s <= 0.0
-    solution.is_current = solution.is_current and not has_run_out
-    if has_arrived(memory, pause_s):
-        if is_fresh(memory):
+    solution.is_current, solution.is_complete = (
+        solution.is_current and not has_run_out,
+        solution.is_complete or has_run_out,
+    )
+    uncertainty = allow_for_uncertainty(memory)
+    is_sure = uncertainty <= MOST_UNCERTAINTY
+    if (solution.is_complete and not (is_sure or is_far_off(memory))) or has_arrived(memory, pause_s):
+        if is_sure and is_settled(memory):
             fire(memory, Trigger.ARRIVE)
+        else:
+            await_navigation(memory, uncertainty)
         return False
     memory.status.missed_cut_offs += has_run_out
     is_spent = is_open and solution.to_go_s <= 0.0
     if (is_spent and is_fresh(memory)) or memory.status.missed_cut_offs >= MAX_MISSED_CUT_OFFS:
-        abort(memory, Reason.MISSED.value)
+        give_up(memory, Reason.MISSED.value)
         return False
     return not is_spent and (solution.is_current or is_open)
 

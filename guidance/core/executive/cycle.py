@@ -1,11 +1,13 @@
 """The cycle: take in time, telemetry and navigation, choose the mode, and command the thruster."""
 
+from guidance.core.astro.equinoctial import state_from
 from guidance.core.astro.frames import out_of_axes
-from guidance.core.codes import EventKind, Reason
+from guidance.core.codes import EventKind, Mode, Reason
 from guidance.core.constraints.burns import remember_burn
 from guidance.core.events import log
 from guidance.core.executive.command import command, may_thrust_for
-from guidance.core.executive.modes import Trigger, fire, is_burning, mode_of
+from guidance.core.executive.liveness import give_up, watch_progress
+from guidance.core.executive.modes import Trigger, fire, is_burning, is_flying, mode_of
 from guidance.core.executive.resolve import is_resolve_due
 from guidance.core.executive.solution import follow_solution
 from guidance.core.executive.startup import start_timers
@@ -13,7 +15,7 @@ from guidance.core.math.elementary import clamp
 from guidance.core.math.vectors import Triple, along, combined, cross3, read3
 from guidance.core.memory import Memory
 from guidance.core.navigation.clock import judge_time, reported_burn_s
-from guidance.core.navigation.estimator import halves, predict, rewind
+from guidance.core.navigation.estimator import estimated_orbit, predict, rewind
 from guidance.core.navigation.fixes import Fix
 from guidance.core.navigation.screen import take_in
 from guidance.core.navigation.thrust import spend
@@ -44,6 +46,7 @@ def step(memory: Memory, time_s: float, fix: Fix, report: Report) -> Reply:
         predict(memory, elapsed_s, burn_s)
         follow_solution(memory, elapsed_s, burn_s)
     take_in(memory, fix)
+    watch_progress(memory, elapsed_s, burn_s)
     command(memory, elapsed_s)
     return _reply(memory, output.duration_s, is_resolve_due(memory))
 
@@ -55,6 +58,8 @@ def _without_time(memory: Memory, fault: Reason, has_run_on: bool) -> Reply:
     if is_first:
         clock.fault = fault.value
         log(memory, EventKind.TIME_REJECTED, fault.value, 0.0)
+    if clock.held_s > memory.mission.max_stall_s and (is_flying(memory) or mode_of(memory) == Mode.HOLDING):
+        give_up(memory, fault.value)
     goes_on = is_first and has_run_on and output.thrust and may_thrust_for(memory, clock.held_s + step_s)
     if not goes_on:
         output.thrust = output.ends_burn = False
@@ -86,7 +91,10 @@ def _undo_false_step(memory: Memory, time_s: float) -> None:
 
 def _reply(memory: Memory, duration_s: float, resolve_due: bool) -> Reply:
     memory.clock.hold_s = duration_s
-    (radial, transverse, normal), (position, velocity) = read3(memory.output.direction), halves(memory.estimate.state)
+    (radial, transverse, normal), (position, velocity) = (
+        read3(memory.output.direction),
+        state_from(estimated_orbit(memory.estimate)),
+    )
     up, pole = along(position, 1.0), along(cross3(position, velocity), 1.0)
     inertial = out_of_axes(
         memory.mission.axes, combined(1.0, combined(radial, up, transverse, cross3(pole, up)), normal, pole)

@@ -94,4 +94,6 @@ def hindrance(memory: Memory) -> int:
         return memory.clock.fault
     if not memory.thruster.available:
         return Reason.THRUSTER_UNAVAILABLE.value
+    if memory.status.awaits_navigation and memory.screen.rejection == Reason.NONE:
+        return Reason.NAVIGATION_TOO_POOR.value
     return memory.screen.rejection

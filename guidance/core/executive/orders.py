@@ -2,11 +2,17 @@
 
 from guidance.core.codes import EventKind, Order, Reason
 from guidance.core.events import log
-from guidance.core.executive.modes import Trigger, abort, fire
+from guidance.core.executive.liveness import give_up
+from guidance.core.executive.modes import Trigger, fire
 from guidance.core.executive.resolve import resolve
 from guidance.core.executive.solution import request_for, take_up
 from guidance.core.maneuvers.kinds import retarget, solve
+from guidance.core.math.vectors import read3
 from guidance.core.memory import Memory, is_open_loop
+from guidance.core.navigation.estimator import announce_impulse
+from guidance.core.navigation.fixes import Fix
+from guidance.core.navigation.reference import take_reference
+from guidance.core.navigation.uncertainty import write_estimate
 
 
 def obey(memory: Memory, order: int, value: float) -> int:
@@ -17,6 +23,12 @@ def obey(memory: Memory, order: int, value: float) -> int:
         return solve(memory, request_for(memory, False, True)).value
     if order == Order.RETARGET:
         return _retarget(memory, value)
+    if order == Order.ESTIMATE:
+        write_estimate(memory)
+        return Reason.NONE.value
+    if order in (Order.IMPULSE, Order.REFERENCE):
+        verdict = _inform(memory, order, value)
+        return verdict.value if verdict == Reason.NONE else _refuse(memory, verdict)
     if order == Order.START:
         obeyed = fire(memory, Trigger.START)
     elif order == Order.PAUSE:
@@ -24,8 +36,18 @@ def obey(memory: Memory, order: int, value: float) -> int:
     elif order == Order.RESUME:
         obeyed = fire(memory, Trigger.RESUME)
     else:
-        obeyed = order == Order.ABORT and abort(memory, Reason.ORDERED.value)
+        obeyed = order == Order.ABORT and give_up(memory, Reason.ORDERED.value)
     return Reason.NONE.value if obeyed else _refuse(memory, Reason.WRONG_MODE)
+
+
+def _inform(memory: Memory, order: int, value: float) -> Reason:
+    """The value is the impulse's standard deviation, or the time of the reference's state."""
+    exchange = memory.exchange_work
+    if order == Order.IMPULSE:
+        return announce_impulse(memory, read3(exchange.vector), value)
+    return take_reference(
+        memory, Fix(True, value, read3(exchange.vector), read3(exchange.vector[3:]), exchange.has_covariance)
+    )
 
 
 def _retarget(memory: Memory, longitude_deg: float) -> int:

@@ -2,11 +2,15 @@
 
 from guidance.core.codes import EventKind, Mode, Reason
 from guidance.core.events import log
-from guidance.core.executive.modes import abort, is_burning, is_flying, mode_of
+from guidance.core.executive.arrival import allow_for_uncertainty
+from guidance.core.executive.liveness import give_up
+from guidance.core.executive.modes import is_burning, is_flying, mode_of
 from guidance.core.executive.solution import request_for, take_up
 from guidance.core.maneuvers.kinds import next_coast_s, pacing, solve
-from guidance.core.memory import GAIN_ALONG, Memory, is_open_loop
+from guidance.core.memory import Memory, is_open_loop
+from guidance.core.navigation.estimator import adopt_areas
 from guidance.core.navigation.fixes import is_fresh
+from guidance.core.navigation.thrust import gain_sigma
 
 SHORTEST_STEERABLE_S = 20.0
 SHORTEST_PERIOD_S = 60.0
@@ -20,6 +24,8 @@ SETTLED_GAIN_SIGMA = 0.005
 def is_resolve_due(memory: Memory) -> bool:
     mission, status, solution = memory.mission, memory.status, memory.solution
     if is_open_loop(mission) or not (is_flying(memory) and is_fresh(memory) and memory.thruster.available):
+        return False
+    if status.awaits_navigation:
         return False
     period_s, is_held, haste = pacing(memory)
     waited_s = status.time_s - status.attempt_time_s
@@ -50,8 +56,10 @@ def resolve(memory: Memory) -> int:
     status = memory.status
     if is_open_loop(memory.mission) or not is_flying(memory):
         return Reason.WRONG_MODE.value
-    if _is_ending(memory):
+    if _is_ending(memory) or status.awaits_navigation:
         return Reason.NONE.value
+    adopt_areas(memory)
+    allow_for_uncertainty(memory)
     request = request_for(memory, memory.solution.is_current, False)
     verdict = solve(memory, request)
     status.attempt_time_s = status.time_s
@@ -62,11 +70,11 @@ def resolve(memory: Memory) -> int:
     status.failed_resolves += 1
     status.failures_in_a_row += 1
     is_refusal = verdict in (Reason.PROPELLANT_RESERVE, Reason.ALTITUDE_FLOOR)
-    is_settled = memory.estimate.covariance[GAIN_ALONG, GAIN_ALONG] < SETTLED_GAIN_SIGMA * SETTLED_GAIN_SIGMA
+    is_settled = gain_sigma(memory.estimate) < SETTLED_GAIN_SIGMA
     is_waiting = mode_of(memory) == Mode.COASTING and not memory.solution.is_current
     status.refusals_in_a_row = status.refusals_in_a_row + 1 if is_refusal and (is_settled or is_waiting) else 0
     if status.refusals_in_a_row >= MAX_REFUSALS or (
         is_waiting and status.failures_in_a_row >= MAX_FAILURES_WHILE_WAITING
     ):
-        abort(memory, verdict.value)
+        give_up(memory, verdict.value)
     return verdict.value

@@ -28,7 +28,8 @@ def take_up(memory: Memory, request: Request) -> None:
     solution, status = memory.solution, memory.status
     solution.time_s, solution.approved_time_s = request.start_s, status.time_s
     solution.whole_s, solution.is_current = max(solution.whole_s, solution.to_go_s), True
-    memory.output.ends_burn = status.solution_old = False
+    status.missed_cut_offs += status.has_waited
+    memory.output.ends_burn = status.solution_old = status.has_waited = solution.is_complete = False
     status.failures_in_a_row = status.refusals_in_a_row = 0
     fill(memory.estimate.surprise, 0.0)
     status.resolves += 1

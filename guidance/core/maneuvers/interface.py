@@ -4,7 +4,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from guidance.core.codes import Reason
+from guidance.core.math.vectors import Triple
 from guidance.core.memory import Memory
+from guidance.core.navigation.uncertainty import Sigmas
 
 # Shares of the tolerances. Each is wider than the last, so that noise cannot push a kept solution back out.
 CRUISE_SHARE, TERMINAL_SHARE, ARRIVAL_SHARE = 0.4, 0.7, 0.85
@@ -45,3 +47,5 @@ class Maneuver(NamedTuple):
     """Given the seconds of planned coast that lie straight ahead."""
     errors: Callable[[Any], tuple[float, float, float]]
     """Of the longitude, the semi-major axis and the eccentricity."""
+    judged_by: Callable[[Any, Sigmas], Triple]
+    """The standard deviations that count against the tolerances of size, eccentricity and angle."""

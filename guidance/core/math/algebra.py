@@ -1,5 +1,7 @@
 """Four-vectors as tuples, which live in registers, and a small linear solver."""
 
+import math
+
 from guidance.core.math.elementary import sqrt
 from guidance.core.records import Floats
 
@@ -109,3 +111,55 @@ def multiply(first: Floats, second: Floats, product: Floats) -> None:
             for k in range(size):
                 total += first[row, k] * second[k, column]
             product[row, column] = total
+
+
+def fill_matrix(matrix: Floats, value: float) -> None:
+    for row in range(len(matrix)):
+        fill(matrix[row], value)
+
+
+def copy_matrix(copy: Floats, source: Floats) -> None:
+    for row in range(len(source)):
+        copy_into(copy[row], source[row])
+
+
+def cholesky(matrix: Floats) -> bool:
+    """Replace the lower triangle by its factor. False if the matrix is not positive definite."""
+    for column in range(len(matrix)):
+        for row in range(column, len(matrix)):
+            total = matrix[row, column]
+            for k in range(column):
+                total -= matrix[row, k] * matrix[column, k]
+            matrix[row, column] = sqrt(total) if row == column else total / matrix[column, column]
+        if not 0.0 < matrix[column, column] < math.inf:
+            return False
+    return True
+
+
+def solve_lower(lower: Floats, vector: Floats) -> None:
+    """In place."""
+    for row in range(len(lower)):
+        for k in range(row):
+            vector[row] -= lower[row, k] * vector[k]
+        vector[row] /= lower[row, row]
+
+
+def add_congruent(total: Floats, outer: Floats, inner: Floats, product: Floats) -> None:
+    """Add `outer` times `inner` times the transpose of `outer`. `product` is scratch."""
+    size = len(outer)
+    for row in range(size):
+        for column in range(size):
+            product[row, column] = 0.0
+            for k in range(size):
+                product[row, column] += outer[row, k] * inner[k, column]
+    for row in range(size):
+        for column in range(size):
+            for k in range(size):
+                total[row, column] += product[row, k] * outer[column, k]
+
+
+def add_outer(total: Floats, columns: Floats, column: int, variance: float) -> None:
+    """Add the covariance of an error along that column."""
+    for row in range(len(columns)):
+        for other in range(len(columns)):
+            total[row, other] += variance * columns[row, column] * columns[other, column]

@@ -79,7 +79,7 @@ def _testimony(memory: Memory, time_s: float, fix: Fix) -> int:
         _distance(memory, fix, fix.time_s - now_s),
         _distance(memory, fix, reckoned_s - age_s - now_s),
     )
-    noise = GATE_SIGMAS * sqrt(length(memory.screen.noise_variance))
+    noise = GATE_SIGMAS * sqrt(length(memory.screen.noise.white))
     return AGAINST if by_stamp > 2.0 * by_reckoning + noise else FOR
 
 

@@ -1,59 +1,35 @@
-"""Position and velocity in the filter: how they move, and how navigation measures them."""
+"""The estimate between states: it flies on under the thrust that was delivered, and the impulses announced."""
 
-from guidance.core.astro.engine import engine_of
 from guidance.core.astro.equinoctial import (
     Orbit,
     at_longitude,
     is_possible,
+    normal_of,
     orbit_from,
-    read_orbit,
+    radian_time,
     state_from,
     write_orbit,
 )
-from guidance.core.astro.frames import into_axes
 from guidance.core.astro.propagation import NO_THRUST, STEP, propagate
-from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE
-from guidance.core.math.algebra import length
-from guidance.core.math.elementary import sqrt, wrap
-from guidance.core.math.vectors import Triple, combined, cross3, norm3, read3, scaled3, write3
-from guidance.core.memory import ESTIMATED, GAIN_ACROSS, GAIN_ALONG, STATES, Estimate, Memory, canonical_time
-from guidance.core.navigation.fixes import GATE_SIGMAS, Fix
-from guidance.core.navigation.kalman import carry_covariance
-from guidance.core.navigation.thrust import commanded_acceleration, estimated_thrust, propellant_for, spend
-from guidance.core.records import Floats
+from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, F, G
+from guidance.core.codes import Reason
+from guidance.core.math.algebra import fill
+from guidance.core.math.elementary import clamp, wrap
+from guidance.core.math.vectors import ZERO, Triple, along, combined, cross3, norm3, read3, scaled3, write3
+from guidance.core.memory import DRAG_AREA, PRESSURE_AREA, Estimate, Memory, canonical_time
+from guidance.core.navigation.belief import fly_on, note_surprise, orbit_in, significant
+from guidance.core.navigation.reference import adopt_reference_areas, predict_reference, rewind_reference
+from guidance.core.navigation.thrust import commanded_acceleration, estimated_thrust, spend
+from guidance.core.navigation.track import begin_leg
+from guidance.core.navigation.transition import Leg, add_kick
 
-FILTER_STEP = 0.04  # radians, on a circle
-MAX_PIECES = 512
-NUDGE = 1e-7  # of each state, for the transition matrix
-
-# Assumed one-sigma disturbances over one radian of the orbit.
-THRUST_ROUGHNESS = 1e-4  # of the delta-v
-UNMODELLED_SPEED, UNMODELLED_SPEED_UNDER_FORCES = 1e-8, 3e-7
 UNSTEADY_THRUST_ERROR = 0.05  # of the delta-v, in a cycle in which the thruster started or stopped
-GAIN_WANDER_AT_REST = 3e-4  # one sigma over a radian: a thruster that has rested for weeks must be learned again
-GAIN_WANDER_WITH_MASS = 0.003  # one sigma for each e-fold of the mass: a wrong Isp or mass shows as a drifting thrust
-
-
-def halves(state: Floats) -> tuple[Triple, Triple]:
-    return (state[0], state[1], state[2]), (state[3], state[4], state[5])
-
-
-def _store(state: Floats, position: Triple, velocity: Triple) -> None:
-    state[0], state[1], state[2] = position
-    state[3], state[4], state[5] = velocity
+LONGEST_PART, MAX_PARTS = 1.0, 64  # radians, on a circle, of a long wait between calls
+FASTEST_IMPULSE_M_S = 100.0
 
 
 def estimated_orbit(estimate: Estimate) -> Orbit:
-    position, velocity = halves(estimate.state)
-    orbit = orbit_from(position, velocity)
-    turns = estimate.true_longitude - orbit.longitude
-    return at_longitude(orbit, orbit.longitude + (turns - wrap(turns)))
-
-
-def set_orbit(estimate: Estimate, orbit: Orbit) -> None:
-    position, velocity = state_from(orbit)
-    _store(estimate.state, position, velocity)
-    estimate.true_longitude = orbit.longitude
+    return orbit_in(estimate.now)
 
 
 def orbit_after(memory: Memory, coast_s: float, burn_s: float) -> Orbit:
@@ -67,118 +43,87 @@ def orbit_after(memory: Memory, coast_s: float, burn_s: float) -> Orbit:
     return propagate(mission, orbit, now + coast_s * rate, burn_s * rate, thrust, estimate.mass_kg, STEP)
 
 
-def reference_after(memory: Memory, time_s: float, span_s: float) -> Orbit:
-    """The reference orbit, which holds at `time_s`, that much later."""
-    mission, orbit = memory.mission, read_orbit(memory.estimate.reference)
-    span = span_s * mission.rate_rad_s if mission.environment.has_reference else 0.0
-    return propagate(
-        mission, orbit, canonical_time(mission, time_s), span, NO_THRUST, mission.initial_mass_kg, FILTER_STEP
-    )
-
-
-def _move_reference(memory: Memory, time_s: float, span_s: float) -> None:
-    if memory.mission.environment.has_reference:
-        write_orbit(memory.estimate.reference, reference_after(memory, time_s, span_s))
-
-
 def rewind(memory: Memory, time_s: float) -> None:
     """Take the estimate back to an earlier time."""
-    span_s = time_s - memory.status.time_s
-    _move_reference(memory, memory.status.time_s, span_s)
-    set_orbit(memory.estimate, orbit_after(memory, span_s, 0.0))
+    estimate, span_s = memory.estimate, time_s - memory.status.time_s
+    rewind_reference(memory, time_s)
+    write_orbit(estimate.now.state, orbit_after(memory, span_s, 0.0))
+    estimate.now.time_s, estimate.track.count = time_s, 0
+
+
+def announce_impulse(memory: Memory, delta_v_m_s: Triple, sigma_m_s: float) -> Reason:
+    """It acts at the start of the coming cycle."""
+    estimate, speed_m_s = memory.estimate, 1e3 * memory.mission.radius_km * memory.mission.rate_rad_s
+    if not (norm3(delta_v_m_s) <= FASTEST_IMPULSE_M_S and 0.0 <= sigma_m_s <= FASTEST_IMPULSE_M_S):
+        return Reason.BAD_VALUE
+    write3(estimate.impulse, combined(1.0, read3(estimate.impulse), 1.0 / speed_m_s, delta_v_m_s))
+    sigma = max(sigma_m_s, 1e-3 * norm3(delta_v_m_s)) / speed_m_s
+    estimate.impulse_variance += sigma * sigma
+    return Reason.NONE
 
 
 def predict(memory: Memory, elapsed_s: float, burn_s: float) -> None:
     """Carry the estimate over a cycle in which the command in force was delivered for `burn_s`."""
-    estimate, commanded = memory.estimate, commanded_acceleration(memory, burn_s)
-    time_s, coast_s = memory.status.time_s - elapsed_s, elapsed_s - burn_s
-    _move_reference(memory, time_s, elapsed_s)
-    estimate.surprise[MEAN_LONGITUDE] -= 1.5 * estimate.surprise[AXIS] * elapsed_s * memory.mission.rate_rad_s
+    estimate, commanded, rate = memory.estimate, commanded_acceleration(memory, burn_s), memory.mission.rate_rad_s
+    coast_s, kick_variance = elapsed_s - burn_s, _take_impulse(memory)
+    if burn_s > 0.0 and coast_s > 0.01 * elapsed_s:
+        error = UNSTEADY_THRUST_ERROR * norm3(commanded) * burn_s * rate
+        kick_variance += error * error
+    estimate.surprise[MEAN_LONGITUDE] -= 1.5 * estimate.surprise[AXIS] * elapsed_s * rate
     for part in range(2):  # a partial burn came last if the thruster is firing now, and first if not
         is_burn = (part == 1) == memory.thruster.firing
-        duration_s = burn_s if is_burn else coast_s
-        if duration_s > 0.0:
-            _advance(memory, scaled3(commanded, 1.0 * is_burn), time_s, duration_s * memory.mission.rate_rad_s)
-            time_s += duration_s
-    if burn_s > 0.0 and coast_s > 0.01 * elapsed_s:
-        error = UNSTEADY_THRUST_ERROR * norm3(commanded) * burn_s * memory.mission.rate_rad_s
-        for k in range(STATES):
-            spread = error * (min(elapsed_s * memory.mission.rate_rad_s, 1.0) if k < 3 else 1.0)
-            estimate.covariance[k, k] += spread * spread
-    lightening = propellant_for(memory, burn_s) / estimate.mass_kg
-    estimate.covariance[GAIN_ALONG, GAIN_ALONG] += GAIN_WANDER_WITH_MASS * GAIN_WANDER_WITH_MASS * lightening
-    for k in (GAIN_ALONG, GAIN_ACROSS):
-        estimate.covariance[k, k] += (
-            GAIN_WANDER_AT_REST * GAIN_WANDER_AT_REST * (elapsed_s - burn_s) * memory.mission.rate_rad_s
-        )
-    write3(estimate.recent_acceleration, estimated_thrust(estimate, scaled3(commanded, burn_s / elapsed_s)))
+        duration = (burn_s if is_burn else coast_s) * rate
+        if duration > 0.0:
+            _advance(memory, scaled3(commanded, 1.0 * is_burn), duration, kick_variance)
+            kick_variance = 0.0
+    estimate.now.time_s = memory.status.time_s
     spend(memory, burn_s)
+    predict_reference(memory)
 
 
-def _advance(memory: Memory, commanded: Triple, time_s: float, duration: float) -> None:
-    mission, estimate, work = memory.mission, memory.estimate, memory.filter_work
-    time, thrust = canonical_time(mission, time_s), estimated_thrust(estimate, commanded)
-    end = propagate(mission, estimated_orbit(estimate), time, duration, thrust, estimate.mass_kg, FILTER_STEP)
-    if not is_possible(end):  # only after days unseen; navigation will be taken as a shift
-        return
-    roughly = _roughly(estimate, commanded, duration)
-    for column in range(ESTIMATED):
-        kept = estimate.state[column]
-        estimate.state[column] = kept + NUDGE
-        nudged = _roughly(estimate, commanded, duration)
-        estimate.state[column] = kept
-        for row in range(ESTIMATED):
-            work.transition[row, column] = (
-                (nudged[row] - roughly[row]) / NUDGE if row < STATES else 1.0 * (row == column)
+def _take_impulse(memory: Memory) -> float:
+    """Returns its variance."""
+    estimate, before, variance = memory.estimate, estimated_orbit(memory.estimate), memory.estimate.impulse_variance
+    if variance > 0.0:
+        (position, velocity), (radial, transverse, normal), pole = (
+            state_from(before),
+            read3(estimate.impulse),
+            normal_of(before),
+        )
+        up = along(position, 1.0)
+        change = combined(1.0, combined(radial, up, transverse, cross3(pole, up)), normal, pole)
+        after = orbit_from(position, combined(1.0, velocity, 1.0, change))
+        if is_possible(after):
+            write_orbit(
+                estimate.now.state, at_longitude(after, before.longitude + wrap(after.longitude - before.longitude))
             )
-    set_orbit(estimate, end)
-
-    carry_covariance(estimate, work, duration)
-    r, roughness = norm3(read3(estimate.state)), THRUST_ROUGHNESS * norm3(commanded)
-    unmodelled = (UNMODELLED_SPEED_UNDER_FORCES if mission.environment.has_forces else UNMODELLED_SPEED) / (r * r)
-    for k in range(3, STATES):
-        estimate.covariance[k, k] += (roughness * roughness + unmodelled * unmodelled) * duration * r * sqrt(r)
+            note_surprise(estimate, before, estimated_orbit(estimate), 1.0)
+        write3(estimate.impulse, ZERO)
+        estimate.impulse_variance = 0.0
+    return variance
 
 
-def _roughly(estimate: Estimate, commanded: Triple, duration: float) -> tuple[float, ...]:
-    """A two-body leapfrog, which is good enough for derivatives."""
-    (position, velocity), (radial, transverse, normal) = halves(estimate.state), estimated_thrust(estimate, commanded)
-    for _ in range(MAX_PIECES):
-        r = norm3(position)
-        h = min(2.0 * FILTER_STEP * r * sqrt(r), duration)
-        position = combined(1.0, position, 0.5 * h, velocity)
-        r, momentum = norm3(position), cross3(position, velocity)
-        up, pole = scaled3(position, 1.0 / r), scaled3(momentum, 1.0 / norm3(momentum))
-        pull = combined(1.0, combined(radial - 1.0 / (r * r), up, transverse, cross3(pole, up)), normal, pole)
-        velocity = combined(1.0, velocity, h, pull)
-        position, duration = combined(1.0, position, 0.5 * h, velocity), duration - h
-        if not duration > 0.0:
-            break
-    return (position[0], position[1], position[2], velocity[0], velocity[1], velocity[2])
+def _advance(memory: Memory, commanded: Triple, duration: float, kick_variance: float) -> None:
+    mission, estimate, now, work = memory.mission, memory.estimate, memory.estimate.now, memory.filter_work
+    parts = 1 + int(clamp(duration / (LONGEST_PART * radian_time(orbit_in(now))), 0.0, MAX_PARTS - 1.0))
+    for part in range(parts):
+        begin_leg(memory, commanded, kick_variance * (part == 0))
+        add_kick(now, work, orbit_in(now), kick_variance * (part == 0))
+        # Carried as a correction, the areas that the solution did not expect show what they do to the orbit.
+        fill(work.correction, 0.0)
+        work.correction[DRAG_AREA] = now.state[DRAG_AREA] - mission.environment.drag_area_m2
+        work.correction[PRESSURE_AREA] = now.state[PRESSURE_AREA] - mission.environment.pressure_area_m2
+        fly_on(mission, now, work, Leg(duration / parts, commanded, estimate.mass_kg))
+        for k in (AXIS, F, G):
+            estimate.surprise[k] += work.correction[k]
 
 
-def measure(memory: Memory, fix: Fix) -> bool:
-    """Leave the fix in the workspace as a state now. False if it is no orbit."""
-    mission, estimate = memory.mission, memory.estimate
-    position = into_axes(mission.axes, fix.position_km, 1.0 / mission.radius_km)
-    velocity = into_axes(mission.axes, fix.velocity_km_s, 1.0 / (mission.radius_km * mission.rate_rad_s))
-    orbit, latency = orbit_from(position, velocity), (memory.status.time_s - fix.time_s) * mission.rate_rad_s
-    if latency > 0.0 and is_possible(orbit):
-        time, thrust = canonical_time(mission, fix.time_s), read3(estimate.recent_acceleration)
-        orbit = propagate(mission, orbit, time, latency, thrust, estimate.mass_kg, FILTER_STEP)
-        position, velocity = state_from(orbit)
-    _store(memory.filter_work.measured, position, velocity)
-    return is_possible(orbit)
-
-
-def could_follow(memory: Memory, interval_s: float) -> bool:
-    """Whether one orbit could have given both this outlier and the one before."""
-    work = memory.filter_work
-    (position, _), (off, speed_off), (moved, sped) = halves(work.measured), halves(work.residual), halves(work.change)
-    r, noise = norm3(position), GATE_SIGMAS * sqrt(length(memory.screen.noise_variance))
-    interval = min(interval_s * memory.mission.rate_rad_s, 0.1 * r * sqrt(r))
-    pull_off = (
-        4.0 * norm3(off) / (r * r * r) + 2.0 * engine_of(memory.mission, 1.0, memory.estimate.mass_kg).acceleration
+def adopt_areas(memory: Memory) -> None:
+    """Let the next solution expect the drag and the solar pressure that navigation has shown."""
+    environment, now, given_m2 = memory.mission.environment, memory.estimate.now, memory.mission.given_areas_m2
+    drag, pressure = DRAG_AREA, PRESSURE_AREA
+    environment.drag_area_m2 = given_m2[0] + significant(now.state[drag] - given_m2[0], now.covariance[drag, drag])
+    environment.pressure_area_m2 = given_m2[1] + significant(
+        now.state[pressure] - given_m2[1], now.covariance[pressure, pressure]
     )
-    speeding = interval * pull_off
-    return norm3(sped) <= speeding + noise and norm3(moved) <= interval * (2.0 * norm3(speed_off) + speeding) + noise
+    adopt_reference_areas(memory)

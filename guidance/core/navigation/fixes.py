@@ -3,14 +3,21 @@
 import math
 from typing import NamedTuple
 
+from guidance.core.astro.frames import into_axes
 from guidance.core.codes import Reason
-from guidance.core.math.vectors import Triple
+from guidance.core.math.elementary import clamp
+from guidance.core.math.vectors import Triple, write3
 from guidance.core.memory import Memory, Mission
+from guidance.core.records import Floats
 
 GATE_SIGMAS = 8.0
 # One-sigma position noise in metres; the matching speed noise is that much per radian of the orbit.
 QUIETEST_M, ASSUMED_M, NOISIEST_M = 3.0, 12.0, 2000.0
 LOW_ORBIT_KM, WIDEST_EARTH_ORBIT_KM = 7000.0, 500_000.0
+SAME_TIME_S = 1e-3
+SPARSE_S = 1800.0  # states this far apart, or this old, are taken for ground solutions
+LATEST_AGE_S = 30 * 3600.0
+OVERDUE_PERIODS = 1.5
 
 
 class Fix(NamedTuple):
@@ -18,11 +25,18 @@ class Fix(NamedTuple):
     time_s: float
     position_km: Triple
     velocity_km_s: Triple
+    has_covariance: bool  # in the memory's exchange
 
 
 def is_finite(fix: Fix) -> bool:
     (x, y, z), (vx, vy, vz) = fix.position_km, fix.velocity_km_s
     return math.isfinite(fix.time_s + x + y + z + vx + vy + vz)
+
+
+def write_fix(vector: Floats, mission: Mission, fix: Fix) -> None:
+    """In the mission's axes and units."""
+    write3(vector, into_axes(mission.axes, fix.position_km, 1.0 / mission.radius_km))
+    write3(vector[3:], into_axes(mission.axes, fix.velocity_km_s, 1.0 / (mission.radius_km * mission.rate_rad_s)))
 
 
 def variance_of(mission: Mission, sigma_m: float) -> float:
@@ -31,16 +45,41 @@ def variance_of(mission: Mission, sigma_m: float) -> float:
 
 
 def stale_age_s(mission: Mission) -> float:
+    """Of a state from a source that should give one every cycle."""
     return max(180.0, 3.0 * mission.step_s)
+
+
+def sparse_s(mission: Mission) -> float:
+    return max(SPARSE_S, stale_age_s(mission))
+
+
+def latest_age_s(mission: Mission) -> float:
+    """A state that is older than this when it comes is of no use."""
+    return clamp(mission.max_navigation_age_s, stale_age_s(mission), LATEST_AGE_S)
+
+
+def overdue_age_s(mission: Mission, interval_s: float, age_s: float) -> float:
+    """Of a state that came so long after the last, and so late."""
+    source, stale_s = mission.source, stale_age_s(mission)
+    period_s, latency_s = source.period_s or interval_s, max(source.latency_s, age_s)
+    if max(period_s, latency_s) <= stale_s:
+        return stale_s
+    return OVERDUE_PERIODS * period_s + latency_s + stale_s
 
 
 def navigation_age_s(memory: Memory) -> float:
     return memory.status.time_s - memory.screen.accepted_time_s
 
 
+def is_overdue(memory: Memory) -> bool:
+    return navigation_age_s(memory) > min(
+        memory.screen.overdue_age_s, max(memory.mission.max_navigation_age_s, stale_age_s(memory.mission))
+    )
+
+
 def is_fresh(memory: Memory) -> bool:
-    """Whether the estimate rests on recent navigation, with nothing since that contradicts it."""
-    return memory.screen.rejection == Reason.NONE and navigation_age_s(memory) <= stale_age_s(memory.mission)
+    """Whether navigation is coming as it should, with nothing that contradicts the estimate."""
+    return memory.screen.rejection == Reason.NONE and not is_overdue(memory)
 
 
 def noise_unit_km(radius_km: float) -> float:

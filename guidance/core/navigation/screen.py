@@ -1,35 +1,59 @@
-"""Screen each navigation state before the estimator may have it, and learn how noisy navigation is."""
+"""Screen each navigation state: take it in, explain it by a disturbance, reject it, or accept that the orbit moved."""
 
-from guidance.core.astro.slow_elements import Slow, slow_of
+import math
+
+from guidance.core.astro.engine import engine_of
+from guidance.core.astro.equinoctial import is_possible
 from guidance.core.codes import EventKind, Reason
 from guidance.core.events import log
-from guidance.core.math.algebra import length
-from guidance.core.math.elementary import clamp
-from guidance.core.memory import STATES, Estimate, Memory
-from guidance.core.navigation.estimator import could_follow, estimated_orbit, measure
+from guidance.core.math.algebra import copy_into, fill, length
+from guidance.core.math.elementary import sqrt
+from guidance.core.math.vectors import dot3, read3, write3
+from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG, STATES, Memory, Mission
+from guidance.core.navigation.belief import note_surprise, orbit_in
+from guidance.core.navigation.deviation import LEAD, P, orbit_of_vector
+from guidance.core.navigation.estimator import estimated_orbit
 from guidance.core.navigation.fixes import (
     GATE_SIGMAS,
-    NOISIEST_M,
-    QUIETEST_M,
+    SAME_TIME_S,
+    SPARSE_S,
     Fix,
     is_finite,
-    navigation_age_s,
+    is_overdue,
+    latest_age_s,
+    overdue_age_s,
+    sparse_s,
     stale_age_s,
     variance_of,
+    write_fix,
 )
-from guidance.core.navigation.kalman import correct, restart
+from guidance.core.navigation.frequent_noise import (
+    age_lasting_errors,
+    learn_frequent_noise,
+    note_residual,
+    unexplained_step,
+)
+from guidance.core.navigation.kalman import RESTART_GAIN_SIGMA, correct, misfit, start_from_state, unrest_to_explain
+from guidance.core.navigation.measurement import measure, read_covariance, weigh_frequent_state, weigh_ground_solution
+from guidance.core.navigation.track import catch_up, earliest_s, move_anchor, reach_back
 
-SHIFT_CONFIRMATIONS = 10  # outliers in a row that agree with each other are no outliers
-NOISE_MEMORY = 64  # samples
-RESTART_GAIN_SIGMA = 0.3  # whatever moved the state may have been the thruster
+SHIFT_CONFIRMATIONS, GROUND_CONFIRMATIONS = 10, 2  # outliers in a row that agree with each other are no outliers
+AGREEMENT = 0.3  # of their size
+# Chi-squares of six degrees of freedom. Frequent states would meet the lower one by chance several times a day.
+SURPRISING_GROUND, SURPRISING, OUTLYING = 22.0, 45.0, 100.0
+TREND_FADING, STRAIN_FADING = 0.8, 0.9
+LASTING_STRAIN = 2.5  # disturbances that keep coming are the thruster's
+# Changes of speed in km/s: the least and the largest unannounced one, and the largest that is expected to recur.
+SLIGHTEST_KM_S, LARGEST_KM_S, RECURRING_KM_S = 1e-6, 5e-5, 1.5e-5
+UNREST_LEARNING, UNREST_FADING = 0.3, 0.8
+CONTINUATION_M = 2.0  # a propagator's states follow from each other more closely than this
 
 
 def take_in(memory: Memory, fix: Fix) -> None:
     screen = memory.screen
-    is_news = fix.present and fix.time_s != screen.offered_time_s
-    if is_news:
+    if fix.present and fix.time_s != screen.offered_time_s:
         rejection = _judge(memory, fix)
-    elif navigation_age_s(memory) > stale_age_s(memory.mission) and screen.rejection == Reason.NONE:
+    elif is_overdue(memory) and screen.rejection == Reason.NONE:
         rejection = Reason.NAVIGATION_STALE if fix.present else Reason.NAVIGATION_MISSING
     else:
         return  # navigation may well be slower than the cycle
@@ -42,78 +66,153 @@ def take_in(memory: Memory, fix: Fix) -> None:
 
 
 def _judge(memory: Memory, fix: Fix) -> Reason:
-    screen, now_s = memory.screen, memory.status.time_s
-    x, y, z = fix.position_km
+    mission, screen, work = memory.mission, memory.screen, memory.filter_work
+    age_s, interval_s, is_first = (
+        memory.status.time_s - fix.time_s,
+        fix.time_s - screen.offered_time_s,
+        screen.noise.samples == 0,
+    )
     if not is_finite(fix):
         return Reason.NAVIGATION_NOT_FINITE
-    if fix.time_s < screen.offered_time_s or fix.time_s > now_s + 1e-3:
+    if interval_s < 0.0 or age_s < -SAME_TIME_S:
         return Reason.NAVIGATION_OUT_OF_ORDER
-    if now_s - fix.time_s > stale_age_s(memory.mission):
+    if age_s > latest_age_s(mission) or (fix.time_s < earliest_s(memory) - SAME_TIME_S and not is_first):
         return Reason.NAVIGATION_STALE
-    interval_s = fix.time_s - screen.offered_time_s
-    last = screen.offered_position_km
-    is_frozen = x == last[0] and y == last[1] and z == last[2]
+    is_frozen = fix.position_km == read3(screen.offered_position_km)
     screen.offered_time_s = fix.time_s
-    last[0], last[1], last[2] = x, y, z
+    write3(screen.offered_position_km, fix.position_km)
     if is_frozen:
         return Reason.NAVIGATION_FROZEN
-    if not _is_believed(memory, fix, interval_s):
+    if fix.has_covariance and not read_covariance(mission, memory.exchange_work, work):
+        return Reason.NAVIGATION_BAD_COVARIANCE
+    write_fix(work.measured, mission, fix)
+    if not is_possible(orbit_of_vector(work.measured)):
+        screen.agreeing_outliers = 0
         return Reason.NAVIGATION_OUTLIER
-    screen.accepted_time_s = fix.time_s
+
+    spacing_s = 0.0 if is_first and age_s <= stale_age_s(mission) else interval_s
+    is_ground = mission.source.period_s >= SPARSE_S or max(age_s, spacing_s) > sparse_s(mission)
+    if is_ground and _continues(memory, interval_s, age_s):
+        return Reason.NONE
+    if fix.time_s < earliest_s(memory):
+        reach_back(memory, fix.time_s)
+    if not _is_believed(memory, fix, is_ground, interval_s):
+        return Reason.NAVIGATION_OUTLIER
+    screen.accepted_time_s, screen.overdue_age_s = fix.time_s, overdue_age_s(mission, spacing_s, age_s)
     return Reason.NONE
 
 
-def _is_believed(memory: Memory, fix: Fix, interval_s: float) -> bool:
-    estimate, screen, work, passes_gate = memory.estimate, memory.screen, memory.filter_work, True
-    if not measure(memory, fix):
-        screen.agreeing_outliers = 0
+def _continues(memory: Memory, interval_s: float, age_s: float) -> bool:
+    """Whether a host that has ground solutions is only propagating the last. Such a state holds no news."""
+    mission, noise, now, measured = (
+        memory.mission,
+        memory.screen.noise,
+        memory.estimate.now,
+        memory.filter_work.measured,
+    )
+    if interval_s > stale_age_s(mission) or age_s > SAME_TIME_S or is_overdue(memory):
         return False
-    for k in range(STATES):
-        work.residual[k] = residual = work.measured[k] - estimate.state[k]
-        work.change[k] = residual - screen.residual[k]
-        variance = estimate.covariance[k, k] + screen.noise_variance[k]
-        passes_gate = passes_gate and residual * residual <= GATE_SIGMAS * GATE_SIGMAS * variance
-    before = estimated_orbit(estimate)
-    if passes_gate:
-        correct(estimate, work, screen.noise_variance)
+    _, _, slipped = unexplained_step(noise, measured, now, interval_s * mission.rate_rad_s)
+    note_residual(noise, measured, orbit_in(now))
+    return dot3(slipped, slipped) < variance_of(mission, CONTINUATION_M) and memory.screen.rejection == Reason.NONE
+
+
+def _is_believed(memory: Memory, fix: Fix, is_ground: bool, interval_s: float) -> bool:
+    mission, estimate, screen, work = memory.mission, memory.estimate, memory.screen, memory.filter_work
+    before, anchor, noise = estimated_orbit(estimate), estimate.track.anchor, screen.noise
+    blur, is_lasting = move_anchor(memory, fix.time_s), fix.has_covariance and mission.source.correlation_s > 0.0
+    if is_ground:
+        measured = measure(mission, anchor, work, False)
+        since_s = fix.time_s - screen.accepted_time_s if noise.samples > 0 else math.inf
+        fit = weigh_ground_solution(mission, noise, anchor, work, fix.has_covariance, since_s, blur)
     else:
-        screen.agreeing_outliers = screen.agreeing_outliers + 1 if could_follow(memory, interval_s) else 1
-        if screen.agreeing_outliers < SHIFT_CONFIRMATIONS:
-            _note_residual(memory)
-            _learn_noise(memory)
-            return False
-        restart(estimate, RESTART_GAIN_SIGMA, RESTART_GAIN_SIGMA)
-        for k in range(STATES):
-            estimate.state[k], estimate.covariance[k, k] = work.measured[k], 4.0 * screen.noise_variance[k]
-        memory.solution.is_current = False
+        age_lasting_errors(
+            mission,
+            noise,
+            anchor,
+            work.given[: STATES * is_lasting],
+            interval_s if noise.samples > 0 or is_lasting else 0.0,
+        )
+        measured = measure(mission, anchor, work, True)
+        fit = weigh_frequent_state(
+            mission, noise, anchor, work, fix.has_covariance and not is_lasting, interval_s, blur
+        )
+        if noise.samples > 0 and (fit <= OUTLYING) == (screen.agreeing_outliers == 0):
+            learn_frequent_noise(mission, noise, work.measured, anchor, interval_s)
+
+    unrest = _unrest(memory, fit, is_ground)
+    is_outlier = fit > OUTLYING and unrest == 0.0
+    if is_outlier and not _confirms_shift(memory, is_ground, interval_s):
+        note_residual(noise, work.measured, orbit_in(anchor))
+        return False
+    screen.strain = screen.strain * (0.0 if is_ground else STRAIN_FADING) + (is_outlier or unrest > 0.0)
+    if is_outlier:
+        start_from_state(mission, anchor, work, measured)
+        memory.solution.is_current = memory.solution.is_complete = False
         log(memory, EventKind.NAVIGATION_SHIFT_ACCEPTED, 0, 0.0)
-    if screen.noise_samples > 0 and screen.agreeing_outliers == 0:
-        _learn_noise(memory)
-    screen.noise_samples = max(screen.noise_samples, 2)
-    screen.agreeing_outliers = 0
-    _note_residual(memory)
-    _note_surprise(estimate, slow_of(before), slow_of(estimated_orbit(estimate)))
+    else:
+        _take(memory, unrest, is_ground)
+    note_residual(noise, work.measured, orbit_in(anchor))
+    noise.samples, screen.agreeing_outliers = max(noise.samples, 2), 0
+    catch_up(memory, is_outlier)
+    note_surprise(estimate, before, estimated_orbit(estimate), 1.0)
     return True
 
 
-def _note_surprise(estimate: Estimate, before: Slow, after: Slow) -> None:
+def _speed(mission: Mission, speed_km_s: float) -> float:
+    return speed_km_s / (mission.radius_km * mission.rate_rad_s)
+
+
+def _unrest(memory: Memory, fit: float, is_ground: bool) -> float:
+    """The disturbance that it takes to explain a surprising state, or a run of residuals to one side; else 0."""
+    mission, screen, work, anchor = memory.mission, memory.screen, memory.filter_work, memory.estimate.track.anchor
+    if not anchor.elapsed > 0.0:
+        return 0.0
+    largest = _speed(mission, LARGEST_KM_S)
+    if fit > (SURPRISING_GROUND if is_ground else SURPRISING):
+        most = largest + anchor.delta_v * is_ground
+        return unrest_to_explain(anchor, work, not is_ground, _speed(mission, SLIGHTEST_KM_S), most)
     for k in range(STATES):
-        estimate.surprise[k] += after[k] - before[k]
+        screen.trend[k] += (1.0 - TREND_FADING) * (work.whitened[k] * (not is_ground) - screen.trend[k])
+    trend = length(screen.trend)
+    if trend * trend * (1.0 + TREND_FADING) / (1.0 - TREND_FADING) < SURPRISING:
+        return 0.0
+    speed = min(trend * sqrt(length(screen.noise.white[3:])) * (1.0 + screen.strain), largest)
+    return speed * speed / anchor.elapsed
 
 
-def _note_residual(memory: Memory) -> None:
-    for k in range(STATES):
-        memory.screen.residual[k] = memory.filter_work.measured[k] - memory.estimate.state[k]
-
-
-def _learn_noise(memory: Memory) -> None:
-    """Successive residuals differ by two draws of the noise, whatever slow error the estimate has."""
-    mission, screen, work = memory.mission, memory.screen, memory.filter_work
-    change, noisiest = length(work.change), variance_of(mission, NOISIEST_M)
-    if not 0.5 * change * change < 10.0 * noisiest:
+def _take(memory: Memory, unrest: float, is_ground: bool) -> None:
+    mission, screen, work, anchor = memory.mission, memory.screen, memory.filter_work, memory.estimate.track.anchor
+    speed, delta_v, recurring = sqrt(unrest * anchor.elapsed), anchor.delta_v, _speed(mission, RECURRING_KM_S)
+    misfit(anchor, work, not is_ground, unrest)
+    correct(mission, anchor, work, unrest)
+    if is_ground:
+        anchor.unrest = (
+            anchor.unrest + UNREST_LEARNING * unrest if 0.0 < speed <= recurring else anchor.unrest * UNREST_FADING
+        )
+    if unrest == 0.0:
         return
-    screen.noise_samples = min(screen.noise_samples + 1, NOISE_MEMORY)
+    fill(screen.trend, 0.0)
+    if screen.strain <= 1.0 + STRAIN_FADING / 2.0:
+        log(memory, EventKind.DISTURBANCE_FOUND, 0, 1e3 * speed * mission.radius_km * mission.rate_rad_s)
+    if delta_v > 0.0 and (speed > recurring if is_ground else screen.strain > LASTING_STRAIN):
+        doubt = min(speed / delta_v, RESTART_GAIN_SIGMA)
+        for k in (GAIN_ALONG, GAIN_ACROSS):
+            anchor.covariance[k, k] += doubt * doubt
+
+
+def _confirms_shift(memory: Memory, is_ground: bool, interval_s: float) -> bool:
+    """Count the outliers in a row that one orbit could have given."""
+    mission, screen, deviation = memory.mission, memory.screen, memory.filter_work.deviation
+    orbit, interval = orbit_in(memory.estimate.track.anchor), interval_s * mission.rate_rad_s
+    deviation[P] /= orbit.p
+    size, lead = length(deviation[:LEAD]), deviation[LEAD]
     for k in range(STATES):
-        variance, sample = screen.noise_variance[k], 0.5 * work.change[k] * work.change[k]
-        variance += (min(sample, 25.0 * variance) - variance) / screen.noise_samples
-        screen.noise_variance[k] = clamp(variance, variance_of(mission, QUIETEST_M), noisiest)
+        screen.deviation[k] -= deviation[k]
+    thrust = 0.0 if is_ground else engine_of(mission, 1.0, memory.estimate.mass_kg).acceleration * sqrt(orbit.p)
+    noise = 4.0 * GATE_SIGMAS * sqrt(length(screen.noise.ground) if is_ground else length(screen.noise.white))
+    agrees = length(screen.deviation[:LEAD]) <= AGREEMENT * size + 4.0 * thrust * min(interval, 0.1) + noise
+    agrees = agrees and abs(screen.deviation[LEAD]) <= AGREEMENT * abs(lead) + 4.0 * size * interval + noise
+    screen.agreeing_outliers = screen.agreeing_outliers + 1 if agrees else 1
+    copy_into(screen.deviation, deviation)
+    return screen.agreeing_outliers >= (GROUND_CONFIRMATIONS if is_ground else SHIFT_CONFIRMATIONS)

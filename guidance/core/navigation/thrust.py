@@ -1,26 +1,39 @@
 """The thrust as commanded and as estimated, and what it costs."""
 
 from guidance.core.astro.engine import engine_of
-from guidance.core.math.elementary import clamp, norm2
+from guidance.core.math.elementary import clamp, norm2, sqrt
 from guidance.core.math.vectors import Triple, read3, scaled3
 from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG, Estimate, Memory
+from guidance.core.records import Floats
 
 WEAKEST_GAIN, STRONGEST_GAIN = 0.1, 10.0
 
 
 def thrust_gain(estimate: Estimate) -> float:
-    return clamp(norm2(estimate.state[GAIN_ALONG], estimate.state[GAIN_ACROSS]), WEAKEST_GAIN, STRONGEST_GAIN)
+    return clamp(norm2(estimate.now.state[GAIN_ALONG], estimate.now.state[GAIN_ACROSS]), WEAKEST_GAIN, STRONGEST_GAIN)
+
+
+def gain_sigma(estimate: Estimate) -> float:
+    return sqrt(estimate.now.covariance[GAIN_ALONG, GAIN_ALONG])
 
 
 def estimated_thrust(estimate: Estimate, commanded: Triple) -> Triple:
+    return thrust_for(estimate.now.state, commanded)
+
+
+def thrust_for(state: Floats, commanded: Triple) -> Triple:
     """What a commanded vector really gives. A pointing error turns it about the normal."""
-    (radial, transverse, normal), along, across = commanded, estimate.state[GAIN_ALONG], estimate.state[GAIN_ACROSS]
+    (radial, transverse, normal), along, across = commanded, state[GAIN_ALONG], state[GAIN_ACROSS]
     return along * radial + across * transverse, along * transverse - across * radial, normal * norm2(along, across)
 
 
 def compensated(estimate: Estimate, wanted: Triple) -> Triple:
     """The command of the same length that gives thrust along the wanted vector."""
-    (radial, transverse, normal), along, across = wanted, estimate.state[GAIN_ALONG], estimate.state[GAIN_ACROSS]
+    (radial, transverse, normal), along, across = (
+        wanted,
+        estimate.now.state[GAIN_ALONG],
+        estimate.now.state[GAIN_ACROSS],
+    )
     gain = norm2(along, across)
     if not (along > 0.5 and abs(across) < 0.5 * along):  # too weak or too far off to be a mounting error
         return wanted

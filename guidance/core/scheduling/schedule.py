@@ -45,7 +45,6 @@ class Scheduler:
     trial: Schedule
     kept: Schedule  # while a change of the trial is tried
     polished: Schedule  # the best of the rounds so far
-    closest: Schedule  # while a plan's last miss is closed
     best: Schedule  # of all the dates and starts that were tried
     best_miss: Annotated[Floats, CONDITIONS]
     steers_out_of_plane: bool

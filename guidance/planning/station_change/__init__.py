@@ -12,8 +12,9 @@ from guidance.errors import InfeasibleError, require_between
 from guidance.messages import Navigation
 from guidance.planning import limits
 from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM
+from guidance.planning.navigation import require_arrival_can_be_known
 from guidance.planning.station_change.dates import binding_limit, solved, too_soon
-from guidance.planning.station_change.reference_orbit import reference_belt
+from guidance.planning.station_change.reference_orbit import reference_belt, with_reference
 from guidance.planning.station_change.solving import ON_STATION
 from guidance.plans.station_change import LawName, Plan, PlannedProfile
 from guidance.settings import Settings
@@ -34,6 +35,7 @@ def plan_station_change(
     start: Navigation | None = None,
     belt: Belt = _GEOSTATIONARY,
     twin: bool = False,
+    reference: Navigation | None = None,
     sky: Sky | None = None,
     arrival: Arrival = _AT_REST,
     no_thrust_s: Iterable[tuple[float, float]] = (),
@@ -47,13 +49,15 @@ def plan_station_change(
 
     It is the fastest move, or with `duration_days` the one that arrives by then on the least propellant. `start`
     defaults to rest on the belt at longitude 0. With `twin`, `delta_deg` is the phase to gain on a twin that stays
-    on the starting orbit, whatever its size and plane. `no_thrust_s` lists (start, end) on the flight's clock. The
+    on the starting orbit, whatever its size and plane. With `reference`, the state of a real satellite or slot at the
+    time of `start`, it is the phase to end ahead of that. `no_thrust_s` lists (start, end) on the flight's clock. The
     plan carries `settings`, and keeps the thruster's limits in them.
 
     Raises ValueError for a request outside the method's limits, and InfeasibleError if there is no acceptable plan.
     """
     if law not in ("optimal", "tangential"):
         raise ValueError(f"law must be 'optimal' or 'tangential', not {law!r}")
+    twin = twin or reference is not None
     if (delta_deg is None) == (target_longitude_deg is None) or (twin and delta_deg is None):
         raise ValueError("give delta_deg with twin" if twin else "give either delta_deg or target_longitude_deg")
     if arrival.eccentricity > 0.0 and arrival.perigee_deg is None and sky is None:
@@ -68,7 +72,7 @@ def plan_station_change(
         start = start or belt.station(0.0)
         require_between("start.time_s", start.time_s, -1e10, 1e10)
         belt = at_epoch(belt, start.time_s)
-        belt = reference_belt(vehicle, belt, start, sky) if twin else belt
+        belt = reference_belt(vehicle, belt, start, sky, reference) if twin else belt
         start_orbit, normal = planar(belt, start)
         limits.require_near_belt(belt, start_orbit, normal[2], twin)
     target = _target_longitude(start_orbit, delta_deg, target_longitude_deg, twin)
@@ -85,6 +89,9 @@ def plan_station_change(
         settings=settings,
         _profile=PlannedProfile(start_orbit, normal, target),
     )
+    if reference is not None:
+        request = with_reference(request, reference)
+    require_arrival_can_be_known(request)
     plan = solved(request)
     if plan.duration_s > request.allowed_s * (1.0 + 1e-9) > 0.0:
         raise too_soon(request, plan.duration_s, binding_limit(request))

@@ -1,12 +1,14 @@
 """How far the true satellite is from its station. It shares no code with guidance's own view of that."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from guidance import Plan
 from guidance.constants import DAY_S, EARTH_MU_KM3_S2, EARTH_SPIN_RAD_S
+from guidance.core.constraints.no_thrust import coasted
 from sim.mission import Miss, Mission
 from sim.orbits.drift import REVOLUTIONS, fit_drift, radius_km_at, sample_times_s
 from sim.orbits.elements import Elements, elements_of
@@ -15,7 +17,14 @@ from sim.truth.almanac import SUN, body_at
 from sim.truth.world import World
 
 
-def judge(mission: Mission[Plan], target_deg: float, plan: Plan, world: World, last: Floats) -> Miss:
+def judge(
+    mission: Mission[Plan],
+    target_deg: float,
+    plan: Plan,
+    world: World,
+    last: Floats,
+    twin_states: Callable[[World, Floats], Floats],
+) -> Miss:
     """With two bodies the elements at cut-off say it all. Under real forces they swing by more than the tolerances, so
     the satellite is coasted for three revolutions and judged on the line through its longitude and its mean
     eccentricity vector.
@@ -27,8 +36,7 @@ def judge(mission: Mission[Plan], target_deg: float, plan: Plan, world: World, l
         ahead_s = sample_times_s(belt.rate_rad_s)
         axes, frame_rate, frame_angle = earth_fixed_axes(start._epoch, start.ut1_utc_s, end_s), EARTH_SPIN_RAD_S, 0.0
 
-    def coasted(state: Floats, start_s: float) -> Elements:
-        states = world.coast(state, start_s, end_s + ahead_s)
+    def elements_in(states: Floats) -> Elements:
         return elements_of(states[:, :3], states[:, 3:6], axes)
 
     elements = coasted(last[1:], end_s)

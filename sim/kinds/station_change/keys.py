@@ -40,4 +40,8 @@ class StationScenario(Scenario):
     def _is_about_the_earth(self) -> Self:
         if self.orbit.central_body != "earth":
             raise ValueError("a station change is about the Earth: remove orbit.central_body, or change maneuver.type")
+        if self.reference and (self.environment.forces != "full" or self.maneuver.delta_deg is None):
+            raise ValueError(
+                '[reference] needs environment.forces = "full", and maneuver.delta_deg for the phase from it'
+            )
         return self

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from guidance import InfeasibleError, Plan, plan_station_change
+from guidance import InfeasibleError, Navigation, Plan, plan_station_change
 from guidance.belt import planar
 from guidance.constants import DAY_S, GEO_RADIUS_KM
 from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM, MAX_SEMI_MAJOR_AXIS_OFFSET
@@ -34,8 +34,8 @@ class StationMission(Mission[Plan]):
     @functools.cached_property
     def has_twin(self) -> bool:
         """The geostationary belt is meant by a target longitude, or by an orbit near it that is not a given circle."""
-        if self.scenario.maneuver.target_longitude_deg is not None:
-            return False
+        if self.scenario.maneuver.target_longitude_deg is not None or self.scenario.reference:
+            return bool(self.scenario.reference)
         a_km = elements_of(self.start.r_km, self.start.v_km_s, np.eye(3)).semi_major_axis_km[0]
         is_near_belt = abs(a_km / GEO_RADIUS_KM - 1.0) <= MAX_SEMI_MAJOR_AXIS_OFFSET
         return bool(self.scenario.orbit.given("radius_km", "altitude_km")) or not is_near_belt
@@ -61,6 +61,9 @@ class StationMission(Mission[Plan]):
                 start=self.navigation,
                 belt=self.earth,
                 twin=self.has_twin,
+                reference=None
+                if (real := self.reference_state()) is None
+                else Navigation(0.0, real[:3].tolist(), real[3:6].tolist()),
                 sky=self.sky,
                 arrival=self.arrival,
                 no_thrust_s=self.no_thrust_s,
@@ -79,6 +82,26 @@ class StationMission(Mission[Plan]):
                 f"{error}, on {self.start._epoch.iso(error.earliest_s + 1.0)[:19]} UTC", error.earliest_s
             ) from None
 
+    def reference_state(self) -> Floats | None:
+        """It is where the satellite would be after that share of a revolution."""
+        if not self.scenario.reference:
+            return None
+        state, world = self.nominal_state, self.world(is_as_told=True)
+        a_km = elements_of(self.start.r_km, self.start.v_km_s, np.eye(3)).semi_major_axis_km[0]
+        ahead_s = math.radians(math.remainder(self.scenario.reference.ahead_deg, 360.0)) * math.sqrt(
+            a_km**3 / self.body.mu_km3_s2
+        )
+        return np.asarray(world.coast(state, 0.0, np.array([ahead_s]))[0])
+
+    def twin_states(self, world: World, times_s: Floats) -> Floats:
+        """A real reference flies in the true world, and a twin in the one that guidance is told of."""
+        real = self.reference_state()
+        return (
+            self.world(is_as_told=True).coast(self.nominal_state, 0.0, times_s)
+            if real is None
+            else world.coast(real, 0.0, times_s)
+        )
+
     @property
     def min_altitude_km(self) -> float:
         given_km = self.scenario.maneuver.min_altitude_km
@@ -94,7 +117,7 @@ class StationMission(Mission[Plan]):
         return math.remainder(here_deg + (maneuver.delta_deg or 0.0), 360.0)
 
     def judge(self, plan: Plan, world: World, last: Floats) -> Miss:
-        return judge(self, self.target_longitude_deg(), plan, world, last)
+        return judge(self, self.target_longitude_deg(), plan, world, last, self.twin_states)
 
     def comparison(self) -> Self:
         """The other law, with the same errors and no faults."""
@@ -118,6 +141,7 @@ class StationMission(Mission[Plan]):
         return {
             f"it goes to {plan.target_longitude_deg:.4f} deg, not {target_deg:.4f}": is_same_target,
             "it is for another epoch or orbit": is_same_place,
+            "it is for another reference": plan._profile.has_real_reference == bool(self.scenario.reference),
             "it ends on another eccentricity, inclination or drift": plan.arrival == self.arrival,
             "it has another duration_days": bool(is_dated_by_cap)
             or plan.allowed_s == (maneuver.duration_days or 0.0) * DAY_S,

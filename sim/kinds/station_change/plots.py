@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from guidance import Plan
 from guidance.constants import DAY_S, EARTH_MU_KM3_S2
 from sim.flight.result import Flight
+from sim.kinds.station_change.mission import StationMission
 from sim.orbits.elements import elements_of
 from sim.orbits.frames import Floats
 from sim.outputs.drawing import BLUE, GREEN, ORANGE, new_plot, thinned
@@ -88,7 +89,7 @@ def _history(flight: Flight, plan: Plan) -> History:
     elements = elements_of(r_km, v_km_s, np.array(belt.axes))
     longitude_deg = np.degrees(elements.mean_longitude_rad - belt.rate_rad_s * time_s)
     if plan.twin and flight.world.has_forces:
-        twin = flight.world.coast(flight.mission.nominal_state, 0.0, time_s)
+        twin = cast(StationMission, flight.mission).twin_states(flight.world, time_s)
         twin_longitude = elements_of(twin[:, :3], twin[:, 3:6], np.array(belt.axes)).mean_longitude_rad
         longitude_deg = np.degrees(elements.mean_longitude_rad - twin_longitude)
     drift_rad_s = np.sqrt(EARTH_MU_KM3_S2 / abs(elements.semi_major_axis_km) ** 3) - belt.rate_rad_s

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from guidance.core.astro.drift import coasting_averages, earth_gain
 from guidance.core.astro.ephemeris import sun_at
-from guidance.core.astro.equinoctial import Orbit, anomaly_of, normal_of, read_orbit
+from guidance.core.astro.equinoctial import Orbit, anomaly_of, normal_of
 from guidance.core.astro.forces import pole_at
 from guidance.core.astro.frames import equinoctial_axes
 from guidance.core.astro.planar import Box, Elements, da_for_drift, is_inside
@@ -13,7 +13,8 @@ from guidance.core.maneuvers.station_change.memory import StationMemory
 from guidance.core.math.elementary import atan2, cos, norm2, sin
 from guidance.core.math.vectors import Triple, angle_between, dot3
 from guidance.core.memory import Memory, Mission, canonical_time
-from guidance.core.navigation.estimator import estimated_orbit, orbit_after, reference_after
+from guidance.core.navigation.estimator import estimated_orbit, orbit_after
+from guidance.core.navigation.reference import reference_after, reference_forces, reference_orbit
 from guidance.core.navigation.thrust import propellant_for
 
 
@@ -29,7 +30,7 @@ class Start(NamedTuple):
 def start_after(memory: Memory, coast_s: float, burn_s: float) -> Start:
     now_s, mass_kg = memory.status.time_s, memory.estimate.mass_kg - propellant_for(memory, burn_s)
     time = canonical_time(memory.mission, now_s + coast_s + burn_s)
-    return Start(time, orbit_after(memory, coast_s, burn_s), reference_after(memory, now_s, coast_s + burn_s), mass_kg)
+    return Start(time, orbit_after(memory, coast_s, burn_s), reference_after(memory, coast_s + burn_s), mass_kg)
 
 
 def box_of(mission: Mission) -> Box:
@@ -38,7 +39,7 @@ def box_of(mission: Mission) -> Box:
 
 def present(memory: StationMemory) -> Start:
     estimate, now = memory.estimate, canonical_time(memory.mission, memory.status.time_s)
-    return Start(now, estimated_orbit(estimate), read_orbit(estimate.reference), estimate.mass_kg)
+    return Start(now, estimated_orbit(estimate), reference_orbit(memory), estimate.mass_kg)
 
 
 def present_miss(memory: StationMemory) -> Elements:
@@ -67,7 +68,7 @@ def offsets_of(memory: StationMemory, at: Start) -> Slow:
         drift, e_x, e_y, h, k, longitude = coasting_averages(mission, orbit, time, mass_kg)
         if mission.environment.has_reference:
             its_drift, its_e_x, its_e_y, _, _, its_longitude = coasting_averages(
-                mission, reference, time, mission.initial_mass_kg
+                reference_forces(memory), reference, time, mission.initial_mass_kg
             )
             drift, e_x, e_y = drift - its_drift, e_x - its_e_x, e_y - its_e_y
             longitude -= its_longitude + _longitude_of_node_shift(normal_of(orbit), normal_of(reference))

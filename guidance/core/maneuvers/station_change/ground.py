@@ -18,6 +18,7 @@ from guidance.core.maneuvers.station_change.validator import Bounds, validate
 from guidance.core.math.algebra import Vector
 from guidance.core.math.elementary import clamp, norm2
 from guidance.core.memory import Mission
+from guidance.core.navigation.reference import reference_forces
 from guidance.core.records import Cell, Floats
 from guidance.core.scheduling.flight import Flown, coast, fly
 from guidance.core.scheduling.schedule import copy_schedule
@@ -70,6 +71,6 @@ def list_burns(cell: Cell[StationMemory], burns: Floats) -> tuple[Flown, Slow]:
     work.evaluations_left, work.trial.end = SCHEDULE_EVALUATIONS, memory.course.arrival
     flown, reference = fly(memory, work, start.orbit, start.mass_kg, fineness_of(mission, True), burns), start.reference
     if mission.environment.has_reference:
-        reference = coast(mission, reference, 0.0, work.trial.end, start.mass_kg)
+        reference = coast(reference_forces(memory), reference, 0.0, work.trial.end, start.mass_kg)
     mass_kg = start.mass_kg * (1.0 - work.before.flow * flown.burnt)
     return flown, offsets_of(memory, Start(work.trial.end, flown.orbit, reference, mass_kg))

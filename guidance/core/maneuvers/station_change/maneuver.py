@@ -20,7 +20,9 @@ from guidance.core.maneuvers.station_change.solver.first_guess import rough_dura
 from guidance.core.maneuvers.station_change.solver.problem import Problem
 from guidance.core.maneuvers.station_change.steering import point_ahead, steer
 from guidance.core.math.elementary import TAU, norm2, wrap
+from guidance.core.math.vectors import Triple
 from guidance.core.navigation.thrust import thrust_gain
+from guidance.core.navigation.uncertainty import Sigmas
 
 
 def _is_scheduled(memory: StationMemory) -> bool:
@@ -116,6 +118,12 @@ def _errors(memory: StationMemory) -> tuple[float, float, float]:
     return mean_longitude, da, norm2(e_cos, e_sin)
 
 
+def _judged_by(memory: StationMemory, sigmas: Sigmas) -> Triple:
+    station = memory.station
+    plane = sigmas.plane * memory.mission.given_tolerances[2] / station.tolerance_plane * station.has_inclination
+    return sigmas.size, sigmas.shape, max(sigmas.place, plane)
+
+
 STATION_CHANGE = Maneuver(
     StationMemory,
     _solve,
@@ -127,4 +135,5 @@ STATION_CHANGE = Maneuver(
     _point_ahead,
     _has_arrived,
     _errors,
+    _judged_by,
 )

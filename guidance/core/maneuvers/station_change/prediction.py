@@ -27,6 +27,7 @@ from guidance.core.maneuvers.station_change.solver.shooting import coasting, dri
 from guidance.core.maneuvers.station_change.solver.workspace import MAX_NO_THRUST_EDGES, NoThrust
 from guidance.core.math.elementary import TAU
 from guidance.core.memory import Mission
+from guidance.core.navigation.reference import reference_forces
 
 PREDICTION_EVALUATIONS = 1_000_000
 LONGEST_PIECE = 0.2
@@ -73,7 +74,7 @@ def predict(memory: StationMemory, problem: Problem, extremal: Extremal, start: 
         orbit = runge_kutta_step(mission, orbit, start.time + now, until - now, thrusts, mass_kg)
         if mission.environment.has_reference:
             reference = runge_kutta_step(
-                mission,
+                reference_forces(memory),
                 reference,
                 start.time + now,
                 until - now,

@@ -10,6 +10,8 @@ from guidance.core.maneuvers.transfer.profile import advance_table, pacing
 from guidance.core.maneuvers.transfer.resolve import solve_table
 from guidance.core.maneuvers.transfer.steering import miss_after, point_ahead, steer
 from guidance.core.math.elementary import norm2
+from guidance.core.math.vectors import Triple
+from guidance.core.navigation.uncertainty import Sigmas
 
 
 def _retarget(memory: TransferMemory, longitude_deg: float, request: Request) -> Reason:
@@ -33,6 +35,11 @@ def _errors(memory: TransferMemory) -> tuple[float, float, float]:
     return math.nan, energy / (1.0 - energy), norm2(shape_x, shape_y) * memory.mission.tolerance_eccentricity
 
 
+def _judged_by(memory: TransferMemory, sigmas: Sigmas) -> Triple:
+    goal = memory.goal
+    return sigmas.size * goal.has_axis, sigmas.shape * goal.has_eccentricity, sigmas.plane * goal.has_tilt
+
+
 TRANSFER = Maneuver(
     TransferMemory,
     solve_table,
@@ -44,4 +51,5 @@ TRANSFER = Maneuver(
     point_ahead,
     _has_arrived,
     _errors,
+    _judged_by,
 )

@@ -5,8 +5,8 @@ from guidance.core.astro.forces import precession
 from guidance.core.maneuvers.interface import COSTLY_RESOLVES, Pacing
 from guidance.core.maneuvers.transfer.memory import TransferMemory
 from guidance.core.math.elementary import clamp
-from guidance.core.memory import GAIN_ALONG
 from guidance.core.navigation.estimator import estimated_orbit
+from guidance.core.navigation.thrust import gain_sigma
 
 FEWEST_RESOLVES = 32
 LEARNED_GAIN_SIGMA, LEARNING_SHARE = 0.001, 0.02
@@ -32,7 +32,7 @@ def pacing(memory: TransferMemory) -> Pacing:
     solution = memory.solution
     period_s = max(memory.mission.resolve_period_s, solution.to_go_s / COSTLY_RESOLVES)
     period_s = min(period_s, max(solution.whole_s / FEWEST_RESOLVES, 60.0 / haste(memory)))
-    is_unsure = memory.estimate.covariance[GAIN_ALONG, GAIN_ALONG] > LEARNED_GAIN_SIGMA * LEARNED_GAIN_SIGMA
+    is_unsure = gain_sigma(memory.estimate) > LEARNED_GAIN_SIGMA
     return Pacing(period_s, is_unsure and solution.to_go_s > (1.0 - LEARNING_SHARE) * solution.whole_s, haste(memory))
 
 

@@ -1,6 +1,6 @@
 """Turn the stored table into the command for one cycle."""
 
-from guidance.core.astro.equinoctial import Five, Orbit, radian_time, rates, shifted
+from guidance.core.astro.equinoctial import Five, Orbit, radian_time, rates, shifted, state_from
 from guidance.core.astro.propagation import mean_orbit
 from guidance.core.constraints.burns import SHORTEST_CYCLE_S, backs_away, end_burn
 from guidance.core.constraints.slew import half_turn_s, point
@@ -10,7 +10,6 @@ from guidance.core.maneuvers.transfer.path import Path, path_after, steering_at
 from guidance.core.maneuvers.transfer.profile import haste, progress_after
 from guidance.core.math.elementary import clamp, cos, sin
 from guidance.core.math.vectors import Triple, along, angle_between, combined, cross3, norm3, scaled3
-from guidance.core.navigation.estimator import halves
 from guidance.core.navigation.thrust import commanded_acceleration, estimated_thrust
 
 LARGEST_TURN = 0.07  # of the wanted direction within a cycle, which holds one direction
@@ -23,7 +22,7 @@ def steer(memory: TransferMemory, until_pause_s: float, free_turn: float) -> boo
     """Always True: the table allows for any lag in turning."""
     mission, solution, output, hurry = memory.mission, memory.solution, memory.output, haste(memory)
     path, rate = path_after(memory, 0.0, 0.0), mission.rate_rad_s
-    position, velocity = halves(memory.estimate.state)
+    position, velocity = state_from(path.orbit)
     now = steering_at(memory.steering.table, memory.steering.progress, path)
     acceleration = norm3(estimated_thrust(memory.estimate, commanded_acceleration(memory, 0.0)))
     push_time = LARGEST_PUSH * norm3(cross3(position, velocity)) / norm3(position) / acceleration

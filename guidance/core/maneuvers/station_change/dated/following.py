@@ -93,7 +93,7 @@ def _has_strayed(memory: StationMemory) -> bool:
     )
     gain_change = abs(thrust_gain(estimate) - norm2(course.gain[0], course.gain[1]))
     if mission.limits.direction_count > 0:  # commands cannot make up for a bias
-        gain_change += abs(estimate.state[GAIN_ACROSS] - course.gain[1])
+        gain_change += abs(estimate.now.state[GAIN_ACROSS] - course.gain[1])
     acceleration = engine_of(mission, 1.0, estimate.mass_kg).acceleration
     of_thrust = gain_change * course.delta_v + acceleration * course.unmade_s * mission.rate_rad_s
     for k in range(CONDITIONS):

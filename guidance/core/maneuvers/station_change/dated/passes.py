@@ -10,6 +10,7 @@ from guidance.core.maneuvers.station_change.dated.tolerances import LEFT_TO_LATE
 from guidance.core.maneuvers.station_change.memory import StationMemory
 from guidance.core.math.algebra import length
 from guidance.core.memory import Mission, is_plain
+from guidance.core.navigation.reference import reference_forces
 from guidance.core.scheduling.flight import STEP_EVALUATIONS_UNDER_FORCES, STEP_UNDER_FORCES, coast
 from guidance.core.scheduling.model import horizon_of
 from guidance.core.scheduling.polish import polish
@@ -41,7 +42,7 @@ def solve_for_date(memory: StationMemory, task: Task, is_cold: bool) -> Trial:
     """From the trial's arcs and for its end. A cold solve uses the arcs only for its first flight."""
     mission, work, reference = memory.mission, memory.schedule_work, task.start.reference
     if mission.environment.has_reference:
-        reference = coast(mission, reference, task.start.time, work.trial.end, mission.initial_mass_kg)
+        reference = coast(reference_forces(memory), reference, task.start.time, work.trial.end, mission.initial_mass_kg)
         work.evaluations_left -= int(horizon_of(work) / STEP_UNDER_FORCES) * STEP_EVALUATIONS_UNDER_FORCES
     if is_cold:
         is_reachable, trial = _relax(memory, task, reference)
@@ -118,7 +119,8 @@ def _close(memory: StationMemory, task: Task, reference: Orbit, approved: Trial)
     enough = 0.1 * AGREEMENT if mission.environment.has_forces else EXACT_SHARE
     is_free = is_plain(mission) and mission.limits.min_on_s == 0.0 and mission.limits.direction_count == 0
     most_delta_v = math.inf if is_free else (1.0 + EXACT_PRICE) * approved.delta_v
-    copy_schedule(work.trial, work.closest)
+    closest = memory.course.schedule  # a plan has none stored yet, and flight memory has no room for another
+    copy_schedule(work.trial, closest)
     damping_round = FIRST_CLOSING
     for _ in range(MAX_CLOSINGS):
         if approved.worst_share < enough or setbacks == (MAX_SETBACKS if is_free else 1) or not trial.flown.is_whole:
@@ -137,10 +139,11 @@ def _close(memory: StationMemory, task: Task, reference: Orbit, approved: Trial)
             and trial.worst_share < 0.9 * approved.worst_share
         ):
             approved, setbacks = trial, 0
-            copy_schedule(work.trial, work.closest)
+            copy_schedule(work.trial, closest)
         else:
             setbacks += 1
-    copy_schedule(work.closest, work.trial)
+    copy_schedule(closest, work.trial)
+    closest.count = 0
     return fly_trial(memory, task, reference) if setbacks > 0 else approved
 
 

@@ -16,10 +16,10 @@ from guidance.core.maneuvers.station_change.dated.passes import ADD_PRICE_IN_FLI
 from guidance.core.maneuvers.station_change.dated.tolerances import scales_for
 from guidance.core.maneuvers.station_change.memory import StationMemory
 from guidance.core.math.algebra import copy_into
-from guidance.core.math.elementary import TAU, clamp, sqrt
+from guidance.core.math.elementary import TAU, clamp
 from guidance.core.math.vectors import along, read3, write3
 from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG, canonical_time
-from guidance.core.navigation.thrust import estimated_thrust, thrust_gain
+from guidance.core.navigation.thrust import estimated_thrust, gain_sigma, thrust_gain
 from guidance.core.scheduling.flight import Flown
 from guidance.core.scheduling.schedule import CONDITIONS, Scheduler, copy_schedule, last_of_burn, span_of
 from guidance.core.scheduling.timing import make_flyable, shortest_burn
@@ -74,7 +74,7 @@ def _nothing(start: Start) -> Trial:
 
 
 def _date(memory: StationMemory) -> float:
-    strongest = thrust_gain(memory.estimate) + sqrt(memory.estimate.covariance[GAIN_ALONG, GAIN_ALONG])
+    strongest = thrust_gain(memory.estimate) + gain_sigma(memory.estimate)
     weakness = clamp((1.0 - strongest) / FULL_GRACE_WEAKNESS, 0.0, 1.0)
     return (memory.station.allowed_s + weakness * memory.station.grace_s) * memory.mission.rate_rad_s
 
@@ -100,7 +100,7 @@ def describe_start(memory: StationMemory, start: Start, start_s: float) -> None:
     before.free_to_turn = canonical_time(mission, memory.status.time_s)
     before.bias[0], before.bias[1] = 1.0, 0.0
     if mission.limits.direction_count > 0:
-        before.bias[0], before.bias[1] = estimate.state[GAIN_ALONG] / gain, estimate.state[GAIN_ACROSS] / gain
+        before.bias[0], before.bias[1] = estimate.now.state[GAIN_ALONG] / gain, estimate.now.state[GAIN_ACROSS] / gain
     else:
         held = along(estimated_thrust(estimate, held), 1.0)
     write3(before.held, held if output.duration_s > 0.0 else ANYWHERE)
@@ -187,6 +187,6 @@ def _store(memory: StationMemory, start: Start, approved: Trial) -> None:
     for k in range(CONDITIONS):
         course.left[k] = memory.schedule_work.best_miss[k] / scales[k]
     course.solved_s = memory.status.time_s
-    course.gain[0], course.gain[1] = estimate.state[GAIN_ALONG], estimate.state[GAIN_ACROSS]
+    course.gain[0], course.gain[1] = estimate.now.state[GAIN_ALONG], estimate.now.state[GAIN_ACROSS]
     memory.profile.law, memory.profile.coasts.count = Law.SCHEDULED.value, 0
     memory.solution.to_go_s = (course.arrival - start.time) / memory.mission.rate_rad_s

@@ -3,8 +3,8 @@
 from guidance.core.astro.engine import engine_of
 from guidance.core.astro.slow_elements import Slow
 from guidance.core.maneuvers.station_change.memory import StationMemory
-from guidance.core.math.elementary import TAU, sqrt
-from guidance.core.memory import STATES, Estimate
+from guidance.core.math.elementary import TAU
+from guidance.core.navigation.uncertainty import sigmas_of
 from guidance.core.scheduling.schedule import Schedule, span_of
 from guidance.core.scheduling.timing import shortest_burn
 
@@ -28,7 +28,7 @@ def tolerances_of(memory: StationMemory, schedule: Schedule, time: float, delta_
     plane = scales.h * memory.station.tolerance_plane + slack
     burn = shortest_burn(mission) * engine_of(mission, 1.0, memory.estimate.mass_kg).acceleration
     room = ROOM_IN_DELTA_V * delta_v + ROOM_IN_BURNS * burn + ROOM_IN_TOLERANCES * size
-    room = min(room + ROOM_IN_SIGMAS * scales.a * _axis_sigma(memory.estimate), MOST_ROOM * delta_v)
+    room = min(room + ROOM_IN_SIGMAS * scales.a * sigmas_of(memory).size, MOST_ROOM * delta_v)
     first_coast = span_of(schedule, 0)[0] - time if schedule.count > 0 else 0.0
     coasted = max(first_coast, ROOM_BEFORE * _longest_coast(schedule, time)) / max(schedule.end - time, TAU)
     place = scales.mean_longitude * mission.tolerance_angle + slack + coasted * room
@@ -42,12 +42,3 @@ def _longest_coast(schedule: Schedule, time: float) -> float:
         start, end = span_of(schedule, arc)
         longest, time = max(longest, start - time), end
     return longest
-
-
-def _axis_sigma(estimate: Estimate) -> float:
-    """Near the unit circle, the gradient of the semi-major axis is twice the state."""
-    variance = 0.0
-    for row in range(STATES):
-        for column in range(STATES):
-            variance += 4.0 * estimate.state[row] * estimate.covariance[row, column] * estimate.state[column]
-    return sqrt(max(variance, 0.0))

@@ -1,0 +1,34 @@
+"""The Earth's axes and the time scale, from a date."""
+
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from guidance.belt import LATEST_EPOCH_S, Belt
+from guidance.constants import DAY_S
+from guidance.errors import require_between
+
+
+class Earth(NamedTuple):
+    belt: Belt
+    """The geostationary belt, for navigation in GCRF."""
+    julian_date_tt: float
+    """For a `Sky`."""
+
+
+def earth_at(utc: datetime | str, *, clock_s: float = 0.0, ut1_utc_s: float = 0.0) -> Earth:
+    """For a flight whose clock reads `clock_s` at this date. A date with no time zone is in UTC."""
+    import erfa  # the flight code does not need it
+
+    require_between("ut1_utc_s", ut1_utc_s, -1.0, 1.0)
+    require_between("clock_s", clock_s, -LATEST_EPOCH_S, LATEST_EPOCH_S)
+    try:
+        date = datetime.fromisoformat(utc) if isinstance(utc, str) else utc
+        date = date.astimezone(UTC) if date.tzinfo else date
+    except (ValueError, AttributeError):
+        raise ValueError(f"{utc!r} is not a date: give a datetime, or text such as 2026-03-20T00:00:00Z") from None
+    if not 1960 <= date.year < 2100:
+        raise ValueError(f"{date:%Y-%m-%d} is outside the years 1960 to 2099: check the date")
+    *day, _ = erfa.ufunc.dtf2d(b"UTC", *date.timetuple()[:5], date.second + 1e-6 * date.microsecond)
+    tt, ut1 = erfa.ufunc.taitt(*erfa.ufunc.utctai(*day)[:2])[:2], erfa.ufunc.utcut1(*day, ut1_utc_s)[:2]
+    x, y, z = erfa.c2t06a(*tt, *ut1, 0.0, 0.0).tolist()
+    return Earth(Belt(axes=(x, y, z), epoch_s=clock_s), float(sum(tt)) - clock_s / DAY_S)
