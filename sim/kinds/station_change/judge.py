@@ -8,7 +8,6 @@ import numpy as np
 
 from guidance import Plan
 from guidance.constants import DAY_S, EARTH_MU_KM3_S2, EARTH_SPIN_RAD_S
-from guidance.core.constraints.no_thrust import coasted
 from sim.mission import Miss, Mission
 from sim.orbits.drift import REVOLUTIONS, fit_drift, radius_km_at, sample_times_s
 from sim.orbits.elements import Elements, elements_of
@@ -39,14 +38,14 @@ def judge(
     def elements_in(states: Floats) -> Elements:
         return elements_of(states[:, :3], states[:, 3:6], axes)
 
-    elements = coasted(last[1:], end_s)
+    elements = elements_in(world.coast(last[1:], end_s, end_s + ahead_s))
     own = fit_drift(elements, ahead_s)
     target = math.radians(target_deg)
     wanted_drift = math.radians(plan.arrival.drift_deg_day) / DAY_S
     wanted_e = plan.arrival.eccentricity * _perigee_direction(plan, world, end_s, axes, last)
     extras: dict[str, Any] = {"law": plan.law, "target_longitude_deg": target_deg}
     if plan.twin and world.has_forces:
-        twin = fit_drift(coasted(mission.nominal_state, 0.0), ahead_s)
+        twin = fit_drift(elements_in(twin_states(world, end_s + ahead_s)), ahead_s)
         node_shift = math.remainder(own.node - twin.node, math.tau)
         # Longitude counts the node in full; along the track only its cosine is travelled.
         frame_rate, frame_angle = twin.rate_rad_s, twin.longitude + (1.0 - math.cos(own.inclination)) * node_shift
