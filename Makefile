@@ -8,6 +8,7 @@ demo: .venv/installed
 	$(BIN)/restation simulate weak-thruster --out runs/demo
 
 test: lint
+	$(BIN)/python -m guidance.shipping.ahead
 	$(BIN)/pytest --numprocesses 2
 
 lint: .venv/installed-dev

@@ -11,32 +11,25 @@ from guidance.core.codes import EventKind, Kind, Mode, Order, Reason
 from guidance.core.events import log
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.memory import DRAG_AREA, EVENT_CAPACITY, PRESSURE_AREA, STATES, Memory
-from guidance.core.records import allocate, cell_of
+from guidance.core.records import cell_of
 from guidance.formats import calls
 from guidance.formats.snapshots import read_snapshot, write_snapshot
 from guidance.messages import Command, Estimate, Event, Navigation, Telemetry, ThrusterReport
+from guidance.native.signatures import Unit
 from guidance.plans.base import AnyPlan
 from guidance.settings import Settings
 from guidance.vehicle import Vehicle
 
 _MODES = tuple(Mode)
-_REFUSED: dict[Callable[..., Any], tuple[Any, ...]] = {
-    entries.cycle: calls.cycle_inputs(None, None, None),
-    entries.order: (int(Order.RESOLVE), 0.0),
-    entries.telemetry: (),
-}
+_ENTRIES = (entries.cycle, entries.order, entries.telemetry)
+
+
+def flight_unit(kind: Kind) -> Unit:
+    return Unit(kind.name.lower(), _ENTRIES, (KINDS[kind].memory,))
 
 
 def entry_for(kind: Kind, entry: Callable[..., Any], interpreted: bool = False) -> Callable[..., Any]:
-    return compiler.interpreted(entry) if interpreted else compiler.compiled(entry, f"_{kind.name.lower()}")
-
-
-def ready(kind: Kind, entry: Callable[..., Any], interpreted: bool = False) -> Callable[..., Any]:
-    """A first call compiles, so the entry gets one here, on a spare memory that refuses it."""
-    call, spare = entry_for(kind, entry, interpreted), allocate(KINDS[kind].memory)
-    spare.mission.kind = kind
-    call(cell_of(spare), *_REFUSED[entry])
-    return call
+    return compiler.entries_of(flight_unit(kind), interpreted)[entry]
 
 
 class Guidance:
@@ -61,7 +54,7 @@ class Guidance:
         self._event_count, self._ring = np.asarray(self._memory)["events"]["count"], memory.events.ring
         self._write_log: Callable[[bytes], object] | None = None
         self._step, self._obey, self._telemetry = (
-            ready(Kind(memory.mission.kind), entry, interpreted) for entry in _REFUSED
+            entry_for(Kind(memory.mission.kind), entry, interpreted) for entry in _ENTRIES
         )
 
     def step(

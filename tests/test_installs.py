@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import numpy
@@ -20,21 +22,20 @@ def run(*command, **options):
     return done
 
 
+PIP = (sys.executable, "-m", "pip", "--quiet")
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    run(*PIP, "wheel", "--no-deps", "--no-build-isolation", "--no-index", "--wheel-dir", folder, ROOT)
+    return next(folder.glob("*.whl"))
+
+
 @pytest.fixture
-def site(tmp_path):
+def site(wheel, tmp_path):
     """A folder with the wheel installed in it, and none of its dependencies."""
-    pip = (sys.executable, "-m", "pip", "--quiet")
-    run(*pip, "wheel", "--no-deps", "--no-build-isolation", "--no-index", "--wheel-dir", tmp_path, ROOT)
-    run(
-        *pip,
-        "install",
-        "--no-deps",
-        "--no-index",
-        "--no-compile",
-        "--target",
-        tmp_path / "site",
-        *tmp_path.glob("*.whl"),
-    )
+    run(*PIP, "install", "--no-deps", "--no-index", "--no-compile", "--target", tmp_path / "site", wheel)
     return tmp_path / "site"
 
 
@@ -57,10 +58,41 @@ def test_the_wheel_flies_from_a_read_only_install_with_no_home(site, tmp_path):
     )
     assert where.startswith(str(site))
     assert json.loads(done.stdout)["status"] == "arrived"
-    assert "Compiling" in done.stderr
+    assert "Compiling" not in done.stderr
     assert (tmp_path / "run/report.html").exists()
     assert (site / "guidance/py.typed").exists()
-    assert not list(tmp_path.glob("**/*.nbi"))
+
+
+def test_the_wheel_carries_every_entry_for_its_own_sources_only(site, tmp_path):
+    program = """
+import sys
+from guidance.compiler import entries_of
+from guidance.shipping.ahead import batches, ground_units
+print(len([entries_of(unit, False) for batch in batches() for unit in batch]), "numba" in sys.modules)
+"""
+    environment = {"PYTHONPATH": str(site), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    count, has_compiled = run(sys.executable, "-c", program, env=environment, cwd=tmp_path).stdout.split()
+    assert (int(count) > 10, has_compiled) == (True, "False")
+
+    edited = site / "guidance/planning/transfer/primer.py"
+    edited.write_text(edited.read_text() + "# edited\n")
+    program = """
+from guidance import compiler
+from guidance.planning.transfer.primer import integrate
+compiler.when_compiling(lambda: exit(print("compiling")))
+compiler.compiled(integrate)
+"""
+    assert run(sys.executable, "-c", program, env=environment, cwd=tmp_path).stdout == "compiling\n"
+
+
+def test_without_its_tools_the_build_says_so_and_ships_the_source(tmp_path):
+    (tmp_path / "llvmlite.py").write_text("raise ImportError('no LLVM here')")
+    command = (sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path)
+    done = run(*command, cwd=ROOT, env=os.environ | {"PYTHONPATH": str(tmp_path)})
+    assert re.search("no machine code.*no LLVM here", done.stdout + done.stderr)
+    names = zipfile.ZipFile(next(tmp_path.glob("*.whl"))).namelist()
+    assert "guidance/onboard.py" in names
+    assert not [name for name in names if "shipped" in name]
 
 
 def test_the_core_runs_on_numpy_alone(site, tmp_path):

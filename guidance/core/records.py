@@ -2,12 +2,13 @@
 
 import functools
 from collections.abc import Callable, Mapping, Sequence
-from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Generic, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Matrix = np.ndarray[tuple[int, int], np.dtype[np.float64]]  # an entry must say which of its arrays have rows
 T = TypeVar("T")
 Cell = Sequence  # an array of one record
 
@@ -36,6 +37,20 @@ def allocate(description: type[T]) -> T:
 
 def cell_of(record: T) -> Cell[T]:
     return cast(Cell[T], cast(Any, record).base)
+
+
+def view_of(record: object, scalar: Any) -> NDArray[Any]:
+    """Its memory, as an array of such numbers."""
+    return cast(NDArray[Any], np.asarray(record).reshape(1).view(scalar))
+
+
+class Held(Generic[T]):
+    """A record that is passed to machine code again and again, with its address, which is slow to look up."""
+
+    def __init__(self, record: T) -> None:
+        data = view_of(record, np.uint8)
+        self.record, self.dtype = record, np.asarray(record).dtype
+        self.address, self.bytes = data.ctypes.data, data.data
 
 
 def by_kind(functions: Mapping[int, Callable[..., T]], memories: Mapping[int, type]) -> Callable[..., T]:

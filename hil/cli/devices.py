@@ -45,8 +45,12 @@ def emulator(model: str | None, scenario: str | None, say: Say) -> Device:
 
 
 def flight_computer(state_file: Path, is_for_transfers: bool, say: Say) -> Device:
+    from guidance.compiler import entries_of
+    from guidance.core.codes import Kind
+    from guidance.onboard import flight_unit
     from hil.onboard import FlightComputer
-    from sim.cli.warm_up import load_for_flight
+    from sim.cli.warm_up import announce_compiling
 
-    load_for_flight("transfer" if is_for_transfers else "station-change")
+    announce_compiling()  # now, so that the first plan is loaded at once
+    entries_of(flight_unit(Kind.TRANSFER if is_for_transfers else Kind.STATION_CHANGE), False)
     return FlightComputer(state_file, say)

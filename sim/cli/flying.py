@@ -7,7 +7,7 @@ from pathlib import Path
 from guidance import FormatError, InfeasibleError, Telemetry
 from guidance.planning.limits import merged_windows
 from guidance.plans.base import AnyPlan
-from sim.cli.warm_up import announce_compiling, compile_for_flight
+from sim.cli.warm_up import announce_compiling
 from sim.errors import InputError
 from sim.flight.loop import Watcher, require_sane_length, simulate
 from sim.flight.result import Flight
@@ -43,7 +43,7 @@ def run_simulate(scenario: str, plan_file: Path | None, run: int | None, out: Pa
 
 def mission_and_plan(source: Source, plan_file: Path | None) -> tuple[AnyMission, AnyPlan]:
     mission = mission_from(source)
-    compile_for_flight(mission.scenario.maneuver.type)
+    announce_compiling()
     plan = _stored_plan(plan_file, mission) if plan_file else mission.plan()
     require_sane_length(mission, plan)
     return mission, plan

@@ -32,8 +32,6 @@ class ClosedLoop(NamedTuple):
     facts: Callable[[Flight], Rows]
     plots: Callable[[Flight, Flight | None], Plots]
     """Of a flight and its comparison."""
-    warm_up: Callable[[], object]
-    """Plan something small, so that the planner is compiled."""
     estimate: Callable[[Any], Result | None] = lambda mission: None
     """In the place of a plan, for a mission that asks only for that."""
 

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from erfa import ufunc as erfa
-from numpy.typing import NDArray
 
 from guidance.constants import ASTRONOMICAL_UNIT_KM, DAY_S
 from sim.orbits.epoch import Epoch
@@ -13,7 +12,7 @@ from sim.truth.vectors import Triple, plus, times
 SPACING_S = 21600.0
 SUN, MOON, AXES = 0, 6, 12  # first columns: two states in km and km/s, then the matrix from GCRF to CIRS by rows
 
-Table = NDArray[np.float64]
+Table = np.ndarray[tuple[int, int], np.dtype[np.float64]]
 
 
 def tabulate(epoch: Epoch, until_s: float) -> Table:

@@ -24,7 +24,7 @@ from sim.truth.almanac import MOON, SUN, Table, body_at, earth_axes_at
 from sim.truth.vectors import Triple, cross, dot, length, plus, times
 
 # The almanac, room for the harmonics, the Earth's rotation angle at the start, and the areas times their coefficients.
-Forces = tuple[Table, NDArray[np.complex128], float, float, float]
+Forces = tuple[Table, np.ndarray[tuple[int, int], np.dtype[np.complex128]], float, float, float]
 
 _COEFFICIENTS = np.array(unnormalised_gravity()) @ np.array([1.0, -1.0j])
 _ATMOSPHERE = np.array(ATMOSPHERE)

@@ -11,20 +11,22 @@ import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import llvmlite.binding as llvm
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from numba.core import event
 
 import guidance.core
 from guidance import Arrival, Guidance, Navigation, Reason, Settings, Sky, ThrusterReport, Vehicle, plan_station_change
+from guidance.compiler import compiled
 from guidance.core.codes import Kind
 from guidance.core.maneuvers.station_change import resolve
 from guidance.formats.calls import pack_command
-from tests.support.flights import fly
+from guidance.native.building import host_code
+from guidance.native.sources import fingerprint
+from guidance.onboard import flight_unit
 from tests.support.host import VEHICLE, Host
-from tests.support.transfers import fly_transfer
 
 ROOT = Path(__file__).parents[2]
 
@@ -84,56 +86,57 @@ def test_objects_on_threads_do_not_affect_each_other():
         assert list(pool.map(digest, moves)) == [digest(move) for move in moves]
 
 
-def station_changes():
-    host = Host(thrust_scale=0.96)
-    host.finish(), host.guidance.retarget(3), host.finish()
-    fly(maneuver={"duration_days": 4}, environment={"forces": "full", "eclipse": True})
+@pytest.mark.parametrize("kind", Kind)
+def test_no_heap_allocation_after_start_up(kind):
+    """Machine code cannot allocate unless it calls out, and the flight code calls out for these alone."""
+    code = llvm.ObjectFileRef.from_data(host_code(flight_unit(kind)).partition(b"\n")[2])
+    (names,) = (section.data() for section in code.sections() if section.name() == b".strtab")
+    outside = {name for name in names.decode().split("\0") if name.isidentifier() and "restation" not in name}
+    assert {"memset"} <= outside <= {"ceil", "floor", "memcpy", "memmove", "memset"}
 
 
-FLIGHTS = {
-    Kind.STATION_CHANGE: station_changes,
-    Kind.TRANSFER: lambda: fly_transfer("trim", environment={"forces": "full", "eclipse": True}),
-}
+def allocating(size: int) -> float:
+    return np.zeros(size).sum()
 
 
-def test_no_heap_allocation_after_start_up():
-    counts = python(
-        """
-import numba, numpy
-from numba.core.runtime import rtsys
-from tests.guidance.test_guarantees import FLIGHTS
-allocating = numba.njit(lambda: numpy.zeros(3).sum())
-for work in (allocating, *FLIGHTS.values(), allocating):
-    work()
-    print(rtsys.get_allocation_stats().alloc)
-""",
-        NUMBA_NRT_STATS="1",
-    )
-    before, *during, after_control = map(int, counts)
-    assert (during, set(FLIGHTS)) == ([before] * len(Kind), set(Kind))
-    assert after_control > before
+def test_code_that_allocates_does_not_compile():
+    with pytest.raises(Exception, match=r"No implementation of function.*zeros"):
+        compiled(allocating)
 
 
 def test_the_compile_cache_notices_whatever_shapes_the_code(tmp_path):
     """The entry is in one folder, and what it uses in another."""
     sources = {
-        "inner/entry.py": "from outer.helper import scaled\ndef entry(x):\n    return (scaled(x) + 1e16) - 1e16\n",
+        "inner/entry.py": "from outer.helper import scaled\ndef entry(x: float):\n    return scaled(x) + 1e16 - 1e16\n",
         "outer/helper.py": "from outer.figures import SCALE\ndef scaled(x):\n    return SCALE * x\n",
         "outer/figures.py": "SCALE = 2.25\n",
     }
 
-    def result(first="pass"):
+    def result(**environment):
         for name, text in sources.items():
             (tmp_path / name).parent.mkdir(exist_ok=True)
             if not (tmp_path / name).exists() or (tmp_path / name).read_text() != text:
                 (tmp_path / name).write_text(text)
-        code = f"from guidance import compiler; from inner.entry import entry; {first}; f = compiler.compiled(entry)"
-        return python(f"{code}; print(f(1.0), len(f.stats.cache_hits))", PYTHONPATH=str(tmp_path))
+        code = "from guidance import compiler; from inner.entry import entry; compiler.when_compiling(lambda: print(0))"
+        places = {"PYTHONPATH": str(tmp_path), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        return python(f"{code}; print(compiler.compiled(entry)(1.0))", **places, **environment)
 
-    assert [result(), result()] == [["2.0", "0"], ["2.0", "1"]]
-    assert result("compiler._OPTIONS['fastmath'] = True")[1] == "0"
+    assert [result(), result()] == [["0", "2.0"], ["2.0"]]
+    assert result(NUMBA_BOUNDSCHECK="1") == ["0", "2.0"]
     sources["outer/figures.py"] = "SCALE = 4.250\n"
-    assert result() == ["4.0", "0"]
+    assert result() == ["0", "4.0"]
+    for file in tmp_path.glob("cache/restation/inner*"):
+        file.write_bytes(file.read_bytes()[:-9] + bytes(9))
+    assert result() == ["0", "4.0"]
+
+
+def test_a_change_to_one_kind_recompiles_no_other(monkeypatch):
+    def fingerprints():
+        return {kind: fingerprint.__wrapped__(flight_unit(kind)) for kind in Kind}
+
+    before = fingerprints()
+    monkeypatch.setattr("guidance.core.maneuvers.transfer.resolve.ATTEMPT_EVALUATIONS", 1)
+    assert [kind for kind, after in fingerprints().items() if after != before[kind]] == [Kind.TRANSFER]
 
 
 def test_python_memory_does_not_grow_over_a_million_cycles():
@@ -151,14 +154,18 @@ def test_python_memory_does_not_grow_over_a_million_cycles():
 
 
 def test_nothing_compiles_after_construction():
-    host = Host()
-    host.cycle()
-    host.guidance = Guidance(host.plan)
-    with event.install_recorder("numba:compiler_lock") as compilations:
-        host.guidance.start()
-        host.guidance.step(0, Navigation(0, np.float32([42164, 0, 0]), [0, 3, 0]), ThrusterReport(2, 0))
-        host.guidance.resolve(), host.guidance.retarget(1), host.guidance.telemetry()
-    assert not compilations.buffer
+    """Nor at it, once the code is on disk: numba is not even imported."""
+    Host()
+    program = """
+import sys, numpy as np
+from guidance import *
+onboard = Guidance(plan_station_change(Vehicle(1000, 2.24, 1000), 1))
+onboard.start()
+command = onboard.step(0, Navigation(0, np.float32([42164, 0, 0]), [0, 3.0747, 0]), ThrusterReport(2, 0))
+onboard.resolve(), onboard.retarget(1), onboard.telemetry()
+print(command.thrust, "numba" in sys.modules)
+"""
+    assert python(program) == ["True", "False"]
 
 
 def test_import_loads_only_numpy():

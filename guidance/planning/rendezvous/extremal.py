@@ -13,6 +13,7 @@ so its costates are still the exact sensitivities of its result.
 import math
 from typing import NamedTuple
 
+from guidance.core.records import Matrix
 from guidance.planning.rendezvous.units import Floats
 
 POINT_SIZE = 14
@@ -106,7 +107,7 @@ def step_to_switch(start: Floats, step: float, model: Model, is_on: bool, scratc
     return after
 
 
-def fly(point: Floats, duration: float, model: Model, scratch: Floats, switches: Floats) -> tuple[float, float, int]:
+def fly(point: Floats, duration: float, model: Model, scratch: Matrix, switches: Floats) -> tuple[float, float, int]:
     """Advance the point in place, and note the times of as many switches as there is room for.
 
     Returns the longitude swept (NaN if the flight is lost), the Hamiltonian at the end, and the number of switches.

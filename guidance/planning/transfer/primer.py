@@ -8,14 +8,14 @@ import math
 from guidance.core.astro.engine import Engine, acceleration_at
 from guidance.core.math.dop853 import STAGES, next_step, step_error, try_step
 from guidance.core.math.vectors import Triple, combined, cross3, dot3, norm3, scaled3
-from guidance.core.records import Floats
+from guidance.core.records import Floats, Matrix
 
 POSITION, VELOCITY, PRIMER, PRIMER_RATE, VARIABLES = 0, 3, 6, 9, 12  # the costates are -PRIMER_RATE and PRIMER
 ACCURACY = 1e-13
 MAX_STEPS = 20_000  # between two rows
 
 
-def integrate(rows: Floats, stages: Floats, engine: Engine, duration: float) -> tuple[float, float, float]:
+def integrate(rows: Matrix, stages: Matrix, engine: Engine, duration: float) -> tuple[float, float, float]:
     """Fill the rows, at equal times, from the first. Returns the angle swept, the lowest radius and lowest perigee.
 
     `stages` is scratch, with one row more than the method has stages. The angle is no number if the flight fails.

@@ -1,6 +1,6 @@
 """A move along a near-circular orbit."""
 
-from guidance import Plan, Vehicle, plan_station_change
+from guidance import Plan
 from sim.flight.result import Flight
 from sim.kinds.kind import ClosedLoop, Plots
 from sim.kinds.station_change.keys import StationScenario
@@ -14,8 +14,4 @@ def _plots(flight: Flight, comparison: Flight | None) -> Plots:
     return station_plots(flight, comparison)
 
 
-def _warm_up() -> Plan:
-    return plan_station_change(Vehicle(1000.0, 10.0, 1000.0), 1.0)
-
-
-KIND = ClosedLoop(StationScenario, StationMission, Plan, station_result, method, move, facts, _plots, _warm_up)
+KIND = ClosedLoop(StationScenario, StationMission, Plan, station_result, method, move, facts, _plots)

@@ -2,8 +2,7 @@
 
 from typing import cast
 
-from guidance import Belt, TransferPlan, Vehicle, plan_transfer
-from guidance.plans.transfer import Target
+from guidance import TransferPlan
 from sim.flight.result import Flight
 from sim.kinds.kind import ClosedLoop, Plots
 from sim.kinds.transfer.keys import TransferScenario
@@ -17,10 +16,6 @@ def _plots(flight: Flight, comparison: Flight | None) -> Plots:
     return transfer_plots(flight, cast(TransferPlan, flight.plan))
 
 
-def _warm_up() -> TransferPlan:
-    return plan_transfer(Vehicle(1000.0, 10.0, 1000.0), Belt().station(0.0), Target(inclination_deg=1.0))
-
-
 KIND = ClosedLoop(
     TransferScenario,
     TransferMission,
@@ -30,6 +25,5 @@ KIND = ClosedLoop(
     move,
     facts,
     _plots,
-    _warm_up,
     estimate_result,
 )

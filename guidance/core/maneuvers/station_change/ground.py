@@ -19,7 +19,7 @@ from guidance.core.math.algebra import Vector
 from guidance.core.math.elementary import clamp, norm2
 from guidance.core.memory import Mission
 from guidance.core.navigation.reference import reference_forces
-from guidance.core.records import Cell, Floats
+from guidance.core.records import Cell, Matrix
 from guidance.core.scheduling.flight import Flown, coast, fly
 from guidance.core.scheduling.schedule import copy_schedule
 
@@ -62,7 +62,7 @@ def fly_transverse(
     return planar_of(orbit, end - start), lowest_dr
 
 
-def list_burns(cell: Cell[StationMemory], burns: Floats) -> tuple[Flown, Slow]:
+def list_burns(cell: Cell[StationMemory], burns: Matrix) -> tuple[Flown, Slow]:
     """Fly the schedule of a memory at start-up. Returns that flight, and its offsets from the station."""
     memory = cell[0]
     mission, work, start = memory.mission, memory.schedule_work, present(memory)

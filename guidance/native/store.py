@@ -1,0 +1,91 @@
+"""Keep what has been compiled: in a wheel, or in a cache on disk."""
+
+import contextlib
+import functools
+import gzip
+import hashlib
+import importlib
+import os
+import tempfile
+import threading
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from guidance.native.sources import checks_bounds
+
+ROOT, _COMPILED_PACKAGES = Path(__file__).parents[2], ("guidance", "sim")
+SHIPPED = Path(__file__).with_name("shipped")
+KEPT_VERSIONS = 4  # of each thing, so that going back to a recent state of the source costs nothing
+_lock = threading.RLock()
+
+
+def stored(name: str, key: Callable[[], str], make: Callable[[], bytes]) -> bytes:
+    """What `make` gives, which is called only if no process has kept its result under this name and key."""
+    if (shipped := _shipped_folder()) and not checks_bounds() and (found := _read(shipped / name)):
+        return found
+    if not (folder := _cache_folder()):
+        return make()
+    path = folder / f"{name}.{key()}"
+    if found := _read(path):
+        return found
+    with _lock, _alone(folder / f".{name}.lock"):
+        if not (found := _read(path)):
+            found = make()
+            with contextlib.suppress(OSError):  # a full disk costs only the next start
+                write(path, found)
+                for old in sorted(folder.glob(f"{name}.*"), key=os.path.getmtime)[:-KEPT_VERSIONS]:
+                    old.unlink()
+    return found
+
+
+def write(path: Path, data: bytes) -> None:
+    """With a checksum, so that a damaged file is compiled again and never run."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    unfinished = path.with_name(f".{path.name}.{os.getpid()}")
+    unfinished.write_bytes(gzip.compress(data, 6, mtime=0))
+    unfinished.replace(path)
+
+
+def source_files() -> list[Path]:
+    return sorted(file for package in _COMPILED_PACKAGES for file in (ROOT / package).rglob("*.py"))
+
+
+def shipping_label() -> str:
+    """A wheel's code is for its own sources only. Unlike a fingerprint, this is the same under every Python."""
+    return hashlib.sha256(b"".join(sorted(file.read_bytes() for file in source_files()))).hexdigest()[:16]
+
+
+def _read(path: Path) -> bytes | None:
+    try:
+        return gzip.decompress(path.read_bytes())
+    except (OSError, EOFError, zlib.error):
+        return None
+
+
+@functools.cache
+def _shipped_folder() -> Path | None:
+    return SHIPPED / shipping_label() if SHIPPED.is_dir() else None
+
+
+@functools.cache
+def _cache_folder() -> Path | None:
+    """The first that can be written, in the order that numba tries them."""
+    chosen, home = os.environ.get("NUMBA_CACHE_DIR"), os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    for folder in (chosen, Path(__file__).with_name("__pycache__"), home):
+        with contextlib.suppress(OSError):
+            if folder:
+                (own := Path(folder, "restation")).mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=own).close()
+                return own
+    return None
+
+
+@contextlib.contextmanager
+def _alone(path: Path) -> Iterator[None]:
+    """A process that needs what another is compiling waits for it. Without file locks, both compile."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(ImportError, OSError):
+            fcntl = importlib.import_module("fcntl")
+            fcntl.flock(stack.enter_context(path.open("ab")), fcntl.LOCK_EX)
+        yield

@@ -1,0 +1,1 @@
+"""Compile ahead of need: for a wheel, or before the tests."""
