@@ -10,6 +10,7 @@ import numpy as np
 
 from guidance import (
     Belt,
+    InfeasibleError,
     Navigation,
     Settings,
     Sky,
@@ -102,6 +103,13 @@ class Mission(ABC, Generic[P]):
     def date_s(self, plan: P) -> float:
         """By which it is to arrive; 0 for as soon as possible."""
         return 0.0
+
+    def with_earliest_date(self, error: InfeasibleError) -> InfeasibleError:
+        if error.earliest_s is None:
+            return error
+        return InfeasibleError(
+            f"{error}, on {self.start._epoch.iso(error.earliest_s + 1.0)[:19]} UTC", error.earliest_s
+        )
 
     @property
     def needs_sky(self) -> bool:

@@ -16,9 +16,13 @@ _SCHEDULE = """
     has_inclination:b1 inclination_deg:f8 schedule_end:f8 multipliers:f8[6] arc_count:i8 arcs:f8[arc_count,5]
     has_real_reference:b1 reference_orbit:f8[6]
 """
+_COASTING = """
+    allowed_s:f8 has_longitude:b1 target_longitude_deg:f8 perigee_altitude_km:f8 arcs:f8[9,4] arc_span:f8
+    follows_node:b1 trim:f8[2,3] longitudes:f8[2]
+"""
 LAYOUTS = {
     Kind.STATION_CHANGE: f"maneuver:i8 {_SETTINGS} {version_1.STATION_CHANGE_PLAN} {_SCHEDULE}",
-    Kind.TRANSFER: f"maneuver:i8 {_SETTINGS} {version_1.TRANSFER_PLAN}",
+    Kind.TRANSFER: f"maneuver:i8 {_SETTINGS} {version_1.TRANSFER_PLAN} {_COASTING}",
 }
 
 

@@ -46,6 +46,15 @@ def checked_duration_s(duration_days: float, belt: Belt) -> float:
     return duration_days * DAY_S
 
 
+def too_soon(allowed_s: float, earliest_s: float, cause: str) -> InfeasibleError:
+    earliest_days = math.ceil(earliest_s / DAY_S * 1e4) / 1e4  # up, so that it can be used as printed
+    return InfeasibleError(
+        f"duration_days = {allowed_s / DAY_S:g} cannot be met{cause}: the earliest arrival is after "
+        f"{earliest_days:.4f} days",
+        earliest_s=earliest_s,
+    )
+
+
 def merged_windows(windows_s: Iterable[tuple[float, float]], epoch_s: float) -> Spans:
     merged: list[tuple[float, float]] = []
     for start_s, end_s in sorted(windows_s):

@@ -55,19 +55,18 @@ def require_arrival_can_be_known(plan: AnyPlan) -> None:
         return
     memory = plan._memory(settings)
     mission = memory.mission
-    size, shape, angle = SIGMAS / MOST_UNCERTAINTY * np.array(judged_by(memory, best_sigmas(mission)))
-    needed = {
-        "semi_major_axis_tolerance_km": size * mission.radius_km,
-        "eccentricity_tolerance": shape,
-        plan._ANGLE_TOLERANCE: math.degrees(angle),
-    }
-    too_tight = np.array([size, shape, angle]) > mission.given_tolerances
-    if too_tight.any():
-        remedies = " and ".join(
-            f"{key} to {1.06 * value:.2g}"
-            for (key, value), is_tight in zip(needed.items(), too_tight, strict=True)
-            if is_tight
-        )
+    sigmas = SIGMAS / MOST_UNCERTAINTY * np.array(best_sigmas(mission))
+    size, shape, _ = judged_by(memory, Sigmas(*sigmas))
+    size_limit, shape_limit, angle_limit = mission.given_tolerances
+    # The plane and the longitude share one tolerance in the core, so each is asked about alone.
+    plane, place = (judged_by(memory, Sigmas(*sigmas * np.eye(4)[part]))[2] for part in (PLANE, PLACE))
+    needs = (
+        ("semi_major_axis_tolerance_km", size * mission.radius_km, size > size_limit),
+        ("eccentricity_tolerance", shape, shape > shape_limit),
+        ("plane_tolerance_deg", math.degrees(sigmas[PLANE]), plane > angle_limit),
+        ("longitude_tolerance_deg", math.degrees(sigmas[PLACE]), place > angle_limit),
+    )
+    if remedies := " and ".join(f"{key} to {1.06 * least:.2g}" for key, least, is_tight in needs if is_tight):
         quality = f"{settings.navigation_sigma_m:g} m" if settings.navigation_sigma_m else f"even {USUAL_BEST_M:g} m"
         raise InfeasibleError(
             f"ground solutions every {mission.source.period_s / 3600.0:g} h, with an error of {quality} along the "

@@ -34,7 +34,6 @@ _OPTIONAL_SETTINGS = {setting.name for setting in dataclasses.fields(Settings) i
 @dataclass(frozen=True, kw_only=True)
 class AnyPlan(ABC):
     _KIND: ClassVar[Kind]
-    _ANGLE_TOLERANCE: ClassVar[str] = "plane_tolerance_deg"
 
     vehicle: Vehicle
     sky: Sky | None

@@ -73,7 +73,6 @@ class Plan(AnyPlan):
     """Made by `plan_station_change` or read by `from_bytes`, never built by hand. It starts at the belt's epoch."""
 
     _KIND = Kind.STATION_CHANGE
-    _ANGLE_TOLERANCE = "longitude_tolerance_deg"
 
     belt: Belt
     law: LawName

@@ -9,9 +9,10 @@ import numpy as np
 
 from guidance.belt import Axes, checked_axes, longitude_of
 from guidance.bodies import BODIES, BodyName
+from guidance.constants import DAY_S
 from guidance.core.astro.equinoctial import Orbit, inverse_axis, orbit_from
 from guidance.core.codes import Kind
-from guidance.core.maneuvers.transfer.memory import COLUMNS, SEGMENTS, TransferMemory
+from guidance.core.maneuvers.transfer.memory import ARC_NODES, COLUMNS, SEGMENTS, SIDES, TRIMS, TransferMemory
 from guidance.core.maneuvers.transfer.resolve import AVERAGED_REVOLUTIONS
 from guidance.core.navigation.fixes import noise_unit_km
 from guidance.core.records import allocate
@@ -31,6 +32,9 @@ AGILE = 10.0  # a slew limit of so many times the orbital rate costs under 2 %
 TOLERANCES = {"earth": Tolerances(0.02, 1e-3, 10.0), "sun": Tolerances(0.002, 1e-4, 1000.0)}
 # A transfer of less delta-v than this is held more tightly in proportion, down to a share of the usual.
 LARGE_TRANSFER_M_S, TIGHTEST_SHARE = 200.0, 0.05
+ON_STATION, LONGITUDE_TOLERANCE_DEG = Tolerances(0.01, 5e-5, 0.15), 0.004
+PERIGEE_TOLERANCE_KM = 2.0  # about the Earth, at most
+DUE_SHARE, FAR_BEFORE = 0.998, 0.8  # of the time allowed: by which a flight aims to end, and that earns a caution
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +64,11 @@ class PlannedSteering:
     table: tuple[tuple[float, ...], ...] = ((1.0, *[0.0] * (COLUMNS - 1)),) * (SEGMENTS + 1)
     burn_s: float = 0.0
     is_averaged: bool = False
+    arcs: tuple[tuple[float, ...], ...] = ((0.0,) * 2 * SIDES,) * ARC_NODES
+    arc_span: float = 0.0
+    follows_node: bool = False
+    trim: tuple[tuple[float, ...], ...] = ((0.0,) * TRIMS,) * SIDES
+    longitudes: tuple[float, float] = (0.0, 0.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +78,12 @@ class TransferPlan(AnyPlan):
     _KIND = Kind.TRANSFER
 
     start: Navigation
-    target: Target
+    target: Target | None
+    """None if only a perigee is wanted."""
+    target_longitude_deg: float | None = None
+    perigee_altitude_km: float | None = None
+    allowed_s: float = 0.0
+    """Until its date; 0 if it has none."""
     central_body: BodyName
     axes: Axes
     method: Method = "alfano-thorne"
@@ -79,8 +93,18 @@ class TransferPlan(AnyPlan):
     final_inclination_deg: float = 0.0
     _steering: PlannedSteering = field(default=PlannedSteering(), repr=False)
 
+    @property
+    def _elements(self) -> dict[str, float | None]:
+        """Of the target, by name."""
+        return vars(self.target) if self.target else dict.fromkeys(Target.__annotations__)
+
     def _cautions(self) -> Iterator[str]:
         yield from super()._cautions()
+        taken = f"{self.duration_s / DAY_S:.4g} of the {self.allowed_s / DAY_S:.4g} days allowed"
+        if self.allowed_s and self.duration_s and not self._steering.arc_span:
+            yield f"No coasting was found that saves propellant, so this is the fastest transfer. It takes {taken}."
+        elif 0.0 < self.duration_s < FAR_BEFORE * self.allowed_s:
+            yield f"It takes {taken}: no later arrival was found that saves enough for its ignitions."
         first_km = 1.0 / inverse_axis(starting_orbit(self.start, self.axes, self.central_body))
         lowest_km = min(first_km, self.final_semi_major_axis_km)
         rate_deg_s = math.degrees(math.sqrt(BODIES[self.central_body].mu_km3_s2 / lowest_km**3))
@@ -96,8 +120,11 @@ class TransferPlan(AnyPlan):
             "law": version_1.TRANSFER_LAW,
             "method": METHODS.index(self.method),
             "central_body": list(BODIES).index(self.central_body),
-            "is_given": [element is not None for element in astuple(self.target)],
-            "target": [element or 0.0 for element in astuple(self.target)],
+            "is_given": [element is not None for element in self._elements.values()],
+            "target": [element or 0.0 for element in self._elements.values()],
+            "has_longitude": self.target_longitude_deg is not None,
+            "target_longitude_deg": self.target_longitude_deg or 0.0,
+            "perigee_altitude_km": self.perigee_altitude_km or 0.0,
         }
 
     @classmethod
@@ -105,6 +132,8 @@ class TransferPlan(AnyPlan):
         if fields["method"] not in range(len(METHODS)) or fields["central_body"] not in range(len(BODIES)):
             raise ValueError("its method or its central body is unknown")
         elements = zip(Target.__annotations__, fields["target"], fields["is_given"], strict=True)
+        given = {name: value for name, value, is_given in elements if is_given}
+        perigee_altitude_km = fields.get("perigee_altitude_km") or None
         plan = built(
             cls,
             fields,
@@ -112,7 +141,9 @@ class TransferPlan(AnyPlan):
             central_body=list(BODIES)[fields["central_body"]],
             axes=checked_axes(fields["axes"]),
             start=Navigation._make(fields[name] for name in Navigation._fields),
-            target=Target(**{name: value for name, value, is_given in elements if is_given}),
+            target=Target(**given) if given or not perigee_altitude_km else None,
+            target_longitude_deg=fields["target_longitude_deg"] if fields.get("has_longitude") else None,
+            perigee_altitude_km=perigee_altitude_km,
             _steering=built(PlannedSteering, fields),
         )
         starting_orbit(plan.start, plan.axes, plan.central_body)
@@ -121,12 +152,18 @@ class TransferPlan(AnyPlan):
     def _tolerances(self, settings: Settings) -> Tolerances:
         share = min(max(self.delta_v_m_s / LARGE_TRANSFER_M_S, TIGHTEST_SHARE), 1.0)
         usual = Tolerances._make(share * tolerance for tolerance in TOLERANCES[self.central_body])
+        if self.target_longitude_deg is not None:
+            usual = ON_STATION
+        elif self.perigee_altitude_km and self.central_body == "earth":
+            a_km = self._elements["semi_major_axis_km"] or PERIGEE_TOLERANCE_KM
+            usual = Tolerances._make(map(min, usual, (math.inf, PERIGEE_TOLERANCE_KM / a_km, PERIGEE_TOLERANCE_KM)))
         return usual.unless_given(settings.plane_tolerance_deg, settings)
 
     def _memory(self, settings: Settings) -> TransferMemory:
-        memory, body, target = allocate(TransferMemory), BODIES[self.central_body], self.target
+        memory, body = allocate(TransferMemory), BODIES[self.central_body]
+        a_km, e, inclination_deg, raan_deg, argument_deg = self._elements.values()
         mission, goal, orbit = memory.mission, memory.goal, starting_orbit(self.start, self.axes, self.central_body)
-        mission.radius_km = target.semi_major_axis_km or 1.0 / inverse_axis(orbit)
+        mission.radius_km = a_km or 1.0 / inverse_axis(orbit)
         mission.rate_rad_s = math.sqrt(body.mu_km3_s2 / mission.radius_km**3)
         mission.epoch_s, mission.axes = self.start.time_s, np.array(self.axes)
         self._describe_mission(mission, settings)
@@ -137,15 +174,25 @@ class TransferPlan(AnyPlan):
             raise ValueError(
                 "a transfer cannot stop to turn between fixed directions: give one of directions, or no max_slew_deg_s"
             )
-        goal.has_axis = target.semi_major_axis_km is not None
-        goal.has_eccentricity, goal.eccentricity = target.eccentricity is not None, target.eccentricity or 0.0
-        goal.has_perigee = target.argument_of_perigee_deg is not None
-        goal.perigee = math.radians(target.argument_of_perigee_deg or 0.0)
-        goal.has_tilt = target.inclination_deg is not None
-        goal.tilt = math.tan(0.5 * math.radians(target.inclination_deg or 0.0))
-        goal.has_node = target.raan_deg is not None or target.inclination_deg == 0.0  # the equator's is 0 by convention
-        goal.node = longitude_of(self.axes, 0.0) + math.radians(target.raan_deg or 0.0)
+        goal.has_axis = a_km is not None
+        goal.has_eccentricity, goal.eccentricity = e is not None, e or 0.0
+        goal.has_perigee = argument_deg is not None
+        goal.perigee = math.radians(argument_deg or 0.0)
+        goal.has_tilt = inclination_deg is not None
+        goal.tilt = math.tan(0.5 * math.radians(inclination_deg or 0.0))
+        goal.has_node = raan_deg is not None or inclination_deg == 0.0  # the equator's is 0 by convention
+        goal.node = longitude_of(self.axes, 0.0) + math.radians(raan_deg or 0.0)
+        if self.perigee_altitude_km and not goal.has_axis:
+            goal.perigee_radius = (body.radius_km + self.perigee_altitude_km) / mission.radius_km
+        goal.has_longitude = self.target_longitude_deg is not None
+        goal.longitude = math.radians(self.target_longitude_deg or 0.0)
+        goal.tolerance_longitude = math.radians(settings.longitude_tolerance_deg or LONGITUDE_TOLERANCE_DEG)
 
+        arcs, steering = memory.arcs, self._steering
+        arcs.table, arcs.origin, arcs.span = np.array(steering.arcs), orbit.longitude, steering.arc_span
+        arcs.follows_node, arcs.trim = steering.follows_node, np.array(steering.trim)
+        arcs.anchor, arcs.end = steering.longitudes
+        arcs.due = (DUE_SHARE * self.allowed_s or 2.0 * self.duration_s) * mission.rate_rad_s
         memory.steering.table, memory.steering.is_averaged = np.array(self._steering.table), self._steering.is_averaged
         memory.solution.pauses_s = max(self.duration_s - self._steering.burn_s - self.settings.start_delay_s, 0.0)
         self._begin(memory, orbit._replace(p=orbit.p / mission.radius_km), self._steering.burn_s)

@@ -17,6 +17,7 @@ from guidance.core.maneuvers.transfer.averaged import averaged_rates
 from guidance.core.memory import Limits
 from guidance.core.records import allocate
 from guidance.planning.transfer import transfer_request
+from guidance.planning.transfer.aim import Aim
 from guidance.planning.transfer.hybrid import Control, adjoint_control
 from tests.support.transfer_reference import MATRICES, TANGENTIAL_RATES
 from tests.support.transfers import EARTH_MU
@@ -44,7 +45,7 @@ def test_the_matrix(elements, matrix):
 def test_the_averaged_rates():
     orbit = Orbit(0.99, 0.08, 0.06, 0, 0, 0)
     costates_of_the_axis = (1, 0.08 / 0.99, 0.06 / 0.99, 0, 0)  # their primer is along the velocity
-    rate, period = averaged_rates(allocate(Limits), orbit, costates_of_the_axis, 1.0, 0.3, 0.3 + math.tau)
+    rate, period = averaged_rates(allocate(Limits), orbit, costates_of_the_axis, 1.0, 0.3, 0.3 + math.tau, 64)
     assert papers_rates(orbit, rate) == pytest.approx([*TANGENTIAL_RATES, 0, 0], abs=1e-9)
     assert period == pytest.approx(math.tau)
 
@@ -86,7 +87,7 @@ def mission_at(radius_km):
     start = Navigation(0, (radius_km, 0, 0), (0, math.sqrt(EARTH_MU / radius_km), 0))
     sky = Sky(julian_date_tt=2461119.5, eclipse=True)
     request = transfer_request(
-        Vehicle(1, 1, 1000), start, Target(eccentricity=0), "earth", NAVIGATION_AXES, sky, (), None
+        Vehicle(1, 1, 1000), start, Aim(Target(eccentricity=0)), "earth", NAVIGATION_AXES, sky, (), None
     )
     return request._memory(Settings()).mission
 

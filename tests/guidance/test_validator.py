@@ -68,7 +68,7 @@ def test_only_a_good_table_is_approved(spoil, verdict):
 
 def test_a_transfers_corrector_cannot_approve_itself(monkeypatch):
     def boastful(memory, work, burn, enough):
-        return burn._replace(duration=0.9 * burn.duration), (0.0,) * 5, burn.start
+        return burn._replace(length=0.9 * burn.length), (0.0,) * 6, burn.start
 
     host = Host(transfer=planned("trim"), interpreted=True)
     host.cycle()

@@ -239,7 +239,7 @@ def test_campaigns_and_sweeps(restation, transfer, tmp_path):
             1,
             "under min_on_s = 4500",
         ),
-        ({"maneuver": {"perigee_altitude_km": 200}}, 2, "give semi_major_axis_km and eccentricity"),
+        ({"maneuver": {"apogee_altitude_km": 200}}, 2, "give semi_major_axis_km and eccentricity"),
         ({"maneuver": {"min_altitude_km": 36000}}, 1, "is above the perigee"),
         ({"maneuver": {"delta_deg": 5}}, 2, "delta_deg does not go with type = 'transfer'"),
         ({"maneuver": {"radius_km": 9000}}, 2, "radius_km and semi_major_axis_km contradict"),

@@ -120,3 +120,54 @@ def random_transfer(seed):
     )
     errors = NOISE | {"seed": seed, "thrust_scale": draw.uniform(0.97, 1.03), "pointing_bias_deg": draw.normal(0, 0.5)}
     return tables | {"errors": errors, "environment": {"forces": "full" if is_real else "two-body", "eclipse": is_real}}
+
+
+def operators_transfer(seed):
+    """To a slot, by a date, or to disposal: under real forces, with the thruster's limits and every error at once."""
+    draw = np.random.default_rng([19, seed])
+    kind = ("slot", "dated slot", "dated", "graveyard", "deorbit", "dated low")[seed % 6]
+    is_low, angles = kind in ("deorbit", "dated low"), draw.uniform(0, 360, 3).tolist()
+    slowing, maneuver = draw.uniform(1.25, 2.5), {}
+    if is_low:
+        mass_kg, acceleration_m_s2, radius_km = (
+            draw.uniform(100, 600),
+            draw.uniform(2e-4, 4e-4),
+            draw.uniform(6950, 7300),
+        )
+        start = (radius_km, draw.uniform(0, 0.005), float(draw.choice([53, 87.9, 97.6])), *angles)
+        change_km = radius_km - 6378 - draw.uniform(250, 400) if kind == "deorbit" else draw.uniform(50, 250)
+        delta_v_m_s = 0.53 * change_km
+        maneuver = {"radius_km": radius_km + change_km}
+        if kind == "deorbit":
+            delta_v_m_s, maneuver = 0.42 * change_km, {"perigee_altitude_km": radius_km - 6378 - change_km}
+    elif kind == "graveyard":
+        mass_kg, acceleration_m_s2, delta_v_m_s = draw.uniform(1000, 4000), draw.uniform(3e-5, 1e-4), 11
+        start, maneuver = (42164.2, draw.uniform(0, 5e-4), draw.uniform(0, 5), *angles), {"graveyard": True}
+    else:
+        mass_kg, acceleration_m_s2, delta_v_m_s = draw.uniform(1500, 4000), draw.uniform(4e-4, 1e-3), 2500
+        perigee_km, apogee_km = 6378 + 10 ** draw.uniform(2.5, 4), float(draw.choice([42164, 42164, 60000]))
+        a_km = 0.5 * (perigee_km + apogee_km)
+        start = (a_km, 1 - perigee_km / a_km, draw.uniform(2, 27), angles[0], 180, angles[2])
+        maneuver, slowing = {"radius_km": 42164.173, "inclination_deg": 0}, draw.uniform(1.25, 1.7)
+    if "slot" in kind:
+        maneuver = {"target_longitude_deg": draw.uniform(-180, 180)}
+    if "dated" in kind or (kind != "slot" and seed // 6 % 2):
+        maneuver["duration_days"] = slowing * delta_v_m_s / acceleration_m_s2 / 86400 * (1.6 if is_low else 1)
+    tables = case(mass_kg, mass_kg * acceleration_m_s2, 1800, start, ())
+    epoch = np.datetime64("2026-01-01T00") + np.timedelta64(int(draw.integers(3 * 8760)), "h")
+    errors = {"seed": seed, "thrust_scale": draw.uniform(0.97, 1.03), "pointing_bias_deg": draw.normal(0, 0.5)}
+    is_from_the_ground = not is_low and seed // 6 % 3 == 2
+    return transfer_tables(
+        tables,
+        spacecraft={"area_m2": mass_kg * draw.uniform(0.008, 0.028), "max_slew_deg_s": 2 if is_low else 0.3},
+        thruster={
+            "min_on_s": int(draw.choice([0, 60, 120] if is_low else [0, 300, 900])),
+            "min_off_s": int(draw.choice([0, 120] if is_low else [0, 300, 600])),
+            "start_delay_s": int(draw.choice([0, 60])),
+        },
+        orbit={"epoch": f"{epoch}:00:00Z"},
+        maneuver=maneuver,
+        environment={"forces": "full", "eclipse": True},
+        guidance={"navigation_period_s": 43200, "navigation_latency_s": 7200} if is_from_the_ground else {},
+        errors=errors | ({"along_track_sigma_m": 300} if is_from_the_ground else NOISE),
+    )

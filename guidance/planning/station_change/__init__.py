@@ -11,9 +11,9 @@ from guidance.core.math.elementary import wrap
 from guidance.errors import InfeasibleError, require_between
 from guidance.messages import Navigation
 from guidance.planning import limits
-from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM
+from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM, too_soon
 from guidance.planning.navigation import require_arrival_can_be_known
-from guidance.planning.station_change.dates import binding_limit, solved, too_soon
+from guidance.planning.station_change.dates import binding_limit, solved
 from guidance.planning.station_change.reference_orbit import reference_belt, with_reference
 from guidance.planning.station_change.solving import ON_STATION
 from guidance.plans.station_change import LawName, Plan, PlannedProfile
@@ -94,7 +94,7 @@ def plan_station_change(
     require_arrival_can_be_known(request)
     plan = solved(request)
     if plan.duration_s > request.allowed_s * (1.0 + 1e-9) > 0.0:
-        raise too_soon(request, plan.duration_s, binding_limit(request))
+        raise too_soon(request.allowed_s, plan.duration_s, binding_limit(request))
     if max_drift_deg_day is not None or max_altitude_offset_km is not None:
         plan = _within_cap(request, plan, max_drift_deg_day, max_altitude_offset_km)
     limits.require_affordable(plan)
@@ -141,5 +141,5 @@ def _within_cap(request: Plan, plan: Plan, max_drift_deg_day: float | None, max_
             f"({abs(trial.peak_offset_km):.4g} km), counting the drift at the start. Raise the cap"
         )
     if plan.allowed_s > 0.0:
-        raise too_soon(request, best.allowed_s, f" within {named}")
+        raise too_soon(request.allowed_s, best.allowed_s, f" within {named}")
     return best

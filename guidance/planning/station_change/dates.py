@@ -5,7 +5,6 @@ Under real forces an earlier one may save fighting them.
 """
 
 import dataclasses
-import math
 from typing import Any
 
 from guidance.constants import DAY_S
@@ -77,15 +76,6 @@ def _fastest_or_none(request: Plan) -> Plan | None:
         return fastest(request)
     except InfeasibleError:
         return None
-
-
-def too_soon(request: Plan, earliest_s: float, cause: str) -> InfeasibleError:
-    earliest_days = math.ceil(earliest_s / DAY_S * 1e4) / 1e4  # up, so that it can be used as printed
-    return InfeasibleError(
-        f"duration_days = {request.allowed_s / DAY_S:g} cannot be met{cause}: the earliest arrival is after "
-        f"{earliest_days:.4f} days",
-        earliest_s=earliest_s,
-    )
 
 
 def binding_limit(request: Plan) -> str:

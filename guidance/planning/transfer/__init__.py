@@ -6,10 +6,13 @@ from collections.abc import Iterable
 
 from guidance.belt import LATEST_EPOCH_S, NAVIGATION_AXES, Axes, checked_axes
 from guidance.bodies import BODIES, BodyName, CentralBody
+from guidance.constants import DAY_S
 from guidance.core.astro.equinoctial import Orbit, inverse_axis, perigee_of
 from guidance.errors import InfeasibleError, require_between
 from guidance.messages import Navigation
 from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM, merged_windows, priced, require_propellant
+from guidance.planning.navigation import require_arrival_can_be_known
+from guidance.planning.transfer.aim import Aim, target_of
 from guidance.plans.transfer import METHODS, Method, Target, TransferPlan, starting_orbit
 from guidance.settings import Settings
 from guidance.sky import Sky
@@ -17,7 +20,7 @@ from guidance.vehicle import Vehicle
 
 LOWEST_PERIGEE_KM = 100.0  # of altitude, at either end
 USUAL_ROOM_KM, LEAST_ROOM_KM = 50.0, 1.0  # under the lower perigee, for a floor that is not given and one that is
-FLAT = 1e-5  # an eccentricity or a tan(i/2) at which the perigee or the node is lost
+LONGEST_DAYS = 10_000.0
 
 _USUAL = Settings()
 
@@ -25,8 +28,11 @@ _USUAL = Settings()
 def plan_transfer(
     vehicle: Vehicle,
     start: Navigation,
-    target: Target,
+    target: Target | None = None,
     *,
+    duration_days: float | None = None,
+    target_longitude_deg: float | None = None,
+    perigee_altitude_km: float | None = None,
     central_body: BodyName = "earth",
     axes: Axes = NAVIGATION_AXES,
     sky: Sky | None = None,
@@ -37,36 +43,44 @@ def plan_transfer(
 ) -> TransferPlan:
     """The fastest transfer from `start` to `target`, by the method that suits it unless one is named.
 
+    With `duration_days` it arrives by then on the least propellant. With `target_longitude_deg` it ends at rest there
+    on the geostationary belt, whose elements `target` may leave out. `perigee_altitude_km` takes the place of the
+    target's semi-major axis.
+
     The target's plane is measured against the equator of `axes`, from the navigation frame's x axis. With real
-    forces they must be the Earth-fixed axes at the start. `min_altitude_km` is a floor for the perigee: by default
-    200 km, or 50 km under the lower of the two orbits' perigees.
+    forces or a longitude they must be the Earth-fixed axes at the start. `min_altitude_km` is a floor for the perigee:
+    by default 200 km, or 50 km under the lower of the two orbits' perigees.
 
     Raises ValueError for a request outside the limits, and InfeasibleError if there is no acceptable plan.
     """
-    from guidance.planning.transfer.solving import solved  # only this needs scipy
+    from guidance.planning.transfer.choosing import solved  # only this needs scipy
 
     if central_body not in BODIES or method not in (None, *METHODS):
         raise ValueError(f"central_body must be one of {tuple(BODIES)}, and method None or one of {METHODS}")
-    request = transfer_request(vehicle, start, target, central_body, axes, sky, no_thrust_s, min_altitude_km)
-    request = dataclasses.replace(request, settings=settings)
+    if method not in (None, "vaz-prado-suboptimal") and (duration_days, target_longitude_deg) != (None, None):
+        raise ValueError(f"method = {method!r} takes no duration_days or target_longitude_deg: leave the method out")
+    aim = Aim(target, target_longitude_deg, perigee_altitude_km)
+    request = transfer_request(vehicle, start, aim, central_body, axes, sky, no_thrust_s, min_altitude_km)
+    if duration_days is not None:
+        require_between("duration_days", duration_days, 1e-6, LONGEST_DAYS)
+    request = dataclasses.replace(request, settings=settings, allowed_s=(duration_days or 0.0) * DAY_S)
     plan = solved(request, method)
-    if plan._needs_rests(settings):
-        plan = solved(dataclasses.replace(request, _is_cycled=True), method)
-    require_propellant(plan, "Carry more, or raise isp_s")
+    require_propellant(plan, "Carry more, raise isp_s, or allow more duration_days")
     _require_room_to_burn(plan, settings)
+    require_arrival_can_be_known(plan)  # only now, since its tolerances depend on its delta-v
     if plan.lowest_altitude_km < plan.min_altitude_km:
         raise InfeasibleError(
             f"the path dips to an altitude of {plan.lowest_altitude_km:.1f} km, below min_altitude_km = "
             f"{plan.min_altitude_km:g}. Leave the method out, or lower the floor"
         )
-    return priced(plan, request, lambda free: solved(free, method), False)
+    return priced(plan, request, lambda free: solved(free, method), bool(duration_days))
 
 
 def _require_room_to_burn(plan: TransferPlan, settings: Settings) -> None:
     """Guidance does not light for less than the shortest burn. The first and the last spell may be partial."""
     burn_s = plan.propellant_kg / plan.vehicle.mass_flow_kg_s
     spells = min(max(plan.revolutions, plan.ignitions - 2), plan.ignitions)
-    if plan.ignitions > 2 and burn_s / spells < settings.min_on_s:
+    if plan.ignitions > 2 and not plan._steering.arc_span and burn_s / spells < settings.min_on_s:
         raise InfeasibleError(
             f"eclipses and windows leave about {burn_s / spells:.0f} s of thrust at a time, which is under "
             f"min_on_s = {settings.min_on_s:g}. Lower it, or start in another season"
@@ -76,7 +90,7 @@ def _require_room_to_burn(plan: TransferPlan, settings: Settings) -> None:
 def transfer_request(
     vehicle: Vehicle,
     start: Navigation,
-    target: Target,
+    aim: Aim,
     central_body: BodyName,
     axes: Axes,
     sky: Sky | None,
@@ -92,40 +106,32 @@ def transfer_request(
     )
     axes, body = checked_axes(axes), BODIES[central_body]
     orbit = starting_orbit(start, axes, central_body)
+    target = target_of(aim, orbit, central_body)
     return TransferPlan(
         vehicle=vehicle,
         start=start,
-        target=_with_defined_angles(target, orbit),
+        target=target,
+        target_longitude_deg=None if aim.longitude_deg is None else math.remainder(aim.longitude_deg, 360.0),
+        perigee_altitude_km=aim.perigee_altitude_km,
         central_body=central_body,
         axes=axes,
         sky=sky,
         no_thrust_s=merged_windows(no_thrust_s, start.time_s),
-        min_altitude_km=_floor_km(body, orbit, target, min_altitude_km),
+        min_altitude_km=_floor_km(body, orbit, target, aim.perigee_altitude_km, min_altitude_km),
     )
 
 
-def _with_defined_angles(target: Target, start: Orbit) -> Target:
-    """A circle has no perigee and the equator no node, so an angle of either needs a size that is not zero."""
-    is_round = target.eccentricity is None and math.hypot(start.f, start.g) < FLAT
-    is_flat = target.inclination_deg is None and math.hypot(start.h, start.k) < FLAT
-    if target.eccentricity == 0.0:
-        target = dataclasses.replace(target, argument_of_perigee_deg=None)
-    if target.argument_of_perigee_deg is not None and is_round:
-        raise ValueError(
-            "a circle has no perigee: give an eccentricity with argument_of_perigee_deg, or leave that out"
-        )
-    if target.raan_deg is not None and is_flat:
-        raise ValueError("an equatorial orbit has no node: give inclination_deg with raan_deg, or leave that out")
-    return (
-        dataclasses.replace(target, inclination_deg=0.0)
-        if is_flat and target.argument_of_perigee_deg is not None
-        else target
-    )
-
-
-def _floor_km(body: CentralBody, start: Orbit, target: Target, min_altitude_km: float | None) -> float:
+def _floor_km(
+    body: CentralBody,
+    start: Orbit,
+    target: Target | None,
+    perigee_altitude_km: float | None,
+    min_altitude_km: float | None,
+) -> float:
     ends = {"the starting orbit": (perigee_of(start), 2.0 / inverse_axis(start) - perigee_of(start))}
-    if a_km := target.semi_major_axis_km:
+    if perigee_altitude_km is not None:
+        ends["the target"] = (body.radius_km + perigee_altitude_km,) * 2
+    if target and (a_km := target.semi_major_axis_km):
         ends["the target"] = a_km * (1.0 - (target.eccentricity or 0.0)), a_km * (1.0 + (target.eccentricity or 0.0))
     for what, (perigee_km, apogee_km) in ends.items():
         if perigee_km < body.radius_km + LOWEST_PERIGEE_KM - 1e-6:

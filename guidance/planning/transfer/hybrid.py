@@ -50,7 +50,7 @@ def _orbital_rate(orbit: Orbit) -> float:
 def _first_control(orbit: Orbit, table: Floats) -> Control:
     def polar(ahead: float) -> Floats:
         later = orbit._replace(longitude=orbit.longitude + ahead)
-        radial, transverse, normal = primer = primer_at(tuple(table[0, :ELEMENTS]), Path(later, 0.0, 0.0, 0.0))
+        radial, transverse, normal = primer = primer_at(tuple(table[0, :ELEMENTS]), Path(later, 0.0, 0.0, 0.0, 0.0))
         yaw = math.atan2(normal, math.hypot(radial, transverse))
         return np.array([math.atan2(radial, transverse), yaw, math.log(math.hypot(*primer))])
 

@@ -1,6 +1,7 @@
 """The flight code's own model of a transfer, as the ground solvers call it."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,10 +9,12 @@ import numpy as np
 from guidance.bodies import BODIES
 from guidance.compiler import compiled
 from guidance.core.astro.engine import engine_of
-from guidance.core.astro.equinoctial import Orbit
+from guidance.core.astro.equinoctial import Orbit, mean_motion, read_orbit
 from guidance.core.codes import Reason
-from guidance.core.maneuvers.transfer.goal import miss_of, worst_share
+from guidance.core.constraints.slew import half_turn_s
+from guidance.core.maneuvers.transfer.goal import Miss, longitude_error, miss_of, worst_share
 from guidance.core.maneuvers.transfer.ground import correct_table, guess, note_basis, validate_table
+from guidance.core.maneuvers.transfer.memory import ARC_NODES, HALF_WIDTHS, SEGMENTS
 from guidance.core.maneuvers.transfer.resolve import substeps_of, wanted_radius
 from guidance.core.navigation.estimator import estimated_orbit
 from guidance.core.records import Floats, cell_of
@@ -21,18 +24,50 @@ CONVERGED = 0.01  # of the tightest tolerances
 EVALUATIONS = 20_000_000  # for one correction
 # All the work for one plan, about a minute's. An evaluation costs so much averaged, flown, and under real forces.
 WORK, COSTS = 3_000_000_000, (1, 5, 40)
+NODE_ROWS = np.linspace(0, SEGMENTS - 1, ARC_NODES).round().astype(int)  # of a track
+LEAST_GAP, REST_MARGIN = 0.02, 1.2  # between arcs
+
+
+class Arcs(NamedTuple):
+    """As the core's record of that name has them. They begin at the starting orbit's longitude."""
+
+    table: Floats
+    span: float
+    follows_node: bool
+    trim: Floats
+
+    def half_widths(self) -> Floats:
+        widening, slope, _ = self.trim.T
+        return np.asarray(
+            self.table[:, HALF_WIDTHS:] * np.exp(widening + slope * np.linspace([-1.0], [0.0], ARC_NODES))
+        )
+
+    def centres(self) -> Floats:
+        return np.asarray(self.table[:, :HALF_WIDTHS] + self.trim[:, -1])
+
+    def gaps(self) -> Floats:
+        """After each arc."""
+        apart = np.diff(self.centres())
+        return np.asarray(np.hstack([apart, math.tau - apart]) - self.half_widths().sum(axis=1, keepdims=True))
 
 
 class Trial(NamedTuple):
     """A steering table, and where it leads. Units are canonical."""
 
     table: Floats
+    arcs: Arcs | None
+    length: float
+    """That of the burn or, with arcs, the longitude that it sweeps."""
     burn: float
     substeps: int
     """Of the averaged flight; 0 if every revolution was flown."""
     miss: Floats
     duration: float
+    end_time: float
+    """With any coast after the last cut-off."""
+    first_longitude: float
     end: Orbit
+    track: Floats
     perigees: Floats
     inverse_apogees: Floats
     lowest_radius: float
@@ -41,6 +76,17 @@ class Trial(NamedTuple):
     @property
     def arrives(self) -> bool:
         return bool(np.linalg.norm(self.miss) <= CONVERGED)
+
+    def mean_motions(self) -> Floats:
+        """At each node of the arcs."""
+        return np.array([mean_motion(read_orbit(self.track[row])) for row in NODE_ROWS])
+
+    def longitude_rates(self, ahead: Floats | float = 0.0) -> Floats:
+        """At each node, so far ahead of the centre of each arc."""
+        assert self.arcs
+        p, f, g, *_, perigee_turn, node_turn = self.track[NODE_ROWS].T[..., None]
+        longitudes = self.arcs.centres() + ahead + (node_turn if self.arcs.follows_node else perigee_turn)
+        return np.asarray((1.0 + f * np.cos(longitudes) + g * np.sin(longitudes)) ** 2 / p**1.5)
 
 
 class Model:
@@ -62,56 +108,110 @@ class Model:
         is_circle, is_flat = goal.has_eccentricity and goal.eccentricity == 0.0, goal.has_tilt and goal.tilt == 0.0
         self.conditions = np.flatnonzero(
             [
-                goal.has_axis,
+                goal.has_axis or goal.perigee_radius > 0.0,
                 goal.has_eccentricity,
                 goal.has_perigee or is_circle,
                 goal.has_tilt,
                 goal.has_node or is_flat,
+                goal.has_longitude,
             ]
         )
         """Which parts of a miss are not zero by definition."""
+        self.miss_units = np.full(len(self.conditions), self.miss_unit)
+        if goal.has_longitude:  # its size and longitude are held far more tightly than the rest
+            self.miss_units[[0, -1]] *= self.mission.tolerance_eccentricity / self.mission.tolerance_da
+        self.has_wanted_perigee = goal.perigee_radius > 0.0 or (goal.has_axis and goal.has_eccentricity)
+        self.due = math.inf
+        """By which a transfer that coasts is to end."""
+        self.anywhere: Model = Model(replace(request, target_longitude_deg=None)) if goal.has_longitude else self
+        """The same with the longitude left free."""
+
+    @property
+    def is_dated(self) -> bool:
+        return self.due < math.inf
+
+    def cost_of(self, trial: Trial) -> float:
+        return trial.burn if trial.arcs and self.is_dated else trial.end_time
+
+    def rest_angles(self, trial: Trial) -> Floats:
+        """The longitude that the thruster needs after each arc, to rest and start up again."""
+        assert trial.arcs
+        limits = self.mission.limits
+        rest_s = max(limits.min_off_s + limits.start_delay_s, half_turn_s(self.mission))
+        rates = trial.longitude_rates(trial.arcs.half_widths())
+        return LEAST_GAP + np.minimum(REST_MARGIN * rest_s * self.mission.rate_rad_s * rates, 0.5 * math.pi)
 
     def miss_of(self, orbit: Orbit) -> Floats:
         return np.array(miss_of(self.memory, orbit))
 
     def share_of_tolerance(self, orbit: Orbit) -> float:
-        return worst_share(miss_of(self.memory, orbit))
+        """A station's longitude is not known from an orbit alone."""
+        return worst_share(Miss(*miss_of(self.memory, orbit), math.inf if self.memory.goal.has_longitude else 0.0))
+
+    def longitude_error(self, trial: Trial) -> float:
+        flown = self.fly(trial.table, trial.length, trial.substeps, trial.arcs)
+        return float(longitude_error(self.memory, flown.end, flown.duration))
 
     def substeps_for(self, burn: float) -> int:
         return substeps_of(self.mission, burn)
 
-    def fly(self, table: Floats, burn: float, substeps: int) -> Trial:
-        return self.correct(table, burn, substeps, math.inf)
+    def fly(self, table: Floats, length: float, substeps: int, arcs: Arcs | None = None) -> Trial:
+        return self.correct(table, length, substeps, math.inf, arcs=arcs)
 
     def correct(
-        self, table: Floats, burn: float, substeps: int, enough: float = 0.1 * CONVERGED, *, minds_floor: bool = True
+        self,
+        table: Floats,
+        length: float,
+        substeps: int,
+        enough: float = 0.1 * CONVERGED,
+        *,
+        arcs: Arcs | None = None,
+        minds_floor: bool = True,
     ) -> Trial:
         """Once the work is spent, no flight arrives."""
         work, cost = self._work, COSTS[0 if substeps else 2 if self.mission.environment.has_forces else 1]
-        work["table"], work["wanted_radius"] = table, wanted_radius(self.memory, self.mean_start) * minds_floor
+        self._load(table, arcs)
+        work["wanted_radius"] = wanted_radius(self.memory, self.mean_start) * minds_floor
         work["evaluations_left"] = allowed = min(EVALUATIONS, self._work_left // cost)
-        burn, miss, duration, end = compiled(correct_table)(self._cell, float(burn), substeps, enough)
+        length, trim, miss, first, end = compiled(correct_table)(self._cell, float(length), substeps, enough)
         self._work_left -= cost * (allowed - int(work["evaluations_left"][0]))
-        table, perigees, inverse_apogees = (work[name][0].copy() for name in ("table", "perigees", "inverse_apogees"))
-        lowest_radius, ignitions = float(work["lowest_radius"][0]), float(work["ignitions"][0])
+        arrays = {name: work[name][0].copy() for name in ("table", "track", "perigees", "inverse_apogees")}
+        figures = {name: work[name][0].item() for name in ("end_time", "lowest_radius", "ignitions")}
         return Trial(
-            table, burn, substeps, np.array(miss), duration, end, perigees, inverse_apogees, lowest_radius, ignitions
+            arcs=arcs and arcs._replace(trim=np.array(trim)),
+            length=length,
+            burn=end.burnt,
+            substeps=substeps,
+            miss=np.array(miss),
+            duration=end.time,
+            first_longitude=first,
+            end=end.orbit,
+            **arrays,
+            **figures,
         )
+
+    def _load(self, table: Floats, arcs: Arcs | None) -> None:
+        stored, self._work["table"] = self.memory.arcs, table
+        stored.span, stored.due = 0.0, self.due
+        if arcs:
+            stored.table, stored.span, stored.follows_node, stored.trim = arcs
 
     def is_approved(self, trial: Trial) -> bool:
         """Whether the validator finds that it arrives. The limits are judged afterwards, to give their figures."""
-        self._work["table"] = trial.table
-        return Reason(compiled(validate_table)(self._cell, trial.burn, trial.substeps)) is not Reason.NOT_CONVERGED
+        self._load(trial.table, trial.arcs)
+        return Reason(compiled(validate_table)(self._cell, trial.length, trial.substeps)) is not Reason.NOT_CONVERGED
 
     def basis(self, trial: Trial) -> Floats:
         """Rows: changes of the costates that each turn the thrust of this trial by about a radian.
 
         Those of the plane are left out if the goal does not depend on it.
         """
-        self.fly(trial.table, trial.burn, trial.substeps)
-        compiled(note_basis)(self._cell, trial.burn, trial.substeps)
+        self.fly(trial.table, trial.length, trial.substeps, trial.arcs)
+        compiled(note_basis)(self._cell, trial.length, trial.substeps)
         goal = self.memory.goal
         return np.array(self._work["basis"][0][: None if goal.has_tilt or goal.has_node or goal.has_perigee else -2])
 
     def revolutions(self, trial: Trial) -> float:
-        return float(trial.end.longitude - self.start.longitude) / math.tau
+        return (
+            float(trial.end.longitude - (trial.first_longitude if trial.substeps else self.start.longitude)) / math.tau
+        )

@@ -1,4 +1,4 @@
-"""Choose the method for a transfer, and fill in its plan."""
+"""Solve a transfer by the method that suits it, and fill in its plan."""
 
 import dataclasses
 import math
@@ -13,6 +13,7 @@ from guidance.core.memory import is_plain
 from guidance.errors import InfeasibleError
 from guidance.planning.transfer.circle_limits import Circles, rough_time
 from guidance.planning.transfer.circles import shoot, solve_circles
+from guidance.planning.transfer.coasting import flown_arrivals, needs_rests, solve_coasting
 from guidance.planning.transfer.extremal import Extremal, fly_extremal
 from guidance.planning.transfer.hybrid import solve_hybrid
 from guidance.planning.transfer.model import Model, Trial
@@ -21,18 +22,44 @@ from guidance.planning.transfer.suboptimal import (
     SETTLED,
     SHORT_REVOLUTIONS,
     improved,
+    keeps_limits,
     solve_suboptimal,
     stretched,
 )
 from guidance.plans.transfer import Method, PlannedSteering, TransferPlan
 
 ALREADY_THERE = 0.1  # of the tolerances
+PLANNED_SHARE = 0.995  # of the time allowed: the rest is left to the flight
 ROUND = 1e-7  # an eccentricity that counts as a circle's
 MAX_EXACT_REVOLUTIONS = 2000.0  # beyond, the averaged solution is the same to a part in a million
 MAX_FLOWN_REVOLUTIONS, MAX_FLOWN_REVOLUTIONS_UNDER_FORCES = 400.0, 60.0  # a longer plan stays averaged
 
 
-def solved(request: TransferPlan, method: Method | None) -> TransferPlan:
+def fastest(request: TransferPlan, method: Method | None) -> TransferPlan:
+    plan = _always_on(request, method)
+    return (
+        _always_on(dataclasses.replace(request, _is_cycled=True), method) if plan._needs_rests(plan.settings) else plan
+    )
+
+
+def coasting(request: TransferPlan, date_s: float) -> TransferPlan | None:
+    """The cheapest by the date or, with none, the fastest that may coast."""
+    with np.errstate(all="ignore"):
+        model = Model(request)
+        if not (trial := solve_coasting(model, PLANNED_SHARE * date_s * model.mission.rate_rad_s)):
+            return None
+        if not request._is_cycled and needs_rests(model, trial):
+            return coasting(dataclasses.replace(request, _is_cycled=True), date_s)
+        if trial.substeps and model.revolutions(trial) <= _most_flown_revolutions(model):
+            trial = next((each for each in flown_arrivals(model, trial) if keeps_limits(model, each)), trial)
+        return _filled(request, model, trial, "vaz-prado-suboptimal") if model.is_approved(trial) else None
+
+
+def _most_flown_revolutions(model: Model) -> float:
+    return MAX_FLOWN_REVOLUTIONS if _is_free(model) else MAX_FLOWN_REVOLUTIONS_UNDER_FORCES
+
+
+def _always_on(request: TransferPlan, method: Method | None) -> TransferPlan:
     with np.errstate(all="ignore"):
         model = Model(request)
         circles = _as_circles(model)
@@ -62,7 +89,9 @@ def _as_circles(model: Model) -> Circles | None:
     _, _, _, *plane_miss = model.miss_of(start)
     is_circle = goal.has_axis and goal.has_eccentricity and goal.eccentricity == 0.0
     is_coplanar = math.hypot(*plane_miss) <= ALREADY_THERE
-    if not (_is_free(model) and is_circle and is_coplanar and math.hypot(start.f, start.g) < ROUND):
+    if goal.has_longitude or not (
+        _is_free(model) and is_circle and is_coplanar and math.hypot(start.f, start.g) < ROUND
+    ):
         return None
     circles = Circles(1.0 / start.p, model.engine.acceleration * start.p**2, model.engine.flow * start.p**1.5)
     revolutions = abs(1.0 - circles.ratio**-2.0) / (4.0 * math.tau * circles.acceleration)  # at constant mass
@@ -103,8 +132,7 @@ def _by_vaz_and_prado(request: TransferPlan, model: Model, method: Method | None
             f"method = 'vaz-prado-optimal' found nothing better than the sub-optimal law: it is for at most "
             f"{SHORT_REVOLUTIONS:.0f} revolutions, clear of min_altitude_km. Leave the method out"
         )
-    most = MAX_FLOWN_REVOLUTIONS if is_two_body else MAX_FLOWN_REVOLUTIONS_UNDER_FORCES
-    if trial.substeps and model.revolutions(trial) <= most:
+    if trial.substeps and model.revolutions(trial) <= _most_flown_revolutions(model):
         flown = (model.correct(table, burn, 0) for table, burn in stretched(model, [(trial.table, trial.burn)]))
         trial = next((each for each in flown if each.arrives and each.lowest_radius >= model.floor), trial)
     return _filled(request, model, trial, "vaz-prado-suboptimal")
@@ -137,7 +165,17 @@ def _steering(model: Model, trial: Trial) -> PlannedSteering:
         raise _not_converged()
     table = tuple(map(tuple, (trial.table / np.linalg.norm(trial.table, axis=1).mean()).tolist()))
     is_averaged = model.revolutions(trial) > SHORT_REVOLUTIONS
-    return PlannedSteering(table, float(trial.burn / model.mission.rate_rad_s), is_averaged)
+    steering = PlannedSteering(table, float(trial.burn / model.mission.rate_rad_s), is_averaged)
+    if not (arcs := trial.arcs):
+        return steering
+    return dataclasses.replace(
+        steering,
+        arcs=tuple(map(tuple, arcs.table.tolist())),
+        arc_span=float(arcs.span),
+        follows_node=arcs.follows_node,
+        trim=tuple(map(tuple, arcs.trim.tolist())),
+        longitudes=(trial.first_longitude, trial.first_longitude + trial.length),
+    )
 
 
 def _filled(

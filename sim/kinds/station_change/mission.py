@@ -76,11 +76,7 @@ class StationMission(Mission[Plan]):
         except ValueError as error:
             raise InputError(f"{self.path}: {error}") from None
         except InfeasibleError as error:
-            if error.earliest_s is None:
-                raise
-            raise InfeasibleError(
-                f"{error}, on {self.start._epoch.iso(error.earliest_s + 1.0)[:19]} UTC", error.earliest_s
-            ) from None
+            raise self.with_earliest_date(error) from None
 
     def reference_state(self) -> Floats | None:
         """It is where the satellite would be after that share of a revolution."""

@@ -50,6 +50,11 @@ def estimate_transfer(mission: TransferMission, start: tuple[float, ...]) -> Est
             f"{mission.path}: a transfer is estimated only between orbits about the Earth with an eccentricity of at "
             f"most {MAX_ECCENTRICITY}. Remove guidance.law and maneuver.plane_change, to solve it"
         )
+    if maneuver.given("duration_days", "target_longitude_deg") or mission.perigee_altitude_km is not None:
+        raise InputError(
+            f"{mission.path}: a transfer is not estimated by a date, or to a longitude or a perigee. Remove "
+            "guidance.law and maneuver.plane_change, to solve it"
+        )
     final_km = maneuver.axis_km("earth") or radius_km
     final_inclination_deg = inclination_deg if maneuver.inclination_deg is None else maneuver.inclination_deg
     final_node_deg = node_deg if maneuver.raan_deg is None else maneuver.raan_deg

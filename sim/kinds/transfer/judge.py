@@ -2,19 +2,24 @@
 
 import cmath
 import math
-from typing import NamedTuple, cast
+from types import SimpleNamespace
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from guidance import TransferPlan
 from guidance.belt import NAVIGATION_AXES
+from guidance.constants import EARTH_SPIN_RAD_S
+from guidance.plans.transfer import LONGITUDE_TOLERANCE_DEG
 from sim.kinds.transfer.keys import Transfer
-from sim.mission import Miss, Mission
+from sim.mission import Check, Miss, Mission
+from sim.orbits.drift import fit_drift, radius_km_at, sample_times_s
 from sim.orbits.elements import elements_of
 from sim.orbits.frames import Floats, earth_fixed_axes
 from sim.truth.world import World
 
 SAMPLES = 1440
+NEAR_BELT = 0.1  # of its radius
 REENTRY_KM = 100.0  # of altitude
 
 
@@ -34,8 +39,9 @@ def is_of_date(mission: Mission[TransferPlan]) -> bool:
     With two bodies, that is what a real satellite's inclination of zero means. Given elements share the target's frame.
     """
     scenario = mission.scenario
-    is_real = bool(scenario.orbit.given("file", "longitude_deg"))
-    return scenario.environment.forces == "full" or (is_real and cast(Transfer, scenario.maneuver).inclination_deg == 0)
+    maneuver, is_real = cast(Transfer, scenario.maneuver), bool(scenario.orbit.given("file", "longitude_deg"))
+    is_earth_fixed = scenario.environment.forces == "full" or maneuver.target_longitude_deg is not None
+    return is_earth_fixed or (is_real and maneuver.inclination_deg == 0)
 
 
 def equator_axes(mission: Mission[TransferPlan], time_s: float, plan: TransferPlan | None = None) -> Floats:
@@ -75,10 +81,44 @@ def mean_elements(
     return classical(mission, states, axes, averaged=True)
 
 
+def _on_station(
+    mission: Mission[TransferPlan], plan: TransferPlan, world: World, last: Floats
+) -> tuple[Classical, float]:
+    """The mean elements and the longitude. Under real forces the size is that which the next days' drift shows."""
+    end_s, start, rate_rad_s = float(last[0]), mission.start, mission.earth.rate_rad_s
+    equator = equator_axes(mission, end_s, plan)
+    if not world.has_forces:
+        longitude = elements_of(last[1:4], last[4:7], np.array(plan.axes)).mean_longitude_rad[0] - rate_rad_s * end_s
+        return classical(mission, last[None, 1:], equator, averaged=True), math.degrees(longitude)
+    ahead_s = sample_times_s(rate_rad_s)
+    states = world.coast(last[1:], end_s, end_s + ahead_s)
+    fixed = earth_fixed_axes(start._epoch, start.ut1_utc_s, end_s)
+    fit = fit_drift(elements_of(states[:, :3], states[:, 3:6], fixed), ahead_s)
+    means = classical(mission, states, equator, averaged=True)
+    if abs(means.semi_major_axis_km[0] / mission.earth.radius_km - 1.0) < NEAR_BELT:
+        a_km = mission.earth.radius_km + radius_km_at(fit.rate_rad_s) - radius_km_at(EARTH_SPIN_RAD_S)
+        means = means._replace(semi_major_axis_km=np.array([a_km]))
+    return means, math.degrees(fit.longitude)
+
+
 def judge_transfer(mission: Mission[TransferPlan], plan: TransferPlan, world: World, last: Floats) -> Miss:
-    means, target = mean_elements(mission, world, float(last[0]), last[1:], plan), plan.target
+    target, tolerances, more = SimpleNamespace(**plan._elements), plan._tolerances(mission.settings), []
+    extras: dict[str, Any] = {"law": "optimal", "method": plan.method}
+    if plan.target_longitude_deg is None:
+        means = mean_elements(mission, world, float(last[0]), last[1:], plan)
+    else:
+        means, longitude_deg = _on_station(mission, plan, world, last)
+        error_deg = (longitude_deg - plan.target_longitude_deg + 180.0) % 360.0 - 180.0
+        tolerance_deg = mission.settings.longitude_tolerance_deg or LONGITUDE_TOLERANCE_DEG
+        more.append(Check("Longitude", "longitude_error_deg", error_deg, tolerance_deg))
+        extras["target_longitude_deg"] = plan.target_longitude_deg
     final = Classical._make(float(values[0]) for values in means)
     a_km, e, inclination_deg, node_deg, argument_deg = map(float, final)
+    extras |= {f"final_{name}": value for name, value in final._asdict().items()}
+    extras["final_perigee_altitude_km"] = perigee_km = a_km * (1.0 - e) - mission.body.radius_km
+    if plan.perigee_altitude_km is not None:
+        tolerance_km = tolerances.semi_major_axis_km + (target.semi_major_axis_km or 0.0) * tolerances.eccentricity
+        more.append(Check("Perigee", "perigee_error_km", perigee_km - plan.perigee_altitude_km, tolerance_km))
 
     wanted_node_deg = 0.0 if target.inclination_deg == 0.0 else node_deg
     wanted_node_deg = wanted_node_deg if target.raan_deg is None else target.raan_deg
@@ -92,12 +132,7 @@ def judge_transfer(mission: Mission[TransferPlan], plan: TransferPlan, world: Wo
             turn_deg = node_deg + argument_deg - wanted_node_deg - target.argument_of_perigee_deg
         shape = abs(cmath.rect(e, math.radians(turn_deg)) - (e if target.eccentricity is None else target.eccentricity))
     size_km = None if target.semi_major_axis_km is None else a_km - target.semi_major_axis_km
-    extras = {
-        "law": "optimal",
-        "method": plan.method,
-        **{f"final_{name}": value for name, value in final._asdict().items()},
-    }
-    return Miss(plane_deg, size_km, shape, e, extras)
+    return Miss(plane_deg, size_km, shape, e, extras, more=tuple(more))
 
 
 def angle_between_planes_deg(first: tuple[float, float], second: tuple[float, float]) -> float:

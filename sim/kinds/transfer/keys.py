@@ -5,12 +5,13 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from guidance.plans.transfer import MAX_ECCENTRICITY, Method
-from sim.scenario.orbit_tables import Sized
+from sim.scenario.orbit_tables import Altitude, Sized
 from sim.scenario.schema import Maneuver, Scenario
 from sim.scenario.table import Angle, Word
 
 _SIZES = ("radius_km", "altitude_km", "semi_major_axis_km")
-_TARGETS = (*_SIZES, "eccentricity", "inclination_deg", "raan_deg", "argument_of_perigee_deg")
+_ENDS = ("target_longitude_deg", "perigee_altitude_km", "graveyard")
+_TARGETS = (*_SIZES, *_ENDS, "eccentricity", "inclination_deg", "raan_deg", "argument_of_perigee_deg")
 
 
 class Transfer(Maneuver, Sized):
@@ -19,12 +20,19 @@ class Transfer(Maneuver, Sized):
     inclination_deg: float | None = Field(None, ge=0, le=180)
     raan_deg: Angle | None = None
     argument_of_perigee_deg: Angle | None = None
+    target_longitude_deg: Angle | None = None
+    perigee_altitude_km: Altitude | None = None
+    graveyard: bool = False
+    duration_days: float | None = Field(None, gt=0)
     method: Annotated[Method | None, Word] = None
     plane_change: Annotated[Literal["full", "fixed-radius"] | None, Word] = None
 
     @model_validator(mode="after")
     def _has_one_target(self) -> Self:
-        if not self.given(*_TARGETS):
+        given = [key for key in self.given(*_TARGETS) if getattr(self, key) is not False]
+        if self.graveyard and (others := [key for key in given if key not in ("graveyard", "inclination_deg")]):
+            raise ValueError(f"graveyard sets the size and the shape of the orbit: remove {others[0]}")
+        if not given:
             raise ValueError(f"give at least one of {', '.join(_TARGETS)}")
         if self.given(*_SIZES) and (size := self.one_of(*_SIZES)) != "semi_major_axis_km" and self.eccentricity:
             raise ValueError(f"{size} means a circle: with an eccentricity, give semi_major_axis_km")
@@ -40,4 +48,6 @@ class TransferScenario(Scenario):
             raise ValueError(
                 "environment.forces and environment.eclipse are modelled only about the Earth: remove them"
             )
+        if self.orbit.central_body != "earth" and self.maneuver.graveyard:
+            raise ValueError("maneuver.graveyard is above the geostationary belt: remove it, or orbit.central_body")
         return self

@@ -7,8 +7,10 @@ import numpy as np
 
 from guidance import InfeasibleError, TransferPlan, plan_transfer
 from guidance.belt import NAVIGATION_AXES
+from guidance.constants import DAY_S, GEO_RADIUS_KM
 from guidance.planning.transfer import transfer_request
-from guidance.plans.transfer import Target
+from guidance.planning.transfer.aim import Aim
+from guidance.plans.transfer import PERIGEE_TOLERANCE_KM, Target
 from sim.errors import InputError
 from sim.kinds.transfer.judge import is_of_date, judge_transfer
 from sim.kinds.transfer.keys import TransferScenario
@@ -17,6 +19,7 @@ from sim.orbits.frames import Floats
 from sim.truth.world import World
 
 NEARLY_EQUATORIAL_DEG = 1.0
+GRAVEYARD_KM, GRAVEYARD_KM_PER_M2_KG = 235.0, 1000.0  # above the belt, by the IADC's guideline
 
 
 class TransferMission(Mission[TransferPlan]):
@@ -29,15 +32,29 @@ class TransferMission(Mission[TransferPlan]):
         return self.scenario.guidance.law == "tangential" or bool(self.scenario.maneuver.plane_change)
 
     @property
-    def target(self) -> Target:
+    def target(self) -> Target | None:
         maneuver = self.scenario.maneuver
-        return Target(
-            semi_major_axis_km=maneuver.axis_km(self.scenario.orbit.central_body),
-            eccentricity=0.0 if maneuver.given("radius_km", "altitude_km") else maneuver.eccentricity,
-            inclination_deg=maneuver.inclination_deg,
-            raan_deg=maneuver.raan_deg,
-            argument_of_perigee_deg=maneuver.argument_of_perigee_deg,
-        )
+        is_circle = maneuver.given("radius_km", "altitude_km") or maneuver.graveyard
+        elements = {name: getattr(maneuver, name) for name in Target.__annotations__} | {
+            "semi_major_axis_km": maneuver.axis_km(self.scenario.orbit.central_body),
+            "eccentricity": 0.0 if is_circle else maneuver.eccentricity,
+        }
+        return Target(**elements) if any(element is not None for element in elements.values()) else None
+
+    @property
+    def perigee_altitude_km(self) -> float | None:
+        """A graveyard's is aimed higher by its tolerance, so that no arrival is under the guideline's."""
+        if not self.scenario.maneuver.graveyard:
+            return self.scenario.maneuver.perigee_altitude_km
+        craft, settings = self.scenario.spacecraft, self.settings
+        pressure_km = GRAVEYARD_KM_PER_M2_KG * craft.reflectivity * craft.exposed_area_m2
+        radius_km = GEO_RADIUS_KM + GRAVEYARD_KM + pressure_km / (craft.dry_mass_kg or craft.mass_kg)
+        radius_km += settings.semi_major_axis_tolerance_km or PERIGEE_TOLERANCE_KM
+        radius_km += radius_km * (settings.eccentricity_tolerance or 0.0) or PERIGEE_TOLERANCE_KM
+        return radius_km - self.body.radius_km
+
+    def date_s(self, plan: TransferPlan) -> float:
+        return plan.allowed_s
 
     def plan(self) -> TransferPlan:
         if self.is_only_estimated:
@@ -49,9 +66,14 @@ class TransferMission(Mission[TransferPlan]):
             return plan_transfer(self.vehicle, self.navigation, self.target, **self.transfer_options())
         except ValueError as error:
             raise InputError(f"{self.path}: {error}") from None
+        except InfeasibleError as error:
+            raise self.with_earliest_date(error) from None
 
     def transfer_options(self) -> dict[str, Any]:
         return {
+            "duration_days": self.scenario.maneuver.duration_days,
+            "target_longitude_deg": self.scenario.maneuver.target_longitude_deg,
+            "perigee_altitude_km": self.perigee_altitude_km,
             "central_body": self.scenario.orbit.central_body,
             "axes": self.earth.axes if is_of_date(self) else NAVIGATION_AXES,
             "sky": self.sky,
@@ -63,7 +85,7 @@ class TransferMission(Mission[TransferPlan]):
 
     def cautions(self, plan: TransferPlan) -> list[str]:
         """Near the equator, a real satellite's inclination depends on which equator it is counted from."""
-        cautions, wanted_deg = super().cautions(plan), plan.target.inclination_deg
+        cautions, wanted_deg = super().cautions(plan), plan._elements["inclination_deg"]
         is_real = bool(self.scenario.orbit.given("file", "longitude_deg"))
         if is_real and _is_in_gcrf(plan) and wanted_deg is not None and wanted_deg < NEARLY_EQUATORIAL_DEG:
             tilt_deg = math.degrees(math.acos(self.earth.axes[2][2]))
@@ -83,7 +105,7 @@ class TransferMission(Mission[TransferPlan]):
             request = transfer_request(
                 self.vehicle,
                 plan.start,
-                self.target,
+                Aim(self.target, options["target_longitude_deg"], options["perigee_altitude_km"]),
                 plan.central_body,
                 plan.axes,
                 None,
@@ -98,7 +120,10 @@ class TransferMission(Mission[TransferPlan]):
         )
         is_near = math.dist(plan.start.position_km, self.start.r_km) < 0.01 * math.hypot(*self.start.r_km)
         return {
-            "it goes to another orbit": plan.target == request.target,
+            "it goes to another orbit": (plan.target, plan.perigee_altitude_km)
+            == (request.target, request.perigee_altitude_km),
+            "it goes to another longitude": plan.target_longitude_deg == request.target_longitude_deg,
+            "it has another duration_days": plan.allowed_s == (options["duration_days"] or 0.0) * DAY_S,
             "it is for another epoch or orbit": is_same_frame and is_near and plan.start.time_s == 0.0,
             f"its method is {plan.method}": options["method"] in (None, plan.method) and not self.is_only_estimated,
             f"its min_altitude_km is {plan.min_altitude_km:g}": plan.min_altitude_km == request.min_altitude_km,

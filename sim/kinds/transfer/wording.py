@@ -1,11 +1,11 @@
 """A transfer in words."""
 
 import contextlib
-from dataclasses import astuple
 from typing import Any
 
 from guidance import InfeasibleError, TransferPlan, estimates
 from guidance.bodies import BODIES
+from guidance.constants import DAY_S
 from guidance.planning.station_change.hydrazine import HYDRAZINE_ISP_S
 from sim.errors import InputError
 from sim.flight.result import Flight
@@ -35,7 +35,13 @@ def method(plan: TransferPlan) -> str:
 
 def move(plan: TransferPlan) -> str:
     styles = ("a = {:.9g} km", "e = {:g}", "i = {:g} deg", "node = {:g} deg", "perigee = {:g} deg")
-    given = [style.format(x) for style, x in zip(styles, astuple(plan.target), strict=True) if x is not None]
+    given = [style.format(x) for style, x in zip(styles, plan._elements.values(), strict=True) if x is not None]
+    if plan.perigee_altitude_km is not None:
+        given.insert(0, f"a perigee {plan.perigee_altitude_km:.6g} km up")
+    if plan.target_longitude_deg is not None:
+        given.append(f"longitude = {plan.target_longitude_deg:g} deg")
+    if plan.allowed_s:
+        given.append(f"within {plan.allowed_s / DAY_S:g} days")
     return f"About {BODIES[plan.central_body].title}, to {', '.join(given)}"
 
 
@@ -51,7 +57,7 @@ def transfer_result(mission: TransferMission, plan: TransferPlan) -> Result:
         others = _estimates(estimate_transfer(mission, orbit))
     shown = dict(others)
     if plan.method == "alfano-thorne":
-        circles = (plan.vehicle, a_km, plan.target.semi_major_axis_km or 0.0, plan.central_body)
+        circles = (plan.vehicle, a_km, plan._elements["semi_major_axis_km"] or 0.0, plan.central_body)
         limits = {"spiral": estimates.spiral(*circles)._asdict(), "dash": estimates.dash(*circles)._asdict()}
         others, shown = others | limits, limits | {key: others[key] for key in others.keys() & {"hydrazine"}}
     data = {
@@ -64,6 +70,8 @@ def transfer_result(mission: TransferMission, plan: TransferPlan) -> Result:
         "arrival_utc": mission.start._epoch.iso(plan.duration_s),
         **wording.plan_figures(plan),
         "final_semi_major_axis_km": plan.final_semi_major_axis_km,
+        "final_perigee_altitude_km": plan.final_semi_major_axis_km * (1.0 - plan.final_eccentricity)
+        - mission.body.radius_km,
         "final_inclination_deg": plan.final_inclination_deg,
         **others,
     }

@@ -1,5 +1,7 @@
 """Vaz and Prado's eq. 39: the rates of the elements, averaged over the sunlit part of a revolution."""
 
+import math
+
 from guidance.constants import EARTH_RADIUS_KM, EARTH_SPIN_RAD_S
 from guidance.core.astro.engine import acceleration_at
 from guidance.core.astro.equinoctial import (
@@ -21,6 +23,8 @@ from guidance.core.astro.shadow import shadow_arc
 from guidance.core.constraints.directions import mean_thrust
 from guidance.core.constraints.duty import on_share
 from guidance.core.constraints.no_thrust import coasted, window_at
+from guidance.core.maneuvers.transfer.arcs import arc_at
+from guidance.core.maneuvers.transfer.memory import SIDES, TransferMemory
 from guidance.core.maneuvers.transfer.path import (
     Burn,
     Path,
@@ -30,26 +34,28 @@ from guidance.core.maneuvers.transfer.path import (
     mass_after,
     progress_at,
     unturned,
+    with_orbit,
 )
 from guidance.core.math.elementary import TAU, atan2, cos, sin, sqrt
 from guidance.core.math.vectors import scaled3
 from guidance.core.memory import Limits, Mission
 from guidance.core.records import Floats
 
-NODES, DRAG_NODES = 64, 32
+NODES, ARC_PANELS, DRAG_NODES = 64, 12, 32
+GAUSS_POINT = 0.5 / math.sqrt(3.0)
 LEAST_LIT = 0.01  # of a revolution
 THIN_AIR_KM = 1500.0
 STEP_EVALUATIONS = 4 * NODES
 
 
 def averaged_rates(
-    limits: Limits, orbit: Orbit, costates: Five, acceleration: float, first: float, last: float
+    limits: Limits, orbit: Orbit, costates: Five, acceleration: float, first: float, last: float, nodes: int
 ) -> tuple[Orbit, float]:
     """Per unit of thrusting time, between two longitudes; and that time. The midpoint rule suits a periodic sum."""
-    spacing = (last - first) / NODES
+    spacing = (last - first) / nodes
     c, s, cos_spacing, sin_spacing = cos(first + 0.5 * spacing), sin(first + 0.5 * spacing), cos(spacing), sin(spacing)
     total, lit = STILL, 0.0
-    for _ in range(NODES):
+    for _ in range(nodes):
         rate = rates(orbit, c, s, mean_thrust(limits, primer(levers(orbit, c, s), costates), acceleration))
         r_over_p = 1.0 / (1.0 + orbit.f * c + orbit.g * s)
         total, lit = shifted(total, r_over_p * r_over_p, rate), lit + r_over_p * r_over_p  # dt goes as r squared
@@ -57,38 +63,70 @@ def averaged_rates(
     return shifted(STILL, 1.0 / lit, total), lit * spacing * orbit.p * sqrt(orbit.p)
 
 
-def averaged_step(mission: Mission, table: Floats, burn: Burn, path: Path, burnt: float, h: float) -> Path:
-    """Over `h` of thrust. It is taken in the table's frames, in which J2 does nothing."""
+def averaged_step(memory: TransferMemory, table: Floats, burn: Burn, path: Path, h: float) -> Path:
+    """Over `h` of the burn's length. It is taken in the table's frames, in which J2 does nothing."""
+    share = on_share(memory.mission.limits)
+    if burn.coasts:
+        share *= _share_clear_of_windows(memory.mission, path.time, h / mean_motion(path.orbit))
     path = _reframed(path, -1.0)
-    k1 = _rates(mission, table, burn, path, burnt)
-    k2 = _rates(mission, table, burn, advanced(path, 0.5 * h, k1), burnt + 0.5 * h)
-    k3 = _rates(mission, table, burn, advanced(path, 0.5 * h, k2), burnt + 0.5 * h)
-    k4 = _rates(mission, table, burn, advanced(path, h, k3), burnt + h)
-    return _reframed(_after_windows(mission, path.time, after_stages(path, h, k1, k2, k3, k4)), 1.0)
+    k1 = _rates(memory, table, burn, path, share)
+    k2 = _rates(memory, table, burn, advanced(path, 0.5 * h, k1), share)
+    k3 = _rates(memory, table, burn, advanced(path, 0.5 * h, k2), share)
+    k4 = _rates(memory, table, burn, advanced(path, h, k3), share)
+    end = after_stages(path, h, k1, k2, k3, k4)
+    return _reframed(end if burn.coasts else _after_windows(memory.mission, path.time, end), 1.0)
 
 
 def _reframed(path: Path, sense: float) -> Path:
-    _, time, perigee_turn, node_turn = path
-    return Path(precessed(path.orbit, sense * perigee_turn, sense * node_turn), time, perigee_turn, node_turn)
+    return with_orbit(path, precessed(path.orbit, sense * path.perigee_turn, sense * path.node_turn))
 
 
-def _rates(mission: Mission, table: Floats, burn: Burn, path: Path, burnt: float) -> Path:
-    orbit = _reframed(path, 1.0).orbit
+def _rates(memory: TransferMemory, table: Floats, burn: Burn, path: Path, share: float) -> Path:
+    """The thruster is allowed that share of the sunlit time."""
+    mission, here = memory.mission, _reframed(path, 1.0)
+    orbit, acceleration = here.orbit, acceleration_at(burn.engine, path.burnt)
     entry, leaving = shadow_arc(mission, orbit, path.time) if mission.limits.avoids_eclipse else (0.0, 0.0)
     if leaving > entry:
         leaving = min(_relit(mission, orbit, entry, leaving), entry + (1.0 - LEAST_LIT) * TAU)
-    costates = unturned(costates_at(table, progress_at(burn, burnt)), path)
-    rate, lit = averaged_rates(
-        mission.limits, orbit, costates, acceleration_at(burn.engine, burnt), leaving, entry + TAU
-    )
-    slowing = TAU / mean_motion(orbit) / lit if leaving > entry else 1.0
-    slowing /= on_share(mission.limits)
+    costates = unturned(costates_at(table, progress_at(burn, path)), path)
+    if burn.coasts:
+        change, lit = _over_arcs(memory, burn, here, costates, leaving, entry + TAU)
+        rate, time_rate, burn_rate = shifted(STILL, share / TAU, change), 1.0 / mean_motion(orbit), share * lit / TAU
+    else:
+        rate, lit = averaged_rates(mission.limits, orbit, costates, acceleration, leaving, entry + TAU, NODES)
+        time_rate, burn_rate = (TAU / mean_motion(orbit) / lit if leaving > entry else 1.0) / share, 1.0
     if mission.environment.has_forces and perigee_of(orbit) * mission.radius_km < EARTH_RADIUS_KM + THIN_AIR_KM:
-        rate = shifted(rate, slowing, _averaged_drag(mission, orbit, mass_after(burn, burnt)))
-    p_rate, f_rate, g_rate, h_rate, k_rate, _ = precessed(rate, -path.perigee_turn, -path.node_turn)
+        rate = shifted(rate, time_rate, _averaged_drag(mission, orbit, mass_after(burn, path.burnt)))
+    orbit_rate = at_longitude(precessed(rate, -path.perigee_turn, -path.node_turn), time_rate * mean_motion(orbit))
     perigee_rate, node_rate = precession(mission, orbit)
-    orbit_rate = Orbit(p_rate, f_rate, g_rate, h_rate, k_rate, slowing * mean_motion(orbit))
-    return Path(orbit_rate, slowing, slowing * perigee_rate, slowing * node_rate)
+    return Path(orbit_rate, time_rate, time_rate * perigee_rate, time_rate * node_rate, burn_rate)
+
+
+def _over_arcs(
+    memory: TransferMemory, burn: Burn, path: Path, costates: Five, first: float, last: float
+) -> tuple[Orbit, float]:
+    """What a revolution's arcs change between two longitudes, and their time. An arc does not end where it began, as
+    the midpoint rule would need, so it takes two shifted sums: Gauss's rule.
+    """
+    orbit, acceleration, change, lit = path.orbit, acceleration_at(burn.engine, path.burnt), STILL, 0.0
+    centre, half = arc_at(memory.arcs, burn.trim, 0, orbit.longitude, path)
+    other, its_half = arc_at(memory.arcs, burn.trim, 1, orbit.longitude, path)
+    other = centre + (other - centre) % TAU
+    spans = (
+        (centre - half, centre + half),
+        (max(other - its_half, centre + half), min(other + its_half, centre + TAU - half)),
+    )
+    for side in range(SIDES):
+        for turn in range(2):  # a shadow may cut it in two
+            turns = TAU * ((spans[side][0] - first) // TAU + turn)
+            start, end = max(spans[side][0] - turns, first), min(spans[side][1] - turns, last)
+            for sense in range(-1, 2 if end > start else -1, 2):
+                offset = sense * GAUSS_POINT * (end - start) / ARC_PANELS
+                rate, time = averaged_rates(
+                    memory.mission.limits, orbit, costates, acceleration, start + offset, end + offset, ARC_PANELS
+                )
+                change, lit = shifted(change, 0.5 * time, rate), lit + 0.5 * time
+    return change, lit
 
 
 def _relit(mission: Mission, orbit: Orbit, entry: float, leaving: float) -> float:
@@ -122,6 +160,14 @@ def _after_windows(mission: Mission, since: float, path: Path) -> Path:
     for window in range(mission.limits.window_count):
         start, end = window_at(mission, window)
         if start < path.time and end > since:
-            waiting = Path(STILL, 1.0, perigee_rate, node_rate)
+            waiting = Path(at_longitude(STILL, mean_motion(path.orbit)), 1.0, perigee_rate, node_rate, 0.0)
             path = advanced(path, end + delay - max(start, since), waiting)
     return path
+
+
+def _share_clear_of_windows(mission: Mission, time: float, duration: float) -> float:
+    share = 1.0
+    for window in range(mission.limits.window_count):
+        start, end = window_at(mission, window)
+        share -= max(min(end, time + duration) - max(start, time), 0.0) / duration
+    return share

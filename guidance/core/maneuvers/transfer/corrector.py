@@ -1,26 +1,27 @@
-"""Bend the steering table, as little as will do, until it ends on the goal and keeps above the floor.
+"""Bend the steering table, as little as will do, until it ends on the goal, in time and above the floor.
 
-The unknowns are an offset and a slope for each of the five costates, and the length of the burn. There are more of
-them than conditions, so each Levenberg-Marquardt step is the shortest one. Its length is the angle by which it turns
-the thrust, whose square is what a departure from the optimum costs.
+The unknowns are an offset and a slope for each of the five costates, the length of the burn, and the trim of its
+arcs if it has any. There are more of them than conditions, so each Levenberg-Marquardt step is the shortest one. Its
+length is the angle by which it turns the thrust, whose square is what a departure from the optimum costs.
 """
 
-from guidance.core.astro.equinoctial import Five, at_longitude, read_orbit
+from guidance.core.astro.equinoctial import at_longitude, read_orbit
 from guidance.core.maneuvers.transfer.flight import fly
-from guidance.core.maneuvers.transfer.goal import length_of
+from guidance.core.maneuvers.transfer.goal import Miss, length_of
 from guidance.core.maneuvers.transfer.memory import (
     COLUMNS,
     CONDITIONS,
     ELEMENTS,
     SEGMENTS,
+    TRIMS,
     UNKNOWNS,
     TransferMemory,
     TransferWorkspace,
 )
-from guidance.core.maneuvers.transfer.path import Burn, Path, lasting, primer_at, progress_at, steering_at
+from guidance.core.maneuvers.transfer.path import Burn, Path, primer_at, steering_at
 from guidance.core.math.algebra import eliminate, length
-from guidance.core.math.elementary import exp, norm2, sqrt
-from guidance.core.math.vectors import dot3
+from guidance.core.math.elementary import TAU, exp, norm2, sqrt
+from guidance.core.math.vectors import Triple, dot3
 from guidance.core.records import Floats
 
 NUDGE = 1e-6
@@ -29,29 +30,31 @@ MAX_TRIALS = 120
 RESERVED_EVALUATIONS = 1_000_000  # to fly the best table again, once the budget is spent
 SLOW_GAIN, MAX_SLOW_STEPS = 0.97, 8
 GOLDEN_ANGLE = 2.399963229728653  # spreads samples evenly round an averaged orbit
-DEPTH, DEPTH_UNIT_KM = CONDITIONS - 1, 20.0
+DEPTH, LATENESS = CONDITIONS - 2, CONDITIONS - 1  # these two are limits, and may be negative
+DEPTH_UNIT_KM, LATENESS_UNIT = 20.0, 0.002  # the second is a share of the time allowed
+LENGTH = 2 * ELEMENTS  # among the unknowns; the trims follow it
+# A unit step moves the last of the arcs' longitudes by this share if they are averaged, or else by this angle at most.
+AVERAGED_STRETCH, FLOWN_STRETCH = 0.2, 0.5
 
-Faults = tuple[float, float, float, float, float, float]
+Faults = tuple[float, float, float, float, float, float, float, float]
 
 
-def correct(memory: TransferMemory, work: TransferWorkspace, burn: Burn, enough: float) -> tuple[Burn, Five, Path]:
+def correct(memory: TransferMemory, work: TransferWorkspace, burn: Burn, enough: float) -> tuple[Burn, Miss, Path]:
     """The best burn found, its miss and its end. Its table, and the record of its flight, are left in the workspace."""
     miss, end = fly(memory, work, burn, 1)
-    faults = _faults(memory, work, miss)
+    faults = _faults(memory, work, burn, miss)
     reach, slow_steps, is_better = LONGEST_STEP, 0, True
     copy_table(work.table, work.best_table)
     for _ in range(MAX_TRIALS):
-        if not _size(faults) > enough or reach < SHORTEST_STEP or slow_steps >= MAX_SLOW_STEPS:
+        if not _size(faults, 1.0 / _weight(memory)) > enough or reach < SHORTEST_STEP or slow_steps >= MAX_SLOW_STEPS:
             break
         if is_better:
             _differentiate(memory, work, burn, faults)
-        _find_step(work, faults, reach, False)
-        if _depth_after_step(work, faults) > 0.0:
-            _find_step(work, faults, reach, True)
-        trial = _bent(work, burn)
+        _find_step_within_limits(work, faults, reach)
+        trial = _bent(memory, work, burn)
         trial_miss, trial_end = fly(memory, work, trial, 1)
-        trial_faults = _faults(memory, work, trial_miss)
-        gain, step = _size(trial_faults) / _size(faults), length(work.step)
+        trial_faults = _faults(memory, work, trial, trial_miss)
+        gain, step = _size(trial_faults, 1.0) / _size(faults, 1.0), length(work.step)
         is_better = gain < 1.0
         if is_better:
             burn, miss, end, faults = trial, trial_miss, trial_end, trial_faults
@@ -67,23 +70,24 @@ def correct(memory: TransferMemory, work: TransferWorkspace, burn: Burn, enough:
     return burn, miss, end
 
 
-def _faults(memory: TransferMemory, work: TransferWorkspace, miss: Five) -> Faults:
-    """The miss of the latest flight, and how far it dips below the wanted radius."""
-    size, shape_x, shape_y, plane_x, plane_y = miss
+def _faults(memory: TransferMemory, work: TransferWorkspace, burn: Burn, miss: Miss) -> Faults:
+    """The miss of the latest flight, how far it dips below the wanted radius, and how late it ends."""
+    (size, shape_x, shape_y, plane_x, plane_y, longitude), weight = miss, _weight(memory)
     depth = (work.wanted_radius - work.lowest_radius) * memory.mission.radius_km / DEPTH_UNIT_KM
-    return size, shape_x, shape_y, plane_x, plane_y, depth
+    lateness = (work.end_time / burn.due - 1.0) / LATENESS_UNIT
+    return weight * size, shape_x, shape_y, plane_x, plane_y, weight * longitude, depth, lateness
 
 
-def _size(faults: Faults) -> float:
-    size, shape_x, shape_y, plane_x, plane_y, depth = faults
-    return norm2(length_of((size, shape_x, shape_y, plane_x, plane_y)), max(depth, 0.0))
+def _weight(memory: TransferMemory) -> float:
+    """A station's size and longitude are held so tightly that their curvature would otherwise stall every step."""
+    mission = memory.mission
+    return min(mission.tolerance_da / mission.tolerance_eccentricity, 1.0) if memory.goal.has_longitude else 1.0
 
 
-def _depth_after_step(work: TransferWorkspace, faults: Faults) -> float:
-    depth = faults[DEPTH]
-    for unknown in range(UNKNOWNS):
-        depth += work.jacobian[unknown, DEPTH] * work.step[unknown]
-    return depth
+def _size(faults: Faults, weight: float) -> float:
+    size, shape_x, shape_y, plane_x, plane_y, longitude, depth, lateness = faults
+    of_goal = norm2(length_of((weight * size, shape_x, shape_y, plane_x, plane_y)), weight * longitude)
+    return norm2(of_goal, norm2(max(depth, 0.0), max(lateness, 0.0)))
 
 
 def copy_table(source: Floats, copy: Floats) -> None:
@@ -95,10 +99,12 @@ def copy_table(source: Floats, copy: Floats) -> None:
 def _differentiate(memory: TransferMemory, work: TransferWorkspace, burn: Burn, faults: Faults) -> None:
     choose_basis(work, burn)
     for unknown in range(UNKNOWNS):
-        for other in range(UNKNOWNS):
-            work.step[other] = NUDGE * (other == unknown)
-        miss, _ = fly(memory, work, _bent(work, burn), 1)
-        nudged = _faults(memory, work, miss)
+        nudged = faults
+        if burn.coasts or unknown <= LENGTH:
+            for other in range(UNKNOWNS):
+                work.step[other] = NUDGE * (other == unknown)
+            miss, _ = fly(memory, work, _bent(memory, work, burn), 1)
+            nudged = _faults(memory, work, burn, miss)
         for k in range(CONDITIONS):
             work.jacobian[unknown, k] = (nudged[k] - faults[k]) / NUDGE
 
@@ -115,10 +121,10 @@ def choose_basis(work: TransferWorkspace, burn: Burn) -> None:
             work.track[segment, -2],
             work.track[segment, -1],
         )
-        path = Path(
-            at_longitude(orbit, segment * GOLDEN_ANGLE) if burn.substeps > 0 else orbit, 0.0, perigee_turn, node_turn
-        )
-        whole = steering_at(work.best_table, progress_at(burn, (segment + 1) / SEGMENTS * burn.duration), path)
+        if burn.substeps > 0 or burn.coasts:
+            orbit = at_longitude(orbit, segment * GOLDEN_ANGLE)
+        path = Path(orbit, 0.0, perigee_turn, node_turn, 0.0)
+        whole = steering_at(work.best_table, burn.progress + (1.0 - burn.progress) * (segment + 1) / SEGMENTS, path)
         primer_squared += dot3(whole, whole)
         rows = (
             primer_at((1.0, 0.0, 0.0, 0.0, 0.0), path),
@@ -148,28 +154,46 @@ def _overlap(work: TransferWorkspace, first: int, second: int) -> float:
     return total
 
 
-def _find_step(work: TransferWorkspace, faults: Faults, reach: float, minds_floor: bool) -> None:
+def _find_step_within_limits(work: TransferWorkspace, faults: Faults, reach: float) -> None:
+    """A limit becomes a condition if the step would break it."""
+    for k in range(CONDITIONS):
+        work.is_minded[k] = k < DEPTH
+    for _ in range(1 + CONDITIONS - DEPTH):
+        _find_step(work, faults, reach)
+        is_kept = True
+        for k in range(DEPTH, CONDITIONS):
+            after = faults[k]
+            for unknown in range(UNKNOWNS):
+                after += work.jacobian[unknown, k] * work.step[unknown]
+            if after > 0.0 and not work.is_minded[k]:
+                work.is_minded[k], is_kept = 1.0, False
+        if is_kept:
+            break
+
+
+def _find_step(work: TransferWorkspace, faults: Faults, reach: float) -> None:
     """Damped until it is no longer than `reach`."""
-    system, count = work.system, CONDITIONS if minds_floor else ELEMENTS
-    damping = 1e-14 * length(work.jacobian[UNKNOWNS - 1]) * length(work.jacobian[UNKNOWNS - 1])
+    system, damping = work.system, 0.0
+    for unknown in range(LENGTH, UNKNOWNS):
+        damping += 1e-14 * length(work.jacobian[unknown]) * length(work.jacobian[unknown])
     for _ in range(80):
         for i in range(CONDITIONS):
             for j in range(CONDITIONS):
                 system[i, j] = damping * (i == j)
-                for unknown in range(UNKNOWNS if i < count and j < count else 0):
+                for unknown in range(UNKNOWNS if work.is_minded[i] and work.is_minded[j] else 0):
                     system[i, j] += work.jacobian[unknown, i] * work.jacobian[unknown, j]
-            system[i, CONDITIONS] = -faults[i]
+            system[i, CONDITIONS] = -faults[i] * work.is_minded[i]
         eliminate(system)
         for unknown in range(UNKNOWNS):
             work.step[unknown] = 0.0
-            for i in range(count):
+            for i in range(CONDITIONS):
                 work.step[unknown] += work.jacobian[unknown, i] * system[i, CONDITIONS] / system[i, i]
         if length(work.step) <= reach:
             break
         damping *= 2.0
 
 
-def _bent(work: TransferWorkspace, burn: Burn) -> Burn:
+def _bent(memory: TransferMemory, work: TransferWorkspace, burn: Burn) -> Burn:
     """The best table and its burn after the step; that table is left to be flown."""
     for row in range(int(burn.progress * SEGMENTS), SEGMENTS + 1):
         ramp = sqrt(3.0) * (2.0 * (row / SEGMENTS - burn.progress) / (1.0 - burn.progress) - 1.0)
@@ -177,4 +201,18 @@ def _bent(work: TransferWorkspace, burn: Burn) -> Burn:
             work.table[row, k] = work.best_table[row, k]
             for i in range(ELEMENTS):
                 work.table[row, k] += (work.step[i] + ramp * work.step[ELEMENTS + i]) * work.basis[i, k]
-    return lasting(burn, burn.duration * exp(work.step[UNKNOWNS - 1]))
+    start, mass_kg, engine, progress, burn_length, substeps, coasts, trim, due = burn
+    stretch = work.step[LENGTH]
+    if coasts:
+        stretch *= AVERAGED_STRETCH if substeps > 0 else FLOWN_STRETCH / max(burn_length, FLOWN_STRETCH)
+        trim = _trimmed(memory, work, burn, 0), _trimmed(memory, work, burn, 1)
+    return Burn(start, mass_kg, engine, progress, burn_length * exp(stretch), substeps, coasts, trim, due)
+
+
+def _trimmed(memory: TransferMemory, work: TransferWorkspace, burn: Burn, side: int) -> Triple:
+    """The step's slope is about the middle of what is left to fly, and the trim's about the planned end."""
+    (widening, slope, shift), first, arcs = burn.trim[side], LENGTH + 1 + TRIMS * side, memory.arcs
+    more_widening, more_slope, more_shift = work.step[first], work.step[first + 1], work.step[first + 2]
+    more_slope *= 2.0 * sqrt(3.0) / max(burn.length, 2.0 * TAU)
+    more_widening += more_slope * (arcs.origin + arcs.span - burn.start.orbit.longitude - 0.5 * burn.length)
+    return widening + more_widening, slope + more_slope * arcs.span, shift + more_shift

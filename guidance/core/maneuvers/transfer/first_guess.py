@@ -5,7 +5,7 @@ length over costates of unit work. That is convex, and reweighted least squares 
 arc that can just make the whole change.
 """
 
-from guidance.core.astro.engine import MAX_MASS_SHARE
+from guidance.core.astro.engine import MAX_MASS_SHARE, Engine
 from guidance.core.astro.equinoctial import Five, Orbit, levers, shifted, stretch_of
 from guidance.core.astro.shadow import shadow_arc
 from guidance.core.maneuvers.transfer.goal import dot5, less, miss_of
@@ -17,26 +17,32 @@ from guidance.core.maneuvers.transfer.memory import (
     TransferMemory,
     TransferWorkspace,
 )
-from guidance.core.maneuvers.transfer.path import Burn, Path, unturned
+from guidance.core.maneuvers.transfer.path import Path, unturned
 from guidance.core.math.algebra import eliminate
-from guidance.core.math.elementary import TAU, cos, exp, sin, sqrt
+from guidance.core.math.elementary import TAU, cos, exp, norm2, sin, sqrt
 from guidance.core.math.vectors import norm3
 
 NUDGE = 1e-8
+ROUND = 1e-6
 SHORTEST_ARC, LONGEST_ARC = 1e-6, 1e8
 BISECTIONS, REWEIGHTINGS = 22, 12
 
 
-def convex_guess(memory: TransferMemory, work: TransferWorkspace, burn: Burn, orbit: Orbit) -> tuple[float, float]:
+def convex_guess(
+    memory: TransferMemory, work: TransferWorkspace, start: Path, engine: Engine, orbit: Orbit
+) -> tuple[float, float]:
     """Fill the table for a start on this mean orbit. Returns the length of the burn, and its revolutions."""
+    if memory.goal.perigee_radius > 0.0 and norm2(orbit.f, orbit.g) < ROUND:  # a circle's perigee goes opposite
+        p, _, _, h, k, longitude = orbit
+        orbit = Orbit(p, -ROUND * cos(longitude), -ROUND * sin(longitude), h, k, longitude)
     miss = miss_of(memory, orbit)
     _note_gradients(memory, work, orbit, miss)
     short, long, delta_v, multipliers = SHORTEST_ARC, LONGEST_ARC, 0.0, miss
     for _ in range(BISECTIONS):
         arc = sqrt(short * long)
-        delta_v = burn.engine.acceleration * _sample(memory, work, orbit, burn.start.time, arc)
+        delta_v = engine.acceleration * _sample(memory, work, orbit, start.time, arc)
         multipliers, reach = _least_effort(work, miss, multipliers)
-        short, long = (short, arc) if burn.engine.acceleration * reach > 1.0 else (arc, long)
+        short, long = (short, arc) if engine.acceleration * reach > 1.0 else (arc, long)
 
     weights = (
         _weight(work, multipliers, 0),
@@ -45,13 +51,13 @@ def convex_guess(memory: TransferMemory, work: TransferWorkspace, burn: Burn, or
         _weight(work, multipliers, 3),
         _weight(work, multipliers, 4),
     )
-    weights = unturned(weights, Path(orbit, 0.0, -burn.start.perigee_turn, -burn.start.node_turn))
+    weights = unturned(weights, Path(orbit, 0.0, -start.perigee_turn, -start.node_turn, 0.0))
     for row in range(SEGMENTS + 1):
         for k in range(COLUMNS):
             work.table[row, k] = weights[k] / sqrt(dot5(weights, weights)) if k < ELEMENTS else 0.0
-    burnt = delta_v * burn.engine.flow / burn.engine.acceleration
+    burnt = delta_v * engine.flow / engine.acceleration
     spent = burnt if burnt < 1e-6 else 1.0 - exp(-burnt)  # the rocket equation
-    return min(spent, 0.95 * MAX_MASS_SHARE) / burn.engine.flow, long / TAU
+    return min(spent, 0.95 * MAX_MASS_SHARE) / engine.flow, long / TAU
 
 
 def _weight(work: TransferWorkspace, multipliers: Five, element: int) -> float:

@@ -1,14 +1,59 @@
 """How far an orbit is from the wanted one, in tolerances. An element that is left free counts for nothing."""
 
-from guidance.core.astro.equinoctial import Five, Orbit, inverse_axis
+from typing import NamedTuple
+
+from guidance.core.astro.drift import coasting_averages, earth_gain
+from guidance.core.astro.equinoctial import Five, Orbit, at_longitude, inverse_axis, mean_longitude_of, perigee_of
+from guidance.core.astro.planar import da_for_drift
+from guidance.core.astro.propagation import mean_orbit
 from guidance.core.maneuvers.transfer.memory import TransferMemory
 from guidance.core.math.elementary import atan2, cos, norm2, sin, sqrt, wrap
+
+NEAR_BELT = 0.04  # in size and eccentricity
+
+
+class Miss(NamedTuple):
+    size: float
+    shape_x: float
+    shape_y: float
+    plane_x: float
+    plane_y: float
+    longitude: float
+
+
+def settled_orbit(memory: TransferMemory, orbit: Orbit, time: float, mass_kg: float) -> Orbit:
+    """The mean orbit that is held against the goal. For a station its longitude is the mean one, and its size is that
+    which its drift shows.
+    """
+    mission = memory.mission
+    if not memory.goal.has_longitude:
+        return mean_orbit(mission, orbit, time, mass_kg)
+    if mission.environment.has_forces and max(abs(orbit.p - 1.0), norm2(orbit.f, orbit.g)) < NEAR_BELT:
+        drift, f, g, h, k, longitude = coasting_averages(mission, orbit, time, mass_kg)
+        return Orbit((1.0 + da_for_drift(drift)) * (1.0 - f * f - g * g), f, g, h, k, longitude + time)
+    return at_longitude(mean_orbit(mission, orbit, time, mass_kg), mean_longitude_of(orbit))
+
+
+def longitude_error(memory: TransferMemory, settled: Orbit, time: float) -> float:
+    return wrap(settled.longitude - time - earth_gain(memory.mission, time) - memory.goal.longitude)
+
+
+def whole_miss(memory: TransferMemory, settled: Orbit, time: float, time_to_go: float) -> Miss:
+    """From afar, the longitude is allowed the drift that the tolerance in size would give on the way."""
+    size, shape_x, shape_y, plane_x, plane_y = miss_of(memory, settled)
+    mission = memory.mission
+    tolerance = memory.goal.tolerance_longitude * mission.tolerance_angle / mission.given_tolerances[2]  # as narrowed
+    tolerance += 1.5 * mission.tolerance_da * time_to_go
+    longitude = longitude_error(memory, settled, time) / tolerance if memory.goal.has_longitude else 0.0
+    return Miss(size, shape_x, shape_y, plane_x, plane_y, longitude)
 
 
 def miss_of(memory: TransferMemory, orbit: Orbit) -> Five:
     """One figure for the size, two for the shape and two for the plane."""
     mission, goal = memory.mission, memory.goal
     size = (1.0 - inverse_axis(orbit)) * goal.has_axis  # by the energy, which stays smooth through an escape
+    if goal.perigee_radius > 0.0:
+        size = perigee_of(orbit) - goal.perigee_radius
     perigee = goal.perigee + (goal.node if goal.has_node else atan2(orbit.k, orbit.h))
     shape_x, shape_y = _off(orbit.f, orbit.g, goal.has_eccentricity, goal.eccentricity, goal.has_perigee, perigee)
     plane_x, plane_y = _off(orbit.h, orbit.k, goal.has_tilt, goal.tilt, goal.has_node, goal.node)
@@ -27,10 +72,11 @@ def _off(x: float, y: float, has_size: bool, size: float, has_angle: bool, angle
     return 0.0, (norm2(x, y) * wrap(atan2(y, x) - angle) if has_angle else 0.0)
 
 
-def worst_share(miss: Five) -> float:
+def worst_share(miss: Miss) -> float:
     """Of any tolerance; infinite if the miss is no number."""
-    size, shape_x, shape_y, plane_x, plane_y = miss
-    return max(abs(size), norm2(shape_x, shape_y), norm2(plane_x, plane_y)) if length_of(miss) < 1e300 else 1e300
+    size, shape_x, shape_y, plane_x, plane_y, longitude = miss
+    shape, plane = norm2(shape_x, shape_y), norm2(plane_x, plane_y)
+    return max(abs(size), shape, plane, abs(longitude)) if abs(size) + shape + plane + abs(longitude) < 1e300 else 1e300
 
 
 def dot5(a: Five, b: Five) -> float:

@@ -8,8 +8,11 @@ from guidance.core.records import Floats
 SEGMENTS = 32  # of the steering table
 ELEMENTS = 5
 COLUMNS = ELEMENTS + 3  # of the table: a costate for each element, then a vector in RTN
-CONDITIONS = ELEMENTS + 1  # the goal, and the floor
-UNKNOWNS = 2 * ELEMENTS + 1
+ARC_NODES, SIDES = 9, 2
+CENTRES, HALF_WIDTHS = 0, SIDES  # the first of their columns in the table of arcs
+TRIMS = 3  # of each side's arcs: the log of their width at the end, its slope, and a shift of their centres
+CONDITIONS = ELEMENTS + 3  # the elements, the longitude, the floor and the date
+UNKNOWNS = 2 * ELEMENTS + 1 + SIDES * TRIMS
 GUESS_NODES = 96
 
 
@@ -25,10 +28,27 @@ class Goal:
     perigee: float  # its argument, from the node
     tilt: float  # tan(i/2)
     node: float
+    perigee_radius: float  # wanted in the place of a semi-major axis, or 0
+    has_longitude: bool
+    longitude: float  # on the geostationary belt
+    tolerance_longitude: float
+
+
+class Arcs:
+    """Where a transfer that coasts has its burns. Longitudes are true ones, and count the whole turns."""
+
+    table: Annotated[Floats, ARC_NODES, 2 * SIDES]  # as planned, at equal steps of longitude
+    origin: float  # of that table
+    span: float  # 0: it never chooses to coast
+    follows_node: bool  # J2 turns the centres with the node, and not with the perigee
+    trim: Annotated[Floats, SIDES, TRIMS]
+    anchor: float  # the longitudes at which the steering table has its stored progress, and ends
+    end: float
+    due: float  # the time by which it is to end
 
 
 class Steering:
-    """The approved steering table. It advances with the thrust delivered; its frames turn with time."""
+    """The approved steering table. It advances with the thrust, or along the arcs; its frames turn with time."""
 
     table: Annotated[Floats, SEGMENTS + 1, COLUMNS]
     progress: float  # along the table, from 0 to 1
@@ -45,11 +65,17 @@ class TransferWorkspace:
     inverse_apogees: Annotated[Floats, SEGMENTS]  # likewise; negative on an escape
     first_direction: Annotated[Floats, 3]  # of the thrust, from which a slew limit lets it turn
     direction: Annotated[Floats, 3]
+    first_lit: float  # the time until which the thruster must stay on, if it is on at the start
+    is_lit: bool
+    lit_until: float
+    dark_until: float
+    end_time: float  # that of the last cut-off, or of the coast that follows it in the table
     lowest_radius: float
     wanted_radius: float  # that the corrector keeps the lowest above
     ignitions: float  # an averaged flight counts parts of revolutions
     basis: Annotated[Floats, ELEMENTS, ELEMENTS]
     gram: Annotated[Floats, ELEMENTS, ELEMENTS]
+    is_minded: Annotated[Floats, CONDITIONS]  # 0 for a limit that the step keeps clear of
     jacobian: Annotated[Floats, UNKNOWNS, CONDITIONS]  # a row for each unknown
     system: Annotated[Floats, CONDITIONS, CONDITIONS + 1]
     guess_system: Annotated[Floats, ELEMENTS, ELEMENTS + 1]
@@ -62,4 +88,5 @@ class TransferWorkspace:
 class TransferMemory(Memory):
     goal: Goal
     steering: Steering
+    arcs: Arcs
     transfer_work: TransferWorkspace

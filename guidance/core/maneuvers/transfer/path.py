@@ -1,21 +1,24 @@
 """A point of a transfer, and the steering law there.
 
-The law is a table of five costates against the share of the burn that is done. Its perigee and node columns are held
-in frames that turn as J2 turns the orbit, so that the table stays smooth however often the node goes round. Under
-thrust high enough to fly hyperbolas they are smooth in no frame, so three more columns hold the primer itself.
+The law is a table of five costates against the share of the burn that is done or, if the transfer coasts, of the
+longitude. Its perigee and node columns are held in frames that turn as J2 turns the orbit, so that the table stays
+smooth however often the node goes round. Under thrust high enough to fly hyperbolas they are smooth in no frame, so
+three more columns hold the primer itself.
 """
 
 from typing import NamedTuple
 
 from guidance.core.astro.engine import Engine
-from guidance.core.astro.equinoctial import Five, Orbit, levers, primer, shifted, spun
+from guidance.core.astro.equinoctial import STILL, Five, Orbit, levers, primer, shifted, spun
 from guidance.core.astro.forces import precession
-from guidance.core.maneuvers.transfer.memory import ELEMENTS, SEGMENTS, TransferMemory
+from guidance.core.maneuvers.transfer.memory import ELEMENTS, Arcs, TransferMemory
 from guidance.core.math.elementary import clamp, cos, sin
-from guidance.core.math.vectors import Triple, combined
+from guidance.core.math.vectors import Triple, combined, read3
 from guidance.core.memory import Mission, canonical_time
 from guidance.core.navigation.estimator import orbit_after
 from guidance.core.records import Floats
+
+Trim = tuple[Triple, Triple]  # of the arcs on each side
 
 
 class Path(NamedTuple):
@@ -23,29 +26,41 @@ class Path(NamedTuple):
     time: float
     perigee_turn: float
     node_turn: float
+    burnt: float  # the time for which it has thrust
 
 
 class Burn(NamedTuple):
-    """What is left to fly: the table from `progress` on, in `duration` of thrust."""
+    """What is left to fly: the table from `progress` on."""
 
     start: Path
     mass_kg: float
     engine: Engine
     progress: float
-    duration: float
+    length: float  # of thrusting time or, if it coasts, of longitude
     substeps: int  # of the averaged flight in each segment; 0 flies every revolution
-
-
-def lasting(burn: Burn, duration: float) -> Burn:
-    return Burn(burn.start, burn.mass_kg, burn.engine, burn.progress, duration, burn.substeps)
+    coasts: bool
+    trim: Trim
+    due: float  # the time by which it is to end
 
 
 def mass_after(burn: Burn, burnt: float) -> float:
     return burn.mass_kg * (1.0 - burn.engine.flow * burnt)
 
 
-def progress_at(burn: Burn, burnt: float) -> float:
-    return burn.progress + (1.0 - burn.progress) * burnt / burn.duration
+def stored_trim(arcs: Arcs) -> Trim:
+    return read3(arcs.trim[0]), read3(arcs.trim[1])
+
+
+def length_flown(burn: Burn, path: Path) -> float:
+    return path.orbit.longitude - burn.start.orbit.longitude if burn.coasts else path.burnt
+
+
+def progress_at(burn: Burn, path: Path) -> float:
+    return burn.progress + (1.0 - burn.progress) * length_flown(burn, path) / burn.length
+
+
+def with_orbit(path: Path, orbit: Orbit) -> Path:
+    return Path(orbit, path.time, path.perigee_turn, path.node_turn, path.burnt)
 
 
 def advanced(path: Path, step: float, rate: Path) -> Path:
@@ -54,6 +69,7 @@ def advanced(path: Path, step: float, rate: Path) -> Path:
         path.time + step * rate.time,
         path.perigee_turn + step * rate.perigee_turn,
         path.node_turn + step * rate.node_turn,
+        path.burnt + step * rate.burnt,
     )
 
 
@@ -63,8 +79,8 @@ def after_stages(path: Path, step: float, k1: Path, k2: Path, k3: Path, k4: Path
 
 
 def entry_at(table: Floats, progress: float, column: int) -> float:
-    place = clamp(progress, 0.0, 1.0) * SEGMENTS
-    row = min(int(place), SEGMENTS - 1)
+    place = clamp(progress, 0.0, 1.0) * (len(table) - 1)
+    row = min(int(place), len(table) - 2)
     entry: float = table[row, column] + (place - row) * (table[row + 1, column] - table[row, column])
     return entry
 
@@ -103,15 +119,13 @@ def primer_at(costates: Five, path: Path) -> Triple:
 
 
 def later(mission: Mission, path: Path, orbit: Orbit, duration: float) -> Path:
-    """The path once it has reached that orbit, with its frames turned on by J2."""
+    """The path once it has coasted to that orbit, with its frames turned on by J2."""
     perigee_rate, node_rate = precession(mission, orbit)
-    return Path(
-        orbit, path.time + duration, path.perigee_turn + duration * perigee_rate, path.node_turn + duration * node_rate
-    )
+    return advanced(with_orbit(path, orbit), duration, Path(STILL, 1.0, perigee_rate, node_rate, 0.0))
 
 
 def path_after(memory: TransferMemory, coast_s: float, burn_s: float) -> Path:
     """The estimate after a coast, and then a burn under the command in force."""
     mission, steering, orbit = memory.mission, memory.steering, orbit_after(memory, coast_s, burn_s)
-    now = Path(orbit, canonical_time(mission, memory.status.time_s), steering.perigee_turn, steering.node_turn)
+    now = Path(orbit, canonical_time(mission, memory.status.time_s), steering.perigee_turn, steering.node_turn, 0.0)
     return later(mission, now, orbit, (coast_s + burn_s) * mission.rate_rad_s)

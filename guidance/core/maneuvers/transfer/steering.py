@@ -1,12 +1,11 @@
 """Turn the stored table into the command for one cycle."""
 
-from guidance.core.astro.equinoctial import Five, Orbit, radian_time, rates, shifted, state_from
-from guidance.core.astro.propagation import mean_orbit
+from guidance.core.astro.equinoctial import STILL, Orbit, radian_time, rates, shifted, state_from
 from guidance.core.constraints.burns import SHORTEST_CYCLE_S, backs_away, end_burn
 from guidance.core.constraints.slew import half_turn_s, point
-from guidance.core.maneuvers.transfer.goal import dot5, less, miss_of
+from guidance.core.maneuvers.transfer.goal import dot5, less, miss_of, settled_orbit
 from guidance.core.maneuvers.transfer.memory import SEGMENTS, TransferMemory
-from guidance.core.maneuvers.transfer.path import Path, path_after, steering_at
+from guidance.core.maneuvers.transfer.path import Path, path_after, steering_at, with_orbit
 from guidance.core.maneuvers.transfer.profile import haste, progress_after
 from guidance.core.math.elementary import clamp, cos, sin
 from guidance.core.math.vectors import Triple, along, angle_between, combined, cross3, norm3, scaled3
@@ -23,7 +22,7 @@ def steer(memory: TransferMemory, until_pause_s: float, free_turn: float) -> boo
     mission, solution, output, hurry = memory.mission, memory.solution, memory.output, haste(memory)
     path, rate = path_after(memory, 0.0, 0.0), mission.rate_rad_s
     position, velocity = state_from(path.orbit)
-    now = steering_at(memory.steering.table, memory.steering.progress, path)
+    now = _primer_after(memory, path, STILL, 0.0)
     acceleration = norm3(estimated_thrust(memory.estimate, commanded_acceleration(memory, 0.0)))
     push_time = LARGEST_PUSH * norm3(cross3(position, velocity)) / norm3(position) / acceleration
     longest_s = min(mission.step_s, until_pause_s)
@@ -58,7 +57,7 @@ def steer(memory: TransferMemory, until_pause_s: float, free_turn: float) -> boo
 
 def point_ahead(memory: TransferMemory, pause_s: float, free_turn: float) -> None:
     path = path_after(memory, min(pause_s, half_turn_s(memory.mission) + memory.mission.step_s), 0.0)
-    point(memory, steering_at(memory.steering.table, memory.steering.progress, path), free_turn)
+    point(memory, _primer_after(memory, path, STILL, 0.0), free_turn)
 
 
 def _change(orbit: Orbit, thrust: Triple) -> Orbit:
@@ -66,21 +65,21 @@ def _change(orbit: Orbit, thrust: Triple) -> Orbit:
 
 
 def _primer_after(memory: TransferMemory, path: Path, motion: Orbit, burn_s: float) -> Triple:
-    then = Path(
-        shifted(path.orbit, burn_s * memory.mission.rate_rad_s, motion), path.time, path.perigee_turn, path.node_turn
-    )
-    return steering_at(memory.steering.table, progress_after(memory, burn_s), then)
+    then = with_orbit(path, shifted(path.orbit, burn_s * memory.mission.rate_rad_s, motion))
+    return steering_at(memory.steering.table, progress_after(memory, burn_s, then.orbit.longitude), then)
 
 
 def _time_to_nearest(memory: TransferMemory) -> float:
     """Seconds until the command in force brings the orbit nearest to the goal."""
     duration_s = memory.output.duration_s
     ahead_s = clamp(memory.solution.to_go_s, 0.1 * duration_s, duration_s)
-    miss = miss_after(memory, 0.0)
-    change = less(miss_after(memory, ahead_s), miss)
+    settled = settled_now(memory).orbit
+    pushed = shifted(path_after(memory, 0.0, ahead_s).orbit, -1.0, path_after(memory, ahead_s, 0.0).orbit)
+    miss = miss_of(memory, settled)
+    change = less(miss_of(memory, shifted(settled, 1.0, pushed)), miss)
     return clamp(-dot5(miss, change) / dot5(change, change) * ahead_s, 0.0, 2.0 * duration_s)
 
 
-def miss_after(memory: TransferMemory, burn_s: float) -> Five:
-    path = path_after(memory, 0.0, burn_s)
-    return miss_of(memory, mean_orbit(memory.mission, path.orbit, path.time, memory.estimate.mass_kg))
+def settled_now(memory: TransferMemory) -> Path:
+    path = path_after(memory, 0.0, 0.0)
+    return with_orbit(path, settled_orbit(memory, path.orbit, path.time, memory.estimate.mass_kg))

@@ -14,10 +14,10 @@ def validate(memory: TransferMemory, burn: Burn, share: float) -> Reason:
     """Why the table must not be flown. NONE approves it: it ends within `share` of the tolerances."""
     mission, work = memory.mission, memory.transfer_work
     work.evaluations_left = VALIDATOR_EVALUATIONS
-    miss, _ = fly(memory, work, burn, 2)
-    recoverable = RECOVERABLE_SHARE * burn.engine.acceleration * burn.duration / mission.tolerance_da
+    miss, end = fly(memory, work, burn, 2)
+    recoverable = RECOVERABLE_SHARE * burn.engine.acceleration * end.burnt / mission.tolerance_da
     if not worst_share(miss) <= share + recoverable:
         return Reason.NOT_CONVERGED
-    if mass_after(burn, burn.duration) < mission.dry_mass_kg:
+    if mass_after(burn, end.burnt) < mission.dry_mass_kg:
         return Reason.PROPELLANT_RESERVE
     return Reason.ALTITUDE_FLOOR if work.lowest_radius - 1.0 < mission.floor_dr else Reason.NONE
