@@ -7,8 +7,10 @@ from guidance.errors import FormatError, InfeasibleError
 from guidance.messages import Command, Estimate, Event, Navigation, Telemetry, ThrusterReport
 from guidance.onboard import Guidance
 from guidance.planning.station_change import plan_station_change
+from guidance.planning.station_keeping import plan_station_keeping
 from guidance.planning.transfer import plan_transfer
 from guidance.plans.station_change import Plan
+from guidance.plans.station_keeping import Box, KeepingPlan
 from guidance.plans.transfer import Target, TransferPlan
 from guidance.replaying import replay
 from guidance.settings import Settings
@@ -18,6 +20,7 @@ from guidance.vehicle import Vehicle
 __all__ = [
     "Arrival",
     "Belt",
+    "Box",
     "Command",
     "Estimate",
     "Event",
@@ -25,6 +28,7 @@ __all__ = [
     "FormatError",
     "Guidance",
     "InfeasibleError",
+    "KeepingPlan",
     "Mode",
     "Navigation",
     "Plan",
@@ -39,6 +43,7 @@ __all__ = [
     "Vehicle",
     "earth_at",
     "plan_station_change",
+    "plan_station_keeping",
     "plan_transfer",
     "replay",
 ]

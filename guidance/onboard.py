@@ -9,8 +9,10 @@ from guidance import compiler
 from guidance.core import entries
 from guidance.core.codes import EventKind, Kind, Mode, Order, Reason
 from guidance.core.events import log
+from guidance.core.executive.hand_over import KEPT_RECORDS, hand_over_verdict, take_over
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.memory import DRAG_AREA, EVENT_CAPACITY, PRESSURE_AREA, STATES, Memory
+from guidance.core.navigation.estimator import estimated_orbit
 from guidance.core.records import cell_of
 from guidance.formats import calls
 from guidance.formats.snapshots import read_snapshot, write_snapshot
@@ -50,7 +52,7 @@ class Guidance:
         return guidance
 
     def _boot(self, memory: Memory, interpreted: bool) -> None:
-        self._memory, self._exchange = cell_of(memory), memory.exchange_work
+        self._memory, self._exchange, self._is_interpreted = cell_of(memory), memory.exchange_work, interpreted
         self._event_count, self._ring = np.asarray(self._memory)["events"]["count"], memory.events.ring
         self._write_log: Callable[[bytes], object] | None = None
         self._step, self._obey, self._telemetry = (
@@ -121,6 +123,22 @@ class Guidance:
         A transfer has no station, and refuses.
         """
         return self._order(Order.RETARGET, longitude_deg)
+
+    def hand_over(self, plan: AnyPlan, settings: Settings | None = None) -> Reason:
+        """Go on to another plan, of any kind, with all that has been learned. It is then idle, until `start`.
+
+        Plan it from `estimate()` and `telemetry().mass_kg`, on the same clock and in the same frame. The thruster must
+        be off. This takes memory and may raise, as the constructor does.
+        """
+        former, memory, write_log = self._memory[0], plan._memory(settings or plan.settings), self._write_log
+        if (verdict := hand_over_verdict(former, memory.mission)) is Reason.NONE:
+            start = estimated_orbit(memory.estimate)
+            for name in KEPT_RECORDS:
+                setattr(memory, name, getattr(former, name))
+            compiler.interpreted(take_over)(memory, former, start)
+            self._boot(memory, self._is_interpreted)
+            self.record(write_log)
+        return verdict
 
     def _order(self, order: int, value: Any = 0.0) -> Reason:
         return self._obeyed(calls.OrderInputs(order, calls.number(value)))

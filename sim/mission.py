@@ -2,6 +2,7 @@
 
 import functools
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
@@ -56,6 +57,28 @@ class Miss(NamedTuple):
     """Of a station change that is given one."""
     more: tuple[Check, ...] = ()
     """What else this kind of target asks for."""
+    cautions: tuple[str, ...] = ()
+
+
+class Referee(ABC):
+    """Judges a flight on the truth. One that needs the whole path is shown it in parts, so that it need not be kept."""
+
+    spacing_s = 0.0
+    """The record of the flight may be thinned to this."""
+
+    @abstractmethod
+    def note(self, rows: Floats) -> None:
+        """The next rows of the true trajectory, beginning with the last one that it has seen."""
+
+    @abstractmethod
+    def miss(self) -> Miss: ...
+
+
+class Wording(NamedTuple):
+    success: str = "Arrived in"
+    failure: str = "Did not arrive"
+    missed: str = "missed"
+    """The status of a flight that guidance finished, but that the truth does not bear out."""
 
 
 @dataclass(frozen=True)
@@ -65,20 +88,24 @@ class Mission(ABC, Generic[P]):
     ANGLE_ERROR: ClassVar[tuple[str, str]]
     """The title and the key of the angle by which a flight is judged."""
 
+    WORDING: ClassVar[Wording] = Wording()
+
     path: Path
     scenario: Scenario
     vehicle: Vehicle
     settings: Settings
     start: OrbitState
+    following: tuple[tuple[type["Mission[Any]"], Scenario], ...] = ()
+    """The manoeuvres of `[[then]]`. Only their own `maneuver` tables are used."""
 
     @classmethod
-    def of(cls, scenario: Scenario, path: Path) -> Self:
+    def of(cls, scenario: Scenario, path: Path, start: OrbitState | None = None) -> Self:
         spacecraft, thruster = scenario.spacecraft, scenario.thruster
         vehicle = Vehicle(spacecraft.mass_kg, thruster.nominal_thrust_n, thruster.nominal_isp_s, spacecraft.dry_mass_kg)
         settings = built(Settings, dict(scenario.guidance) | dict(thruster) | dict(spacecraft))
         if settings.navigation_sigma_m is None and (sigma_m := scenario.errors.along_track_sigma_m):
             settings = replace(settings, navigation_sigma_m=float(np.clip(sigma_m, *RANGES["navigation_sigma_m"])))
-        start = starting_state(scenario.orbit, scenario.environment.ut1_utc_s, path, real_coast)
+        start = start or starting_state(scenario.orbit, scenario.environment.ut1_utc_s, path, real_coast)
         return cls(path, scenario, vehicle, settings, start)
 
     @abstractmethod
@@ -89,8 +116,7 @@ class Mission(ABC, Generic[P]):
         """Each way in which a stored plan of this kind might not be for this mission, and whether it is."""
 
     @abstractmethod
-    def judge(self, plan: P, world: World, last: Floats) -> Miss:
-        """`last` is the last row of the true trajectory."""
+    def referee(self, plan: P, world: World) -> Referee: ...
 
     def cautions(self, plan: P) -> list[str]:
         """What the user should know before trusting the plan's figures."""
@@ -140,7 +166,7 @@ class Mission(ABC, Generic[P]):
 
     @property
     def no_thrust_s(self) -> list[tuple[float, float]]:
-        return [self._span_s(window) for window in self.scenario.no_thrust]
+        return [self.span_s(window) for window in self.scenario.no_thrust]
 
     def reference_state(self) -> Floats | None:
         """Position, velocity and mass at the start, of a real satellite that the target is counted from."""
@@ -169,12 +195,34 @@ class Mission(ABC, Generic[P]):
         """Position, velocity and mass at the start, before any error."""
         return np.array([*self.start.r_km, *self.start.v_km_s, self.vehicle.mass_kg])
 
-    def _span_s(self, window: Window) -> tuple[float, float]:
+    def span_s(self, window: Window) -> tuple[float, float]:
         start_s = Epoch.from_datetime(window.start) - self.start._epoch if window.start else window.at_s or 0.0
         end_s = (
             Epoch.from_datetime(window.end) - self.start._epoch if window.end else start_s + (window.duration_s or 0.0)
         )
         return start_s, end_s
+
+
+class ArrivalMission(Mission[P]):
+    """One that is judged by where it ends."""
+
+    @abstractmethod
+    def judge(self, plan: P, world: World, last: Floats) -> Miss:
+        """`last` is the last row of the true trajectory."""
+
+    def referee(self, plan: P, world: World) -> Referee:
+        return _ArrivalReferee(functools.partial(self.judge, plan, world))
+
+
+class _ArrivalReferee(Referee):
+    def __init__(self, judge: Callable[[Floats], Miss]) -> None:
+        self._judge, self._last = judge, np.empty(0)
+
+    def note(self, rows: Floats) -> None:
+        self._last = rows[-1].copy()
+
+    def miss(self) -> Miss:
+        return self._judge(self._last)
 
 
 AnyMission = Mission[Any]

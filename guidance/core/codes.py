@@ -8,6 +8,7 @@ class Kind(IntEnum):
 
     STATION_CHANGE = 0
     TRANSFER = 1
+    STATION_KEEPING = 2
 
 
 class Law(IntEnum):
@@ -81,6 +82,9 @@ class EventKind(IntEnum):
     DRIFTING = 14  # value: degrees a day east, at a hold or an abort
     DISTURBANCE_FOUND = 15  # value: its size in m/s
     AWAITING_NAVIGATION = 16  # value: the worst three sigma, in tolerances
+    HANDED_OVER = 17
+    LEFT_THE_BOX = 18  # value: the worst offset, over its limit
+    BACK_IN_THE_BOX = 19  # value: the seconds since it left
 
 
 class Reason(IntEnum):

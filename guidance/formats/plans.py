@@ -20,9 +20,16 @@ _COASTING = """
     allowed_s:f8 has_longitude:b1 target_longitude_deg:f8 perigee_altitude_km:f8 arcs:f8[9,4] arc_span:f8
     follows_node:b1 trim:f8[2,3] longitudes:f8[2]
 """
+_KEEPING = """
+    mass_kg:f8 thrust_n:f8 isp_s:f8 dry_mass_kg:f8 radius_km:f8 axes:f8[3,3] epoch_s:f8 has_sky:b1 julian_date_tt:f8
+    forces:b1 eclipse:b1 area_m2:f8 reflectivity:f8 drag_coefficient:f8 min_altitude_km:f8 duration_s:f8
+    propellant_kg:f8 ignitions:i8 lowest_altitude_km:f8 rehearsed_s:f8 box:f8[4] start:f8[6] slot:f8[4] policy:f8[11]
+    window_count:i8 no_thrust_s:f8[window_count,2] burn_count:i8 burns:f8[burn_count,6]
+"""
 LAYOUTS = {
     Kind.STATION_CHANGE: f"maneuver:i8 {_SETTINGS} {version_1.STATION_CHANGE_PLAN} {_SCHEDULE}",
     Kind.TRANSFER: f"maneuver:i8 {_SETTINGS} {version_1.TRANSFER_PLAN} {_COASTING}",
+    Kind.STATION_KEEPING: f"maneuver:i8 {_SETTINGS} {_KEEPING}",
 }
 
 

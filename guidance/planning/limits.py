@@ -80,7 +80,7 @@ def checked_engine(vehicle: Vehicle, belt: Belt) -> Engine:
     return Engine(acceleration_m_s2 / gravity_m_s2, vehicle.mass_flow_kg_s / vehicle.mass_kg / belt.rate_rad_s)
 
 
-def require_near_circle(orbit: Vector) -> float:
+def require_near_circle(orbit: Vector, what: str = "a station change") -> float:
     """Returns da."""
     if not math.isfinite(sum(orbit)):
         raise ValueError(
@@ -90,22 +90,24 @@ def require_near_circle(orbit: Vector) -> float:
         da, e_cos, e_sin, _ = elements_of(tuple(np.array(orbit)))
     if (eccentricity := math.hypot(e_cos, e_sin)) > MAX_ECCENTRICITY:
         raise ValueError(
-            f"the orbit is too eccentric for a station change: its eccentricity is {eccentricity:.3g} and the limit "
+            f"the orbit is too eccentric for {what}: its eccentricity is {eccentricity:.3g} and the limit "
             f"is {MAX_ECCENTRICITY}. Start from a near-circular orbit"
         )
     return float(da)
 
 
-def require_near_belt(belt: Belt, orbit: Vector, cos_inclination: float, twin: bool) -> None:
+def require_near_belt(
+    belt: Belt, orbit: Vector, cos_inclination: float, twin: bool, what: str = "a station change"
+) -> None:
     most_deg = MAX_TWIN_INCLINATION_DEG if twin else MAX_INCLINATION_DEG
     if cos_inclination < math.cos(math.radians(most_deg)):
         raise ValueError(
             f"the orbit's inclination to the belt is {math.degrees(math.acos(max(cos_inclination, -1.0))):.1f} deg; "
             f"beyond {most_deg:.0f} deg it has no station to speak of"
         )
-    if abs(da := require_near_circle(orbit)) > MAX_SEMI_MAJOR_AXIS_OFFSET:
+    if abs(da := require_near_circle(orbit, what)) > MAX_SEMI_MAJOR_AXIS_OFFSET:
         raise ValueError(
-            f"the orbit's semi-major axis is {(1 + da) * belt.radius_km:.0f} km; a station change must start within "
+            f"the orbit's semi-major axis is {(1 + da) * belt.radius_km:.0f} km; {what} must start within "
             f"{MAX_SEMI_MAJOR_AXIS_OFFSET:.0%} of the station's {belt.radius_km:.0f} km"
         )
 

@@ -25,8 +25,8 @@ USUAL_BEST_M = 100.0  # along the track, where the settings do not say
 STATES_WAITED = 4
 
 
-def best_sigmas(mission: Mission) -> Sigmas:
-    """Of a coasting satellite, on receiving the last of the states that guidance would wait for."""
+def best_sigmas(mission: Mission, age_s: float) -> Sigmas:
+    """Of a coasting satellite, when the last of the states that guidance would wait for is so old."""
     source, rate = mission.source, mission.rate_rad_s
     strength, sigma_m = field_strength(mission, 1.0), source.sigma_m or USUAL_BEST_M
     noise = variance_of(mission, sigma_m) * dilution(source.period_s, source.correlation_s) * np.square(GROUND_SHARES)
@@ -46,7 +46,7 @@ def best_sigmas(mission: Mission) -> Sigmas:
     covariance = np.diag(noise)
     for _ in range(max(STATES_WAITED, int(min(0.8 * mission.max_stall_s / source.period_s, 200.0))) - 1):
         covariance = np.linalg.inv(np.linalg.inv(coasted(covariance, source.period_s * rate)) + np.diag(1.0 / noise))
-    return Sigmas(*np.sqrt(np.diag(coasted(covariance, source.latency_s * rate))[[SIZE, SHAPE, PLANE, PLACE]]).tolist())
+    return Sigmas(*np.sqrt(np.diag(coasted(covariance, age_s * rate))[[SIZE, SHAPE, PLANE, PLACE]]).tolist())
 
 
 def require_arrival_can_be_known(plan: AnyPlan) -> None:
@@ -55,7 +55,7 @@ def require_arrival_can_be_known(plan: AnyPlan) -> None:
         return
     memory = plan._memory(settings)
     mission = memory.mission
-    sigmas = SIGMAS / MOST_UNCERTAINTY * np.array(best_sigmas(mission))
+    sigmas = SIGMAS / MOST_UNCERTAINTY * np.array(best_sigmas(mission, mission.source.latency_s))
     size, shape, _ = judged_by(memory, Sigmas(*sigmas))
     size_limit, shape_limit, angle_limit = mission.given_tolerances
     # The plane and the longitude share one tolerance in the core, so each is asked about alone.

@@ -5,7 +5,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Self, TypeVar, cast
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar, cast
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from guidance.constants import DAY_S, J2000_JULIAN_DATE
 from guidance.core.astro.equinoctial import Orbit
 from guidance.core.codes import Kind
 from guidance.core.executive.startup import start_up
+from guidance.core.math.vectors import Triple
 from guidance.core.memory import MAX_WINDOWS, Memory, Mission
 from guidance.errors import FormatError, reading
 from guidance.formats.envelope import PLAN
@@ -29,6 +30,15 @@ Spans = tuple[tuple[float, float], ...]
 NOTABLY_MORE, WEAK_THRUSTER = 1.1, 1.05
 _NO_SKY = Sky(julian_date_tt=J2000_JULIAN_DATE, forces=False)
 _OPTIONAL_SETTINGS = {setting.name for setting in dataclasses.fields(Settings) if setting.default is None}
+
+
+class Burn(NamedTuple):
+    start_s: float
+    """From the plan's start."""
+    duration_s: float
+    direction: Triple
+    """Radial, transverse and normal. Where a burn turns as it goes, its mean."""
+    delta_v_m_s: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,6 +128,15 @@ class AnyPlan(ABC):
         """The stored solution begins once the thruster has started up."""
         start_up(memory, orbit, to_go_s)
         memory.solution.time_s += self.settings.start_delay_s
+
+    def _delayed(self, by_s: float) -> Self:
+        """The same plan, for a clock that reads so much more."""
+        sky = self.sky and dataclasses.replace(self.sky, julian_date_tt=self.sky.julian_date_tt - by_s / DAY_S)
+        windows_s = tuple((start_s + by_s, end_s + by_s) for start_s, end_s in self.no_thrust_s)
+        return dataclasses.replace(self, sky=sky, no_thrust_s=windows_s, **self._own_delay(by_s))
+
+    @abstractmethod
+    def _own_delay(self, by_s: float) -> Fields: ...
 
     @abstractmethod
     def _own_fields(self) -> Fields: ...

@@ -1,10 +1,11 @@
 """A planned station change."""
 
+import dataclasses
 import functools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, Self
+from typing import Literal, Self
 
 import numpy as np
 
@@ -18,16 +19,16 @@ from guidance.core.astro.slow_elements import Slow
 from guidance.core.codes import Kind, Law
 from guidance.core.constraints.duty import on_share
 from guidance.core.maneuvers.station_change.ground import list_burns
-from guidance.core.maneuvers.station_change.memory import MAX_COAST_EDGES, Course, StationMemory
+from guidance.core.maneuvers.station_change.memory import MAX_COAST_EDGES, StationMemory
 from guidance.core.math.algebra import Vector
 from guidance.core.math.vectors import Triple
 from guidance.core.memory import STATES
 from guidance.core.navigation.reference import begin_reference
 from guidance.core.records import Floats, allocate, cell_of
 from guidance.core.scheduling.flight import BURN_FIELDS, Flown
-from guidance.core.scheduling.schedule import CONDITIONS, DIRECTION, END, MAX_ARCS, START
+from guidance.core.scheduling.schedule import CONDITIONS, DIRECTION, END, MAX_ARCS, START, Course
 from guidance.formats.layouts import Fields
-from guidance.plans.base import AnyPlan, Spans, built
+from guidance.plans.base import AnyPlan, Burn, Spans, built
 from guidance.settings import PLANE_TOLERANCE_DEG, Settings, Tolerances, limits_of
 from guidance.sky import Arrival
 
@@ -57,15 +58,6 @@ class PlannedProfile:
     arcs: tuple[tuple[float, ...], ...] = ()
     has_real_reference: bool = False
     reference_orbit: tuple[float, ...] = (0.0,) * STATES  # the equinoctial elements of that one
-
-
-class Burn(NamedTuple):
-    start_s: float
-    """From the plan's start."""
-    duration_s: float
-    direction: Triple
-    """Radial, transverse and normal. Where a burn turns as it goes, its mean."""
-    delta_v_m_s: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -180,6 +172,9 @@ class Plan(AnyPlan):
         return built(
             cls, fields, belt=built(Belt, fields), law=law, arrival=arrival, _profile=built(PlannedProfile, fields)
         )
+
+    def _own_delay(self, by_s: float) -> Fields:
+        return {"belt": dataclasses.replace(self.belt, epoch_s=self.belt.epoch_s + by_s)}
 
     def _tolerances(self, settings: Settings) -> Tolerances:
         usual = (

@@ -149,6 +149,9 @@ class TransferPlan(AnyPlan):
         starting_orbit(plan.start, plan.axes, plan.central_body)
         return plan
 
+    def _own_delay(self, by_s: float) -> Fields:
+        return {"start": self.start._replace(time_s=self.start.time_s + by_s)}
+
     def _tolerances(self, settings: Settings) -> Tolerances:
         share = min(max(self.delta_v_m_s / LARGE_TRANSFER_M_S, TIGHTEST_SHARE), 1.0)
         usual = Tolerances._make(share * tolerance for tolerance in TOLERANCES[self.central_body])

@@ -13,7 +13,7 @@ from guidance.plans.base import AnyPlan
 from guidance.settings import RANGES, limits_of
 from hil.controller.designs import design_for
 from hil.harness.clocks import Clock
-from hil.harness.computer import AttendedComputer, RemoteComputer
+from hil.harness.computer import NO_SEQUENCES, AttendedComputer, RemoteComputer
 from hil.harness.downlink import Downlink
 from hil.harness.processes import StoppedError, raise_if
 from hil.harness.thruster import INJECTED, SerialThruster
@@ -79,6 +79,8 @@ class Bench:
             plan = mission.plan()
         computer: ComputerPort
         attendance: contextlib.AbstractContextManager[None] = contextlib.nullcontext()
+        if guidance_port and mission.following:
+            raise InputError(f"{mission.path}: {NO_SEQUENCES}")
         if guidance_port:
             guidance_client = self._connect(guidance_port, "guidance", GUIDANCE_APID)
             computer = RemoteComputer(guidance_client, plan, settings, write_log, lambda: self._keep_company(client))

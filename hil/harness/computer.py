@@ -15,11 +15,13 @@ from hil.link.client import Client
 from hil.link.ports import LinkError
 from hil.protocol import messages as m
 from hil.protocol.guidance_data import load_requests, unpack_events, unpack_telemetry
+from sim.errors import InputError
 from sim.flight.loop import started
-from sim.flight.ports import LocalComputer, Reading
+from sim.flight.ports import LocalComputer, Planner, Reading
 
 RESTART_PATIENCE_S = 60.0  # long enough for the other process to be started again
 SLOW_CYCLE_S = 0.25  # of wall time
+NO_SEQUENCES = "the guidance link carries no estimate to plan [[then]] from: remove it, or fly without --guidance-port"
 
 
 class AttendedComputer(LocalComputer):
@@ -30,9 +32,18 @@ class AttendedComputer(LocalComputer):
         self._line, self._busy_since_s = threading.Lock(), math.inf
 
     def cycle(self, time_s: float, reading: Reading, report: ThrusterReport) -> Command:
+        with self._busy():
+            return super().cycle(time_s, reading, report)
+
+    def hand_over(self, planner: Planner) -> None:
+        with self._busy():
+            super().hand_over(planner)
+
+    @contextlib.contextmanager
+    def _busy(self) -> Iterator[None]:
         self._busy_since_s = time.monotonic()
         try:
-            return super().cycle(time_s, reading, report)
+            yield
         finally:
             with self._line:
                 self._busy_since_s = math.inf
@@ -96,6 +107,9 @@ class RemoteComputer:
     def estimate(self) -> Estimate | None:
         """The link does not carry it."""
         return None
+
+    def hand_over(self, planner: Planner) -> None:
+        raise InputError(NO_SEQUENCES)
 
     def reboot(self) -> None:
         self._ask(m.Reboot(), m.Done)

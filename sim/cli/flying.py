@@ -67,11 +67,14 @@ def _stored_plan(path: Path, mission: AnyMission) -> AnyPlan:
 
 
 def write_results(folder: Path, mission: AnyMission, flight: Flight, *, compares: bool = True) -> None:
-    from sim.outputs.report import flight_report  # matplotlib is slow to load
+    from sim.outputs.report import Section, flight_report  # matplotlib is slow to load
 
-    kind, comparison = kind_of(mission), _comparison_flight(mission) if compares else None
-    runs = [(kind.method(run.plan), run, kind.facts(run)) for run in (flight, comparison) if run]
-    write_flight(folder, flight, flight_report(flight, kind.move(flight.plan), runs, kind.plots(flight, comparison)))
+    comparison, sections = _comparison_flight(mission) if compares and not mission.following else None, []
+    for leg in flight.legs:
+        kind = kind_of(leg.mission)
+        runs = [(kind.method(run.plan), run, kind.facts(run)) for run in (leg, comparison) if run]
+        sections.append(Section(kind.move(leg.plan), runs, kind.plots(leg, comparison)))
+    write_flight(folder, flight, flight_report(flight, sections))
 
 
 def _comparison_flight(mission: AnyMission) -> Flight | None:
@@ -82,18 +85,27 @@ def _comparison_flight(mission: AnyMission) -> Flight | None:
 
 
 def flight_result(flight: Flight, out: Path | None, more_rows: Sequence[tuple[str, str]] = ()) -> Result:
+    if flight.mission.following:
+        parts = [
+            f"{number}. {kind_of(leg.mission).move(leg.plan)}\n{wording.verdict(leg)}\n\n{table(_rows(leg))}"
+            for number, leg in enumerate(flight.legs, 1)
+        ]
+        body = "\n\n".join([*parts, "In all", table([*wording.facts(flight), *more_rows])])
+    else:
+        body = table([*_rows(flight), *more_rows])
+    where = f"Report: {(out / REPORT).resolve()}" if out else "Add --out DIR for the report and the data files."
+    heading = f"{printable(flight.mission.scenario.name)}\n{wording.verdict(flight)}"
+    return Result(
+        flight.summary, f"{heading}\n\n{body}{wording.cautions(flight.summary)}\n\n{where}", flight.has_arrived
+    )
+
+
+def _rows(flight: Flight) -> list[tuple[str, str]]:
     checks = [
         (check.name, f"{check.value} ({'within' if check.passed else 'OUTSIDE'} {check.tolerance})")
         for check in wording.checks(flight)
     ]
-    rows = [*checks, *kind_of(flight.mission).facts(flight), *wording.facts(flight), *more_rows]
-    where = f"Report: {(out / REPORT).resolve()}" if out else "Add --out DIR for the report and the data files."
-    heading = f"{printable(flight.mission.scenario.name)}\n{wording.verdict(flight)}"
-    return Result(
-        flight.summary,
-        f"{heading}\n\n{table(rows)}{wording.cautions(flight.summary)}\n\n{where}",
-        flight.has_arrived,
-    )
+    return [*checks, *kind_of(flight.mission).facts(flight), *wording.facts(flight)]
 
 
 def share_flown(telemetry: Telemetry) -> float:

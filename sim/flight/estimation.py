@@ -12,8 +12,8 @@ QUANTITIES = ("Radial", "Along the track", "Out of the plane", "Semi-major axis"
 
 
 class EstimationRecord:
-    def __init__(self, duration_s: float) -> None:
-        self._interval_s, self.next_s = max(duration_s / SAMPLES, SHORTEST_INTERVAL_S), 0.0
+    def __init__(self, duration_s: float, start_s: float) -> None:
+        self._interval_s, self._start_s, self.next_s = max(duration_s / SAMPLES, SHORTEST_INTERVAL_S), start_s, start_s
         self._rows: list[tuple[float, ...]] = []
         self._mu_km3_s2 = 0.0
 
@@ -24,7 +24,7 @@ class EstimationRecord:
             time_s, position_km, velocity_km_s = estimate.navigation
             self._rows.append(
                 (
-                    time_s,
+                    time_s - self._start_s,
                     *satellite.r_km,
                     *satellite.v_km_s,
                     *position_km,

@@ -1,27 +1,30 @@
 """Fly a plan, closed loop."""
 
+import dataclasses
 from collections.abc import Callable, Iterable
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 import numpy as np
 
-from guidance import Event, EventKind, Guidance, Mode, Reason, Settings, Telemetry
+from guidance import Event, EventKind, Guidance, InfeasibleError, Mode, Navigation, Reason, Settings, Telemetry
 from guidance.constants import DAY_S
 from guidance.plans.base import AnyPlan
 from guidance.settings import navigation_timeouts_s
 from sim.errors import InputError
-from sim.flight.estimation import EstimationRecord
 from sim.flight.faults import Timetable
+from sim.flight.leg import Leg
 from sim.flight.notices import Notices
 from sim.flight.outages import WithOutages
 from sim.flight.ports import ComputerPort, IdealThruster, LocalComputer, ThrusterPort
-from sim.flight.result import Flight, slug
+from sim.flight.result import Flight, Record, SequenceFlight, slug
 from sim.flight.sensors import Clock, Navigator
-from sim.mission import AnyMission
-from sim.scenario.schema import LONGEST_RUN_S, BenchFault
+from sim.flight.sequence import next_mission
+from sim.mission import AnyMission, Referee
+from sim.scenario.schema import LONGEST_RUN_S, BenchFault, Errors
 from sim.truth.satellite import Satellite
 
-MAX_CYCLES = 3_000_000
+MAX_CYCLES, MAX_THINNED_CYCLES = 3_000_000, 30_000_000  # of a manoeuvre
+DIGEST_EVERY_CYCLES = 16_384
 PATIENCE_S = 1000 * DAY_S  # with faults that never end
 WATCH_EVERY_CYCLES = 256
 
@@ -30,6 +33,8 @@ _VALUES = {
     EventKind.DRIFTING: "drift_deg_day",
     EventKind.DISTURBANCE_FOUND: "delta_v_m_s",
     EventKind.AWAITING_NAVIGATION: "three_sigma_in_tolerances",
+    EventKind.LEFT_THE_BOX: "share_of_the_box",
+    EventKind.BACK_IN_THE_BOX: "outside_s",
 }
 
 Watcher = Callable[[Telemetry], None]
@@ -38,7 +43,7 @@ Watcher = Callable[[Telemetry], None]
 class Loop:
     def __init__(self, mission: AnyMission, plan: AnyPlan, computer: ComputerPort, thruster: ThrusterPort) -> None:
         scenario, vehicle, errors = mission.scenario, mission.vehicle, mission.scenario.errors
-        self._mission, self._plan, self._computer = mission, plan, computer
+        self._mission, self._computer = mission, computer
         has_outages = any(fault.kind == "thruster-outage" for fault in scenario.faults)
         self._thruster = WithOutages(thruster, scenario.faults) if has_outages else thruster
         self._satellite = Satellite(
@@ -52,29 +57,31 @@ class Loop:
             pointing_bias_deg=errors.pointing_bias_deg,
             thrust_drift_per_day=errors.thrust_drift_per_day,
         )
+        self._navigator, self._notices = Navigator(mission), Notices(mission)
+        self._reboots, self._clock = Timetable(scenario.faults, "reboot"), Clock(scenario.faults)
         self._events: list[dict[str, Any]] = []
         self._events_seen = 0
-        self._estimation = EstimationRecord(plan.duration_s)
-        self._telemetry = computer.telemetry()
+        self._legs = [Leg(mission, plan, self._satellite, computer.telemetry())]
+        self._refusal: str | None = None
 
     def run(self, watch: Watcher | None = None, watch_every: int = WATCH_EVERY_CYCLES) -> None:
-        satellite, computer, thruster = self._satellite, self._computer, self._thruster
-        scenario = self._mission.scenario
-        navigator, notices, reboots = (
-            Navigator(self._mission),
-            Notices(self._mission),
-            Timetable(scenario.faults, "reboot"),
-        )
-        clock, limit_s, ended = Clock(scenario.faults), self._time_limit_s(), (Mode.ARRIVED, Mode.ABORTED)
-        for cycle in range(MAX_CYCLES):
+        while self._fly(self._legs[-1], watch, watch_every) and self._legs[-1].mission.following and self._hand_over():
+            pass
+
+    def _fly(self, leg: Leg, watch: Watcher | None, watch_every: int) -> bool:
+        """Whether guidance has arrived."""
+        satellite, computer, thruster, estimation = self._satellite, self._computer, self._thruster, leg.estimation
+        navigator, notices, reboots, clock = self._navigator, self._notices, self._reboots, self._clock
+        limit_s, ended = leg.start_s + self._time_limit_s(leg), (Mode.ARRIVED, Mode.ABORTED)
+        for cycle in range(_most_cycles(leg.referee)):
             if satellite.time_s >= reboots.next_start_s():
                 self._reboot(max(fault.end_s for fault in reboots.begun(satellite.time_s)))
             time_s = satellite.time_s
             command = computer.cycle(clock.read(time_s), navigator.measure(satellite), thruster.report())
             if command.event_count > self._events_seen or command.resolve_due:
                 self._collect_events()
-            if time_s >= self._estimation.next_s:
-                self._estimation.note(satellite, computer.estimate())
+            if time_s >= estimation.next_s:
+                estimation.note(satellite, computer.estimate())
             if watch and cycle % watch_every == 0:
                 watch(computer.telemetry())
             if command.mode in ended or time_s >= limit_s or satellite.has_crashed:
@@ -84,29 +91,58 @@ class Loop:
                     computer.inform(notice)
             for burn in thruster.run(time_s, time_s + command.duration_s, command.thrust, command.local_direction):
                 satellite.fly(*burn)
+            if cycle % DIGEST_EVERY_CYCLES == 0:
+                leg.digest()
         self._collect_events()
+        return leg.telemetry.mode is Mode.ARRIVED
+
+    def _hand_over(self) -> bool:
+        """The next plan is made on its own clock, like every other, and guidance is given it on the flight's."""
+        satellite, former, made = self._satellite, self._legs[-1], []
+
+        def planned(estimate: Navigation, mass_kg: float) -> AnyPlan:
+            mission = next_mission(former.mission, estimate.time_s - former.start_s, estimate, mass_kg)
+            plan = mission.plan()
+            require_sane_length(mission, plan)
+            made.append((mission, plan))
+            return cast(AnyPlan, plan._delayed(estimate.time_s))
+
+        try:
+            self._computer.hand_over(planned)
+        except (InfeasibleError, InputError) as error:
+            self._refusal = str(error).removeprefix(f"{self._mission.path}: ")
+            return False
+        former.digest()
+        self._legs.append(Leg(*made[0], satellite, self._computer.telemetry()))
+        return True
 
     def result(self, stopped_by: str | None = None, more_events: Iterable[dict[str, Any]] = ()) -> Flight:
         """The flight so far."""
+        satellite, last = self._satellite, self._legs[-1]
         faults = [
             {"t_s": fault.at_s, "event": "fault", "detail": fault.kind, "duration_s": fault.duration_s}
             for fault in self._mission.scenario.faults
-            if fault.at_s <= self._satellite.time_s
+            if fault.at_s <= satellite.time_s
         ]
         events = sorted([*faults, *more_events, *self._events], key=lambda event: event["t_s"])
-        stopped_by = (
-            f"hit-the-{self._mission.scenario.orbit.central_body}" if self._satellite.has_crashed else stopped_by
+        stopped_by = f"hit-the-{self._mission.scenario.orbit.central_body}" if satellite.has_crashed else stopped_by
+        last.digest()
+        legs = [leg.result(events, stopped_by if leg is last else None) for leg in self._legs]
+        if not self._mission.following:
+            return legs[0]
+        whole = Record(
+            satellite.world, *satellite.record(0.0, satellite.time_s), events, last.telemetry, last.estimation
         )
-        return Flight(self._mission, self._plan, self._satellite, events, self._telemetry, self._estimation, stopped_by)
+        return SequenceFlight(legs, whole, self._refusal)
 
-    def _time_limit_s(self) -> float:
+    def _time_limit_s(self, leg: Leg) -> float:
         """Generous: after a long outage the satellite may have drifted far past its station."""
-        scenario = self._mission.scenario
-        windows_s = sum(end_s - max(start_s, 0.0) for start_s, end_s in self._plan.no_thrust_s)
-        burn_s = windows_s + self._plan.duration_s / min(scenario.errors.thrust_scale / scenario.errors.mass_scale, 1.0)
-        burn_s += self._mission.settings.start_delay_s + self._mission.settings.min_on_s
+        scenario, settings = self._mission.scenario, leg.mission.settings
+        windows_s = sum(end_s - max(start_s, 0.0) for start_s, end_s in leg.plan.no_thrust_s)
+        burn_s = windows_s + leg.plan.duration_s / min(scenario.errors.thrust_scale / scenario.errors.mass_scale, 1.0)
+        burn_s += settings.start_delay_s + settings.min_on_s
         generous_s = 4.0 * (burn_s + sum(fault.duration_s for fault in scenario.faults)) + 5.0 * DAY_S
-        generous_s += 2.0 * navigation_timeouts_s(self._mission.settings)[1]
+        generous_s += 2.0 * navigation_timeouts_s(settings)[1]
         return min(generous_s, max(PATIENCE_S, 1.5 * burn_s), LONGEST_RUN_S)
 
     def _reboot(self, back_s: float) -> None:
@@ -119,9 +155,9 @@ class Loop:
         self._computer.reboot()
 
     def _collect_events(self) -> None:
-        self._telemetry = self._computer.telemetry()
+        telemetry = self._legs[-1].telemetry = self._computer.telemetry()
         for event in self._computer.events(self._events_seen):
-            self._events.append(_described(event, self._telemetry))
+            self._events.append(_described(event, telemetry))
             self._events_seen = event.number + 1
 
 
@@ -136,17 +172,21 @@ def _described(event: Event, telemetry: Telemetry) -> dict[str, Any]:
     return described
 
 
+def _most_cycles(referee: Referee) -> int:
+    return MAX_THINNED_CYCLES if referee.spacing_s else MAX_CYCLES
+
+
 def require_sane_length(mission: AnyMission, plan: AnyPlan) -> None:
     if plan.duration_s > 0.8 * LONGEST_RUN_S:
         raise InputError(
             f"{mission.path}: this flight would take {plan.duration_s / DAY_S:,.0f} days; the limit is "
             f"{0.8 * LONGEST_RUN_S / DAY_S:,.0f}. Raise thruster.thrust_n"
         )
-    cycles = plan.duration_s / mission.settings.step_s
-    if cycles > MAX_CYCLES / 2:
+    cycles, most = plan.duration_s / mission.settings.step_s, _most_cycles(mission.referee(plan, mission.world()))
+    if cycles > most / 2:
         raise InputError(
-            f"{mission.path}: this flight would take {cycles:,.0f} cycles; the limit is {MAX_CYCLES // 2:,}. "
-            f"Raise guidance.step_s to at least {2.01 * plan.duration_s / MAX_CYCLES:.2g}"
+            f"{mission.path}: this flight would take {cycles:,.0f} cycles; the limit is {most // 2:,}. "
+            f"Raise guidance.step_s to at least {2.01 * plan.duration_s / most:.2g}"
         )
 
 
@@ -174,3 +214,9 @@ def simulate(
     loop = Loop(mission, plan, computer, IdealThruster(mission.vehicle.thrust_n, mission.settings.start_delay_s))
     loop.run(watch)
     return loop.result()
+
+
+def predict(mission: AnyMission, plan: AnyPlan, watch: Watcher | None = None) -> Flight:
+    """The flight with no errors and no faults."""
+    flawless = mission.scenario.model_copy(update={"errors": Errors.model_construct(), "faults": []})
+    return simulate(dataclasses.replace(mission, scenario=flawless), plan, watch)

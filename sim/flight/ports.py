@@ -5,11 +5,13 @@ from typing import NamedTuple, Protocol
 
 from guidance import Command, Estimate, Event, Guidance, Navigation, Telemetry, ThrusterReport, ThrusterState
 from guidance.formats.calls import OrderInputs
+from guidance.plans.base import AnyPlan
 from sim.orbits.frames import Floats
 from sim.truth.vectors import Triple
 
 # The time at which it ends, the thrust by the thruster's own account, and its direction.
 Burn = tuple[float, float, Triple]
+Planner = Callable[[Navigation, float], AnyPlan]  # from the estimate and its mass
 
 
 class Reading(NamedTuple):
@@ -36,6 +38,9 @@ class ComputerPort(Protocol):
         """Of an impulse, or of the reference's state."""
 
     def estimate(self) -> Estimate | None: ...
+
+    def hand_over(self, planner: Planner) -> None:
+        """Start the next manoeuvre."""
 
     def reboot(self) -> None: ...
 
@@ -84,6 +89,10 @@ class LocalComputer:
 
     def estimate(self) -> Estimate | None:
         return self.guidance.estimate()
+
+    def hand_over(self, planner: Planner) -> None:
+        self.guidance.hand_over(planner(self.guidance.estimate().navigation, self.guidance.telemetry().mass_kg))
+        self.guidance.start()
 
     def reboot(self) -> None:
         self.guidance = Guidance.restore(self.guidance.snapshot())

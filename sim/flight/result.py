@@ -1,9 +1,10 @@
 """A finished flight, judged on the true state."""
 
 import math
+from collections.abc import Sequence
 from enum import Enum
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,8 +12,10 @@ from guidance import Mode, Reason, Telemetry
 from guidance.plans.base import AnyPlan
 from guidance.settings import PLANE_TOLERANCE_DEG
 from sim.flight.estimation import EstimationRecord
-from sim.mission import AnyMission, Check, Miss
-from sim.truth.satellite import THRUST_COLUMNS, TRAJECTORY_COLUMNS, Satellite
+from sim.mission import AnyMission, Check, Miss, Referee
+from sim.orbits.frames import Floats
+from sim.truth.satellite import THRUST_COLUMNS
+from sim.truth.world import World
 
 NOTABLY_LATE = 1.01
 
@@ -21,26 +24,31 @@ def slug(code: Enum) -> str:
     return code.name.lower().replace("_", "-")
 
 
+class Record(NamedTuple):
+    world: World
+    trajectory: Floats
+    thrust: Floats
+    events: list[dict[str, Any]]
+    telemetry: Telemetry
+    estimation: EstimationRecord
+
+
 class Flight:
     def __init__(
-        self,
-        mission: AnyMission,
-        plan: AnyPlan,
-        satellite: Satellite,
-        events: list[dict[str, Any]],
-        telemetry: Telemetry,
-        estimation: EstimationRecord,
-        stopped_by: str | None,
+        self, mission: AnyMission, plan: AnyPlan, record: Record, referee: Referee, stopped_by: str | None
     ) -> None:
-        self.mission, self.plan, self.events, self.estimation = mission, plan, events, estimation
-        self.trajectory = np.array(satellite.trajectory).reshape(-1, len(TRAJECTORY_COLUMNS))
-        self.thrust = np.array(satellite.thrust).reshape(-1, len(THRUST_COLUMNS))
-        self.world, self._telemetry, self._stopped_by = satellite.world, telemetry, stopped_by
+        self.mission, self.plan, self.referee, self._stopped_by = mission, plan, referee, stopped_by
+        self.world, self.trajectory, self.thrust, self.events, self._telemetry, self.estimation = record
         self.tolerances = plan._tolerances(mission.settings)
+
+    @property
+    def legs(self) -> Sequence["Flight"]:
+        """Its manoeuvres, each on its own clock."""
+        return (self,)
 
     @cached_property
     def _miss(self) -> Miss:
-        return self.mission.judge(self.plan, self.world, self.trajectory[-1])
+        return self.referee.miss()
 
     @cached_property
     def checks(self) -> list[Check]:
@@ -86,7 +94,7 @@ class Flight:
             "planned_duration_s": self.plan.duration_s,
             "planned_ignitions": self.plan.ignitions,
             "planned_propellant_kg": self.plan.propellant_kg,
-            "cautions": [*self.mission.cautions(self.plan), *self._lateness(end_s)],
+            "cautions": [*self.mission.cautions(self.plan), *self._lateness(end_s), *self._miss.cautions],
         }
 
     def _lateness(self, end_s: float) -> list[str]:
@@ -103,5 +111,48 @@ class Flight:
         if self._stopped_by:
             return self._stopped_by
         if self._telemetry.mode is Mode.ARRIVED:
-            return "arrived" if all(check.passed for check in self.checks) else "missed"
+            return "arrived" if all(check.passed for check in self.checks) else self.mission.WORDING.missed
         return "out-of-time" if self._telemetry.reason is Reason.NONE else slug(self._telemetry.reason)
+
+
+class SequenceFlight(Flight):
+    """Several manoeuvres. It has arrived if each has, and its misses are those of the last that was flown."""
+
+    _SUMS = (
+        "duration_s",
+        "propellant_kg",
+        "delta_v_m_s",
+        "ignitions",
+        "resolves",
+        "failed_resolves",
+        "rejected_states",
+    )
+
+    def __init__(self, legs: list[Flight], record: Record, refusal: str | None) -> None:
+        """`refusal` says why the next manoeuvre could not be planned."""
+        super().__init__(legs[0].mission, legs[0].plan, record, legs[-1].referee, None)
+        self._legs, self._refusal, self.tolerances = legs, refusal, legs[-1].tolerances
+
+    @property
+    def legs(self) -> Sequence[Flight]:
+        return self._legs
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        return self._legs[-1].checks
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        parts: list[dict[str, Any]] = [{"type": leg.mission.scenario.maneuver.type} | leg.summary for leg in self._legs]
+        summed = [key for key in parts[0] if key in self._SUMS or key.startswith("planned_")]
+        failures = [part["status"] for part in parts if part["status"] != "arrived"] + ["infeasible"] * bool(
+            self._refusal
+        )
+        cautions = [f"Manoeuvre {n}: {caution}" for n, part in enumerate(parts, 1) for caution in part["cautions"]]
+        cautions += [f"Manoeuvre {len(parts) + 1} could not be planned: {self._refusal}."] * bool(self._refusal)
+        return (
+            self._legs[-1].summary
+            | {key: sum(part[key] for part in parts) for key in summed}
+            | {"status": (*failures, "arrived")[0], "epoch_utc": parts[0]["epoch_utc"], "cautions": cautions}
+            | {"most_evaluations": max(part["most_evaluations"] for part in parts), "maneuvers": parts}
+        )

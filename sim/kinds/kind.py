@@ -34,6 +34,7 @@ class ClosedLoop(NamedTuple):
     """Of a flight and its comparison."""
     estimate: Callable[[Any], Result | None] = lambda mission: None
     """In the place of a plan, for a mission that asks only for that."""
+    needs_forces: bool = False
 
 
 class OpenLoop(NamedTuple):

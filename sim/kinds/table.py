@@ -1,6 +1,8 @@
 """The table of manoeuvres, by `maneuver.type`. Each is loaded only when a scenario asks for it."""
 
+import dataclasses
 import importlib
+import re
 from pathlib import Path
 from typing import Any, cast
 
@@ -14,8 +16,10 @@ from sim.scenario.table import Table, plain_word
 KINDS = {
     "station-change": "sim.kinds.station_change",
     "transfer": "sim.kinds.transfer",
+    "station-keeping": "sim.kinds.station_keeping",
     "rendezvous": "sim.kinds.rendezvous",
 }
+_OWN_TABLE = r"^\[maneuver\]|\bmaneuver(?=\.\w)"
 
 
 def kind_named(name: str) -> ClosedLoop | OpenLoop:
@@ -63,7 +67,34 @@ def validate(tables: dict[str, Any], path: Path) -> Scenario:
 
 
 def mission_from(source: Source) -> AnyMission:
-    return closed_loop_in(source).mission.of(validate(*source), source.path)
+    tables, path = source = _with_forces(source)
+    mission = closed_loop_in(source).mission.of(validate(tables, path), path)
+    following = tuple(_following(source, number) for number in range(len(mission.scenario.then)))
+    return dataclasses.replace(mission, following=following)
+
+
+def _with_forces(source: Source) -> Source:
+    """A kind that means nothing with two bodies has the real forces, unless the scenario says otherwise."""
+    (tables, path), then, environment = source, source.tables.get("then"), source.tables.get("environment", {})
+    maneuvers = [tables.get("maneuver"), *(then if isinstance(then, list) else ())]
+    types = [plain_word(maneuver.get("type")) for maneuver in maneuvers if isinstance(maneuver, dict)]
+    kinds = [kind_named(name) for name in KINDS if name in types]
+    if isinstance(environment, dict) and any(isinstance(kind, ClosedLoop) and kind.needs_forces for kind in kinds):
+        return Source(tables | {"environment": {"forces": "full"} | environment}, path)
+    return source
+
+
+def _following(source: Source, number: int) -> tuple[type[AnyMission], Scenario]:
+    """It is checked as the scenario's only manoeuvre, and its errors are told under its own name."""
+    (tables, path), name = source, f"then[{number + 1}]"
+    if "reference" in tables:
+        raise InputError(f"{path}: [reference] goes only with a single station change: remove it, or [[then]]")
+    alone = Source(tables | {"maneuver": tables["then"][number], "then": []}, path)
+    try:
+        return closed_loop_in(alone).mission, validate(*alone)
+    except InputError as error:
+        lines = (line.removeprefix(f"{path}: ") for line in str(error).splitlines())
+        raise InputError("\n".join(f"{path}: {re.sub(_OWN_TABLE, name, line)}" for line in lines)) from None
 
 
 def _keys_of(kind: ClosedLoop) -> set[str]:

@@ -1,6 +1,7 @@
 """What the plots of every flight share."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,6 +10,7 @@ from matplotlib.figure import Figure
 from guidance.constants import DAY_S
 from sim.flight.estimation import QUANTITIES
 from sim.flight.result import Flight
+from sim.orbits.frames import Floats
 from sim.outputs.drawing import BLUE, GREEN, RED, new_plot, thinned
 
 
@@ -20,11 +22,24 @@ def time_axis(flight: Flight) -> tuple[float, str]:
     )
 
 
+def overview_plots(flight: Flight) -> Iterator[tuple[str, Figure]]:
+    """Of a sequence, with a colour for each manoeuvre."""
+    (unit_s, x_label), radius_km = time_axis(flight), flight.world.body.radius_km
+    for title, y_label in (("Altitude", "km"), ("Mass", "kg")):
+        figure, axes, start_s = *new_plot(title, x_label, y_label), 0.0
+        for number, leg in enumerate(flight.legs, 1):
+            rows = leg.trajectory[thinned(len(leg.trajectory))]
+            values = rows[:, -1] if title == "Mass" else np.linalg.norm(rows[:, 1:4], axis=1) - radius_km
+            label = f"{number}. {leg.mission.scenario.maneuver.type}"
+            axes.plot((start_s + rows[:, 0]) / unit_s, values, linewidth=1.0, label=label)
+            start_s += rows[-1, 0]
+        finish(axes, flight, unit_s)
+        yield title, figure
+
+
 def resolve_plots(flight: Flight) -> Iterator[tuple[str, Figure]]:
     unit_s, x_label = time_axis(flight)
-    approved = [event for event in flight.events if event["event"] == "resolved"]
-    approved = [approved[row] for row in thinned(len(approved))]
-    time_s = np.array([event["t_s"] for event in approved])
+    time_s, approved = _approved(flight)
     late_h = (np.array([event["arrival_s"] for event in approved]) - flight.plan.duration_s) / 3600.0
     failed_s = np.array([event["t_s"] for event in flight.events if event["event"] == "resolve-failed"])
 
@@ -35,7 +50,17 @@ def resolve_plots(flight: Flight) -> Iterator[tuple[str, Figure]]:
     _show_at_least(axes, 0.0, 0.1)
     finish(axes, flight, unit_s)
     yield "Re-solves", figure
+    yield from estimate_plots(flight)
 
+
+def _approved(flight: Flight) -> tuple[Floats, list[dict[str, Any]]]:
+    approved = [event for event in flight.events if event["event"] == "resolved"]
+    approved = [approved[row] for row in thinned(len(approved))]
+    return np.array([event["t_s"] for event in approved]), approved
+
+
+def estimate_plots(flight: Flight) -> Iterator[tuple[str, Figure]]:
+    (unit_s, x_label), (time_s, approved) = time_axis(flight), _approved(flight)
     figure, axes = new_plot("Thrust estimate", x_label, "over nominal")
     true_scale = flight.mission.scenario.errors.thrust_scale
     axes.plot(time_s / unit_s, [e["thrust_scale"] for e in approved], ".", color=BLUE, markersize=4, label="estimated")

@@ -1,7 +1,7 @@
 """The self-contained HTML report."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
@@ -9,8 +9,10 @@ from matplotlib.figure import Figure
 from sim.flight.result import Flight
 from sim.outputs import wording
 from sim.outputs.drawing import data_url
+from sim.outputs.flight_plots import overview_plots
 
 MOST_EVENTS = 200
+_ROUTINE_MODES = ("coasting", "thrusting", "terminal")
 
 
 def render(template: str, **values: Any) -> str:
@@ -18,24 +20,44 @@ def render(template: str, **values: Any) -> str:
     return templates.get_template(template).render(span=wording.span, **values)
 
 
-def flight_report(
-    flight: Flight,
-    move: str,
-    runs: Iterable[tuple[str, Flight, list[tuple[str, str]]]],
-    plots: Iterable[tuple[str, Figure]],
-) -> str:
-    """Each run has its method and its own facts. The flight itself is the first."""
-    events = [event for event in flight.events if event["event"] != "resolved"]
+class Section(NamedTuple):
+    """Of one manoeuvre. Each run has its method and its own facts, and the flight itself is the first."""
+
+    move: str
+    runs: list[tuple[str, Flight, list[tuple[str, str]]]]
+    plots: Iterable[tuple[str, Figure]]
+
+
+def flight_report(flight: Flight, sections: list[Section]) -> str:
+    is_sequence, events = flight.legs != (flight,), [event for event in flight.events if event["event"] != "resolved"]
+    if len(events) > MOST_EVENTS:
+        events = [event for event in events if event["event"] != "mode" or event["detail"] not in _ROUTINE_MODES]
     return render(
         "flight.html",
         title=flight.mission.scenario.name,
         is_good=flight.has_arrived,
         verdict=wording.verdict(flight),
         cautions=flight.summary["cautions"],
-        move=move,
-        mission=flight.mission,
-        runs=[(method, wording.checks(run), [*facts, *wording.facts(run)]) for method, run, facts in runs],
-        plots=[(title, data_url(figure)) for title, figure in plots],
+        is_sequence=is_sequence,
+        overview=_drawn(overview_plots(flight) if is_sequence else ()),
+        sections=[_described(section) for section in sections],
+        plots=[],
         events=events[:MOST_EVENTS],
-        events_left_out=max(len(events) - MOST_EVENTS, 0),
+        events_left_out=len(flight.events) - len(events[:MOST_EVENTS]),
     )
+
+
+def _described(section: Section) -> dict[str, Any]:
+    _, leg, _ = section.runs[0]
+    return {
+        "move": section.move,
+        "mission": leg.mission,
+        "verdict": wording.verdict(leg),
+        "is_good": leg.has_arrived,
+        "runs": [(method, wording.checks(run), [*facts, *wording.facts(run)]) for method, run, facts in section.runs],
+        "plots": _drawn(section.plots),
+    }
+
+
+def _drawn(plots: Iterable[tuple[str, Figure]]) -> list[tuple[str, str]]:
+    return [(title, data_url(figure)) for title, figure in plots]

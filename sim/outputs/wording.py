@@ -1,14 +1,21 @@
 """Results in words, for the terminal and the report alike."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from guidance.constants import DAY_S
-from guidance.plans.base import AnyPlan
+from guidance.plans.base import AnyPlan, Burn
 from sim.flight.result import Flight
+from sim.mission import Wording
+from sim.orbits.state import OrbitState
 from sim.outputs.origin import caution_lines
+from sim.outputs.terminal import table
 
+MOST_BURNS_SHOWN = 40
 _WHY_NOT = {
+    "left-the-box": "it was outside for {outside}",
+    "infeasible": "the next manoeuvre could not be planned",
     "missed": "it cut off outside the tolerances",
     "propellant-reserve": "there is too little propellant to finish",
     "altitude-floor": "finishing would take it below min_altitude_km",
@@ -24,6 +31,7 @@ _WHY_NOT = {
     "interrupted": "the run was stopped",
     "ordered": "it was aborted by command",
 }
+_OF_A_SEQUENCE = Wording("Flew every manoeuvre in", "Did not fly every manoeuvre")
 
 
 class Check(NamedTuple):
@@ -66,6 +74,19 @@ def plan_rows(columns: dict[str, dict[str, float] | None]) -> list[list[str]]:
     return [["", *columns], *rows]
 
 
+def burn_lines(origin: OrbitState, burns: Sequence[Burn]) -> str:
+    if not burns:
+        return ""
+    rows: list[tuple[str, ...]] = [("Burn", "Start, UTC", "Length", "Radial", "Transverse", "Normal", "Delta-v")]
+    for number, (start_s, duration_s, direction, delta_v_m_s) in enumerate(burns, 1):
+        start, parts = origin._epoch.iso(start_s)[:19], (f"{part:+z.3f}" for part in direction)
+        rows.append((str(number), start, f"{duration_s:.0f} s", *parts, f"{delta_v_m_s:.4f} m/s"))
+    if (unlisted := len(burns) - MOST_BURNS_SHOWN) <= 0:
+        return f"\n\n{table(rows)}"
+    ends = table([*rows[: MOST_BURNS_SHOWN // 2 + 1], *rows[-MOST_BURNS_SHOWN // 2 :]])
+    return f"\n\n{ends}\n\nAdd --json for the {unlisted} burns between these."
+
+
 def cautions(summary: dict[str, Any]) -> str:
     return caution_lines(summary["cautions"])
 
@@ -73,10 +94,12 @@ def cautions(summary: dict[str, Any]) -> str:
 def verdict(flight: Flight) -> str:
     summary = flight.summary
     cost = f"{span(summary['duration_s'])} on {summary['propellant_kg']:.4g} kg of propellant"
+    words = flight.mission.WORDING if flight.legs == (flight,) else _OF_A_SEQUENCE
     if flight.has_arrived:
-        return f"Arrived in {cost}."
-    why = _WHY_NOT.get(summary["status"], summary["status"].replace("-", " "))
-    return f"Did not arrive: {why}. It ended after {cost}."
+        return f"{words.success} {cost}."
+    outside_s = sum(leg.summary.get("time_outside_s", 0.0) for leg in flight.legs)
+    why = _WHY_NOT.get(summary["status"], summary["status"].replace("-", " ")).format(outside=span(outside_s))
+    return f"{words.failure}: {why}. It ended after {cost}."
 
 
 def checks(flight: Flight) -> list[Check]:

@@ -17,7 +17,7 @@ from sim.scenario.table import Table, Utc, Word
 from sim.thrusters import DEFAULT_BAUD, MODELS
 
 LONGEST_RUN_S = 10_000 * DAY_S
-MAX_FAULTS = 1000
+MAX_FAULTS, MAX_FOLLOWING = 1000, 50
 USUAL_AREA_M2_KG = 0.02
 
 
@@ -260,6 +260,7 @@ class Scenario(Table):
     thruster: Thruster
     orbit: Orbit
     maneuver: Maneuver
+    then: list[dict[str, Any]] = Field(default_factory=list, max_length=MAX_FOLLOWING)
     guidance: GuidanceTable = Field(default_factory=GuidanceTable.model_construct)
     environment: Environment = Field(default_factory=Environment.model_construct)
     errors: Errors = Field(default_factory=Errors.model_construct)

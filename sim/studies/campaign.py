@@ -60,8 +60,10 @@ class Campaign:
         except Exception as error:  # a run that breaks is a result too
             return _unflown(run, mission, repr(error))
         figures = {name: summary[name] for name in _FROM_SUMMARY}
-        figures |= {name: check.error or 0.0 for name, check in zip(MISSES, flight.checks, strict=False)}
-        delay_percent = 100.0 * (summary["duration_s"] / (self._best_duration_s(mission) or math.nan) - 1.0)
+        figures |= {name: check.error or 0.0 for name, check in zip(MISSES, flight.legs[0].checks, strict=False)}
+        delay_percent = 100.0 * (
+            flight.legs[0].summary["duration_s"] / (self._best_duration_s(mission) or math.nan) - 1.0
+        )
         return _unflown(run, mission, "")._replace(status=summary["status"], delay_percent=delay_percent, **figures)
 
     def lost(self, run: int) -> Run:

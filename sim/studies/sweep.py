@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from guidance import InfeasibleError
 from sim.errors import InputError, excerpt
-from sim.flight.loop import simulate
+from sim.flight.loop import predict, simulate
 from sim.kinds.table import closed_loop_kinds, kind_of, mission_from
 from sim.scenario.loading import Source
 from sim.scenario.messages import require_known_key
@@ -67,12 +67,12 @@ class Sweep:
     def _point(self, tables: dict[str, Any]) -> Point:
         mission = mission_from(Source(tables, self.path))
         figures = Point._fields[1:-1]
-        if not self.flies and (estimate := kind_of(mission).estimate(mission)):
+        if not (self.flies or mission.following) and (estimate := kind_of(mission).estimate(mission)):
             return Point("estimated", **{name: estimate.data[name] for name in figures if name in estimate.data})
         plan = mission.plan()
-        if not self.flies:
+        if not (self.flies or mission.following):
             return Point("planned", **{name: getattr(plan, name) for name in figures})
-        summary = simulate(mission, plan).summary
+        summary = (simulate if self.flies else predict)(mission, plan).summary
         return Point(summary["status"], **{name: summary[name] for name in figures})
 
 

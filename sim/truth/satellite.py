@@ -1,5 +1,6 @@
 """The true satellite, and the record of what happened to it."""
 
+import bisect
 import math
 from array import array
 from collections.abc import Sequence
@@ -15,6 +16,7 @@ from sim.truth.world import World
 
 TRAJECTORY_COLUMNS = ("t_s", "x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s", "mass_kg")
 THRUST_COLUMNS = ("t_s", "duration_s", "thrust_n", "radial", "transverse", "normal")
+SAME_THRUST = 1e-4
 
 
 class Satellite:
@@ -71,8 +73,7 @@ class Satellite:
 
     def state_at(self, time_s: float) -> Floats:
         """Position and velocity at an earlier time, flown again from the record. Before the start, it coasted."""
-        times_s = np.frombuffer(self.trajectory)[:: len(TRAJECTORY_COLUMNS)]
-        row = max(int(np.searchsorted(times_s, time_s, side="right")) - 1, 0)
+        row = self._row_at(time_s)
         start_s, *state = self.trajectory[row * len(TRAJECTORY_COLUMNS) : (row + 1) * len(TRAJECTORY_COLUMNS)]
         burn = self.thrust[row * len(THRUST_COLUMNS) : (row + 1) * len(THRUST_COLUMNS)] if time_s > start_s else ()
         _, _, thrust_n, radial, transverse, normal = burn or (0.0,) * len(THRUST_COLUMNS)
@@ -80,6 +81,36 @@ class Satellite:
         forces, flow_kg_s = self.world.forces(self.time_s), thrust_n / self._exhaust_speed_m_s
         self._advance(moving, self.world.body.mu_km3_s2, forces, start_s, time_s - start_s, force_n, flow_kg_s)
         return moving[:6]
+
+    def record(self, start_s: float, end_s: float) -> tuple[Floats, Floats]:
+        """A copy of the trajectory from the first time to the second, and of the thrust between its rows."""
+        first, last = self._row_at(start_s), self._row_at(end_s)
+        rows, burns = len(TRAJECTORY_COLUMNS), len(THRUST_COLUMNS)
+        return (
+            np.array(self.trajectory[first * rows : (last + 1) * rows]).reshape(-1, rows),
+            np.array(self.thrust[first * burns : last * burns]).reshape(-1, burns),
+        )
+
+    def thin(self, start_s: float, end_s: float, spacing_s: float) -> float:
+        """Between two times, keep the rows so far apart and those where the thrust changes. Returns the last's time."""
+        (rows, burns), first = self.record(start_s, max(start_s, end_s)), self._row_at(start_s)
+        if len(burns) > 1:
+            time_s, duration_s, thrust_n = burns.T[:3]
+            force_n = thrust_n[:, None] * burns[:, 3:]
+            changes = np.linalg.norm(np.diff(force_n, axis=0), axis=1) > SAME_THRUST * thrust_n[1:]
+            kept = np.flatnonzero([True, *(changes | (np.diff(time_s // spacing_s) > 0.0))])
+            joined = burns[kept]
+            joined[:, 1] = np.add.reduceat(duration_s, kept)
+            self.thrust[first * burns.shape[1] : first * burns.shape[1] + burns.size] = array("d", joined.tobytes())
+            self.trajectory[first * rows.shape[1] : (first + len(burns)) * rows.shape[1]] = array(
+                "d", rows[kept].tobytes()
+            )
+        return float(rows[-1, 0])
+
+    def _row_at(self, time_s: float) -> int:
+        """The last that is no later."""
+        times_s = np.frombuffer(self.trajectory)[:: len(TRAJECTORY_COLUMNS)]
+        return max(bisect.bisect_right(times_s, time_s) - 1, 0)
 
     def _burn(self, until_s: float, thrust_n: float, direction: Triple) -> None:
         if thrust_n > 0.0:

@@ -5,10 +5,10 @@ from erfa import ufunc as erfa
 
 from guidance.bodies import CentralBody
 from guidance.compiler import compiled
-from guidance.constants import DAY_S
+from guidance.constants import DAY_S, EARTH_SPIN_RAD_S
 from sim.orbits.epoch import Epoch
 from sim.orbits.frames import Floats
-from sim.truth.almanac import Table, tabulate
+from sim.truth.almanac import AXES, SPACING_S, Table, tabulate
 from sim.truth.forces import Forces, room_for_harmonics
 from sim.truth.motion import advance
 
@@ -38,6 +38,15 @@ class World:
 
     def forces(self, until_s: float) -> Forces | None:
         return (self.table(until_s), self._harmonics, self._start_angle, *self._areas_m2) if self.has_forces else None
+
+    def of_date(self, times_s: Floats, vectors: Floats) -> Floats:
+        """A vector for each time, on the equator of date. The pole hardly moves between two rows of the almanac."""
+        axes = self.table(float(times_s[-1]))[np.rint(times_s / SPACING_S).astype(int), AXES:]
+        return np.asarray(np.einsum("nij,nj->ni", axes.reshape(-1, 3, 3), vectors))
+
+    def earth_fixed(self, times_s: Floats, r_km: Floats) -> Floats:
+        (x, y, z), angle = self.of_date(times_s, r_km).T, self._start_angle + EARTH_SPIN_RAD_S * times_s
+        return np.column_stack([x * np.cos(angle) + y * np.sin(angle), y * np.cos(angle) - x * np.sin(angle), z])
 
     def coast(self, state: Floats, start_s: float, times_s: Floats) -> Floats:
         """The states (position, velocity, mass) at the given times of a satellite that does not thrust."""

@@ -6,12 +6,17 @@ from typing import TypeVar
 from guidance.core.codes import Kind
 from guidance.core.maneuvers.interface import Maneuver
 from guidance.core.maneuvers.station_change.maneuver import STATION_CHANGE
+from guidance.core.maneuvers.station_keeping.maneuver import STATION_KEEPING
 from guidance.core.maneuvers.transfer.maneuver import TRANSFER
 from guidance.core.records import by_kind
 
 T = TypeVar("T")
 
-KINDS: dict[int, Maneuver] = {Kind.STATION_CHANGE: STATION_CHANGE, Kind.TRANSFER: TRANSFER}
+KINDS: dict[int, Maneuver] = {
+    Kind.STATION_CHANGE: STATION_CHANGE,
+    Kind.TRANSFER: TRANSFER,
+    Kind.STATION_KEEPING: STATION_KEEPING,
+}
 
 
 def _asking(question: Callable[[Maneuver], Callable[..., T]]) -> Callable[..., T]:

@@ -67,6 +67,13 @@ def overdue_age_s(mission: Mission, interval_s: float, age_s: float) -> float:
     return OVERDUE_PERIODS * period_s + latency_s + stale_s
 
 
+def state_interval_s(memory: Memory) -> float:
+    """Between ground solutions, as told or as seen; 0 for frequent states."""
+    mission = memory.mission
+    interval_s = mission.source.period_s or memory.screen.overdue_age_s / OVERDUE_PERIODS
+    return interval_s if interval_s >= sparse_s(mission) else 0.0
+
+
 def navigation_age_s(memory: Memory) -> float:
     return memory.status.time_s - memory.screen.accepted_time_s
 

@@ -57,7 +57,7 @@ def fly(memory: Memory, work: Scheduler, orbit: Orbit, mass_kg: float, fineness:
     arc = node = ignitions = 0
     burnt = da = highest_da = lowest_da = 0.0
     lowest_radius, lit, keeps_limits = math.inf, time if work.before.is_lit else math.inf, True
-    _begin_history(memory, work)
+    begin_history(memory, work)
     _note_node(work, 0, orbit, 0.0)
     for _ in range(MAX_STEPS):
         if node == NODES or work.evaluations_left <= 0 or not 0.0 < orbit.p * inverse_axis(orbit) <= 1.0:
@@ -108,7 +108,7 @@ def _next_switch(
     return is_lit or closes - time >= (mission.limits.min_on_s - NEAR_S) * rate, min(closes, end)
 
 
-def _begin_history(memory: Memory, work: Scheduler) -> None:
+def begin_history(memory: Memory, work: Scheduler) -> None:
     copy_history(memory.thruster.history, work.history)
     if work.before.is_lit:
         lit_s = max(memory.status.time_s, memory.thruster.lit_time_s)

@@ -36,6 +36,11 @@ def horizon_of(work: Scheduler) -> float:
     return work.trial.end - work.before.time
 
 
+def scales_for(horizon: float) -> Slow:
+    """The delta-v that a unit of each offset takes."""
+    return Slow(0.5, 0.5, 0.5, 1.0, 1.0, 1.0 / (3.0 * max(horizon, 1.0)))
+
+
 def _place(work: Scheduler, time: float) -> tuple[int, float]:
     """The node before, and the share of the way to the next."""
     share = clamp((time - work.before.time) / horizon_of(work), 0.0, 1.0)
@@ -54,6 +59,10 @@ def _between(table: Floats, node: int, share: float) -> Slow:
         rest * table[node, K] + share * table[node + 1, K],
         rest * table[node, MEAN_LONGITUDE] + share * table[node + 1, MEAN_LONGITUDE],
     )
+
+
+def elements_at(work: Scheduler, node: int) -> Slow:
+    return _between(work.elements, min(node, NODES - 1), 1.0 * (node == NODES))
 
 
 def allowed_from(mission: Mission, work: Scheduler, time: float) -> tuple[float, float]:

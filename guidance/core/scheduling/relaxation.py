@@ -62,8 +62,13 @@ def slot_length(work: Scheduler) -> float:
 
 def relax(mission: Mission, work: Scheduler) -> bool:
     """Replace the trial's arcs by the convex problem's. False if the conditions are out of reach even so."""
-    change, trial = length(work.wanted), work.trial
-    fill(work.softness, change / STIFFNESS)
+    fill(work.softness, length(work.wanted) / STIFFNESS)
+    return relax_softly(mission, work)
+
+
+def relax_softly(mission: Mission, work: Scheduler) -> bool:
+    """Likewise, with a miss priced by the softness in the workspace."""
+    trial = work.trial
     for attempt in range(len(MID_COURSE_PENALTIES)):
         penalty = MID_COURSE_PENALTIES[attempt]
         smoothing, is_reachable = _sharpen(mission, work, penalty)

@@ -27,6 +27,19 @@ class Schedule:
     multipliers: Annotated[Floats, CONDITIONS]  # the delta-v that a unit more of each condition costs
 
 
+class Course:
+    """The approved schedule, and how far the flight has departed from it."""
+
+    schedule: Schedule
+    arrival: float
+    solved_s: float
+    gain: Annotated[Floats, 2]  # the estimate of the thrust that it was made for
+    delta_v: float  # still to be made
+    left: Annotated[Floats, CONDITIONS]  # its miss of each element
+    left_share: float  # the worst of those, in tolerances
+    unmade_s: float  # of planned thrust, lost to late starts and slow turns
+
+
 class Before:
     """How things stand when the schedule begins."""
 

@@ -64,8 +64,14 @@ def improve(mission: Mission, work: Scheduler, first_round: int, drop_price: flo
 
 def _next_shortest(mission: Mission, work: Scheduler, longer_than: float, delta_v: float) -> tuple[int, float]:
     """The first arc of the shortest small burn that has not been tried, or -1; and its length."""
-    trial, found = work.trial, -1
-    shortest = max(2.0 * shortest_burn(mission), SMALL_SHARE * delta_v / work.before.acceleration)
+    arc, burn = shortest_of(work, longer_than)
+    is_small = burn < max(2.0 * shortest_burn(mission), SMALL_SHARE * delta_v / work.before.acceleration)
+    return arc if is_small else -1, burn
+
+
+def shortest_of(work: Scheduler, longer_than: float) -> tuple[int, float]:
+    """The first arc of the shortest burn above that length, or -1; and its length."""
+    trial, found, shortest = work.trial, -1, math.inf
     for arc in range(trial.count):
         if not (is_joined(trial, arc) or goes_on(work, arc)):
             burn = (span_of(trial, last_of_burn(trial, arc))[1] - span_of(trial, arc)[0]) * (1.0 + 1e-9 * arc)

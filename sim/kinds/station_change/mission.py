@@ -16,13 +16,13 @@ from guidance.sky import Arrival
 from sim.errors import InputError
 from sim.kinds.station_change.judge import judge
 from sim.kinds.station_change.keys import StationScenario
-from sim.mission import Miss, Mission
+from sim.mission import ArrivalMission, Miss
 from sim.orbits.elements import elements_of
 from sim.orbits.frames import Floats
 from sim.truth.world import World
 
 
-class StationMission(Mission[Plan]):
+class StationMission(ArrivalMission[Plan]):
     ANGLE_ERROR = ("Longitude", "longitude_error_deg")
 
     scenario: StationScenario

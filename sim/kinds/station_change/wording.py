@@ -11,8 +11,6 @@ from sim.outputs import wording
 from sim.outputs.terminal import Result, table
 from sim.text import printable
 
-MOST_BURNS_SHOWN = 40
-
 
 def method(plan: Plan) -> str:
     return f"{plan.law.capitalize()} law"
@@ -54,23 +52,12 @@ def station_result(mission: StationMission, plan: Plan) -> Result:
         **laws,
     }
     titles = ("Optimal", "Tangential", f"Hydrazine ({HYDRAZINE_ISP_S:g} s)")
+    burns = wording.burn_lines(mission.start, plan.burns)
     rows = wording.plan_rows(dict(zip(titles, laws.values(), strict=True)))
     return Result(
-        data, f"{printable(mission.scenario.name)}: {move(plan)}\n\n{table(rows)}{_burn_lines(mission, plan)}"
+        data,
+        f"{printable(mission.scenario.name)}: {move(plan)}\n\n{table(rows)}{burns}",
     )
-
-
-def _burn_lines(mission: StationMission, plan: Plan) -> str:
-    if not plan.burns:
-        return ""
-    rows: list[tuple[str, ...]] = [("Burn", "Start, UTC", "Length", "Radial", "Transverse", "Normal", "Delta-v")]
-    for number, (start_s, duration_s, direction, delta_v_m_s) in enumerate(plan.burns, 1):
-        start, parts = mission.start._epoch.iso(start_s)[:19], (f"{part:+z.3f}" for part in direction)
-        rows.append((str(number), start, f"{duration_s:.0f} s", *parts, f"{delta_v_m_s:.4f} m/s"))
-    if (unlisted := len(plan.burns) - MOST_BURNS_SHOWN) <= 0:
-        return f"\n\n{table(rows)}"
-    ends = table([*rows[: MOST_BURNS_SHOWN // 2 + 1], *rows[-MOST_BURNS_SHOWN // 2 :]])
-    return f"\n\n{ends}\n\nAdd --json for the {unlisted} burns between these."
 
 
 def _figures(mission: StationMission, plan: Plan, law: LawName) -> dict[str, float] | None:

@@ -14,7 +14,7 @@ from guidance.plans.transfer import PERIGEE_TOLERANCE_KM, Target
 from sim.errors import InputError
 from sim.kinds.transfer.judge import is_of_date, judge_transfer
 from sim.kinds.transfer.keys import TransferScenario
-from sim.mission import Miss, Mission
+from sim.mission import ArrivalMission, Miss
 from sim.orbits.frames import Floats
 from sim.truth.world import World
 
@@ -22,7 +22,7 @@ NEARLY_EQUATORIAL_DEG = 1.0
 GRAVEYARD_KM, GRAVEYARD_KM_PER_M2_KG = 235.0, 1000.0  # above the belt, by the IADC's guideline
 
 
-class TransferMission(Mission[TransferPlan]):
+class TransferMission(ArrivalMission[TransferPlan]):
     ANGLE_ERROR = ("Plane", "plane_error_deg")
 
     scenario: TransferScenario

@@ -8,7 +8,7 @@ from guidance.core.astro.slow_elements import Slow
 from guidance.core.codes import Reason
 from guidance.core.maneuvers.station_change.arrival import Start, offsets_of, present
 from guidance.core.maneuvers.station_change.dated.conditions import fineness_of
-from guidance.core.maneuvers.station_change.dated.resolve import SCHEDULE_EVALUATIONS, describe_start
+from guidance.core.maneuvers.station_change.dated.resolve import begin_scheduling
 from guidance.core.maneuvers.station_change.memory import StationMemory
 from guidance.core.maneuvers.station_change.solver.first_guess import rough_duration
 from guidance.core.maneuvers.station_change.solver.newton import MAX_SHOTS, newton, solve_fastest
@@ -66,9 +66,9 @@ def list_burns(cell: Cell[StationMemory], burns: Matrix) -> tuple[Flown, Slow]:
     """Fly the schedule of a memory at start-up. Returns that flight, and its offsets from the station."""
     memory = cell[0]
     mission, work, start = memory.mission, memory.schedule_work, present(memory)
-    describe_start(memory, start, mission.epoch_s)
+    begin_scheduling(memory, start, mission.epoch_s)
     copy_schedule(memory.course.schedule, work.trial)
-    work.evaluations_left, work.trial.end = SCHEDULE_EVALUATIONS, memory.course.arrival
+    work.trial.end = memory.course.arrival
     flown, reference = fly(memory, work, start.orbit, start.mass_kg, fineness_of(mission, True), burns), start.reference
     if mission.environment.has_reference:
         reference = coast(reference_forces(memory), reference, 0.0, work.trial.end, start.mass_kg)

@@ -5,13 +5,7 @@ from guidance.core.astro.planar import orbit_of
 from guidance.core.codes import Law, Reason
 from guidance.core.maneuvers.interface import ARRIVAL_SHARE, COSTLY_RESOLVES, Maneuver, Pacing, Request
 from guidance.core.maneuvers.station_change.arrival import is_on_station, present_miss
-from guidance.core.maneuvers.station_change.dated.following import (
-    advance_schedule,
-    next_scheduled_coast_s,
-    point_to_next_arc,
-    schedule_pacing,
-    steer_by_schedule,
-)
+from guidance.core.maneuvers.station_change.dated.pacing import schedule_pacing
 from guidance.core.maneuvers.station_change.dated.resolve import solve_schedule
 from guidance.core.maneuvers.station_change.memory import StationMemory, is_two_body
 from guidance.core.maneuvers.station_change.profile import advance_profile, next_coast_s
@@ -21,8 +15,18 @@ from guidance.core.maneuvers.station_change.solver.problem import Problem
 from guidance.core.maneuvers.station_change.steering import point_ahead, steer
 from guidance.core.math.elementary import TAU, norm2, wrap
 from guidance.core.math.vectors import Triple
+from guidance.core.navigation.fixes import state_interval_s
 from guidance.core.navigation.thrust import thrust_gain
 from guidance.core.navigation.uncertainty import Sigmas
+from guidance.core.scheduling.following import (
+    advance_schedule,
+    next_scheduled_coast_s,
+    point_to_next_arc,
+    steer_by_schedule,
+)
+from guidance.core.scheduling.timing import shortest_burn
+
+TRIM_BURNS, TRIM_ROOM = 3.0, 0.3  # shortest burns and radians, between the next state and the end of a trim
 
 
 def _is_scheduled(memory: StationMemory) -> bool:
@@ -31,7 +35,19 @@ def _is_scheduled(memory: StationMemory) -> bool:
 
 def _solve(memory: StationMemory, request: Request) -> Reason:
     """The coasts are those of a dated plan of version 1."""
-    return _solve_by(memory, request, _is_scheduled(memory) or memory.profile.coasts.count > 0)
+    is_dated = _is_scheduled(memory) or memory.profile.coasts.count > 0
+    if memory.solution.is_complete and (is_dated or memory.status.has_waited) and state_interval_s(memory) > 0.0:
+        _date_trim(memory, request.start_s)
+        is_dated = True
+    return _solve_by(memory, request, is_dated)
+
+
+def _date_trim(memory: StationMemory, start_s: float) -> None:
+    """Only the next ground solution can show that a trim has worked, so the trim takes until then, which is cheap."""
+    mission, station = memory.mission, memory.station
+    span = max(state_interval_s(memory) * mission.rate_rad_s, TAU) + TRIM_BURNS * shortest_burn(mission) + TRIM_ROOM
+    station.allowed_s = max(station.allowed_s, start_s - mission.epoch_s + span / mission.rate_rad_s)
+    station.grace_s = 0.0
 
 
 def _solve_by(memory: StationMemory, request: Request, is_dated: bool) -> Reason:
@@ -74,24 +90,24 @@ def _retarget(memory: StationMemory, longitude_deg: float, request: Request) -> 
 
 def _advance(memory: StationMemory, elapsed_s: float, coast_s: float, burn_s: float) -> None:
     if _is_scheduled(memory):
-        advance_schedule(memory, elapsed_s, coast_s, burn_s)
+        advance_schedule(memory, memory.course, elapsed_s, coast_s, burn_s)
     else:
         advance_profile(memory, coast_s, burn_s)
 
 
 def _next_coast_s(memory: StationMemory) -> tuple[float, float]:
-    return next_scheduled_coast_s(memory) if _is_scheduled(memory) else next_coast_s(memory)
+    return next_scheduled_coast_s(memory, memory.course) if _is_scheduled(memory) else next_coast_s(memory)
 
 
 def _steer(memory: StationMemory, until_pause_s: float, free_turn: float) -> bool:
     if _is_scheduled(memory):
-        return steer_by_schedule(memory, until_pause_s, free_turn)
+        return steer_by_schedule(memory, memory.course, until_pause_s, free_turn)
     return steer(memory, until_pause_s, free_turn)
 
 
 def _point_ahead(memory: StationMemory, pause_s: float, free_turn: float) -> None:
     if _is_scheduled(memory):
-        point_to_next_arc(memory, free_turn)
+        point_to_next_arc(memory, memory.course, free_turn)
     else:
         point_ahead(memory, pause_s, free_turn)
 

@@ -5,7 +5,7 @@ from typing import Annotated
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.memory import Memory, is_plain
 from guidance.core.records import Floats
-from guidance.core.scheduling.schedule import CONDITIONS, Schedule, Scheduler
+from guidance.core.scheduling.schedule import Course, Scheduler
 
 MAX_COAST_EDGES = 200
 
@@ -28,19 +28,6 @@ class Coasts:
 
     count: int
     edges: Annotated[Floats, MAX_COAST_EDGES]
-
-
-class Course:
-    """The approved schedule, and how far the flight has departed from it."""
-
-    schedule: Schedule
-    arrival: float
-    solved_s: float
-    gain: Annotated[Floats, 2]  # the estimate of the thrust that it was made for
-    delta_v: float  # still to be made
-    left: Annotated[Floats, CONDITIONS]  # its miss of each element
-    left_share: float  # the worst of those, in tolerances
-    unmade_s: float  # of planned thrust, lost to late starts and slow turns
 
 
 class Profile:

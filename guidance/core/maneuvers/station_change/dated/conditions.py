@@ -7,14 +7,14 @@ from guidance.core.astro.equinoctial import Orbit, stretch_of
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, F, G, H, K
 from guidance.core.codes import Reason
 from guidance.core.maneuvers.station_change.arrival import Start, offsets_of
-from guidance.core.maneuvers.station_change.dated.tolerances import scales_for, tolerances_of
+from guidance.core.maneuvers.station_change.dated.tolerances import tolerances_of
 from guidance.core.maneuvers.station_change.memory import StationMemory
 from guidance.core.math.algebra import fill
 from guidance.core.math.elementary import norm2
 from guidance.core.memory import Mission
 from guidance.core.records import Floats
 from guidance.core.scheduling.flight import Flown, chain_back, fly
-from guidance.core.scheduling.model import evaluate, horizon_of
+from guidance.core.scheduling.model import evaluate, horizon_of, scales_for
 from guidance.core.scheduling.schedule import CONDITIONS, NODES, Schedule, Scheduler, span_of
 
 PLAN_FINENESS = 4.0  # of the steps of a plan's flight with two bodies, which costs little

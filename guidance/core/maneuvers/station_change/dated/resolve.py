@@ -2,25 +2,23 @@
 
 import math
 
-from guidance.core.astro.engine import engine_of
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE
 from guidance.core.codes import Law, Reason
 from guidance.core.constraints.duty import begin_cycle, has_duty_limits
 from guidance.core.constraints.no_thrust import NEAR_S
-from guidance.core.constraints.slew import ANYWHERE
 from guidance.core.maneuvers.interface import TERMINAL_SHARE, Request
 from guidance.core.maneuvers.station_change.arrival import Start, present_miss, start_after
 from guidance.core.maneuvers.station_change.dated.conditions import Task, Trial, arrival_of
-from guidance.core.maneuvers.station_change.dated.following import expected_miss
+from guidance.core.maneuvers.station_change.dated.pacing import expected_miss
 from guidance.core.maneuvers.station_change.dated.passes import ADD_PRICE_IN_FLIGHT, solve_for_date
-from guidance.core.maneuvers.station_change.dated.tolerances import scales_for
 from guidance.core.maneuvers.station_change.memory import StationMemory
 from guidance.core.math.algebra import copy_into
 from guidance.core.math.elementary import TAU, clamp
-from guidance.core.math.vectors import along, read3, write3
-from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG, canonical_time
-from guidance.core.navigation.thrust import estimated_thrust, gain_sigma, thrust_gain
+from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG
+from guidance.core.navigation.thrust import gain_sigma, thrust_gain
 from guidance.core.scheduling.flight import Flown
+from guidance.core.scheduling.following import describe_start
+from guidance.core.scheduling.model import scales_for
 from guidance.core.scheduling.schedule import CONDITIONS, Scheduler, copy_schedule, last_of_burn, span_of
 from guidance.core.scheduling.timing import make_flyable, shortest_burn
 
@@ -40,8 +38,7 @@ def solve_schedule(memory: StationMemory, request: Request, least_time: float) -
     mission, work, course, limits = memory.mission, memory.schedule_work, memory.course, memory.mission.limits
     start = start_after(memory, request.start_s - request.burn_s - memory.status.time_s, request.burn_s)
     task, was_cycled = Task(start, _share(memory, request), request.is_exact), limits.is_cycled
-    describe_start(memory, start, request.start_s)
-    work.evaluations_left = SCHEDULE_EVALUATIONS
+    begin_scheduling(memory, start, request.start_s)
     date, stored_end = _date(memory), course.schedule.end if memory.profile.law == Law.SCHEDULED else -math.inf
     keeps_date = stored_end >= memory.station.allowed_s * mission.rate_rad_s - NEAR_S * mission.rate_rad_s
     end, best = max(stored_end, date) if keeps_date else stored_end, _nothing(start)
@@ -89,22 +86,10 @@ def _delayed(memory: StationMemory, start: Start, end: float) -> float:
     return max(end, min(end + late_by, (1.0 + MOST_LATENESS) * allowed)) if late_by > 0.0 else end
 
 
-def describe_start(memory: StationMemory, start: Start, start_s: float) -> None:
-    mission, estimate, work, output = memory.mission, memory.estimate, memory.schedule_work, memory.output
-    before, gain, held = work.before, thrust_gain(estimate), read3(output.direction)
-    before.time, before.is_lit = start.time, output.thrust
-    before.acceleration, before.flow = engine_of(mission, gain, start.mass_kg)
-    before.on_time_left = (
-        max(memory.thruster.lit_time_s + mission.limits.min_on_s - start_s, 0.0) * mission.rate_rad_s * output.thrust
-    )
-    before.free_to_turn = canonical_time(mission, memory.status.time_s)
-    before.bias[0], before.bias[1] = 1.0, 0.0
-    if mission.limits.direction_count > 0:
-        before.bias[0], before.bias[1] = estimate.now.state[GAIN_ALONG] / gain, estimate.now.state[GAIN_ACROSS] / gain
-    else:
-        held = along(estimated_thrust(estimate, held), 1.0)
-    write3(before.held, held if output.duration_s > 0.0 else ANYWHERE)
-    work.steers_out_of_plane = memory.station.has_inclination
+def begin_scheduling(memory: StationMemory, start: Start, start_s: float) -> None:
+    work = memory.schedule_work
+    describe_start(memory, work, start_s, start.mass_kg)
+    work.steers_out_of_plane, work.evaluations_left = memory.station.has_inclination, SCHEDULE_EVALUATIONS
 
 
 def _mend(memory: StationMemory, task: Task, end: float) -> Trial:

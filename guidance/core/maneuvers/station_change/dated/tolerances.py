@@ -5,6 +5,7 @@ from guidance.core.astro.slow_elements import Slow
 from guidance.core.maneuvers.station_change.memory import StationMemory
 from guidance.core.math.elementary import TAU
 from guidance.core.navigation.uncertainty import sigmas_of
+from guidance.core.scheduling.model import scales_for
 from guidance.core.scheduling.schedule import Schedule, span_of
 from guidance.core.scheduling.timing import shortest_burn
 
@@ -14,11 +15,6 @@ LEFT_TO_LATER = 0.006  # of the remaining delta-v
 ROOM_IN_DELTA_V, ROOM_IN_BURNS, ROOM_IN_TOLERANCES, ROOM_IN_SIGMAS = 0.01, 1.0, 0.3, 8.0
 MOST_ROOM = 0.05  # of the delta-v
 ROOM_BEFORE = 0.25  # of that room, while burns before the coast can still mend a miss for nothing
-
-
-def scales_for(horizon: float) -> Slow:
-    """The delta-v that a unit of each offset takes."""
-    return Slow(0.5, 0.5, 0.5, 1.0, 1.0, 1.0 / (3.0 * max(horizon, 1.0)))
 
 
 def tolerances_of(memory: StationMemory, schedule: Schedule, time: float, delta_v: float) -> Slow:

@@ -1,0 +1,37 @@
+"""Go on to another manoeuvre, with all that the last one has learned."""
+
+from guidance.core.astro.equinoctial import Orbit
+from guidance.core.codes import EventKind, Mode, Reason
+from guidance.core.events import log
+from guidance.core.memory import Memory, Mission
+from guidance.core.navigation.fixes import stale_age_s
+from guidance.core.navigation.rebasing import rebase
+
+KEPT_RECORDS = ("clock", "estimate", "screen", "thruster", "output", "events")
+SAME = 1e-9
+
+
+def hand_over_verdict(former: Memory, mission: Mission) -> Reason:
+    """The thruster must be off. The new plan must be for the same thruster and the same central body."""
+    if former.output.thrust:
+        return Reason.WRONG_MODE
+    is_same_thruster = abs(mission.thrust_n / former.mission.thrust_n - 1.0) < SAME
+    is_same_body = abs(_gravity_km3_s2(mission) / _gravity_km3_s2(former.mission) - 1.0) < SAME
+    return Reason.NONE if is_same_thruster and is_same_body else Reason.BAD_VALUE
+
+
+def _gravity_km3_s2(mission: Mission) -> float:
+    return mission.rate_rad_s * mission.rate_rad_s * mission.radius_km * mission.radius_km * mission.radius_km
+
+
+def take_over(memory: Memory, former: Memory, start: Orbit) -> None:
+    """The memory is of a new plan that starts on that orbit, with the former one's KEPT_RECORDS copied into it."""
+    status, before = memory.status, former.status
+    rebase(memory, former.mission, start)
+    status.time_s = status.attempt_time_s = memory.solution.approved_time_s = before.time_s
+    status.resolves, status.failed_resolves = before.resolves, before.failed_resolves
+    status.most_evaluations = before.most_evaluations
+    if before.time_s > memory.solution.time_s + stale_age_s(memory.mission):
+        memory.solution.is_current = False
+    log(memory, EventKind.HANDED_OVER, 0, 0.0)
+    log(memory, EventKind.MODE, Mode.IDLE.value, 0.0)

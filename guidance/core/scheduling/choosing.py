@@ -1,0 +1,76 @@
+"""Choose between fixed directions where the convex problem shares a burn among them.
+
+Canted thrusters that correct the plane equally well push the satellite east and west. The convex problem fires both at
+once, and a real burn takes one. So the burns take turns, in the order that misses the conditions least.
+"""
+
+from guidance.core.math.vectors import Triple, angle_between, dot3, read3, write3
+from guidance.core.memory import Mission
+from guidance.core.scheduling.model import effect_along, evaluate, integrate_arc, note_costates, primer_at
+from guidance.core.scheduling.schedule import (
+    CONDITIONS,
+    MAX_MOVES,
+    Scheduler,
+    delivered,
+    direction_of,
+    set_arc,
+    span_of,
+)
+
+RIVAL_WORTH = 0.7  # of a unit of delta-v, for a direction to be tried
+MAX_SWAPS = 32
+
+
+def choose_directions(mission: Mission, work: Scheduler) -> None:
+    """After a relaxation. It swaps one or two arcs at a time for their next best directions."""
+    trial, count = work.trial, min(work.trial.count, MAX_MOVES) * (mission.limits.direction_count > 1)
+    evaluate(mission, work)
+    note_costates(work)
+    for arc in range(count):
+        direction, rival = direction_of(trial, arc), _rival_of(mission, work, arc)
+        integrate_arc(mission, work, arc, 0.0)
+        write3(work.moves[arc], rival)
+        for k in range(CONDITIONS):
+            work.move_effects[arc, k] = effect_along(work, k, rival) - effect_along(work, k, direction)
+    for _ in range(MAX_SWAPS):
+        first, second = _best_swap(work, count)
+        if first < 0:
+            break
+        _swap(work, first)
+        if second != first:
+            _swap(work, second)
+
+
+def _rival_of(mission: Mission, work: Scheduler, arc: int) -> Triple:
+    """Its own direction, if no other is worth enough."""
+    (start, end), own, limits = span_of(work.trial, arc), direction_of(work.trial, arc), mission.limits
+    primer, rival, most = primer_at(work, 0.5 * (start + end)), own, RIVAL_WORTH
+    for k in range(limits.direction_count):
+        direction = read3(limits.directions[k])
+        if dot3(primer, delivered(work, direction)) > most and angle_between(own, direction) > 1e-6:
+            rival, most = direction, dot3(primer, delivered(work, direction))
+    return rival
+
+
+def _best_swap(work: Scheduler, count: int) -> tuple[int, int]:
+    """The two arcs, which are the same for a swap of one, or -1 if none helps."""
+    best, least_change = (-1, -1), 0.0
+    work.evaluations_left -= count * count // 4
+    for first in range(count):
+        for second in range(first, count):
+            change = 0.0
+            for k in range(CONDITIONS):
+                effect = work.move_effects[first, k] + work.move_effects[second, k] * (second != first)
+                change += effect * (effect - 2.0 * work.residual[k]) / work.softness[k]
+            if change < least_change:
+                best, least_change = (first, second), change
+    return best
+
+
+def _swap(work: Scheduler, arc: int) -> None:
+    former = direction_of(work.trial, arc)
+    set_arc(work.trial, arc, span_of(work.trial, arc), read3(work.moves[arc]))
+    write3(work.moves[arc], former)
+    for k in range(CONDITIONS):
+        work.residual[k] -= work.move_effects[arc, k]
+        work.move_effects[arc, k] = -work.move_effects[arc, k]

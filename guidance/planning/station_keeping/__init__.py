@@ -1,0 +1,79 @@
+"""Plan station keeping."""
+
+import dataclasses
+import math
+from collections.abc import Iterable
+
+from guidance.belt import Belt, at_epoch, planar
+from guidance.constants import DAY_S
+from guidance.core.astro.planar import elements_of, in_space
+from guidance.errors import require_between
+from guidance.messages import Navigation
+from guidance.planning import limits
+from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM
+from guidance.planning.station_keeping.budget import with_budget
+from guidance.planning.station_keeping.fitting import fitted
+from guidance.planning.station_keeping.low_slot import low_belt, low_slot
+from guidance.plans.station_keeping import Box, KeepingPlan, PlannedSlot
+from guidance.settings import Settings
+from guidance.sky import Sky
+from guidance.vehicle import Vehicle
+
+LONGEST_DAYS = 7500.0
+
+_GEOSTATIONARY, _USUAL = Belt(), Settings()
+
+
+def plan_station_keeping(
+    vehicle: Vehicle,
+    box: Box,
+    duration_days: float,
+    *,
+    sky: Sky | None,
+    target_longitude_deg: float | None = None,
+    start: Navigation | None = None,
+    belt: Belt = _GEOSTATIONARY,
+    no_thrust_s: Iterable[tuple[float, float]] = (),
+    settings: Settings = _USUAL,
+    min_altitude_km: float = DEFAULT_MIN_ALTITUDE_KM,
+) -> KeepingPlan:
+    """Hold the box for so many days: about `target_longitude_deg`, or else about the mean orbit at the start.
+
+    `start` defaults to rest on the belt at the target. The planner flies up to a year of it, which takes seconds.
+
+    Raises ValueError for a request outside the method's limits. Raises InfeasibleError if the box is too tight for the
+    thruster, its limits or the navigation, and names one that would do.
+    """
+    require_between("duration_days", duration_days, 1e-3, LONGEST_DAYS)
+    require_between("target_longitude_deg", target_longitude_deg or 0.0, -360.0, 360.0)
+    require_between("min_altitude_km", min_altitude_km, 0.0, 1e6)
+    is_geostationary = box.longitude_deg is not None
+    if not is_geostationary and (start is None or target_longitude_deg is not None):
+        raise ValueError(
+            "a box of altitude or phase is about the orbit at the start: give that, and no target longitude"
+        )
+    start = start or belt.station(target_longitude_deg or 0.0)
+    require_between("start.time_s", start.time_s, -1e10, 1e10)
+    belt = at_epoch(belt, start.time_s)
+    belt = belt if is_geostationary else low_belt(belt, start, settings)
+    orbit, normal = planar(belt, start)
+    limits.require_near_belt(belt, orbit, normal[2], not is_geostationary, "station keeping")
+    limits.checked_engine(vehicle, belt)
+    here = float(elements_of(orbit).mean_longitude)
+    request = KeepingPlan(
+        vehicle=vehicle,
+        belt=belt,
+        box=box,
+        sky=sky,
+        no_thrust_s=limits.merged_windows(no_thrust_s, belt.epoch_s),
+        min_altitude_km=float(min_altitude_km),
+        settings=settings,
+        duration_s=duration_days * DAY_S,
+        _start=tuple(map(float, in_space(orbit, normal, 0.0))),
+        _slot=PlannedSlot(here if target_longitude_deg is None else math.radians(target_longitude_deg)),
+    )
+    if not is_geostationary:
+        request = dataclasses.replace(request, _slot=low_slot(request))
+    plan = with_budget(*fitted(request))
+    limits.require_propellant(plan, "A shorter duration_days needs less")
+    return plan

@@ -1,0 +1,122 @@
+"""See that the box holds, and if it does not, find one that would."""
+
+import dataclasses
+import math
+
+from guidance.constants import DAY_S
+from guidance.core.astro.equinoctial import Orbit, mean_longitude_of
+from guidance.core.codes import Reason
+from guidance.core.maneuvers.station_keeping.aim import FASTEST_TILT, plane_reach
+from guidance.errors import InfeasibleError
+from guidance.planning.limits import checked_engine
+from guidance.planning.station_keeping.policy import policy_for, unseen
+from guidance.planning.station_keeping.rehearsal import Rehearsal, rehearse
+from guidance.plans.station_keeping import BOX_RANGES, Box, KeepingPlan
+from guidance.settings import limits_of
+
+KEYS = {
+    "longitude_deg": "longitude_box_deg",
+    "latitude_deg": "latitude_box_deg",
+    "phase_deg": "phase_box_deg",
+    "altitude_km": "altitude_band_km",
+}
+MAX_WIDENINGS, WIDER = 6, 1.15
+NAVIGATION_BLAME = 0.3  # of the box: errors that take more are named as a cause
+
+
+def fitted(request: KeepingPlan) -> tuple[KeepingPlan, Rehearsal]:
+    """The plan with its policy. Raises InfeasibleError if the box would not hold."""
+    _require_start_inside(request)
+    _require_enough_thrust(request)
+    box = request.box
+    for _ in range(MAX_WIDENINGS):
+        plan = dataclasses.replace(request, box=box)
+        plan = dataclasses.replace(plan, _policy=policy_for(plan))
+        rehearsal = rehearse(plan)
+        if rehearsal.stopped_by is Reason.ALTITUDE_FLOOR:
+            raise InfeasibleError(
+                f"the orbit would dip below min_altitude_km = {plan.min_altitude_km:g}: lower that, or start higher"
+            )
+        if rehearsal.stopped_by is not Reason.NONE:
+            break
+        short = {name: need for name, need in _needs(plan, rehearsal).items() if need > getattr(box, name)}
+        if not short:
+            if box != request.box:
+                raise InfeasibleError(
+                    f"the box is too tight for {_causes(request)}. It would hold with {_changes(request.box, box)}"
+                )
+            return plan, rehearsal
+        if any(WIDER * need > 0.9 * BOX_RANGES[name][1] for name, need in short.items()):
+            break
+        box = dataclasses.replace(box, **{name: _rounded_up(WIDER * need) for name, need in short.items()})
+    raise InfeasibleError(
+        f"no box was found that holds with {_causes(request)}. Raise thrust_n, or relax the thruster's limits: it must "
+        "be able to push both ahead and back"
+    )
+
+
+def _needs(plan: KeepingPlan, rehearsal: Rehearsal) -> dict[str, float]:
+    """For each side that the box has."""
+    along, across, height = (
+        sum(pair) for pair in zip(rehearsal.worst, unseen(plan, rehearsal.duration_s), strict=True)
+    )
+    needs = (math.degrees(along), math.degrees(across), math.degrees(along), height * plan.belt.radius_km)
+    return {name: need for name, need in zip(KEYS, needs, strict=True) if getattr(plan.box, name)}
+
+
+def _rounded_up(value: float) -> float:
+    """To two digits."""
+    unit = 10.0 ** (math.floor(math.log10(value)) - 1)
+    return float(f"{math.ceil(value / unit) * unit:.2g}")
+
+
+def _changes(given: Box, wider: Box) -> str:
+    return " and ".join(
+        f"{key} = {getattr(wider, name):g}"
+        for name, key in KEYS.items()
+        if getattr(wider, name) != getattr(given, name)
+    )
+
+
+def _causes(plan: KeepingPlan) -> str:
+    limits = ", ".join(name for name in limits_of(plan.settings) if name != "duty_window_s")
+    causes = ["this starting orbit", f"this thruster and its limits ({limits})" if limits else "this thruster"]
+    causes += ["the no-thrust windows"] * bool(plan.no_thrust_s)
+    sides = zip(unseen(plan, plan.duration_s), plan.box._sides(plan.belt.radius_km), strict=True)
+    if plan.settings.navigation_period_s and any(taken > NAVIGATION_BLAME * side > 0.0 for taken, side in sides):
+        causes.append(f"navigation every {plan.settings.navigation_period_s / 3600.0:g} h")
+    causes += ["the inclination that is left to grow"] * bool(
+        plan.box.longitude_deg and not plan.box.latitude_deg and plan.duration_s > 366 * DAY_S
+    )
+    return f"{', '.join(causes[:-1])} and {causes[-1]}"
+
+
+def _require_start_inside(plan: KeepingPlan) -> None:
+    off_deg = math.degrees(math.remainder(mean_longitude_of(Orbit(*plan._start)) - plan._slot.longitude, math.tau))
+    if abs(off_deg) > (plan.box.longitude_deg or math.inf):
+        raise InfeasibleError(
+            f"the satellite starts {abs(off_deg):.4g} deg {'east' if off_deg > 0.0 else 'west'} of the station, "
+            "outside the box. Move it there first with a station change, or raise longitude_box_deg to at least "
+            f"{_rounded_up(WIDER * abs(off_deg)):g}"
+        )
+
+
+def _require_enough_thrust(plan: KeepingPlan) -> None:
+    """The rehearsal lasts a year, and a thruster that falls behind slowly would leave the box later."""
+    if not (plan.box.latitude_deg and plan.sky and plan.sky.forces):
+        return
+    across = max(abs(normal) for _, _, normal in plan.settings.directions or ((0.0, 0.0, 1.0),))
+    reach = plane_reach(
+        plan._memory(plan.settings).mission.limits, across * checked_engine(plan.vehicle, plan.belt).acceleration
+    )
+    lost_deg = math.degrees((FASTEST_TILT - reach) * plan.duration_s * plan.belt.rate_rad_s)
+    if lost_deg > plan.box.latitude_deg:
+        remedy = (
+            f"Raise thrust_n to {_rounded_up(1.1 * plan.vehicle.thrust_n * FASTEST_TILT / reach):g}"
+            if reach
+            else "Add a direction with a normal part"
+        )
+        raise InfeasibleError(
+            f"the thruster cannot keep up with the drift of the plane, and would fall up to {lost_deg:.2g} deg behind. "
+            f"{remedy}, or leave out latitude_box_deg"
+        )

@@ -1,0 +1,136 @@
+"""Share out the room in the box: to the errors of navigation, to swings that are left alone, and to control."""
+
+import math
+from typing import NamedTuple
+
+from guidance.constants import DAY_S, EARTH_RADIUS_KM, SOLAR_PRESSURE_N_M2
+from guidance.core.astro.equinoctial import Orbit, normal_of
+from guidance.core.astro.forces import drag_factor
+from guidance.core.executive.arrival import SIGMAS
+from guidance.core.maneuvers.station_keeping.aim import FASTEST_TILT
+from guidance.core.memory import Mission
+from guidance.core.navigation.fixes import SPARSE_S
+from guidance.core.navigation.uncertainty import Sigmas
+from guidance.core.scheduling.flight import PENDULUM
+from guidance.planning.limits import checked_engine
+from guidance.planning.navigation import best_sigmas
+from guidance.plans.station_keeping import YEAR_S, KeepingPlan, PlannedPolicy
+
+# At GEO: the Sun's and the Moon's swings of the longitude and of the latitude within a month; the Sun's swing of the
+# plane in half a year; and the nutation, which the force model lacks.
+SWING_ALONG, SWING_ACROSS, SUN_SWING, NUTATION = map(math.radians, (0.008, 0.005, 0.023, 0.004))
+STEEPEST = math.radians(15.0)  # the inclination that a free orbit gains at most
+UNKNOWN_DRAG = 0.3  # of the drag, between ground solutions
+LEAST_ROOM = 0.25  # of the box
+
+# Shares of the room in longitude. Canted thrusters push the satellite about more, and mend its eccentricity for free.
+ECCENTRICITY_SHARE, CANTED_ECCENTRICITY_SHARE, ECCENTRICITY_TOLERANCE, PLACE_TOLERANCE = 0.45, 0.15, 0.1, 0.15
+SPARE_SHARE = 0.25
+# Shares of the room in latitude.
+SWING_SHARE, TILT_BAND, TILT_TOLERANCE = 0.7, 0.4, 0.1
+SIZE_TOLERANCE = 0.25  # of an altitude band
+FEWEST_REVOLUTIONS, FEWEST_BURNS, LONGEST_HORIZON_S = 2, 3.0, 14 * DAY_S
+LOW_REVOLUTIONS = (4, 30)
+IGNITION_PRICE = 0.02  # of a day's delta-v for the plane
+
+
+class Sides(NamedTuple):
+    """Canonical, for each side of the box."""
+
+    along: float
+    across: float
+    height: float
+
+
+def unseen(plan: KeepingPlan, rehearsed_s: float) -> Sides:
+    """How much further from the middle the real satellite may be than the rehearsal was."""
+    mission = plan._memory(plan.settings).mission
+    source, sigmas, drag_error = mission.source, Sigmas(0.0, 0.0, 0.0, 0.0), 0.0
+    age = (source.period_s + source.latency_s) * mission.rate_rad_s
+    if source.period_s >= SPARSE_S:
+        sigmas, drag_error = (
+            best_sigmas(mission, source.period_s + source.latency_s),
+            UNKNOWN_DRAG * _decay(plan, mission),
+        )
+    if not plan.box.longitude_deg:
+        return Sides(SIGMAS * sigmas.place + 0.75 * drag_error * age**2, 0.0, SIGMAS * sigmas.size + drag_error * age)
+    later_eight = _figure_of_eight(plan, plan.duration_s) - _figure_of_eight(plan, rehearsed_s)
+    along = SIGMAS * math.hypot(sigmas.place, 2.0 * sigmas.shape) + later_eight
+    return Sides(along, SIGMAS * sigmas.plane + NUTATION * mission.environment.has_forces, 0.0)
+
+
+def policy_for(plan: KeepingPlan) -> PlannedPolicy:
+    box, taken = Sides(*plan.box._sides(plan.belt.radius_km)), unseen(plan, plan.duration_s)
+    if not plan.box.longitude_deg:
+        return _low_policy(plan, _room(box.along, taken.along), _room(box.height, taken.height))
+    along = _room(box.along, taken.along + SWING_ALONG + _figure_of_eight(plan, plan.duration_s))
+    policy = _geostationary_policy(plan, along, _room(box.across, taken.across + SWING_ACROSS))
+    return policy._replace(widest_swing=box.along - taken.along - SPARE_SHARE * along)
+
+
+def _room(side: float, taken: float) -> float:
+    return max(side - taken, LEAST_ROOM * side)
+
+
+def _geostationary_policy(plan: KeepingPlan, along: float, across: float) -> PlannedPolicy:
+    """The horizon is as long as the Earth's pull on the longitude allows, or just long enough for the plane."""
+    rate, settings = plan.belt.rate_rad_s, plan.settings
+    revolutions = min(math.sqrt(along / PENDULUM), LONGEST_HORIZON_S * rate) / math.tau
+    if across:
+        shortest_burn = checked_engine(plan.vehicle, plan.belt).acceleration * settings.min_on_s * rate
+        revolutions = min(revolutions, math.ceil(FEWEST_BURNS * shortest_burn / (math.tau * FASTEST_TILT)))
+    horizon, place = math.tau * max(math.floor(revolutions), FEWEST_REVOLUTIONS), PLACE_TOLERANCE * along
+    share = CANTED_ECCENTRICITY_SHARE if across and settings.directions else ECCENTRICITY_SHARE
+    swing = min(SWING_SHARE * across, SUN_SWING)
+    return PlannedPolicy(
+        horizon=horizon,
+        eccentricity=min(_natural_eccentricity(plan), 0.5 * share * along),
+        swing_share=swing / SUN_SWING,
+        eccentricity_band=0.5 * ECCENTRICITY_TOLERANCE * along,
+        tilt_band=TILT_BAND * (across - swing),
+        size_tolerance=place / (1.5 * horizon),
+        eccentricity_tolerance=ECCENTRICITY_TOLERANCE * along,
+        tilt_tolerance=TILT_TOLERANCE * across or 1.0,
+        place_tolerance=place,
+        burn_price=IGNITION_PRICE * math.tau * FASTEST_TILT if across else place / (6.0 * horizon),
+    )
+
+
+def _low_policy(plan: KeepingPlan, along: float, height: float) -> PlannedPolicy:
+    """In the horizon, drag uses up half of the room. J3 may add 0.0025 to the eccentricity, and take it back."""
+    decay = max(_decay(plan, plan._memory(plan.settings).mission), 1e-30)
+    horizon = min(math.sqrt(along / (3.0 * decay)) or math.inf, 0.5 * height / decay or math.inf)
+    horizon = math.tau * min(max(math.floor(horizon / math.tau), LOW_REVOLUTIONS[0]), LOW_REVOLUTIONS[1])
+    place, (_, e_x, e_y, *_) = PLACE_TOLERANCE * along, plan._start
+    size = min(place / (1.5 * horizon) or math.inf, SIZE_TOLERANCE * height or math.inf)
+    return PlannedPolicy(
+        horizon=horizon,
+        eccentricity_band=math.hypot(e_x, e_y) + 0.0025,
+        size_tolerance=size,
+        eccentricity_tolerance=2e-4,
+        place_tolerance=place or 1.0,
+        burn_price=0.25 * size,
+    )
+
+
+def _decay(plan: KeepingPlan, mission: Mission) -> float:
+    """The rate at which drag lowers the orbit."""
+    altitude_km = (plan._slot.axis or 1.0) * mission.radius_km - EARTH_RADIUS_KM
+    has_drag = mission.environment.has_forces and not plan.box.longitude_deg
+    return float(-2.0 * drag_factor(mission, altitude_km, (0.0, 1.0, 0.0), plan.vehicle.mass_kg)) if has_drag else 0.0
+
+
+def _natural_eccentricity(plan: KeepingPlan) -> float:
+    """The radius of the circle that solar pressure would draw in a year."""
+    if not (plan.sky and plan.sky.forces):
+        return 0.0
+    push_m_s2 = SOLAR_PRESSURE_N_M2 * plan.sky.area_m2 * plan.sky.reflectivity / plan.vehicle.mass_kg
+    return 1.5 * push_m_s2 / (1e3 * plan.belt.radius_km * plan.belt.rate_rad_s) * YEAR_S / math.tau
+
+
+def _figure_of_eight(plan: KeepingPlan, after_s: float) -> float:
+    """The swing of the longitude that comes of the inclination, at its largest until then."""
+    if plan.box.latitude_deg:
+        return math.radians(plan.box.latitude_deg) ** 2 / 4.0
+    growth = min(FASTEST_TILT * after_s * plan.belt.rate_rad_s, STEEPEST) * bool(plan.sky and plan.sky.forces)
+    return (math.acos(min(normal_of(Orbit(*plan._start))[2], 1.0)) + growth) ** 2 / 4.0

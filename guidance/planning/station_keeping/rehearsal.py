@@ -1,0 +1,56 @@
+"""Fly the flight code on its own prediction, with no errors, to see what the box takes and what it costs."""
+
+import dataclasses
+import math
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from guidance.constants import DAY_S
+from guidance.core.codes import Mode, Reason
+from guidance.core.maneuvers.station_keeping.memory import KeepingMemory
+from guidance.onboard import Guidance
+from guidance.planning.station_keeping.policy import Sides
+from guidance.plans.base import Burn
+from guidance.plans.station_keeping import KeepingPlan
+
+LONGEST_S, LONGEST_LOW_S = 366 * DAY_S, 30 * DAY_S
+STEP, LOW_STEP = 0.1, 0.3  # radians
+
+
+class Rehearsal(NamedTuple):
+    duration_s: float
+    worst: Sides
+    burns: list[Burn]
+    stopped_by: Reason
+
+
+def rehearse(plan: KeepingPlan) -> Rehearsal:
+    belt, vehicle, is_geostationary = plan.belt, plan.vehicle, plan.box.longitude_deg is not None
+    duration_s = min(plan.duration_s, LONGEST_S if is_geostationary else LONGEST_LOW_S)
+    settings = dataclasses.replace(
+        plan.settings, step_s=min((STEP if is_geostationary else LOW_STEP) / belt.rate_rad_s, 3600.0)
+    )
+    guidance = Guidance(dataclasses.replace(plan, vehicle=dataclasses.replace(vehicle, dry_mass_kg=0.0)), settings)
+    memory = cast(KeepingMemory, guidance._memory[0])
+    memory.mission.max_navigation_age_s = memory.screen.overdue_age_s = math.inf
+    guidance.start()
+    time_s, mass_kg, lit_s, pushes = 0.0, vehicle.mass_kg, math.inf, []
+    while time_s < duration_s:
+        command = guidance.step(belt.epoch_s + time_s, None)
+        if command.resolve_due:
+            guidance.resolve()
+        if command.mode is Mode.ABORTED:
+            break
+        lit_s = min(lit_s, time_s + settings.start_delay_s) if command.thrust else math.inf
+        start_s, time_s = max(lit_s, time_s), time_s + command.duration_s
+        if start_s < time_s:
+            pushes.append((lit_s, time_s, *np.multiply(command.local_direction, time_s - start_s)))
+    burns = []
+    for burn in np.split(pushes, np.flatnonzero(np.diff([push[0] for push in pushes])) + 1) if pushes else ():
+        (start_s, end_s, *_), impulse = burn[-1].tolist(), burn[:, 2:].sum(axis=0)
+        radial, transverse, normal = (impulse / np.linalg.norm(impulse)).tolist()
+        former_kg, mass_kg = mass_kg, max(mass_kg - vehicle.mass_flow_kg_s * (end_s - start_s), 1e-3 * mass_kg)
+        delta_v_m_s = vehicle.exhaust_speed_m_s * math.log(former_kg / mass_kg)
+        burns.append(Burn(start_s, end_s - start_s, (radial, transverse, normal), delta_v_m_s))
+    return Rehearsal(duration_s, Sides(*memory.watch.worst.tolist()), burns, Reason(memory.status.abort_reason))

@@ -1,0 +1,48 @@
+"""The record of one manoeuvre of a flight, on its own clock."""
+
+from typing import Any
+
+from guidance import Telemetry
+from guidance.constants import DAY_S
+from guidance.plans.base import AnyPlan
+from sim.flight.estimation import EstimationRecord
+from sim.flight.result import Flight, Record
+from sim.mission import AnyMission
+from sim.truth.satellite import Satellite
+
+KEPT_WHOLE_S = 1.1 * DAY_S  # late navigation is taken from the record
+_COUNTS = ("resolves", "failed_resolves", "rejected_states")
+
+
+class Leg:
+    def __init__(self, mission: AnyMission, plan: AnyPlan, satellite: Satellite, telemetry: Telemetry) -> None:
+        self.mission, self.plan, self.start_s, self.telemetry = mission, plan, satellite.time_s, telemetry
+        self._satellite, self._first_telemetry = satellite, telemetry
+        self._world = mission.world() if self.start_s else satellite.world
+        self.referee = mission.referee(plan, self._world)
+        self.estimation = EstimationRecord(plan.duration_s, self.start_s)
+        self._seen_s = self._thinned_s = self.start_s
+
+    def digest(self) -> None:
+        """Show the referee what has been flown, and thin the record of it."""
+        satellite = self._satellite
+        rows, _ = satellite.record(self._seen_s, satellite.time_s)
+        rows[:, 0] -= self.start_s
+        self.referee.note(rows)
+        self._seen_s = satellite.time_s
+        if self.referee.spacing_s:
+            self._thinned_s = satellite.thin(self._thinned_s, satellite.time_s - KEPT_WHOLE_S, self.referee.spacing_s)
+
+    def result(self, events: list[dict[str, Any]], stopped_by: str | None) -> Flight:
+        """Up to its last digest."""
+        trajectory, thrust = self._satellite.record(self.start_s, self._seen_s)
+        trajectory[:, 0] -= self.start_s
+        thrust[:, 0] -= self.start_s
+        own = [
+            event | {key: event[key] - self.start_s for key in ("t_s", "arrival_s") if key in event}
+            for event in events
+            if self.start_s <= event["t_s"] <= self._seen_s or not (self.start_s or self.mission.following)
+        ]
+        counts = {name: getattr(self.telemetry, name) - getattr(self._first_telemetry, name) for name in _COUNTS}
+        record = Record(self._world, trajectory, thrust, own, self.telemetry._replace(**counts), self.estimation)
+        return Flight(self.mission, self.plan, record, self.referee, stopped_by)

@@ -1,0 +1,57 @@
+"""Station keeping in words."""
+
+from guidance import KeepingPlan
+from guidance.plans.station_keeping import YEAR_S
+from sim.flight.result import Flight
+from sim.kinds.station_keeping.mission import KeepingMission
+from sim.outputs import wording
+from sim.outputs.terminal import Result, table
+from sim.text import printable
+
+
+def method(plan: KeepingPlan) -> str:
+    return "Receding horizon"
+
+
+def move(plan: KeepingPlan) -> str:
+    box, target_deg = plan.box, plan.target_longitude_deg
+    sides = (
+        (box.longitude_deg, f"deg of longitude {target_deg or 0.0:z.4f} deg"),
+        (box.latitude_deg, "deg of the equator"),
+        (box.altitude_km, "km of its mean altitude"),
+        (box.phase_deg, "deg of its slot"),
+    )
+    return "Stay within " + " and ".join(f"{size:g} {what}" for size, what in sides if size)
+
+
+def facts(flight: Flight) -> list[tuple[str, str]]:
+    summary = flight.summary
+    yearly_m_s = summary["delta_v_m_s"] * YEAR_S / max(summary["duration_s"], 1.0)
+    return [
+        ("Time outside the box", wording.span(summary["time_outside_s"])),
+        ("Delta-v a year", f"{yearly_m_s:.2f} m/s"),
+    ]
+
+
+def keeping_result(mission: KeepingMission, plan: KeepingPlan) -> Result:
+    a_year = YEAR_S / plan.duration_s
+    data = {
+        "name": mission.scenario.name,
+        "status": "planned",
+        "target_longitude_deg": plan.target_longitude_deg,
+        **wording.plan_figures(plan),
+        "yearly_delta_v_m_s": plan.yearly_delta_v_m_s,
+        "yearly_propellant_kg": plan.propellant_kg * a_year,
+        "rehearsed_s": plan.rehearsed_s,
+        "burns": [burn._asdict() for burn in plan.burns],
+    }
+    rows = [
+        ("", f"In {wording.span(plan.duration_s)}", "A year"),
+        ("Delta-v", f"{plan.delta_v_m_s:.3f} m/s", f"{plan.yearly_delta_v_m_s:.3f} m/s"),
+        ("Propellant", f"{plan.propellant_kg:.4f} kg", f"{plan.propellant_kg * a_year:.4f} kg"),
+        ("Ignitions", str(plan.ignitions), f"{plan.ignitions * a_year:.0f}"),
+    ]
+    basis = f"The budget is from a flight of {wording.span(plan.rehearsed_s)} with no errors."
+    coming = "These are its burns in the first two weeks." if plan.burns else "It has no burn in the first two weeks."
+    burns = wording.burn_lines(mission.start, plan.burns)
+    return Result(data, f"{printable(mission.scenario.name)}: {move(plan)}\n\n{table(rows)}\n\n{basis} {coming}{burns}")
