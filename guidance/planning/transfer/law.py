@@ -34,6 +34,8 @@ class Law:
     """The unknowns are changes of a trial: of its arcs and its costates at each node, and of the log of its length."""
 
     def __init__(self, model: Model, origin: Trial) -> None:
+        if origin.arcs and origin.substeps:  # the corrector lengthens a transfer, but not its table of arcs
+            origin = model.fly(origin.table, origin.length, origin.substeps, origin.arcs.spanning(origin.length))
         self._model, self._origin, self._basis = model, origin, model.basis(origin)
         self._bounds = [(-8.0, 8.0)] * (NODES * len(self._basis)) + [(-1.5, 1.0)]
         self._arc_units, self._length_unit = np.zeros(0), 1.0

@@ -42,6 +42,13 @@ class Arcs(NamedTuple):
             self.table[:, HALF_WIDTHS:] * np.exp(widening + slope * np.linspace([-1.0], [0.0], ARC_NODES))
         )
 
+    def spanning(self, span: float) -> "Arcs":
+        """Nearly the same arcs, tabulated over that span with their trim taken in."""
+        nodes = np.linspace(0.0, 1.0, ARC_NODES)
+        columns = np.hstack([self.centres(), np.minimum(self.half_widths(), math.pi)]).T
+        table = np.transpose([np.interp(nodes * span / self.span, nodes, column) for column in columns])
+        return Arcs(table, span, self.follows_node, 0.0 * self.trim)
+
     def centres(self) -> Floats:
         return np.asarray(self.table[:, :HALF_WIDTHS] + self.trim[:, -1])
 

@@ -48,7 +48,7 @@ class TransferMission(ArrivalMission[TransferPlan]):
             return self.scenario.maneuver.perigee_altitude_km
         craft, settings = self.scenario.spacecraft, self.settings
         pressure_km = GRAVEYARD_KM_PER_M2_KG * craft.reflectivity * craft.exposed_area_m2
-        radius_km = GEO_RADIUS_KM + GRAVEYARD_KM + pressure_km / (craft.dry_mass_kg or craft.mass_kg)
+        radius_km = GEO_RADIUS_KM + GRAVEYARD_KM + pressure_km / (self.vehicle.dry_mass_kg or self.vehicle.mass_kg)
         radius_km += settings.semi_major_axis_tolerance_km or PERIGEE_TOLERANCE_KM
         radius_km += radius_km * (settings.eccentricity_tolerance or 0.0) or PERIGEE_TOLERANCE_KM
         return radius_km - self.body.radius_km

@@ -46,6 +46,9 @@ GAUSS_POINT = 0.5 / math.sqrt(3.0)
 LEAST_LIT = 0.01  # of a revolution
 THIN_AIR_KM = 1500.0
 STEP_EVALUATIONS = 4 * NODES
+WHOLE_TURN = TAU - 1e-9
+
+Span = tuple[float, float]  # of longitude
 
 
 def averaged_rates(
@@ -85,16 +88,14 @@ def _rates(memory: TransferMemory, table: Floats, burn: Burn, path: Path, share:
     """The thruster is allowed that share of the sunlit time."""
     mission, here = memory.mission, _reframed(path, 1.0)
     orbit, acceleration = here.orbit, acceleration_at(burn.engine, path.burnt)
-    entry, leaving = shadow_arc(mission, orbit, path.time) if mission.limits.avoids_eclipse else (0.0, 0.0)
-    if leaving > entry:
-        leaving = min(_relit(mission, orbit, entry, leaving), entry + (1.0 - LEAST_LIT) * TAU)
+    first, last = _sunlit(mission, here)
     costates = unturned(costates_at(table, progress_at(burn, path)), path)
     if burn.coasts:
-        change, lit = _over_arcs(memory, burn, here, costates, leaving, entry + TAU)
+        change, lit = _over_arcs(memory, burn, here, costates, first, last)
         rate, time_rate, burn_rate = shifted(STILL, share / TAU, change), 1.0 / mean_motion(orbit), share * lit / TAU
     else:
-        rate, lit = averaged_rates(mission.limits, orbit, costates, acceleration, leaving, entry + TAU, NODES)
-        time_rate, burn_rate = (TAU / mean_motion(orbit) / lit if leaving > entry else 1.0) / share, 1.0
+        rate, lit = averaged_rates(mission.limits, orbit, costates, acceleration, first, last, NODES)
+        time_rate, burn_rate = (TAU / mean_motion(orbit) / lit if last - first < WHOLE_TURN else 1.0) / share, 1.0
     if mission.environment.has_forces and perigee_of(orbit) * mission.radius_km < EARTH_RADIUS_KM + THIN_AIR_KM:
         rate = shifted(rate, time_rate, _averaged_drag(mission, orbit, mass_after(burn, path.burnt)))
     orbit_rate = at_longitude(precessed(rate, -path.perigee_turn, -path.node_turn), time_rate * mean_motion(orbit))
@@ -109,24 +110,50 @@ def _over_arcs(
     the midpoint rule would need, so it takes two shifted sums: Gauss's rule.
     """
     orbit, acceleration, change, lit = path.orbit, acceleration_at(burn.engine, path.burnt), STILL, 0.0
-    centre, half = arc_at(memory.arcs, burn.trim, 0, orbit.longitude, path)
-    other, its_half = arc_at(memory.arcs, burn.trim, 1, orbit.longitude, path)
-    other = centre + (other - centre) % TAU
-    spans = (
-        (centre - half, centre + half),
-        (max(other - its_half, centre + half), min(other + its_half, centre + TAU - half)),
-    )
-    for side in range(SIDES):
-        for turn in range(2):  # a shadow may cut it in two
-            turns = TAU * ((spans[side][0] - first) // TAU + turn)
-            start, end = max(spans[side][0] - turns, first), min(spans[side][1] - turns, last)
-            for sense in range(-1, 2 if end > start else -1, 2):
-                offset = sense * GAUSS_POINT * (end - start) / ARC_PANELS
-                rate, time = averaged_rates(
-                    memory.mission.limits, orbit, costates, acceleration, start + offset, end + offset, ARC_PANELS
-                )
-                change, lit = shifted(change, 0.5 * time, rate), lit + 0.5 * time
+    spans = _spans(memory, burn, path)
+    for piece in range(2 * SIDES):
+        start, end = _lit_piece(spans[piece // 2], piece % 2, first, last)
+        for sense in range(-1, 2 if end > start else -1, 2):
+            offset = sense * GAUSS_POINT * (end - start) / ARC_PANELS
+            rate, time = averaged_rates(
+                memory.mission.limits, orbit, costates, acceleration, start + offset, end + offset, ARC_PANELS
+            )
+            change, lit = shifted(change, 0.5 * time, rate), lit + 0.5 * time
     return change, lit
+
+
+def _spans(memory: TransferMemory, burn: Burn, path: Path) -> tuple[Span, Span]:
+    """The second arc gives way where they overlap."""
+    centre, half = arc_at(memory.arcs, burn.trim, 0, path.orbit.longitude, path)
+    other, its_half = arc_at(memory.arcs, burn.trim, 1, path.orbit.longitude, path)
+    other = centre + (other - centre) % TAU
+    second = max(other - its_half, centre + half), min(other + its_half, centre + TAU - half)
+    return (centre - half, centre + half), second
+
+
+def _lit_piece(span: Span, piece: int, first: float, last: float) -> Span:
+    """One of the two into which a shadow may cut an arc."""
+    turns = TAU * ((span[0] - first) // TAU + piece)
+    return max(span[0] - turns, first), min(span[1] - turns, last)
+
+
+def burns_a_revolution(memory: TransferMemory, burn: Burn, path: Path) -> float:
+    (first, last), spans, count = _sunlit(memory.mission, path), _spans(memory, burn, path), 0.0
+    for side in range(SIDES):
+        (start, end), (next_start, next_end) = (
+            _lit_piece(spans[side], 0, first, last),
+            _lit_piece(spans[side], 1, first, last),
+        )
+        count += 1.0 * (end > start) + 1.0 * (next_end > next_start and last - first < WHOLE_TURN)
+    return count
+
+
+def _sunlit(mission: Mission, path: Path) -> Span:
+    """The longitudes between which the thruster can fire."""
+    entry, leaving = shadow_arc(mission, path.orbit, path.time) if mission.limits.avoids_eclipse else (0.0, 0.0)
+    if leaving > entry:
+        leaving = min(_relit(mission, path.orbit, entry, leaving), entry + (1.0 - LEAST_LIT) * TAU)
+    return leaving, entry + TAU
 
 
 def _relit(mission: Mission, orbit: Orbit, entry: float, leaving: float) -> float:

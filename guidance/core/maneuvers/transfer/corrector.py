@@ -7,7 +7,7 @@ length is the angle by which it turns the thrust, whose square is what a departu
 
 from guidance.core.astro.equinoctial import at_longitude, read_orbit
 from guidance.core.maneuvers.transfer.flight import fly
-from guidance.core.maneuvers.transfer.goal import Miss, length_of
+from guidance.core.maneuvers.transfer.goal import Miss, length_of, worst_share
 from guidance.core.maneuvers.transfer.memory import (
     COLUMNS,
     CONDITIONS,
@@ -41,12 +41,27 @@ Faults = tuple[float, float, float, float, float, float, float, float]
 
 def correct(memory: TransferMemory, work: TransferWorkspace, burn: Burn, enough: float) -> tuple[Burn, Miss, Path]:
     """The best burn found, its miss and its end. Its table, and the record of its flight, are left in the workspace."""
+    mission = memory.mission
+    # A station's size and longitude are held so tightly that their curvature would stall every step from afar.
+    work.weight = min(mission.tolerance_da / mission.tolerance_eccentricity, 1.0) if memory.goal.has_longitude else 1.0
     miss, end = fly(memory, work, burn, 1)
+    for _ in range(2):
+        burn, miss, end = _descend(memory, work, burn, miss, end, enough)
+        if work.weight == 1.0 or not enough < worst_share(miss) < 1.0 / work.weight:
+            break
+        work.weight = 1.0  # too little thrust is left to null every miss, so share it out by the tolerances
+    return burn, miss, end
+
+
+def _descend(
+    memory: TransferMemory, work: TransferWorkspace, burn: Burn, miss: Miss, end: Path, enough: float
+) -> tuple[Burn, Miss, Path]:
+    """From the latest flight."""
     faults = _faults(memory, work, burn, miss)
     reach, slow_steps, is_better = LONGEST_STEP, 0, True
     copy_table(work.table, work.best_table)
     for _ in range(MAX_TRIALS):
-        if not _size(faults, 1.0 / _weight(memory)) > enough or reach < SHORTEST_STEP or slow_steps >= MAX_SLOW_STEPS:
+        if not _size(faults, 1.0 / work.weight) > enough or reach < SHORTEST_STEP or slow_steps >= MAX_SLOW_STEPS:
             break
         if is_better:
             _differentiate(memory, work, burn, faults)
@@ -72,16 +87,10 @@ def correct(memory: TransferMemory, work: TransferWorkspace, burn: Burn, enough:
 
 def _faults(memory: TransferMemory, work: TransferWorkspace, burn: Burn, miss: Miss) -> Faults:
     """The miss of the latest flight, how far it dips below the wanted radius, and how late it ends."""
-    (size, shape_x, shape_y, plane_x, plane_y, longitude), weight = miss, _weight(memory)
+    (size, shape_x, shape_y, plane_x, plane_y, longitude), weight = miss, work.weight
     depth = (work.wanted_radius - work.lowest_radius) * memory.mission.radius_km / DEPTH_UNIT_KM
     lateness = (work.end_time / burn.due - 1.0) / LATENESS_UNIT
     return weight * size, shape_x, shape_y, plane_x, plane_y, weight * longitude, depth, lateness
-
-
-def _weight(memory: TransferMemory) -> float:
-    """A station's size and longitude are held so tightly that their curvature would otherwise stall every step."""
-    mission = memory.mission
-    return min(mission.tolerance_da / mission.tolerance_eccentricity, 1.0) if memory.goal.has_longitude else 1.0
 
 
 def _size(faults: Faults, weight: float) -> float:

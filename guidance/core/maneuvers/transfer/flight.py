@@ -7,10 +7,9 @@ from guidance.core.astro.equinoctial import is_possible, perigee_of, write_orbit
 from guidance.core.astro.propagation import STEP
 from guidance.core.astro.shadow import shadow_arc
 from guidance.core.constraints.no_thrust import window_at
-from guidance.core.maneuvers.transfer.arcs import arc_at
-from guidance.core.maneuvers.transfer.averaged import STEP_EVALUATIONS, averaged_step
+from guidance.core.maneuvers.transfer.averaged import STEP_EVALUATIONS, averaged_step, burns_a_revolution
 from guidance.core.maneuvers.transfer.goal import Miss, settled_orbit, whole_miss
-from guidance.core.maneuvers.transfer.memory import SEGMENTS, SIDES, TransferMemory, TransferWorkspace
+from guidance.core.maneuvers.transfer.memory import SEGMENTS, TransferMemory, TransferWorkspace
 from guidance.core.maneuvers.transfer.path import Burn, Path, mass_after
 from guidance.core.maneuvers.transfer.unaveraged import fly_segment, note_extremes
 from guidance.core.math.elementary import TAU
@@ -60,9 +59,7 @@ def _ignitions(memory: TransferMemory, burn: Burn, before: Path, after: Path) ->
     )
     count = (after.burnt - before.burnt) / (limits.cycle_on_s * mission.rate_rad_s) if limits.is_cycled else 0.0
     if burn.coasts:
-        for side in range(SIDES):
-            count += revolutions * (arc_at(memory.arcs, burn.trim, side, after.orbit.longitude, after)[1] > 0.0)
-        return count
+        return count + revolutions * burns_a_revolution(memory, burn, after)
     for window in range(limits.window_count):
         count += before.time < window_at(mission, window)[0] <= after.time
     if limits.avoids_eclipse:

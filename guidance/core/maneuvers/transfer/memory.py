@@ -60,6 +60,7 @@ class Steering:
 class TransferWorkspace:
     table: Annotated[Floats, SEGMENTS + 1, COLUMNS]  # the one being flown
     best_table: Annotated[Floats, SEGMENTS + 1, COLUMNS]
+    stored_arcs: Arcs  # while a guess has their place
     track: Annotated[Floats, SEGMENTS, 8]  # at the end of each equal share of the latest flight: orbit and turns
     perigees: Annotated[Floats, SEGMENTS]  # the lowest in each share
     inverse_apogees: Annotated[Floats, SEGMENTS]  # likewise; negative on an escape
@@ -75,6 +76,7 @@ class TransferWorkspace:
     ignitions: float  # an averaged flight counts parts of revolutions
     basis: Annotated[Floats, ELEMENTS, ELEMENTS]
     gram: Annotated[Floats, ELEMENTS, ELEMENTS]
+    weight: float  # of a station's size and longitude, among the corrector's faults
     is_minded: Annotated[Floats, CONDITIONS]  # 0 for a limit that the step keeps clear of
     jacobian: Annotated[Floats, UNKNOWNS, CONDITIONS]  # a row for each unknown
     system: Annotated[Floats, CONDITIONS, CONDITIONS + 1]

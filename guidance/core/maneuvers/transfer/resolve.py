@@ -1,9 +1,10 @@
 """Find and approve a new table: correct the stored one, else lengthen it and correct that, else start afresh."""
 
 import math
+from typing import NamedTuple
 
 from guidance.constants import DAY_S
-from guidance.core.astro.engine import engine_of
+from guidance.core.astro.engine import Engine, engine_of
 from guidance.core.astro.equinoctial import (
     Orbit,
     at_longitude,
@@ -18,13 +19,15 @@ from guidance.core.constraints.slew import ANYWHERE
 from guidance.core.maneuvers.interface import Request
 from guidance.core.maneuvers.transfer.corrector import RESERVED_EVALUATIONS, copy_table, correct
 from guidance.core.maneuvers.transfer.first_guess import convex_guess
-from guidance.core.maneuvers.transfer.goal import worst_share
-from guidance.core.maneuvers.transfer.memory import COLUMNS, SEGMENTS, SIDES, TransferMemory, TransferWorkspace
+from guidance.core.maneuvers.transfer.goal import settled_orbit, whole_miss, worst_share
+from guidance.core.maneuvers.transfer.memory import COLUMNS, SEGMENTS, SIDES, Arcs, TransferMemory, TransferWorkspace
 from guidance.core.maneuvers.transfer.path import Burn, Path, entry_at, path_after, stored_trim, with_orbit
 from guidance.core.maneuvers.transfer.profile import coasts, progress_after
+from guidance.core.maneuvers.transfer.station_guess import is_near_the_belt, station_guess
 from guidance.core.maneuvers.transfer.validator import VALIDATOR_EVALUATIONS, validate
+from guidance.core.math.algebra import copy_matrix
 from guidance.core.math.elementary import TAU, clamp
-from guidance.core.math.vectors import read3, write3
+from guidance.core.math.vectors import ZERO, read3, write3
 from guidance.core.memory import Mission, canonical_time, is_plain
 from guidance.core.navigation.thrust import propellant_for, thrust_gain
 
@@ -41,57 +44,97 @@ NEGLIGIBLE_SHARE = 1e-4  # of what the remaining thrust can do
 PATIENT_FAILURES = 3  # far from the end, a stored table that may yet be corrected is better than constant costates
 
 
+class Outset(NamedTuple):
+    """Where a new solution begins."""
+
+    start: Path
+    mean: Orbit
+    mass_kg: float
+    engine: Engine
+    burn_s: float  # of the stored table, that is flown before then
+    stored: float  # the thrusting time that it then has left
+    to_go: float  # the same with its coasts
+    period: float
+
+
 def solve_table(memory: TransferMemory, request: Request) -> Reason:
-    mission, solution, status, work = memory.mission, memory.solution, memory.status, memory.transfer_work
-    start_s, burn_s, from_stored, share, _ = request
-    start, mass_kg = (
-        path_after(memory, start_s - burn_s - status.time_s, burn_s),
-        memory.estimate.mass_kg - propellant_for(memory, burn_s),
-    )
-    mean, engine = (
-        mean_orbit(mission, start.orbit, start.time, mass_kg),
-        engine_of(mission, thrust_gain(memory.estimate), mass_kg),
-    )
-    burn_s = clamp(start_s - max(solution.time_s, status.time_s), 0.0, burn_s)  # of the stored table
-    stored = (solution.to_go_s - burn_s) * mission.rate_rad_s
-    period = TAU / mean_motion(mean) if inverse_axis(mean) > 0.0 else stored
-    to_go = stored + solution.pauses_s * mission.rate_rad_s * coasts(memory)
-    is_patient = from_stored and to_go > 2.0 * period and status.failures_in_a_row < PATIENT_FAILURES
-    work.wanted_radius = wanted_radius(memory, mean)
+    mission, status, work, outset = memory.mission, memory.status, memory.transfer_work, _outset(memory, request)
+    is_patient = request.is_warm and outset.to_go > 2.0 * outset.period and status.failures_in_a_row < PATIENT_FAILURES
+    work.wanted_radius = wanted_radius(memory, outset.mean)
     work.first_lit = canonical_time(mission, memory.thruster.lit_time_s + mission.limits.min_on_s)
     write3(work.first_direction, read3(memory.output.direction) if memory.output.thrust else ANYWHERE)
+    _copy_arcs(memory.arcs, work.stored_arcs)
     evaluations, verdict = 0, Reason.NOT_CONVERGED
-    for attempt in range(0 if stored > 0.0 else len(STRETCHES), len(STRETCHES) * (1 if is_patient else 2)):
-        is_stored, duration, is_averaged = attempt < len(STRETCHES), stored, memory.steering.is_averaged
-        if not is_stored:
-            duration, revolutions = convex_guess(memory, work, start, engine, mean)
-            is_averaged = revolutions > AVERAGED_REVOLUTIONS
-        first, has_arcs, due = (
-            averaged_start(start, mean) if is_averaged else start,
-            is_stored and coasts(memory),
-            math.inf,
-        )
-        length = duration = duration + STRETCHES[attempt % len(STRETCHES)] * min(duration, period)
-        if has_arcs:
-            length = max(memory.arcs.end - first.orbit.longitude, LEAST_SPAN) + TAU * MORE_REVOLUTIONS[attempt]
-            due = memory.arcs.due if attempt == 0 else due
-        progress = _load_stored(memory, work, burn_s, first) if is_stored else 0.0
-        substeps = substeps_of(mission, to_go if has_arcs else duration) if is_averaged else 0
-        burn = Burn(first, mass_kg, engine, progress, length, substeps, has_arcs, stored_trim(memory.arcs), due)
+    for attempt in range(0 if outset.stored > 0.0 else len(STRETCHES), len(STRETCHES) * (1 if is_patient else 2)):
+        if attempt < len(STRETCHES):
+            burn, duration = _stored_burn(memory, work, outset, attempt)
+        else:
+            burn, duration = _fresh_burn(memory, work, outset, attempt - len(STRETCHES), request.share)
         work.evaluations_left = ATTEMPT_EVALUATIONS
-        slack = NEGLIGIBLE_SHARE * engine.acceleration * duration / mission.tolerance_da
+        slack = NEGLIGIBLE_SHARE * outset.engine.acceleration * duration / mission.tolerance_da
         burn, miss, end = correct(memory, work, burn, max(NEGLIGIBLE_MISS, slack))
         evaluations += ATTEMPT_EVALUATIONS - work.evaluations_left
-        if not worst_share(miss) <= max(share, slack):
+        if not worst_share(miss) <= max(request.share, slack):
             continue
-        verdict = validate(memory, burn, share)
+        verdict = validate(memory, burn, request.share)
         evaluations += VALIDATOR_EVALUATIONS - work.evaluations_left
         if verdict == Reason.NONE:
             _store(memory, work, burn, end)
         if verdict != Reason.NOT_CONVERGED:
             break
+    if verdict != Reason.NONE:
+        _copy_arcs(work.stored_arcs, memory.arcs)
     status.most_evaluations = max(status.most_evaluations, evaluations)
     return verdict
+
+
+def _outset(memory: TransferMemory, request: Request) -> Outset:
+    mission, solution, now_s = memory.mission, memory.solution, memory.status.time_s
+    start = path_after(memory, request.start_s - request.burn_s - now_s, request.burn_s)
+    mass_kg = memory.estimate.mass_kg - propellant_for(memory, request.burn_s)
+    mean = mean_orbit(mission, start.orbit, start.time, mass_kg)
+    engine = engine_of(mission, thrust_gain(memory.estimate), mass_kg)
+    burn_s = clamp(request.start_s - max(solution.time_s, now_s), 0.0, request.burn_s)
+    stored = (solution.to_go_s - burn_s) * mission.rate_rad_s
+    to_go = stored + solution.pauses_s * mission.rate_rad_s * coasts(memory)
+    period = TAU / mean_motion(mean) if inverse_axis(mean) > 0.0 else stored
+    return Outset(start, mean, mass_kg, engine, burn_s, stored, to_go, period)
+
+
+def _stored_burn(memory: TransferMemory, work: TransferWorkspace, outset: Outset, attempt: int) -> tuple[Burn, float]:
+    """With its thrusting time. Its table is left in the workspace."""
+    start, mean, mass_kg, engine, burn_s, stored, to_go, period = outset
+    is_averaged, has_arcs, due = memory.steering.is_averaged, coasts(memory), math.inf
+    first = averaged_start(start, mean) if is_averaged else start
+    length = duration = stored + STRETCHES[attempt] * min(stored, period)
+    if has_arcs:
+        length = max(memory.arcs.end - first.orbit.longitude, LEAST_SPAN) + TAU * MORE_REVOLUTIONS[attempt]
+        due = memory.arcs.due if attempt == 0 else due
+    progress = _load_stored(memory, work, burn_s, first)
+    substeps = substeps_of(memory.mission, to_go if has_arcs else duration) if is_averaged else 0
+    return Burn(first, mass_kg, engine, progress, length, substeps, has_arcs, stored_trim(memory.arcs), due), duration
+
+
+def _fresh_burn(
+    memory: TransferMemory, work: TransferWorkspace, outset: Outset, attempt: int, share: float
+) -> tuple[Burn, float]:
+    """Likewise. Near a station, unbroken thrust is tried only once, and only if the longitude needs no mending."""
+    start, mean, mass_kg, engine, _, _, _, period = outset
+    miss = whole_miss(memory, settled_orbit(memory, start.orbit, start.time, mass_kg), start.time, 0.0)
+    if is_near_the_belt(memory, miss, engine) and (attempt > 0 or abs(miss.longitude) > share):
+        return station_guess(memory, work, start, mass_kg, engine, miss, 2.0 * STRETCHES[attempt])
+    duration, revolutions = convex_guess(memory, work, start, engine, mean)
+    duration += STRETCHES[attempt] * min(duration, period)
+    is_averaged = revolutions > AVERAGED_REVOLUTIONS
+    first = averaged_start(start, mean) if is_averaged else start
+    substeps = substeps_of(memory.mission, duration) if is_averaged else 0
+    return Burn(first, mass_kg, engine, 0.0, duration, substeps, False, (ZERO, ZERO), math.inf), duration
+
+
+def _copy_arcs(source: Arcs, copy: Arcs) -> None:
+    """What a guess overwrites."""
+    copy_matrix(copy.table, source.table)
+    copy.origin, copy.span, copy.follows_node = source.origin, source.span, source.follows_node
 
 
 def wanted_radius(memory: TransferMemory, mean: Orbit) -> float:

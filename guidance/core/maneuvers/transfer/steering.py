@@ -2,6 +2,7 @@
 
 from guidance.core.astro.equinoctial import STILL, Orbit, radian_time, rates, shifted, state_from
 from guidance.core.constraints.burns import SHORTEST_CYCLE_S, backs_away, end_burn
+from guidance.core.constraints.no_thrust import NEAR_S
 from guidance.core.constraints.slew import half_turn_s, point
 from guidance.core.maneuvers.transfer.goal import dot5, less, miss_of, settled_orbit
 from guidance.core.maneuvers.transfer.memory import SEGMENTS, TransferMemory
@@ -77,7 +78,8 @@ def _time_to_nearest(memory: TransferMemory) -> float:
     pushed = shifted(path_after(memory, 0.0, ahead_s).orbit, -1.0, path_after(memory, ahead_s, 0.0).orbit)
     miss = miss_of(memory, settled)
     change = less(miss_of(memory, shifted(settled, 1.0, pushed)), miss)
-    return clamp(-dot5(miss, change) / dot5(change, change) * ahead_s, 0.0, 2.0 * duration_s)
+    least_s = NEAR_S * memory.goal.has_longitude  # judging a station is long work: leave that to the next cycle
+    return clamp(-dot5(miss, change) / dot5(change, change) * ahead_s, least_s, 2.0 * duration_s)
 
 
 def settled_now(memory: TransferMemory) -> Path:

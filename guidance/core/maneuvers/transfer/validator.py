@@ -5,9 +5,11 @@ from guidance.core.maneuvers.transfer.flight import fly
 from guidance.core.maneuvers.transfer.goal import worst_share
 from guidance.core.maneuvers.transfer.memory import TransferMemory
 from guidance.core.maneuvers.transfer.path import Burn, mass_after
+from guidance.core.math.elementary import TAU
 
 VALIDATOR_EVALUATIONS = 1_000_000
 RECOVERABLE_SHARE = 1e-3  # of what the remaining thrust can do: a miss so small is left to later re-solves
+AVERAGED_ARCS_ERROR = 1.0  # the same in longitude, for arcs: averaging them is out by up to half a revolution's
 
 
 def validate(memory: TransferMemory, burn: Burn, share: float) -> Reason:
@@ -15,7 +17,10 @@ def validate(memory: TransferMemory, burn: Burn, share: float) -> Reason:
     mission, work = memory.mission, memory.transfer_work
     work.evaluations_left = VALIDATOR_EVALUATIONS
     miss, end = fly(memory, work, burn, 2)
-    recoverable = RECOVERABLE_SHARE * burn.engine.acceleration * end.burnt / mission.tolerance_da
+    recoverable = RECOVERABLE_SHARE
+    if burn.coasts and burn.substeps > 0:
+        recoverable = max(recoverable, AVERAGED_ARCS_ERROR / max(burn.length, TAU))
+    recoverable *= burn.engine.acceleration * end.burnt / mission.tolerance_da
     if not worst_share(miss) <= share + recoverable:
         return Reason.NOT_CONVERGED
     if mass_after(burn, end.burnt) < mission.dry_mass_kg:

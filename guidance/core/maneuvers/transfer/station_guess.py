@@ -1,0 +1,70 @@
+"""Arcs from no guess, for a satellite that is near the belt but off its station.
+
+One burn cannot mend a longitude, which takes a drift. So this has two short arcs in each revolution, a quarter of a
+turn apart, that push north for half the revolutions and south for the rest. Together they do nothing, and from there
+turning or widening them moves every element, and the longitude, in proportion. That is what the corrector needs.
+"""
+
+import math
+
+from guidance.core.astro.engine import Engine
+from guidance.core.maneuvers.transfer.goal import Miss
+from guidance.core.maneuvers.transfer.memory import (
+    ARC_NODES,
+    CENTRES,
+    COLUMNS,
+    HALF_WIDTHS,
+    SEGMENTS,
+    SIDES,
+    TransferMemory,
+    TransferWorkspace,
+)
+from guidance.core.maneuvers.transfer.path import Burn, Path
+from guidance.core.math.elementary import TAU, clamp, norm2
+from guidance.core.math.vectors import ZERO
+from guidance.core.memory import Mission
+
+NEAR_DELTA_V = 0.01  # of the orbital speed, as is every delta-v here
+SLIGHT_DELTA_V = 3e-4  # a longitude that would cost more is given more revolutions
+MOST_PAIRS = 9.0  # of revolutions
+WIDEST, LEAD = 0.6, 0.05  # the half-width of an arc, and the longitude before the first
+SHORTEST_ARC_S, ARC_IN_SHORTEST_BURNS = 60.0, 1.3
+
+
+def is_near_the_belt(memory: TransferMemory, miss: Miss, engine: Engine) -> bool:
+    most = min(NEAR_DELTA_V, 4.0 * SIDES * WIDEST * engine.acceleration)
+    return memory.goal.has_longitude and _orbit_delta_v(memory.mission, miss) < most
+
+
+def _orbit_delta_v(mission: Mission, miss: Miss) -> float:
+    size, shape = abs(miss.size) * mission.tolerance_da, norm2(miss.shape_x, miss.shape_y)
+    return size + shape * mission.tolerance_eccentricity + norm2(miss.plane_x, miss.plane_y) * mission.tolerance_angle
+
+
+def station_guess(
+    memory: TransferMemory,
+    work: TransferWorkspace,
+    start: Path,
+    mass_kg: float,
+    engine: Engine,
+    miss: Miss,
+    more: float,
+) -> tuple[Burn, float]:
+    """Fill the table and the arcs, wider by the share `more`. Returns the burn, and its thrusting time."""
+    mission, arcs = memory.mission, memory.arcs
+    a_pair = 4.0 * abs(miss.longitude) * memory.goal.tolerance_longitude / (3.0 * 2.0 * TAU)  # the drift's delta-v
+    pairs = clamp(1.0 + a_pair // SLIGHT_DELTA_V, 1.0, MOST_PAIRS)
+    count, delta_v = 2.0 * pairs * SIDES, _orbit_delta_v(mission, miss) + a_pair / pairs
+    shortest = max(ARC_IN_SHORTEST_BURNS * mission.limits.min_on_s, SHORTEST_ARC_S) * mission.rate_rad_s
+    half = min(0.5 * (1.0 + more) * max(delta_v / count / engine.acceleration, shortest), WIDEST)
+
+    length = LEAD + 2.0 * half + (2.0 * pairs - 0.75) * TAU
+    arcs.origin, arcs.span, arcs.follows_node = start.orbit.longitude, length, False
+    for node in range(ARC_NODES):
+        for side in range(SIDES):
+            arcs.table[node, CENTRES + side] = arcs.origin - start.perigee_turn + LEAD + half + 0.25 * TAU * side
+            arcs.table[node, HALF_WIDTHS + side] = half
+    for row in range(SEGMENTS + 1):
+        for column in range(COLUMNS):
+            work.table[row, column] = (column == COLUMNS - 1) * clamp(0.5 * SEGMENTS - row, -1.0, 1.0)
+    return Burn(start, mass_kg, engine, 0.0, length + LEAD, 0, True, (ZERO, ZERO), math.inf), 2.0 * half * count
