@@ -18,7 +18,7 @@ _SCHEDULE = """
 """
 _COASTING = """
     allowed_s:f8 has_longitude:b1 target_longitude_deg:f8 perigee_altitude_km:f8 arcs:f8[9,4] arc_span:f8
-    follows_node:b1 trim:f8[2,3] longitudes:f8[2]
+    follows_node:b1 trim:f8[2,3] longitudes:f8[2] anywhere_kg:f8
 """
 _KEEPING = """
     mass_kg:f8 thrust_n:f8 isp_s:f8 dry_mass_kg:f8 radius_km:f8 axes:f8[3,3] epoch_s:f8 has_sky:b1 julian_date_tt:f8

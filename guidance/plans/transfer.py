@@ -35,6 +35,7 @@ LARGE_TRANSFER_M_S, TIGHTEST_SHARE = 200.0, 0.05
 ON_STATION, LONGITUDE_TOLERANCE_DEG = Tolerances(0.01, 5e-5, 0.15), 0.004
 PERIGEE_TOLERANCE_KM = 2.0  # about the Earth, at most
 DUE_SHARE, FAR_BEFORE = 0.998, 0.8  # of the time allowed: by which a flight aims to end, and that earns a caution
+DEAR_STATION = 1.03  # of the propellant for arriving anywhere
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,6 +93,8 @@ class TransferPlan(AnyPlan):
     final_eccentricity: float = 0.0
     final_inclination_deg: float = 0.0
     _steering: PlannedSteering = field(default=PlannedSteering(), repr=False)
+    _anywhere_kg: float = field(default=0.0, repr=False)
+    """What it would take with the longitude left free, if it has one and no date."""
 
     @property
     def _elements(self) -> dict[str, float | None]:
@@ -105,6 +108,12 @@ class TransferPlan(AnyPlan):
             yield f"No coasting was found that saves propellant, so this is the fastest transfer. It takes {taken}."
         elif 0.0 < self.duration_s < FAR_BEFORE * self.allowed_s:
             yield f"It takes {taken}: no later arrival was found that saves enough for its ignitions."
+        is_undated_station = self.target_longitude_deg is not None and not self.allowed_s
+        if is_undated_station and self.propellant_kg > DEAR_STATION * self._anywhere_kg:
+            yield (
+                f"Reaching the longitude so soon takes {self.propellant_kg:.4g} kg, and the orbit alone "
+                f"{self._anywhere_kg:.4g} kg. Give duration_days, to drift there for less."
+            )
         first_km = 1.0 / inverse_axis(starting_orbit(self.start, self.axes, self.central_body))
         lowest_km = min(first_km, self.final_semi_major_axis_km)
         rate_deg_s = math.degrees(math.sqrt(BODIES[self.central_body].mu_km3_s2 / lowest_km**3))
@@ -125,6 +134,7 @@ class TransferPlan(AnyPlan):
             "has_longitude": self.target_longitude_deg is not None,
             "target_longitude_deg": self.target_longitude_deg or 0.0,
             "perigee_altitude_km": self.perigee_altitude_km or 0.0,
+            "anywhere_kg": self._anywhere_kg,
         }
 
     @classmethod
@@ -145,6 +155,7 @@ class TransferPlan(AnyPlan):
             target_longitude_deg=fields["target_longitude_deg"] if fields.get("has_longitude") else None,
             perigee_altitude_km=perigee_altitude_km,
             _steering=built(PlannedSteering, fields),
+            _anywhere_kg=fields.get("anywhere_kg", 0.0),
         )
         starting_orbit(plan.start, plan.axes, plan.central_body)
         return plan

@@ -15,6 +15,7 @@ NO_ROOM = 0.99  # a fastest transfer that takes this share of the time allowed l
 FAIR_PRICE = 1.01  # of a station, over arriving anywhere
 # A station that costs more is given these days longer; a day brings every longitude under a transfer orbit.
 WAITS_DAYS, DRIFTS_DAYS = (1.1, 2.2), (5.0, 15.0, 45.0, 120.0)
+FAR_M_S = 200.0  # a smaller transfer drifts too slowly for a short wait to help
 
 
 def solved(request: TransferPlan, method: Method | None) -> TransferPlan:
@@ -36,7 +37,8 @@ def solved(request: TransferPlan, method: Method | None) -> TransferPlan:
     in_time = [plan for plan in plans if plan.duration_s <= (request.allowed_s or math.inf)]
     if not in_time:
         raise too_soon(request.allowed_s, min(plan.duration_s for plan in plans), "")
-    return min(in_time, key=lambda plan: plan.propellant_kg)
+    best = min(in_time, key=lambda plan: plan.propellant_kg)
+    return dataclasses.replace(best, _anywhere_kg=anywhere.propellant_kg * (has_station and not request.allowed_s))
 
 
 def _soonest(request: TransferPlan, method: Method | None) -> TransferPlan:
@@ -54,7 +56,7 @@ def _to_station(request: TransferPlan, anywhere: TransferPlan) -> list[TransferP
     plans: list[TransferPlan | None] = []
     with contextlib.suppress(InfeasibleError):
         plans.append(fastest(request, "vaz-prado-suboptimal"))
-    for days in (*WAITS_DAYS, *DRIFTS_DAYS):
+    for days in (*WAITS_DAYS * (anywhere.delta_v_m_s > FAR_M_S), *DRIFTS_DAYS):
         fair_kg = FAIR_PRICE * anywhere.propellant_kg if days in WAITS_DAYS else math.inf
         if any(plan and plan.propellant_kg <= fair_kg for plan in plans):
             break

@@ -30,7 +30,7 @@ def solve_coasting(model: Model, date: float) -> Trial | None:
     steady = next(averaged_arrivals(free), None) or free.fly(free.guessed_table, free.guessed_burn, 1)
     if not np.isfinite(steady.miss).all():
         return None
-    model.due = free.due = min(date, _longest_of_use(model, steady))
+    model.due = free.due = min(date, _longest_of_use(model, steady)) if date < math.inf else date
     short = SHORT_UNDER_REAL_FORCES if model.mission.environment.has_forces else SHORT_REVOLUTIONS
     for guess in _guesses(free, steady):
         best = improved(free, guess, SETTLED)
