@@ -14,7 +14,7 @@ from guidance.core.astro.equinoctial import Orbit, inverse_axis, orbit_from
 from guidance.core.codes import Kind
 from guidance.core.maneuvers.transfer.memory import ARC_NODES, COLUMNS, SEGMENTS, SIDES, TRIMS, TransferMemory
 from guidance.core.maneuvers.transfer.resolve import AVERAGED_REVOLUTIONS
-from guidance.core.navigation.fixes import noise_unit_km
+from guidance.core.navigation.fixes import SPARSE_S, noise_unit_km
 from guidance.core.records import allocate
 from guidance.errors import require_between
 from guidance.formats import version_1
@@ -182,6 +182,8 @@ class TransferPlan(AnyPlan):
         mission.epoch_s, mission.axes = self.start.time_s, np.array(self.axes)
         self._describe_mission(mission, settings)
         mission.noise_unit_km = noise_unit_km(mission.radius_km)
+        if self.central_body == "earth" and (settings.navigation_period_s or 0.0) >= SPARSE_S:
+            mission.noise_unit_km = mission.radius_km  # a ground solution's stated error matters most on arrival
         mission.floor_dr = (body.radius_km + self.min_altitude_km) / mission.radius_km - 1.0
 
         if len(settings.directions or ()) > 1 and settings.max_slew_deg_s:

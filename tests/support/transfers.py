@@ -11,6 +11,8 @@ from sim.scenario.loading import Source
 
 EARTH_MU = 398600.4418
 NOISE = {"position_sigma_m": 10, "velocity_sigma_m_s": 0.01}
+OPERATORS_KINDS = ("slot", "belt", "graveyard", "deorbit", "raise")
+NORTH_AND_SOUTH = [[0, east * 0.707107, north * 0.707107] for east in (1, -1) for north in (1, -1)]
 ELEMENTS = ("semi_major_axis_km", "eccentricity", "inclination_deg", "raan_deg", "argument_of_perigee_deg")
 
 
@@ -36,6 +38,7 @@ CASES = {
     "edelbaum": case(1000, 0.35, 1e9, (7000, 0, 28.5), (42164.173, 0, 0)),
     "dash": case(100, 40000, 24239.75, (6697.04385,), (42159.48557, 0)),
     "trim": case(1000, 2.0, 1500, (42000, 0.002, 0.3, 40, 10, 70), (42164.173, 0, 0)),
+    "caillau-gergaud": case(1500, 10, 2000, (11625 / (1 - 0.75**2), 0.75, 7.004, 0, 0, 180), (42165, 0, 0)),
     "spiral": case(100, 0.4, 2000, (7000, 0.01, 20, 30, 40), (7400, 0.02, 21, 31, 60)),
 }
 
@@ -122,52 +125,60 @@ def random_transfer(seed):
     return tables | {"errors": errors, "environment": {"forces": "full" if is_real else "two-body", "eclipse": is_real}}
 
 
+def _operators_orbits(kind, draw):
+    """The mass, the acceleration, a rough delta-v, the start and the target."""
+    angles = draw.uniform(0, 360, 3).tolist()
+    if kind == "graveyard":
+        start = (42164.2, draw.uniform(0, 5e-4), draw.uniform(0, 5), *angles)
+        return draw.uniform(1000, 4000), draw.uniform(3e-5, 1e-4), 14, start, {"graveyard": True}
+    if kind in ("deorbit", "raise"):
+        altitude_km, inclination_deg = draw.uniform(570, 920), float(draw.choice([53, 87.9, 97.6]))
+        key = "perigee_altitude_km" if kind == "deorbit" else "altitude_km"
+        wanted_km = draw.uniform(250, 400) if kind == "deorbit" else altitude_km + draw.uniform(50, 250)
+        start = (6378 + altitude_km, draw.uniform(0, 0.005), inclination_deg, *angles)
+        delta_v_m_s = 0.8 * abs(wanted_km - altitude_km)  # with the time lost in shadow
+        return draw.uniform(100, 600), draw.uniform(2e-4, 4e-4), delta_v_m_s, start, {key: wanted_km}
+    perigee_km, apogee_km = 6378 + 10 ** draw.uniform(2.5, 4), float(draw.choice([42164, 42164, 60000]))
+    a_km = 0.5 * (perigee_km + apogee_km)
+    start = (a_km, 1 - perigee_km / a_km, draw.uniform(2, 27), angles[0], 180, angles[2])
+    target = {"radius_km": 42164.173, "inclination_deg": 0}
+    target = {"target_longitude_deg": draw.uniform(-180, 180)} if kind == "slot" else target
+    return draw.uniform(1500, 4000), draw.uniform(4e-4, 1e-3), 2500, start, target
+
+
 def operators_transfer(seed):
-    """To a slot, by a date, or to disposal: under real forces, with the thruster's limits and every error at once."""
-    draw = np.random.default_rng([19, seed])
-    kind = ("slot", "dated slot", "dated", "graveyard", "deorbit", "dated low")[seed % 6]
-    is_low, angles = kind in ("deorbit", "dated low"), draw.uniform(0, 360, 3).tolist()
-    slowing, maneuver = draw.uniform(1.25, 2.5), {}
-    if is_low:
-        mass_kg, acceleration_m_s2, radius_km = (
-            draw.uniform(100, 600),
-            draw.uniform(2e-4, 4e-4),
-            draw.uniform(6950, 7300),
-        )
-        start = (radius_km, draw.uniform(0, 0.005), float(draw.choice([53, 87.9, 97.6])), *angles)
-        change_km = radius_km - 6378 - draw.uniform(250, 400) if kind == "deorbit" else draw.uniform(50, 250)
-        delta_v_m_s = 0.53 * change_km
-        maneuver = {"radius_km": radius_km + change_km}
-        if kind == "deorbit":
-            delta_v_m_s, maneuver = 0.42 * change_km, {"perigee_altitude_km": radius_km - 6378 - change_km}
-    elif kind == "graveyard":
-        mass_kg, acceleration_m_s2, delta_v_m_s = draw.uniform(1000, 4000), draw.uniform(3e-5, 1e-4), 11
-        start, maneuver = (42164.2, draw.uniform(0, 5e-4), draw.uniform(0, 5), *angles), {"graveyard": True}
-    else:
-        mass_kg, acceleration_m_s2, delta_v_m_s = draw.uniform(1500, 4000), draw.uniform(4e-4, 1e-3), 2500
-        perigee_km, apogee_km = 6378 + 10 ** draw.uniform(2.5, 4), float(draw.choice([42164, 42164, 60000]))
-        a_km = 0.5 * (perigee_km + apogee_km)
-        start = (a_km, 1 - perigee_km / a_km, draw.uniform(2, 27), angles[0], 180, angles[2])
-        maneuver, slowing = {"radius_km": 42164.173, "inclination_deg": 0}, draw.uniform(1.25, 1.7)
-    if "slot" in kind:
-        maneuver = {"target_longitude_deg": draw.uniform(-180, 180)}
-    if "dated" in kind or (kind != "slot" and seed // 6 % 2):
-        maneuver["duration_days"] = slowing * delta_v_m_s / acceleration_m_s2 / 86400 * (1.6 if is_low else 1)
-    tables = case(mass_kg, mass_kg * acceleration_m_s2, 1800, start, ())
+    """To a slot, to the belt, to disposal or up in low orbit, under real forces with the limits and errors together.
+
+    Half have a date, a third a duty cycle, a third of the high ones ground solutions, and some graveyards fixed
+    directions.
+    """
+    draw, kind, group = np.random.default_rng([19, seed]), OPERATORS_KINDS[seed % 5], seed // 5
+    mass_kg, acceleration_m_s2, delta_v_m_s, start, maneuver = _operators_orbits(kind, draw)
+    is_low, is_cycled, is_canted = kind in ("deorbit", "raise"), group % 3 == 1, kind == "graveyard" and group % 4 > 1
+    if kind in ("belt", "raise") or group % 2:
+        slowing = draw.uniform(1.25, 1.8) * (1.6 if is_cycled else 1) * (1.5 if is_canted else 1)
+        maneuver["duration_days"] = slowing * delta_v_m_s / acceleration_m_s2 / 86400
+    thruster = {
+        "min_on_s": int(draw.choice([0, 60, 120] if is_low else [0, 300, 900])),
+        "min_off_s": int(draw.choice([0, 120] if is_low else [0, 300, 600])),
+        "start_delay_s": int(draw.choice([0, 60])),
+        "directions": NORTH_AND_SOUTH if is_canted else None,
+    }
+    if is_cycled:
+        thruster |= {"max_on_s": 1800 if is_low else 14400, "max_duty": 0.7, "duty_window_s": 43200}
     epoch = np.datetime64("2026-01-01T00") + np.timedelta64(int(draw.integers(3 * 8760)), "h")
     errors = {"seed": seed, "thrust_scale": draw.uniform(0.97, 1.03), "pointing_bias_deg": draw.normal(0, 0.5)}
-    is_from_the_ground = not is_low and seed // 6 % 3 == 2
+    is_from_the_ground, slew_deg_s = not is_low and group % 3 == 2, 2 if is_low else 0.3
     return transfer_tables(
-        tables,
-        spacecraft={"area_m2": mass_kg * draw.uniform(0.008, 0.028), "max_slew_deg_s": 2 if is_low else 0.3},
-        thruster={
-            "min_on_s": int(draw.choice([0, 60, 120] if is_low else [0, 300, 900])),
-            "min_off_s": int(draw.choice([0, 120] if is_low else [0, 300, 600])),
-            "start_delay_s": int(draw.choice([0, 60])),
+        case(mass_kg, mass_kg * acceleration_m_s2, 1800, start, ()),
+        spacecraft={
+            "area_m2": mass_kg * draw.uniform(0.008, 0.028),
+            "max_slew_deg_s": None if is_canted else slew_deg_s,
         },
+        thruster=thruster,
         orbit={"epoch": f"{epoch}:00:00Z"},
         maneuver=maneuver,
         environment={"forces": "full", "eclipse": True},
-        guidance={"navigation_period_s": 43200, "navigation_latency_s": 7200} if is_from_the_ground else {},
+        guidance={"navigation_period_s": 86400, "navigation_latency_s": 14400} if is_from_the_ground else {},
         errors=errors | ({"along_track_sigma_m": 300} if is_from_the_ground else NOISE),
     )
