@@ -14,6 +14,7 @@ from guidance.core import codes
 from guidance.core.executive.modes import TRANSITIONS
 from guidance.core.maneuvers.station_change.dated.resolve import SCHEDULE_EVALUATIONS
 from guidance.core.maneuvers.station_change.resolve import MAX_EVALUATIONS
+from guidance.core.maneuvers.station_keeping.resolve import KEEPING_EVALUATIONS
 from guidance.core.maneuvers.transfer import resolve
 from guidance.formats import plans
 from guidance.formats.layouts import parsed
@@ -22,6 +23,7 @@ from hil.conformance.requirements import REQUIREMENTS
 from hil.protocol import messages
 from sim.kinds.rendezvous import keys as rendezvous_schema
 from sim.kinds.station_change.keys import StationScenario
+from sim.kinds.station_keeping.keys import KeepingScenario
 from sim.kinds.transfer.keys import TransferScenario
 from sim.scenario import schema
 from sim.thrusters import MODELS
@@ -83,6 +85,7 @@ def test_every_scenario_key_fault_and_thruster_is_described():
     words = {
         *keys_of(StationScenario),
         *keys_of(TransferScenario),
+        *keys_of(KeepingScenario),
         *MODELS,
         *get_args(schema.SimulatedFault),
         *get_args(schema.BenchFault),
@@ -117,6 +120,7 @@ def test_the_modes_and_the_work_bound_are_as_described():
     assert f"|---|\n{rows}\n" in page("embedding.md")
     assert f"at most {MAX_EVALUATIONS:,}," in page("embedding.md")
     assert f"a schedule {SCHEDULE_EVALUATIONS:,}," in page("embedding.md")
+    assert f"keeping takes at most {KEEPING_EVALUATIONS:,}." in page("embedding.md")
     assert f"at most {resolve.MAX_EVALUATIONS:,} evaluations" in page("transfers.md")
 
 

@@ -145,6 +145,7 @@ class Reference:
     is_real: bool
     states: int  # taken in so far
     outliers: int  # in a row
+    interval_s: float  # between the last two
     areas_m2: Annotated[Floats, 2]  # for predictions
     now: Belief
     anchor: Belief  # at its last state

@@ -38,6 +38,8 @@ TWO_BODY = Tolerances(0.002, 2e-5, 0.5)
 # Together these keep each day's mean longitude within 0.01 deg for three days.
 UNDER_FORCES = Tolerances(0.004, 5e-5, 0.15)
 UNDER_FORCES_WITH_REFERENCE = Tolerances(0.02, 1e-4, 0.08)
+# While it waits for a ground solution, the Earth's figure moves the satellite by up to 0.13 km in size a day.
+WIDENING_A_DAY = 1.5
 # Near the least time, propellant climbs steeply as the date nears it, and a weak thruster brings the two closer.
 TIGHT_DUTY, GRACE_SHARE = 0.3, 0.0075
 FAR_BEFORE = 0.8  # of the time allowed
@@ -184,6 +186,10 @@ class Plan(AnyPlan):
             if self.twin
             else UNDER_FORCES
         )
+        days = (settings.navigation_period_s or 0.0) / DAY_S
+        if days > 1.0 and not self.twin:
+            widened = np.multiply(UNDER_FORCES, 1.0 + WIDENING_A_DAY * (days - 1.0))
+            usual = Tolerances._make(np.maximum(usual, widened).tolist())
         return usual.unless_given(settings.longitude_tolerance_deg, settings)
 
     def _memory(self, settings: Settings) -> StationMemory:

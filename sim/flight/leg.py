@@ -34,14 +34,12 @@ class Leg:
             self._thinned_s = satellite.thin(self._thinned_s, satellite.time_s - KEPT_WHOLE_S, self.referee.spacing_s)
 
     def result(self, events: list[dict[str, Any]], stopped_by: str | None) -> Flight:
-        """Up to its last digest."""
+        """Up to its last digest, with these events as its own."""
         trajectory, thrust = self._satellite.record(self.start_s, self._seen_s)
         trajectory[:, 0] -= self.start_s
         thrust[:, 0] -= self.start_s
         own = [
-            event | {key: event[key] - self.start_s for key in ("t_s", "arrival_s") if key in event}
-            for event in events
-            if self.start_s <= event["t_s"] <= self._seen_s or not (self.start_s or self.mission.following)
+            event | {key: event[key] - self.start_s for key in ("t_s", "arrival_s") if key in event} for event in events
         ]
         counts = {name: getattr(self.telemetry, name) - getattr(self._first_telemetry, name) for name in _COUNTS}
         record = Record(self._world, trajectory, thrust, own, self.telemetry._replace(**counts), self.estimation)

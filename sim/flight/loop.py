@@ -1,6 +1,7 @@
 """Fly a plan, closed loop."""
 
 import dataclasses
+import itertools
 from collections.abc import Callable, Iterable
 from typing import Any, cast, get_args
 
@@ -127,7 +128,11 @@ class Loop:
         events = sorted([*faults, *more_events, *self._events], key=lambda event: event["t_s"])
         stopped_by = f"hit-the-{self._mission.scenario.orbit.central_body}" if satellite.has_crashed else stopped_by
         last.digest()
-        legs = [leg.result(events, stopped_by if leg is last else None) for leg in self._legs]
+        edges = [0, *(number for number, event in enumerate(events) if event["event"] == "handed-over"), len(events)]
+        legs = [
+            leg.result(events[first:end], stopped_by if leg is last else None)
+            for leg, (first, end) in zip(self._legs, itertools.pairwise(edges), strict=False)
+        ]
         if not self._mission.following:
             return legs[0]
         whole = Record(

@@ -1,4 +1,4 @@
-from tests.campaigns import by_date, link, monte_carlo, rendezvous, transfers, two_body
+from tests.campaigns import by_date, link, monte_carlo, navigation, rendezvous, station_keeping, transfers, two_body
 from tests.support.suite import run
 
 if __name__ == "__main__":
@@ -13,6 +13,12 @@ if __name__ == "__main__":
         by_date.ordinary_requests,
         by_date.limited_requests,
         by_date.later_dates_with_limits,
+        navigation.each_source,
+        navigation.mixed_navigation,
+        station_keeping.reference_years,
+        station_keeping.fifteen_years,
+        station_keeping.random_boxes,
+        station_keeping.long_examples,
         transfers.reference_circles,
         transfers.random_circle_plans,
         transfers.circle_flights,

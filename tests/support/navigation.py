@@ -79,6 +79,7 @@ def mixed_tables(seed):
             0.02 if is_low else 0.01,
             gives_predictions=bool(draw.random() < 0.1),
         )
+        source["guidance"]["step_s"] = 60 if is_low else 300
     else:
         scale, correlation_s = 4 ** draw.random(), float(draw.choice([0, 600, HOUR_S]))
         source = {

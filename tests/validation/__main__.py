@@ -1,5 +1,5 @@
 from tests.support.suite import run
-from tests.validation import exchange, real_sky, yamcs
+from tests.validation import closed_loop, exchange, real_sky, yamcs
 
 if __name__ == "__main__":
     run(
@@ -7,6 +7,7 @@ if __name__ == "__main__":
         real_sky.files_are_read,
         real_sky.arrivals,
         real_sky.dated_arrivals,
+        *closed_loop.PARTS,
         yamcs.flight_in_yamcs,
         exchange.products_are_read,
         exchange.interpolation,

@@ -71,28 +71,38 @@ def sgp4(text):
 
 
 def propagator(opm):
+    craft = opm.getData().getSpacecraftParametersBlock()
+    return numerical(opm.generateSpacecraftState(), craft.getSolarRadArea(), craft.getSolarRadCoeff())
+
+
+def numerical(state, area_m2, reflectivity, degree=8, drag_coefficient=0):
+    """Drag is by NRLMSISE-00, on the space weather that was observed."""
     hipparchus, orekit = java().hipparchus, java().orekit
-    forces, bodies, craft = (
-        orekit.forces,
-        orekit.bodies.CelestialBodyFactory,
-        opm.getData().getSpacecraftParametersBlock(),
-    )
-    state, cartesian = opm.generateSpacecraftState(), orekit.orbits.OrbitType.CARTESIAN
+    forces, bodies, cartesian = orekit.forces, orekit.bodies.CelestialBodyFactory, orekit.orbits.OrbitType.CARTESIAN
     absolute, relative = orekit.propagation.ToleranceProvider.getDefaultToleranceProvider(1e-3).getTolerances(
         state.getOrbit(), cartesian
     )
     integrator = hipparchus.ode.nonstiff.DormandPrince853Integrator(1e-3, 600.0, absolute, relative)
     flying = orekit.propagation.numerical.NumericalPropagator(integrator)
     flying.setOrbitType(cartesian)
-    field = forces.gravity.potential.GravityFieldFactory.getNormalizedProvider(8, 8)
+    field = forces.gravity.potential.GravityFieldFactory.getNormalizedProvider(degree, degree)
     earth = orekit.bodies.OneAxisEllipsoid(6378137.0, 1 / 298.257223563, earth_frame())
-    surface = forces.radiation.IsotropicRadiationSingleCoefficient(craft.getSolarRadArea(), craft.getSolarRadCoeff())
+    surface = forces.radiation.IsotropicRadiationSingleCoefficient(float(area_m2), reflectivity)
     flying.addForceModel(forces.gravity.HolmesFeatherstoneAttractionModel(earth_frame(), field))
     flying.addForceModel(forces.gravity.ThirdBodyAttraction(bodies.getSun()))
     flying.addForceModel(forces.gravity.ThirdBodyAttraction(bodies.getMoon()))
     flying.addForceModel(forces.radiation.SolarRadiationPressure(bodies.getSun(), earth, surface))
+    if drag_coefficient:
+        air = orekit.models.earth.atmosphere.NRLMSISE00(_space_weather(), bodies.getSun(), earth)
+        flying.addForceModel(forces.drag.DragForce(air, forces.drag.IsotropicDrag(float(area_m2), drag_coefficient)))
     flying.setInitialState(state)
     return flying
+
+
+@functools.cache
+def _space_weather():
+    weather = java().orekit.models.earth.atmosphere.data.CssiSpaceWeatherData
+    return weather(weather.DEFAULT_SUPPORTED_NAMES)
 
 
 def coast(opm, times_s):

@@ -68,9 +68,10 @@ def overdue_age_s(mission: Mission, interval_s: float, age_s: float) -> float:
 
 
 def state_interval_s(memory: Memory) -> float:
-    """Between ground solutions, as told or as seen; 0 for frequent states."""
+    """Between ground solutions or a real reference's states, as told or as seen; 0 for frequent states."""
     mission = memory.mission
     interval_s = mission.source.period_s or memory.screen.overdue_age_s / OVERDUE_PERIODS
+    interval_s = max(interval_s, memory.reference.interval_s)
     return interval_s if interval_s >= sparse_s(mission) else 0.0
 
 

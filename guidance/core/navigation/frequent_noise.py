@@ -5,11 +5,11 @@ Both are learned from the steps between successive residuals, which hardly depen
 
 from guidance.core.astro.equinoctial import Orbit, radian_time, state_from
 from guidance.core.math.algebra import add_outer, fill
-from guidance.core.math.elementary import clamp, exp
+from guidance.core.math.elementary import clamp, exp, sqrt
 from guidance.core.math.vectors import Triple, combined, dot3, read3, write3
 from guidance.core.memory import ESTIMATED, LASTING_ERROR, STATES, Belief, FilterWork, Mission, Noise
 from guidance.core.navigation.belief import orbit_in
-from guidance.core.navigation.deviation import write_vector
+from guidance.core.navigation.deviation import write_modes, write_vector
 from guidance.core.navigation.fixes import ASSUMED_M, NOISIEST_M, QUIETEST_M, variance_of
 from guidance.core.records import Floats
 
@@ -20,6 +20,7 @@ LONGEST_WALK_STEP = 0.3  # radians, on a circle
 USUAL_CORRELATION_S = 4 * 3600.0
 # Of the white variance: lasting errors are allowed this much with no sign of them, and this if the host says they last.
 LASTING_SHARE, DECLARED_SHARE = 0.25, 1.0
+POSITION_BIAS_M = 15.0  # unbounded, it would hide a disturbance of the orbit
 TURNING_S = 7200.0  # a bias may change by its own size in this time, since it may be fixed in a frame that turns
 
 
@@ -34,28 +35,48 @@ def add_white_noise(noise: Noise, work: FilterWork) -> None:
         add_outer(work.noise, work.slopes, k, noise.white[k])
 
 
-def age_lasting_errors(mission: Mission, noise: Noise, belief: Belief, given: Floats, interval_s: float) -> None:
-    """As a Gauss-Markov process. `given` is the host's covariance of them, and may be empty."""
-    correlation_s, covariance, errors = (
-        mission.source.correlation_s or USUAL_CORRELATION_S,
-        belief.covariance,
-        belief.state[LASTING_ERROR:],
-    )
-    kept = exp(-interval_s / correlation_s)
-    share = (DECLARED_SHARE if mission.source.correlation_s > 0.0 else LASTING_SHARE) + _walk_share(
-        mission, noise
-    ) * correlation_s / noise.interval_s
-    sizes = (dot3(read3(errors), read3(errors)), dot3(read3(errors[3:]), read3(errors[3:])))
+def age_lasting_errors(mission: Mission, noise: Noise, belief: Belief, given: Floats, interval_s: float) -> float:
+    """As a Gauss-Markov process. `given` is the host's covariance of them, and may be empty.
+
+    Returns the chi-square of those in position. The velocity's never fade faster than a bias would.
+    """
+    told_s, covariance, errors = mission.source.correlation_s, belief.covariance, belief.state[LASTING_ERROR:]
+    correlation_s = told_s or USUAL_CORRELATION_S
+    kept, bias_kept = exp(-interval_s / correlation_s), exp(-interval_s / max(correlation_s, USUAL_CORRELATION_S))
+    share = DECLARED_SHARE if told_s > 0.0 else LASTING_SHARE
+    share += _walk_share(mission, noise) * correlation_s / noise.interval_s
+    position, velocity = read3(errors), read3(errors[3:])
+    biases = (min(dot3(position, position), variance_of(mission, POSITION_BIAS_M)), dot3(velocity, velocity))
     for k in range(STATES):
-        errors[k] *= kept
+        own_kept = kept if k < 3 else bias_kept
+        errors[k] *= own_kept
         for other in range(ESTIMATED):
-            covariance[LASTING_ERROR + k, other] *= kept
-            covariance[other, LASTING_ERROR + k] *= kept
+            covariance[LASTING_ERROR + k, other] *= own_kept
+            covariance[other, LASTING_ERROR + k] *= own_kept
+    misfit, renewed, turned = 0.0, 1.0 - kept * kept, 1.0 - exp(-2.0 * interval_s / TURNING_S)
     for k in range(STATES):
-        variance = share * noise.white[k] + sizes[k // 3] * max(correlation_s / TURNING_S, 1.0)
-        covariance[LASTING_ERROR + k, LASTING_ERROR + k] += (1.0 - kept * kept) * variance
+        covariance[LASTING_ERROR + k, LASTING_ERROR + k] += renewed * share * noise.white[k] + turned * biases[k // 3]
         for other in range(len(given)):
-            covariance[LASTING_ERROR + k, LASTING_ERROR + other] += (1.0 - kept * kept) * given[k, other]
+            covariance[LASTING_ERROR + k, LASTING_ERROR + other] += renewed * given[k, other]
+        if k < 3:
+            misfit += (
+                errors[k] * errors[k] / (share * noise.white[k] + biases[0] + (given[k, k] if len(given) else 0.0))
+            )
+    return misfit
+
+
+def blame_the_orbit(belief: Belief, work: FilterWork) -> float:
+    """A lasting error of position that has outgrown its bounds is the orbit's own. Returns it, as a speed."""
+    covariance, errors, orbit = belief.covariance, belief.state[LASTING_ERROR:], orbit_in(belief)
+    variance, time = dot3(read3(errors), read3(errors)), radian_time(orbit)
+    fill(errors[:3], 0.0)
+    write_modes(work.modes, orbit)
+    for element in range(STATES):
+        add_outer(covariance, work.modes, element, variance / (orbit.p * orbit.p))
+    for k in range(LASTING_ERROR, LASTING_ERROR + 3):
+        covariance[k, k] += 0.1 * variance
+        covariance[k + 3, k + 3] += variance / (time * time)
+    return sqrt(variance) / time
 
 
 def _walk_share(mission: Mission, noise: Noise) -> float:

@@ -29,6 +29,7 @@ from guidance.core.navigation.transition import Leg
 
 LONGEST_PART, MAX_PARTS = 0.8, 2048  # radians, on a circle
 SURPRISING_REFERENCE, OUTLYING_REFERENCE = 22.0, 100.0  # chi-squares
+ASSUMED_REFERENCE_M = 250.0  # along the track
 OLDEST_REFERENCE_S = 7 * DAY_S
 FARTHEST_REFERENCE = 0.05  # in semi-major axis
 LARGEST_MANEUVER_KM_S = 2e-5  # of the reference, between its states
@@ -56,7 +57,7 @@ def begin_reference(memory: Memory, orbit: Orbit) -> None:
     begin_belief(mission, reference.now, orbit)
     copy_belief(reference.now, reference.anchor)
     copy_into(reference.areas_m2, mission.given_areas_m2)
-    begin_ground_noise(mission, reference.noise, 0.0)
+    begin_ground_noise(mission, reference.noise, ASSUMED_REFERENCE_M)
 
 
 def rewind_reference(memory: Memory, time_s: float) -> None:
@@ -141,6 +142,7 @@ def take_reference(memory: Memory, fix: Fix) -> Reason:
         misfit(anchor, work, False, unrest)
         correct(mission, anchor, work, unrest)
     reference.is_real, reference.states, reference.outliers = True, reference.states + 1, 0
+    reference.interval_s = 0.0 if is_first else interval_s
     copy_belief(anchor, reference.now)
     _coast(memory, reference.now, now_s)
     note_surprise(memory.estimate, before, reference_orbit(memory), -1.0)

@@ -2,12 +2,13 @@
 
 import math
 
+from guidance.constants import DAY_S
 from guidance.core.astro.engine import engine_of
 from guidance.core.astro.equinoctial import is_possible
 from guidance.core.codes import EventKind, Reason
 from guidance.core.events import log
 from guidance.core.math.algebra import copy_into, fill, length
-from guidance.core.math.elementary import sqrt
+from guidance.core.math.elementary import exp, sqrt
 from guidance.core.math.vectors import dot3, read3, write3
 from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG, STATES, Memory, Mission
 from guidance.core.navigation.belief import note_surprise, orbit_in
@@ -29,6 +30,7 @@ from guidance.core.navigation.fixes import (
 )
 from guidance.core.navigation.frequent_noise import (
     age_lasting_errors,
+    blame_the_orbit,
     learn_frequent_noise,
     note_residual,
     unexplained_step,
@@ -46,6 +48,8 @@ LASTING_STRAIN = 2.5  # disturbances that keep coming are the thruster's
 # Changes of speed in km/s: the least and the largest unannounced one, and the largest that is expected to recur.
 SLIGHTEST_KM_S, LARGEST_KM_S, RECURRING_KM_S = 1e-6, 5e-5, 1.5e-5
 UNREST_LEARNING, UNREST_FADING = 0.3, 0.8
+OUTGROWN = 18.0  # a chi-square of three degrees of freedom
+RECURRENCE_S, RECURRING_EVERY_S = 10 * DAY_S, 3 * DAY_S  # for how long, and how often, a disturbance is expected again
 CONTINUATION_M = 2.0  # a propagator's states follow from each other more closely than this
 
 
@@ -126,13 +130,11 @@ def _is_believed(memory: Memory, fix: Fix, is_ground: bool, interval_s: float) -
         since_s = fix.time_s - screen.accepted_time_s if noise.samples > 0 else math.inf
         fit = weigh_ground_solution(mission, noise, anchor, work, fix.has_covariance, since_s, blur)
     else:
-        age_lasting_errors(
-            mission,
-            noise,
-            anchor,
-            work.given[: STATES * is_lasting],
-            interval_s if noise.samples > 0 or is_lasting else 0.0,
-        )
+        aged_s = interval_s if noise.samples > 0 or is_lasting else 0.0
+        anchor.unrest *= exp(-interval_s / RECURRENCE_S)
+        if age_lasting_errors(mission, noise, anchor, work.given[: STATES * is_lasting], aged_s) > OUTGROWN:
+            _note_disturbance(memory, min(blame_the_orbit(anchor, work), _speed(mission, LARGEST_KM_S)), False)
+            screen.strain += 1.0
         measured = measure(mission, anchor, work, True)
         fit = weigh_frequent_state(
             mission, noise, anchor, work, fix.has_covariance and not is_lasting, interval_s, blur
@@ -194,11 +196,19 @@ def _take(memory: Memory, unrest: float, is_ground: bool) -> None:
         return
     fill(screen.trend, 0.0)
     if screen.strain <= 1.0 + STRAIN_FADING / 2.0:
-        log(memory, EventKind.DISTURBANCE_FOUND, 0, 1e3 * speed * mission.radius_km * mission.rate_rad_s)
+        _note_disturbance(memory, speed, is_ground)
     if delta_v > 0.0 and (speed > recurring if is_ground else screen.strain > LASTING_STRAIN):
         doubt = min(speed / delta_v, RESTART_GAIN_SIGMA)
         for k in (GAIN_ALONG, GAIN_ACROSS):
             anchor.covariance[k, k] += doubt * doubt
+
+
+def _note_disturbance(memory: Memory, speed: float, is_ground: bool) -> None:
+    """Frequent states that have shown one are allowed a little of the same from then on."""
+    mission, anchor = memory.mission, memory.estimate.track.anchor
+    log(memory, EventKind.DISTURBANCE_FOUND, 0, 1e3 * speed * mission.radius_km * mission.rate_rad_s)
+    if not is_ground and speed <= _speed(mission, RECURRING_KM_S):
+        anchor.unrest = max(anchor.unrest, speed * speed / (RECURRING_EVERY_S * mission.rate_rad_s))
 
 
 def _confirms_shift(memory: Memory, is_ground: bool, interval_s: float) -> bool:

@@ -51,7 +51,7 @@ def _side_plot(flight: Flight, referee: BoxReferee, side: int, title: str, y_lab
     figure, axes = new_plot(title, x_label, y_label)
     axes.fill_between(time_s / unit_s, lowest[:, side], highest[:, side], color=BLUE, linewidth=0.8, alpha=0.7)
     for sense in (-1.0, 1.0) if referee.box[side] < math.inf else ():
-        axes.axhline(sense * referee.box[side], color=RED, linewidth=1.0, label="box" if sense > 0.0 else "")
+        axes.axhline(sense * referee.box[side], color=RED, linewidth=1.0)
     finish(axes, flight, unit_s)
     return figure
 

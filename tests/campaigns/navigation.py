@@ -1,0 +1,62 @@
+"""Flights on real navigation."""
+
+import collections
+
+import numpy as np
+
+from guidance import InfeasibleError
+from sim.studies.workers import Workers, in_order, usable_cores
+from tests.support.flights import fly
+from tests.support.navigation import SOURCES, fly_comsat, mixed_tables
+
+SEEDS = 20
+
+
+def _comsat(case):
+    summary = fly_comsat(SOURCES[case[0]], *case[1:]).summary
+    return (
+        summary["status"] == "arrived",
+        abs(summary["longitude_error_deg"]),
+        summary["propellant_kg"] / summary["planned_propellant_kg"],
+        summary["ignitions"] - summary["planned_ignitions"],
+    )
+
+
+def each_source():
+    """Ten degrees, fastest and in 20 days."""
+    is_good = True
+    for name in SOURCES:
+        cases = [(name, days, seed) for days in (None, 20) for seed in range(SEEDS)]
+        rows = np.array(list(in_order(_comsat, lambda _: (False, 0, 0, 0), cases, Workers(usable_cores()), batch=4)))
+        (_, longitude_deg, propellant, ignitions), arrived = rows.max(axis=0), int(rows[:, 0].sum())
+        print(
+            f"  {name}: {arrived} of {len(rows)} arrive, within {longitude_deg:.4f} deg, on at most {propellant:.3f} "
+            f"times the plan (median {np.median(rows[:, 2]):.3f}) and {ignitions:.0f} more ignitions"
+        )
+        is_good = is_good and arrived == len(rows) and propellant <= 1.1 and ignitions <= 6
+    return is_good
+
+
+def mixed_flight(seed):
+    try:
+        summary = fly(**mixed_tables(seed)).summary
+    except InfeasibleError:
+        return "refused", np.nan
+    return summary["status"], summary["within_three_sigma"]
+
+
+def mixed_navigation(flights=2000):
+    """A false arrival has the status `missed`, and a flight that is stranded without a reason `out-of-time`."""
+    results = list(
+        in_order(mixed_flight, lambda _: ("error", np.nan), range(flights), Workers(usable_cores()), batch=8)
+    )
+    statuses, shares = collections.Counter(status for status, _ in results), np.array([share for _, share in results])
+    print(f"  {dict(statuses)}")
+    print(
+        f"  within three sigma {np.nanmean(shares):.2%} of the time; the least in a flight is {np.nanmin(shares):.0%}"
+    )
+    print(
+        "  flown and not arrived:",
+        {seed: end for seed, (end, _) in enumerate(results) if end not in ("arrived", "refused")},
+    )
+    return not statuses.keys() & {"missed", "out-of-time", "error"} and np.nanmean(shares) >= 0.97

@@ -1,0 +1,131 @@
+import io
+import re
+
+import numpy as np
+import pytest
+
+from guidance import Guidance, InfeasibleError, KeepingPlan, replay
+from sim import InputError
+from sim.flight.loop import simulate
+from sim.orbits.elements import elements_of
+from tests.support.flights import as_toml, burns, events, fault, fly, mission, tables
+from tests.support.navigation import ground
+from tests.support.station_keeping import (
+    CANTED,
+    DAY_S,
+    LOW,
+    keep,
+    keeping,
+    most_ignitions_in_a_day,
+    random_keeping,
+    worst_offsets_deg,
+)
+
+
+@pytest.mark.parametrize(("thrusters", "most"), [({}, 1.05), (CANTED, 1.5)])
+def test_two_months_cost_no_more_than_the_drift(thrusters, most):
+    """By Orekit, 2027 takes 49.87 and 1.59 m/s."""
+    flight = keep(60, thrusters, ground(24, 4, 300))
+    assert flight.has_arrived
+    assert flight.summary["delta_v_m_s"] < most * (49.87 + 1.59) * 60 / 365
+    assert flight.summary["delta_v_m_s"] == pytest.approx(flight.plan.delta_v_m_s, rel=0.1)
+    assert most_ignitions_in_a_day(flight) <= 4
+    judged = abs(flight.summary["longitude_error_deg"]), abs(flight.summary["latitude_error_deg"])
+    assert worst_offsets_deg(flight) == pytest.approx(judged, abs=5e-4)
+
+
+@pytest.mark.parametrize("seed", [0, 4])
+def test_every_limit_and_error_at_once(seed):
+    given = random_keeping(seed)
+    given["maneuver"]["duration_days"] /= 3
+    flight, thruster = fly(**given), given["thruster"]
+    spans_s = np.array(burns(flight))
+    assert flight.has_arrived
+    assert np.ptp(spans_s, axis=1).min() >= thruster["min_on_s"] - 0.01
+    assert np.ptp(spans_s, axis=1).max() <= thruster.get("max_on_s", np.inf) + 0.01
+    assert (spans_s[1:, 0] - spans_s[:-1, 1]).min() >= thruster["min_off_s"] - 0.01
+    ((opens_s, closes_s),) = flight.plan.no_thrust_s
+    assert not ((spans_s[:, 0] < closes_s) & (spans_s[:, 1] > opens_s + 0.01)).any()
+
+
+def test_with_no_latitude_box_the_plane_is_left_alone():
+    flight = keep(30, {"maneuver": {"latitude_box_deg": None}})
+    assert flight.has_arrived
+    assert not flight.thrust[:, -1].any()
+    assert worst_offsets_deg(flight)[1] > 0.06
+
+
+def test_it_recovers_from_an_outage_and_says_that_it_left(restation, tmp_path):
+    given = tables(**keeping(40, {"faults": [fault("thruster-outage", 5 * DAY_S, 15 * DAY_S)]}))
+    (tmp_path / "outage.toml").write_text(as_toml(given))
+    run = restation("simulate", tmp_path / "outage.toml", "--json", "--out", tmp_path / "out")
+    assert (run.code, run.json["status"]) == (1, "left-the-box")
+    happened = (tmp_path / "out" / "events.jsonl").read_text()
+    (outside_s,) = re.findall(r'"back-in-the-box", "outside_s": ([\d.]+)', happened)
+    assert happened.count("left-the-box") == 1
+    assert DAY_S < run.json["time_outside_s"] <= float(outside_s) + 600 < 20 * DAY_S
+    report = (tmp_path / "out" / "report.html").read_text()
+    assert all(f'alt="{plot}"' in report for plot in ("The box", "Inclination vector", "Delta-v by month"))
+
+
+def test_an_altitude_band_is_held_against_more_drag_than_was_told():
+    flight = keep(6, LOW, {"maneuver": {"altitude_band_km": 0.5}})
+    rows = flight.trajectory[flight.trajectory[:, 0] > 5 * DAY_S]
+    first = flight.trajectory[flight.trajectory[:, 0] < 0.2 * DAY_S]
+    size_km = [
+        np.average(
+            elements_of(r[:, 1:4], r[:, 4:7], np.eye(3)).semi_major_axis_km,
+            weights=np.hanning(len(r)) * np.gradient(r[:, 0]),
+        )
+        for r in (first, rows)
+    ]
+    assert flight.has_arrived
+    assert abs(size_km[1] - size_km[0]) < 0.5
+    assert flight.summary["delta_v_m_s"] > 1.3 * flight.plan.delta_v_m_s > 0.5
+
+
+def test_a_box_that_is_too_tight_is_refused_with_one_that_holds():
+    with pytest.raises(InfeasibleError, match="navigation every 168 h") as refusal:
+        mission(**keeping(20, ground(168, 6, 3000), {"maneuver": {"longitude_box_deg": 0.02}})).plan()
+    wider = {key: float(value) for key, value in re.findall(r"(\w+_box_deg) = ([\d.]+)", str(refusal.value))}
+    assert keep(20, ground(168, 6, 3000), {"maneuver": wider}).has_arrived
+
+
+@pytest.mark.parametrize(
+    ("change", "error", "words"),
+    [
+        ({"maneuver": {"target_longitude_deg": 20}}, InfeasibleError, "0.8 deg west of the station"),
+        ({"thruster": {"thrust_n": 0.002}}, InfeasibleError, "Raise thrust_n to 0.0065"),
+        ({"thruster": {"directions": [[0, 1, 0], [0, -1, 0]]}}, InfeasibleError, "a normal part"),
+        ({"maneuver": {"phase_box_deg": 1}}, InputError, "is for GEO and phase_box_deg for low orbit"),
+        ({"maneuver": {"longitude_box_deg": None}}, InputError, "give longitude_box_deg"),
+        ({"orbit": {"longitude_deg": None, "altitude_km": 500}}, InputError, "station keeping must start within"),
+        ({"guidance": {"resolve_period_s": 0}}, InputError, "open loop"),
+    ],
+)
+def test_refusals_name_the_cause(change, error, words):
+    with pytest.raises(error, match=words):
+        mission(**keeping(365, change)).plan()
+
+
+def test_reboots_change_no_station_keeping():
+    flown, log = mission(**keeping(4)), io.BytesIO()
+    plan = flown.plan()
+    assert KeepingPlan.from_bytes(plan.to_bytes()) == plan
+    rebooting = mission(**keeping(4, {"faults": [fault("reboot", hour * 3600) for hour in range(96)]}))
+    assert np.array_equal(simulate(flown, plan).trajectory, simulate(rebooting, plan, None, log.write).trajectory)
+    assert all(cycle.is_identical for cycle in replay(io.BytesIO(log.getvalue())))
+    assert len(Guidance(plan).snapshot()) < 65_536
+
+
+def test_a_thinned_record_keeps_the_burns_and_the_worst_offsets(monkeypatch):
+    flown = mission(**keeping(20))
+    plan = flown.plan()
+    whole = simulate(flown, plan)
+    monkeypatch.setattr("sim.kinds.station_keeping.referee.MOST_ROWS", 100)
+    thin = simulate(flown, plan)
+    assert len(thin.trajectory) < 0.15 * len(whole.trajectory)
+    assert np.allclose(burns(thin), burns(whole), rtol=0, atol=1e-6)
+    assert thin.summary["longitude_error_deg"] == whole.summary["longitude_error_deg"]
+    assert "too few to interpolate" in thin.summary["cautions"][-1]
+    assert len(events(thin, "resolved")) == thin.summary["resolves"]
