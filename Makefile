@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test lint bench bench-rendezvous verify validate yamcs
+.PHONY: demo test board lint bench bench-rendezvous verify validate yamcs
 
 demo: .venv/installed
 	$(BIN)/restation simulate weak-thruster --out runs/demo
@@ -10,6 +10,10 @@ demo: .venv/installed
 test: lint
 	$(BIN)/python -m guidance.shipping.ahead
 	$(BIN)/pytest --numprocesses 2
+
+# On emulated processors. docs/architecture.md names the Debian packages that it needs.
+board: .venv/installed-dev
+	$(BIN)/pytest --numprocesses 2 -m board -rs tests/hil/test_board.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

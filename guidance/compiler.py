@@ -9,7 +9,6 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from guidance.core.records import Held
 from guidance.native.signatures import Unit
 
 P = ParamSpec("P")
@@ -46,11 +45,11 @@ def compiled(entry: Callable[P, R]) -> Callable[P, R]:
 def interpreted(entry: Callable[P, R]) -> Callable[P, R]:
     """`entry` under the interpreter, where overflow and 0/0 are as silent as in machine code."""
 
-    def quiet(*arguments: Any) -> R:
+    def quiet(*arguments: P.args, **named: P.kwargs) -> R:
         with np.errstate(all="ignore"):
-            return entry(*(each.record if isinstance(each, Held) else each for each in arguments))  # type: ignore[call-arg]
+            return entry(*arguments, **named)
 
-    return quiet  # type: ignore[return-value]
+    return quiet
 
 
 def when_compiling(notify: Callable[[], None]) -> None:

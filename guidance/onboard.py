@@ -6,16 +6,17 @@ from typing import Any, Self
 import numpy as np
 
 from guidance import compiler
-from guidance.core import entries
-from guidance.core.codes import EventKind, Kind, Mode, Order, Reason
+from guidance.core import entries, library
+from guidance.core.codes import EventKind, FileStatus, Kind, Mode, Order, Reason
 from guidance.core.events import log
-from guidance.core.executive.hand_over import KEPT_RECORDS, hand_over_verdict, take_over
+from guidance.core.executive.background import outdate
+from guidance.core.executive.hand_over import take_over
 from guidance.core.maneuvers.kinds import KINDS
-from guidance.core.memory import DRAG_AREA, EVENT_CAPACITY, PRESSURE_AREA, STATES, Memory
-from guidance.core.navigation.estimator import estimated_orbit
-from guidance.core.records import cell_of
+from guidance.core.memory import DRAG_AREA, EVENT_CAPACITY, PRESSURE_AREA, STATES
+from guidance.core.records import Held, allocate
+from guidance.errors import FormatError
 from guidance.formats import calls
-from guidance.formats.snapshots import read_snapshot, write_snapshot
+from guidance.formats.snapshots import read_snapshot, room_for_snapshot
 from guidance.messages import Command, Estimate, Event, Navigation, Telemetry, ThrusterReport
 from guidance.native.signatures import Unit
 from guidance.plans.base import AnyPlan
@@ -23,11 +24,11 @@ from guidance.settings import Settings
 from guidance.vehicle import Vehicle
 
 _MODES = tuple(Mode)
-_ENTRIES = (entries.cycle, entries.order, entries.telemetry)
+_ENTRIES: tuple[Callable[..., Any], ...] = (entries.cycle, entries.order, entries.telemetry, entries.load_idle)
 
 
 def flight_unit(kind: Kind) -> Unit:
-    return Unit(kind.name.lower(), _ENTRIES, (KINDS[kind].memory,))
+    return Unit(kind.name.lower(), (*_ENTRIES, *library.CALLS), (KINDS[kind].memory,))
 
 
 def entry_for(kind: Kind, entry: Callable[..., Any], interpreted: bool = False) -> Callable[..., Any]:
@@ -42,22 +43,29 @@ class Guidance:
 
     def __init__(self, plan: AnyPlan, settings: Settings | None = None, *, interpreted: bool = False) -> None:
         """With no settings, it flies by the plan's own."""
-        self._boot(plan._memory(settings or plan.settings), interpreted)
+        self._boot(plan._KIND, interpreted)
+        self._read(entries.load_idle, plan._file if settings in (None, plan.settings) else plan._file_for(settings))
 
     @classmethod
     def restore(cls, snapshot: bytes, vehicle: Vehicle | None = None, *, interpreted: bool = False) -> Self:
         """Raises FormatError if the snapshot is damaged, truncated, too new, or not for `vehicle`."""
-        guidance = cls.__new__(cls)
-        guidance._boot(read_snapshot(snapshot, vehicle), interpreted)
+        guidance, (kind, snapshot) = cls.__new__(cls), read_snapshot(snapshot, vehicle)
+        guidance._boot(kind, interpreted)
+        guidance._read(entries.restore, snapshot)
         return guidance
 
-    def _boot(self, memory: Memory, interpreted: bool) -> None:
-        self._memory, self._exchange, self._is_interpreted = cell_of(memory), memory.exchange_work, interpreted
-        self._event_count, self._ring = np.asarray(self._memory)["events"]["count"], memory.events.ring
+    def _boot(self, kind: Kind, interpreted: bool) -> None:
+        memory = allocate(KINDS[kind].memory)
+        memory.mission.kind, self._kind, self._is_interpreted = kind, kind, interpreted
+        self._memory, self._exchange = Held(memory), memory.exchange_work
+        self._event_count, self._ring = self._memory.cell["events"]["count"], memory.events.ring
         self._write_log: Callable[[bytes], object] | None = None
-        self._step, self._obey, self._telemetry = (
-            entry_for(Kind(memory.mission.kind), entry, interpreted) for entry in _ENTRIES
-        )
+        self._entries = compiler.entries_of(flight_unit(kind), interpreted)
+        self._step, self._obey, self._telemetry, _ = (self._entries[entry] for entry in _ENTRIES)
+
+    def _read(self, loader: Callable[..., Any], file: bytes) -> None:
+        if status := self._entries[loader](self._memory, np.frombuffer(bytearray(file), np.uint8)):
+            raise FormatError(f"the flight core refuses this file ({FileStatus(status).name}): make it again")
 
     def step(
         self,
@@ -105,6 +113,26 @@ class Guidance:
         """Re-solve from the navigation taken in so far. Any result but NONE leaves the last approved solution."""
         return self._order(Order.RESOLVE)
 
+    def begin_resolve(self) -> Self | None:
+        """A copy, for another thread to call `resolve` on while this object goes on stepping. Then `adopt` it.
+
+        None if there is nothing to re-solve.
+        """
+        copy = type(self).__new__(type(self))
+        copy._boot(self._kind, self._is_interpreted)
+        return copy if self._with(copy, entries.begin_resolve, Order.BEGIN_RESOLVE) is Reason.NONE else None
+
+    def adopt(self, solved: Self) -> Reason:
+        """The re-solve's own result, or OUTDATED if it no longer fits, or WRONG_MODE if this is not the latest copy."""
+        is_alike = isinstance(solved, Guidance) and solved._kind == self._kind
+        return self._with(solved, entries.adopt, Order.ADOPT) if is_alike else Reason.WRONG_MODE
+
+    def _with(self, copy: Self, entry: Callable[..., Any], order: Order) -> Reason:
+        reason = Reason(self._entries[entry](self._memory, copy._memory))
+        if self._write_log and reason is not Reason.WRONG_MODE:
+            self._recorded(self._write_log, calls.order_record(calls.OrderInputs(order), reason))
+        return reason
+
     def start(self) -> Reason:
         return self._order(Order.START)
 
@@ -130,13 +158,10 @@ class Guidance:
         Plan it from `estimate()` and `telemetry().mass_kg`, on the same clock and in the same frame. The thruster must
         be off. This takes memory and may raise, as the constructor does.
         """
-        former, memory, write_log = self._memory[0], plan._memory(settings or plan.settings), self._write_log
-        if (verdict := hand_over_verdict(former, memory.mission)) is Reason.NONE:
-            start = estimated_orbit(memory.estimate)
-            for name in KEPT_RECORDS:
-                setattr(memory, name, getattr(former, name))
-            compiler.interpreted(take_over)(memory, former, start)
-            self._boot(memory, self._is_interpreted)
+        successor, write_log = Guidance(plan, settings, interpreted=self._is_interpreted), self._write_log
+        # Machine code is typed for one kind of memory, and these may be of two.
+        if (verdict := compiler.interpreted(take_over)(successor._memory[0], self._memory[0])) is Reason.NONE:
+            vars(self).update(vars(successor))
             self.record(write_log)
         return verdict
 
@@ -154,7 +179,9 @@ class Guidance:
         return reason
 
     def snapshot(self) -> bytes:
-        return write_snapshot(self._memory)
+        room = room_for_snapshot(self._kind)
+        self._entries[entries.snapshot](self._memory, room)
+        return room.tobytes()
 
     def record(self, write: Callable[[bytes], object] | None) -> None:
         """Pass `write` a snapshot now, and then every call with its result, for `replay`. None stops it.
@@ -163,6 +190,7 @@ class Guidance:
         """
         self._write_log = write
         if write:
+            outdate(self._memory[0])  # a replay would not have its copy
             self._recorded(write, self.snapshot())
 
     def _recorded(self, write: Callable[[bytes], object], record: bytes) -> bool:

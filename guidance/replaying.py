@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
+from guidance.core.codes import Order
 from guidance.errors import reading
 from guidance.formats import calls
 from guidance.formats.envelope import CYCLE, HEADER, ORDER, SNAPSHOT, sealed_size, unseal
@@ -29,14 +30,20 @@ def replay(log: BinaryIO, *, interpreted: bool = False) -> Iterator[ReplayedCycl
 
     Raises FormatError on reaching a damaged or truncated record, having yielded every cycle before it.
     """
-    guidance = Guidance.restore(_next_record(log), interpreted=interpreted)
+    guidance, copy = Guidance.restore(_next_record(log), interpreted=interpreted), None
     while record := _next_record(log):
         if record.startswith(SNAPSHOT.tag):
             guidance = Guidance.restore(record, interpreted=interpreted)
         elif record.startswith(ORDER.tag):
             with reading(ORDER.name):
                 order = calls.unpack_order(unseal(ORDER, record)[:-1])
-            guidance._obeyed(order)
+            if order.order == Order.BEGIN_RESOLVE:
+                copy = guidance.begin_resolve()
+            elif order.order != Order.ADOPT:
+                guidance._obeyed(order)
+            elif copy:
+                copy.resolve()
+                guidance.adopt(copy)
         else:
             body = unseal(CYCLE, record)
             with reading(CYCLE.name):

@@ -8,8 +8,9 @@ from guidance import FormatError, Guidance, Reason
 from guidance.core.codes import Order
 from guidance.formats import calls
 from guidance.formats.envelope import SNAPSHOT, Format, seal, sealed_size, unseal
+from guidance.plans.base import AnyPlan
 from hil.protocol import messages as m
-from hil.protocol.guidance_data import loaded, pack_events, pack_telemetry
+from hil.protocol.guidance_data import LONGEST_FILE_BYTES, SNAPSHOT_PART_BYTES, loaded, pack_events, pack_telemetry
 from hil.protocol.packets import GUIDANCE_APID
 from hil.protocol.responder import Responder
 from sim.errors import InputError
@@ -19,9 +20,6 @@ from sim.text import read_bytes
 
 EXCHANGE = Format("last exchange", b"RSEX", 1)
 _REQUEST_LENGTH = struct.Struct("<H")
-
-
-LONGEST_PLAN_BYTES = 65536
 
 
 class FlightComputer:
@@ -66,13 +64,15 @@ class FlightComputer:
             case m.Hello() | m.Ping():
                 return m.Done()
             case m.PlanPart(offset, part):
-                if not offset <= len(self._plan_parts) or offset + len(part) > LONGEST_PLAN_BYTES:
+                if not offset <= len(self._plan_parts) or offset + len(part) > LONGEST_FILE_BYTES:
                     return m.Rejected(m.Refusal.OUT_OF_RANGE)
                 self._plan_parts = self._plan_parts[:offset] + part
                 return m.Done()
-            case m.Load():
+            case m.Load() | m.Boot():
                 return self._load(request)
-            case m.Cycle() | m.Inform() | m.GetEvents() | m.GetTelemetry() | m.Reboot() if guidance is None:
+            case m.Cycle() | m.Inform() | m.GetEvents() | m.GetTelemetry() | m.Reboot() | m.GetSnapshot() if (
+                guidance is None
+            ):
                 return m.Rejected(m.Refusal.WRONG_STATE)
             case m.Cycle(inputs) if guidance:
                 return self._cycle(guidance, inputs)
@@ -82,20 +82,30 @@ class FlightComputer:
                 return m.EventList(pack_events(guidance.events(since)))
             case m.GetTelemetry() if guidance:
                 return m.TelemetryReport(pack_telemetry(guidance.telemetry()))
+            case m.GetSnapshot(offset) if guidance:
+                snapshot = guidance.snapshot()
+                reply = m.SnapshotPart(snapshot[offset : offset + SNAPSHOT_PART_BYTES])
+                return reply if offset <= len(snapshot) else m.Rejected(m.Refusal.OUT_OF_RANGE)
             case m.Reboot() if guidance:
                 self._guidance = Guidance.restore(guidance.snapshot())
                 return m.Done()
         return m.Rejected(m.Refusal.UNKNOWN_COMMAND)
 
-    def _load(self, request: m.Load) -> m.Reply:
+    def _load(self, request: m.Load | m.Boot) -> m.Reply:
         try:
-            plan, settings = loaded(request, self._plan_parts)
+            self._guidance, self._is_saved = self._booted(request), False
         except ValueError as error:
             self._say(f"Refused a plan: {error}")
             return m.Rejected(m.Refusal.OUT_OF_RANGE)
-        self._guidance, self._is_saved = started(plan, settings), False
-        self._say(f"Loaded a plan of {plan.duration_s:.0f} s")
+        self._say(f"Loaded a plan of {self._guidance.telemetry().time_to_go_s:.0f} s")
         return m.Done()
+
+    def _booted(self, request: m.Load | m.Boot) -> Guidance:
+        if isinstance(request, m.Load):
+            return started(*loaded(request, self._plan_parts))
+        if self._plan_parts.startswith(SNAPSHOT.tag):
+            return Guidance.restore(self._plan_parts)
+        return started(plan := AnyPlan.from_bytes(self._plan_parts), plan.settings)
 
     def _inform(self, guidance: Guidance, inputs: bytes) -> m.Reply:
         try:

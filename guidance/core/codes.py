@@ -55,6 +55,31 @@ class Order(IntEnum):
     IMPULSE = 7
     REFERENCE = 8
     ESTIMATE = 9
+    BEGIN_RESOLVE = 10  # these two take a second object, and stand here for the log
+    ADOPT = 11
+
+
+class Stage(IntEnum):
+    """Of a re-solve in the background. The last two are the copy's."""
+
+    NONE = 0
+    AWAITED = 1
+    OUTDATED = 2
+    COPIED = 3
+    SOLVED = 4
+
+
+class FileStatus(IntEnum):
+    """Of a plan or a snapshot that the core was given."""
+
+    GOOD = 0
+    TRUNCATED = 1
+    WRONG_FILE = 2  # it is no plan, or no snapshot
+    DAMAGED = 3
+    NEWER = 4  # a later release wrote it
+    NEEDS_MIGRATION = 5  # an earlier release wrote it: read it in Python, and write it again
+    KIND_LEFT_OUT = 6  # this library was exported without its manoeuvre
+    IMPOSSIBLE = 7  # a count, a code or a number is out of its range
 
 
 class ThrusterState(IntEnum):
@@ -111,3 +136,4 @@ class Reason(IntEnum):
     NAVIGATION_BAD_COVARIANCE = 18
     NAVIGATION_TOO_POOR = 19
     NO_THRUST = 20
+    OUTDATED = 21  # the flight has left what a re-solve in the background started from

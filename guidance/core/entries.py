@@ -1,8 +1,9 @@
-"""The calls that a host makes, in the argument types that cross into machine code fastest.
+"""The calls that Python makes. The C library makes them too: it offers some as they are, with these comments.
 
-A record comes in its cell, an array of one: numba takes microseconds to unbox a bare record, and nanoseconds for that.
+The memory comes in its cell, an array of one.
 """
 
+from guidance.core.executive.background import begin, take_result
 from guidance.core.executive.cycle import Reply, step
 from guidance.core.executive.modes import hindrance, mode_of
 from guidance.core.executive.orders import obey
@@ -14,9 +15,43 @@ from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG, Memory
 from guidance.core.navigation.fixes import Fix, navigation_age_s
 from guidance.core.navigation.thrust import thrust_gain
 from guidance.core.navigation.thruster import Report
-from guidance.core.records import Cell
+from guidance.core.records import Bytes, Cell
+from guidance.core.storage.files import read_file, write_snapshot
 
 DEGREES = 360.0 / TAU
+
+
+def load_idle(guidance: Cell[Memory], plan: Bytes) -> int:
+    return read_file(guidance[0], plan, True).value
+
+
+def restore(guidance: Cell[Memory], snapshot: Bytes) -> int:
+    """Go on from a snapshot, whichever machine wrote it. Returns a RESTATION_FILE_STATUS.
+
+    A file that is refused leaves the object as it was.
+    """
+    return read_file(guidance[0], snapshot, False).value
+
+
+def snapshot(guidance: Cell[Memory], buffer: Bytes) -> int:
+    """Returns the length written, which is at most RESTATION_SNAPSHOT_BYTES, or 0 if the buffer is too small."""
+    return write_snapshot(guidance[0], buffer)
+
+
+def begin_resolve(guidance: Cell[Memory], copy: Cell[Memory]) -> int:
+    """Fill a second object, for another task to call restation_resolve on while this one goes on stepping.
+
+    Returns 0, or RESTATION_REASON_WRONG_MODE if there is nothing to re-solve.
+    """
+    return begin(guidance[0], copy[0])
+
+
+def adopt(guidance: Cell[Memory], solved: Cell[Memory]) -> int:
+    """Between two steps, take the result from a copy that has been re-solved. Returns a RESTATION_REASON.
+
+    That is the re-solve's own, or OUTDATED if it no longer fits, or WRONG_MODE if this is not the latest copy.
+    """
+    return take_result(guidance[0], solved[0])
 
 
 def cycle(

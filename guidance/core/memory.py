@@ -2,7 +2,8 @@
 
 from typing import Annotated
 
-from guidance.core.records import Floats
+from guidance.core.codes import Reason, Stage, Submode
+from guidance.core.records import Finite, Floats, NotNegative, Positive
 
 EVENT_CAPACITY = 32
 MAX_WINDOWS = 32
@@ -28,21 +29,21 @@ class Environment:
 
 
 class Limits:
-    start_delay_s: float
-    min_on_s: float
-    min_off_s: float
-    max_slew_rad_s: float  # these three are 0 for no limit
-    max_on_s: float
-    duty_window_s: float
-    duty_budget_s: float  # of thrust, in any such window
-    cycle_s: float  # a regular cycle of burns and rests that keeps those limits
-    cycle_on_s: float
+    start_delay_s: NotNegative
+    min_on_s: NotNegative
+    min_off_s: NotNegative
+    max_slew_rad_s: NotNegative  # these three are 0 for no limit
+    max_on_s: NotNegative
+    duty_window_s: NotNegative
+    duty_budget_s: NotNegative  # of thrust, in any such window
+    cycle_s: NotNegative  # a regular cycle of burns and rests that keeps those limits
+    cycle_on_s: NotNegative
     is_cycled: bool  # thrust is confined to that cycle
     cycled_from_s: float
-    direction_count: int  # 0: it can thrust along any
+    direction_count: Annotated[int, range(MAX_DIRECTIONS + 1)]  # 0: it can thrust along any
     directions: Annotated[Floats, MAX_DIRECTIONS, 3]
     avoids_eclipse: bool
-    window_count: int
+    window_count: Annotated[int, range(MAX_WINDOWS + 1)]
     windows_s: Annotated[Floats, MAX_WINDOWS, 2]  # the start and end of each span in which thrust is forbidden
 
 
@@ -59,23 +60,23 @@ class Mission:
     """Set at start-up, but for the areas, the tolerances and the cycle of rests."""
 
     kind: int
-    thrust_n: float
-    exhaust_speed_m_s: float
-    initial_mass_kg: float
-    dry_mass_kg: float
-    radius_km: float  # the unit of length
-    rate_rad_s: float
-    epoch_s: float
+    thrust_n: Positive
+    exhaust_speed_m_s: Positive
+    initial_mass_kg: Positive
+    dry_mass_kg: NotNegative
+    radius_km: Positive  # the unit of length
+    rate_rad_s: Positive
+    epoch_s: Finite
     axes: Annotated[Floats, 3, 3]  # rows, in the navigation frame: longitude zero at the epoch, 90 deg east, the pole
-    noise_unit_km: float  # navigation noise is assumed as on an orbit of this radius
-    floor_dr: float
+    noise_unit_km: Positive  # navigation noise is assumed as on an orbit of this radius
+    floor_dr: Finite
     tolerance_da: float  # these three are as given, less what the estimate's own uncertainty takes
     tolerance_eccentricity: float
     tolerance_angle: float  # of the longitude, or of the plane
-    step_s: float
-    resolve_period_s: float  # 0: open loop
-    max_navigation_age_s: float
-    max_stall_s: float
+    step_s: Positive
+    resolve_period_s: NotNegative  # 0: open loop
+    max_navigation_age_s: Positive
+    max_stall_s: Positive
     given_tolerances: Annotated[Floats, 3]
     given_areas_m2: Annotated[Floats, 2]  # for drag and for solar pressure
     source: Source
@@ -94,7 +95,7 @@ class Clock:
     hold_s: float  # of the last reply
     held_s: float  # of all replies since the time last moved on
     uncounted_burn_s: float  # delivered since then
-    fault: int  # a Reason, until a stamp is believed again
+    fault: Annotated[int, Reason]  # until a stamp is believed again
 
 
 class Belief:
@@ -113,7 +114,7 @@ class Track:
     """The estimate's path since the last state that it took in, so that a late one can be met at its own time."""
 
     anchor: Belief  # at the start of the first leg
-    count: int
+    count: Annotated[int, range(TRACK_LENGTH + 1)]
     legs: Annotated[Floats, TRACK_LENGTH, TRACK_COLUMNS]
 
 
@@ -163,7 +164,7 @@ class Screen:
     agreeing_outliers: int
     trend: Annotated[Floats, STATES]  # a fading mean of the residuals, in standard deviations
     strain: float  # a fading count of the states that took a disturbance to explain
-    rejection: int  # a Reason, until a state is accepted again
+    rejection: Annotated[int, Reason]  # until a state is accepted again
     rejected: int
     noise: Noise
 
@@ -186,7 +187,7 @@ class Solution:
 class History:
     """The latest burns, oldest first: the start, the end, and the seconds of thrust between them."""
 
-    count: int
+    count: Annotated[int, range(REMEMBERED_BURNS + 1)]
     burns_s: Annotated[Floats, REMEMBERED_BURNS, 3]
 
 
@@ -208,8 +209,8 @@ class Output:
 
 
 class Status:
-    submode: int
-    abort_reason: int
+    submode: Annotated[int, Submode]
+    abort_reason: Annotated[int, Reason]
     time_s: float
     solution_old: bool
     attempt_time_s: float  # of the last re-solve
@@ -222,6 +223,22 @@ class Status:
     resolves: int
     failed_resolves: int
     most_evaluations: int
+
+
+class Background:
+    """A re-solve that runs on a copy of the memory."""
+
+    stage: Annotated[int, Stage]
+    serial: int  # these three tell the latest copy from any other
+    began_s: float
+    longitude: float
+    had_thrust: bool  # these three are as they were then
+    was_current: bool
+    surprise: Annotated[Floats, STATES]
+    burn_s: float  # delivered since
+    lead_s: float  # the time that the next one is expected to take, with some to spare
+    verdict: Annotated[int, Reason]  # these two are the copy's
+    latest_s: float  # by which its solution must be followed
 
 
 class Events:
@@ -265,6 +282,7 @@ class Memory:
     thruster: Thruster
     output: Output
     status: Status
+    background: Background
     events: Events
     exchange_work: Exchange
     filter_work: FilterWork

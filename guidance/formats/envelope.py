@@ -4,6 +4,7 @@ import struct
 import zlib
 from typing import NamedTuple
 
+from guidance.core.storage.envelope import PLAN_TAG, SNAPSHOT_TAG, VERSION
 from guidance.errors import FormatError
 
 HEADER = struct.Struct("<4sHH")
@@ -17,8 +18,8 @@ class Format(NamedTuple):
     """The one that is written. Every earlier one is read too."""
 
 
-PLAN = Format("plan", b"RSPL", 2)
-SNAPSHOT = Format("snapshot", b"RSSN", 2)
+PLAN = Format("plan", PLAN_TAG.to_bytes(4, "little"), VERSION)
+SNAPSHOT = Format("snapshot", SNAPSHOT_TAG.to_bytes(4, "little"), VERSION)
 CYCLE = Format("cycle record", b"RSCY", 2)
 ORDER = Format("order record", b"RSOR", 2)
 _FORMATS = {known.tag: known for known in (PLAN, SNAPSHOT, CYCLE, ORDER)}

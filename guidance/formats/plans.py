@@ -1,6 +1,17 @@
-"""The plan file, as named fields."""
+"""The plan file: a description in named fields, and then the core's memory at start-up, which is all that is flown."""
+
+import functools
+import struct
+import zlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from guidance.core.codes import Kind
+from guidance.core.memory import Memory
+from guidance.core.records import view_of
+from guidance.core.storage.tables import TABLES
 from guidance.formats import version_1
 from guidance.formats.envelope import PLAN, seal, unseal, version_of
 from guidance.formats.layouts import Fields, first_code, pack, unpack
@@ -33,15 +44,34 @@ LAYOUTS = {
 }
 
 
-def write_plan(fields: Fields) -> bytes:
-    return seal(PLAN, pack(LAYOUTS[fields["maneuver"]], fields))
+_ITEM, _TRAILER = np.dtype([("place", "<u2"), ("bits", "<i8")]), struct.Struct("<HHI")
+
+
+def write_plan(fields: Fields, memory: Memory) -> bytes:
+    kind = fields["maneuver"]
+    description, (offsets, sizes) = pack(LAYOUTS[kind], fields), _stored_numbers(kind)
+    items = np.empty(len(sizes), _ITEM)
+    items["place"] = np.cumsum(sizes) - sizes
+    items["bits"] = np.where(sizes == 1, view_of(memory, np.uint8)[offsets], view_of(memory, np.int64)[offsets // 8])
+    items = items[items["bits"] != 0]
+    trailer = _TRAILER.pack(len(items), TABLES[kind].body_bytes, zlib.crc32(description))
+    return seal(PLAN, description + items.tobytes() + trailer)
+
+
+@functools.cache
+def _stored_numbers(kind: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The offset in memory of each, and its size."""
+    runs = TABLES[kind].runs
+    offsets = np.concatenate([offset + size * np.arange(count) for offset, count, size in runs])
+    return offsets, np.repeat(runs[:, 2], runs[:, 1])
 
 
 def stored_plan(data: bytes) -> Fields:
     """The fields that its own version has, and the kind of manoeuvre. Raises ValueError if it is damaged."""
     body = unseal(PLAN, data)
     if version_of(data) > 1:
-        return unpack(LAYOUTS[Kind(first_code(body))], body)
+        count = int.from_bytes(body[-_TRAILER.size :][:2], "little")
+        return unpack(LAYOUTS[Kind(first_code(body))], body[: -_TRAILER.size - count * _ITEM.itemsize])
     if first_code(body) == version_1.TRANSFER_LAW:
         return {"maneuver": int(Kind.TRANSFER)} | unpack(version_1.TRANSFER_PLAN, body)
     return {"maneuver": int(Kind.STATION_CHANGE)} | unpack(version_1.STATION_CHANGE_PLAN, body)

@@ -7,9 +7,10 @@ from typing import Any
 
 import llvmlite
 
-from guidance.native.objects import HOST, linked, machine_for, optimise
+from guidance.native.objects import HOST, linked, optimise
 from guidance.native.signatures import Unit
 from guidance.native.sources import fingerprint
+from guidance.native.stack import measured_object
 from guidance.native.store import stored
 
 listeners: list[Callable[[], None]] = []
@@ -41,23 +42,26 @@ def ir_of(unit: Unit) -> bytes:
     return stored(ir_name(unit), lambda: fingerprint(unit), make)
 
 
-def host_module(unit: Unit) -> tuple[Any, dict[str, Any]]:
-    """Optimised, and what its entries return."""
-    lowered = json.loads(ir_of(unit))
-    module = linked(lowered["modules"], HOST, lowered["results"])
-    optimise(module, HOST)
-    return module, lowered["results"]
-
-
 def host_code(unit: Unit) -> bytes:
-    """A line of JSON that says what its entries return, and then the object."""
+    """A line of JSON that says what its entries return and how much stack they take, and then the object."""
 
     def make() -> bytes:
         announce()
-        module, results = host_module(unit)
-        return json.dumps(results).encode() + b"\n" + bytes(machine_for(HOST).emit_object(module))
+        lowered = json.loads(ir_of(unit))
+        module = linked(lowered["modules"], HOST, lowered["results"])
+        optimise(module, HOST)
+        return labelled(*measured_object(module, HOST, {}), results=lowered["results"])
 
     return stored(object_name(unit), lambda: fingerprint(unit), make)
+
+
+def labelled(code: bytes, stack_bytes: dict[str, int], **more: Any) -> bytes:
+    return json.dumps({"stack_bytes": stack_bytes, **more}).encode() + b"\n" + code
+
+
+def label_and_object(data: bytes) -> tuple[dict[str, Any], bytes]:
+    label, _, code = data.partition(b"\n")
+    return json.loads(label), code
 
 
 def announce() -> None:

@@ -3,7 +3,6 @@
 import ctypes
 import functools
 import itertools
-import json
 import pkgutil
 import struct
 from collections.abc import Callable, Iterator
@@ -13,7 +12,7 @@ import llvmlite.binding as llvm
 import numpy as np
 
 from guidance.core.records import Held
-from guidance.native.building import host_code
+from guidance.native.building import host_code, label_and_object
 from guidance.native.objects import HOST, machine_for
 from guidance.native.signatures import Array, Group, Maybe, Number, Record, Shape, Unit, slots_of
 
@@ -22,8 +21,8 @@ _serial = itertools.count()
 
 
 def loaded(unit: Unit) -> dict[Callable[..., Any], Callable[..., Any]]:
-    heading, _, code = host_code(unit).partition(b"\n")
-    results, library = json.loads(heading), llvm.JITLibraryBuilder().add_object_img(code).add_current_process()
+    label, code = label_and_object(host_code(unit))
+    results, library = label["results"], llvm.JITLibraryBuilder().add_object_img(code).add_current_process()
     for symbol in results:
         library.export_symbol(symbol)
     linked = library.link(_linker(), f"{unit.name}.{next(_serial)}")
@@ -96,12 +95,12 @@ def _named(thing: Any, scope: dict[str, Any]) -> str:
 
 
 def _address(record: Any, dtype: np.dtype[Any]) -> int:
-    if type(record) is Held and record.dtype is dtype:
-        return record.address
     return _span(np.asarray(record).reshape(1), dtype, 1)[0]
 
 
 def _span(array: Any, dtype: np.dtype[Any], rank: int) -> tuple[int, ...]:
+    if type(array) is Held:
+        return array.span if array.dtype is dtype else _span(array.cell, dtype, rank)
     if not (array.ndim == rank and (array.dtype is dtype or array.dtype == dtype) and array.flags.carray):
         raise TypeError(
             f"machine code takes a contiguous, writable array of {rank} dimensions of {dtype.name} here, not one of "

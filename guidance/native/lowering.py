@@ -16,7 +16,7 @@ from numba.core import cgutils, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import intrinsic, overload, register_jitable
+from numba.extending import lower_builtin, overload, register_jitable, type_callable
 from numba.np.numpy_support import as_dtype
 
 from guidance.core.math.elementary import fmod
@@ -28,6 +28,9 @@ _SLOT, _DOUBLE = ir.IntType(64), ir.DoubleType()
 _ENTRY = ir.FunctionType(ir.IntType(32), [_SLOT.as_pointer()] * 2)
 _NUMBERS = {float: types.float64, int: types.int64, bool: types.boolean}
 _registered: set[FunctionType] = {view_of}  # type: ignore[arg-type]
+
+# numba spells a record out, field by field, for each of its many notes on the way. That took a sixth of the time.
+types.Record.__repr__ = lambda record: record.name
 
 
 class _Library(JITCodeLibrary):  # type: ignore[misc]
@@ -101,8 +104,8 @@ def _register(function: FunctionType) -> None:
         return
     _registered.add(function)
     if by_layout := vars(function).get("by_layout"):  # made by `records.by_kind`
-        by_names = {dtype.names: each for dtype, each in by_layout.items()}
-        overload(function, jit_options=_OPTIONS, strict=False)(lambda memory, *_: by_names[memory.dtype.names])
+        by_names = {frozenset(dtype.names): each for dtype, each in by_layout.items()}
+        overload(function, jit_options=_OPTIONS, strict=False)(lambda memory, *_: by_names[frozenset(memory.fields)])
     else:
         register_jitable(**_OPTIONS)(function)
 
@@ -219,14 +222,13 @@ def _constant_array(context: Any, builder: ir.IRBuilder, kind: Any, array: np.nd
     return _array(context, builder, kind, data, [_SLOT(size) for size in array.shape])
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _view(_: Any, record: Any, scalar: Any) -> Any:
-    kind = types.Array(scalar.instance_type, 1, "C")
-
-    def write(context: Any, builder: ir.IRBuilder, _: Any, values: Any) -> Any:
-        return _array(context, builder, kind, values[0], [_SLOT(8 * record.size // kind.dtype.bitwidth)])
-
-    return kind(record, scalar), write
+# Not an overload, which without numba's runtime may not return an array.
+@type_callable(view_of)  # type: ignore[untyped-decorator]
+def _type_of_view(_: Any) -> Any:
+    return lambda record, scalar: types.Array(scalar.instance_type, 1, "C")
 
 
-overload(view_of, jit_options=_OPTIONS, strict=False)(lambda *_: lambda record, scalar: _view(record, scalar))
+@lower_builtin(view_of, types.Record, types.NumberClass)  # type: ignore[untyped-decorator]
+def _view(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> Any:
+    kind, (record, _) = signature.return_type, signature.args
+    return _array(context, builder, kind, values[0], [_SLOT(8 * record.size // kind.dtype.bitwidth)])

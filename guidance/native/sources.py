@@ -69,5 +69,5 @@ def _value_of(thing: Any) -> Any:
     return thing
 
 
-_COMPILING = ("signatures.py", "lowering.py", "objects.py")
+_COMPILING = ("signatures.py", "lowering.py", "objects.py", "stack.py")
 TOOLS = hashlib.sha256(b"".join(Path(__file__).with_name(name).read_bytes() for name in _COMPILING)).hexdigest()

@@ -1,6 +1,7 @@
 """What every plan has."""
 
 import dataclasses
+import functools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -16,9 +17,10 @@ from guidance.core.executive.startup import start_up
 from guidance.core.math.vectors import Triple
 from guidance.core.memory import MAX_WINDOWS, Memory, Mission
 from guidance.errors import FormatError, reading
-from guidance.formats.envelope import PLAN
+from guidance.formats.envelope import PLAN, version_of
 from guidance.formats.layouts import Fields
 from guidance.formats.plans import stored_plan, write_plan
+from guidance.formats.snapshots import require_possible
 from guidance.plans.duty_cycle import regular_cycle
 from guidance.settings import Settings, Tolerances, limits_of, longest_on_s, navigation_timeouts_s
 from guidance.sky import Sky
@@ -73,6 +75,14 @@ class AnyPlan(ABC):
         return tuple(self._cautions())
 
     def to_bytes(self) -> bytes:
+        return self._file
+
+    @functools.cached_property
+    def _file(self) -> bytes:
+        """A plan that was read keeps its file, so that it starts from the same bits on every machine."""
+        return self._file_for(self.settings)
+
+    def _file_for(self, flown: Settings) -> bytes:
         settings = {name: 0.0 if value is None else value for name, value in vars(self.settings).items()}
         counts = {"maneuver": self._KIND, "has_sky": self.sky is not None, "window_count": len(self.no_thrust_s)}
         settings |= {
@@ -80,9 +90,8 @@ class AnyPlan(ABC):
             "direction_count": len(self.settings.directions or ()),
         }
         settings |= {"is_cycled": self._is_cycled, "unlimited": self._unlimited}
-        return write_plan(
-            vars(self) | vars(self.vehicle) | vars(self.sky or _NO_SKY) | settings | counts | self._own_fields()
-        )
+        fields = vars(self) | vars(self.vehicle) | vars(self.sky or _NO_SKY) | settings | counts | self._own_fields()
+        return write_plan(fields, self._memory(flown))
 
     @classmethod
     def from_bytes(cls, data: bytes, vehicle: Vehicle | None = None) -> Self:
@@ -98,6 +107,9 @@ class AnyPlan(ABC):
             plan = kind._from_fields(fields | {"sky": built(Sky, fields) if fields["has_sky"] else None})
             if not (plan.duration_s >= 0.0 and plan.final_mass_kg > 0.0):
                 raise ValueError("its duration or its propellant is impossible")
+            if version_of(data) == PLAN.version:
+                require_possible(kind._KIND, data, is_plan=True)
+                vars(plan)["_file"] = bytes(data)
         require_same_vehicle(PLAN.name, plan.vehicle, vehicle)
         if not isinstance(plan, cls):
             raise FormatError(f"this is a plan of another kind: read it with {kind.__name__}.from_bytes")

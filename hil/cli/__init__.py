@@ -21,7 +21,11 @@ def run(
     scenario: Scenario,
     port: Controller = None,
     guidance_port: Annotated[
-        str | None, typer.Option(metavar="URL", help="Where `onboard` listens; `auto` starts one. Default: in process.")
+        str | None,
+        typer.Option(
+            metavar="URL",
+            help="Where `onboard` listens; `auto` starts one, and `qemu` an emulated Cortex-M7. Default: in process.",
+        ),
     ] = None,
     realtime: Annotated[bool, typer.Option("--realtime", help="Pace by the wall clock, not in lock-step.")] = False,
     speed: Annotated[float | None, typer.Option(help="With --realtime: simulated seconds a second.")] = None,

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from guidance.plans.base import AnyPlan
+from hil.board.building import require_tools
+from hil.board.emulating import board_on_pty
 from hil.cli.live_view import live_view, warn
 from hil.controller.emulator import MAX_SPEED
 from hil.harness.bench import Bench, Outcome
@@ -48,7 +50,15 @@ def run_bench(scenario: str, options: Options, telemetry: str | None) -> Result:
 def prepared(scenario: str, options: Options) -> tuple[AnyMission, AnyPlan]:
     if options.speed is not None and not (options.realtime and 0.01 <= options.speed <= MAX_SPEED):
         raise InputError(f"--speed goes with --realtime, and is a factor from 0.01 to {MAX_SPEED:g}")
-    return mission_and_plan(read_source(scenario), options.plan)
+    if options.guidance_port == "qemu":
+        require_tools()
+    mission, plan = mission_and_plan(read_source(scenario), options.plan)
+    if options.guidance_port and mission.scenario.errors.resolve_delay_s:
+        raise InputError(
+            f"{mission.path}: errors.resolve_delay_s needs guidance in this process, since over the link a re-solve "
+            "ends within its cycle. Remove it, or leave out --guidance-port"
+        )
+    return mission, plan
 
 
 def fly_and_report(
@@ -86,6 +96,8 @@ def _fly(
             state_file = Path(enter(tempfile.TemporaryDirectory()), "onboard.state")
             is_transfer = mission.scenario.maneuver.type == "transfer"
             guidance_url = enter(device_on_pty("onboard", "--state", str(state_file), *["--transfer"] * is_transfer))
+        elif guidance_url == "qemu":
+            guidance_url = enter(board_on_pty())
         guidance_port = enter(contextlib.closing(SerialPort(guidance_url, baud))) if guidance_url else None
         wire_log = enter(wire_log_in(stage))
         write_log = enter((stage / GUIDANCE_LOG).open("wb")).write if stage else None

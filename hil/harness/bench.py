@@ -85,7 +85,7 @@ class Bench:
             guidance_client = self._connect(guidance_port, "guidance", GUIDANCE_APID)
             computer = RemoteComputer(guidance_client, plan, settings, write_log, lambda: self._keep_company(client))
         else:
-            computer = AttendedComputer(started(plan, settings), write_log)
+            computer = AttendedComputer(started(plan, settings), write_log, mission.scenario.errors.resolve_delay_s)
             attendance = computer.attended(lambda: self._keep_company(client))
         thruster = SerialThruster(client, self._clock, mission.vehicle.thrust_n, description, mission.scenario.faults)
         loop = Loop(mission, plan, computer, thruster)

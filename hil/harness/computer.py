@@ -4,17 +4,17 @@ import contextlib
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from guidance import Command, Estimate, Event, Guidance, Settings, Telemetry, ThrusterReport
 from guidance.core.codes import Order
 from guidance.formats import calls
 from guidance.plans.base import AnyPlan
 from hil.harness.processes import StoppedError
-from hil.link.client import Client
+from hil.link.client import Client, RefusedError
 from hil.link.ports import LinkError
 from hil.protocol import messages as m
-from hil.protocol.guidance_data import load_requests, unpack_events, unpack_telemetry
+from hil.protocol.guidance_data import boot_requests, load_requests, unpack_events, unpack_telemetry
 from sim.errors import InputError
 from sim.flight.loop import started
 from sim.flight.ports import LocalComputer, Planner, Reading
@@ -27,8 +27,10 @@ NO_SEQUENCES = "the guidance link carries no estimate to plan [[then]] from: rem
 class AttendedComputer(LocalComputer):
     """A hard re-solve takes seconds, which is longer than a lock-step controller waits for a silent host."""
 
-    def __init__(self, guidance: Guidance, write_log: Callable[[bytes], object] | None) -> None:
-        super().__init__(guidance, write_log)
+    def __init__(
+        self, guidance: Guidance, write_log: Callable[[bytes], object] | None, resolve_delay_s: float = 0.0
+    ) -> None:
+        super().__init__(guidance, write_log, resolve_delay_s)
         self._line, self._busy_since_s = threading.Lock(), math.inf
 
     def cycle(self, time_s: float, reading: Reading, report: ThrusterReport) -> Command:
@@ -81,10 +83,21 @@ class RemoteComputer:
         client.between_tries = while_waiting
         self._ask(m.Hello(), m.Done)
         client.patience_s = RESTART_PATIENCE_S
-        for request in load_requests(plan, settings):
-            self._ask(request, m.Done)
+        try:
+            self._send(load_requests(plan, settings))
+        except RefusedError as error:
+            if error.reason is not m.Refusal.UNKNOWN_COMMAND:
+                raise
+            # The C library flies a file as it is, so other settings must be in the file.
+            self._send(
+                boot_requests(plan.to_bytes() if settings == plan.settings else started(plan, settings).snapshot())
+            )
         if write_log:
             write_log(started(plan, settings).snapshot())
+
+    def _send(self, requests: Iterable[m.Request]) -> None:
+        for request in requests:
+            self._ask(request, m.Done)
 
     def cycle(self, time_s: float, reading: Reading, report: ThrusterReport) -> Command:
         navigation, covariance, is_prediction = reading

@@ -7,9 +7,10 @@ import struct
 from guidance import Event, EventKind, Mode, Reason, Settings, Telemetry, TransferPlan
 from guidance.formats.envelope import PLAN
 from guidance.plans.base import AnyPlan
-from hil.protocol.messages import Load, PlanPart
+from hil.protocol.messages import Boot, Load, PlanPart
 
 PART_BYTES = 3800  # what a frame holds beside the settings
+LONGEST_FILE_BYTES, SNAPSHOT_PART_BYTES = 65536, 1024
 _LOADED = [field.name for field in dataclasses.fields(Load) if field.name != "plan"]
 _EVENT = struct.Struct("<QdBBd")
 _TELEMETRY = struct.Struct("<dBB8d4Q")
@@ -20,10 +21,17 @@ def load_requests(plan: AnyPlan, settings: Settings) -> list[PlanPart | Load]:
     given = {name: math.nan if value is None else value for name, value in vars(settings).items()}
     if isinstance(plan, TransferPlan):
         given["longitude_tolerance_deg"] = given["plane_tolerance_deg"]
-    data = plan.to_bytes()
-    *offsets, last = range(0, len(data), PART_BYTES)
-    parts = [PlanPart(offset, data[offset : offset + PART_BYTES]) for offset in offsets]
-    return [*parts, Load(**{name: given[name] for name in _LOADED}, plan=data[last:])]
+    *parts, last = _parts_of(plan.to_bytes())
+    return [*parts, Load(**{name: given[name] for name in _LOADED}, plan=last.part)]
+
+
+def boot_requests(file: bytes) -> list[PlanPart | Boot]:
+    """Of a plan or a snapshot."""
+    return [*_parts_of(file), Boot()]
+
+
+def _parts_of(file: bytes) -> list[PlanPart]:
+    return [PlanPart(offset, file[offset : offset + PART_BYTES]) for offset in range(0, len(file), PART_BYTES)]
 
 
 def loaded(request: Load, earlier_parts: bytes = b"") -> tuple[AnyPlan, Settings]:

@@ -283,6 +283,18 @@ class Informed(Reply, code=(130, 11), layout="B"):
     reason: int
 
 
+class Boot(Request, code=(130, 12)):
+    pass
+
+
+class GetSnapshot(Request, code=(130, 13), layout="I"):
+    offset: int
+
+
+class SnapshotPart(Reply, code=(130, 14), layout="*"):
+    part: bytes
+
+
 def read_message(kind: type[Message], service: int, subtype: int, data: bytes) -> Message | Refusal:
     message_type = Message.by_code.get((service, subtype))
     return message_type.unpack(data) if message_type and issubclass(message_type, kind) else Refusal.UNKNOWN_COMMAND

@@ -134,6 +134,22 @@ def replay(
 
 
 @app.command()
+def export(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")],
+    target: Annotated[str, typer.Option(metavar="NAME", help="host, cortex-m7, riscv64, riscv32 or leon3.")] = "host",
+    without: Annotated[
+        list[str] | None, typer.Option(metavar="MANEUVER", help="Leave out this type, such as transfer. Repeatable.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Write the flight core as a C library: restation.h and librestation.a."""
+    with reporting(json) as show:
+        from sim.cli.exporting import run_export
+
+        show(run_export(target, without or [], out))
+
+
+@app.command()
 def figures(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")], json: Json = False
 ) -> None:

@@ -215,7 +215,7 @@ def simulate(
 ) -> Flight:
     require_sane_length(mission, plan)
     require_no_bench_faults(mission)
-    computer = LocalComputer(started(plan, mission.settings), write_log)
+    computer = LocalComputer(started(plan, mission.settings), write_log, mission.scenario.errors.resolve_delay_s)
     loop = Loop(mission, plan, computer, IdealThruster(mission.vehicle.thrust_n, mission.settings.start_delay_s))
     loop.run(watch)
     return loop.result()

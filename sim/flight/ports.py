@@ -73,16 +73,33 @@ class IdealThruster:
 
 
 class LocalComputer:
-    def __init__(self, guidance: Guidance, write_log: Callable[[bytes], object] | None = None) -> None:
-        self.guidance, self._write_log = guidance, write_log
+    """With a delay, each re-solve runs on a copy and is ready so much later."""
+
+    def __init__(
+        self, guidance: Guidance, write_log: Callable[[bytes], object] | None = None, resolve_delay_s: float = 0.0
+    ) -> None:
+        self.guidance, self._write_log, self._resolve_delay_s = guidance, write_log, resolve_delay_s
+        self._copy: Guidance | None = None
+        self._ready_in_s = 0.0
         guidance.record(write_log)
 
     def cycle(self, time_s: float, reading: Reading, report: ThrusterReport) -> Command:
         navigation, covariance, is_prediction = reading
         command = self.guidance.step(time_s, navigation, report, covariance, is_prediction)
-        if command.resolve_due:
+        if self._resolve_delay_s:
+            self._work_in_background(command)
+        elif command.resolve_due:
             self.guidance.resolve()
         return command
+
+    def _work_in_background(self, command: Command) -> None:
+        if command.resolve_due and not self._copy:
+            self._copy, self._ready_in_s = self.guidance.begin_resolve(), self._resolve_delay_s
+        self._ready_in_s -= command.duration_s
+        if self._copy and self._ready_in_s < 0.0:
+            self._copy.resolve()
+            self.guidance.adopt(self._copy)
+            self._copy = None
 
     def inform(self, inputs: OrderInputs) -> None:
         self.guidance._obeyed(inputs)
@@ -95,7 +112,7 @@ class LocalComputer:
         self.guidance.start()
 
     def reboot(self) -> None:
-        self.guidance = Guidance.restore(self.guidance.snapshot())
+        self.guidance, self._copy = Guidance.restore(self.guidance.snapshot()), None
         self.guidance.record(self._write_log)
 
     def events(self, since: int) -> list[Event]:

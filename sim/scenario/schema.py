@@ -175,6 +175,7 @@ class Errors(Table):
     thrust_drift_per_day: float = Field(0.0, ge=-0.1, le=0.1)
     pressure_scale: float = Field(1.0, ge=0, le=100)
     density_scale: float = Field(1.0, ge=0, le=100)
+    resolve_delay_s: float = Field(0.0, ge=0, le=3600)
 
 
 class Reference(Table):

@@ -14,7 +14,7 @@ from pathlib import Path
 import llvmlite.binding as llvm
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import guidance.core
@@ -206,11 +206,15 @@ def test_an_exhausted_budget_ends_a_resolve(monkeypatch):
 
 anything = st.floats() | st.floats(-1e5, 1e5) | st.sampled_from([0.0, 1e-300, 42164.0, 3.07])
 vectors = st.tuples(anything, anything, anything)
-waits = st.floats(0, 100) | st.floats(0, 3e7) | anything
 reports = st.none() | st.builds(ThrusterReport, st.integers(-1, 5), anything)
-cycles = st.tuples(
-    waits, st.sampled_from(["none", "wild", "kicked", "belt"]), vectors, vectors, reports, st.integers(1, 12)
-)
+
+
+def cycles_after(waits):
+    kinds = st.sampled_from(["none", "wild", "kicked", "belt"])
+    return st.tuples(waits, kinds, vectors, vectors, reports, st.integers(1, 12))
+
+
+cycles = cycles_after(st.floats(0, 100) | st.floats(0, 3e7) | anything)
 orders = st.sampled_from(["start", "pause", "resume", "abort", "resolve"]) | anything
 
 
@@ -263,6 +267,7 @@ def test_no_input_breaks_the_cycle_in_the_real_sky(calls):
 
 
 @settings(max_examples=25)
-@given(st.lists(cycles, max_size=4))
+@given(st.lists(cycles_after(st.floats(0, 2e4) | st.sampled_from([math.nan, math.inf, -1.0, 1e300])), max_size=4))
+@example([(3e7, "belt", (0, 0, 0), (0, 0, 0), None, 1)])  # only once, since so long a wait takes seconds here
 def test_no_input_breaks_the_interpreted_cycle(calls):
     survive(calls, interpreted=True)

@@ -5,6 +5,7 @@ from guidance.core.astro.frames import out_of_axes
 from guidance.core.codes import EventKind, Mode, Reason
 from guidance.core.constraints.burns import remember_burn
 from guidance.core.events import log
+from guidance.core.executive.background import watch_background
 from guidance.core.executive.command import command, may_thrust_for
 from guidance.core.executive.liveness import give_up, watch_progress
 from guidance.core.executive.modes import Trigger, fire, is_burning, is_flying, mode_of
@@ -48,6 +49,7 @@ def step(memory: Memory, time_s: float, fix: Fix, report: Report) -> Reply:
     take_in(memory, fix)
     watch_progress(memory, elapsed_s, burn_s)
     command(memory, elapsed_s)
+    watch_background(memory, burn_s)
     return _reply(memory, output.duration_s, is_resolve_due(memory))
 
 

@@ -1,17 +1,17 @@
 """Go on to another manoeuvre, with all that the last one has learned."""
 
-from guidance.core.astro.equinoctial import Orbit
-from guidance.core.codes import EventKind, Mode, Reason
+from guidance.core.codes import EventKind, Mode, Reason, Submode
 from guidance.core.events import log
+from guidance.core.math.algebra import copy_record
 from guidance.core.memory import Memory, Mission
+from guidance.core.navigation.estimator import estimated_orbit
 from guidance.core.navigation.fixes import stale_age_s
 from guidance.core.navigation.rebasing import rebase
 
-KEPT_RECORDS = ("clock", "estimate", "screen", "thruster", "output", "events")
 SAME = 1e-9
 
 
-def hand_over_verdict(former: Memory, mission: Mission) -> Reason:
+def _verdict(former: Memory, mission: Mission) -> Reason:
     """The thruster must be off. The new plan must be for the same thruster and the same central body."""
     if former.output.thrust:
         return Reason.WRONG_MODE
@@ -24,9 +24,19 @@ def _gravity_km3_s2(mission: Mission) -> float:
     return mission.rate_rad_s * mission.rate_rad_s * mission.radius_km * mission.radius_km * mission.radius_km
 
 
-def take_over(memory: Memory, former: Memory, start: Orbit) -> None:
-    """The memory is of a new plan that starts on that orbit, with the former one's KEPT_RECORDS copied into it."""
-    status, before = memory.status, former.status
+def take_over(memory: Memory, former: Memory) -> Reason:
+    """The memory is of a new plan, which has not been stepped. Of the former, only what every kind has is read."""
+    status, before, start = memory.status, former.status, estimated_orbit(memory.estimate)
+    verdict = Reason.WRONG_MODE if memory.output.duration_s > 0.0 else _verdict(former, memory.mission)
+    if verdict != Reason.NONE:
+        return verdict
+    copy_record(memory.clock, former.clock)
+    copy_record(memory.estimate, former.estimate)
+    copy_record(memory.screen, former.screen)
+    copy_record(memory.thruster, former.thruster)
+    copy_record(memory.output, former.output)
+    copy_record(memory.events, former.events)
+    status.submode = Submode.IDLE.value
     rebase(memory, former.mission, start)
     status.time_s = status.attempt_time_s = memory.solution.approved_time_s = before.time_s
     status.resolves, status.failed_resolves = before.resolves, before.failed_resolves
@@ -35,3 +45,4 @@ def take_over(memory: Memory, former: Memory, start: Orbit) -> None:
         memory.solution.is_current = False
     log(memory, EventKind.HANDED_OVER, 0, 0.0)
     log(memory, EventKind.MODE, Mode.IDLE.value, 0.0)
+    return verdict

@@ -2,6 +2,7 @@
 
 from guidance.core.codes import EventKind, Order, Reason
 from guidance.core.events import log
+from guidance.core.executive.background import is_copy, outdate, solve_copy
 from guidance.core.executive.liveness import give_up
 from guidance.core.executive.modes import Trigger, fire
 from guidance.core.executive.resolve import resolve
@@ -18,7 +19,8 @@ from guidance.core.navigation.uncertainty import write_estimate
 def obey(memory: Memory, order: int, value: float) -> int:
     """An order acts from the next cycle."""
     if order == Order.RESOLVE:
-        return resolve(memory)
+        outdate(memory)
+        return solve_copy(memory) if is_copy(memory) else resolve(memory)
     if order == Order.PLAN:
         return solve(memory, request_for(memory, False, True)).value
     if order == Order.RETARGET:
@@ -55,8 +57,9 @@ def _retarget(memory: Memory, longitude_deg: float) -> int:
     verdict = Reason.WRONG_MODE if is_open_loop(memory.mission) else retarget(memory, longitude_deg, request)
     if verdict != Reason.NONE:
         return _refuse(memory, verdict)
+    outdate(memory)
     if memory.solution.to_go_s > 0.0:
-        take_up(memory, request)
+        take_up(memory, request.start_s)
     memory.solution.whole_s, memory.status.missed_cut_offs = memory.solution.to_go_s, 0
     log(memory, EventKind.RETARGETED, 0, longitude_deg)
     fire(memory, Trigger.RETARGET)

@@ -51,22 +51,38 @@ def _is_ending(memory: Memory) -> bool:
     return is_last and solution.is_current and (memory.thruster.firing or not is_burning(memory))
 
 
+def may_resolve(memory: Memory) -> bool:
+    return _is_guiding(memory) and not (_is_ending(memory) or memory.status.awaits_navigation)
+
+
+def _is_guiding(memory: Memory) -> bool:
+    return is_flying(memory) and not is_open_loop(memory.mission)
+
+
 def resolve(memory: Memory) -> int:
     """Replace the stored solution, from the next cycle on, with one that the validator approves. Returns a Reason."""
-    status = memory.status
-    if is_open_loop(memory.mission) or not is_flying(memory):
-        return Reason.WRONG_MODE.value
-    if _is_ending(memory) or status.awaits_navigation:
-        return Reason.NONE.value
+    if not may_resolve(memory):
+        return Reason.NONE.value if _is_guiding(memory) else Reason.WRONG_MODE.value
+    prepare(memory)
+    request = request_for(memory, memory.solution.is_current, False)
+    verdict = solve(memory, request).value
+    conclude(memory, verdict, request.start_s)
+    return verdict
+
+
+def prepare(memory: Memory) -> None:
     adopt_areas(memory)
     allow_for_uncertainty(memory)
-    request = request_for(memory, memory.solution.is_current, False)
-    verdict = solve(memory, request)
+
+
+def conclude(memory: Memory, verdict: int, start_s: float) -> None:
+    """If the verdict is NONE, a solution that begins then has been stored."""
+    status = memory.status
     status.attempt_time_s = status.time_s
     if verdict == Reason.NONE:
-        take_up(memory, request)
-        return verdict.value
-    log(memory, EventKind.RESOLVE_FAILED, verdict.value, 0.0)
+        take_up(memory, start_s)
+        return
+    log(memory, EventKind.RESOLVE_FAILED, verdict, 0.0)
     status.failed_resolves += 1
     status.failures_in_a_row += 1
     is_refusal = verdict in (Reason.PROPELLANT_RESERVE, Reason.ALTITUDE_FLOOR)
@@ -76,5 +92,4 @@ def resolve(memory: Memory) -> int:
     if status.refusals_in_a_row >= MAX_REFUSALS or (
         is_waiting and status.failures_in_a_row >= MAX_FAILURES_WHILE_WAITING
     ):
-        give_up(memory, verdict.value)
-    return verdict.value
+        give_up(memory, verdict)

@@ -23,10 +23,10 @@ def request_for(memory: Memory, is_warm: bool, is_exact: bool) -> Request:
     )
 
 
-def take_up(memory: Memory, request: Request) -> None:
+def take_up(memory: Memory, start_s: float) -> None:
     """The solution that the manoeuvre has just stored."""
     solution, status = memory.solution, memory.status
-    solution.time_s, solution.approved_time_s = request.start_s, status.time_s
+    solution.time_s, solution.approved_time_s = start_s, status.time_s
     solution.whole_s, solution.is_current = max(solution.whole_s, solution.to_go_s), True
     status.missed_cut_offs += status.has_waited
     memory.output.ends_burn = status.solution_old = status.has_waited = solution.is_complete = False

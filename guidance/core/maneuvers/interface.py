@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 from guidance.core.codes import Reason
 from guidance.core.math.vectors import Triple
-from guidance.core.memory import Memory
 from guidance.core.navigation.uncertainty import Sigmas
 
 # Shares of the tolerances. Each is wider than the last, so that noise cannot push a kept solution back out.
@@ -30,7 +29,8 @@ class Pacing(NamedTuple):
 
 
 class Maneuver(NamedTuple):
-    memory: type[Memory]
+    memory: Any
+    """The subclass of `Memory` that it keeps."""
     solve: Callable[[Any, Request], Reason]
     """Store a new solution, but only if the validator approves it."""
     retarget: Callable[[Any, float, Request], Reason]

@@ -2,8 +2,10 @@
 
 import math
 
+import numpy as np
+
 from guidance.core.math.elementary import sqrt
-from guidance.core.records import Floats
+from guidance.core.records import Floats, T, view_of
 
 Vector = tuple[float, float, float, float]
 
@@ -95,6 +97,10 @@ def write(array: Floats, vector: Vector) -> None:
 def copy_into(copy: Floats, source: Floats) -> None:
     for k in range(len(source)):
         copy[k] = source[k]
+
+
+def copy_record(copy: T, source: T) -> None:
+    copy_into(view_of(copy, np.int64), view_of(source, np.int64))
 
 
 def fill(array: Floats, value: float) -> None:

@@ -21,7 +21,7 @@ MOVE_FIELDS = 7
 
 
 class Schedule:
-    count: int
+    count: Annotated[int, range(MAX_ARCS + 1)]
     arcs: Annotated[Floats, MAX_ARCS, DIRECTION + 3]
     end: float  # when the conditions are met
     multipliers: Annotated[Floats, CONDITIONS]  # the delta-v that a unit more of each condition costs

@@ -2,9 +2,10 @@
 
 from typing import Annotated
 
+from guidance.core.codes import Law
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.memory import Memory, is_plain
-from guidance.core.records import Floats
+from guidance.core.records import OVERLAID, Floats
 from guidance.core.scheduling.schedule import Course, Scheduler
 
 MAX_COAST_EDGES = 200
@@ -26,14 +27,14 @@ class Station:
 class Coasts:
     """Of the tangential law, or of a version-1 plan: the start and the end of each, in order."""
 
-    count: int
+    count: Annotated[int, range(0, MAX_COAST_EDGES + 1, 2)]
     edges: Annotated[Floats, MAX_COAST_EDGES]
 
 
 class Profile:
     """The approved steering profile, as at the solution's time."""
 
-    law: int
+    law: Annotated[int, Law]
     orbit: Annotated[Floats, 4]  # the two-body planar state that its costates belong to
     costates: Annotated[Floats, 4]
     acceleration: float
@@ -47,7 +48,7 @@ class StationMemory(Memory):
     profile: Profile
     course: Course
     shooting_work: Workspace
-    schedule_work: Scheduler
+    schedule_work: Annotated[Scheduler, OVERLAID]
 
 
 def is_two_body(memory: StationMemory) -> bool:

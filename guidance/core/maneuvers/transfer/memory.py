@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from guidance.core.memory import Memory
-from guidance.core.records import Floats
+from guidance.core.records import Between, Floats
 
 SEGMENTS = 32  # of the steering table
 ELEMENTS = 5
@@ -51,7 +51,7 @@ class Steering:
     """The approved steering table. It advances with the thrust, or along the arcs; its frames turn with time."""
 
     table: Annotated[Floats, SEGMENTS + 1, COLUMNS]
-    progress: float  # along the table, from 0 to 1
+    progress: Annotated[float, Between(0.0, 1.0)]  # along the table
     perigee_turn: float  # of the table's frames, under J2
     node_turn: float
     is_averaged: bool  # many revolutions remain

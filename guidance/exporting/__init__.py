@@ -1,0 +1,1 @@
+"""The flight core as a C library, with its header."""

@@ -1,0 +1,1 @@
+"""Guidance on a Cortex-M7: the firmware, and QEMU to run it."""

@@ -1,0 +1,34 @@
+/* Guidance's calls and replies as the little-endian records of docs/formats.md, which the link and the logs carry. */
+#ifndef RECORDS_H
+#define RECORDS_H
+
+#include "restation.h"
+
+enum { COMMAND_BYTES = 67, EVENT_BYTES = 26, TELEMETRY_BYTES = 106 };
+
+typedef struct {
+    double time_s;
+    bool has_navigation, has_report;
+    restation_navigation navigation;
+    restation_thruster_report report;
+} cycle_inputs;
+
+typedef struct {
+    int code;
+    double value;
+    restation_navigation state; /* an impulse is in the place of its position */
+} order_inputs;
+
+/* False if the length fits no such record. */
+bool read_cycle(const uint8_t *at, size_t length, cycle_inputs *inputs);
+bool read_order(const uint8_t *at, size_t length, order_inputs *inputs);
+
+void step_with(restation_guidance *guidance, const cycle_inputs *inputs, restation_command *command);
+/* Of an IMPULSE or a REFERENCE. Returns the reason, or RESTATION_NOT_RUN for another order. */
+int inform_of(restation_guidance *guidance, const order_inputs *inputs);
+
+void write_command(uint8_t *at, const restation_command *command);
+void write_event(uint8_t *at, int64_t number, const restation_event *event);
+void write_telemetry(uint8_t *at, const restation_telemetry *telemetry);
+
+#endif

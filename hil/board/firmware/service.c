@@ -1,0 +1,115 @@
+#include "service.h"
+
+#include <string.h>
+
+#include "records.h"
+
+enum { KEPT_EVENTS = 32 };
+
+static restation_guidance guidance;
+static bool is_loaded;
+static uint8_t file[LONGEST_FILE_BYTES]; /* the parts that have come, or a snapshot on its way out */
+static size_t file_length;
+
+/* Each of these returns a refusal, or 0 with the reply filled in. */
+
+static int answer_with(reply *answer, uint16_t code, size_t length) {
+    answer->code = code;
+    answer->length = length;
+    return 0;
+}
+
+static int add_part(uint64_t offset, const uint8_t *part, size_t length) {
+    if (offset > file_length || offset + length > sizeof file) return REFUSAL_OUT_OF_RANGE;
+    memcpy(file + offset, part, length);
+    file_length = (size_t)offset + length;
+    return 0;
+}
+
+static int boot(void) {
+    int status = restation_load(&guidance, file, file_length);
+    if (status == RESTATION_FILE_STATUS_WRONG_FILE) status = restation_restore(&guidance, file, file_length);
+    is_loaded = is_loaded || status == RESTATION_FILE_STATUS_GOOD;
+    return status == RESTATION_FILE_STATUS_GOOD ? 0 : REFUSAL_OUT_OF_RANGE;
+}
+
+static size_t take_snapshot(void) {
+    file_length = 0;
+    return (size_t)restation_snapshot(&guidance, file, sizeof file);
+}
+
+static int cycle(const uint8_t *data, size_t length, reply *answer) {
+    cycle_inputs inputs;
+    restation_command command;
+    if (!read_cycle(data, length, &inputs)) return REFUSAL_WRONG_LENGTH;
+    step_with(&guidance, &inputs, &command);
+    answer->data[0] = (uint8_t)(command.resolve_due ? restation_resolve(&guidance) : RESTATION_REASON_NONE);
+    write_command(answer->data + 1, &command);
+    return answer_with(answer, CYCLE_RESULT, 1 + COMMAND_BYTES);
+}
+
+static int inform(const uint8_t *data, size_t length, reply *answer) {
+    order_inputs inputs;
+    if (!read_order(data, length, &inputs)) return REFUSAL_WRONG_LENGTH;
+    int reason = inform_of(&guidance, &inputs);
+    answer->data[0] = (uint8_t)reason;
+    return reason == RESTATION_NOT_RUN ? REFUSAL_OUT_OF_RANGE : answer_with(answer, INFORMED, 1);
+}
+
+static int list_events(uint64_t since, reply *answer) {
+    int64_t count = restation_count_events(&guidance);
+    restation_event event;
+    size_t length = 0;
+    for (int64_t number = count - KEPT_EVENTS; number < count; number++) {
+        if ((uint64_t)number >= since && restation_read_event(&guidance, number, &event) == RESTATION_REASON_NONE) {
+            write_event(answer->data + length, number, &event);
+            length += EVENT_BYTES;
+        }
+    }
+    return answer_with(answer, EVENT_LIST, length);
+}
+
+static int report_telemetry(reply *answer) {
+    restation_telemetry telemetry;
+    restation_read_telemetry(&guidance, &telemetry);
+    write_telemetry(answer->data, &telemetry);
+    return answer_with(answer, TELEMETRY_REPORT, TELEMETRY_BYTES);
+}
+
+static int give_snapshot(uint64_t offset, reply *answer) {
+    size_t whole = take_snapshot();
+    if (offset > whole) return REFUSAL_OUT_OF_RANGE;
+    size_t length = whole - offset < sizeof answer->data ? whole - (size_t)offset : sizeof answer->data;
+    memcpy(answer->data, file + offset, length);
+    return answer_with(answer, SNAPSHOT_PART, length);
+}
+
+static int reboot(void) {
+    return restation_restore(&guidance, file, take_snapshot()) == 0 ? 0 : REFUSAL_WRONG_STATE;
+}
+
+static int refusal_of(unsigned code, const uint8_t *data, size_t length, reply *answer) {
+    const int unready = is_loaded ? 0 : REFUSAL_WRONG_STATE, misfit = REFUSAL_WRONG_LENGTH;
+    switch (code) {
+    case HELLO:
+    case PING: return length ? misfit : 0;
+    case PLAN_PART: return length < 4 ? misfit : add_part(big_endian(data, 4), data + 4, length - 4);
+    case BOOT: return length ? misfit : boot();
+    case CYCLE: return unready ? unready : cycle(data, length, answer);
+    case INFORM: return unready ? unready : inform(data, length, answer);
+    case GET_EVENTS: return length != 8 ? misfit : unready ? unready : list_events(big_endian(data, 8), answer);
+    case GET_TELEMETRY: return length ? misfit : unready ? unready : report_telemetry(answer);
+    case GET_SNAPSHOT: return length != 4 ? misfit : unready ? unready : give_snapshot(big_endian(data, 4), answer);
+    case REBOOT: return length ? misfit : unready ? unready : reboot();
+    default: return REFUSAL_UNKNOWN_COMMAND;
+    }
+}
+
+void execute(unsigned code, const uint8_t *data, size_t length, reply *answer) {
+    answer_with(answer, DONE, 0);
+    int refusal = refusal_of(code, data, length, answer);
+    if (refusal) {
+        answer->data[0] = (uint8_t)refusal;
+        answer_with(answer, REJECTED, 1);
+    }
+}
