@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import llvmlite.binding as llvm
 
 from guidance.core.codes import Kind
-from guidance.core.library import CALLS
+from guidance.core.library import CALLS, step
 from guidance.exporting.archive import Member, archive
 from guidance.exporting.conversions import with_quick_conversions
 from guidance.exporting.declarations import symbol_of
@@ -20,7 +20,7 @@ from guidance.native.building import host_code, ir_of, label_and_object, labelle
 from guidance.native.objects import HOST, Target, linked, machine_for, optimise
 from guidance.native.signatures import Unit
 from guidance.native.sources import fingerprint
-from guidance.native.stack import measured_object
+from guidance.native.stack import call_graph, measured_object
 from guidance.native.store import stored
 from guidance.onboard import flight_unit
 
@@ -64,6 +64,7 @@ def _merged_code(target_name: str, kinds: Sequence[Kind]) -> bytes:
         for other in others:
             module.link_in(other)
         _merge_functions(module, target)
+        _keep_small_but_for(module, [unit.symbol(step) for unit in units])
         optimise(module, target)
         return labelled(*measured_object(module, target, {}))
 
@@ -87,6 +88,16 @@ def _merge_functions(module: Any, target: Target) -> None:
     passes.add_constant_merge_pass()
     passes.add_merge_functions_pass()
     passes.run(module, llvm.create_pass_builder(machine_for(target), llvm.create_pipeline_tuning_options()))
+
+
+def _keep_small_but_for(module: Any, quick: list[str]) -> None:
+    """What those functions reach is compiled for speed, and the rest for size."""
+    callees = call_graph(str(module))
+    for name in quick:
+        quick += set(callees.get(name, ())) - set(quick)
+    for function in module.functions:
+        if not (function.is_declaration or function.name in quick):
+            function.add_function_attribute("optsize")
 
 
 def _sections(code: bytes) -> list[tuple[bytes, bytes]]:

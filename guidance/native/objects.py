@@ -14,7 +14,7 @@ class Target(NamedTuple):
     features: str = ""
     abi: str = ""
     is_embedded: bool = True
-    """Its code is kept small, and is linked at a fixed address."""
+    """Its code is linked at a fixed address, and is worth a longer compile."""
 
 
 # No later instructions than the architecture's first, so that a wheel runs on any such machine.
@@ -58,11 +58,10 @@ def hide(module: Any, exported: Collection[str]) -> None:
 def optimise(module: Any, target: Target) -> None:
     for function in module.functions:
         if not function.is_declaration:
-            for attribute in ("nounwind", *["optsize"] * target.is_embedded):
-                function.add_function_attribute(attribute)
-    tuning = llvm.create_pipeline_tuning_options(speed_level=2)
+            function.add_function_attribute("nounwind")
+    tuning = llvm.create_pipeline_tuning_options(speed_level=3 if target.is_embedded else 2)
     tuning.loop_vectorization = tuning.slp_vectorization = tuning.loop_interleaving = False
-    tuning.loop_unrolling = not target.is_embedded
+    tuning.loop_unrolling = True
     builder = llvm.create_pass_builder(machine_for(target), tuning)
     builder.getModulePassManager().run(module, builder)
 

@@ -30,13 +30,18 @@ def measured_object(module: Any, target: Target, known: Mapping[str, int]) -> tu
     if others := _WARNING.sub(b"", said):
         os.write(2, others)
     frames, bounds = {name.decode(): int(size) for size, name in _WARNING.findall(said)}, dict(known)
-    mentions = map(_NAME.findall, re.findall(r"(?ms)^define .*?^}", text))
-    callees = {name: others for name, *others in mentions}
+    callees = call_graph(text)
     for name in graphlib.TopologicalSorter(callees).static_order():  # it raises if anything recurses
         if name in callees:
             deepest = max([LEAF_BYTES, *(bounds.get(callee, 0) for callee in callees[name])])
             bounds[name] = frames.get(name, 0) + CALL_BYTES + deepest
     return code, {name: bounds[name] for name in callees if name.startswith("restation_") and frames}
+
+
+def call_graph(text: str) -> dict[str, list[str]]:
+    """The names that each function in this IR mentions. numba calls nothing through a pointer."""
+    mentions = map(_NAME.findall, re.findall(r"(?ms)^define .*?^}", text))
+    return {name: others for name, *others in mentions}
 
 
 @contextlib.contextmanager

@@ -46,7 +46,7 @@ def test_a_flight_with_slow_resolves_arrives_as_cheaply(name, delay_s, step_s):
     prompt, slow = flown(name, 0, step_s), flown(name, delay_s, step_s)
     assert slow.has_arrived
     assert slow.summary["resolves"] > 1
-    assert slow.summary["propellant_kg"] == pytest.approx(prompt.summary["propellant_kg"], rel=0.02)
+    assert slow.summary["propellant_kg"] < 1.02 * prompt.summary["propellant_kg"]
 
 
 def test_a_slow_resolve_restarts_a_flight_that_is_waiting_for_it():

@@ -7,7 +7,6 @@ import math
 import os
 import subprocess
 import sys
-import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -140,17 +139,23 @@ def test_a_change_to_one_kind_recompiles_no_other(monkeypatch):
 
 
 def test_python_memory_does_not_grow_over_a_million_cycles():
-    host = Host(30, Vehicle(1000, 0.0224, 1000), step_s=1)
-    host.cycles(2000)
-    tracemalloc.start()
-    try:
-        for _ in range(1_000_000):
-            host.cycle()
-        grown_bytes, _ = tracemalloc.get_traced_memory()
-    finally:
-        tracemalloc.stop()
-    assert host.command.thrust
-    assert grown_bytes < 20_000
+    """In a process of its own, by its objects and by its peak: a pointer kept each cycle would add 8 MB."""
+    program = """
+import resource, sys
+from tests.support.host import Host, Vehicle
+def sizes():
+    return sys.getallocatedblocks(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+host = Host(30, Vehicle(1000, 0.0224, 1000), step_s=1)
+host.cycles(2000)
+ballast = bytes(1) * 1024 * sizes()[1]  # so that the peak is now, and any growth passes it
+before = sizes()
+for _ in range(1_000_000):
+    host.cycle()
+print(host.command.thrust, *(now - then for now, then in zip(sizes(), before)))
+"""
+    Host()
+    thrust, objects, kilobytes = python(program)
+    assert (thrust, int(objects) < 300, int(kilobytes) < 300) == ("True", True, True)
 
 
 def test_nothing_compiles_after_construction():

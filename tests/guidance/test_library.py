@@ -76,7 +76,7 @@ def test_those_flights_make_every_call():
 @pytest.mark.parametrize("name", ["station change", "dated move", "transfer", "station keeping"])
 def test_no_file_breaks_a_loader(name, fuzzer, tmp_path):
     for flown in legs_of(name):
-        seen = fuzzed(fuzzer, flown.start, 1500, 1, 0, tmp_path)
+        seen = fuzzed(fuzzer, flown.start, 2000, 1, 0, tmp_path)
         assert min(seen[status] for status in (FileStatus.GOOD, FileStatus.DAMAGED, FileStatus.IMPOSSIBLE)) > 50
 
 

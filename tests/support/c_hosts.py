@@ -92,7 +92,6 @@ def recorded(scenario):
 
 
 def leg(start, snapshot, calls):
-    """It ends on a cycle."""
     *_, last = replay(io.BytesIO(b"".join([snapshot, *calls])))
     guidance, estimate = last.guidance, last.guidance.estimate()
     replies = [call[-4 - (COMMAND.size if call.startswith(CYCLE.tag) else 1) : -4] for call in calls]
@@ -105,11 +104,11 @@ def leg(start, snapshot, calls):
 def legs_of(name):
     """From the plan to a snapshot in mid-flight, and from that to the end."""
     plan, (snapshot, *calls) = recorded(FLIGHTS[name])
-    # Just before a re-solve, so that no copy is being worked on.
+    # Before the cycle that asks for a re-solve, so that no copy is being worked on.
     resolves = [
         k for k, call in enumerate(calls) if call[:4] == b"RSOR" and call[8] in (Order.RESOLVE, Order.BEGIN_RESOLVE)
     ]
-    cut = resolves[len(resolves) // 2]
+    cut = resolves[len(resolves) // 2] - 1
     first, midway = leg(plan.to_bytes(), snapshot, calls[:cut])
     assert Guidance.restore(midway).telemetry().time_to_go_s > 0
     return first, leg(midway, midway, calls[cut:])[0]

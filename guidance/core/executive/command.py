@@ -39,10 +39,12 @@ def command(memory: Memory, elapsed_s: float) -> None:
     no_thrust_s = next_no_thrust_s(memory)
     for _ in range(2):  # a burn may end in a coast, and a coast in a burn, within one cycle
         if mode_of(memory) == Mode.COASTING:
-            _coast(memory, no_thrust_s, free_turn)
+            _coast(memory, no_thrust_s, free_turn, False)
         if not is_burning(memory):
             break
-        _burn(memory, no_thrust_s, is_over, free_turn)
+        if _burn(memory, no_thrust_s, is_over, free_turn):
+            _coast(memory, no_thrust_s, free_turn, True)
+            break
         if is_burning(memory):
             break
     _settle_output(memory)
@@ -84,7 +86,8 @@ def _guard(memory: Memory) -> None:
         fire(memory, Trigger.CUT_OFF)
 
 
-def _burn(memory: Memory, no_thrust_s: tuple[float, float], is_over: bool, free_turn: float) -> None:
+def _burn(memory: Memory, no_thrust_s: tuple[float, float], is_over: bool, free_turn: float) -> bool:
+    """True if the solution has just been flown to its end."""
     solution, output = memory.solution, memory.output
     (forbidden_in_s, _), (coast_in_s, _) = no_thrust_s, next_coast_s(memory)
     until_coast_s, until_rest_s = min(forbidden_in_s, max(coast_in_s, on_time_left_s(memory))), until_rest_due_s(memory)
@@ -97,18 +100,17 @@ def _burn(memory: Memory, no_thrust_s: tuple[float, float], is_over: bool, free_
         fire(memory, Trigger.CUT_OFF)
         solution.to_go_s, output.duration_s = 0.0, memory.mission.step_s
         solution.is_current, solution.is_complete = False, True
-        if not has_arrived(memory, 0.0):
-            memory.status.missed_cut_offs += 1
-            log(memory, EventKind.CUT_OFF_MISSED, 0, 0.0)
+        return True
     else:
         terminal_s = min(TERMINAL_RADIANS / memory.mission.rate_rad_s, TERMINAL_SHARE_OF_WHOLE * solution.whole_s)
         if solution.to_go_s < terminal_s:
             fire(memory, Trigger.CLOSE_IN)
         elif solution.to_go_s > 2.0 * terminal_s:
             fire(memory, Trigger.DIVERT)
+    return False
 
 
-def _coast(memory: Memory, no_thrust_s: tuple[float, float], free_turn: float) -> None:
+def _coast(memory: Memory, no_thrust_s: tuple[float, float], free_turn: float, has_cut_off: bool) -> None:
     """With the thruster off: end the manoeuvre, light the thruster, or wait."""
     mission, limits, solution, thruster = memory.mission, memory.mission.limits, memory.solution, memory.thruster
     now_s, (forbidden_in_s, allowed_in_s), (coast_in_s, coast_ends_in_s) = (
@@ -118,7 +120,7 @@ def _coast(memory: Memory, no_thrust_s: tuple[float, float], free_turn: float) -
     )
     is_forbidden = forbidden_in_s <= NEAR_S + limits.start_delay_s + limits.min_on_s
     pause_s = max(allowed_in_s if is_forbidden else 0.0, coast_ends_in_s if coast_in_s <= NEAR_S else 0.0)
-    if not _has_more_to_fly(memory, pause_s):
+    if not _has_more_to_fly(memory, pause_s, has_cut_off):
         fire(memory, Trigger.STALL)
         return
     rest_s = thruster.off_time_s + limits.min_off_s - now_s
@@ -137,7 +139,7 @@ def _coast(memory: Memory, no_thrust_s: tuple[float, float], free_turn: float) -
         solution.resume_s = now_s + memory.output.duration_s + limits.start_delay_s
 
 
-def _has_more_to_fly(memory: Memory, pause_s: float) -> bool:
+def _has_more_to_fly(memory: Memory, pause_s: float, has_cut_off: bool) -> bool:
     """If not, declare arrival or give up, where navigation allows; or else a re-solve is needed."""
     solution, is_open = memory.solution, is_open_loop(memory.mission)
     has_run_out = solution.is_current and solution.to_go_s <= 0.0
@@ -147,7 +149,12 @@ def _has_more_to_fly(memory: Memory, pause_s: float) -> bool:
     )
     uncertainty = allow_for_uncertainty(memory)
     is_sure = uncertainty <= MOST_UNCERTAINTY
-    if (solution.is_complete and not (is_sure or is_far_off(memory))) or has_arrived(memory, pause_s):
+    is_in_doubt = solution.is_complete and not (is_sure or is_far_off(memory))
+    is_there = (has_cut_off or not is_in_doubt) and has_arrived(memory, pause_s)  # once a cycle, since it is long work
+    if has_cut_off and not is_there:
+        memory.status.missed_cut_offs += 1
+        log(memory, EventKind.CUT_OFF_MISSED, 0, 0.0)
+    if is_in_doubt or is_there:
         if is_sure and is_settled(memory):
             fire(memory, Trigger.ARRIVE)
         else:

@@ -177,22 +177,28 @@ def _transform(belief: Belief, work: FilterWork) -> None:
 
 
 def _transform_covariance(covariance: Floats, change: Floats, product: Floats) -> None:
-    """Only the orbit's rows and columns change."""
+    """Only the orbit's rows and columns change. The inner loops have fixed lengths, so that they are unrolled."""
     size = len(covariance)
-    used = min(size, DYNAMIC)
     for row in range(STATES):
         for column in range(size):
-            product[row, column] = covariance[row, column]
-        for k in range(used):
-            if change[row, k] != 0.0:
-                for column in range(size):
-                    product[row, column] += change[row, k] * covariance[k, column]
+            total = covariance[row, column]
+            for k in range(STATES):
+                total += change[row, k] * covariance[k, column]
+            if size > STATES:
+                for k in range(STATES, DYNAMIC):
+                    total += change[row, k] * covariance[k, column]
+            product[row, column] = total
     for row in range(STATES):
-        for column in range(row, size):
+        for column in range(row, STATES):
             total = product[row, column]
-            for k in range(used if column < STATES else 0):
+            for k in range(STATES):
                 total += product[row, k] * change[column, k]
+            if size > STATES:
+                for k in range(STATES, DYNAMIC):
+                    total += product[row, k] * change[column, k]
             covariance[row, column] = covariance[column, row] = total
+        for column in range(STATES, size):
+            covariance[row, column] = covariance[column, row] = product[row, column]
 
 
 def _add_noise(mission: Mission, belief: Belief, work: FilterWork, orbit: Orbit, piece: Leg, unit_drag: float) -> None:

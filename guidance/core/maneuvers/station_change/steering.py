@@ -4,6 +4,7 @@ from guidance.core.astro.equinoctial import at_longitude, rates, shifted
 from guidance.core.astro.planar import Box, Elements, elements_of, in_tolerances, planar_of
 from guidance.core.codes import Law
 from guidance.core.constraints.burns import SHORTEST_CYCLE_S, backs_away, end_burn, on_time_left_s
+from guidance.core.constraints.no_thrust import NEAR_S
 from guidance.core.constraints.slew import half_turn_s, point
 from guidance.core.maneuvers.station_change.arrival import box_of, present_miss
 from guidance.core.maneuvers.station_change.memory import StationMemory
@@ -81,7 +82,9 @@ def _time_to_nearest(memory: StationMemory) -> float:
         elements_of(planar_of(at_longitude(pushed, orbit.longitude), 0.0)),
     )
     change = moved(_shape(after, box), -1.0, _shape(before, box))
-    return clamp(-dot(_shape(present_miss(memory), box), change) / dot(change, change), 0.0, 2.0) * duration_s
+    nearest_s = clamp(-dot(_shape(present_miss(memory), box), change) / dot(change, change), 0.0, 2.0) * duration_s
+    # Judging two orbits is most of a cycle's work, so the cut-off, which judges them again, gets the next cycle.
+    return max(nearest_s, NEAR_S * memory.mission.environment.has_reference)
 
 
 def _shape(elements: Elements, box: Box) -> Vector:
