@@ -136,6 +136,7 @@ class Noise:
     residual: Annotated[Floats, STATES]  # of the last one, against the estimate
     walk: Annotated[Floats, 3]  # a fading sum of the steps in its position error
     walk_variance: float
+    bias_bound: float  # the square of the largest bias of position that is allowed for
     ground: Annotated[Floats, 4]  # in ground solutions, of the size, the shape, the plane and the place on the orbit
     ground_weights: Annotated[Floats, 4]
 

@@ -89,6 +89,7 @@ def mixed_tables(seed):
                 "velocity_sigma_m_s": 0.001 * scale,
                 "correlation_s": correlation_s,
                 "velocity_bias_m_s": (draw.normal(0, 0.005, 3) * (draw.random() < 0.4)).tolist(),
+                "position_bias_m": (np.random.default_rng(seed).normal(0, 20, 3) * (seed % 3 == 0)).tolist(),
             },
         }
     if draw.random() < 0.4:

@@ -21,6 +21,7 @@ USUAL_CORRELATION_S = 4 * 3600.0
 # Of the white variance: lasting errors are allowed this much with no sign of them, and this if the host says they last.
 LASTING_SHARE, DECLARED_SHARE = 0.25, 1.0
 POSITION_BIAS_M = 15.0  # unbounded, it would hide a disturbance of the orbit
+BIAS_SHARE = 0.25
 TURNING_S = 7200.0  # a bias may change by its own size in this time, since it may be fixed in a frame that turns
 
 
@@ -46,7 +47,9 @@ def age_lasting_errors(mission: Mission, noise: Noise, belief: Belief, given: Fl
     share = DECLARED_SHARE if told_s > 0.0 else LASTING_SHARE
     share += _walk_share(mission, noise) * correlation_s / noise.interval_s
     position, velocity = read3(errors), read3(errors[3:])
-    biases = (min(dot3(position, position), variance_of(mission, POSITION_BIAS_M)), dot3(velocity, velocity))
+    shown = min(dot3(position, position), noise.bias_bound)
+    noise.bias_bound = max(noise.bias_bound * exp(-interval_s / TURNING_S), shown, variance_of(mission, POSITION_BIAS_M))
+    biases = (shown, dot3(velocity, velocity))
     for k in range(STATES):
         own_kept = kept if k < 3 else bias_kept
         errors[k] *= own_kept
@@ -65,11 +68,15 @@ def age_lasting_errors(mission: Mission, noise: Noise, belief: Belief, given: Fl
     return misfit
 
 
-def blame_the_orbit(belief: Belief, work: FilterWork) -> float:
-    """A lasting error of position that has outgrown its bounds is the orbit's own. Returns it, as a speed."""
+def blame_the_orbit(noise: Noise, belief: Belief, work: FilterWork) -> float:
+    """A lasting error of position that has outgrown its bounds is the orbit's own. Returns it, as a speed.
+
+    A real bias comes straight back, and so the bound is widened for a while.
+    """
     covariance, errors, orbit = belief.covariance, belief.state[LASTING_ERROR:], orbit_in(belief)
     variance, time = dot3(read3(errors), read3(errors)), radian_time(orbit)
     fill(errors[:3], 0.0)
+    noise.bias_bound = max(noise.bias_bound, BIAS_SHARE * variance)
     write_modes(work.modes, orbit)
     for element in range(STATES):
         add_outer(covariance, work.modes, element, variance / (orbit.p * orbit.p))

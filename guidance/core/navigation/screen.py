@@ -133,7 +133,7 @@ def _is_believed(memory: Memory, fix: Fix, is_ground: bool, interval_s: float) -
         aged_s = interval_s if noise.samples > 0 or is_lasting else 0.0
         anchor.unrest *= exp(-interval_s / RECURRENCE_S)
         if age_lasting_errors(mission, noise, anchor, work.given[: STATES * is_lasting], aged_s) > OUTGROWN:
-            _note_disturbance(memory, min(blame_the_orbit(anchor, work), _speed(mission, LARGEST_KM_S)), False)
+            _note_disturbance(memory, min(blame_the_orbit(noise, anchor, work), _speed(mission, LARGEST_KM_S)), False)
             screen.strain += 1.0
         measured = measure(mission, anchor, work, True)
         fit = weigh_frequent_state(
