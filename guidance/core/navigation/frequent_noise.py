@@ -48,7 +48,9 @@ def age_lasting_errors(mission: Mission, noise: Noise, belief: Belief, given: Fl
     share += _walk_share(mission, noise) * correlation_s / noise.interval_s
     position, velocity = read3(errors), read3(errors[3:])
     shown = min(dot3(position, position), noise.bias_bound)
-    noise.bias_bound = max(noise.bias_bound * exp(-interval_s / TURNING_S), shown, variance_of(mission, POSITION_BIAS_M))
+    noise.bias_bound = max(
+        noise.bias_bound * exp(-interval_s / TURNING_S), shown, variance_of(mission, POSITION_BIAS_M)
+    )
     biases = (shown, dot3(velocity, velocity))
     for k in range(STATES):
         own_kept = kept if k < 3 else bias_kept
