@@ -8,7 +8,7 @@ import typer
 from sim.cli.console import Json, Out, Scenario, new_app, reporting, run_app
 from sim.thrusters import DEFAULT_BAUD
 
-app = new_app("Exercise guidance and a thruster controller over serial lines.")
+app = new_app("restation-hil", "Exercise guidance and a thruster controller over serial lines.")
 
 Baud = Annotated[int, typer.Option(min=1200, max=12_000_000, help="The line's rate; always 8N1.")]
 Listen = Annotated[str | None, typer.Option(metavar="URL", help="A device or pyserial URL. Default: make a pty.")]

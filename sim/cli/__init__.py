@@ -7,7 +7,7 @@ import typer
 
 from sim.cli.console import Json, Out, Scenario, new_app, reporting, run_app
 
-app = new_app("Plan and fly optimal manoeuvres with an electric thruster.")
+app = new_app("restation", "Plan and fly optimal manoeuvres with an electric thruster.")
 
 Jobs = Annotated[
     int | None, typer.Option(min=1, max=256, metavar="N", help="Local processes. Default: up to one a core.")
@@ -30,8 +30,9 @@ def plan(
     """Find the manoeuvre. A station change is compared with tangential thrust and hydrazine."""
     with reporting(json) as show:
         from sim.cli.planning import run_plan
+        from sim.scenario.loading import read_source
 
-        show(run_plan(scenario, out, products))
+        show(run_plan(read_source(scenario), out, products))
 
 
 @app.command()
@@ -45,8 +46,9 @@ def simulate(
     """Fly the manoeuvre closed loop, or a rendezvous open loop. Exits 1 if it does not arrive."""
     with reporting(json) as show:
         from sim.cli.flying import run_simulate
+        from sim.scenario.loading import read_source
 
-        show(run_simulate(scenario, plan, run, out))
+        show(run_simulate(read_source(scenario), plan, run, out))
 
 
 @app.command()

@@ -21,8 +21,22 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and no
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the report and the data files here.")]
 
 
-def new_app(purpose: str) -> typer.Typer:
-    return typer.Typer(help=purpose, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+def new_app(program: str, purpose: str) -> typer.Typer:
+    app = typer.Typer(help=purpose, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+    def print_version(is_asked: bool) -> None:
+        if is_asked:
+            from sim.version import installed_version
+
+            print(program, installed_version() or "(not installed, so its version is unknown)")
+            raise typer.Exit(DONE)
+
+    option = typer.Option("--version", callback=print_version, is_eager=True, help="Print the version and exit.")
+
+    @app.callback()
+    def options(version: Annotated[bool, option] = False) -> None: ...
+
+    return app
 
 
 def run_app(app: typer.Typer) -> None:

@@ -18,13 +18,12 @@ from sim.outputs import wording
 from sim.outputs.flight_files import FLIGHT_FILES, GUIDANCE_LOG, REPORT, write_flight
 from sim.outputs.folder import OutputFolder
 from sim.outputs.terminal import Result, progress, table
-from sim.scenario.loading import Source, read_source
+from sim.scenario.loading import Source
 from sim.studies.dispersions import dispersed
 from sim.text import printable, read_bytes
 
 
-def run_simulate(scenario: str, plan_file: Path | None, run: int | None, out: Path | None) -> Result:
-    source = read_source(scenario)
+def run_simulate(source: Source, plan_file: Path | None, run: int | None, out: Path | None) -> Result:
     if isinstance(kind := kind_named(type_in(source)), OpenLoop):
         announce_compiling()
         return kind.run_simulate(source, plan_file, run, out)
@@ -95,9 +94,8 @@ def flight_result(flight: Flight, out: Path | None, more_rows: Sequence[tuple[st
         body = table([*_rows(flight), *more_rows])
     where = f"Report: {(out / REPORT).resolve()}" if out else "Add --out DIR for the report and the data files."
     heading = f"{printable(flight.mission.scenario.name)}\n{wording.verdict(flight)}"
-    return Result(
-        flight.summary, f"{heading}\n\n{body}{wording.cautions(flight.summary)}\n\n{where}", flight.has_arrived
-    )
+    text = f"{heading}\n\n{body}{wording.cautions(flight.summary)}\n\n{where}"
+    return Result(flight.summary, text, flight.has_arrived, (flight.trajectory, flight.thrust))
 
 
 def _rows(flight: Flight) -> list[tuple[str, str]]:

@@ -19,25 +19,24 @@ from sim.outputs import wording
 from sim.outputs.folder import OutputFolder, require_replaceable, write_file
 from sim.outputs.origin import caution_lines, origin_data, origin_rows
 from sim.outputs.terminal import Result, progress, table
-from sim.scenario.loading import read_source
+from sim.scenario.loading import Source
 from sim.scenario.start import start_cautions
 
 
-def run_plan(scenario: str, out: Path | None, products: Path | None) -> Result:
-    source = read_source(scenario)
+def run_plan(source: Source, out: Path | None, products: Path | None) -> Result:
     announce_compiling()
     if isinstance(kind := kind_named(type_in(source)), OpenLoop):
         return kind.run_plan(source, out, products)
     mission = mission_from(source)
     if not (out or products or mission.following) and (estimate := kind.estimate(mission)):
         cautions = start_cautions(mission.start, mission.vehicle.mass_kg, estimate.data["duration_s"])
-        data, text, _ = _with_start(estimate, mission, estimate.data["duration_s"])
+        data, text, *_ = _with_start(estimate, mission, estimate.data["duration_s"])
         return Result(data | {"cautions": [*cautions, *data["cautions"]]}, text + caution_lines(cautions))
     if out:
         require_replaceable(out, PLAN.tag)
     plan = mission.plan()
     predicted = functools.cache(lambda: _predicted(mission, plan))
-    data, text, _ = _sequence_result(predicted()) if mission.following else _plan_result(mission, plan)
+    data, text, *_ = _sequence_result(predicted()) if mission.following else _plan_result(mission, plan)
     if out:
         write_file(out, plan.to_bytes(), PLAN.tag)
         text += f"\n\nThe {'first ' * bool(mission.following)}plan is in {out}"
@@ -49,7 +48,7 @@ def run_plan(scenario: str, out: Path | None, products: Path | None) -> Result:
 
 
 def _plan_result(mission: AnyMission, plan: AnyPlan) -> Result:
-    data, text, _ = _with_start(kind_of(mission).plan_result(mission, plan), mission, plan.duration_s)
+    data, text, *_ = _with_start(kind_of(mission).plan_result(mission, plan), mission, plan.duration_s)
     data["cautions"] = mission.cautions(plan)
     return Result(data, text + caution_lines(data["cautions"]))
 

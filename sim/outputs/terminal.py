@@ -11,6 +11,8 @@ class Result(NamedTuple):
     data: dict[str, Any]
     text: str
     succeeded: bool = True
+    history: tuple[Any, ...] = ()
+    """Of a flight: the arrays of its trajectory and its thrust, for a caller in Python."""
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:

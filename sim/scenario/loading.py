@@ -31,6 +31,15 @@ def read_source(name: str) -> Source:
     return Source(read_tables(path), path)
 
 
+def source_of(tables: dict[str, Any]) -> Source:
+    """Tables that came from no file. An orbit file that they name is relative to the working directory."""
+    path = Path("scenario")
+    try:
+        return Source({"name": path.name} | _lower_keys(tables), path)
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
 def locate(source: str) -> Path:
     known = examples()
     if source.lower() in known and not os.path.isfile(source):  # noqa: PTH113 - unlike Path's, it never raises

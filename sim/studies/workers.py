@@ -1,7 +1,6 @@
 """Run numbered jobs here, in local processes or on a dask cluster, and give their results in order."""
 
 import contextlib
-import importlib.metadata
 import itertools
 import multiprocessing
 import os
@@ -16,6 +15,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from sim.errors import InputError, excerpt
 from sim.text import printable
+from sim.version import installed_version
 
 T = TypeVar("T")
 
@@ -95,14 +95,6 @@ def _follow_parent() -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=wait, daemon=True).start()
-
-
-def installed_version() -> str | None:
-    """None in a checkout that is only on the path."""
-    try:
-        return importlib.metadata.version("restation")
-    except importlib.metadata.PackageNotFoundError:
-        return None
 
 
 def _inspector() -> Callable[[], tuple[str | None, str | None]]:

@@ -4,6 +4,8 @@ import contextlib
 from collections.abc import Collection
 from pathlib import Path
 
+import numpy as np
+
 from guidance import InfeasibleError
 from guidance.planning.rendezvous.plan import RendezvousPlan
 from guidance.planning.rendezvous.search import plan_rendezvous
@@ -11,7 +13,7 @@ from sim.errors import InputError
 from sim.kinds.rendezvous import wording
 from sim.kinds.rendezvous.files import PLAN_FILES, write_flight, write_plan
 from sim.kinds.rendezvous.flight import fly
-from sim.kinds.rendezvous.journey import predict
+from sim.kinds.rendezvous.journey import Leg, predict
 from sim.kinds.rendezvous.mission import Mission, mission_from
 from sim.kinds.rendezvous.stored import read_plan
 from sim.kinds.rendezvous.summary import Summary, flight_summary, plan_summary
@@ -35,7 +37,7 @@ def run_plan(source: Source, out: Path | None, products: Path | None) -> Result:
         summary = plan_summary(mission, plan, legs)
         if stage:
             write_plan(stage, mission, plan, legs, summary)
-    return _result(summary, folder)
+    return _result(summary, legs, folder)
 
 
 def run_simulate(source: Source, plan_file: Path | None, run: int | None, out: Path | None) -> Result:
@@ -49,7 +51,7 @@ def run_simulate(source: Source, plan_file: Path | None, run: int | None, out: P
         summary = flight_summary(mission, plan, flight)
         if stage:
             write_flight(stage, mission, plan, flight.legs, summary)
-    return _result(summary, out)
+    return _result(summary, flight.legs, out)
 
 
 def _staging(folder: Path | None, names: Collection[str]) -> contextlib.AbstractContextManager[Path | None]:
@@ -64,8 +66,9 @@ def _solve(mission: Mission) -> RendezvousPlan:
             raise InfeasibleError(f"{mission.path}: {error}") from None
 
 
-def _result(summary: Summary, folder: Path | None) -> Result:
+def _result(summary: Summary, legs: list[Leg], folder: Path | None) -> Result:
     tables = [table(rows) for rows in (wording.facts(summary), wording.misses(summary)) if rows]
     where = f"Report: {(folder / REPORT).resolve()}" if folder else "Add --out DIR for the report and the data files."
     text = "\n\n".join([f"{printable(summary['name'])}\n{wording.verdict(summary)}", *tables, where])
-    return Result(summary, text, summary["status"] in ("planned", "arrived"))
+    history = tuple(np.concatenate(parts) for parts in zip(*legs, strict=True))
+    return Result(summary, text, summary["status"] in ("planned", "arrived"), history)
