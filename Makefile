@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test board lint bench bench-rendezvous verify validate yamcs
+.PHONY: demo test docs board lint bench bench-rendezvous verify validate yamcs
 
 demo: .venv/installed
 	$(BIN)/restation simulate weak-thruster --out runs/demo
@@ -20,6 +20,11 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# The API reference from the docstrings, and then the manual as a site in build/manual.
+docs: .venv/installed-dev
+	$(BIN)/python docs/site/api_reference.py
+	$(BIN)/mkdocs build --config-file docs/site/mkdocs.yml
 
 # The full-size campaigns, of which `make test` runs samples.
 verify: .venv/installed

@@ -30,16 +30,20 @@ def checked_axes(rows: Axes) -> Axes:
 
 @dataclass(frozen=True)
 class Belt:
-    """A circular orbit, and a zero of longitude that goes round with it. The default is the geostationary belt."""
+    """The circular orbit on which stations lie, with a zero of longitude that goes round at its rate.
+
+    The default is the geostationary belt.
+    """
 
     radius_km: float = GEO_RADIUS_KM
+    """The circle's radius."""
     axes: Axes = NAVIGATION_AXES
-    """Towards longitude 0, longitude 90 deg and the pole, at the epoch and in the navigation frame.
+    """Three unit vectors in the navigation frame: towards longitude 0, longitude 90 deg and the pole, at the epoch.
 
     For the geostationary belt this is the matrix from the navigation frame to the Earth-fixed one.
     """
     epoch_s: float = 0.0
-    """On the clock that will time the flight."""
+    """The time at which `axes` holds, on the flight's clock."""
 
     def __post_init__(self) -> None:
         require_between("radius_km", self.radius_km, *RADIUS_RANGE_KM)
@@ -48,6 +52,7 @@ class Belt:
 
     @property
     def rate_rad_s(self) -> float:
+        """The two-body angular rate on the circle."""
         return math.sqrt(EARTH_MU_KM3_S2 / self.radius_km**3)
 
     def station(self, longitude_deg: float) -> Navigation:

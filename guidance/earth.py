@@ -9,14 +9,19 @@ from guidance.errors import require_between
 
 
 class Earth(NamedTuple):
+    """The Earth's orientation and the time scale at a date."""
+
     belt: Belt
     """The geostationary belt, for navigation in GCRF."""
     julian_date_tt: float
-    """For a `Sky`."""
+    """The Julian date, in days of Terrestrial Time, at which the flight's clock reads zero. Pass it to `Sky`."""
 
 
 def earth_at(utc: datetime | str, *, clock_s: float = 0.0, ut1_utc_s: float = 0.0) -> Earth:
-    """For a flight whose clock reads `clock_s` at this date. A date with no time zone is in UTC."""
+    """The geostationary belt and the time scale, for a flight whose clock reads `clock_s` at the date `utc`.
+
+    A date with no time zone is in UTC. `ut1_utc_s` is UT1 minus UTC on that date.
+    """
     import erfa  # the flight code does not need it
 
     require_between("ut1_utc_s", ut1_utc_s, -1.0, 1.0)

@@ -6,12 +6,14 @@ from numbers import Real
 
 
 class InfeasibleError(Exception):
-    """The request is well formed, but no acceptable manoeuvre was found. The message gives the figures."""
+    """The request is valid, but no acceptable manoeuvre was found. The message gives the reason and the figures.
+
+    If a date cannot be met, its attribute `earliest_s` is the shortest duration that works. Otherwise that is None.
+    """
 
     def __init__(self, message: str, earliest_s: float | None = None) -> None:
         super().__init__(message)
         self.earliest_s = earliest_s
-        """Where a date cannot be met: the least time that would do."""
 
 
 class FormatError(ValueError):

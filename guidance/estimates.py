@@ -1,4 +1,4 @@
-"""Instant estimates for circular orbits. All but the dash and the chemical one assume many revolutions."""
+"""Instant estimates for circular orbits. All but `dash` and `chemical_transfer` assume many revolutions."""
 
 import math
 from collections.abc import Callable
@@ -28,25 +28,41 @@ __all__ = [
 
 
 class Estimate(NamedTuple):
+    """The approximate cost of a transfer."""
+
     duration_s: float
+    """The time that it takes."""
     delta_v_m_s: float
+    """Its delta-v."""
     propellant_kg: float
+    """The propellant that it uses."""
     final_mass_kg: float
+    """The mass on arrival."""
 
 
 class Phasing(NamedTuple):
+    """The approximate cost of a phasing manoeuvre: a burn, a coast on a drift orbit, and a burn back."""
+
     duration_s: float
+    """The time of all three parts."""
     delta_v_m_s: float
+    """The delta-v of both burns."""
     propellant_kg: float
+    """The propellant of both burns."""
     final_mass_kg: float
+    """The mass on arrival."""
     first_leg_s: float
+    """The length of the first burn."""
     loiter_s: float
+    """The length of the coast."""
     second_leg_s: float
+    """The length of the second burn."""
     altitude_offset_km: float
+    """The drift orbit's height above the starting orbit; negative if it is below."""
 
 
 def thrust_from_power(power_w: float, efficiency: float, isp_s: float) -> float:
-    """In newtons."""
+    """The thrust in newtons, from the electrical power and the fraction of it that becomes jet power."""
     require_between("power_w", power_w, 0.0, 1e9)
     require_between("efficiency", efficiency, 0.0, 1.0)
     require_between("isp_s", isp_s, *ISP_RANGE_S)
@@ -54,7 +70,7 @@ def thrust_from_power(power_w: float, efficiency: float, isp_s: float) -> float:
 
 
 def edelbaum(vehicle: Vehicle, radius_km: float, final_radius_km: float, plane_change_deg: float = 0.0) -> Estimate:
-    """A change of altitude, of plane, or of both. A large plane change climbs on the way, to turn more cheaply."""
+    """Edelbaum's formula for a change of radius, plane or both. A large plane change climbs first, to turn cheaply."""
     start_m_s, end_m_s = _speed_m_s(radius_km), _speed_m_s(final_radius_km)
     # From 114.6 deg on, the cheapest way is out to infinity and back.
     half_turn = min(0.25 * math.pi * _plane_change(plane_change_deg), 0.5 * math.pi)
@@ -62,12 +78,15 @@ def edelbaum(vehicle: Vehicle, radius_km: float, final_radius_km: float, plane_c
 
 
 def spiral(vehicle: Vehicle, radius_km: float, final_radius_km: float, central_body: BodyName = "earth") -> Estimate:
-    """Alfano and Thorne's eq. 20, the limit of weak thrust."""
+    """A transfer between circles in the limit of weak thrust (Alfano and Thorne's eq. 20)."""
     return _in_the_limit(spiral_time, vehicle, radius_km, final_radius_km, central_body)
 
 
 def dash(vehicle: Vehicle, radius_km: float, final_radius_km: float, central_body: BodyName = "earth") -> Estimate:
-    """Alfano and Thorne's eq. 21, the limit of thrust far above gravity. If the mass runs out, delta-v is infinite."""
+    """A transfer between circles in the limit of thrust far above gravity (Alfano and Thorne's eq. 21).
+
+    If the mass runs out, the delta-v is infinite.
+    """
     return _in_the_limit(high_thrust_time, vehicle, radius_km, final_radius_km, central_body)
 
 
@@ -92,12 +111,12 @@ def _in_the_limit(
 
 
 def fixed_radius_plane_change(vehicle: Vehicle, radius_km: float, plane_change_deg: float) -> Estimate:
-    """King, Walker and Kluever's eq. 5: all thrust normal to the orbit."""
+    """A plane change with all thrust normal to the orbit (King, Walker and Kluever's eq. 5)."""
     return _burn(vehicle, 0.5 * math.pi * _speed_m_s(radius_km) * _plane_change(plane_change_deg))
 
 
 def phasing(vehicle: Vehicle, radius_km: float, delta_deg: float, duration_days: float | None = None) -> Phasing:
-    """Tangential thrust out to a loiter orbit and back: the fastest, or the cheapest that takes `duration_days`."""
+    """Gain `delta_deg` of phase by tangential thrust: the fastest way, or the cheapest that takes `duration_days`."""
     from guidance.planning.station_change.tangential import solve_tangential  # only this needs scipy
 
     require_between("delta_deg", delta_deg, -360.0, 360.0)
@@ -127,7 +146,7 @@ def chemical_transfer(
     plane_change_deg: float = 0.0,
     isp_s: float = HYDRAZINE_ISP_S,
 ) -> Estimate:
-    """Hohmann's two impulses, with the plane turned in the higher one."""
+    """A Hohmann transfer, with any plane change made in the higher of its two impulses."""
     require_between("mass_kg", mass_kg, *MASS_RANGE_KG)
     require_between("isp_s", isp_s, *ISP_RANGE_S)
     high_m_s, low_m_s = sorted((_speed_m_s(radius_km), _speed_m_s(final_radius_km)))

@@ -7,71 +7,102 @@ from guidance.core.codes import EventKind, Mode, Reason, ThrusterState
 
 
 class Navigation(NamedTuple):
-    """An inertial state, in the frame of the belt's axes, and the time at which it held."""
+    """A satellite's inertial state, and the time at which it held."""
 
     time_s: float
+    """The time at which the state held, on the flight's clock. It is not the time at which the state was received."""
     position_km: Sequence[float]
+    """The position in the navigation frame, which is GCRF if the plan has a `Sky`."""
     velocity_km_s: Sequence[float]
+    """The inertial velocity, in the same frame."""
 
 
 class ThrusterReport(NamedTuple):
+    """What the thruster says that it has done."""
+
     state: ThrusterState
+    """Whether the thruster is off, starting, firing or unavailable."""
     impulse_n_s: float
-    """Delivered since the previous cycle, by the thruster's own account."""
+    """The impulse delivered since the previous cycle, by the thruster's own account. It is not a running total."""
 
 
 class Command(NamedTuple):
+    """What the host is to do until the next cycle."""
+
     thrust: bool
+    """Whether the thruster is to be on."""
     duration_s: float
-    """Hold the command this long, then call again. It is `step_s`, or less in a fast turn and before cut-off."""
+    """Hold the command this long, then call `step` again. It is `step_s`, or less in a fast turn or at a switch."""
     local_direction: tuple[float, float, float]
-    """Radial, transverse, normal: the unit vector to hold in RTN."""
+    """The thrust direction to hold, as a unit vector in RTN (radial, transverse, normal)."""
     inertial_direction: tuple[float, float, float]
-    """The same vector at this instant, in the navigation frame."""
+    """The same direction at the time of the call, in the navigation frame."""
     mode: Mode
+    """Guidance's mode after this cycle."""
     resolve_due: bool
-    """Call `resolve` before the next cycle."""
+    """If true, call `resolve` before the next cycle, or begin a re-solve in the background."""
     event_count: int
-    """Events since start-up."""
+    """The number of events since start-up. When it grows, `events` has new ones."""
 
 
 class Event(NamedTuple):
+    """One entry in guidance's event log."""
+
     number: int
+    """The event's place in the log, counted from 0."""
     time_s: float
+    """When it was raised, on the flight's clock."""
     kind: EventKind
+    """What happened."""
     detail: Mode | Reason
+    """The new `Mode` for a change of mode. Otherwise a `Reason`, which may be `NONE`."""
     value: float
+    """A figure whose meaning and unit depend on `kind`, or 0 if that kind has none."""
 
 
 class Telemetry(NamedTuple):
-    """Guidance's own view. Errors are the estimate less the target; in a transfer that of longitude is NaN."""
+    """Guidance's own view of the flight. Each error is its estimate minus the target."""
 
     time_s: float
+    """The time of the last cycle, on the flight's clock."""
     mode: Mode
+    """The present mode."""
     reason: Reason
-    """Why guidance aborted, or what it lacks now."""
+    """Why guidance aborted, or what it is waiting for now. `NONE` if all is well."""
     time_to_go_s: float
+    """The time until the expected arrival, including coasts."""
     longitude_error_deg: float
+    """The error in mean longitude or phase, positive east or ahead. NaN in a transfer with no target longitude."""
     semi_major_axis_error_km: float
+    """The error in semi-major axis. In a transfer to a perigee alone, it is the error in the perigee's radius."""
     eccentricity: float
+    """The size of the error in the eccentricity vector. In station keeping, the mean eccentricity."""
     mass_kg: float
+    """The estimated mass, including propellant."""
     thrust_scale: float
+    """The estimated thrust divided by the nominal thrust."""
     pointing_bias_deg: float
+    """The estimated angle from the commanded thrust direction to the real one, about the orbit normal."""
     navigation_age_s: float
+    """The age of the last navigation state that was accepted."""
     rejected_states: int
+    """The number of navigation states rejected so far."""
     resolves: int
+    """The number of re-solves whose result was approved."""
     failed_resolves: int
+    """The number of re-solves that gave no approved result."""
     most_evaluations: int
-    """The work of the largest re-solve so far."""
+    """The work of the largest re-solve so far, in evaluations of the equations of motion."""
 
 
 class Estimate(NamedTuple):
-    """What the filter believes, at the last cycle."""
+    """The navigation filter's estimate at the last cycle."""
 
     navigation: Navigation
+    """The estimated position and velocity, and their time."""
     covariance: tuple[tuple[float, ...], ...]
-    """Of position and velocity, 6 by 6, in km and km/s and in the navigation frame."""
+    """The covariance of position and velocity: 6 by 6, in km and km/s, in the navigation frame."""
     drag_area_m2: float
-    """Times the drag coefficient, for the model's own atmosphere."""
+    """The estimated area times the drag coefficient. It also absorbs any error in the model's air density."""
     pressure_area_m2: float
-    """Times the reflectivity."""
+    """The estimated area for solar pressure, times the reflectivity."""

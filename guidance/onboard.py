@@ -36,19 +36,25 @@ def entry_for(kind: Kind, entry: Callable[..., Any], interpreted: bool = False) 
 
 
 class Guidance:
-    """Flies a plan. All memory is taken and all code compiled here; after that no call raises.
+    """The onboard guidance, which flies a plan of any kind.
+
+    All memory is allocated and all code is compiled when the object is made. After that only `hand_over` can raise.
+    An order returns a `Reason`, which is `NONE` if the order was carried out.
 
     Objects share nothing, so each may have a thread of its own. Calls on one object must not overlap.
     """
 
     def __init__(self, plan: AnyPlan, settings: Settings | None = None, *, interpreted: bool = False) -> None:
-        """With no settings, it flies by the plan's own."""
+        """It is idle until `start`. With no `settings` it uses the plan's. `interpreted` runs it as plain Python."""
         self._boot(plan._KIND, interpreted)
         self._read(entries.load_idle, plan._file if settings in (None, plan.settings) else plan._file_for(settings))
 
     @classmethod
     def restore(cls, snapshot: bytes, vehicle: Vehicle | None = None, *, interpreted: bool = False) -> Self:
-        """Raises FormatError if the snapshot is damaged, truncated, too new, or not for `vehicle`."""
+        """Continue a flight from a `snapshot`.
+
+        Raises FormatError if the snapshot is damaged, truncated, too new, or not for `vehicle`.
+        """
         guidance, (kind, snapshot) = cls.__new__(cls), read_snapshot(snapshot, vehicle)
         guidance._boot(kind, interpreted)
         guidance._read(entries.restore, snapshot)
@@ -75,10 +81,13 @@ class Guidance:
         covariance: calls.Covariance = None,
         is_prediction: bool = False,
     ) -> Command:
-        """One cycle. With no thruster report, guidance assumes that its last command was carried out.
+        """Run one guidance cycle, and return the command to hold until the next.
 
-        `covariance` is the state's: 6 by 6, in km and km/s and in the navigation frame. A state that the host has only
-        propagated from an earlier one `is_prediction`, and does not count as navigation.
+        - `time_s` is the present time on the flight's clock.
+        - `navigation` is the latest state, or None if there is none.
+        - `thruster` is the thruster's report. Without one, guidance assumes that its last command was carried out.
+        - `covariance` is that of the state: 6 by 6, in km and km/s, in the navigation frame.
+        - `is_prediction` marks a state that the host has only propagated. It does not count as navigation.
         """
         if covariance is not None:
             self._exchange.covariance = covariance = calls.numbers(covariance, STATES, STATES)
@@ -92,17 +101,18 @@ class Guidance:
         return command
 
     def announce_impulse(self, delta_v_m_s: Sequence[float], sigma_m_s: float | None = None) -> Reason:
-        """A change of velocity that guidance did not command, such as a momentum dump, at the last cycle's time.
+        """Report a delta-v that guidance did not command, such as a momentum dump, at the last cycle's time.
 
-        It is radial, transverse and normal. Its error along each is `sigma_m_s`, or else a tenth of its size.
+        `delta_v_m_s` is in RTN. `sigma_m_s` is its error along each axis, by default a tenth of its size.
         """
         return self._obeyed(calls.impulse_inputs(delta_v_m_s, sigma_m_s))
 
     def update_reference(self, navigation: Navigation, covariance: calls.Covariance = None) -> Reason:
-        """Hand in a state of the real satellite or slot that the phase is counted from, up to a week old."""
+        """Give a state of the real satellite or slot that the phase is counted from. It may be up to a week old."""
         return self._obeyed(calls.reference_inputs(navigation, covariance))
 
     def estimate(self) -> Estimate:
+        """The navigation filter's state and covariance at the last cycle."""
         self._obey(self._memory, int(Order.ESTIMATE), 0.0)
         now, (x, y, z, vx, vy, vz) = self._memory[0].estimate.now, self._exchange.vector.tolist()
         covariance = tuple(map(tuple, self._exchange.covariance.tolist()))
@@ -110,20 +120,23 @@ class Guidance:
         return Estimate(navigation, covariance, float(now.state[DRAG_AREA]), float(now.state[PRESSURE_AREA]))
 
     def resolve(self) -> Reason:
-        """Re-solve from the navigation taken in so far. Any result but NONE leaves the last approved solution."""
+        """Plan the rest of the flight again from the current estimate. If that fails, the last solution stands."""
         return self._order(Order.RESOLVE)
 
     def begin_resolve(self) -> Self | None:
-        """A copy, for another thread to call `resolve` on while this object goes on stepping. Then `adopt` it.
+        """Begin a re-solve in the background. Returns a copy, or None if there is nothing to re-solve.
 
-        None if there is nothing to re-solve.
+        Call `resolve` on the copy in another thread while this object goes on stepping, and then `adopt` it.
         """
         copy = type(self).__new__(type(self))
         copy._boot(self._kind, self._is_interpreted)
         return copy if self._with(copy, entries.begin_resolve, Order.BEGIN_RESOLVE) is Reason.NONE else None
 
     def adopt(self, solved: Self) -> Reason:
-        """The re-solve's own result, or OUTDATED if it no longer fits, or WRONG_MODE if this is not the latest copy."""
+        """Take over the solution of a copy from `begin_resolve`, and return the result of its re-solve.
+
+        Returns `OUTDATED` if the solution no longer fits the flight, and `WRONG_MODE` if this is not the latest copy.
+        """
         is_alike = isinstance(solved, Guidance) and solved._kind == self._kind
         return self._with(solved, entries.adopt, Order.ADOPT) if is_alike else Reason.WRONG_MODE
 
@@ -134,29 +147,33 @@ class Guidance:
         return reason
 
     def start(self) -> Reason:
+        """Leave the idle mode and begin the manoeuvre."""
         return self._order(Order.START)
 
     def pause(self) -> Reason:
+        """Switch the thruster off until `resume`."""
         return self._order(Order.PAUSE)
 
     def resume(self) -> Reason:
+        """Continue after `pause`."""
         return self._order(Order.RESUME)
 
     def abort(self) -> Reason:
+        """Switch the thruster off and give up the manoeuvre. The satellite keeps any drift that it has."""
         return self._order(Order.ABORT)
 
     def retarget(self, longitude_deg: float) -> Reason:
-        """Go there instead, the shorter way round. It costs a re-solve; if that fails, the old target stands.
+        """Go to another longitude instead, the shorter way round. Only a station change accepts this.
 
-        A transfer has no station, and refuses.
+        It costs a re-solve. If that fails, the old target stands.
         """
         return self._order(Order.RETARGET, longitude_deg)
 
     def hand_over(self, plan: AnyPlan, settings: Settings | None = None) -> Reason:
-        """Go on to another plan, of any kind, with all that has been learned. It is then idle, until `start`.
+        """Change to another plan of any kind, keeping what the filter has learned. It is then idle until `start`.
 
-        Plan it from `estimate()` and `telemetry().mass_kg`, on the same clock and in the same frame. The thruster must
-        be off. This takes memory and may raise, as the constructor does.
+        Make the plan from `estimate()` and `telemetry().mass_kg`, on the same clock and in the same frame. The thruster
+        must be off. Like the constructor, this allocates memory and may raise.
         """
         successor, write_log = Guidance(plan, settings, interpreted=self._is_interpreted), self._write_log
         # Machine code is typed for one kind of memory, and these may be of two.
@@ -179,6 +196,7 @@ class Guidance:
         return reason
 
     def snapshot(self) -> bytes:
+        """The whole state as bytes, from which `restore` continues the flight exactly."""
         room = room_for_snapshot(self._kind)
         self._entries[entries.snapshot](self._memory, room)
         return room.tobytes()
@@ -202,7 +220,7 @@ class Guidance:
         return self._write_log is not None
 
     def events(self, since: int = 0) -> list[Event]:
-        """The events numbered `since` and later, of the last 32."""
+        """The events numbered `since` and later. Only the last 32 are kept."""
         count, events = int(self._event_count[0]), []
         for number in range(max(since, count - EVENT_CAPACITY, 0), count):
             time_s, kind, detail, value = self._ring[number % EVENT_CAPACITY].tolist()
@@ -211,5 +229,6 @@ class Guidance:
         return events
 
     def telemetry(self) -> Telemetry:
+        """The mode, the estimated errors and the counters, as of the last cycle."""
         time_s, mode, reason, measures, counts = self._telemetry(self._memory)
         return Telemetry._make((time_s, _MODES[mode], Reason(reason), *measures, *counts))

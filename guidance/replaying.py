@@ -12,21 +12,29 @@ from guidance.onboard import Guidance
 
 
 class ReplayedCycle(NamedTuple):
+    """One recorded cycle, and what guidance commands when it is given the same inputs again."""
+
     time_s: float
+    """The time that was passed to `step`."""
     navigation: Navigation | None
+    """The navigation state that was passed, if any."""
     thruster: ThrusterReport | None
+    """The thruster report that was passed, if any."""
     recorded: Command
+    """The command in the log."""
     replayed: Command
+    """The command in this replay."""
     guidance: Guidance
-    """As it stands after this cycle."""
+    """The guidance object, as it stands after this cycle."""
 
     @property
     def is_identical(self) -> bool:
+        """Whether the two commands are equal byte for byte."""
         return calls.pack_command(self.recorded) == calls.pack_command(self.replayed)
 
 
 def replay(log: BinaryIO, *, interpreted: bool = False) -> Iterator[ReplayedCycle]:
-    """Make the calls that `Guidance.record` wrote, and yield each cycle.
+    """Make the calls that `Guidance.record` logged again, and yield each cycle. `log` is a file open in binary mode.
 
     Raises FormatError on reaching a damaged or truncated record, having yielded every cycle before it.
     """

@@ -48,40 +48,52 @@ NO_LIMITS: dict[str, Any] = {
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
+    """How a plan is to be flown: the cycle, the tolerances, the navigation and the thruster's limits.
+
+    A tolerance that is None takes the default for the type of manoeuvre and the force model. A limit that is None does
+    not apply.
+    """
+
     step_s: float = 60.0
-    """The longest cycle."""
+    """The longest guidance cycle."""
     resolve_period_s: float = 3600.0
-    """The longest time between re-solves; 0 flies the plan with none."""
+    """The time between re-solves; long flights space them wider. With 0, the plan is flown open loop."""
     longitude_tolerance_deg: float | None = None
-    """Left out, each tolerance suits the plan's world."""
+    """The largest error in mean longitude, or phase, that counts as an arrival."""
     plane_tolerance_deg: float | None = None
-    """Of a transfer, or of a station change that is given an inclination."""
+    """The same for the orbit plane, in a transfer or in a station change that is given an inclination."""
     eccentricity_tolerance: float | None = None
+    """The same for the eccentricity vector."""
     semi_major_axis_tolerance_km: float | None = None
+    """The same for the semi-major axis."""
     max_navigation_age_s: float = 21600.0
-    """When the last accepted state is older than this, hold with the thruster off. It is raised to two periods."""
+    """With no good state for this long, guidance holds with the thruster off. It is raised to cover two periods."""
     navigation_period_s: float | None = None
-    """The time between states. From half an hour up, they are taken for ground solutions."""
+    """The time between navigation states; None for every cycle. From half an hour, they count as ground solutions."""
     navigation_latency_s: float = 0.0
-    """How old a state is when it comes."""
+    """How old a navigation state is when guidance receives it."""
     navigation_correlation_s: float = 0.0
-    """How long navigation's errors last."""
+    """The correlation time of navigation's errors; 0 for white noise."""
     navigation_sigma_m: float | None = None
-    """A ground solution's error along the track. Planning holds the tolerances against it."""
+    """A ground solution's along-track error, 1 sigma. Planning refuses tolerances that it cannot support."""
     max_stall_s: float = 10 * DAY_S
-    """After so long without progress, abort. It is raised to four periods of navigation."""
+    """Guidance aborts after this long without progress. It is raised to cover four periods of navigation."""
     start_delay_s: float = 0.0
-    """From the command to the thrust."""
+    """The thruster's start-up time, from the command to the thrust."""
     min_on_s: float = 0.0
+    """The shortest burn."""
     min_off_s: float = 0.0
+    """The shortest rest between burns."""
     max_on_s: float | None = None
+    """The longest burn."""
     max_duty: float | None = None
-    """The largest share of thrust in any span of `duty_window_s`."""
+    """The largest fraction of any span of `duty_window_s` for which the thruster may fire."""
     duty_window_s: float | None = None
+    """The span over which `max_duty` is counted. Give both or neither."""
     max_slew_deg_s: float | None = None
-    """How fast the direction may turn in RTN."""
+    """The fastest that the thrust direction may turn in RTN."""
     directions: Sequence[Sequence[float]] | None = None
-    """Thrust only along these. Each is radial, transverse and normal, and is kept as a unit vector."""
+    """Up to 12 fixed thrust directions, each (radial, transverse, normal). They are stored as unit vectors."""
 
     def __post_init__(self) -> None:
         for field in fields(self):

@@ -1,4 +1,4 @@
-"""The real sky, and what to arrive on."""
+"""The environment, and the orbit to arrive on."""
 
 from dataclasses import dataclass
 
@@ -10,17 +10,23 @@ MAX_FINAL_DRIFT_DEG_DAY = 10.0
 
 @dataclass(frozen=True, kw_only=True)
 class Sky:
-    """With a sky, navigation must be in GCRF, and the belt's axes must be the Earth-fixed ones."""
+    """The environment: the perturbing forces and the Earth's shadow. Without one, the motion is two-body.
+
+    With a `Sky`, navigation must be in GCRF and the belt's axes must be the Earth-fixed ones, as `earth_at` gives them.
+    """
 
     julian_date_tt: float
-    """When the flight's clock reads zero."""
+    """The Julian date, in days of Terrestrial Time, at which the flight's clock reads zero."""
     forces: bool = True
-    """Allow for the Earth's figure, the Sun, the Moon, solar pressure and drag."""
+    """Whether to model the Earth's gravity field, the Sun, the Moon, solar pressure and drag."""
     eclipse: bool = False
-    """Do not thrust in the Earth's shadow."""
+    """Whether to forbid thrust in the Earth's shadow."""
     area_m2: float = 0.0
+    """The satellite's cross-section, for solar pressure and drag."""
     reflectivity: float = 1.3
+    """The coefficient of solar radiation pressure."""
     drag_coefficient: float = 2.2
+    """The coefficient of atmospheric drag."""
 
     def __post_init__(self) -> None:
         require_between("julian_date_tt", self.julian_date_tt, 2415020.0, 2488435.0)
@@ -31,14 +37,16 @@ class Sky:
 
 @dataclass(frozen=True, kw_only=True)
 class Arrival:
-    """The orbit to end on. The default is a circle, at rest on the station."""
+    """The orbit that a station change is to end on. The default is a circle, at rest on the station."""
 
     eccentricity: float = 0.0
+    """The eccentricity to arrive with, at most 0.01."""
     perigee_deg: float | None = None
-    """Its right ascension; None points it at the Sun, which takes a `Sky`."""
+    """The right ascension of the perigee. None points it at the Sun, which needs a `Sky`."""
     drift_deg_day: float = 0.0
+    """The drift in longitude to arrive with, positive east."""
     inclination_deg: float | None = None
-    """To the equator of date. None leaves the plane alone."""
+    """The inclination to the equator of date. None leaves the orbit plane alone."""
 
     def __post_init__(self) -> None:
         require_between("inclination_deg", self.inclination_deg or 0.0, 0.0, 180.0)

@@ -16,10 +16,13 @@ class Vehicle:
     """A spacecraft with one steerable thruster of constant thrust."""
 
     mass_kg: float
+    """The mass at the start, including propellant."""
     thrust_n: float
+    """The nominal thrust."""
     isp_s: float
+    """The specific impulse."""
     dry_mass_kg: float = 0.0
-    """Guidance never burns below this mass: include any reserve."""
+    """Guidance never burns below this mass, so include any propellant reserve in it."""
 
     def __post_init__(self) -> None:
         require_between("mass_kg", self.mass_kg, *MASS_RANGE_KG)
@@ -29,10 +32,12 @@ class Vehicle:
 
     @property
     def exhaust_speed_m_s(self) -> float:
+        """The specific impulse times standard gravity."""
         return self.isp_s * STANDARD_GRAVITY_M_S2
 
     @property
     def mass_flow_kg_s(self) -> float:
+        """The propellant flow at the nominal thrust."""
         return self.thrust_n / self.exhaust_speed_m_s
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """The message names the file, the key or line, and the fix."""
+    """A scenario or a file cannot be used. The message names the file, the key or line, and the fix."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -2,8 +2,10 @@
 
 import dataclasses
 import re
+import runpy
 import shlex
 import struct
+from decimal import Decimal
 from enum import IntEnum
 from pathlib import Path
 from typing import get_args
@@ -32,28 +34,46 @@ from tests.support.wire import emulator
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+NUMBER = re.compile(r"[-+]?\d+(?:\.\d+)?(?:e[-+]\d+)?")
+NOISY = re.compile(r"(?<=error  ) +\S+|\d+(?= approved)|(?<=T\d\d):\d\d:\d\d")
 
 
 def page(name):
     return PAGES[name].read_text(encoding="utf-8")
 
 
+def assert_alike(shown, printed):
+    """The words are the same, and each number is within 2 % or its last digit, but for those that noise decides."""
+    stale = f"The page is out of date. The example now prints:\n{printed}"
+    shown, printed = (" ".join(NOISY.sub("", text).split()) for text in (shown, printed))
+    assert NUMBER.sub("#", shown) == NUMBER.sub("#", printed), stale
+    for old, new in zip(NUMBER.findall(shown), NUMBER.findall(printed), strict=True):
+        last_digit = 1.5 * 10.0 ** Decimal(old).as_tuple().exponent if "." in old else 0.0
+        assert float(new) == pytest.approx(float(old), rel=0.02, abs=max(last_digit, 1e-6)), stale
+
+
 @pytest.mark.parametrize("name", [name for name in PAGES if re.search("```(sh|python|toml)", page(name))])
-def test_the_examples_run(name, restation, restation_hil, tmp_path, monkeypatch):
+def test_the_examples_run(name, restation, restation_hil, tmp_path, monkeypatch, capsys):
+    """A block labelled `output` is what the example before it prints. One with any other label is saved as a file."""
     monkeypatch.chdir(tmp_path)
+    printed = ""
     for language, file, text in BLOCK.findall(page(name)):
-        if file:
+        if file == "output":
+            assert_alike(text, printed.replace(str(tmp_path.resolve()), "..."))
+        elif file:
             Path(file).write_text(text, encoding="utf-8")
         elif language == "toml":
             Path("example.toml").write_text(text, encoding="utf-8")
             assert restation("plan", "example.toml").code == 0
         elif language == "python":
             exec(compile(text, name, "exec"), {})
+            printed = capsys.readouterr().out
         for line in text.splitlines() if language == "sh" else ():
             command, _, redirected = line.partition(" > ")
             program, *arguments = shlex.split(command, comments=True)
             run = {"restation": restation, "restation-hil": restation_hil}[program](*arguments)
             assert run.code == 0, f"{line}\n{run.err}"
+            printed = run.out
             if redirected:
                 Path(shlex.split(redirected, comments=True)[0]).write_text(run.out, encoding="utf-8")
 
@@ -66,6 +86,17 @@ def test_links_lead_somewhere(name):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_api_reference_is_current():
+    generated = runpy.run_path(str(ROOT / "docs/site/api_reference.py"))["page"]()
+    assert page("api.md") == generated, "A public signature or docstring has changed: run `make docs`"
+
+
+@pytest.mark.parametrize("kind", [codes.Mode, codes.EventKind, codes.Reason, codes.ThrusterState])
+def test_every_public_code_is_explained(kind):
+    section = page("codes.md").partition(f"## {kind.__name__}\n")[2].partition("\n## ")[0]
+    assert set(re.findall(r"^\| `(\w+)` \|", section, re.MULTILINE)) == set(kind.__members__)
 
 
 def keys_of(root):

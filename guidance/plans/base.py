@@ -35,46 +35,63 @@ _OPTIONAL_SETTINGS = {setting.name for setting in dataclasses.fields(Settings) i
 
 
 class Burn(NamedTuple):
+    """One planned firing of the thruster."""
+
     start_s: float
-    """From the plan's start."""
+    """When it begins, counted from the plan's start."""
     duration_s: float
+    """How long it lasts."""
     direction: Triple
-    """Radial, transverse and normal. Where a burn turns as it goes, its mean."""
+    """A unit vector in RTN. If the burn turns as it goes, this is its mean direction."""
     delta_v_m_s: float
+    """The delta-v that it gives."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class AnyPlan(ABC):
+    """What `Plan`, `TransferPlan` and `KeepingPlan` have in common. A plan cannot be changed once it is made."""
+
     _KIND: ClassVar[Kind]
 
     vehicle: Vehicle
+    """The spacecraft that the plan is for."""
     sky: Sky | None
+    """The environment, or None for two-body motion with no eclipses."""
     no_thrust_s: Spans
+    """The (start, end) of each window in which thrust is forbidden, on the flight's clock."""
     min_altitude_km: float
+    """The altitude floor, which the flight must stay above."""
     settings: Settings = field(default_factory=Settings)
-    """Those that it was planned with. `Guidance` flies by them unless it is given others."""
+    """The settings that it was planned with. `Guidance` uses them unless it is given others."""
     duration_s: float = 0.0
+    """The planned time from the start to arrival."""
     propellant_kg: float = 0.0
+    """The planned propellant."""
     ignitions: int = 0
+    """The planned number of thruster starts."""
     lowest_altitude_km: float = 0.0
+    """The lowest altitude on the planned path. In station keeping, that of the starting perigee."""
     _is_cycled: bool = field(default=False, repr=False)
     _unlimited: tuple[float, float] = field(default=(0.0, 0.0), repr=False)
     """Its duration and propellant without the thruster's limits, or zeros if those cost little."""
 
     @property
     def final_mass_kg(self) -> float:
+        """The planned mass on arrival."""
         return self.vehicle.mass_kg - self.propellant_kg
 
     @property
     def delta_v_m_s(self) -> float:
+        """The planned delta-v."""
         return self.vehicle.exhaust_speed_m_s * math.log1p(self.propellant_kg / self.final_mass_kg)
 
     @property
     def cautions(self) -> tuple[str, ...]:
-        """In plain sentences: where the plan answers an easier question than was asked, or pays for a limit."""
+        """Warnings in plain sentences, such as that a thruster limit is costly or that the arrival is early."""
         return tuple(self._cautions())
 
     def to_bytes(self) -> bytes:
+        """The plan file, which `from_bytes` and the C library read."""
         return self._file
 
     @functools.cached_property
@@ -95,7 +112,10 @@ class AnyPlan(ABC):
 
     @classmethod
     def from_bytes(cls, data: bytes, vehicle: Vehicle | None = None) -> Self:
-        """Raises FormatError if the plan is damaged, truncated, too new, of another kind, or not for `vehicle`."""
+        """Read a plan file.
+
+        Raises FormatError if it is damaged, truncated, too new, of another kind, or not for `vehicle`.
+        """
         with reading(PLAN.name):
             fields = stored_plan(data)
             if not all(np.isfinite(value).all() for value in fields.values()) or fields["window_count"] > MAX_WINDOWS:

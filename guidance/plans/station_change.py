@@ -64,49 +64,56 @@ class PlannedProfile:
 
 @dataclass(frozen=True, kw_only=True)
 class Plan(AnyPlan):
-    """Made by `plan_station_change` or read by `from_bytes`, never built by hand. It starts at the belt's epoch."""
+    """A planned station change. It starts at the belt's epoch.
+
+    Get one from `plan_station_change` or `from_bytes`; do not construct it yourself.
+    """
 
     _KIND = Kind.STATION_CHANGE
 
     belt: Belt
+    """The circle on which the station lies."""
     law: LawName
+    """The steering law."""
     twin: bool
-    """The target is counted from a reference orbit: a real satellite, or a twin that does not manoeuvre."""
+    """Whether the target is a phase from a reference orbit: a real satellite, or a twin that does not manoeuvre."""
     arrival: Arrival
+    """The orbit to end on."""
     allowed_s: float = 0.0
-    """The time by which to arrive; 0 for as soon as possible."""
+    """The time allowed until arrival, or 0 for the fastest move."""
     coasts_s: Spans = ()
-    """The coasts that it chooses, in seconds from its start; eclipses and windows come on top."""
+    """The (start, end) of each planned coast, from the plan's start. Eclipses and windows stop thrust as well."""
     peak_offset_km: float = 0.0
-    """Of the semi-major axis from the station's, where that is largest."""
+    """The largest difference between the semi-major axis and the station's, with its sign."""
     final_eccentricity: float = 0.0
-    """Less the wanted eccentricity vector, or the twin's."""
+    """The size of the planned error in the eccentricity vector: from the one asked for, or from the twin's."""
     _profile: PlannedProfile = field(repr=False)
 
     @property
     def peak_drift_deg_day(self) -> float:
+        """The fastest drift in longitude, positive east."""
         relative_rate = (1.0 + self.peak_offset_km / self.belt.radius_km) ** -1.5 - 1.0
         return math.degrees(relative_rate * self.belt.rate_rad_s) * DAY_S
 
     @property
     def target_longitude_deg(self) -> float:
-        """With a twin, the phase to gain on it."""
+        """The longitude to arrive at. With a twin, the phase to gain on it."""
         return math.remainder(math.degrees(self._profile.target_longitude), 360.0)
 
     @property
     def delta_deg(self) -> float:
-        """From the mean longitude at the start, or from the twin."""
+        """The size of the move, east of the mean longitude at the start or ahead of the twin."""
         here = 0.0 if self.twin else elements_of(self._profile.start).mean_longitude
         return math.degrees(self._profile.target_longitude - here)
 
     @property
     def costates(self) -> Vector:
-        """(lambda_r, lambda_u, lambda_v, lambda_theta) at the start, in canonical units."""
+        """The costates (lambda_r, lambda_u, lambda_v, lambda_theta) at the start, in canonical units."""
         return self._profile.costates
 
     @functools.cached_property
     def burns(self) -> tuple[Burn, ...]:
-        """Of a scheduled move. The fastest has none to list: it thrusts whenever it may, turning as it goes."""
+        """The burns of a scheduled move. It is empty for the fastest move, which thrusts whenever it may."""
         if not self._profile.arcs:
             return ()
         rows, rate = np.zeros((self.ignitions, BURN_FIELDS)), self.belt.rate_rad_s

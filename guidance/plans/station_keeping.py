@@ -31,16 +31,16 @@ SHORTEST_STALL_S = 60 * DAY_S  # giving up does not keep a station, so it waits 
 
 @dataclass(frozen=True, kw_only=True)
 class Box:
-    """How far the satellite may be to either side. Give the first two at GEO, or the last two in low orbit."""
+    """How far the satellite may stray to either side. Give the first two at GEO, or the last two in low orbit."""
 
     longitude_deg: float | None = None
-    """Of the true longitude."""
+    """The half-width in true longitude."""
     latitude_deg: float | None = None
-    """None leaves the inclination alone."""
+    """The half-width in latitude. None leaves the inclination alone."""
     phase_deg: float | None = None
-    """Of a revolution's mean, from a slot that goes round as the satellite would with no drag."""
+    """The half-width in phase, averaged over a revolution, about a slot that orbits with no drag."""
     altitude_km: float | None = None
-    """Of a revolution's mean semi-major axis."""
+    """The half-width in semi-major axis, averaged over a revolution."""
 
     def __post_init__(self) -> None:
         for name, bounds in BOX_RANGES.items():
@@ -84,28 +84,33 @@ class PlannedPolicy(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class KeepingPlan(AnyPlan):
-    """Made by `plan_station_keeping` or read by `from_bytes`, never built by hand. It starts at the belt's epoch."""
+    """Planned station keeping. It starts at the belt's epoch.
+
+    Get one from `plan_station_keeping` or `from_bytes`; do not construct it yourself.
+    """
 
     _KIND = Kind.STATION_KEEPING
 
     belt: Belt
+    """The circle on which the station lies."""
     box: Box
+    """The box to hold."""
     burns: tuple[Burn, ...] = ()
-    """Those of the first two weeks, if nothing goes wrong. Guidance schedules its own as it goes."""
+    """The burns expected in the first two weeks. In flight, guidance schedules its own as it goes."""
     rehearsed_s: float = 0.0
-    """For so long the planner has flown it, to see that the box holds. The rest of the budget is extrapolated."""
+    """How long the planner simulated, to check that the box holds. The rest of the budget is extrapolated."""
     _start: tuple[float, ...] = field(repr=False)
     _slot: PlannedSlot = field(repr=False)
     _policy: PlannedPolicy = field(default=PlannedPolicy(), repr=False)
 
     @property
     def target_longitude_deg(self) -> float | None:
-        """The middle of the box. None in low orbit."""
+        """The middle of the box, or None in low orbit."""
         return math.remainder(math.degrees(self._slot.longitude), 360.0) if self.box.longitude_deg else None
 
     @property
     def yearly_delta_v_m_s(self) -> float:
-        """At the mean rate of the whole duration."""
+        """The delta-v for a year, at the mean rate of the whole duration."""
         return self.delta_v_m_s * YEAR_S / self.duration_s
 
     def _cautions(self) -> Iterator[str]:

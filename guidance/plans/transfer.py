@@ -40,13 +40,21 @@ DEAR_STATION = 1.03  # of the propellant for arriving anywhere
 
 @dataclass(frozen=True, kw_only=True)
 class Target:
-    """An element that is left out is free. Under real forces these are means over a revolution."""
+    """The orbit that a transfer is to end on. An element that is None is left free.
+
+    Under real forces the elements are means over a revolution.
+    """
 
     semi_major_axis_km: float | None = None
+    """The semi-major axis."""
     eccentricity: float | None = None
+    """The eccentricity, at most 0.95."""
     inclination_deg: float | None = None
+    """The inclination, at most 175 deg."""
     raan_deg: float | None = None
+    """The right ascension of the ascending node."""
     argument_of_perigee_deg: float | None = None
+    """The argument of perigee."""
 
     def __post_init__(self) -> None:
         if all(element is None for element in astuple(self)):
@@ -74,24 +82,34 @@ class PlannedSteering:
 
 @dataclass(frozen=True, kw_only=True)
 class TransferPlan(AnyPlan):
-    """Made by `plan_transfer` or read by `from_bytes`, never built by hand."""
+    """A planned transfer. Get one from `plan_transfer` or `from_bytes`; do not construct it yourself."""
 
     _KIND = Kind.TRANSFER
 
     start: Navigation
+    """The state at the start."""
     target: Target | None
-    """None if only a perigee is wanted."""
+    """The orbit to end on, or None if only a perigee is wanted."""
     target_longitude_deg: float | None = None
+    """The geostationary longitude to end at, if any."""
     perigee_altitude_km: float | None = None
+    """The perigee altitude to end on, if one was asked for."""
     allowed_s: float = 0.0
-    """Until its date; 0 if it has none."""
+    """The time allowed until arrival, or 0 for the fastest transfer."""
     central_body: BodyName
+    """The body that is orbited."""
     axes: Axes
+    """The axes whose equator the target's plane is measured against, as rows in the navigation frame."""
     method: Method = "alfano-thorne"
+    """The method that found the plan."""
     revolutions: float = 0.0
+    """The number of revolutions flown."""
     final_semi_major_axis_km: float = 0.0
+    """The planned semi-major axis on arrival."""
     final_eccentricity: float = 0.0
+    """The planned eccentricity on arrival."""
     final_inclination_deg: float = 0.0
+    """The planned inclination on arrival."""
     _steering: PlannedSteering = field(default=PlannedSteering(), repr=False)
     _anywhere_kg: float = field(default=0.0, repr=False)
     """What it would take with the longitude left free, if it has one and no date."""

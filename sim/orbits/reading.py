@@ -30,7 +30,12 @@ _FORMATS = (
 
 
 def read_orbit(file: str | PathLike[str], object: str | int | None = None, *, ut1_utc_s: float = 0.0) -> OrbitState:
-    """The state of one object, chosen by name or catalogue number if the file holds several. Raises InputError."""
+    """Read a state from a TLE, OMM, OPM, OEM, OCM or STK ephemeris, as `restation orbit` does.
+
+    `object` chooses a satellite by name or catalogue number, if the file holds several. `ut1_utc_s` is UT1 minus UTC.
+
+    Raises InputError if the file cannot be read.
+    """
     path = Path(file)
     return choose(path, read_satellites(path), object, ut1_utc_s)
 

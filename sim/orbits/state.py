@@ -44,23 +44,28 @@ class Origin(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class OrbitState:
-    """Position and velocity in GCRF."""
+    """A satellite's state at one instant, as `read_orbit` returns it."""
 
     name: str
+    """The satellite's name in the file."""
     r_km: Floats
+    """The position in GCRF."""
     v_km_s: Floats
+    """The velocity in GCRF."""
     _epoch: Epoch
     ut1_utc_s: float = 0.0
+    """UT1 minus UTC, which the longitude depends on."""
     object_id: str = ""
     """The international designator, where the file gives one."""
     _origin: Origin = field(default_factory=Origin, repr=False)
 
     @property
     def epoch_utc(self) -> str:
+        """The time of the state, in ISO 8601."""
         return self._epoch.iso()
 
     @property
     def longitude_deg(self) -> float:
-        """East longitude of the point below the satellite."""
+        """The east longitude of the point below the satellite."""
         x, y, _ = earth_fixed_axes(self._epoch, self.ut1_utc_s) @ self.r_km
         return math.degrees(math.atan2(y, x))

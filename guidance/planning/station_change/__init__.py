@@ -45,13 +45,22 @@ def plan_station_change(
     max_drift_deg_day: float | None = None,
     max_altitude_offset_km: float | None = None,
 ) -> Plan:
-    """The move by `delta_deg` east, or to `target_longitude_deg` the shorter way round; both are of mean longitude.
+    """Plan a move to another station on the same orbit: the fastest, or the cheapest that arrives by a date.
 
-    It is the fastest move, or with `duration_days` the one that arrives by then on the least propellant. `start`
-    defaults to rest on the belt at longitude 0. With `twin`, `delta_deg` is the phase to gain on a twin that stays
-    on the starting orbit, whatever its size and plane. With `reference`, the state of a real satellite or slot at the
-    time of `start`, it is the phase to end ahead of that. `no_thrust_s` lists (start, end) on the flight's clock. The
-    plan carries `settings`, and keeps the thruster's limits in them.
+    - `delta_deg` is how far to move east, in mean longitude.
+    - `target_longitude_deg` is where to go instead, the shorter way round. Give one of the two.
+    - `duration_days` is the time allowed. Without it, the move is the fastest.
+    - `start` is the state at the start. The default is at rest on `belt` at longitude 0.
+    - `belt` is the circle on which the stations lie. The default is the geostationary belt.
+    - `twin` makes `delta_deg` the phase to gain on a twin that stays on the starting orbit, of any size and plane.
+    - `reference` is the state of a real satellite or slot at the time of `start`. The move ends `delta_deg` ahead.
+    - `sky` is the environment. The default is two-body motion with no eclipses.
+    - `arrival` is the orbit to end on. The default is a circle, at rest on the station.
+    - `no_thrust_s` lists the (start, end) of each window in which thrust is forbidden, on the flight's clock.
+    - `settings` has the thruster's limits, which the plan keeps, and the tolerances. The plan carries them.
+    - `law` is "optimal", or "tangential" for the open-loop baseline.
+    - `min_altitude_km` is the altitude floor.
+    - `max_drift_deg_day` and `max_altitude_offset_km` cap the drift orbit. With no date, they set the earliest one.
 
     Raises ValueError for a request outside the method's limits, and InfeasibleError if there is no acceptable plan.
     """

@@ -37,9 +37,12 @@ def plan_station_keeping(
     settings: Settings = _USUAL,
     min_altitude_km: float = DEFAULT_MIN_ALTITUDE_KM,
 ) -> KeepingPlan:
-    """Hold the box for so many days: about `target_longitude_deg`, or else about the mean orbit at the start.
+    """Plan to hold `box` for `duration_days`. The planner simulates up to a year of it, which takes seconds.
 
-    `start` defaults to rest on the belt at the target. The planner flies up to a year of it, which takes seconds.
+    - `sky` is the environment. With None nothing disturbs the orbit, so the budget says nothing of a real station.
+    - `target_longitude_deg` is the middle of the box at GEO. By default the box is about the mean orbit at the start.
+    - `start` is the state at the start. The default is at rest on `belt` at the target.
+    - `belt`, `no_thrust_s`, `settings` and `min_altitude_km` are as for `plan_station_change`.
 
     Raises ValueError for a request outside the method's limits. Raises InfeasibleError if the box is too tight for the
     thruster, its limits or the navigation, and names one that would do.
