@@ -130,7 +130,7 @@ def phasing(vehicle: Vehicle, radius_km: float, delta_deg: float, duration_days:
     if 0.0 < allowed_s < first_s + second_s:
         earliest_days = (first_s + second_s) / DAY_S
         raise InfeasibleError(
-            f"duration_days = {duration_days:g} cannot be met: it takes {earliest_days:.4f}", first_s + second_s
+            f"duration_days = {duration_days:g} cannot be met: it takes {earliest_days:.4f} days", first_s + second_s
         )
     propellant_kg = vehicle.mass_flow_kg_s * (first_s + second_s)
     final_mass_kg = vehicle.mass_kg - propellant_kg

@@ -100,7 +100,7 @@ class Settings:
             if field.name in RANGES and ((value := getattr(self, field.name)) is not None or field.default is not None):
                 require_between(field.name, value, *RANGES[field.name])
         if (self.max_duty is None) != (self.duty_window_s is None):
-            raise ValueError("max_duty is a share of any span of duty_window_s: give both, or neither")
+            raise ValueError("max_duty is a fraction of duty_window_s, so they go together: give both, or neither")
         if self.min_on_s > longest_on_s(self) - 1.0:
             raise ValueError(
                 f"min_on_s = {self.min_on_s:g} leaves no burn that max_on_s and max_duty allow: they allow "

@@ -128,7 +128,7 @@ def _square(is_given: bool, *entries: float) -> Floats | None:
 
 def _split(data: bytes, first: struct.Struct, more: struct.Struct) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
     if len(data) not in (first.size, first.size + more.size):
-        raise ValueError("its length fits no call")
+        raise ValueError("its length does not match any kind of call")
     return first.unpack_from(data), more.unpack_from(data, first.size) if len(data) > first.size else ()
 
 

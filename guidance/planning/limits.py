@@ -103,7 +103,7 @@ def require_near_belt(
     if cos_inclination < math.cos(math.radians(most_deg)):
         raise ValueError(
             f"the orbit's inclination to the belt is {math.degrees(math.acos(max(cos_inclination, -1.0))):.1f} deg; "
-            f"beyond {most_deg:.0f} deg it has no station to speak of"
+            f"beyond {most_deg:.0f} deg its longitude is too ill-defined to be a station"
         )
     if abs(da := require_near_circle(orbit, what)) > MAX_SEMI_MAJOR_AXIS_OFFSET:
         raise ValueError(

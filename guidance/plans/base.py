@@ -215,7 +215,7 @@ class AnyPlan(ABC):
         limits.directions[: limits.direction_count] = np.reshape(settings.directions or (), (-1, 3))
         if settings.directions != self.settings.directions and not mission.resolve_period_s:
             raise ValueError(
-                "this plan is for other directions, and open loop cannot mend it: plan with these settings"
+                "this plan is for other directions, and an open-loop flight cannot adapt: plan with these settings"
             )
         if longest_on_s(settings) < math.inf:
             limits.max_on_s, limits.cycled_from_s = settings.max_on_s or 0.0, mission.epoch_s

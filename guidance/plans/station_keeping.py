@@ -50,7 +50,8 @@ class Box:
             self.latitude_deg and not self.longitude_deg
         ):
             raise ValueError(
-                "a box is of longitude, with or without latitude, at GEO; or of altitude, phase or both in low orbit"
+                "a box needs either longitude_deg, with or without latitude_deg, at GEO; "
+                "or altitude_km, phase_deg or both, in low orbit"
             )
 
     def _sides(self, radius_km: float) -> tuple[float, float, float]:
@@ -115,14 +116,14 @@ class KeepingPlan(AnyPlan):
 
     def _cautions(self) -> Iterator[str]:
         if not (self.sky and self.sky.forces):
-            yield "With two bodies nothing disturbs the orbit, so this budget says nothing of a real station."
+            yield "Nothing disturbs a two-body orbit, so this budget says nothing about a real station."
         if any(
             end_s > self.belt.epoch_s + self.rehearsed_s and start_s < self.belt.epoch_s + self.duration_s
             for start_s, end_s in self.no_thrust_s
         ):
             yield (
-                f"The planner flew the first {self.rehearsed_s / DAY_S:.0f} days, so it has not shown that the box "
-                "holds through the no-thrust windows after them."
+                f"The planner simulated only the first {self.rehearsed_s / DAY_S:.0f} days, so it has not shown "
+                "that the box holds through the no-thrust windows after them."
             )
 
     def _own_fields(self) -> Fields:

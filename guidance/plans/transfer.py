@@ -125,12 +125,12 @@ class TransferPlan(AnyPlan):
         if self.allowed_s and self.duration_s and not self._steering.arc_span:
             yield f"No coasting was found that saves propellant, so this is the fastest transfer. It takes {taken}."
         elif 0.0 < self.duration_s < FAR_BEFORE * self.allowed_s:
-            yield f"It takes {taken}: no later arrival was found that saves enough for its ignitions."
+            yield f"It takes {taken}: no later arrival was found that saves enough to justify more ignitions."
         is_undated_station = self.target_longitude_deg is not None and not self.allowed_s
         if is_undated_station and self.propellant_kg > DEAR_STATION * self._anywhere_kg:
             yield (
-                f"Reaching the longitude so soon takes {self.propellant_kg:.4g} kg, and the orbit alone "
-                f"{self._anywhere_kg:.4g} kg. Give duration_days, to drift there for less."
+                f"Reaching the longitude so soon takes {self.propellant_kg:.4g} kg, against "
+                f"{self._anywhere_kg:.4g} kg for the orbit alone. Give duration_days, to drift there on less."
             )
         first_km = 1.0 / inverse_axis(starting_orbit(self.start, self.axes, self.central_body))
         lowest_km = min(first_km, self.final_semi_major_axis_km)
@@ -138,7 +138,7 @@ class TransferPlan(AnyPlan):
         agility = (self.settings.max_slew_deg_s or math.inf) / rate_deg_s
         if agility < AGILE and self.revolutions > AVERAGED_REVOLUTIONS:
             yield (
-                f"The slew limit is only {agility:.1f} times the orbital rate, and a plan this long may leave it out. "
+                f"The slew limit is only {agility:.1f} times the orbital rate, and a plan this long may ignore it. "
                 "The flight can cost far more: simulate it."
             )
 

@@ -28,7 +28,7 @@ def run(
         ),
     ] = None,
     realtime: Annotated[bool, typer.Option("--realtime", help="Pace by the wall clock, not in lock-step.")] = False,
-    speed: Annotated[float | None, typer.Option(help="With --realtime: simulated seconds a second.")] = None,
+    speed: Annotated[float | None, typer.Option(help="With --realtime: how many times faster than real time.")] = None,
     plan: Annotated[Path | None, typer.Option(metavar="PLAN_FILE", help="Fly this stored plan.")] = None,
     telemetry: Annotated[
         str | None, typer.Option(metavar="[HOST:]PORT", help="Serve CCSDS packets over TCP. Default host: 127.0.0.1.")
@@ -46,7 +46,9 @@ def run(
 @app.command()
 def emulate(
     port: Listen = None,
-    model: Annotated[str | None, typer.Option(metavar="NAME", help="Be this thruster, whatever the host asks.")] = None,
+    model: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Emulate this thruster, whatever the host asks.")
+    ] = None,
     scenario: Annotated[str | None, typer.Option(metavar="SCENARIO", help="Be this scenario's thruster.")] = None,
     baud: Baud = DEFAULT_BAUD,
     json: Json = False,
@@ -62,9 +64,9 @@ def emulate(
 @app.command()
 def onboard(
     port: Listen = None,
-    state: Annotated[Path, typer.Option(metavar="FILE", help="Saved each cycle, and resumed from.")] = Path(
-        "onboard.state"
-    ),
+    state: Annotated[
+        Path, typer.Option(metavar="FILE", help="Save the state here each cycle, and resume from it.")
+    ] = Path("onboard.state"),
     transfer: Annotated[
         bool, typer.Option("--transfer", help="Compile for a transfer now, and not when one is loaded.")
     ] = False,
@@ -125,9 +127,11 @@ def dictionary(
 def yamcs(
     scenario: Scenario,
     speed: Annotated[
-        float | None, typer.Option(min=0.01, max=1e6, help="Simulated seconds a second. Default: lock-step.")
+        float | None, typer.Option(min=0.01, max=1e6, help="How many times faster than real time. Default: lock-step.")
     ] = None,
-    http_port: Annotated[int, typer.Option(min=0, max=65535, help="Of Yamcs's pages, on 127.0.0.1.")] = 8090,
+    http_port: Annotated[
+        int, typer.Option(min=0, max=65535, help="The port for Yamcs's web pages, on 127.0.0.1.")
+    ] = 8090,
     out: Out = None,
     json: Json = False,
 ) -> None:

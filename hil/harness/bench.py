@@ -150,7 +150,7 @@ class Bench:
                 )
                 description = client.ask(m.Hello(), m.Description)
         elif self._clock.speed != 1.0:
-            raise InputError(f"{port}: this controller keeps its own time. Run with --realtime, at speed 1")
+            raise InputError(f"{port}: this controller runs only in real time. Run with --realtime, at speed 1")
         elif injected := [fault.kind for fault in scenario.faults if fault.kind in INJECTED]:
             raise InputError(f"{port}: this controller cannot be made to suffer a {injected[0]}. Remove that fault")
         if not description.min_thrust_n <= mission.vehicle.thrust_n <= description.max_thrust_n:
@@ -173,7 +173,7 @@ class Bench:
                 max_slew_deg_s=None if slew_deg_s > RANGES["max_slew_deg_s"][1] else slew_deg_s,
             )
         except ValueError as error:
-            raise InputError(f"the controller describes itself impossibly: {error}") from None
+            raise InputError(f"the controller's description has impossible values: {error}") from None
 
     def _keep_company(self, thruster: Client) -> None:
         """While guidance is away. A ping keeps a lock-step controller waiting, and does not feed a watchdog."""

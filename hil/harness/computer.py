@@ -21,7 +21,9 @@ from sim.flight.ports import LocalComputer, Planner, Reading
 
 RESTART_PATIENCE_S = 60.0  # long enough for the other process to be started again
 SLOW_CYCLE_S = 0.25  # of wall time
-NO_SEQUENCES = "the guidance link carries no estimate to plan [[then]] from: remove it, or fly without --guidance-port"
+NO_SEQUENCES = (
+    "[[then]] is planned from guidance's estimate, which the guidance link lacks: remove it, or --guidance-port"
+)
 
 
 class AttendedComputer(LocalComputer):

@@ -72,9 +72,9 @@ def sweep(
     scenario: Scenario,
     vary: Annotated[
         list[str] | None,
-        typer.Option(metavar="KEY=VALUES", help="As maneuver.duration_days=5,10,20 or =5:30:1. Repeat it for a grid."),
+        typer.Option(metavar="KEY=VALUES", help="Such as maneuver.duration_days=5,10,20 or =5:30:1. Repeatable."),
     ] = None,
-    fly: Annotated[bool, typer.Option("--fly", help="Fly each point, and do not only plan it.")] = False,
+    fly: Annotated[bool, typer.Option("--fly", help="Fly each point, as well as planning it.")] = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     out: Out = None,

@@ -71,9 +71,11 @@ def run_montecarlo(scenario: str, runs: int, jobs: int | None, scheduler: str | 
             f"Did not arrive: {', '.join(map(str, summary['failed_runs'][:20]))}. See one with `simulate --run N`."
         )
     if stored.count < runs:
-        lines.append("Interrupted: the same command goes on from here." if out else "Interrupted.")
+        lines.append("Interrupted: run the same command to resume." if out else "Interrupted.")
     lines.append(
-        f"Report: {(out / REPORT).resolve()}" if out else "Add --out DIR for the report, every run, and resuming."
+        f"Report: {(out / REPORT).resolve()}"
+        if out
+        else "Add --out DIR to keep the report and every run, and to be able to resume."
     )
     return Result(summary, "\n".join(lines), summary["arrived"] == runs)
 

@@ -16,10 +16,10 @@ MOST_BURNS_SHOWN = 40
 _WHY_NOT = {
     "left-the-box": "it was outside for {outside}",
     "infeasible": "the next manoeuvre could not be planned",
-    "missed": "it cut off outside the tolerances",
+    "missed": "it ended outside the tolerances",
     "propellant-reserve": "there is too little propellant to finish",
     "altitude-floor": "finishing would take it below min_altitude_km",
-    "not-converged": "guidance found no way from the navigated state",
+    "not-converged": "guidance found no solution from its estimated state",
     "thruster-unavailable": "the thruster did not come back",
     "out-of-time": "the run reached its time limit",
     "hit-the-earth": "the satellite hit the Earth",

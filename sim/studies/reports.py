@@ -65,7 +65,7 @@ def _campaign_plots(statistics: Statistics) -> Iterator[tuple[str, Figure]]:
         yield title, figure
     for title, y_label, values in (
         ("Time", "days", columns["duration_s"] / DAY_S),
-        ("Delay", "% over the best possible, or the date", columns["delay_percent"]),
+        ("Delay", "% later than the optimum or the date", columns["delay_percent"]),
         ("Propellant", "kg", columns["propellant_kg"]),
     ):
         yield title, scatter(title, "true thrust over nominal", y_label, columns["thrust_scale"], values)[0]

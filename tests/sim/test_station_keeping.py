@@ -96,7 +96,7 @@ def test_a_box_that_is_too_tight_is_refused_with_one_that_holds():
     [
         ({"maneuver": {"target_longitude_deg": 20}}, InfeasibleError, "0.8 deg west of the station"),
         ({"thruster": {"thrust_n": 0.002}}, InfeasibleError, "Raise thrust_n to 0.0065"),
-        ({"thruster": {"directions": [[0, 1, 0], [0, -1, 0]]}}, InfeasibleError, "a normal part"),
+        ({"thruster": {"directions": [[0, 1, 0], [0, -1, 0]]}}, InfeasibleError, "an out-of-plane component"),
         ({"maneuver": {"phase_box_deg": 1}}, InputError, "is for GEO and phase_box_deg for low orbit"),
         ({"maneuver": {"longitude_box_deg": None}}, InputError, "give longitude_box_deg"),
         ({"orbit": {"longitude_deg": None, "altitude_km": 500}}, InputError, "station keeping must start within"),

@@ -146,10 +146,10 @@ def _mean_throttles(itinerary: Itinerary, candidate: Candidate) -> list[float]:
 def _why_not(itinerary: Itinerary, rough: list[Candidate]) -> str:
     advice = "Allow more time, widen the dates, or give more thrust"
     if not rough:
-        return f"no trajectory was found: no start reached the target, even with thrust beyond the limit. {advice}"
+        return f"no trajectory was found: no first guess led to the target, even with extra thrust. {advice}"
     throttles = _mean_throttles(itinerary, rough[0])
     need = f"an average of {max(throttles):.0%} of full thrust on leg {np.argmax(throttles) + 1}"
     if max(throttles) < AMPLE_THRUST_BELOW:
         advice = "Allow less time, move the dates, or lower the thrust"
-        return f"the solver did not converge, though the best start needs only {need}. {advice}"
-    return f"no trajectory was found within the thrust limit: the nearest needs {need}. {advice}"
+        return f"the solver did not converge, though the best candidate needs only {need}. {advice}"
+    return f"no trajectory was found within the thrust limit: the best candidate needs {need}. {advice}"

@@ -23,7 +23,9 @@ def validate(plan: RendezvousPlan) -> None:
         shape_miss = math.dist(slow_elements(end[STATE]), slow_elements(met)) if is_last else 0.0
         position_miss = 0.0 if is_last and problem.is_phase_free else math.dist(end[POSITION], met[POSITION])
         if not shape_miss + position_miss <= LARGEST_MISS:
-            raise InfeasibleError(f"the solver did not converge: flown again, leg {number} misses. Move the dates")
+            raise InfeasibleError(
+                f"the solver did not converge: when the solution is checked, leg {number} misses. Move the dates"
+            )
     for wanted, flyby in zip(problem.flybys, plan.flybys(), strict=True):
         if not flyby.altitude_km >= wanted.min_altitude_km - ALTITUDE_SLACK_KM:
             raise InfeasibleError(f"the flyby of {flyby.planet.name} dips to {flyby.altitude_km:.0f} km. Move its date")

@@ -68,9 +68,13 @@ def plan_station_change(
         raise ValueError(f"law must be 'optimal' or 'tangential', not {law!r}")
     twin = twin or reference is not None
     if (delta_deg is None) == (target_longitude_deg is None) or (twin and delta_deg is None):
-        raise ValueError("give delta_deg with twin" if twin else "give either delta_deg or target_longitude_deg")
+        raise ValueError(
+            "with a twin or a reference, give delta_deg and no target_longitude_deg"
+            if twin
+            else "give either delta_deg or target_longitude_deg"
+        )
     if arrival.eccentricity > 0.0 and arrival.perigee_deg is None and sky is None:
-        raise ValueError("a perigee that faces the Sun needs a sky: give one, or give perigee_deg")
+        raise ValueError("a perigee that faces the Sun needs a sky, which gives the date: pass sky, or perigee_deg")
     if arrival.inclination_deg is not None and duration_days is None:
         raise ValueError(
             "inclination_deg is corrected during the drift of a dated move: give duration_days, or use a transfer"

@@ -258,6 +258,6 @@ def _filled(
 def not_converged() -> InfeasibleError:
     return InfeasibleError(
         f"the solver did not converge: the move may need more than {MAX_MASS_SHARE:.0%} of the mass or "
-        f"{MAX_REVOLUTIONS} revolutions, stray too far from a circle, or be too hemmed in by eclipses, windows and "
+        f"{MAX_REVOLUTIONS} revolutions, stray too far from a circle, or be too constrained by eclipses, windows and "
         "the thruster's limits. Try a smaller move, or more duration_days"
     )

@@ -53,7 +53,7 @@ def plan_station_keeping(
     is_geostationary = box.longitude_deg is not None
     if not is_geostationary and (start is None or target_longitude_deg is not None):
         raise ValueError(
-            "a box of altitude or phase is about the orbit at the start: give that, and no target longitude"
+            "a box of altitude or phase is centred on the starting orbit: give start, and no target longitude"
         )
     start = start or belt.station(target_longitude_deg or 0.0)
     require_between("start.time_s", start.time_s, -1e10, 1e10)

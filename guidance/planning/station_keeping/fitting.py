@@ -51,7 +51,7 @@ def fitted(request: KeepingPlan) -> tuple[KeepingPlan, Rehearsal]:
         box = dataclasses.replace(box, **{name: _rounded_up(WIDER * need) for name, need in short.items()})
     raise InfeasibleError(
         f"no box was found that holds with {_causes(request)}. Raise thrust_n, or relax the thruster's limits: it must "
-        "be able to push both ahead and back"
+        "be able to thrust both forwards and backwards"
     )
 
 
@@ -85,7 +85,7 @@ def _causes(plan: KeepingPlan) -> str:
     sides = zip(unseen(plan, plan.duration_s), plan.box._sides(plan.belt.radius_km), strict=True)
     if plan.settings.navigation_period_s and any(taken > NAVIGATION_BLAME * side > 0.0 for taken, side in sides):
         causes.append(f"navigation every {plan.settings.navigation_period_s / 3600.0:g} h")
-    causes += ["the inclination that is left to grow"] * bool(
+    causes += ["the growth of the uncontrolled inclination"] * bool(
         plan.box.longitude_deg and not plan.box.latitude_deg and plan.duration_s > 366 * DAY_S
     )
     return f"{', '.join(causes[:-1])} and {causes[-1]}"
@@ -114,7 +114,7 @@ def _require_enough_thrust(plan: KeepingPlan) -> None:
         remedy = (
             f"Raise thrust_n to {_rounded_up(1.1 * plan.vehicle.thrust_n * FASTEST_TILT / reach):g}"
             if reach
-            else "Add a direction with a normal part"
+            else "Add a direction with an out-of-plane component"
         )
         raise InfeasibleError(
             f"the thruster cannot keep up with the drift of the plane, and would fall up to {lost_deg:.2g} deg behind. "

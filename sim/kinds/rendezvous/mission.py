@@ -131,7 +131,7 @@ def _escape(scenario: RendezvousScenario) -> FittedEscape | ChemicalEscape:
 def _excess_speeds_km_s(scenario: RendezvousScenario, escape: FittedEscape | ChemicalEscape) -> Span:
     """Cut short where escape would leave next to nothing."""
     if scenario.departure.excess_speed_km_s is None and escape.slope_s_km(1.0) == 0.0:
-        raise InputError("departure.excess_speed_km_s is missing: add it, or say under [escape] what speed costs")
+        raise InputError("departure.excess_speed_km_s is missing: add it, or give its cost in mass under [escape]")
     low, high = scenario.departure.excess_speed_km_s or (0.0, MAX_EXCESS_SPEED_KM_S)
     if escape.share(low) < LEAST_ESCAPE_SHARE:
         raise InputError(

@@ -101,9 +101,7 @@ def _steering(legs: list[Leg]) -> Figure:
 
 
 def _optimality(plan: RendezvousPlan, legs: list[Leg]) -> Iterator[tuple[str, Figure]]:
-    switching, switching_axes = _timeline(
-        "Switching function: on above zero", "Primer over its threshold, less 1", legs
-    )
+    switching, switching_axes = _timeline("Switching function: thrust is on above zero", "primer / threshold - 1", legs)
     hamiltonian, hamiltonian_axes = _timeline("Hamiltonian: constant on each leg", "m/s a day", legs)
     for leg in plan.legs:
         times = np.linspace(0.0, leg.duration, POINTS_A_LEG)
