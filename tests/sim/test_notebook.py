@@ -43,7 +43,8 @@ def test_a_flight_that_fails_is_returned_with_its_reason():
     assert run_scenario(failing).summary["status"] == "missed"
 
 
-def test_a_planned_rendezvous_is_stored_and_flown(tmp_path):
+def test_a_planned_rendezvous_is_stored_and_flown(tmp_path, monkeypatch):
+    monkeypatch.setattr("sim.kinds.rendezvous.files._report", lambda *_: "")  # slow to draw, and tested elsewhere
     planned = plan_rendezvous("asteroid-direct", out=tmp_path)
     assert planned.summary == json.loads((tmp_path / "summary.json").read_text(encoding="utf-8"))
     table = np.genfromtxt(tmp_path / "trajectory.csv", delimiter=",", names=True)
