@@ -15,13 +15,12 @@ from guidance.planning.transfer.suboptimal import ROUGHLY, at_station, averaged_
 
 SETTLED = 2e-5  # of the propellant
 ANGLES = np.linspace(0.0, math.tau, 180, endpoint=False)
-EVEN = 0.01  # a primer that varies by less round the orbit gets two like arcs
+EVEN, EVEN_IF_BOUNDED = 0.01, 0.3  # a primer that varies by less round the orbit gets two like arcs
 SHORTEST_ARC_S, ARCS_IN_SHORTEST_BURNS = 60.0, 1.5
 # Taking more than so many times the least saves under 1 %, and only adds ignitions; but a few revolutions always pay.
 MOST_SLOWING, FEW_REVOLUTIONS = 20.0, 2.0
 SMALL_SHARE = 0.03  # of the wider arc
 SHORT_REVOLUTIONS, SHORT_UNDER_REAL_FORCES = 12.0, 6.0  # up to so many, each one is flown in the optimisation
-DUTY_MARGIN = 1.1
 
 
 def solve_coasting(model: Model, date: float) -> Trial | None:
@@ -71,7 +70,7 @@ def _arcs_along(model: Model, steady: Trial, duty: float, span: float) -> Arcs:
     worths, times = np.transpose([_worth_round(model, steady, row, follows_node) for row in NODE_ROWS], (1, 0, 2))
     mean = worths.mean(axis=0)
     first = ANGLES[mean.argmax()]
-    evening = EVEN * np.cos(2.0 * (ANGLES - first))
+    evening = (EVEN_IF_BOUNDED if model.bounds_arcs else EVEN) * np.cos(2.0 * (ANGLES - first))
     mean, worths = mean + evening, worths + evening
     is_peak = (mean > np.roll(mean, 1)) & (mean > np.roll(mean, -1)) & (np.cos(ANGLES - first) < 0.0)
     second = ANGLES[np.where(is_peak, mean, -np.inf).argmax()] if is_peak.any() else first + math.pi
@@ -129,18 +128,3 @@ def flown_arrivals(model: Model, averaged: Trial) -> Iterator[Trial]:
 def _flown(model: Model, averaged: Trial) -> Trial | None:
     trials = (improved(model, trial, ROUGHLY) for trial in flown_arrivals(model, averaged))
     return next((trial for trial in trials if keeps_limits(model, trial)), None)
-
-
-def needs_rests(model: Model, trial: Trial) -> bool:
-    """Whether its arcs alone would come near the limit on the longest burn or on the duty."""
-    assert trial.arcs
-    limits, rate = model.mission.limits, model.mission.rate_rad_s
-    periods_s = math.tau / trial.mean_motions() / rate
-    rates = np.minimum(trial.longitude_rates(), trial.mean_motions()[:, None])
-    short_s, long_s = np.sort(DUTY_MARGIN * 2.0 * trial.arcs.half_widths() / rates / rate).T
-    if limits.max_on_s and long_s.max() > limits.max_on_s:
-        return True
-    turns, rest_s = np.divmod(limits.duty_window_s, periods_s)
-    gap_s = 0.4 * (periods_s - short_s - long_s)
-    in_window_s = turns * (short_s + long_s) + np.minimum(rest_s, long_s) + np.clip(rest_s - long_s - gap_s, 0, short_s)
-    return bool(in_window_s.max() > limits.duty_budget_s > 0.0)

@@ -23,6 +23,7 @@ MAX_ITERATIONS = 80
 FLOOR_MARGIN_KM, FLOOR_MARGIN_SWINGS = 30.0, 4.0
 LOST = 10.0  # stands in for the figures of a flight that failed
 NARROWEST = 1e-3  # half-width: an arc of none would have no slope to grow by
+PLANNED_DUTY_SHARE = 0.85
 KEPT_SHARE = 0.1  # of the wider arc at the end: flight needs thrust on both sides to mend the size and the shape
 
 _HATS = np.array(
@@ -120,6 +121,7 @@ class Law:
                 trial.inverse_apogees * model.ceiling - 1.0 if trial.substeps else [],
                 [1.0 - trial.end_time / model.due] if trial.arcs else [],
                 (trial.arcs.gaps() - model.rest_angles(self._origin)).ravel() if trial.arcs else [],
+                PLANNED_DUTY_SHARE - model.duty_shares(trial) if model.bounds_arcs and trial.arcs else [],
             ]
         )
         if not (np.isfinite(trial.miss).all() and trial.burn > 0.0):

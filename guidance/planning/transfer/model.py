@@ -26,6 +26,8 @@ EVALUATIONS = 20_000_000  # for one correction
 WORK, COSTS = 3_000_000_000, (1, 5, 40)
 NODE_ROWS = np.linspace(0, SEGMENTS - 1, ARC_NODES).round().astype(int)  # of a track
 LEAST_GAP, REST_MARGIN = 0.02, 1.2  # between arcs
+SHORTER_GAP = 0.4  # of the two in a revolution
+FLOWN_DUTY_SHARE = 0.9  # of the thruster's limits: the rest is left for re-solves to widen the arcs by
 
 
 class Arcs(NamedTuple):
@@ -97,7 +99,9 @@ class Trial(NamedTuple):
 
 
 class Model:
-    def __init__(self, request: TransferPlan) -> None:
+    def __init__(self, request: TransferPlan, *, bounds_arcs: bool = False) -> None:
+        self.bounds_arcs = bounds_arcs
+        """The arcs are themselves to keep the limits on the longest burn and on the duty."""
         self.memory = memory = request._memory(request.settings)
         self.mission, goal = memory.mission, memory.goal
         self._cell = cell_of(memory)
@@ -130,8 +134,10 @@ class Model:
         self.has_wanted_perigee = goal.perigee_radius > 0.0 or (goal.has_axis and goal.has_eccentricity)
         self.due = math.inf
         """By which a transfer that coasts is to end."""
-        self.anywhere: Model = Model(replace(request, target_longitude_deg=None)) if goal.has_longitude else self
+        self.anywhere = self
         """The same with the longitude left free."""
+        if goal.has_longitude:
+            self.anywhere = Model(replace(request, target_longitude_deg=None), bounds_arcs=bounds_arcs)
 
     @property
     def is_dated(self) -> bool:
@@ -147,6 +153,22 @@ class Model:
         rest_s = max(limits.min_off_s + limits.start_delay_s, half_turn_s(self.mission))
         rates = trial.longitude_rates(trial.arcs.half_widths())
         return LEAST_GAP + np.minimum(REST_MARGIN * rest_s * self.mission.rate_rad_s * rates, 0.5 * math.pi)
+
+    def duty_shares(self, trial: Trial) -> Floats:
+        """Of the longest burn and of the duty that are allowed, what its arcs take at each node."""
+        assert trial.arcs
+        limits, rate = self.mission.limits, self.mission.rate_rad_s
+        periods_s = math.tau / trial.mean_motions() / rate
+        rates = np.minimum(trial.longitude_rates(), trial.mean_motions()[:, None])
+        arcs_s = 2.0 * trial.arcs.half_widths() / rates / rate
+        (short_s, long_s), (turns, part_s) = np.sort(arcs_s).T, np.divmod(limits.duty_window_s, periods_s)
+        gap_s = SHORTER_GAP * (periods_s - short_s - long_s)
+        in_part_s = np.minimum(part_s, long_s) + np.clip(part_s - long_s - gap_s, 0.0, short_s)
+        duties = (turns * (short_s + long_s) + in_part_s) / (limits.duty_budget_s or math.inf)
+        return np.concatenate([arcs_s.ravel() / (limits.max_on_s or math.inf), duties])
+
+    def needs_rests(self, trial: Trial) -> bool:
+        return bool(self.duty_shares(trial).max() > FLOWN_DUTY_SHARE)
 
     def miss_of(self, orbit: Orbit) -> Floats:
         return np.array(miss_of(self.memory, orbit))

@@ -9,13 +9,15 @@ import numpy as np
 from guidance.bodies import BODIES
 from guidance.core.astro.engine import MAX_MASS_SHARE
 from guidance.core.astro.equinoctial import Orbit, inverse_axis, normal_of, perigee_of, state_from
+from guidance.core.maneuvers.transfer.memory import SIDES
 from guidance.core.memory import is_plain
 from guidance.errors import InfeasibleError
 from guidance.planning.transfer.circle_limits import Circles, rough_time
 from guidance.planning.transfer.circles import shoot, solve_circles
-from guidance.planning.transfer.coasting import flown_arrivals, needs_rests, solve_coasting
+from guidance.planning.transfer.coasting import flown_arrivals, solve_coasting
 from guidance.planning.transfer.extremal import Extremal, fly_extremal
 from guidance.planning.transfer.hybrid import solve_hybrid
+from guidance.planning.transfer.law import PLANNED_DUTY_SHARE
 from guidance.planning.transfer.model import Model, Trial
 from guidance.planning.transfer.suboptimal import (
     ROUGHLY,
@@ -30,6 +32,7 @@ from guidance.plans.transfer import Method, PlannedSteering, TransferPlan
 
 ALREADY_THERE = 0.1  # of the tolerances
 PLANNED_SHARE = 0.995  # of the time allowed: the rest is left to the flight
+CYCLED_LOSS = 1.02  # in flight, since the cycle's rests fall where they will
 ROUND = 1e-7  # an eccentricity that counts as a circle's
 MAX_EXACT_REVOLUTIONS = 2000.0  # beyond, the averaged solution is the same to a part in a million
 MAX_FLOWN_REVOLUTIONS, MAX_FLOWN_REVOLUTIONS_UNDER_FORCES = 400.0, 60.0  # a longer plan stays averaged
@@ -43,16 +46,40 @@ def fastest(request: TransferPlan, method: Method | None) -> TransferPlan:
 
 
 def coasting(request: TransferPlan, date_s: float) -> TransferPlan | None:
-    """The cheapest by the date or, with none, the fastest that may coast."""
+    """The cheapest by the date or, with none, the fastest that may coast.
+
+    Arcs that would break the limits on the longest burn or the duty are either shortened, or cut up by a regular cycle.
+    """
     with np.errstate(all="ignore"):
         model = Model(request)
-        if not (trial := solve_coasting(model, PLANNED_SHARE * date_s * model.mission.rate_rad_s)):
+        due = PLANNED_SHARE * date_s * model.mission.rate_rad_s
+        if not (trial := solve_coasting(model, due)):
             return None
-        if not request._is_cycled and needs_rests(model, trial):
-            return coasting(dataclasses.replace(request, _is_cycled=True), date_s)
-        if trial.substeps and model.revolutions(trial) <= _most_flown_revolutions(model):
-            trial = next((each for each in flown_arrivals(model, trial) if keeps_limits(model, each)), trial)
-        return _filled(request, model, trial, "vaz-prado-suboptimal") if model.is_approved(trial) else None
+        if not model.needs_rests(trial):
+            return _with_arcs(request, model, trial)
+        bounded, cycled = Model(request, bounds_arcs=True), dataclasses.replace(request, _is_cycled=True)
+        plans = []
+        if _may_fit(model, trial, due) and (trial := solve_coasting(bounded, due)):
+            plans.append(_with_arcs(request, bounded, trial))
+        if trial := solve_coasting(model := Model(cycled), due):
+            plans.append(_with_arcs(cycled, model, trial))
+        return min(
+            filter(None, plans), key=lambda plan: plan.propellant_kg * CYCLED_LOSS**plan._is_cycled, default=None
+        )
+
+
+def _may_fit(model: Model, trial: Trial, due: float) -> bool:
+    """Whether two even arcs in each revolution could give that much thrust within the limits."""
+    limits, revolutions = model.mission.limits, model.revolutions(trial) * due / trial.end_time
+    most = SIDES * revolutions * (limits.max_on_s or math.inf) * model.mission.rate_rad_s
+    most = min(most, due * limits.duty_budget_s / limits.duty_window_s) if limits.duty_window_s else most
+    return trial.burn < PLANNED_DUTY_SHARE * most
+
+
+def _with_arcs(request: TransferPlan, model: Model, trial: Trial) -> TransferPlan | None:
+    if trial.substeps and model.revolutions(trial) <= _most_flown_revolutions(model):
+        trial = next((each for each in flown_arrivals(model, trial) if keeps_limits(model, each)), trial)
+    return _filled(request, model, trial, "vaz-prado-suboptimal") if model.is_approved(trial) else None
 
 
 def _most_flown_revolutions(model: Model) -> float:

@@ -126,4 +126,5 @@ def _arrivals(model: Model, starts: list[tuple[Floats, float]], substeps: int) -
 def keeps_limits(model: Model, trial: Trial) -> bool:
     is_near = trial.substeps == 0 or trial.inverse_apogees.min() * model.ceiling > 0.9
     is_in_time = not trial.arcs or trial.end_time <= (1.0 + SLIGHTLY_LATE) * model.due
-    return bool(is_near and is_in_time and trial.perigees.min() >= model.floor)
+    is_rested = not (model.bounds_arcs and trial.arcs and model.needs_rests(trial))
+    return bool(is_near and is_in_time and is_rested and trial.perigees.min() >= model.floor)

@@ -6,6 +6,7 @@ from guidance.core.astro.drift import coasting_averages, earth_gain
 from guidance.core.astro.equinoctial import Five, Orbit, at_longitude, inverse_axis, mean_longitude_of, perigee_of
 from guidance.core.astro.planar import da_for_drift
 from guidance.core.astro.propagation import mean_orbit
+from guidance.core.maneuvers.transfer.confirmation import wait_from
 from guidance.core.maneuvers.transfer.memory import TransferMemory
 from guidance.core.math.elementary import atan2, cos, norm2, sin, sqrt, wrap
 
@@ -23,13 +24,16 @@ class Miss(NamedTuple):
 
 def settled_orbit(memory: TransferMemory, orbit: Orbit, time: float, mass_kg: float) -> Orbit:
     """The mean orbit that is held against the goal. For a station its longitude is the mean one, and its size is that
-    which its drift shows.
+    which its drift shows, as they will be when the arrival can be confirmed.
     """
     mission = memory.mission
     if not memory.goal.has_longitude:
         return mean_orbit(mission, orbit, time, mass_kg)
     if mission.environment.has_forces and max(abs(orbit.p - 1.0), norm2(orbit.f, orbit.g)) < NEAR_BELT:
         drift, f, g, h, k, longitude = coasting_averages(mission, orbit, time, mass_kg)
+        wait, rates = wait_from(memory.goal, time), memory.goal.natural_rates
+        longitude, drift = longitude + (drift + 0.5 * rates[0] * wait) * wait, drift + rates[0] * wait
+        f, g, h, k = f + rates[1] * wait, g + rates[2] * wait, h + rates[3] * wait, k + rates[4] * wait
         return Orbit((1.0 + da_for_drift(drift)) * (1.0 - f * f - g * g), f, g, h, k, longitude + time)
     return at_longitude(mean_orbit(mission, orbit, time, mass_kg), mean_longitude_of(orbit))
 

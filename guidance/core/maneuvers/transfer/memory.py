@@ -32,6 +32,9 @@ class Goal:
     has_longitude: bool
     longitude: float  # on the geostationary belt
     tolerance_longitude: float
+    confirmed: float  # the time at which a ground solution is to show the arrival there
+    longest_wait: float  # for that, or 0 with frequent states
+    natural_rates: Annotated[Floats, ELEMENTS]  # meanwhile, of the drift, f, g, h and k
 
 
 class Arcs:

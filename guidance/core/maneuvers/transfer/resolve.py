@@ -17,6 +17,7 @@ from guidance.core.astro.propagation import mean_orbit
 from guidance.core.codes import Reason
 from guidance.core.constraints.slew import ANYWHERE
 from guidance.core.maneuvers.interface import Request
+from guidance.core.maneuvers.transfer.confirmation import foresee_confirmation
 from guidance.core.maneuvers.transfer.corrector import RESERVED_EVALUATIONS, copy_table, correct
 from guidance.core.maneuvers.transfer.first_guess import convex_guess
 from guidance.core.maneuvers.transfer.goal import settled_orbit, whole_miss, worst_share
@@ -64,12 +65,13 @@ def solve_table(memory: TransferMemory, request: Request) -> Reason:
     work.first_lit = canonical_time(mission, memory.thruster.lit_time_s + mission.limits.min_on_s)
     write3(work.first_direction, read3(memory.output.direction) if memory.output.thrust else ANYWHERE)
     _copy_arcs(memory.arcs, work.stored_arcs)
-    evaluations, verdict = 0, Reason.NOT_CONVERGED
+    evaluations, verdict, confirmed = 0, Reason.NOT_CONVERGED, memory.goal.confirmed
     for attempt in range(0 if outset.stored > 0.0 else len(STRETCHES), len(STRETCHES) * (1 if is_patient else 2)):
         if attempt < len(STRETCHES):
             burn, duration = _stored_burn(memory, work, outset, attempt)
         else:
             burn, duration = _fresh_burn(memory, work, outset, attempt - len(STRETCHES), request.share)
+        foresee_confirmation(memory, burn.start.time + burn.length, outset.mass_kg)  # near the belt, angles are times
         work.evaluations_left = ATTEMPT_EVALUATIONS
         slack = NEGLIGIBLE_SHARE * outset.engine.acceleration * duration / mission.tolerance_da
         burn, miss, end = correct(memory, work, burn, max(NEGLIGIBLE_MISS, slack))
@@ -84,6 +86,7 @@ def solve_table(memory: TransferMemory, request: Request) -> Reason:
             break
     if verdict != Reason.NONE:
         _copy_arcs(work.stored_arcs, memory.arcs)
+        memory.goal.confirmed = confirmed
     status.most_evaluations = max(status.most_evaluations, evaluations)
     return verdict
 

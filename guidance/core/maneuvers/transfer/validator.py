@@ -9,7 +9,8 @@ from guidance.core.math.elementary import TAU
 
 VALIDATOR_EVALUATIONS = 1_000_000
 RECOVERABLE_SHARE = 1e-3  # of what the remaining thrust can do: a miss so small is left to later re-solves
-AVERAGED_ARCS_ERROR = 1.0  # the same in longitude, for arcs: averaging them is out by up to half a revolution's
+# Averaged arcs are out by up to half a revolution's thrust, and their rates have kinks where they meet a shadow.
+AVERAGED_ARCS_SHARE, AVERAGED_ARCS_LONGITUDE = 0.01, 1.0
 
 
 def validate(memory: TransferMemory, burn: Burn, share: float) -> Reason:
@@ -19,7 +20,7 @@ def validate(memory: TransferMemory, burn: Burn, share: float) -> Reason:
     miss, end = fly(memory, work, burn, 2)
     recoverable = RECOVERABLE_SHARE
     if burn.coasts and burn.substeps > 0:
-        recoverable = max(recoverable, AVERAGED_ARCS_ERROR / max(burn.length, TAU))
+        recoverable = max(AVERAGED_ARCS_SHARE, AVERAGED_ARCS_LONGITUDE / max(burn.length, TAU))
     recoverable *= burn.engine.acceleration * end.burnt / mission.tolerance_da
     if not worst_share(miss) <= share + recoverable:
         return Reason.NOT_CONVERGED

@@ -1,0 +1,34 @@
+"""Aim to be on station when a ground solution can show it.
+
+That may be days after the last burn, and the Earth's bulge alone moves a satellite by the tolerance in size each day.
+"""
+
+from guidance.core.astro.drift import coasting_averages
+from guidance.core.astro.equinoctial import Orbit
+from guidance.core.astro.propagation import NO_THRUST, STEP, propagate
+from guidance.core.maneuvers.transfer.memory import ELEMENTS, Goal, TransferMemory
+from guidance.core.math.elementary import clamp
+from guidance.core.memory import canonical_time
+from guidance.core.navigation.fixes import state_interval_s
+
+
+def foresee_confirmation(memory: TransferMemory, cut_off: float, mass_kg: float) -> None:
+    """Note when the first state after that time will come, and how a satellite at rest there moves meanwhile."""
+    mission, goal = memory.mission, memory.goal
+    interval, latency = state_interval_s(memory) * mission.rate_rad_s, mission.source.latency_s * mission.rate_rad_s
+    goal.longest_wait = (interval + latency) * (
+        goal.has_longitude and mission.environment.has_forces and interval > 0.0
+    )
+    if goal.longest_wait == 0.0:
+        return
+    goal.confirmed = cut_off + (canonical_time(mission, memory.screen.accepted_time_s) - cut_off) % interval + latency
+    at_rest = Orbit(1.0, 0.0, 0.0, 0.0, 0.0, goal.longitude + cut_off)
+    waited = propagate(mission, at_rest, cut_off, goal.longest_wait, NO_THRUST, mass_kg, STEP)
+    before = coasting_averages(mission, at_rest, cut_off, mass_kg)
+    after = coasting_averages(mission, waited, cut_off + goal.longest_wait, mass_kg)
+    for k in range(ELEMENTS):
+        goal.natural_rates[k] = (after[k] - before[k]) / goal.longest_wait
+
+
+def wait_from(goal: Goal, time: float) -> float:
+    return clamp(goal.confirmed - time, 0.0, goal.longest_wait)
