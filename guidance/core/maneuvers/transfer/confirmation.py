@@ -6,10 +6,13 @@ That may be days after the last burn, and the Earth's bulge alone moves a satell
 from guidance.core.astro.drift import coasting_averages
 from guidance.core.astro.equinoctial import Orbit
 from guidance.core.astro.propagation import NO_THRUST, STEP, propagate
-from guidance.core.maneuvers.transfer.memory import ELEMENTS, Goal, TransferMemory
+from guidance.core.astro.slow_elements import MEAN_LONGITUDE
+from guidance.core.maneuvers.transfer.memory import Goal, TransferMemory
 from guidance.core.math.elementary import clamp
 from guidance.core.memory import canonical_time
 from guidance.core.navigation.fixes import state_interval_s
+
+LEAST_WAIT = 1e-3
 
 
 def foresee_confirmation(memory: TransferMemory, cut_off: float, mass_kg: float) -> None:
@@ -21,13 +24,14 @@ def foresee_confirmation(memory: TransferMemory, cut_off: float, mass_kg: float)
     )
     if goal.longest_wait == 0.0:
         return
-    goal.confirmed = cut_off + (canonical_time(mission, memory.screen.accepted_time_s) - cut_off) % interval + latency
-    at_rest = Orbit(1.0, 0.0, 0.0, 0.0, 0.0, goal.longitude + cut_off)
-    waited = propagate(mission, at_rest, cut_off, goal.longest_wait, NO_THRUST, mass_kg, STEP)
+    wait = max((canonical_time(mission, memory.screen.accepted_time_s) - cut_off) % interval + latency, LEAST_WAIT)
+    at_rest, goal.confirmed = Orbit(1.0, 0.0, 0.0, 0.0, 0.0, goal.longitude + cut_off), cut_off + wait
+    waited = propagate(mission, at_rest, cut_off, wait, NO_THRUST, mass_kg, STEP)
     before = coasting_averages(mission, at_rest, cut_off, mass_kg)
-    after = coasting_averages(mission, waited, cut_off + goal.longest_wait, mass_kg)
-    for k in range(ELEMENTS):
-        goal.natural_rates[k] = (after[k] - before[k]) / goal.longest_wait
+    after = coasting_averages(mission, waited, goal.confirmed, mass_kg)
+    for k in range(len(before)):
+        goal.natural_rates[k] = (after[k] - before[k]) / wait
+    goal.natural_rates[MEAN_LONGITUDE] -= before[0]  # its drift is the satellite's own
 
 
 def wait_from(goal: Goal, time: float) -> float:

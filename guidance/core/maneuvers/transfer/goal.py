@@ -32,7 +32,7 @@ def settled_orbit(memory: TransferMemory, orbit: Orbit, time: float, mass_kg: fl
     if mission.environment.has_forces and max(abs(orbit.p - 1.0), norm2(orbit.f, orbit.g)) < NEAR_BELT:
         drift, f, g, h, k, longitude = coasting_averages(mission, orbit, time, mass_kg)
         wait, rates = wait_from(memory.goal, time), memory.goal.natural_rates
-        longitude, drift = longitude + (drift + 0.5 * rates[0] * wait) * wait, drift + rates[0] * wait
+        longitude, drift = longitude + (drift + rates[5]) * wait, drift + rates[0] * wait
         f, g, h, k = f + rates[1] * wait, g + rates[2] * wait, h + rates[3] * wait, k + rates[4] * wait
         return Orbit((1.0 + da_for_drift(drift)) * (1.0 - f * f - g * g), f, g, h, k, longitude + time)
     return at_longitude(mean_orbit(mission, orbit, time, mass_kg), mean_longitude_of(orbit))

@@ -49,7 +49,7 @@ def _with_the_wait(memory: TransferMemory, sigmas: Sigmas) -> Sigmas:
         sigmas.size + abs(rates[0]) / 1.5 * third,
         sigmas.shape + norm2(rates[1], rates[2]) * third,
         sigmas.plane + 2.0 * norm2(rates[3], rates[4]) * third,
-        sigmas.place + (0.5 * abs(rates[0]) * wait + 1.5 * memory.mission.given_tolerances[0]) * third,
+        sigmas.place + (abs(rates[5]) + 1.5 * memory.mission.given_tolerances[0]) * third,
     )
 
 

@@ -34,7 +34,7 @@ class Goal:
     tolerance_longitude: float
     confirmed: float  # the time at which a ground solution is to show the arrival there
     longest_wait: float  # for that, or 0 with frequent states
-    natural_rates: Annotated[Floats, ELEMENTS]  # meanwhile, of the drift, f, g, h and k
+    natural_rates: Annotated[Floats, ELEMENTS + 1]  # meanwhile, of the drift, f, g, h, k and the longitude
 
 
 class Arcs:

@@ -20,25 +20,31 @@ from guidance.core.maneuvers.transfer.memory import (
     TransferWorkspace,
 )
 from guidance.core.maneuvers.transfer.path import Burn, Path
-from guidance.core.math.elementary import TAU, clamp, norm2
-from guidance.core.math.vectors import ZERO
+from guidance.core.math.elementary import TAU, clamp, norm2, sqrt
+from guidance.core.math.vectors import ZERO, norm3
 from guidance.core.memory import Mission
 
-NEAR_DELTA_V = 0.01  # of the orbital speed, as is every delta-v here
-SLIGHT_DELTA_V = 3e-4  # a longitude that would cost more is given more revolutions
+NEAR_DELTA_V = 0.06  # of the orbital speed, as is every delta-v here
+SLIGHT_DELTA_V = 3e-4  # that the drift may cost, for each pair of revolutions that it takes
 MOST_PAIRS = 9.0  # of revolutions
-WIDEST, LEAD = 0.6, 0.05  # the half-width of an arc, and the longitude before the first
+USUAL, WIDEST, LEAD = 0.4, 0.6, 0.05  # half-widths of an arc, and the longitude before the first
 SHORTEST_ARC_S, ARC_IN_SHORTEST_BURNS = 60.0, 1.3
 
 
 def is_near_the_belt(memory: TransferMemory, miss: Miss, engine: Engine) -> bool:
-    most = min(NEAR_DELTA_V, 4.0 * SIDES * WIDEST * engine.acceleration)
+    most = min(NEAR_DELTA_V, MOST_PAIRS * _pair_delta_v(engine))
     return memory.goal.has_longitude and _orbit_delta_v(memory.mission, miss) < most
 
 
+def _pair_delta_v(engine: Engine) -> float:
+    """That arcs of the usual width give in two revolutions."""
+    return 2.0 * SIDES * 2.0 * USUAL * engine.acceleration
+
+
 def _orbit_delta_v(mission: Mission, miss: Miss) -> float:
-    size, shape = abs(miss.size) * mission.tolerance_da, norm2(miss.shape_x, miss.shape_y)
-    return size + shape * mission.tolerance_eccentricity + norm2(miss.plane_x, miss.plane_y) * mission.tolerance_angle
+    """With some to spare, since these arcs lie where they will."""
+    size, shape = miss.size * mission.tolerance_da, norm2(miss.shape_x, miss.shape_y) * mission.tolerance_eccentricity
+    return norm3((0.75 * size, shape, 1.5 * norm2(miss.plane_x, miss.plane_y) * mission.tolerance_angle))
 
 
 def station_guess(
@@ -53,8 +59,9 @@ def station_guess(
     """Fill the table and the arcs, wider by the share `more`. Returns the burn, and its thrusting time."""
     mission, arcs = memory.mission, memory.arcs
     a_pair = 4.0 * abs(miss.longitude) * memory.goal.tolerance_longitude / (3.0 * 2.0 * TAU)  # the drift's delta-v
-    pairs = clamp(1.0 + a_pair // SLIGHT_DELTA_V, 1.0, MOST_PAIRS)
-    count, delta_v = 2.0 * pairs * SIDES, _orbit_delta_v(mission, miss) + a_pair / pairs
+    of_orbit = _orbit_delta_v(mission, miss)
+    pairs = min(1.0 + max(sqrt(a_pair / SLIGHT_DELTA_V), of_orbit / _pair_delta_v(engine)) // 1.0, MOST_PAIRS)
+    count, delta_v = 2.0 * pairs * SIDES, of_orbit + a_pair / pairs
     shortest = max(ARC_IN_SHORTEST_BURNS * mission.limits.min_on_s, SHORTEST_ARC_S) * mission.rate_rad_s
     half = min(0.5 * (1.0 + more) * max(delta_v / count / engine.acceleration, shortest), WIDEST)
 
