@@ -7,9 +7,19 @@ import numpy as np
 
 from guidance import InfeasibleError
 from tests.campaigns.two_body import in_parallel
+from tests.support.dated import breaches
 from tests.support.independent import fly_thrust_table, shape_of
 from tests.support.transfer_reference import BOUNDS, CIRCLES
-from tests.support.transfers import NOISE, circles_case, circles_time, fly_transfer, random_circles, random_transfer
+from tests.support.transfers import (
+    NOISE,
+    circles_case,
+    circles_time,
+    fly_transfer,
+    operators_transfer,
+    random_circles,
+    random_transfer,
+    transfer_mission,
+)
 
 
 def reference_circles():
@@ -102,4 +112,76 @@ def random_transfers():
         f"  over the plan's time at the true thrust: {median:+.2%} median, {high:+.1%} at 95 %, {worst:+.1%} at worst"
     )
     print(f"  planned and flown in {np.median(took_s):.1f} s at the median, {max(took_s):.0f} s at worst")
+    return set(statuses) == {"arrived"}
+
+
+def _slower(case):
+    thrust_n, least_h = case
+    flight = fly_transfer(
+        "caillau-gergaud", thruster={"thrust_n": thrust_n}, maneuver={"duration_days": 1.5 * least_h / 24}
+    )
+    end = fly_thrust_table(flight.trajectory[0, 1:], flight.thrust, 2000)
+    return flight.summary["duration_s"] / 3600, 1500 - end[-1], np.abs(np.subtract(shape_of(end), (42165, 0, 0)))
+
+
+def caillau_and_gergaud():
+    """Given 1.5 times the least time. The end is that of scipy flying thrust.csv again."""
+    cases, is_met = {(10, 84.63): 124, (1, 849.0): 125}, True
+    for ((thrust_n, least_h), most_kg), (hours, kg, misses) in zip(
+        cases.items(), in_parallel(_slower, list(cases)), strict=True
+    ):
+        print(
+            f"  {thrust_n} N: {kg:.2f} kg in {hours:.1f} h; " + "off by {:.3f} km, {:.1e}, {:.1e} deg".format(*misses)
+        )
+        is_met &= kg <= most_kg and hours <= 1.5 * least_h and all(np.less_equal(misses, (10, 0.001, 0.02)))
+    return is_met
+
+
+def _random_date(seed):
+    tables = random_transfer(seed)
+    try:
+        fastest = transfer_mission(tables).plan()
+    except InfeasibleError:
+        return "no plan", np.nan, np.nan, np.nan
+    allowed_s = fastest.duration_s * 1.15 * 3 ** np.random.default_rng([1, seed]).random()
+    flight = fly_transfer(tables, maneuver={"duration_days": max(allowed_s / 86400, 1e-6)})
+    summary, planned_kg = flight.summary, flight.plan.propellant_kg or np.nan
+    return (
+        summary["status"],
+        planned_kg / (fastest.propellant_kg or np.nan),
+        summary["propellant_kg"] / planned_kg,
+        summary["duration_s"] / flight.plan.allowed_s,
+    )
+
+
+def _print_population(statuses, **ratios):
+    print(f"  {dict(Counter(statuses))}; not seeds {[seed for seed, s in enumerate(statuses) if s != 'arrived']}")
+    for name, values in ratios.items():
+        median, worst = np.nanpercentile(values, (50, 100))
+        print(f"  {name.replace('_', ' ')}: {median:.3f} at the median, {worst:.3f} at seed {np.nanargmax(values)}")
+
+
+def transfers_by_random_dates(count=40):
+    """The first of `random_transfers`, given 1.15 to 3.45 times as long. One that has no fastest plan is left out."""
+    statuses, saved, flown, taken = zip(*in_parallel(_random_date, range(count)), strict=True)
+    _print_population(statuses, planned_over_the_fastest=saved, flown_over_planned=flown, time_over_the_date=taken)
+    return set(statuses) <= {"arrived", "no plan"} and np.nanmax(saved) <= 1
+
+
+def _operators(seed):
+    try:
+        flight = fly_transfer(operators_transfer(seed))
+    except InfeasibleError:
+        return "no plan", np.nan, np.nan
+    summary = flight.summary
+    return (
+        " ".join([summary["status"], *breaches(flight)]),
+        summary["propellant_kg"] / flight.plan.propellant_kg,
+        summary["duration_s"] / (flight.plan.allowed_s or np.nan),
+    )
+
+
+def operators_transfers(count=30):
+    statuses, flown, taken = zip(*in_parallel(_operators, range(count)), strict=True)
+    _print_population(statuses, flown_over_planned=flown, time_over_the_date=taken)
     return set(statuses) == {"arrived"}

@@ -7,6 +7,7 @@ if __name__ == "__main__":
         real_sky.files_are_read,
         real_sky.arrivals,
         real_sky.dated_arrivals,
+        real_sky.transfers_to_a_longitude,
         *closed_loop.PARTS,
         yamcs.flight_in_yamcs,
         exchange.products_are_read,

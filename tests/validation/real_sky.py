@@ -10,6 +10,7 @@ from sim.outputs.products import write_oem, write_opm
 from tests.benchmarks.timing import seconds
 from tests.support.flights import NOISE, fly, mission
 from tests.support.orbit_files import tle
+from tests.support.transfers import case, fly_transfer
 from tests.validation import orekit
 
 SIDEREAL_DAY_S = 86164.1
@@ -111,6 +112,21 @@ def dated_arrivals():
     longitude_deg, mean_e, _ = np.max([next_three_days(flight) for flight in flights], axis=0)
     print(f"  worst of {len(flights)}: a day's mean longitude {longitude_deg:.4f} deg and eccentricity {mean_e:.1e}")
     return all(flight.has_arrived for flight in flights) and longitude_deg <= 0.01 and mean_e <= 1e-4
+
+
+def transfers_to_a_longitude():
+    """From a transfer orbit, against the same flight to anywhere on the belt. The longitude is the true one."""
+    tables = case(2000, 0.7, 1800, (24505.9, 0.725, 7.05, 0, 180), (42164.173, 0, 0))
+    tables |= {"environment": FULL | {"eclipse": True}, "errors": NOISE | {"thrust_scale": 0.98}}
+    anywhere_kg, rows = fly_transfer(tables).summary["propellant_kg"], []
+    for longitude_deg in (-150, -60, 30, 120):
+        flight = fly_transfer(tables, maneuver={"target_longitude_deg": longitude_deg})
+        found_deg = orekit.coast(as_read_by_orekit(flight), 1800.0 * np.arange(145))[:, 0]
+        error_deg = abs((found_deg - longitude_deg + 180) % 360 - 180).max()
+        rows.append((not flight.has_arrived, error_deg, flight.summary["propellant_kg"] / anywhere_kg - 1))
+    missed, error_deg, dearer = np.max(rows, axis=0)
+    print(f"  worst of {len(rows)}: {error_deg:.4f} deg in three days, {dearer:+.2%} on {anywhere_kg:.1f} kg")
+    return not missed and error_deg <= 0.01 and dearer <= 0.03
 
 
 def flight_against_orekit():
