@@ -4,10 +4,13 @@ import dataclasses
 import re
 import runpy
 import shlex
+import shutil
 import struct
+import subprocess
 from decimal import Decimal
 from enum import IntEnum
 from pathlib import Path
+from types import SimpleNamespace
 from typing import get_args
 
 import pytest
@@ -52,6 +55,18 @@ def assert_alike(shown, printed):
         assert float(new) == pytest.approx(float(old), rel=0.02, abs=max(last_digit, 1e-6)), stale
 
 
+def outside(program):
+    """The C compiler, or what it made."""
+
+    def run(*arguments):
+        if not shutil.which("cc"):
+            pytest.skip("there is no C compiler")
+        done = subprocess.run([program, *arguments], capture_output=True, text=True)
+        return SimpleNamespace(code=done.returncode, out=done.stdout, err=done.stderr)
+
+    return run
+
+
 @pytest.mark.parametrize("name", [name for name in PAGES if re.search("```(sh|python|toml)", page(name))])
 def test_the_examples_run(name, restation, restation_hil, tmp_path, monkeypatch, capsys):
     """A block labelled `output` is what the example before it prints. One with any other label is saved as a file."""
@@ -71,7 +86,7 @@ def test_the_examples_run(name, restation, restation_hil, tmp_path, monkeypatch,
         for line in text.splitlines() if language == "sh" else ():
             command, _, redirected = line.partition(" > ")
             program, *arguments = shlex.split(command, comments=True)
-            run = {"restation": restation, "restation-hil": restation_hil}[program](*arguments)
+            run = {"restation": restation, "restation-hil": restation_hil}.get(program, outside(program))(*arguments)
             assert run.code == 0, f"{line}\n{run.err}"
             printed = run.out
             if redirected:

@@ -1,4 +1,4 @@
-from tests.benchmarks import bench_link, commands, dated, orbit_files, station_change, transfers
+from tests.benchmarks import bench_link, board, commands, dated, orbit_files, station_change, transfers
 from tests.support.suite import run
 from tests.validation import real_sky
 
@@ -19,6 +19,7 @@ if __name__ == "__main__":
         transfers.transfers_against_pyqlaw,
         transfers.long_transfer_memory,
         bench_link.lock_step,
+        board.on_a_cortex_m7,
         orbit_files.reading_scaling,
         commands.plan_command,
         commands.sweep_scaling,

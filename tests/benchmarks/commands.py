@@ -33,16 +33,18 @@ def plan_command():
 
 
 def first_run():
-    """Reported, with no target."""
-    for command in ("plan", "simulate"):
-        with tempfile.TemporaryDirectory() as cache:
-            took_s = seconds(
-                lambda command=command, cache=cache: _python(
-                    command_program(command, "ten-degrees-east"), NUMBA_CACHE_DIR=cache
-                )
-            )
-        print(f"  {command}: {took_s:.0f} s with an empty cache")
-    return True
+    """Of a wheel, installed without byte code, with every cache empty."""
+    with tempfile.TemporaryDirectory() as folder:
+        pip = (sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-compile")
+        subprocess.run([*pip, "--target", f"{folder}/site", Path(__file__).parents[2]], check=True)
+        places = {"PYTHONPATH": f"{folder}/site", "NUMBA_CACHE_DIR": folder, "XDG_CACHE_HOME": folder}
+        command = [sys.executable, f"{folder}/site/bin/restation", "simulate", "weak-thruster"]
+        first_s, second_s = (
+            seconds(lambda: subprocess.run(command, env=os.environ | places, capture_output=True, check=True))
+            for _ in range(2)
+        )
+    print(f"  the first `simulate` takes {first_s:.1f} s, and the second {second_s:.1f} s")
+    return first_s <= 5 * second_s
 
 
 def campaign_on_two_cores():

@@ -1,4 +1,14 @@
-from tests.campaigns import by_date, link, monte_carlo, navigation, rendezvous, station_keeping, transfers, two_body
+from tests.campaigns import (
+    by_date,
+    link,
+    loaders,
+    monte_carlo,
+    navigation,
+    rendezvous,
+    station_keeping,
+    transfers,
+    two_body,
+)
 from tests.support.suite import run
 
 if __name__ == "__main__":
@@ -29,6 +39,7 @@ if __name__ == "__main__":
         transfers.operators_transfers,
         *rendezvous.PARTS,
         *link.PARTS,
+        loaders.spoilt_files,
         monte_carlo.dispersed_flights,
         monte_carlo.ten_times_the_noise,
     )

@@ -139,23 +139,21 @@ def test_a_change_to_one_kind_recompiles_no_other(monkeypatch):
 
 
 def test_python_memory_does_not_grow_over_a_million_cycles():
-    """In a process of its own, by its objects and by its peak: a pointer kept each cycle would add 8 MB."""
+    """By its objects and its resident size, in a process of its own. A pointer kept each cycle would add 8 MB."""
     program = """
-import resource, sys
+import psutil, sys
 from tests.support.host import Host, Vehicle
 def sizes():
-    return sys.getallocatedblocks(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return sys.getallocatedblocks(), psutil.Process().memory_info().rss
 host = Host(30, Vehicle(1000, 0.0224, 1000), step_s=1)
-host.cycles(2000)
-ballast = bytes(1) * 1024 * sizes()[1]  # so that the peak is now, and any growth passes it
+host.cycles(2000), sizes()
 before = sizes()
 for _ in range(1_000_000):
     host.cycle()
 print(host.command.thrust, *(now - then for now, then in zip(sizes(), before)))
 """
-    Host()
-    thrust, objects, kilobytes = python(program)
-    assert (thrust, int(objects) < 300, int(kilobytes) < 300) == ("True", True, True)
+    thrust, objects, grown_bytes = python(program)
+    assert (thrust, int(objects) < 200, int(grown_bytes) < 20_000) == ("True", True, True)
 
 
 def test_nothing_compiles_after_construction():
