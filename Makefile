@@ -9,11 +9,12 @@ demo: .venv/installed
 
 test: lint
 	$(BIN)/python -m guidance.shipping.ahead
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 # On emulated processors. docs/architecture.md names the Debian packages that it needs.
 board: .venv/installed-dev
-	$(BIN)/pytest --numprocesses 2 -m board -rs tests/hil/test_board.py
+	$(BIN)/python -m guidance.shipping.ahead
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m board -rs tests/hil/test_board.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -54,6 +55,12 @@ bench-rendezvous: .venv/pykep/installed
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	touch $@
+
+# In one pass, and with no byte code for the many modules that are never imported.
+.venv/installed-dev: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --prefer-binary --no-compile --editable '.[dev]'
+	touch .venv/installed $@
 
 .venv/installed-%: .venv/installed
 	$(BIN)/pip install --quiet --disable-pip-version-check --prefer-binary --editable '.[$*]'

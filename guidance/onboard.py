@@ -1,5 +1,6 @@
 """The onboard object: a thin typed layer over the flight core."""
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import Any, Self
 
@@ -38,7 +39,7 @@ def entry_for(kind: Kind, entry: Callable[..., Any], interpreted: bool = False) 
 class Guidance:
     """The onboard guidance, which flies a plan of any kind.
 
-    All memory is allocated and all code is compiled when the object is made. After that only `hand_over` can raise.
+    All memory is allocated and all code is loaded when the object is made. After that only `hand_over` can raise.
     An order returns a `Reason`, which is `NONE` if the order was carried out.
 
     Objects share nothing, so each may have a thread of its own. Calls on one object must not overlap.
@@ -59,6 +60,10 @@ class Guidance:
         guidance._boot(kind, interpreted)
         guidance._read(entries.restore, snapshot)
         return guidance
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """It is copied and pickled as its snapshot, since machine code holds its memory's address."""
+        return functools.partial(type(self).restore, interpreted=self._is_interpreted), (self.snapshot(),)
 
     def _boot(self, kind: Kind, interpreted: bool) -> None:
         memory = allocate(KINDS[kind].memory)

@@ -113,14 +113,6 @@ class Held(Sequence[T]):
     def __getitem__(self, index: Any) -> Any:
         return self.cell[index]
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """A copy has another address."""
-        return _held, (self.cell,)
-
-
-def _held(cell: NDArray[Any]) -> Held[Any]:
-    return Held(cell[0])
-
 
 def by_kind(functions: Mapping[int, Callable[..., T]], memories: Mapping[int, type]) -> Callable[..., T]:
     """Calls the function for the kind of manoeuvre in the memory passed first.

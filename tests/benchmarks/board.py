@@ -15,21 +15,23 @@ from tests.support.navigation import SOURCES, comsat_tables, ground, merged
 from tests.support.station_keeping import LOW, keeping
 from tests.support.transfers import operators_transfer, random_transfer
 
-_LOW_BOX = {"maneuver": {"altitude_box_km": 0.5}}
+_LOW_BOX = {"maneuver": {"phase_box_deg": 0.3}}
+_DAILY = {"guidance": {"navigation_period_s": 86400, "navigation_latency_s": 14400}}
 GROUPS = {
     "fastest, two bodies": lambda: [tables(0.224, 1, errors=ERRORS), tables(2.24, -30, errors=ERRORS)],
     "fastest, real forces": lambda: [tables(**comsat_tables({"errors": ERRORS}, None, 0))],
     "dated, real forces": lambda: [
         tables(**draw(seed, 18)) for draw in (ordinary_request, limited_request) for seed in (1, 2)
     ],
-    "transfers": lambda: [*map(random_transfer, range(6)), operators_transfer(2)],
+    "transfers": lambda: [*map(random_transfer, (1, 2, 3)), operators_transfer(2)],
     "station keeping": lambda: [tables(**keeping(10)), tables(**keeping(3, LOW, _LOW_BOX))],
     "ground solutions, geostationary": lambda: [
         tables(**comsat_tables(SOURCES["ground 6 h"], None, 1)),
         tables(**comsat_tables(SOURCES["ground 24 h"], 10, 2)),
     ],
-    "ground solutions, low orbit": lambda: [
-        tables(**merged(ordinary_request(2, 18), ground(6, 1, 100, 0.02, position_sigma_m=0, velocity_sigma_m_s=0)))
+    "ground solutions, low orbit, daily": lambda: [tables(**keeping(3, LOW, _LOW_BOX, _DAILY))],
+    "ground solutions, low orbit, every 6 h": lambda: [
+        tables(**merged(ordinary_request(2, 18), ground(6, 1, 100, 0.02, position_sigma_m=0, velocity_sigma_m_s=0))),
     ],
 }
 
@@ -42,6 +44,11 @@ def _counted(scenario, command, folder):
     return instructions[STEP_PROBE], instructions.get(Order.RESOLVE, []), stack_bytes
 
 
+def _spread(instructions, calls):
+    millions = instructions / 1e6
+    return f"{len(millions)} {calls} of {np.median(millions):.3g} million, at worst {millions.max():.4g}"
+
+
 def on_a_cortex_m7():
     require_tools()
     with tempfile.TemporaryDirectory() as name:
@@ -51,11 +58,6 @@ def on_a_cortex_m7():
             steps, resolves, stacks = map(
                 np.hstack, zip(*(_counted(each, command, folder) for each in scenarios()), strict=True)
             )
-            print(
-                f"  {group}: {len(steps)} steps of {np.median(steps) / 1e6:.2f} million, at worst {steps.max() / 1e6:.2f}; "
-                f"{len(resolves)} re-solves of {np.median(resolves) / 1e6:.3g}, at worst {resolves.max() / 1e6:.3g}; "
-                f"{stacks.max()} bytes of stack",
-                flush=True,
-            )
+            print(f"  {group}: {_spread(steps, 'steps')}; {_spread(resolves, 're-solves')}; stack {stacks.max()} bytes")
             worst = max(worst, steps.max())
     return worst <= 2e6

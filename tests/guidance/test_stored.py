@@ -1,6 +1,8 @@
 """Plan files, snapshots and logs."""
 
+import copy
 import io
+import pickle
 import struct
 import zlib
 
@@ -117,6 +119,27 @@ def test_a_truncated_log_gives_all_it_has_first():
     with pytest.raises(FormatError, match="truncated"):
         cycles.extend(replay(io.BytesIO(log[:-3])))
     assert len(cycles) == len(commands) - 1
+
+
+@pytest.mark.parametrize("copied", [copy.deepcopy, lambda guidance: pickle.loads(pickle.dumps(guidance))])
+def test_a_copy_flies_on_alone(copied):
+    host, other = Host(), Host()
+    other.guidance, before = copied(host.guidance), host.guidance.snapshot()
+    commands = other.cycles(5)
+    assert (host.guidance.snapshot(), host.cycles(5)) == (before, commands)
+
+
+def test_a_plan_that_was_read_starts_from_its_stored_state():
+    """And not from one worked out again, whose last bits could depend on the machine."""
+    data = stored("plan")
+    at = data.rindex(struct.pack("<d", VEHICLE.thrust_n))
+    nudged = resealed(data, at, struct.pack("<d", VEHICLE.thrust_n + 1e-15))
+    assert Plan.from_bytes(nudged).to_bytes() == nudged
+    assert Guidance(Plan.from_bytes(nudged)).snapshot() != Guidance(Plan.from_bytes(data)).snapshot()
+    with pytest.raises(FormatError, match=r"mission\.thrust_n is impossible"):
+        Plan.from_bytes(resealed(data, at, struct.pack("<d", -1)))
+    with pytest.raises(FormatError, match="its parts do not fit each other"):
+        Plan.from_bytes(resealed(data, data.index(struct.pack("<d", VEHICLE.thrust_n)), struct.pack("<d", 2)))
 
 
 def test_a_plan_carries_its_settings():

@@ -4,15 +4,17 @@ import contextlib
 import itertools
 import shutil
 import subprocess
+from types import SimpleNamespace
 
 import pytest
 
-from guidance import replay
+from guidance import Guidance, Mode, replay
 from guidance.formats.calls import COMMAND
 from hil.board.building import FIRMWARE, missing_tools, protocol_header
 from hil.board.emulating import board_on_pty
 from hil.link.client import Client, RefusedError
 from hil.link.ports import SerialPort
+from hil.onboard import FlightComputer
 from hil.protocol import messages as m
 from hil.protocol.framing import frame
 from hil.protocol.guidance_data import SNAPSHOT_PART_BYTES, boot_requests
@@ -112,6 +114,15 @@ def test_the_bench_flies_the_board_through_its_serial_port(restation_hil, scenar
 
 
 @on_board
+def test_the_board_flies_a_stored_plan_by_the_controllers_limits(restation, restation_hil, scenario, tmp_path):
+    """They are not the plan's own, so the host must send a snapshot."""
+    path, plan = scenario(2.24, 0.01), tmp_path / "move.plan"
+    restation("plan", path, "--out", plan)
+    assert restation_hil("run", path, "--plan", plan, "--guidance-port", "qemu", "--out", tmp_path / "run").code == 0
+    assert restation("replay", tmp_path / "run/guidance.log").code == 0
+
+
+@on_board
 def test_a_snapshot_crosses_the_link_both_ways(client):
     flown = legs_of("transfer")[1]
     boot(client, flown.start)
@@ -141,6 +152,21 @@ def test_the_firmware_refuses_what_is_wrong_and_executes_a_repeat_once(client):
     client.port.write(ping[:-3] + b"\0" + b"\xff" * 5000 + b"\0\1\0" + for_another)
     client.ask(m.Ping(), m.Done)
     assert client.requester.damaged_frames == damaged + 3
+
+
+def test_the_python_flight_computer_boots_and_gives_snapshots_too(tmp_path):
+    computer, (first, second) = FlightComputer(tmp_path / "state"), legs_of("station change")
+    port = SimpleNamespace(name="line", heard=[])
+    port.write, port.read = lambda data: port.heard.append(computer.exchange(data, 0)), port.heard.pop
+    client = Client(port, GUIDANCE_APID, 115200)
+    assert [refusal(client, each) for each in (m.GetSnapshot(0), m.Boot())] == [
+        m.Refusal.WRONG_STATE,
+        m.Refusal.OUT_OF_RANGE,
+    ]
+    boot(client, second.start)
+    assert snapshot_from(client) == second.start
+    boot(client, first.start)
+    assert Guidance.restore(snapshot_from(client)).telemetry().mode is Mode.COASTING
 
 
 def test_missing_tools_are_named(restation_hil, monkeypatch, tmp_path):

@@ -1,5 +1,6 @@
 """How the filter's errors grow: its transition matrix, and what the force model and the thruster leave out."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from guidance.constants import DAY_S
@@ -22,6 +23,7 @@ from guidance.core.math.vectors import ZERO, Triple, cross3, dot3, norm3, read3,
 from guidance.core.memory import (
     DRAG_AREA,
     DYNAMIC,
+    ESTIMATED,
     GAIN_ACROSS,
     GAIN_ALONG,
     PRESSURE_AREA,
@@ -167,7 +169,7 @@ def _add_precession(mission: Mission, change: Floats, orbit: Orbit, h: float) ->
 
 def _transform(belief: Belief, work: FilterWork) -> None:
     _transform_covariance(belief.covariance, work.transition, work.product)
-    _transform_covariance(belief.disturbance, work.transition, work.product)
+    _transform_disturbance(belief.disturbance, work.transition, work.product)
     for row in range(STATES):
         work.product[row, 0] = 0.0
         for k in range(DYNAMIC):
@@ -176,29 +178,31 @@ def _transform(belief: Belief, work: FilterWork) -> None:
         work.correction[row] += work.product[row, 0]
 
 
-def _transform_covariance(covariance: Floats, change: Floats, product: Floats) -> None:
-    """Only the orbit's rows and columns change. The inner loops have fixed lengths, so that they are unrolled."""
-    size = len(covariance)
-    for row in range(STATES):
-        for column in range(size):
-            total = covariance[row, column]
-            for k in range(STATES):
-                total += change[row, k] * covariance[k, column]
-            if size > STATES:
-                for k in range(STATES, DYNAMIC):
+def _transformer(size: int) -> Callable[[Floats, Floats, Floats], None]:
+    """A function for each size, so that its loops are unrolled. A late state runs it for every leg of the track."""
+    used = min(size, DYNAMIC)
+
+    def transform(covariance: Floats, change: Floats, product: Floats) -> None:
+        """Only the orbit's rows and columns change."""
+        for row in range(STATES):
+            for column in range(size):
+                total = covariance[row, column]
+                for k in range(used):
                     total += change[row, k] * covariance[k, column]
-            product[row, column] = total
-    for row in range(STATES):
-        for column in range(row, STATES):
-            total = product[row, column]
-            for k in range(STATES):
-                total += product[row, k] * change[column, k]
-            if size > STATES:
-                for k in range(STATES, DYNAMIC):
+                product[row, column] = total
+        for row in range(STATES):
+            for column in range(row, STATES):
+                total = product[row, column]
+                for k in range(used):
                     total += product[row, k] * change[column, k]
-            covariance[row, column] = covariance[column, row] = total
-        for column in range(STATES, size):
-            covariance[row, column] = covariance[column, row] = product[row, column]
+                covariance[row, column] = covariance[column, row] = total
+            for column in range(STATES, size):
+                covariance[row, column] = covariance[column, row] = product[row, column]
+
+    return transform
+
+
+_transform_covariance, _transform_disturbance = _transformer(ESTIMATED), _transformer(STATES)
 
 
 def _add_noise(mission: Mission, belief: Belief, work: FilterWork, orbit: Orbit, piece: Leg, unit_drag: float) -> None:
