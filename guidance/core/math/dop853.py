@@ -6,12 +6,14 @@ from typing import TypeVar
 
 import numpy as np
 
+from guidance.core.math.algebra import Vector, moved
 from guidance.core.math.elementary import clamp, sqrt
 from guidance.core.records import Floats
 
 Model = TypeVar("Model")
 
 STAGES = 12
+GROUP = 4  # the number of variables is a multiple of this
 
 # fmt: off
 # Row k gives stage k's state from the rates before it; the last row gives the step's result.
@@ -60,15 +62,26 @@ def try_step(
     trial: Floats,
 ) -> None:
     """Leave the first `size` variables, one step on, in `trial`, and each stage's derivatives in a row of `rates`."""
-    for stage in range(STAGES + 1):
-        for k in range(size):
-            trial[k] = state[k]
-        for earlier in range(stage):
-            weight = step * WEIGHTS[stage, earlier]
-            for k in range(size if weight != 0.0 else 0):
-                trial[k] += weight * rates[earlier, k]
-        if stage < STAGES:
-            derivatives(model, time + NODES[stage] * step, trial, rates[stage])
+    for k in range(size):
+        trial[k] = state[k]
+    for stage in range(1, STAGES + 1):
+        derivatives(model, time + NODES[stage - 1] * step, trial, rates[stage - 1])
+        for group in range(size // GROUP):
+            _combine(stage, GROUP * group, step, state, rates, trial)
+
+
+def _combine(stage: int, first: int, step: float, state: Floats, rates: Floats, trial: Floats) -> None:
+    """Several variables at a time, so that their sums stay in registers and do not wait for each other."""
+    slope = (0.0, 0.0, 0.0, 0.0)
+    for earlier in range(stage):
+        slope = moved(slope, WEIGHTS[stage, earlier], _group(rates[earlier], first))
+    result = moved(_group(state, first), step, slope)
+    for k in range(GROUP):
+        trial[first + k] = result[k]
+
+
+def _group(variables: Floats, first: int) -> Vector:
+    return variables[first], variables[first + 1], variables[first + 2], variables[first + 3]
 
 
 def step_error(rates: Floats, step: float, weights: tuple[float, ...]) -> float:

@@ -110,8 +110,9 @@ def plan_station_change(
         raise too_soon(request.allowed_s, plan.duration_s, binding_limit(request))
     if max_drift_deg_day is not None or max_altitude_offset_km is not None:
         plan = _within_cap(request, plan, max_drift_deg_day, max_altitude_offset_km)
+        request = dataclasses.replace(request, allowed_s=plan.allowed_s)
     limits.require_affordable(plan)
-    return limits.priced(plan, dataclasses.replace(request, allowed_s=plan.allowed_s), solved, plan.allowed_s > 0.0)
+    return limits.priced(plan, request, solved, plan.allowed_s > 0.0)
 
 
 def _target_longitude(start: Vector, delta_deg: float | None, target_longitude_deg: float | None, twin: bool) -> float:

@@ -15,7 +15,6 @@ from guidance.core.astro.slow_elements import Slow
 from guidance.core.codes import Kind, Law, Order, Reason
 from guidance.core.maneuvers.station_change.ground import PLAN_BOX, fly_transverse, plan_fastest
 from guidance.core.maneuvers.station_change.memory import StationMemory, is_two_body
-from guidance.core.maneuvers.station_change.solver.integrator import SPENT
 from guidance.core.maneuvers.station_change.solver.problem import FINEST_ACCURACY, MAX_REVOLUTIONS, Problem
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.math.algebra import Vector, norm, read
@@ -124,7 +123,7 @@ def _steered(request: Plan) -> tuple[Reason, Plan | None]:
         request,
         {"reference": tuple(profile.orbit.tolist()), "costates": tuple(profile.costates.tolist())},
         duration=(request.settings.start_delay_s + memory.solution.to_go_s) * request.belt.rate_rad_s,
-        spent=work.state[SPENT],
+        spent=work.spent,
         lowest_dr=work.lowest_dr,
         widest_da=work.widest_da,
         ignitions=int(work.ignitions),

@@ -15,7 +15,6 @@ from guidance.core.maneuvers.station_change.memory import StationMemory
 from guidance.core.maneuvers.station_change.solver.dynamics import time_to_turn
 from guidance.core.maneuvers.station_change.solver.integrator import (
     SIGMA,
-    SPENT,
     advance,
     costates_in,
     load,
@@ -67,7 +66,7 @@ def predict(memory: StationMemory, problem: Problem, extremal: Extremal, start: 
         flown = flown and advance(work, piece, until)
         thrusts, mass_kg = (
             (first, middle, thrust_acceleration(work, piece.engine)),
-            start.mass_kg * (1.0 - work.state[SPENT]),
+            start.mass_kg * (1.0 - work.spent),
         )
         ignitions, was_on = ignitions + (is_on and not was_on), is_on
 
@@ -85,7 +84,7 @@ def predict(memory: StationMemory, problem: Problem, extremal: Extremal, start: 
         lowest_dr = min(lowest_dr, dr)
 
     end, time = orbit_in(work.state, 0), work.time
-    miss = miss_of(memory, Start(start.time + time, orbit, reference, start.mass_kg * (1.0 - work.state[SPENT])))
+    miss = miss_of(memory, Start(start.time + time, orbit, reference, start.mass_kg * (1.0 - work.spent)))
     list_no_thrust(mission, work.no_thrust, orbit, start.time, time, 1.5 * time + 3.0 * TAU)
     swept_angle = time + end[SIGMA] - problem.orbit[SIGMA]
     flown = flown and time >= extremal.duration

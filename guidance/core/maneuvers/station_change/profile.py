@@ -6,7 +6,7 @@ from guidance.core.astro.engine import Engine
 from guidance.core.codes import Law
 from guidance.core.constraints.no_thrust import NEAR_S
 from guidance.core.maneuvers.station_change.memory import Coasts, Profile, StationMemory
-from guidance.core.maneuvers.station_change.solver.integrator import SPENT, Drive, advance, costates_in, load, orbit_in
+from guidance.core.maneuvers.station_change.solver.integrator import Drive, advance, costates_in, load, orbit_in
 from guidance.core.maneuvers.station_change.solver.problem import FINEST_ACCURACY, normalised
 from guidance.core.maneuvers.station_change.solver.shooting import coasting
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
@@ -46,8 +46,8 @@ def advance_profile(memory: StationMemory, coast_s: float, burn_s: float) -> Non
         return
     write(profile.orbit, orbit_in(work.state, 0))
     write(profile.costates, normalised(costates_in(work.state, 0), max(solution.to_go_s, 1.0) * rate))
-    profile.acceleration /= 1.0 - work.state[SPENT]
-    profile.flow /= 1.0 - work.state[SPENT]
+    profile.acceleration /= 1.0 - work.spent
+    profile.flow /= 1.0 - work.spent
 
 
 def next_coast_s(memory: StationMemory) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from guidance.core.maneuvers.station_change.memory import StationMemory, is_two_
 from guidance.core.maneuvers.station_change.prediction import PREDICTION_EVALUATIONS, corrected, list_no_thrust, predict
 from guidance.core.maneuvers.station_change.profile import LOOK_EVALUATIONS, look_ahead
 from guidance.core.maneuvers.station_change.solver.first_guess import rough_duration
-from guidance.core.maneuvers.station_change.solver.integrator import SPENT, costates_in, orbit_in
+from guidance.core.maneuvers.station_change.solver.integrator import costates_in, orbit_in
 from guidance.core.maneuvers.station_change.solver.newton import MAX_SHOTS, newton, solve_fastest
 from guidance.core.maneuvers.station_change.solver.problem import FINEST_ACCURACY, Extremal, Problem
 from guidance.core.maneuvers.station_change.solver.trim import NEGLIGIBLE_MISS, trim
@@ -121,7 +121,7 @@ def _solve_under_forces(
             return verdict, problem, extremal
         prediction = predict(memory, problem, extremal, start)
         work.evaluations_spent += PREDICTION_EVALUATIONS - work.evaluations_left
-        lowest_dr, spent, work.ignitions = prediction.lowest_dr, work.state[SPENT], prediction.ignitions
+        lowest_dr, spent, work.ignitions = prediction.lowest_dr, work.spent, prediction.ignitions
         delta_v = spent * problem.engine.acceleration / problem.engine.flow
         is_last = passes == MAX_CORRECTIONS or work.evaluations_spent > CORRECTION_EVALUATIONS
         is_near = _is_within(prediction.miss, bounds, TRUSTED_SHARE * delta_v * (not is_exact), extremal.duration)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from guidance.core.astro.planar import Box, Elements, is_inside
 from guidance.core.codes import Reason
-from guidance.core.maneuvers.station_change.solver.integrator import SPENT, load, orbit_in
+from guidance.core.maneuvers.station_change.solver.integrator import load, orbit_in
 from guidance.core.maneuvers.station_change.solver.problem import Extremal, Problem, is_sane
 from guidance.core.maneuvers.station_change.solver.shooting import drive_for, fly_profile, miss_at_end
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
@@ -31,7 +31,7 @@ def validate(work: Workspace, problem: Problem, extremal: Extremal, bounds: Boun
         return Reason.NOT_CONVERGED, miss
     if work.worst_lag > LARGEST_LAG:
         return Reason.TOO_FAST_A_TURN, miss
-    if work.state[SPENT] > bounds.spendable:
+    if work.spent > bounds.spendable:
         return Reason.PROPELLANT_RESERVE, miss
     if work.lowest_dr < bounds.floor_dr:
         return Reason.ALTITUDE_FLOOR, miss

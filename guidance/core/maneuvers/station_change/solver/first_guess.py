@@ -16,7 +16,7 @@ from guidance.core.maneuvers.station_change.solver.problem import (
     longest_burn,
 )
 from guidance.core.maneuvers.station_change.solver.workspace import NoThrust, Workspace
-from guidance.core.math.algebra import Vector, dot, moved, norm, over, scaled, solve_linear, unit
+from guidance.core.math.algebra import Vector, dot, moved, norm, over, scaled, solve_linear, times, unit, write
 from guidance.core.math.elementary import TAU, clamp, cos, norm2, sin, sqrt
 
 MAX_TIME_ITERATIONS = 30
@@ -43,7 +43,7 @@ def convex_guess(work: Workspace, problem: Problem, refinement: int) -> Extremal
         else:
             too_long = duration
         # Newton's step on 1/throttle, whose slope is the share of J that the last instant adds.
-        radial, transverse = _primer_basis(duration, cos(duration), sin(duration), leverage(duration))
+        radial, transverse = _primer_basis(duration, cos(duration), sin(duration), _per_leverage(duration))
         final_primer = norm2(dot(radial, direction), dot(transverse, direction))
         needed = dot(over(change, leverage(duration)), direction)
         slope = (
@@ -115,35 +115,41 @@ def _effort(work: Workspace, engine: Engine, duration: float, nodes: int, direct
         work.evaluations_left = 0
         return sqrt(-1.0), gradient
     work.evaluations_left -= nodes
-    for row in range(4):
-        for column in range(4):
-            work.system[row, column] = 0.0
+    first = second = third = fourth = gradient
     effort, isotropic, burned, interval = 0.0, 0.0, 0.0, 0
-    spacing, scale = duration / nodes, leverage(duration)
+    spacing, per_scale = duration / nodes, _per_leverage(duration)
     rounding = 1.0 / (nodes * nodes)  # |p| has a corner at zero: round it off at the grid's own resolution
     c, s = cos(0.5 * spacing), sin(0.5 * spacing)
     turn_c, turn_s = cos(spacing), sin(spacing)
     for node in range(nodes):
         time = (node + 0.5) * spacing
-        radial, transverse = _primer_basis(time, c, s, scale)
+        radial, transverse = _primer_basis(time, c, s, per_scale)
         p_radial, p_transverse = dot(radial, direction), dot(transverse, direction)
         primer = sqrt(p_radial * p_radial + p_transverse * p_transverse + rounding)
+        per_primer = 1.0 / primer
         on_time, interval = _time_allowed(work.no_thrust, interval, time - 0.5 * spacing, time + 0.5 * spacing)
-        weight = on_time * acceleration_at(engine, burned + 0.5 * on_time) / primer
+        weight = on_time * acceleration_at(engine, burned + 0.5 * on_time) * per_primer
         burned += on_time
         along = moved(moved(scaled(direction, rounding), p_radial, radial), p_transverse, transverse)
         effort += weight * primer * primer
         gradient = moved(gradient, weight, along)
         isotropic += weight * rounding
-        along = scaled(along, 1.0 / primer)
-        for row in range(4):
-            for column in range(4):
-                square = radial[row] * radial[column] + transverse[row] * transverse[column]
-                work.system[row, column] += weight * (square - along[row] * along[column])
+        along = scaled(along, per_primer)
+        first = _with_row(first, 0, weight, radial, transverse, along)
+        second = _with_row(second, 1, weight, radial, transverse, along)
+        third = _with_row(third, 2, weight, radial, transverse, along)
+        fourth = _with_row(fourth, 3, weight, radial, transverse, along)
         c, s = c * turn_c - s * turn_s, s * turn_c + c * turn_s
-    for row in range(4):
+    for row, entries in ((0, first), (1, second), (2, third), (3, fourth)):
+        write(work.system[row], entries)
         work.system[row, row] += isotropic
     return effort, gradient
+
+
+def _with_row(total: Vector, row: int, weight: float, radial: Vector, transverse: Vector, along: Vector) -> Vector:
+    """A row of the Hessian, with one more node's part. Sums in tuples stay in registers."""
+    total = moved(moved(total, weight * radial[row], radial), weight * transverse[row], transverse)
+    return moved(total, -weight * along[row], along)
 
 
 def _time_allowed(no_thrust: NoThrust, first_interval: int, start: float, end: float) -> tuple[float, int]:
@@ -156,8 +162,12 @@ def _time_allowed(no_thrust: NoThrust, first_interval: int, start: float, end: f
     return on_time, no_thrust.count
 
 
-def _primer_basis(time: float, c: float, s: float, scale: Vector) -> tuple[Vector, Vector]:
+def _per_leverage(duration: float) -> Vector:
+    return over((1.0, 1.0, 1.0, 1.0), leverage(duration))
+
+
+def _primer_basis(time: float, c: float, s: float, per_scale: Vector) -> tuple[Vector, Vector]:
     """The radial and transverse primer per unit of each scaled initial costate; c and s are cos and sin of `time`."""
     radial = (-s, c, s, 2.0 * c - 2.0)
     transverse = (2.0 - 2.0 * c, -2.0 * s, 2.0 * c - 1.0, 3.0 * time - 4.0 * s)
-    return over(radial, scale), over(transverse, scale)
+    return times(radial, per_scale), times(transverse, per_scale)

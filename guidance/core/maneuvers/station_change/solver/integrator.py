@@ -16,8 +16,8 @@ from guidance.core.math.elementary import TAU, clamp, norm2
 from guidance.core.math.vectors import Triple, along, angle_between
 from guidance.core.records import Floats
 
-# The orbit, its costates, and the share of the mass spent.
-DR, U, DV, SIGMA, LAMBDA_R, LAMBDA_U, LAMBDA_V, LAMBDA_THETA, SPENT = range(VARIABLES)
+# The orbit and its costates.
+DR, U, DV, SIGMA, LAMBDA_R, LAMBDA_U, LAMBDA_V, LAMBDA_THETA = range(VARIABLES)
 
 LONGEST_STEP = 1.5
 # The thrust turns fast where the primer passes near zero. A step may cover this share of the time to that, so that
@@ -38,8 +38,7 @@ def load(work: Workspace, lane: int, orbit: Vector, costates: Vector) -> None:
     for k in range(4):
         work.state[first + DR + k] = orbit[k]
         work.state[first + LAMBDA_R + k] = costates[k]
-    work.state[first + SPENT] = 0.0
-    work.lanes, work.time = lane + 1, 0.0
+    work.lanes, work.time, work.spent = lane + 1, 0.0, 0.0
     work.lag = work.worst_lag = 0.0
     work.lowest_dr, work.widest_da = orbit[DR], da_of(orbit)
 
@@ -56,7 +55,7 @@ def costates_in(variables: Floats, lane: int) -> Vector:
 
 def thrust_acceleration(work: Workspace, engine: Engine) -> Triple:
     """Of the first lane, at full thrust."""
-    return along(primer_of(costates_in(work.state, 0)), engine.acceleration / (1.0 - work.state[SPENT]))
+    return along(primer_of(costates_in(work.state, 0)), engine.acceleration / (1.0 - work.spent))
 
 
 def advance(work: Workspace, drive: Drive, until: float) -> bool:
@@ -72,7 +71,9 @@ def advance(work: Workspace, drive: Drive, until: float) -> bool:
         is_last = step >= until - work.time
         if is_last:
             step = until - work.time
-        try_step(_derivatives, (drive, work.lanes), work.time, step, size, work.state, work.rates, work.trial)
+        try_step(
+            _derivatives, (drive.engine, work.spent, work.lanes), 0.0, step, size, work.state, work.rates, work.trial
+        )
         work.evaluations_left -= STAGES
         error = step_error(work.rates, step, weights) / drive.accuracy
         if error <= 1.0:
@@ -90,21 +91,21 @@ def _time_to_reversal(work: Workspace) -> float:
     return norm2(lambda_u, lambda_v) / norm2(lambda_u_rate, lambda_v_rate)
 
 
-def _derivatives(model: tuple[Drive, int], time: float, variables: Floats, rates: Floats) -> None:
-    drive, lanes = model
+def _derivatives(model: tuple[Engine, float, int], time_in_step: float, variables: Floats, rates: Floats) -> None:
+    engine, spent, lanes = model
+    acceleration = engine.acceleration / (1.0 - spent - engine.flow * time_in_step)
     for lane in range(lanes):
         first = lane * VARIABLES
         orbit, costates = orbit_in(variables, lane), costates_in(variables, lane)
         _, lambda_u, lambda_v, _ = costates
-        primer, mass = norm2(lambda_u, lambda_v), 1.0 - variables[first + SPENT]
-        push = drive.engine.acceleration / (mass * primer + 1e-300)  # along the primer: eq. 20
+        push = acceleration / (norm2(lambda_u, lambda_v) + 1e-300)  # along the primer: eq. 20
         orbit_rate, costate_rate = orbit_rates(orbit, push * lambda_u, push * lambda_v), costate_rates(orbit, costates)
         for k in range(4):
             rates[first + DR + k], rates[first + LAMBDA_R + k] = orbit_rate[k], costate_rate[k]
-        rates[first + SPENT] = drive.engine.flow
 
 
 def _accept_step(work: Workspace, drive: Drive, step: float) -> None:
+    work.spent += drive.engine.flow * step
     _note_extremes(work, step)
     if work.slew_rate > 0.0:
         _note_lag(work, drive, step)

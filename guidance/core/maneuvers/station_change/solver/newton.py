@@ -1,5 +1,7 @@
 """Solve the minimum-time problem: damped Newton on the shot, started from the convex guess."""
 
+from typing import NamedTuple
+
 from guidance.core.astro.engine import Engine
 from guidance.core.astro.planar import Elements, elements_of, linear_orbit, orbit_of
 from guidance.core.maneuvers.station_change.solver.first_guess import convex_guess
@@ -12,14 +14,27 @@ from guidance.core.math.elementary import sqrt
 MAX_SHOTS = 40
 MAX_CONTINUATION_STEPS = 60
 CONVERGED = 10.0  # times the accuracy of one integration step
-MAX_HURRIED_SHOTS = 10
-COARSE_ACCURACY, COARSE_MISS, NEAR = 1e-6, 1e-5, 3e-4  # of the delta-v
+MAX_COARSE_SHOTS, MAX_CHORD_SHOTS = 16, 6
+COARSE_ACCURACY, NEAR, COARSE_MISS = 1e-6, 1e-3, 3e-5  # of the delta-v
 FINE_GRID = 8
 
 
+class Iterate(NamedTuple):
+    best: Extremal
+    miss: float
+    step: Vector  # Newton's, from the best
+
+
 def solve_fastest(work: Workspace, problem: Problem) -> tuple[bool, Extremal]:
-    """The minimum-time profile from no guess, and whether it converged."""
-    converged, extremal = _hurried_newton(work, problem, convex_guess(work, problem, 1))
+    """The minimum-time profile from no guess, and whether it converged.
+
+    Shots are coarse while the miss is large, and the Jacobian is kept once the miss is small.
+    """
+    guess = convex_guess(work, problem, 1)
+    drive = drive_for(problem, guess, 1.0)
+    fineness, near = min(drive.accuracy / (COARSE_ACCURACY * drive.delta_v), 1.0), NEAR * drive.delta_v
+    coarse, scale = _damped(work, problem, guess, MAX_COARSE_SHOTS, fineness, near), leverage(guess.duration)
+    converged, extremal = _chords(work, problem, coarse, scale) if coarse.miss <= near else (False, coarse.best)
     if not converged:
         converged, extremal = newton(work, problem, extremal, MAX_SHOTS)
     if converged:
@@ -28,49 +43,48 @@ def solve_fastest(work: Workspace, problem: Problem) -> tuple[bool, Extremal]:
 
 
 def newton(work: Workspace, problem: Problem, guess: Extremal, most_shots: int) -> tuple[bool, Extremal]:
-    """Damped: a step that does not reduce the miss is shortened."""
+    enough = CONVERGED * drive_for(problem, guess, 1.0).accuracy
+    best, miss, _ = _damped(work, problem, guess, most_shots, 1.0, enough)
+    return miss <= enough, best
+
+
+def _damped(
+    work: Workspace, problem: Problem, guess: Extremal, most_shots: int, fineness: float, enough: float
+) -> Iterate:
+    """Newton's method, in which a step that does not reduce the miss is shortened."""
     scale = leverage(guess.duration)
     best, trial, best_miss = guess, guess, 1e300
     step, length = (0.0, 0.0, 0.0, 0.0), 0.0
     for _ in range(most_shots):
-        shot = shoot(work, problem, trial, 1.0, True)
+        shot = shoot(work, problem, trial, fineness, True)
         residual = _residual(shot.end, scale)
         if shot.flown and norm(residual) < best_miss * (1.0 - 0.1 * length):
             best, best_miss = trial, norm(residual)
-            if best_miss <= CONVERGED * drive_for(problem, best, 1.0).accuracy:
-                return True, best
             _note_jacobian(work, shot, scale)
             step = _newton_step(work, residual)
             length = safe_length(step)
         else:
             length *= 0.4
-        if not (length > 1e-4 and norm(step) < 1e300):
+        if not (best_miss > enough and length > 1e-4 and norm(step) < 1e300):
             break
         trial = adjusted(work, best, scaled(step, length))
-    return False, best
+    return Iterate(best, best_miss, step)
 
 
-def _hurried_newton(work: Workspace, problem: Problem, guess: Extremal) -> tuple[bool, Extremal]:
-    """For the usual case, in which the guess is good. It gives up, with its best, at the first step that fails.
-
-    Shots are coarse while the miss is large, and the Jacobian is kept once the miss is small.
-    """
-    scale, drive = leverage(guess.duration), drive_for(problem, guess, 1.0)
-    best, trial, best_miss = guess, guess, drive.delta_v
-    for shots in range(MAX_HURRIED_SHOTS):
-        is_near = shots > 0 and best_miss < NEAR * drive.delta_v
-        fineness = 1.0 if is_near else min(drive.accuracy / (COARSE_ACCURACY * drive.delta_v), 1.0)
-        shot = shoot(work, problem, trial, fineness, not is_near)
+def _chords(work: Workspace, problem: Problem, coarse: Iterate, scale: Vector) -> tuple[bool, Extremal]:
+    """Fine shots on the last coarse Jacobian. It gives up, with its best, at the first step that fails."""
+    best, best_miss, step = coarse
+    drive = drive_for(problem, best, 1.0)
+    contraction = 0.1 * best_miss / (NEAR * drive.delta_v)  # the Jacobian's error grows with the miss it was taken at
+    trial = adjusted(work, best, scaled(step, safe_length(step)))
+    for _ in range(MAX_CHORD_SHOTS):
+        shot = shoot(work, problem, trial, 1.0, False)
         residual = _residual(shot.end, scale)
-        if not (shot.flown and (shots == 0 or norm(residual) < max(best_miss, COARSE_MISS * drive.delta_v))):
+        if not (shot.flown and norm(residual) < max(best_miss, COARSE_MISS * drive.delta_v)):
             break
-        contraction = max(norm(residual) / best_miss, NEAR)
-        best, best_miss = trial, norm(residual)
-        if not is_near:
-            _note_jacobian(work, shot, scale)
-        step = _newton_step(work, residual)
+        best, best_miss, step = trial, norm(residual), _newton_step(work, residual)
         trial = adjusted(work, best, scaled(step, safe_length(step)))
-        if is_near and best_miss * contraction <= drive.accuracy:  # the validator's flight will be the last shot
+        if best_miss * contraction <= drive.accuracy:  # the validator's flight will be the last shot
             return True, trial
     return False, best
 

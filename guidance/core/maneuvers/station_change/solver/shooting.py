@@ -11,7 +11,6 @@ from guidance.core.astro.planar import Elements, slow_elements
 from guidance.core.maneuvers.station_change.solver.dynamics import orbit_rates
 from guidance.core.maneuvers.station_change.solver.integrator import (
     SIGMA,
-    SPENT,
     Drive,
     advance,
     load,
@@ -54,7 +53,7 @@ def fly_profile(work: Workspace, drive: Drive) -> bool:
             return False
         if work.time >= drive.duration:
             break
-    return bool(work.state[SPENT] <= MAX_MASS_SHARE)
+    return bool(work.spent <= MAX_MASS_SHARE)
 
 
 def shoot(work: Workspace, problem: Problem, extremal: Extremal, fineness: float, has_neighbours: bool) -> Shot:

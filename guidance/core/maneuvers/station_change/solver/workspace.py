@@ -6,7 +6,7 @@ from guidance.core.math.dop853 import STAGES
 from guidance.core.records import Floats
 
 MAX_LANES = 4
-VARIABLES = 9
+VARIABLES = 8
 MAX_NO_THRUST_EDGES = 1400  # two for an eclipse on every revolution, and for every window
 
 
@@ -23,6 +23,7 @@ class Workspace:
     trial: Annotated[Floats, MAX_LANES * VARIABLES]
     rates: Annotated[Floats, STAGES, MAX_LANES * VARIABLES]
     time: float
+    spent: float  # share of the mass
     slew_rate: float  # the limit; 0 for none
     lag: float  # by which pointing at that rate would trail the primer
     worst_lag: float  # these three are of the latest flight
