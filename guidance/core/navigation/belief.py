@@ -26,7 +26,7 @@ FILTER_STEP = 0.04  # radians, on a circle
 START_SIGMA_M = 1000.0
 GAIN_ALONG_SIGMA, GAIN_ACROSS_SIGMA = 0.05, 0.02
 DRAG_SIGMA, PRESSURE_SIGMA = 1.5, 0.3  # of the usual areas
-VELOCITY_BIAS_KM_S = 5e-6
+VELOCITY_BIAS_KM_S = 4e-6  # three sigma covers 10 mm/s, and one state still shows a geostationary axis within 0.5 km
 
 
 def orbit_in(belief: Belief) -> Orbit:

@@ -209,7 +209,9 @@ def _add_noise(mission: Mission, belief: Belief, work: FilterWork, orbit: Orbit,
     h, (radial, transverse, normal), _ = piece
     e_cos, _ = anomaly_of(orbit)
     r, covariance, state = orbit.p / (1.0 + e_cos), belief.covariance, belief.state
-    gravity, radian, in_plane = 1.0 / (r * r), r * sqrt(r), norm2(radial, transverse)
+    gravity, in_plane = 1.0 / (r * r), norm2(radial, transverse)
+    # Thrust beyond gravity sets the pace of the motion. Noise that lasted a radian of a coast would swamp the rounding.
+    radian = r * sqrt(r) / max(norm3(piece.commanded) / gravity, 1.0)
     unmodelled = (UNMODELLED_UNDER_FORCES if mission.environment.has_forces else UNMODELLED) * gravity
     field, rough = (
         FIELD * field_strength(mission, r) * gravity,
