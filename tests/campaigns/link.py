@@ -10,6 +10,7 @@ from tests.support.broken import BROKEN, UNREADABLE, complaint_about, judge_brok
 from tests.support.flights import events, mission
 from tests.support.line import COMMON_BAUDS, Line, Paced, stormy_line
 from tests.support.servers import on_pty
+from tests.support.suite import goal
 from tests.support.wire import Board, emulator, fly_on_bench, withstand_damage
 
 
@@ -23,7 +24,7 @@ def damaged_frames():
 def stormy_lines():
     """The paper's move in lock-step, and a short one on a board in real time."""
     arrived = True
-    for model in ("arcjet", "hall"):
+    for model, latest in (("arcjet", 0.65), ("hall", 0.015)):
         flown, summaries = mission(thruster={"model": model}, link={"baud": 9600}), []
         for seed in range(10):
             with stormy_line(emulator(), seed) as line:
@@ -32,7 +33,8 @@ def stormy_lines():
         restarts = [summary["clock_restarts"] for summary in summaries]
         delay = max(summary["duration_s"] for summary in summaries) / flown.plan().duration_s - 1
         print(f"  {model}: {count} of 10 arrive; {min(restarts)} to {max(restarts)} restarts; at most {delay:.1%} late")
-        arrived &= count == 10
+        goal(delay <= 0.03, f"the {model} is at most 3 % late")
+        arrived &= count == 10 and delay <= latest
     flown = mission(2.24, 0.05, thruster={"model": "hall"}, link={"baud": 9600})
     with stormy_line(emulator(Board, thrust_n=2.24), seed=0) as line:
         flight = fly_on_bench(flown, line, clock=RealTime(1.0)).flight

@@ -23,8 +23,9 @@ def _dispersed(runs, noise_scale):
 
 def dispersed_flights():
     all_arrive, median, high = _dispersed(10_000, 1)
-    return all_arrive and median < 0.5 and high < 3
+    return all_arrive and median < 0.0005 and high < 0.002
 
 
 def ten_times_the_noise():
-    return _dispersed(1500, 10)[0]
+    all_arrive, median, high = _dispersed(1500, 10)
+    return all_arrive and median < 0.003 and high < 0.04

@@ -22,7 +22,7 @@ def reference_moves():
     longitude_deg = max(abs(end.longitude_deg - move.delta_deg) for end, move in zip(ends, MOVES, strict=True))
     eccentricity = max(end.eccentricity for end in ends)
     print(f"  worst of {len(MOVES)}: time {time:.1e}, e {eccentricity:.1e}, longitude {longitude_deg:.1e} deg")
-    return time <= 5e-5 and eccentricity <= 1e-9 and longitude_deg <= 1e-5
+    return time <= 1.5e-6 and eccentricity <= 5e-10 and longitude_deg <= 4e-6
 
 
 def _converges(seed):
@@ -42,8 +42,8 @@ def random_moves():
 def closed_loop():
     all_met = True
     for label, scales, errors, most_late, most_e in (
-        ("no errors", (1,), {}, 1e-3, 1e-6),
-        ("thrust 4 % off, 0.5 deg, noise", (0.96, 1.04), NOISE | {"pointing_bias_deg": 0.5}, 0.03, 2e-5),
+        ("no errors", (1,), {}, 5e-6, 1e-7),
+        ("thrust 4 % off, 0.5 deg, noise", (0.96, 1.04), NOISE | {"pointing_bias_deg": 0.5}, 4e-5, 1e-6),
     ):
         flights = [
             (m, s, fly(m.thrust_n, m.delta_deg, errors=errors | {"thrust_scale": s}).summary)

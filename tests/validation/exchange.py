@@ -63,7 +63,7 @@ def interpolation():
     worst_m = {name: max(miss for frame, miss in misses_m if frame == name) for name in orekit.frames()}
     print("  interpolated states differ by " + ", ".join(f"{miss:.1e} m in {name}" for name, miss in worst_m.items()))
     # Orekit reaches TEME by the older nutation theory, which moves the rows themselves by metres.
-    return worst_m.pop("TEME") <= 20.0 and max(worst_m.values()) <= 1.0
+    return worst_m.pop("TEME") <= 8.0 and max(worst_m.values()) <= 0.2
 
 
 def propagation():
@@ -81,7 +81,7 @@ def propagation():
                 position = theirs.getPVCoordinates(date, orekit.frames()["GCRF"]).getPosition()
                 misses_m[kind].append(_miss_m(path, date, position))
     print("  propagated states differ by " + ", ".join(f"{max(m):.0f} m ({kind})" for kind, m in misses_m.items()))
-    return max(misses_m["OPM"]) <= 200.0 and max(misses_m["TLE"]) <= 20.0
+    return max(misses_m["OPM"]) <= 25.0 and max(misses_m["TLE"]) <= 6.0
 
 
 def _geostationary_opm(folder):

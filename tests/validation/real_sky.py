@@ -48,7 +48,7 @@ def month_long_coast():
             x, y, _ = earth_fixed_axes(flight.mission.start._epoch, 0, end_s + time_s) @ ours[:3]
             worst_deg = max(worst_deg, abs(math.remainder(math.degrees(math.atan2(y, x)) - their_deg, 360)))
     print(f"  longitudes differ by at most {worst_deg:.5f} deg over 30 days, from four stations")
-    return worst_deg <= 0.005
+    return worst_deg <= 0.002
 
 
 def files_are_read():
@@ -85,7 +85,7 @@ def arrivals(orbits=None):
     *_, least_propellant = np.min(rows, axis=0)
     print(f"  osculating eccentricity {osculating_e:.1e}")
     print(f"  propellant {least_propellant:+.1%} to {propellant:+.1%} of the two-body plan's")
-    return not missed and longitude_deg <= 0.01 and mean_e <= 1e-4 and max(propellant, -least_propellant) <= 0.05
+    return not missed and longitude_deg <= 0.002 and mean_e <= 2.5e-5 and max(propellant, -least_propellant) <= 0.05
 
 
 def _made_up_orbits(folder):
@@ -111,7 +111,7 @@ def dated_arrivals():
     ]
     longitude_deg, mean_e, _ = np.max([next_three_days(flight) for flight in flights], axis=0)
     print(f"  worst of {len(flights)}: a day's mean longitude {longitude_deg:.4f} deg and eccentricity {mean_e:.1e}")
-    return all(flight.has_arrived for flight in flights) and longitude_deg <= 0.01 and mean_e <= 1e-4
+    return all(flight.has_arrived for flight in flights) and longitude_deg <= 0.002 and mean_e <= 2.5e-5
 
 
 def transfers_to_a_longitude():
