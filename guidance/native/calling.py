@@ -39,7 +39,7 @@ def _linker() -> Any:
 
 def _caller(linked: Any, symbol: str, shapes: dict[str, Shape], result: Any) -> Callable[..., Any]:
     """Its source is written out for these arguments, since walking their shapes at each call costs microseconds."""
-    scope: dict[str, Any] = {"_linked": linked, "_address": _address, "_span": _span}
+    scope: dict[str, Any] = {"_linked": linked, "_address": _address}
     codes: list[str] = []
     given = ", ".join(_given(name, shape, scope) for name, shape in shapes.items())
     taken = _taken(result, codes, itertools.count(), scope)
@@ -73,7 +73,7 @@ def _given(value: str, shape: Shape, scope: dict[str, Any]) -> str:
         case Maybe(present):
             return f"*({(0,) * len(slots_of(shape))} if {value} is None else (1, {_given(value, present, scope)}))"
         case Array(dtype, rank):
-            return f"*_span({value}, {_named(dtype, scope)}, {rank})"
+            return f"*{_named(_remembering_span(dtype, rank), scope)}({value})"
         case Record(_, dtype):
             return f"_address({value}, {_named(dtype, scope)})"
 
@@ -92,6 +92,20 @@ def _taken(result: Any, codes: list[str], numbers: Iterator[int], scope: dict[st
 def _named(thing: Any, scope: dict[str, Any]) -> str:
     scope[name := f"_{len(scope)}"] = thing
     return name
+
+
+def _remembering_span(dtype: np.dtype[Any], rank: int) -> Callable[[Any], tuple[int, ...]]:
+    """A loop passes the same array again and again. It cannot move or be freed while it is remembered here."""
+    last: tuple[Any, tuple[int, ...]] = (None, ())
+
+    def span(array: Any) -> tuple[int, ...]:
+        nonlocal last
+        known = last  # read once, since another thread may replace it
+        if array is not known[0]:
+            last = known = array, _span(array, dtype, rank)
+        return known[1]
+
+    return span
 
 
 def _address(record: Any, dtype: np.dtype[Any]) -> int:
