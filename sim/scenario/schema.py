@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from guidance.constants import DAY_S, STANDARD_GRAVITY_M_S2
 from guidance.core.memory import MAX_WINDOWS
 from guidance.estimates import thrust_from_power
+from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM
 from guidance.plans.base import built
 from guidance.settings import RANGES, Settings
 from guidance.sky import Sky
@@ -113,6 +114,10 @@ class Maneuver(Table):
 
     type: str
     min_altitude_km: float | None = Field(None, ge=0, le=1e11)
+
+    @property
+    def earth_floor_km(self) -> float:
+        return DEFAULT_MIN_ALTITUDE_KM if self.min_altitude_km is None else self.min_altitude_km
 
 
 class Window(Table):

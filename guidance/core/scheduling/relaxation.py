@@ -7,6 +7,7 @@ stored for a slot, and the memory does not grow with the days. The switch is smo
 import math
 from typing import NamedTuple
 
+from guidance.core.constraints.directions import nearest_direction
 from guidance.core.constraints.slew import turn_time
 from guidance.core.math.algebra import copy_into, fill, length
 from guidance.core.math.elementary import TAU, clamp, cos, exp, sin, sqrt
@@ -196,12 +197,11 @@ def steerable(work: Scheduler, primer: Triple) -> Triple:
 
 
 def best_direction(mission: Mission, work: Scheduler, primer: Triple) -> Triple:
-    limits, best, most = mission.limits, along(steerable(work, primer), 1.0), -math.inf
-    for k in range(limits.direction_count):
-        worth = dot3(primer, delivered(work, read3(limits.directions[k])))
-        if worth > most:
-            best, most = read3(limits.directions[k]), worth
-    return best
+    if mission.limits.direction_count == 0:
+        return along(steerable(work, primer), 1.0)
+    (radial, transverse, normal), c, s = primer, work.before.bias[0], work.before.bias[1]
+    before_the_bias = c * radial - s * transverse, c * transverse + s * radial, normal
+    return nearest_direction(mission.limits, before_the_bias)
 
 
 def _list_slot(

@@ -10,7 +10,7 @@ import numpy as np
 from guidance import InfeasibleError, Navigation, Plan, plan_station_change
 from guidance.belt import planar
 from guidance.constants import DAY_S, GEO_RADIUS_KM
-from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM, MAX_SEMI_MAJOR_AXIS_OFFSET
+from guidance.planning.limits import MAX_SEMI_MAJOR_AXIS_OFFSET
 from guidance.plans.station_change import LawName
 from guidance.sky import Arrival
 from sim.errors import InputError
@@ -69,7 +69,7 @@ class StationMission(ArrivalMission[Plan]):
                 no_thrust_s=self.no_thrust_s,
                 settings=self.settings,
                 law=law or self.scenario.guidance.law,
-                min_altitude_km=self.min_altitude_km,
+                min_altitude_km=self.scenario.maneuver.earth_floor_km,
                 max_drift_deg_day=maneuver.max_drift_deg_day,
                 max_altitude_offset_km=maneuver.max_altitude_offset_km,
             )
@@ -97,11 +97,6 @@ class StationMission(ArrivalMission[Plan]):
             if real is None
             else world.coast(real, 0.0, times_s)
         )
-
-    @property
-    def min_altitude_km(self) -> float:
-        given_km = self.scenario.maneuver.min_altitude_km
-        return DEFAULT_MIN_ALTITUDE_KM if given_km is None else given_km
 
     def target_longitude_deg(self) -> float:
         """With a twin, the phase to gain on it."""
@@ -142,5 +137,5 @@ class StationMission(ArrivalMission[Plan]):
             "it has another duration_days": bool(is_dated_by_cap)
             or plan.allowed_s == (maneuver.duration_days or 0.0) * DAY_S,
             f"its law is {plan.law}": plan.law == self.scenario.guidance.law,
-            f"its min_altitude_km is {plan.min_altitude_km:g}": plan.min_altitude_km == self.min_altitude_km,
+            f"its min_altitude_km is {plan.min_altitude_km:g}": plan.min_altitude_km == maneuver.earth_floor_km,
         }

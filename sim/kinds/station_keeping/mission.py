@@ -9,7 +9,6 @@ import numpy as np
 
 from guidance import Box, KeepingPlan, plan_station_keeping
 from guidance.constants import DAY_S
-from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM
 from sim.errors import InputError
 from sim.kinds.station_keeping.keys import KeepingScenario
 from sim.kinds.station_keeping.referee import BoxReferee
@@ -45,11 +44,6 @@ class KeepingMission(Mission[KeepingPlan]):
             altitude_km=maneuver.altitude_band_km,
         )
 
-    @property
-    def min_altitude_km(self) -> float:
-        given_km = self.scenario.maneuver.min_altitude_km
-        return DEFAULT_MIN_ALTITUDE_KM if given_km is None else given_km
-
     def target_longitude_deg(self) -> float:
         if (given_deg := self.scenario.maneuver.target_longitude_deg) is not None:
             return math.remainder(given_deg, 360.0)
@@ -68,7 +62,7 @@ class KeepingMission(Mission[KeepingPlan]):
                 belt=self.earth,
                 no_thrust_s=self.no_thrust_s,
                 settings=self.settings,
-                min_altitude_km=self.min_altitude_km,
+                min_altitude_km=self.scenario.maneuver.earth_floor_km,
             )
         except ValueError as error:
             raise InputError(f"{self.path}: {error}") from None
@@ -86,9 +80,10 @@ class KeepingMission(Mission[KeepingPlan]):
             is_same_place = abs(plan.belt.radius_km - a_km) < 1e-6
         else:
             is_same_place = abs(math.remainder(plan.target_longitude_deg - self.target_longitude_deg(), 360.0)) < 1e-6
+        maneuver = self.scenario.maneuver
         return {
             "it is for another epoch or station": bool(is_same_epoch and is_same_place),
             "it has another box": plan.box == self.box,
-            "it has another duration_days": plan.duration_s == self.scenario.maneuver.duration_days * DAY_S,
-            f"its min_altitude_km is {plan.min_altitude_km:g}": plan.min_altitude_km == self.min_altitude_km,
+            "it has another duration_days": plan.duration_s == maneuver.duration_days * DAY_S,
+            f"its min_altitude_km is {plan.min_altitude_km:g}": plan.min_altitude_km == maneuver.earth_floor_km,
         }
