@@ -36,6 +36,12 @@ def test_it_arrives_on_real_navigation(source, days):
     assert summary["within_three_sigma"] > 0.95
 
 
+def test_one_trim_corrects_several_days_of_dumps_that_slow_the_drift():
+    summary = fly(**merged(comsat_tables(SOURCES["dumps"], 20, 12), {"guidance": {"step_s": 300}})).summary
+    assert (summary["status"], summary["ignitions"] - summary["planned_ignitions"] <= 3) == ("arrived", True)
+    assert summary["propellant_kg"] <= 1.1 * summary["planned_propellant_kg"]
+
+
 @pytest.mark.parametrize("seed", [46, 103, 137])
 def test_lasting_errors_do_not_hide_unannounced_dumps(seed):
     summary = fly(**mixed_tables(seed)).summary

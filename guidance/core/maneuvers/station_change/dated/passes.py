@@ -8,7 +8,7 @@ from guidance.core.codes import Reason
 from guidance.core.maneuvers.station_change.dated.conditions import Task, Trial, fly_trial, worst_share_of
 from guidance.core.maneuvers.station_change.dated.tolerances import LEFT_TO_LATER
 from guidance.core.maneuvers.station_change.memory import StationMemory
-from guidance.core.math.algebra import length
+from guidance.core.math.algebra import copy_into, length
 from guidance.core.memory import Mission, is_plain
 from guidance.core.navigation.reference import reference_forces
 from guidance.core.scheduling.flight import STEP_EVALUATIONS_UNDER_FORCES, STEP_UNDER_FORCES, coast
@@ -57,6 +57,11 @@ def solve_for_date(memory: StationMemory, task: Task, is_cold: bool) -> Trial:
         split_last_arc(mission, work)
     trial = _refine(memory, task, reference, trial, is_cold)
     return _close(memory, task, reference, trial) if task.is_exact and trial.verdict == Reason.NONE else trial
+
+
+def keep_as_best(work: Scheduler) -> None:
+    copy_schedule(work.trial, work.best)
+    copy_into(work.best_miss, work.miss)
 
 
 def _refused(trial: Trial) -> Trial:

@@ -10,16 +10,21 @@ from guidance.core.maneuvers.interface import TERMINAL_SHARE, Request
 from guidance.core.maneuvers.station_change.arrival import Start, present_miss, start_after
 from guidance.core.maneuvers.station_change.dated.conditions import Task, Trial, arrival_of
 from guidance.core.maneuvers.station_change.dated.pacing import expected_miss
-from guidance.core.maneuvers.station_change.dated.passes import ADD_PRICE_IN_FLIGHT, solve_for_date
+from guidance.core.maneuvers.station_change.dated.passes import ADD_PRICE_IN_FLIGHT, keep_as_best, solve_for_date
+from guidance.core.maneuvers.station_change.dated.trims import use_trim_fully
 from guidance.core.maneuvers.station_change.memory import StationMemory
-from guidance.core.math.algebra import copy_into
 from guidance.core.math.elementary import TAU, clamp
 from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG
 from guidance.core.navigation.thrust import gain_sigma, thrust_gain
 from guidance.core.scheduling.flight import Flown
 from guidance.core.scheduling.following import describe_start
 from guidance.core.scheduling.model import scales_for
-from guidance.core.scheduling.schedule import CONDITIONS, Scheduler, copy_schedule, last_of_burn, span_of
+from guidance.core.scheduling.schedule import (
+    CONDITIONS,
+    copy_schedule,
+    last_of_burn,
+    span_of,
+)
 from guidance.core.scheduling.timing import make_flyable, shortest_burn
 
 MAX_SCHEDULED_REVOLUTIONS = 2100
@@ -44,7 +49,7 @@ def solve_schedule(memory: StationMemory, request: Request, least_time: float) -
     end, best = max(stored_end, date) if keeps_date else stored_end, _nothing(start)
     if end > start.time:
         end = max(end, _delayed(memory, start, stored_end))
-        best = _mend(memory, task, end)
+        best = use_trim_fully(memory, task, _mend(memory, task, end), date)
     if best.verdict != Reason.NONE and date > max(end, start.time):
         end, best = date, _afresh(memory, task, date)
     if best.verdict != Reason.NONE and not (request.is_exact and memory.station.allowed_s > 0.0):
@@ -97,7 +102,7 @@ def _mend(memory: StationMemory, task: Task, end: float) -> Trial:
     work, course = memory.schedule_work, memory.course
     _load_stored(memory, end)
     mended = solve_for_date(memory, task, False)
-    _keep(work)
+    keep_as_best(work)
     slack = shortest_burn(memory.mission) * work.before.acceleration + work.tolerances[AXIS]
     if mended.verdict == Reason.NONE and mended.delta_v < DEARER * course.delta_v + slack:
         return mended
@@ -106,7 +111,7 @@ def _mend(memory: StationMemory, task: Task, end: float) -> Trial:
     fresh = solve_for_date(memory, task, True)
     if not (fresh.verdict == Reason.NONE and (1.0 + ADD_PRICE_IN_FLIGHT) * fresh.delta_v < mended.delta_v):
         return mended
-    _keep(work)
+    keep_as_best(work)
     return fresh
 
 
@@ -119,7 +124,7 @@ def _afresh(memory: StationMemory, task: Task, end: float) -> Trial:
         begin_cycle(memory, memory.mission.epoch_s + task.start.time / memory.mission.rate_rad_s)
         trial = solve_for_date(memory, task, True)
     if trial.verdict == Reason.NONE:
-        _keep(work)
+        keep_as_best(work)
     return trial
 
 
@@ -150,11 +155,6 @@ def _earliest(memory: StationMemory, task: Task, too_soon: float) -> Trial:
         else:
             too_soon += delay
     return best
-
-
-def _keep(work: Scheduler) -> None:
-    copy_schedule(work.trial, work.best)
-    copy_into(work.best_miss, work.miss)
 
 
 def _load_stored(memory: StationMemory, end: float) -> None:
