@@ -13,7 +13,9 @@ FAIR_PRICE = 0.3  # of a shortest burn, for a change that may save a whole one
 
 
 def use_trim_fully(memory: StationMemory, task: Task, approved: Trial, date: float) -> Trial:
-    """First to win back a delay. Then to wait a revolution, and take up whatever else has disturbed the orbit."""
+    """If disturbances keep coming: first to win back a delay, and then to wait a revolution and take up the next."""
+    if not memory.estimate.now.unrest > 0.0:
+        return approved
     lateness = memory.schedule_work.best.end - date
     if lateness > 0.0 and memory.station.allowed_s > 0.0 and _has_wasteful_trim(memory, task, approved):
         approved = _shifted(memory, task, approved, 0.0, -lateness)
