@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import shlex
 import shutil
 import subprocess
 from types import SimpleNamespace
@@ -22,6 +23,29 @@ from hil.protocol.packets import GUIDANCE_APID, THRUSTER_APID, Packet
 from tests.support import c_hosts
 from tests.support.c_hosts import FLIGHTS, REPLAY, board_replay, built, legs_of, library_in, probes_in, replies_of
 from tests.support.flights import NOISE
+
+# The compiler, the emulator, and their Debian packages.
+OTHER_PROCESSORS = {
+    "riscv64": (
+        ["riscv64-linux-gnu-gcc", "-static"],
+        ["qemu-riscv64"],
+        "gcc-riscv64-linux-gnu libc6-dev-riscv64-cross qemu-user",
+    ),
+    "riscv32": (
+        shlex.split(
+            "riscv64-unknown-elf-gcc -march=rv32imafdc -mabi=ilp32d --specs=picolibc.specs --oslib=semihost "
+            "--crt0=semihost -Wl,--defsym=__flash=0x80000000,--defsym=__flash_size=0x400000 "
+            "-Wl,--defsym=__ram=0x80400000,--defsym=__ram_size=0x400000,--defsym=__stack_size=0x10000"
+        ),
+        shlex.split("qemu-system-riscv32 -M virt -bios none -display none -serial none -semihosting -kernel"),
+        "gcc-riscv64-unknown-elf picolibc-riscv64-unknown-elf qemu-system-misc",
+    ),
+    "leon3": (
+        ["sparc64-linux-gnu-gcc", "-m32", "-static"],
+        ["qemu-sparc32plus"],
+        "gcc-sparc64-linux-gnu libc6-dev-sparc-sparc64-cross lib32gcc-12-dev-sparc64-cross qemu-user",
+    ),
+}
 
 needs_board = pytest.mark.skipif(bool(missing_tools()), reason=f"missing: {missing_tools()}")
 
@@ -85,15 +109,15 @@ def test_a_cortex_m7_gives_pythons_commands_and_snapshots(name, abi, cortex, tmp
 
 
 @pytest.mark.board
-@pytest.mark.skipif(
-    not (shutil.which("riscv64-linux-gnu-gcc") and shutil.which("qemu-riscv64")),
-    reason="it needs gcc-riscv64-linux-gnu, libc6-dev-riscv64-cross and qemu-user",
-)
-def test_risc_v_gives_pythons_commands_and_snapshots(tmp_path):
-    library_in(tmp_path, "riscv64")
-    program = built(["riscv64-linux-gnu-gcc", "-static"], tmp_path, *REPLAY)
-    for flown in (*legs_of("dated move"), *legs_of("transfer")):
-        assert replies_of(["qemu-riscv64", program], flown, tmp_path) == flown.replies
+@pytest.mark.parametrize("target", OTHER_PROCESSORS)
+def test_other_processors_give_pythons_commands_and_snapshots(target, tmp_path):
+    compiler, emulator, packages = OTHER_PROCESSORS[target]
+    if not (shutil.which(compiler[0]) and shutil.which(emulator[0])):
+        pytest.skip(f"it needs {packages}")
+    library_in(tmp_path, target)
+    program = built(compiler, tmp_path, *REPLAY)
+    for flown in itertools.chain(*map(legs_of, FLIGHTS)):
+        assert replies_of([*emulator, program], flown, tmp_path) == flown.replies
 
 
 @on_board
