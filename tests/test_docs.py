@@ -164,10 +164,13 @@ def test_the_modes_and_the_work_bound_are_as_described():
         f"| {', '.join(mode.name for mode in modes)} | {on.name} | {to.name} |\n" for modes, on, to in TRANSITIONS
     )
     assert f"|---|\n{rows}\n" in page("embedding.md")
-    assert f"at most {MAX_EVALUATIONS:,}," in page("embedding.md")
-    assert f"a schedule {SCHEDULE_EVALUATIONS:,}," in page("embedding.md")
-    assert f"keeping takes at most {KEEPING_EVALUATIONS:,}." in page("embedding.md")
-    assert f"at most {resolve.MAX_EVALUATIONS:,} evaluations" in page("transfers.md")
+    caps = {
+        "the fastest move": MAX_EVALUATIONS,
+        "one of the fastest move": SCHEDULE_EVALUATIONS,
+        "station keeping": KEEPING_EVALUATIONS,
+        "a transfer": resolve.MAX_EVALUATIONS,
+    }
+    assert [call for call, cap in caps.items() if f"{call} | {cap:,} |" not in page("embedding.md")] == []
 
 
 def test_the_messages_are_as_described():

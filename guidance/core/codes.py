@@ -45,6 +45,8 @@ class Submode(IntEnum):
 
 
 class Order(IntEnum):
+    """Only the first five are given as orders. The rest have calls of their own, and are named by these in a log."""
+
     START = 0
     PAUSE = 1
     RESUME = 2
@@ -55,7 +57,7 @@ class Order(IntEnum):
     IMPULSE = 7
     REFERENCE = 8
     ESTIMATE = 9
-    BEGIN_RESOLVE = 10  # these two take a second object, and stand here for the log
+    BEGIN_RESOLVE = 10
     ADOPT = 11
 
 
@@ -70,7 +72,7 @@ class Stage(IntEnum):
 
 
 class FileStatus(IntEnum):
-    """Of a plan or a snapshot that the core was given."""
+    """Whether a plan or a snapshot was loaded, and if not, why."""
 
     GOOD = 0
     TRUNCATED = 1

@@ -34,7 +34,10 @@ def restore(guidance: Cell[Memory], snapshot: Bytes) -> int:
 
 
 def snapshot(guidance: Cell[Memory], buffer: Bytes) -> int:
-    """Returns the length written, which is at most RESTATION_SNAPSHOT_BYTES, or 0 if the buffer is too small."""
+    """Write the whole state to the buffer. Returns the length written, which is at most RESTATION_SNAPSHOT_BYTES.
+
+    Check that it is above 0: it is 0 if the buffer is too small, and RESTATION_NOT_RUN if there is no plan.
+    """
     return write_snapshot(guidance[0], buffer)
 
 

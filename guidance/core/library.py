@@ -181,13 +181,14 @@ def update_reference(guidance: Cell[Memory], state: Navigation) -> int:
     return order(guidance, int(Order.REFERENCE.value), state.time_s)
 
 
-def read_telemetry(guidance: Cell[Memory], report: Telemetry) -> None:
-    """Under real forces this takes longer than most steps."""
+def read_telemetry(guidance: Cell[Memory], report: Telemetry) -> int:
+    """The mode, the errors and the counts at the last step. Returns 0. It can take longer than a step."""
     report.time_s, report.mode, report.reason, measures, counts = telemetry(guidance)
     for k in range(len(measures)):
         view_of(report, np.float64)[3 + k] = measures[k]
     for k in range(len(counts)):
         view_of(report, np.int64)[3 + len(measures) + k] = counts[k]
+    return Reason.NONE.value
 
 
 def read_event(guidance: Cell[Memory], number: int, event: Event) -> int:
@@ -201,12 +202,12 @@ def read_event(guidance: Cell[Memory], number: int, event: Event) -> int:
 
 
 def count_events(guidance: Cell[Memory]) -> int:
-    """Those since start-up, with any that came after the last step."""
+    """The number of events since start-up. Unlike a command's count, it includes those raised after the last step."""
     return guidance[0].events.count
 
 
-def read_estimate(guidance: Cell[Memory], estimate: Estimate) -> None:
-    """In the navigation frame."""
+def read_estimate(guidance: Cell[Memory], estimate: Estimate) -> int:
+    """The filter's state and covariance at the last step, in the navigation frame. Returns 0."""
     order(guidance, int(Order.ESTIMATE.value), 0.0)
     now, exchange = guidance[0].estimate.now, guidance[0].exchange_work
     write3(estimate.position_km, read3(exchange.vector))
@@ -214,6 +215,7 @@ def read_estimate(guidance: Cell[Memory], estimate: Estimate) -> None:
     copy_matrix(estimate.covariance, exchange.covariance)
     estimate.time_s = now.time_s
     estimate.drag_area_m2, estimate.pressure_area_m2 = now.state[DRAG_AREA], now.state[PRESSURE_AREA]
+    return Reason.NONE.value
 
 
 LOADERS = (load, restore)

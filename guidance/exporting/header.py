@@ -58,8 +58,8 @@ extern "C" {{
 
 #define RESTATION_STACK_BYTES {max(stack_bytes.values())} /* the most that any call takes, not counting interrupts */
 #define RESTATION_SNAPSHOT_BYTES {ENVELOPE_BYTES + max(TABLES[kind].body_bytes for kind in kinds)}
-#define RESTATION_NOT_RUN ({NOT_RUN}) /* from any call: a pointer was NULL, or the object holds no plan */
-{_ARM_CALLS if is_arm(TARGETS[target]) else "#define RESTATION_CALL"}
+#define RESTATION_NOT_RUN ({NOT_RUN}) /* from any call but step: a pointer was NULL, or the object holds no plan */
+{_ARM_CALLS if is_arm(TARGETS[target]) else "#define RESTATION_CALL /* a calling convention, on ARM only */"}
 
 /* All of guidance's memory. It holds no pointers, so it may be placed anywhere. Zeroed, it holds no plan. */
 typedef struct {{

@@ -25,7 +25,7 @@ def move(plan: Plan) -> str:
 
 def facts(flight: Flight) -> list[tuple[str, str]]:
     if daily_deg := flight.summary.get("daily_longitude_errors_deg"):
-        return [("Next three days' longitude", ", ".join(f"{error:+.4f}" for error in daily_deg) + " deg")]
+        return [("Longitude error, next three days", ", ".join(f"{error:+.4f}" for error in daily_deg) + " deg")]
     shift_deg = flight.summary.get("node_shift_deg")
     return [] if shift_deg is None else [("Node shift", f"{shift_deg:+.4f} deg")]
 

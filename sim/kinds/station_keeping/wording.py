@@ -53,5 +53,6 @@ def keeping_result(mission: KeepingMission, plan: KeepingPlan) -> Result:
     ]
     basis = f"The budget is from a flight of {wording.span(plan.rehearsed_s)} with no errors."
     coming = "These are its burns in the first two weeks." if plan.burns else "It has no burn in the first two weeks."
+    coming += "\nGuidance plans each burn again in flight, so their times will differ." * bool(plan.burns)
     burns = wording.burn_lines(mission.start, plan.burns)
     return Result(data, f"{printable(mission.scenario.name)}: {move(plan)}\n\n{table(rows)}\n\n{basis} {coming}{burns}")
