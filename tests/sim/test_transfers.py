@@ -14,7 +14,7 @@ from sim.orbits.reading import read_orbit
 from tests.support.flights import FAULT_KINDS, as_toml, burns, events, example_mission, fault
 from tests.support.independent import fly_thrust_table, shape_of
 from tests.support.transfer_reference import BOUNDS, DASH_S
-from tests.support.transfers import NOISE, case, fly_transfer, transfer_mission, transfer_tables
+from tests.support.transfers import NOISE, case, circles_case, fly_transfer, transfer_mission, transfer_tables
 
 ERRORS = NOISE | {"thrust_scale": 0.97, "pointing_bias_deg": 0.5}
 SKY = {"forces": "full", "eclipse": True}
@@ -41,6 +41,13 @@ def test_a_long_spiral_beats_the_q_law():
     summary = fly_transfer("A", guidance={"step_s": 600}).summary
     assert (summary["status"], summary["failed_resolves"]) == ("arrived", 0)
     assert summary["duration_s"] < BOUNDS["A"][1]
+
+
+def test_a_fast_turn_of_strong_thrust_does_not_lose_the_optimum():
+    """In steps that suit weak thrust, the corrector and the validator differ here by 1.7 tolerances."""
+    flight = fly_transfer(circles_case(0.5435675374979134, 0.19877925659532159, 0.19831480852171024))
+    assert flight.has_arrived
+    assert flight.summary["duration_s"] == pytest.approx(flight.plan.duration_s, rel=0.003)
 
 
 def test_the_dash_flies_in_its_planned_time():

@@ -29,6 +29,7 @@ from guidance.core.memory import Mission
 
 MAX_STEPS = 200_000  # in each segment
 LARGEST_TURN, SHORTEST_STEP = 0.3, 0.02  # of the thrust in a step; of the usual step
+STRONG = 0.01  # of gravity. Under stronger thrust, the error of such a turn can exceed the tolerances
 CAUGHT_UP = 0.05  # a lag beyond this angle is flown in short steps
 CREEP = 0.3
 
@@ -111,7 +112,8 @@ def _steered_step(
     usual = min(usual, 0.5 * STEP * (1.0 + e_cos) / sqrt(path.orbit.p) / acceleration_at(burn.engine, path.burnt))
     probe = SHORTEST_STEP * min(usual, burn.length / SEGMENTS)
     now, soon = _primer(work, burn, path), _primer(work, burn, advanced(path, probe, k1))
-    h = min(usual, most, probe * max(LARGEST_TURN * norm3(now) / norm3(combined(1.0, soon, -1.0, now)), 1.0))
+    turn = LARGEST_TURN * (0.5 if burn.engine.acceleration > STRONG else 1.0)
+    h = min(usual, most, probe * max(turn * norm3(now) / norm3(combined(1.0, soon, -1.0, now)), 1.0))
     if slew_rate > 0.0:
         h = min(h, max(LARGEST_TURN / slew_rate, usual * (1.0 - angle_between(held, now) / CAUGHT_UP)))
     k2 = _rates(mission, work, burn, bodies, advanced(path, 0.5 * h, k1), 0.5 * h * slew_rate)
