@@ -33,7 +33,8 @@ def each_source():
             f"  {name}: {arrived} of {len(rows)} arrive, within {longitude_deg:.4f} deg, on at most {propellant:.3f} "
             f"times the plan (median {np.median(rows[:, 2]):.3f}) and {ignitions:.0f} more ignitions"
         )
-        is_good = is_good and arrived == len(rows) and propellant <= 1.1 and ignitions <= 6
+        is_near = longitude_deg <= (0.005 if name == "ground 48 h" else 0.0016)
+        is_good = is_good and arrived == len(rows) and is_near and propellant <= 1.1 and ignitions <= 5
     return is_good
 
 
@@ -59,4 +60,5 @@ def mixed_navigation(flights=2000):
         "  flown and not arrived:",
         {seed: end for seed, (end, _) in enumerate(results) if end not in ("arrived", "refused")},
     )
-    return not statuses.keys() & {"missed", "out-of-time", "error"} and np.nanmean(shares) >= 0.97
+    is_honest = not statuses.keys() & {"missed", "out-of-time", "error"}
+    return is_honest and statuses["arrived"] >= 0.997 * flights and np.nanmean(shares) >= 0.98

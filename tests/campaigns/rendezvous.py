@@ -37,11 +37,11 @@ def _excesses(cases):
 
 
 def asteroid_paper_rows():
-    return max(map(abs, _excesses(PAPER))) <= 0.001
+    return max(map(abs, _excesses(PAPER))) <= 0.0005
 
 
 def asteroid_true_rendezvous():
-    return min(_excesses(TRUE_RENDEZVOUS)) >= -0.001
+    return min(_excesses(TRUE_RENDEZVOUS)) >= -0.00002
 
 
 def near_earth_orbits():
@@ -49,7 +49,7 @@ def near_earth_orbits():
     arrived, planned = sum(arrives for _, arrives in solved), sum(ratio is not None for ratio, _ in solved)
     print(f"  {planned} of {len(solved)} get a plan, and {arrived} arrive")
     _, arrives_by_venus = _solve("orbit 3, by Venus", venus_mission())
-    return arrived == planned >= 18 and arrives_by_venus
+    return arrived == planned == 20 and arrives_by_venus
 
 
 def asteroids_out_of_reach():

@@ -15,7 +15,7 @@ YEARS = ((2027, 19.2, 49.87, 1.59), (2027, 117, 49.88, 2.08), (2033, -105, 40.55
 
 def reference_years():
     is_good = True
-    for name, thrusters, most in (("any direction", {}, 1.05), ("canted", CANTED, 1.5)):
+    for name, thrusters, most in (("any direction", {}, 1.03), ("canted", CANTED, 1.45)):
         for year, longitude_deg, north_m_s, east_m_s in YEARS:
             flight = keep(365, {"orbit": {"longitude_deg": longitude_deg, "epoch": f"{year}-01-01"}}, thrusters)
             summary, daily = flight.summary, most_ignitions_in_a_day(flight)
@@ -37,9 +37,9 @@ def fifteen_years():
         f"  {summary['status']}: within {abs(summary['longitude_error_deg']):.4f} and "
         f"{abs(summary['latitude_error_deg']):.4f} deg, on {summary['delta_v_m_s']:.1f} m/s (planned "
         f"{flight.plan.delta_v_m_s:.1f}); {len(flight.trajectory):,} rows kept; guidance has "
-        f"{Guidance(flight.plan)._memory.nbytes:,} bytes throughout"
+        f"{Guidance(flight.plan)._memory.cell.nbytes:,} bytes throughout"
     )
-    return flight.has_arrived and len(flight.trajectory) < 100_000
+    return flight.has_arrived and len(flight.trajectory) < 55_000
 
 
 def _status(seed):
@@ -57,7 +57,7 @@ def random_boxes():
     print(
         "  seeds that were not held:", {seed: status for seed, (status, _) in enumerate(results) if status != "arrived"}
     )
-    return statuses.keys() <= {"arrived", "refused"} and statuses["refused"] <= 5
+    return statuses.keys() == {"arrived"}
 
 
 def long_examples():

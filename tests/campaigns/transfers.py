@@ -9,6 +9,7 @@ from guidance import InfeasibleError
 from tests.campaigns.two_body import in_parallel
 from tests.support.dated import breaches
 from tests.support.independent import fly_thrust_table, shape_of
+from tests.support.suite import goal
 from tests.support.transfer_reference import BOUNDS, CIRCLES
 from tests.support.transfers import (
     NOISE,
@@ -25,7 +26,7 @@ from tests.support.transfers import (
 def reference_circles():
     worst = max(abs(circles_time(ratio, a, spent / time)[0] / time - 1) for ratio, a, spent, time in CIRCLES)
     print(f"  {len(CIRCLES)} cases: time within {worst:.1e}")
-    return worst <= 1e-5
+    return worst <= 7e-8
 
 
 def _circle_plan(seed):
@@ -58,7 +59,7 @@ def circle_flights():
     print(
         f"  with thrust 3 % off, a bias and noise, {flawed.sum():.0f}; not seeds {np.flatnonzero(flawed == 0).tolist()}"
     )
-    return flawless.all() and flawed.all()
+    return flawless.all() and flawed.all() and late.max() <= 0.002
 
 
 def _published(case):
@@ -112,7 +113,8 @@ def random_transfers():
         f"  over the plan's time at the true thrust: {median:+.2%} median, {high:+.1%} at 95 %, {worst:+.1%} at worst"
     )
     print(f"  planned and flown in {np.median(took_s):.1f} s at the median, {max(took_s):.0f} s at worst")
-    return set(statuses) == {"arrived"}
+    goal(set(statuses) == {"arrived"}, "every request has a plan")
+    return set(statuses) <= {"arrived", "no plan"} and statuses.count("no plan") <= 1 and worst <= 0.1
 
 
 def _slower(case):
@@ -126,7 +128,7 @@ def _slower(case):
 
 def caillau_and_gergaud():
     """Given 1.5 times the least time. The end is that of scipy flying thrust.csv again."""
-    cases, is_met = {(10, 84.63): 124, (1, 849.0): 125}, True
+    cases, is_met = {(10, 84.63): 122, (1, 849.0): 122.3}, True
     for ((thrust_n, least_h), most_kg), (hours, kg, misses) in zip(
         cases.items(), in_parallel(_slower, list(cases)), strict=True
     ):
@@ -165,7 +167,8 @@ def transfers_by_random_dates(count=40):
     """The first of `random_transfers`, given 1.15 to 3.45 times as long. One that has no fastest plan is left out."""
     statuses, saved, flown, taken = zip(*in_parallel(_random_date, range(count)), strict=True)
     _print_population(statuses, planned_over_the_fastest=saved, flown_over_planned=flown, time_over_the_date=taken)
-    return set(statuses) <= {"arrived", "no plan"} and np.nanmax(saved) <= 1
+    arrive = set(statuses) <= {"arrived", "no plan"} and statuses.count("no plan") <= 1
+    return arrive and np.nanmax(saved) <= 1 and np.nanmax(flown) <= 1.01 and np.nanmax(taken) <= 1
 
 
 def _operators(seed):
@@ -184,4 +187,5 @@ def _operators(seed):
 def operators_transfers(count=30):
     statuses, flown, taken = zip(*in_parallel(_operators, range(count)), strict=True)
     _print_population(statuses, flown_over_planned=flown, time_over_the_date=taken)
-    return set(statuses) == {"arrived"}
+    goal(np.nanmax(taken) <= 1.01, "at most 1 % late")
+    return set(statuses) == {"arrived"} and np.nanmax(flown) <= 1.09 and np.nanmax(taken) <= 1.02

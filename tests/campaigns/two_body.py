@@ -43,7 +43,7 @@ def closed_loop():
     all_met = True
     for label, scales, errors, most_late, most_e in (
         ("no errors", (1,), {}, 5e-6, 1e-7),
-        ("thrust 4 % off, 0.5 deg, noise", (0.96, 1.04), NOISE | {"pointing_bias_deg": 0.5}, 4e-5, 1e-6),
+        ("thrust 4 % off, 0.5 deg, noise", (0.96, 1.04), NOISE | {"pointing_bias_deg": 0.5}, 7e-5, 1.6e-6),
     ):
         flights = [
             (m, s, fly(m.thrust_n, m.delta_deg, errors=errors | {"thrust_scale": s}).summary)

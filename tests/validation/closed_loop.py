@@ -129,7 +129,7 @@ def dated_move_around_orekit():
         truth.fly(86164.1 / 48)
     miss_deg = np.mean(longitudes_deg) - 23
     print(f"  the next day's mean longitude is {miss_deg:+.4f} deg from the station")
-    return telemetry.mode is Mode.ARRIVED and abs(miss_deg) <= 0.004
+    return telemetry.mode is Mode.ARRIVED and abs(miss_deg) <= 0.0015
 
 
 def low_raise_around_orekit():
@@ -139,7 +139,7 @@ def low_raise_around_orekit():
     telemetry = fly(plan, truth)
     miss_km = _mean_size_km(truth) - target.semi_major_axis_km
     print(f"  the mean semi-major axis is {miss_km:+.3f} km from the target")
-    return telemetry.mode is Mode.ARRIVED and telemetry.rejected_states < 10
+    return telemetry.mode is Mode.ARRIVED and telemetry.rejected_states < 3
 
 
 def _mean_size_km(truth):
@@ -178,7 +178,7 @@ def phasing_around_orekit(delta_deg=10, days=6, seed=0):
     phase_deg = (np.degrees(phase) - delta_deg + 180) % 360 - 180
     drift_deg_day, miss_deg = np.polyfit(180 * np.arange(1, 97) / DAY_S, phase_deg, 1, w=np.sqrt(np.hanning(96)))
     print(f"  it ends {miss_deg:+.4f} deg from its place beside the reference, drifting {drift_deg_day:+.4f} deg/day")
-    return telemetry.mode is Mode.ARRIVED and abs(miss_deg) <= 0.02
+    return telemetry.mode is Mode.ARRIVED and abs(miss_deg) <= 0.004
 
 
 def station_keeping_around_orekit():
@@ -191,7 +191,7 @@ def station_keeping_around_orekit():
     telemetry = fly(plan, truth, lambda _: offsets_deg.append(truth.longitude_and_latitude_deg()))
     longitude_deg, latitude_deg = abs(np.array(offsets_deg) - (19.2, 0)).max(axis=0)
     print(f"  at most {longitude_deg:.4f} deg from the station in longitude, and {latitude_deg:.4f} deg in latitude")
-    return telemetry.mode is Mode.ARRIVED and max(longitude_deg, latitude_deg) <= 0.05
+    return telemetry.mode is Mode.ARRIVED and max(longitude_deg, latitude_deg) <= 0.032
 
 
 PARTS = (dated_move_around_orekit, low_raise_around_orekit, phasing_around_orekit, station_keeping_around_orekit)

@@ -126,7 +126,7 @@ def transfers_to_a_longitude():
         rows.append((not flight.has_arrived, error_deg, flight.summary["propellant_kg"] / anywhere_kg - 1))
     missed, error_deg, dearer = np.max(rows, axis=0)
     print(f"  worst of {len(rows)}: {error_deg:.4f} deg in three days, {dearer:+.2%} on {anywhere_kg:.1f} kg")
-    return not missed and error_deg <= 0.01 and dearer <= 0.03
+    return not missed and error_deg <= 0.005 and dearer <= 0.002
 
 
 def flight_against_orekit():
