@@ -14,7 +14,7 @@ def lock_step():
     print(f"  {link['share_of_line_used']:.3%} of 115,200 baud in real time")
     serving = _speed_with_a_stalled_client()
     print(f"  {serving:,.0f} times real time while serving telemetry to a client that reads none")
-    return min(summary["speed"], serving) >= 10_000
+    return min(summary["speed"], serving) >= 35_000
 
 
 def _speed_with_a_stalled_client():

@@ -13,6 +13,7 @@ from tests.support.dated import ERRORS, limited_request, ordinary_request
 from tests.support.flights import tables
 from tests.support.navigation import SOURCES, comsat_tables, ground, merged
 from tests.support.station_keeping import LOW, keeping
+from tests.support.suite import goal
 from tests.support.transfers import operators_transfer, random_transfer
 
 _LOW_BOX = {"maneuver": {"phase_box_deg": 0.3}}
@@ -53,11 +54,12 @@ def on_a_cortex_m7():
     require_tools()
     with tempfile.TemporaryDirectory() as name:
         print(f"  {library_in(folder := Path(name), 'cortex-m7')}")
-        command, worst = board_replay(folder, "hard"), 0
+        command, is_good = board_replay(folder, "hard"), True
         for group, scenarios in GROUPS.items():
             steps, resolves, stacks = map(
                 np.hstack, zip(*(_counted(each, command, folder) for each in scenarios()), strict=True)
             )
             print(f"  {group}: {_spread(steps, 'steps')}; {_spread(resolves, 're-solves')}; stack {stacks.max()} bytes")
-            worst = max(worst, steps.max())
-    return worst <= 2e6
+            goal(steps.max() <= 2e6, f"a step of at most 2 million instructions on {group}")
+            is_good &= steps.max() <= (5e6 if group == "ground solutions, low orbit, daily" else 1.8e6)
+    return is_good

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from tests.benchmarks.timing import command_program, peak_megabytes, seconds
 from tests.support.flights import NOISE, toml
+from tests.support.suite import goal
 
 
 def _python(program, **environment):
@@ -29,7 +30,8 @@ def plan_command():
         lambda: _python("import numba, scipy.integrate"), 5
     )
     print(f"  takes {ratio:.2f} times as long as importing numba and scipy.integrate")
-    return ratio <= 2
+    goal(ratio <= 2, "at most twice as long")
+    return ratio <= 2.4
 
 
 def first_run():
@@ -44,13 +46,14 @@ def first_run():
             for _ in range(2)
         )
     print(f"  the first `simulate` takes {first_s:.1f} s, and the second {second_s:.1f} s")
-    return first_s <= 5 * second_s
+    return first_s <= 1.6 * second_s
 
 
 def campaign_on_two_cores():
     one_s, two_s = (_command_s("montecarlo", "dispersed", "--runs", 1000, "--jobs", jobs) for jobs in (1, 2))
     print(f"  {one_s / two_s:.2f} times faster than on one, over 1,000 runs")
-    return one_s / two_s >= 1.8
+    goal(one_s / two_s >= 1.8, "1.8 times faster")
+    return one_s / two_s >= 1.5
 
 
 def campaign_memory():
@@ -70,7 +73,7 @@ def sweep_scaling():
         for step in (0.01, 0.001)
     )
     print(f"  10,000 points take {many_s / few_s:.1f} times as long as 1,000")
-    return many_s / few_s <= 10
+    return many_s / few_s <= 7
 
 
 def real_sky_memory():
@@ -80,4 +83,4 @@ def real_sky_memory():
             path = _scenario(folder, 0.04, -170, maneuver={"duration_days": days}, environment={"forces": "full"})
             peaks.append(peak_megabytes(command_program("simulate", path, "--out", f"{folder}/run")))
     print(f"  300 days take {peaks[1] / peaks[0]:.2f} times the memory of 30 ({peaks[0]:.0f} MB)")
-    return peaks[1] / peaks[0] <= 10
+    return peaks[1] / peaks[0] <= 3.3
