@@ -117,11 +117,6 @@ class KeepingPlan(AnyPlan):
     def _cautions(self) -> Iterator[str]:
         if not (self.sky and self.sky.forces):
             yield "Nothing disturbs a two-body orbit, so this budget says nothing about a real station."
-        elif self.box.longitude_deg is not None and self.rehearsed_s < 0.5 * YEAR_S:
-            yield (
-                f"The yearly budget is scaled up from {self.rehearsed_s / DAY_S:.3g} days, and the cost of a station "
-                "changes with the season. For a budget, plan at least half a year."
-            )
         if any(
             end_s > self.belt.epoch_s + self.rehearsed_s and start_s < self.belt.epoch_s + self.duration_s
             for start_s, end_s in self.no_thrust_s

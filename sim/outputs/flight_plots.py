@@ -83,7 +83,8 @@ def _estimation_plots(flight: Flight) -> Iterator[tuple[str, Figure]]:
         )
         axes.plot(time_s / unit_s, error_m, color=BLUE, linewidth=1.0, label="error")
         if sigma_m.max() > 10.0 * np.median(sigma_m) > 0.0:
-            axes.set_yscale("symlog", linthresh=10.0 ** np.ceil(np.log10(np.median(sigma_m))))
+            linear_m = 10.0 ** np.ceil(np.log10(np.median(sigma_m)))
+            axes.set_yscale("symlog", linthresh=1.001 * linear_m)  # at exactly 1000, rounding adds ticks at 100
         finish(axes, flight, unit_s)
         yield title, figure
 
