@@ -8,7 +8,6 @@ from pathlib import Path
 
 from tests.benchmarks.timing import command_program, peak_megabytes, seconds
 from tests.support.flights import NOISE, toml
-from tests.support.suite import goal
 
 
 def _python(program, **environment):
@@ -30,8 +29,7 @@ def plan_command():
         lambda: _python("import numba, scipy.integrate"), 5
     )
     print(f"  takes {ratio:.2f} times as long as importing numba and scipy.integrate")
-    goal(ratio <= 2, "at most twice as long")
-    return ratio <= 2.4
+    return ratio <= 2
 
 
 def first_run():
@@ -52,8 +50,7 @@ def first_run():
 def campaign_on_two_cores():
     one_s, two_s = (_command_s("montecarlo", "dispersed", "--runs", 1000, "--jobs", jobs) for jobs in (1, 2))
     print(f"  {one_s / two_s:.2f} times faster than on one, over 1,000 runs")
-    goal(one_s / two_s >= 1.8, "1.8 times faster")
-    return one_s / two_s >= 1.5
+    return one_s / two_s >= 1.8
 
 
 def campaign_memory():

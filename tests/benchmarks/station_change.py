@@ -43,9 +43,7 @@ def plan_against_heyoka():
 
 
 def plan_against_scipy():
-    ratio = _against(lambda shooting: lambda: peers.with_scipy(shooting), 1)
-    goal(ratio >= 500, "500 times faster")
-    return ratio >= 450
+    return _against(lambda shooting: lambda: peers.with_scipy(shooting), 1) >= 500
 
 
 def plan_against_casadi():

@@ -10,7 +10,6 @@ import numpy as np
 
 from tests.benchmarks.timing import command_program, peak_megabytes, seconds
 from tests.support.flights import as_toml
-from tests.support.suite import goal
 from tests.support.transfers import CASES, EARTH_MU, fly_transfer, transfer_tables
 
 STEPS = (0.1, 0.05)  # of eccentric anomaly; its examples use both
@@ -67,8 +66,7 @@ def transfers_against_pyqlaw():
         print(f"  {name}: its runs, in days and seconds: {[run and np.round(run, 2).tolist() for run in runs]}")
         their_days, their_s = np.min([run for run in runs if run], axis=0)
         print(f"  {name}: {days:.3f} d against {their_days:.3f}; {took_s:.2f} s, {their_s / took_s:.2f} times faster")
-        goal(took_s < their_s, f"faster on case {name}")
-        is_met &= flight.has_arrived and days < their_days and their_s / took_s > {"A": 2.6, "B": 1.2, "C": 0.75}[name]
+        is_met &= flight.has_arrived and days < their_days and their_s / took_s > {"A": 2.6, "B": 1.2, "C": 1.0}[name]
     return is_met
 
 
