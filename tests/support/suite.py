@@ -10,7 +10,8 @@ _unmet = []
 
 
 def goal(is_met, words):
-    _unmet.extend([words] * (not is_met))
+    if not is_met:
+        _unmet.append(words)
 
 
 def run(*parts):

@@ -51,10 +51,13 @@ def keeping_result(mission: KeepingMission, plan: KeepingPlan) -> Result:
         ("Propellant", f"{plan.propellant_kg:.4f} kg", f"{plan.propellant_kg * a_year:.4f} kg"),
         ("Ignitions", str(plan.ignitions), f"{plan.ignitions * a_year:.0f}"),
     ]
-    basis = f"The budget is from a flight of {wording.span(plan.rehearsed_s)} with no errors.\n"
+    notes = [f"The budget is from a flight of {wording.span(plan.rehearsed_s)} with no errors."]
     if plan.box.longitude_deg is not None and plan.rehearsed_s < 0.5 * YEAR_S:
-        basis += "The cost changes with the season, so plan at least half a year for a reliable yearly budget.\n"
-    coming = "These are its burns in the first two weeks." if plan.burns else "It has no burn in the first two weeks."
-    coming += "\nGuidance plans each burn again in flight, so their times will differ." * bool(plan.burns)
-    burns = wording.burn_lines(mission.start, plan.burns)
-    return Result(data, f"{printable(mission.scenario.name)}: {move(plan)}\n\n{table(rows)}\n\n{basis}{coming}{burns}")
+        notes.append("The cost changes with the season, so plan at least half a year for a reliable yearly budget.")
+    if plan.burns:
+        notes.append("These are its burns in the first two weeks.")
+        notes.append("Guidance plans each burn again in flight, so their times will differ.")
+    else:
+        notes.append("It has no burn in the first two weeks.")
+    ending = "\n".join(notes) + wording.burn_lines(mission.start, plan.burns)
+    return Result(data, f"{printable(mission.scenario.name)}: {move(plan)}\n\n{table(rows)}\n\n{ending}")

@@ -19,12 +19,7 @@ from guidance.core.navigation.thrust import gain_sigma, thrust_gain
 from guidance.core.scheduling.flight import Flown
 from guidance.core.scheduling.following import describe_start
 from guidance.core.scheduling.model import scales_for
-from guidance.core.scheduling.schedule import (
-    CONDITIONS,
-    copy_schedule,
-    last_of_burn,
-    span_of,
-)
+from guidance.core.scheduling.schedule import CONDITIONS, copy_schedule, last_of_burn, span_of
 from guidance.core.scheduling.timing import make_flyable, shortest_burn
 
 MAX_SCHEDULED_REVOLUTIONS = 2100
