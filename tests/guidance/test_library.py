@@ -126,6 +126,21 @@ def test_a_hand_over_is_pythons(c):
     assert room.raw[:length] == guidance.snapshot()
 
 
+def declarations(header):
+    """Its constants, structs and calls, less the sizes that a host takes from the header itself."""
+    text = re.sub(r"/\*.*?\*/", "", header.read_text(), flags=re.DOTALL)
+    found = re.findall(
+        r"RESTATION_\w+ = \d+|#define \w+|typedef struct \{.*?\} \w+|^RESTATION_CALL [^;]*", text, re.S | re.M
+    )
+    return {re.sub(r"memory\[\d+\]", "memory", " ".join(each.split())) for each in found}
+
+
+def test_every_declaration_of_the_released_header_is_kept(folder):
+    released = declarations(Path(__file__).parents[1] / "data" / "restation-399f0cc.h")
+    assert sum(each.startswith("RESTATION_CALL") for each in released) == 15
+    assert not released - declarations(folder / "restation.h")
+
+
 def test_a_manoeuvre_can_be_left_out(folder, tmp_path):
     some, every = export("host", [Kind.TRANSFER], tmp_path), library_in(folder, "host")
     assert (some.flash_bytes < 0.6 * every.flash_bytes, some.ram_bytes < every.ram_bytes) == (True, True)

@@ -1,5 +1,6 @@
 import binascii
 import struct
+from pathlib import Path
 
 from hypothesis import given
 from hypothesis import strategies as st
@@ -82,3 +83,10 @@ def test_the_sequence_count_wraps():
 
 def test_trailing_bytes_are_not_a_packet():
     assert unpack(Packet(True, THRUSTER_APID, 0, 17, 1, b"").pack() + b"\1") is None
+
+
+def test_a_released_wire_log_is_read_whole(restation_hil):
+    log = Path(__file__).parents[1] / "sim" / "data" / "release-2" / "wire.log"
+    frames = restation_hil("decode", log, "--json").json["frames"]
+    assert len(frames) == 492
+    assert not [frame for frame in frames if frame["message"].startswith("(")]

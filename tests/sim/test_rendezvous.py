@@ -189,6 +189,13 @@ def test_a_damaged_plan_is_refused(restation, tmp_path, damage, message):
     assert (run.code, message in run.err) == (2, True)
 
 
+def test_the_second_releases_plan_flies(restation):
+    run = restation(
+        "simulate", "asteroid-direct", "--plan", STORED.with_name("release-2") / "rendezvous.json", "--json"
+    )
+    assert (run.code, run.json["status"]) == (0, "arrived")
+
+
 def test_a_plan_for_another_scenario_is_refused(restation, edited):
     run = restation("simulate", edited(("isp_s = 1550", "isp_s = 1600")), "--plan", STORED)
     assert (run.code, "it differs in thruster.isp_s" in run.err) == (2, True)

@@ -98,8 +98,9 @@ def test_an_interrupted_campaign_resumes(restation, spread, scenario, tmp_path, 
     assert "another scenario" in montecarlo("parts", scenario(2.24, 0.3)).err
 
 
-def test_a_version_1_campaign_resumes(restation, tmp_path):
-    shutil.copytree(Path(__file__).with_name("data") / "version-1-campaign", tmp_path / "old")
+@pytest.mark.parametrize("stored", ["version-1-campaign", "release-2/campaign"])
+def test_a_released_campaign_resumes(restation, tmp_path, stored):
+    shutil.copytree(Path(__file__).with_name("data") / stored, tmp_path / "old")
     run = restation("montecarlo", tmp_path / "old/scenario.toml", "--runs", 3, "--out", tmp_path / "old", "--json")
     assert "has 2 runs" in run.err
     assert run.json["arrived"] == 3

@@ -1,7 +1,8 @@
-"""What the first release stored. It wrote the files in data/ itself: never regenerate them."""
+"""What earlier releases stored. Each wrote its files in data/ itself: never regenerate them."""
 
 import json
 import shutil
+from array import array
 from pathlib import Path
 
 import numpy as np
@@ -17,52 +18,71 @@ from sim.scenario.loading import Source
 from tests.support.host import VEHICLE, Host
 
 DATA = Path(__file__).with_name("data")
-# Each flight's propellant in that release.
+# Each flight's propellant in the release that stored it.
 FLIGHTS = {
-    "dated-burning": 1.0611,
-    "dated-drifting": 4.0271,
-    "dated-open-loop": 1.3176,
-    "phasing": 2.5678,
-    "transfer": 16.653,
+    "version-1-flights/dated-burning": 1.0611,
+    "version-1-flights/dated-drifting": 4.0271,
+    "version-1-flights/dated-open-loop": 1.3176,
+    "version-1-flights/phasing": 2.5678,
+    "version-1-flights/transfer": 16.653,
+    "version-2-flights/dated": 0.19397,
+    "version-2-flights/fastest": 8.1518,
+    "version-2-flights/keeping": 0.12732,
+    "version-2-flights/low-keeping": 0.010230,
+    "version-2-flights/transfer": 2.9193,
 }
 
 
 def stored_flight(name):
-    path = DATA / "version-1-flights" / f"{name}.json"
+    path = DATA / f"{name}.json"
     stored = json.loads(path.read_bytes())
     plan = AnyPlan.from_bytes(path.with_suffix(".plan").read_bytes())
     return mission_from(Source(stored["scenario"], path)), plan, stored, path.with_suffix(".snapshot").read_bytes()
 
 
 @pytest.mark.parametrize("name", FLIGHTS)
-def test_a_version_1_plan_flies_in_its_own_world(name):
+def test_a_released_plan_flies_in_its_own_world(name):
     mission, plan, _, _ = stored_flight(name)
     summary = simulate(mission, plan).summary
-    assert (summary["status"], plan.settings) == ("arrived", Settings())
+    stored_settings = Settings() if name.startswith("version-1") else mission.settings
+    assert (summary["status"], plan.settings) == ("arrived", stored_settings)
     assert summary["propellant_kg"] <= 1.02 * FLIGHTS[name]
 
 
 @pytest.mark.parametrize("name", FLIGHTS)
-def test_a_version_1_snapshot_from_mid_flight_arrives(name):
+def test_a_released_snapshot_from_mid_flight_arrives(name):
     mission, plan, stored, snapshot = stored_flight(name)
-    thruster = IdealThruster(mission.vehicle.thrust_n)
+    thruster = IdealThruster(mission.vehicle.thrust_n, mission.settings.start_delay_s)
     thruster._state, thruster._impulse_n_s = ThrusterReport(*stored["report"])
     loop = Loop(mission, plan, LocalComputer(Guidance.restore(snapshot, mission.vehicle)), thruster)
     satellite, state = loop._satellite, stored["state"]
     satellite.time_s, satellite.r_km, satellite.v_km_s = stored["time_s"], tuple(state[:3]), tuple(state[3:6])
     satellite._state, satellite.mass_kg = np.array(state), state[6]
+    satellite.trajectory = array("d", (satellite.time_s, *state))
+    loop._navigator._due_s = satellite.time_s + mission.settings.navigation_latency_s
     loop.run()
     summary = loop.result().summary
     assert (summary["status"], summary["rejected_states"]) == ("arrived", 0)
-    assert summary["propellant_kg"] <= 1.02 * FLIGHTS[name]
+    assert mission.vehicle.mass_kg - summary["final_mass_kg"] <= 1.02 * FLIGHTS[name]
 
 
-def test_a_version_1_state_file_flies_on(tmp_path):
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_released_state_file_flies_on(version, tmp_path):
     host = Host()
     host.cycles(100)
-    host.guidance = FlightComputer(Path(shutil.copy(DATA / "version-1-onboard.state", tmp_path)))._guidance
+    host.guidance = FlightComputer(Path(shutil.copy(DATA / f"version-{version}-onboard.state", tmp_path)))._guidance
     assert host.finish()[-1].mode is Mode.ARRIVED
     assert (host.longitude_deg, host.time_s) == (pytest.approx(1, abs=0.002), pytest.approx(36097.7, abs=1))
+
+
+def test_a_version_2_log_replays_whole():
+    """It has covariances, announced dumps, re-solves in the background and a hand-over."""
+    with (DATA / "version-2.log").open("rb") as log:
+        cycles = list(replay(log))
+    assert (len(cycles), cycles[-1].replayed.mode) == (216, Mode.ARRIVED)
+    assert [cycle.replayed.thrust for cycle in cycles] == [cycle.recorded.thrust for cycle in cycles]
+    for cycle in cycles:
+        assert cycle.replayed.local_direction == pytest.approx(cycle.recorded.local_direction, abs=1e-6)
 
 
 def test_a_version_1_plan_flies():
