@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from guidance.arguments import LATEST_EPOCH_S, array_or_empty, make_fields_plain
 from guidance.constants import EARTH_MU_KM3_S2, EARTH_RADIUS_KM, GEO_RADIUS_KM
 from guidance.core.astro.frames import planar_state
 from guidance.core.math.algebra import Vector
@@ -13,14 +14,13 @@ from guidance.errors import require_between
 from guidance.messages import Navigation
 
 RADIUS_RANGE_KM = (EARTH_RADIUS_KM + 100.0, 400_000.0)
-LATEST_EPOCH_S = 1e10
 
 Axes = tuple[Triple, Triple, Triple]
 NAVIGATION_AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
 def checked_axes(rows: Axes) -> Axes:
-    axes = np.array(rows, dtype=float)
+    axes = array_or_empty(rows)
     is_bounded = axes.shape == (3, 3) and bool(np.all(abs(axes) < 2.0))
     if not (is_bounded and np.allclose(axes @ axes.T, np.eye(3), rtol=0, atol=1e-9) and np.linalg.det(axes) > 0):
         raise ValueError("axes must be the three rows of a rotation matrix, orthonormal to 1e-9 and right-handed")
@@ -46,6 +46,7 @@ class Belt:
     """The time at which `axes` holds, on the flight's clock."""
 
     def __post_init__(self) -> None:
+        make_fields_plain(self)
         require_between("radius_km", self.radius_km, *RADIUS_RANGE_KM)
         require_between("epoch_s", self.epoch_s, -LATEST_EPOCH_S, LATEST_EPOCH_S)
         object.__setattr__(self, "axes", checked_axes(self.axes))

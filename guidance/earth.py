@@ -3,9 +3,12 @@
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from guidance.belt import LATEST_EPOCH_S, Belt
+from guidance.arguments import LATEST_EPOCH_S, checked_arguments
+from guidance.belt import Belt
 from guidance.constants import DAY_S
 from guidance.errors import require_between
+from guidance.messages import Navigation
+from guidance.sky import Sky
 
 
 class Earth(NamedTuple):
@@ -17,6 +20,7 @@ class Earth(NamedTuple):
     """The Julian date, in days of Terrestrial Time, at which the flight's clock reads zero. Pass it to `Sky`."""
 
 
+@checked_arguments
 def earth_at(utc: datetime | str, *, clock_s: float = 0.0, ut1_utc_s: float = 0.0) -> Earth:
     """The geostationary belt and the time scale, for a flight whose clock reads `clock_s` at the date `utc`.
 
@@ -37,3 +41,17 @@ def earth_at(utc: datetime | str, *, clock_s: float = 0.0, ut1_utc_s: float = 0.
     tt, ut1 = erfa.ufunc.taitt(*erfa.ufunc.utctai(*day)[:2])[:2], erfa.ufunc.utcut1(*day, ut1_utc_s)[:2]
     x, y, z = erfa.c2t06a(*tt, *ut1, 0.0, 0.0).tolist()
     return Earth(Belt(axes=(x, y, z), epoch_s=clock_s), float(sum(tt)) - clock_s / DAY_S)
+
+
+def belt_under(sky: Sky | None, start: Navigation | None) -> Belt:
+    """The geostationary belt for a plan that is given none. A sky's date says where the Earth is at the start."""
+    if sky is None:
+        return Belt()
+    import erfa
+
+    epoch_s = start.time_s if start else 0.0
+    tt = sky.julian_date_tt, epoch_s / DAY_S
+    utc = erfa.ufunc.taiutc(*erfa.ufunc.tttai(*tt)[:2])[:2]
+    ut1 = erfa.ufunc.utcut1(*utc, 0.0)[:2]
+    x, y, z = erfa.c2t06a(*tt, *ut1, 0.0, 0.0).tolist()
+    return Belt(axes=(x, y, z), epoch_s=epoch_s)

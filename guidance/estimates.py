@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from guidance.arguments import checked_arguments
 from guidance.belt import RADIUS_RANGE_KM, Belt
 from guidance.bodies import BODIES, BodyName
 from guidance.constants import DAY_S, EARTH_MU_KM3_S2, STANDARD_GRAVITY_M_S2
@@ -61,6 +62,7 @@ class Phasing(NamedTuple):
     """The drift orbit's height above the starting orbit; negative if it is below."""
 
 
+@checked_arguments
 def thrust_from_power(power_w: float, efficiency: float, isp_s: float) -> float:
     """The thrust in newtons, from the electrical power and the fraction of it that becomes jet power."""
     require_between("power_w", power_w, 0.0, 1e9)
@@ -69,6 +71,7 @@ def thrust_from_power(power_w: float, efficiency: float, isp_s: float) -> float:
     return 2.0 * efficiency * power_w / (isp_s * STANDARD_GRAVITY_M_S2)
 
 
+@checked_arguments
 def edelbaum(vehicle: Vehicle, radius_km: float, final_radius_km: float, plane_change_deg: float = 0.0) -> Estimate:
     """Edelbaum's formula for a change of radius, plane or both. A large plane change climbs first, to turn cheaply."""
     start_m_s, end_m_s = _speed_m_s(radius_km), _speed_m_s(final_radius_km)
@@ -77,11 +80,13 @@ def edelbaum(vehicle: Vehicle, radius_km: float, final_radius_km: float, plane_c
     return _burn(vehicle, math.hypot(start_m_s - end_m_s, 2.0 * math.sqrt(start_m_s * end_m_s) * math.sin(half_turn)))
 
 
+@checked_arguments
 def spiral(vehicle: Vehicle, radius_km: float, final_radius_km: float, central_body: BodyName = "earth") -> Estimate:
     """A transfer between circles in the limit of weak thrust (Alfano and Thorne's eq. 20)."""
     return _in_the_limit(spiral_time, vehicle, radius_km, final_radius_km, central_body)
 
 
+@checked_arguments
 def dash(vehicle: Vehicle, radius_km: float, final_radius_km: float, central_body: BodyName = "earth") -> Estimate:
     """A transfer between circles in the limit of thrust far above gravity (Alfano and Thorne's eq. 21).
 
@@ -110,11 +115,13 @@ def _in_the_limit(
     return Estimate(duration * unit_s, delta_v_m_s, spent * vehicle.mass_kg, (1.0 - spent) * vehicle.mass_kg)
 
 
+@checked_arguments
 def fixed_radius_plane_change(vehicle: Vehicle, radius_km: float, plane_change_deg: float) -> Estimate:
     """A plane change with all thrust normal to the orbit (King, Walker and Kluever's eq. 5)."""
     return _burn(vehicle, 0.5 * math.pi * _speed_m_s(radius_km) * _plane_change(plane_change_deg))
 
 
+@checked_arguments
 def phasing(vehicle: Vehicle, radius_km: float, delta_deg: float, duration_days: float | None = None) -> Phasing:
     """Gain `delta_deg` of phase by tangential thrust: the fastest way, or the cheapest that takes `duration_days`."""
     from guidance.planning.station_change.tangential import solve_tangential  # only this needs scipy
@@ -139,6 +146,7 @@ def phasing(vehicle: Vehicle, radius_km: float, delta_deg: float, duration_days:
     return Phasing(sum(legs_s), delta_v_m_s, propellant_kg, final_mass_kg, *legs_s, profile.peak_da * radius_km)
 
 
+@checked_arguments
 def chemical_transfer(
     mass_kg: float,
     radius_km: float,

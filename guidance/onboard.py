@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from guidance import compiler
+from guidance.arguments import checked_arguments
 from guidance.core import entries, library
 from guidance.core.codes import EventKind, FileStatus, Kind, Mode, Order, Reason
 from guidance.core.events import log
@@ -45,6 +46,7 @@ class Guidance:
     Objects share nothing, so each may have a thread of its own. Calls on one object must not overlap.
     """
 
+    @checked_arguments
     def __init__(self, plan: AnyPlan, settings: Settings | None = None, *, interpreted: bool = False) -> None:
         """It is idle until `start`. With no `settings` it uses the plan's. `interpreted` runs it as plain Python."""
         self._boot(plan._KIND, interpreted)
@@ -96,7 +98,7 @@ class Guidance:
         """
         if covariance is not None:
             self._exchange.covariance = covariance = calls.numbers(covariance, STATES, STATES)
-        inputs = calls.cycle_inputs(time_s, navigation, thruster, covariance is not None, bool(is_prediction))
+        inputs = calls.cycle_inputs(time_s, navigation, thruster, covariance is not None, is_prediction)
         thrust, duration_s, local, inertial, mode, resolve_due, events = self._step(self._memory, *inputs)
         command = Command(thrust, duration_s, local, inertial, _MODES[mode], resolve_due, events)
         if self._write_log and not self._recorded(
@@ -226,8 +228,10 @@ class Guidance:
 
     def events(self, since: int = 0) -> list[Event]:
         """The events numbered `since` and later. Only the last 32 are kept."""
-        count, events = int(self._event_count[0]), []
-        for number in range(max(since, count - EVENT_CAPACITY, 0), count):
+        count, first, events = int(self._event_count[0]), calls.number(since), []
+        for number in range(max(count - EVENT_CAPACITY, 0), count):
+            if number < first:
+                continue
             time_s, kind, detail, value = self._ring[number % EVENT_CAPACITY].tolist()
             codes = Mode if kind == EventKind.MODE else Reason
             events.append(Event(number, time_s, EventKind(int(kind)), codes(int(detail)), value))

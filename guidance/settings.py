@@ -1,12 +1,11 @@
 """How a plan is to be flown."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
-import numpy as np
-
+from guidance.arguments import array_or_empty, make_fields_plain
 from guidance.constants import DAY_S
 from guidance.core.memory import MAX_DIRECTIONS
 from guidance.errors import require_between
@@ -96,6 +95,7 @@ class Settings:
     """Up to 12 fixed thrust directions, each (radial, transverse, normal). They are stored as unit vectors."""
 
     def __post_init__(self) -> None:
+        make_fields_plain(self)
         for field in fields(self):
             if field.name in RANGES and ((value := getattr(self, field.name)) is not None or field.default is not None):
                 require_between(field.name, value, *RANGES[field.name])
@@ -111,16 +111,16 @@ class Settings:
 
 
 def _unit_vectors(directions: Sequence[Sequence[float]]) -> tuple[tuple[float, ...], ...]:
-    if not 0 < len(directions) <= MAX_DIRECTIONS:
+    if not (isinstance(directions, Sized) and 0 < len(directions) <= MAX_DIRECTIONS):
         raise ValueError(f"directions must list 1 to {MAX_DIRECTIONS} vectors: leave it out for thrust along any")
-    for direction in directions:
-        if np.shape(direction) != (3,) or not 0.0 < math.hypot(*direction) < math.inf:
-            raise ValueError(f"each of directions is [radial, transverse, normal], not all zero; {direction} is not")
-    lengths = [math.hypot(*direction) for direction in directions]
-    return tuple(
-        tuple(float(part if abs(length - 1.0) < 1e-15 else part / length) for part in direction)
-        for direction, length in zip(directions, lengths, strict=True)
-    )
+    return tuple(map(_unit_vector, directions))
+
+
+def _unit_vector(direction: Sequence[float]) -> tuple[float, ...]:
+    vector = array_or_empty(direction)
+    if vector.shape != (3,) or not 0.0 < (length := math.hypot(*vector)) < math.inf:
+        raise ValueError(f"each of directions is [radial, transverse, normal], not all zero; {direction} is not")
+    return tuple((vector if abs(length - 1.0) < 1e-15 else vector / length).tolist())
 
 
 def navigation_timeouts_s(settings: Settings) -> tuple[float, float]:

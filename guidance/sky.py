@@ -1,18 +1,26 @@
 """The environment, and the orbit to arrive on."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from guidance.arguments import make_fields_plain
+from guidance.belt import Axes
+from guidance.constants import DAY_S, J2000_JULIAN_DATE
 from guidance.errors import require_between
 
 MAX_FINAL_ECCENTRICITY = 0.01
 MAX_FINAL_DRIFT_DEG_DAY = 10.0
+# The Earth rotation angle (IERS Conventions 2010, eq. 5.14), with TT - UT1 as in the 2020s. It is good to 0.3 deg.
+ROTATION_AT_J2000_TURNS, ROTATION_TURNS_DAY, TT_LESS_UT1_S = 0.7790572732640, 1.00273781191135448, 69.0
+SAME_MERIDIAN_DEG = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sky:
     """The environment: the perturbing forces and the Earth's shadow. Without one, the motion is two-body.
 
-    With a `Sky`, navigation must be in GCRF and the belt's axes must be the Earth-fixed ones, as `earth_at` gives them.
+    With a `Sky`, navigation must be in GCRF. A planner that is given no belt then takes the Earth's axes from the date.
     """
 
     julian_date_tt: float
@@ -29,10 +37,26 @@ class Sky:
     """The coefficient of atmospheric drag."""
 
     def __post_init__(self) -> None:
+        make_fields_plain(self)
         require_between("julian_date_tt", self.julian_date_tt, 2415020.0, 2488435.0)
         require_between("area_m2", self.area_m2, 0.0, 1e6)
         require_between("reflectivity", self.reflectivity, 0.0, 3.0)
         require_between("drag_coefficient", self.drag_coefficient, 0.0, 10.0)
+
+
+def frame_cautions(sky: Sky | None, axes: Axes, time_s: float) -> Iterator[str]:
+    """A caution if these axes, which hold at that time, are clearly not the Earth's under this sky."""
+    if sky is None:
+        return
+    days_ut1 = sky.julian_date_tt - J2000_JULIAN_DATE + (time_s - TT_LESS_UT1_S) / DAY_S
+    greenwich_deg = 360.0 * (ROTATION_AT_J2000_TURNS + ROTATION_TURNS_DAY * days_ut1)
+    (x, y, _), _, _ = axes
+    off_deg = math.remainder(math.degrees(math.atan2(y, x)) - greenwich_deg, 360.0)
+    if abs(off_deg) > SAME_MERIDIAN_DEG:
+        yield (
+            f"Longitude 0 of the axes given is {off_deg:+.1f} deg from Greenwich at the sky's date, so the longitudes "
+            "are not the Earth's. Leave the belt or the axes out, or take them from earth_at with the sky's date."
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +73,7 @@ class Arrival:
     """The inclination to the equator of date. None leaves the orbit plane alone."""
 
     def __post_init__(self) -> None:
+        make_fields_plain(self)
         require_between("inclination_deg", self.inclination_deg or 0.0, 0.0, 180.0)
         require_between("eccentricity", self.eccentricity, 0.0, MAX_FINAL_ECCENTRICITY)
         require_between("perigee_deg", self.perigee_deg or 0.0, -360.0, 360.0)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, fields
 
+from guidance.arguments import make_fields_plain
 from guidance.constants import STANDARD_GRAVITY_M_S2
 from guidance.errors import FormatError, require_between
 
@@ -25,6 +26,7 @@ class Vehicle:
     """Guidance never burns below this mass, so include any propellant reserve in it."""
 
     def __post_init__(self) -> None:
+        make_fields_plain(self)
         require_between("mass_kg", self.mass_kg, *MASS_RANGE_KG)
         require_between("thrust_n", self.thrust_n, *THRUST_RANGE_N)
         require_between("isp_s", self.isp_s, *ISP_RANGE_S)
@@ -44,6 +46,8 @@ class Vehicle:
 def require_same_vehicle(what: str, stored: Vehicle, expected: Vehicle | None) -> None:
     if expected is None:
         return
+    if not isinstance(expected, Vehicle):
+        raise ValueError(f"vehicle must be a Vehicle, not a {type(expected).__name__}")
     pairs = {field.name: (getattr(stored, field.name), getattr(expected, field.name)) for field in fields(Vehicle)}
     differences = [f"{name} is {a:.10g}, not {b:.10g}" for name, (a, b) in pairs.items() if not math.isclose(a, b)]
     if differences:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from guidance.arguments import array_or_empty
 from guidance.core.codes import Mode, Order, ThrusterState
 from guidance.core.math.vectors import Triple
 from guidance.core.memory import STATES
@@ -48,10 +49,7 @@ def number(value: Any) -> float:
 
 def numbers(values: Any, *shape: int) -> Floats:
     """What has another shape is all NaN."""
-    try:
-        array = np.array(values, float)
-    except _UNREADABLE:
-        array = np.empty(0)
+    array = array_or_empty(values)
     return array if array.shape == shape else np.full(shape, math.nan)
 
 
@@ -71,7 +69,7 @@ def reference_inputs(navigation: Any, covariance: Covariance) -> OrderInputs:
 
 
 def cycle_inputs(
-    time_s: Any, navigation: Any, report: Any, has_covariance: bool = False, is_prediction: bool = False
+    time_s: Any, navigation: Any, report: Any, has_covariance: bool = False, is_prediction: Any = False
 ) -> CycleInputs:
     """The one set of types that the core is compiled for. What is no number becomes NaN, which the core refuses."""
     time_s = number(time_s)
@@ -83,6 +81,10 @@ def cycle_inputs(
             fix_time_s = float(stamp_s)
         except _UNREADABLE:
             pass
+    try:
+        is_prediction = bool(is_prediction)
+    except _UNREADABLE:  # an array: nothing says whether the state may be trusted
+        is_prediction, fix_time_s = False, math.nan
     has_report, state, impulse_n_s = False, 0, 0.0
     if report is not None:
         try:

@@ -2,6 +2,7 @@
 
 import struct
 import zlib
+from collections.abc import Sized
 from typing import NamedTuple
 
 from guidance.core.storage.envelope import PLAN_TAG, SNAPSHOT_TAG, VERSION
@@ -41,6 +42,8 @@ def version_of(data: bytes) -> int:
 
 
 def unseal(kind: Format, data: bytes, body_size: int | None = None) -> bytes:
+    if isinstance(data, str) or not isinstance(data, Sized):
+        raise FormatError(f"this is not a Restation {kind.name}: give the bytes of the file, not {data!r:.80}")
     tag = bytes(data[: len(kind.tag)])
     if not kind.tag.startswith(tag):
         found = f"a {_FORMATS[tag].name}" if tag in _FORMATS else f"it does not start with {kind.tag.decode()}"

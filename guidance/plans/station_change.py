@@ -30,7 +30,7 @@ from guidance.core.scheduling.schedule import CONDITIONS, DIRECTION, END, MAX_AR
 from guidance.formats.layouts import Fields
 from guidance.plans.base import AnyPlan, Burn, Spans, built
 from guidance.settings import PLANE_TOLERANCE_DEG, Settings, Tolerances, limits_of
-from guidance.sky import Arrival
+from guidance.sky import Arrival, frame_cautions
 
 LawName = Literal["optimal", "tangential"]
 
@@ -131,6 +131,8 @@ class Plan(AnyPlan):
 
     def _cautions(self) -> Iterator[str]:
         yield from super()._cautions()
+        if not self.twin:
+            yield from frame_cautions(self.sky, self.belt.axes, self.belt.epoch_s)
         if 0.0 < self.duration_s < FAR_BEFORE * self.allowed_s:
             yield (
                 f"It arrives after {self.duration_s / DAY_S:.4g} of the {self.allowed_s / DAY_S:.4g} days allowed, as "

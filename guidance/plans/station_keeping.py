@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from guidance.arguments import make_fields_plain
 from guidance.belt import Belt
 from guidance.constants import DAY_S, EARTH_RADIUS_KM
 from guidance.core.astro.equinoctial import Orbit, is_possible
@@ -18,6 +19,7 @@ from guidance.errors import require_between
 from guidance.formats.layouts import Fields
 from guidance.plans.base import AnyPlan, Burn, built
 from guidance.settings import Settings, Tolerances
+from guidance.sky import frame_cautions
 
 YEAR_S = 365.25 * DAY_S
 BOX_RANGES = {
@@ -43,6 +45,7 @@ class Box:
     """The half-width in semi-major axis, averaged over a revolution."""
 
     def __post_init__(self) -> None:
+        make_fields_plain(self)
         for name, bounds in BOX_RANGES.items():
             if (value := getattr(self, name)) is not None:
                 require_between(f"the box's {name}", value, *bounds)
@@ -99,7 +102,7 @@ class KeepingPlan(AnyPlan):
     burns: tuple[Burn, ...] = ()
     """The burns expected in the first two weeks. In flight, guidance schedules its own as it goes."""
     rehearsed_s: float = 0.0
-    """How long the planner simulated, to check that the box holds. The rest of the budget is extrapolated."""
+    """How long the planner simulated, to check that the box holds. In low orbit, the rest is extrapolated."""
     _start: tuple[float, ...] = field(repr=False)
     _slot: PlannedSlot = field(repr=False)
     _policy: PlannedPolicy = field(default=PlannedPolicy(), repr=False)
@@ -115,6 +118,8 @@ class KeepingPlan(AnyPlan):
         return self.delta_v_m_s * YEAR_S / self.duration_s
 
     def _cautions(self) -> Iterator[str]:
+        if self.box.longitude_deg:
+            yield from frame_cautions(self.sky, self.belt.axes, self.belt.epoch_s)
         if not (self.sky and self.sky.forces):
             yield "Nothing disturbs a two-body orbit, so this budget says nothing about a real station."
         if any(

@@ -7,6 +7,7 @@ from typing import Literal, Self, get_args
 
 import numpy as np
 
+from guidance.arguments import make_fields_plain
 from guidance.belt import Axes, checked_axes, longitude_of
 from guidance.bodies import BODIES, BodyName
 from guidance.constants import DAY_S
@@ -22,6 +23,7 @@ from guidance.formats.layouts import Fields
 from guidance.messages import Navigation
 from guidance.plans.base import AnyPlan, built
 from guidance.settings import Settings, Tolerances
+from guidance.sky import frame_cautions
 
 # The order is stored in plan files: add to it, never reorder.
 Method = Literal["alfano-thorne", "vaz-prado-suboptimal", "vaz-prado-optimal"]
@@ -57,6 +59,7 @@ class Target:
     """The argument of perigee."""
 
     def __post_init__(self) -> None:
+        make_fields_plain(self)
         if all(element is None for element in astuple(self)):
             raise ValueError("a target needs at least one element")
         ranges = ((1.0, 1e11), (0.0, MAX_ECCENTRICITY), (0.0, 180.0), (-360.0, 360.0), (-360.0, 360.0))
@@ -121,6 +124,8 @@ class TransferPlan(AnyPlan):
 
     def _cautions(self) -> Iterator[str]:
         yield from super()._cautions()
+        if self.target_longitude_deg is not None:
+            yield from frame_cautions(self.sky, self.axes, self.start.time_s)
         taken = f"{self.duration_s / DAY_S:.4g} of the {self.allowed_s / DAY_S:.4g} days allowed"
         if self.allowed_s and self.duration_s and not self._steering.arc_span:
             yield f"No coasting was found that saves propellant, so this is the fastest transfer. It takes {taken}."

@@ -4,10 +4,12 @@ import dataclasses
 import math
 from collections.abc import Iterable
 
+from guidance.arguments import checked_arguments
 from guidance.belt import Belt, at_epoch, planar
 from guidance.core.astro.planar import elements_of
 from guidance.core.math.algebra import Vector
 from guidance.core.math.elementary import wrap
+from guidance.earth import belt_under
 from guidance.errors import InfeasibleError, require_between
 from guidance.messages import Navigation
 from guidance.planning import limits
@@ -23,9 +25,10 @@ from guidance.vehicle import Vehicle
 
 MAX_CAP_SEARCHES = 24
 
-_GEOSTATIONARY, _AT_REST, _USUAL = Belt(), Arrival(), Settings()
+_AT_REST, _USUAL = Arrival(), Settings()
 
 
+@checked_arguments
 def plan_station_change(
     vehicle: Vehicle,
     delta_deg: float | None = None,
@@ -33,7 +36,7 @@ def plan_station_change(
     target_longitude_deg: float | None = None,
     duration_days: float | None = None,
     start: Navigation | None = None,
-    belt: Belt = _GEOSTATIONARY,
+    belt: Belt | None = None,
     twin: bool = False,
     reference: Navigation | None = None,
     sky: Sky | None = None,
@@ -51,7 +54,7 @@ def plan_station_change(
     - `target_longitude_deg` is where to go instead, the shorter way round. Give one of the two.
     - `duration_days` is the time allowed. Without it, the move is the fastest.
     - `start` is the state at the start. The default is at rest on `belt` at longitude 0.
-    - `belt` is the circle on which the stations lie. The default is the geostationary belt.
+    - `belt` is the circle on which the stations lie. The default is the geostationary belt, as at the sky's date.
     - `twin` makes `delta_deg` the phase to gain on a twin that stays on the starting orbit, of any size and plane.
     - `reference` is the state of a real satellite or slot at the time of `start`. The move ends `delta_deg` ahead.
     - `sky` is the environment. The default is two-body motion with no eclipses.
@@ -80,10 +83,10 @@ def plan_station_change(
             "inclination_deg is corrected during the drift of a dated move: give duration_days, or use a transfer"
         )
     require_between("min_altitude_km", min_altitude_km, 0.0, 1e6)
+    belt = belt or belt_under(sky, start)
     start_orbit, normal = (0.0, 0.0, 0.0, 0.0), (0.0, 0.0, 1.0)
     if start is not None or twin:
         start = start or belt.station(0.0)
-        require_between("start.time_s", start.time_s, -1e10, 1e10)
         belt = at_epoch(belt, start.time_s)
         belt = reference_belt(vehicle, belt, start, sky, reference) if twin else belt
         start_orbit, normal = planar(belt, start)

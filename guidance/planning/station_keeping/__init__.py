@@ -4,9 +4,11 @@ import dataclasses
 import math
 from collections.abc import Iterable
 
+from guidance.arguments import checked_arguments
 from guidance.belt import Belt, at_epoch, planar
 from guidance.constants import DAY_S
 from guidance.core.astro.planar import elements_of, in_space
+from guidance.earth import belt_under
 from guidance.errors import require_between
 from guidance.messages import Navigation
 from guidance.planning import limits
@@ -21,9 +23,10 @@ from guidance.vehicle import Vehicle
 
 LONGEST_DAYS = 7500.0
 
-_GEOSTATIONARY, _USUAL = Belt(), Settings()
+_USUAL = Settings()
 
 
+@checked_arguments
 def plan_station_keeping(
     vehicle: Vehicle,
     box: Box,
@@ -32,12 +35,12 @@ def plan_station_keeping(
     sky: Sky | None,
     target_longitude_deg: float | None = None,
     start: Navigation | None = None,
-    belt: Belt = _GEOSTATIONARY,
+    belt: Belt | None = None,
     no_thrust_s: Iterable[tuple[float, float]] = (),
     settings: Settings = _USUAL,
     min_altitude_km: float = DEFAULT_MIN_ALTITUDE_KM,
 ) -> KeepingPlan:
-    """Plan to hold `box` for `duration_days`. The planner simulates up to a year of it, which takes seconds.
+    """Plan to hold `box` for `duration_days`. The planner simulates all of it at GEO, and 30 days in low orbit.
 
     - `sky` is the environment. With None nothing disturbs the orbit, so the budget says nothing of a real station.
     - `target_longitude_deg` is the middle of the box at GEO. By default the box is about the mean orbit at the start.
@@ -55,8 +58,8 @@ def plan_station_keeping(
         raise ValueError(
             "a box of altitude or phase is centred on the starting orbit: give start, and no target longitude"
         )
+    belt = belt or belt_under(sky, start)
     start = start or belt.station(target_longitude_deg or 0.0)
-    require_between("start.time_s", start.time_s, -1e10, 1e10)
     belt = at_epoch(belt, start.time_s)
     belt = belt if is_geostationary else low_belt(belt, start, settings)
     orbit, normal = planar(belt, start)

@@ -4,10 +4,12 @@ import dataclasses
 import math
 from collections.abc import Iterable
 
-from guidance.belt import LATEST_EPOCH_S, NAVIGATION_AXES, Axes, checked_axes
+from guidance.arguments import checked_arguments
+from guidance.belt import NAVIGATION_AXES, Axes, checked_axes
 from guidance.bodies import BODIES, BodyName, CentralBody
 from guidance.constants import DAY_S
 from guidance.core.astro.equinoctial import Orbit, inverse_axis, perigee_of
+from guidance.earth import belt_under
 from guidance.errors import InfeasibleError, require_between
 from guidance.messages import Navigation
 from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM, merged_windows, priced, require_propellant
@@ -25,6 +27,7 @@ LONGEST_DAYS = 10_000.0
 _USUAL = Settings()
 
 
+@checked_arguments
 def plan_transfer(
     vehicle: Vehicle,
     start: Navigation,
@@ -34,7 +37,7 @@ def plan_transfer(
     target_longitude_deg: float | None = None,
     perigee_altitude_km: float | None = None,
     central_body: BodyName = "earth",
-    axes: Axes = NAVIGATION_AXES,
+    axes: Axes | None = None,
     sky: Sky | None = None,
     no_thrust_s: Iterable[tuple[float, float]] = (),
     settings: Settings = _USUAL,
@@ -48,8 +51,8 @@ def plan_transfer(
     target's semi-major axis.
 
     The target's plane is measured against the equator of `axes`, from the navigation frame's x axis. With real
-    forces or a longitude they must be the Earth-fixed axes at the start. `min_altitude_km` is a floor for the perigee:
-    by default 200 km, or 50 km under the lower of the two orbits' perigees.
+    forces or a longitude they must be the Earth-fixed axes at the start, which a `sky` gives by default.
+    `min_altitude_km` is a floor for the perigee: by default 200 km, or 50 km under the lower of the two perigees.
 
     Raises ValueError for a request outside the limits, and InfeasibleError if there is no acceptable plan.
     """
@@ -59,6 +62,9 @@ def plan_transfer(
         raise ValueError(f"central_body must be one of {tuple(BODIES)}, and method None or one of {METHODS}")
     if method not in (None, "vaz-prado-suboptimal") and (duration_days, target_longitude_deg) != (None, None):
         raise ValueError(f"method = {method!r} takes no duration_days or target_longitude_deg: leave the method out")
+    if axes is None:
+        needs_the_earth = sky is not None and (sky.forces or target_longitude_deg is not None)
+        axes = belt_under(sky, start).axes if needs_the_earth else NAVIGATION_AXES
     aim = Aim(target, target_longitude_deg, perigee_altitude_km)
     request = transfer_request(vehicle, start, aim, central_body, axes, sky, no_thrust_s, min_altitude_km)
     if duration_days is not None:
@@ -100,10 +106,6 @@ def transfer_request(
     """A plan that is checked, and not yet solved."""
     if sky and central_body != "earth":
         raise ValueError("real forces and eclipses are modelled only about the Earth: leave them out")
-    require_between("start.time_s", start.time_s, -LATEST_EPOCH_S, LATEST_EPOCH_S)
-    start = Navigation(
-        float(start.time_s), tuple(map(float, start.position_km)), tuple(map(float, start.velocity_km_s))
-    )
     axes, body = checked_axes(axes), BODIES[central_body]
     orbit = starting_orbit(start, axes, central_body)
     target = target_of(aim, orbit, central_body)
