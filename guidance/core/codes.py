@@ -112,6 +112,8 @@ class EventKind(IntEnum):
     HANDED_OVER = 17
     LEFT_THE_BOX = 18  # value: the worst offset, over its limit
     BACK_IN_THE_BOX = 19  # value: the seconds since it left
+    OVER_BUDGET = 20  # value: the kg of propellant that the manoeuvre has used
+    MASS_DIFFERS = 21  # value: the new plan's mass less the estimate, in kg, at a hand-over
 
 
 class Reason(IntEnum):

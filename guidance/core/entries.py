@@ -3,11 +3,13 @@
 The memory comes in its cell, an array of one.
 """
 
+from guidance.core.codes import FileStatus
 from guidance.core.executive.background import begin, take_result
 from guidance.core.executive.cycle import Reply, step
 from guidance.core.executive.modes import hindrance, mode_of
 from guidance.core.executive.orders import obey
 from guidance.core.executive.solution import time_to_go_s
+from guidance.core.executive.startup import complete_older_state
 from guidance.core.maneuvers.kinds import errors
 from guidance.core.math.elementary import TAU, atan2
 from guidance.core.math.vectors import Triple
@@ -16,13 +18,21 @@ from guidance.core.navigation.fixes import Fix, navigation_age_s
 from guidance.core.navigation.thrust import thrust_gain
 from guidance.core.navigation.thruster import Report
 from guidance.core.records import Bytes, Cell
+from guidance.core.storage.envelope import VERSION, version_in
 from guidance.core.storage.files import read_file, write_snapshot
 
 DEGREES = 360.0 / TAU
 
 
+def _load_file(memory: Memory, data: Bytes, is_plan: bool) -> int:
+    status = read_file(memory, data, is_plan)
+    if status == FileStatus.GOOD and version_in(data) < VERSION:
+        complete_older_state(memory)
+    return status.value
+
+
 def load_idle(guidance: Cell[Memory], plan: Bytes) -> int:
-    return read_file(guidance[0], plan, True).value
+    return _load_file(guidance[0], plan, True)
 
 
 def restore(guidance: Cell[Memory], snapshot: Bytes) -> int:
@@ -30,7 +40,7 @@ def restore(guidance: Cell[Memory], snapshot: Bytes) -> int:
 
     A file that is refused leaves the object as it was.
     """
-    return read_file(guidance[0], snapshot, False).value
+    return _load_file(guidance[0], snapshot, False)
 
 
 def snapshot(guidance: Cell[Memory], buffer: Bytes) -> int:

@@ -96,6 +96,17 @@ class Clock:
     held_s: float  # of all replies since the time last moved on
     uncounted_burn_s: float  # delivered since then
     fault: Annotated[int, Reason]  # until a stamp is believed again
+    fix_age_s: float  # of the last navigation state that came while the clock was sound
+    unconfirmed_step_s: float  # a step of the clock that was believed with no navigation to confirm it, or 0
+    is_refuted: bool  # navigation has contradicted the clock, which has run on steadily since
+
+
+class Host:
+    """How the host times its calls."""
+
+    period_s: NotNegative  # it holds every command this long, however short. 0 if it has not been seen to
+    times_commands: bool  # it has been seen to call again as soon as a short command ended
+    late_cycle_s: float  # the length of the last cycle if that outlasted its command, and otherwise 0
 
 
 class Belief:
@@ -136,6 +147,7 @@ class Noise:
     residual: Annotated[Floats, STATES]  # of the last one, against the estimate
     walk: Annotated[Floats, 3]  # a fading sum of the steps in its position error
     walk_variance: float
+    step_variance: float  # half the mean square of those steps. Unlike `white`, it has no floor
     bias_bound: float  # the square of the largest bias of position that is allowed for
     ground: Annotated[Floats, 4]  # in ground solutions, of the size, the shape, the plane and the place on the orbit
     ground_weights: Annotated[Floats, 4]
@@ -200,6 +212,23 @@ class Thruster:
     history: History
 
 
+class Guard:
+    """The last guard's own count of the propellant. It takes nothing from the filter or from the judged time."""
+
+    start_mass_kg: float  # the least that the satellite can have weighed when the manoeuvre began
+    planned_kg: float
+    is_over_budget: bool
+    commanded_s: float  # of thrust since then, going by the commands
+    reported_s: float  # the same, going by the reported impulse
+    stamp_s: float  # the last finite time stamp, believed or not
+    tick_s: float  # the last step forward of the stamps
+    counted_ahead_s: float  # counted while the stamps stood still, and to be taken off their next step
+    thrust: bool  # these two are the command in force
+    duration_s: float
+    on_s: float  # since thrust was last commanded off
+    was_firing: bool  # by the last report
+
+
 class Output:
     """The command in force."""
 
@@ -232,7 +261,7 @@ class Background:
     stage: Annotated[int, Stage]
     serial: int  # these three tell the latest copy from any other
     began_s: float
-    longitude: float
+    fingerprint: float  # of the whole state when the copy was made
     had_thrust: bool  # these three are as they were then
     was_current: bool
     surprise: Annotated[Floats, STATES]
@@ -276,11 +305,13 @@ class Memory:
 
     mission: Mission
     clock: Clock
+    host: Host
     estimate: Estimate
     reference: Reference
     screen: Screen
     solution: Solution
     thruster: Thruster
+    guard: Guard
     output: Output
     status: Status
     background: Background

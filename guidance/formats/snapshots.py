@@ -6,11 +6,12 @@ import numpy as np
 
 from guidance.constants import STANDARD_GRAVITY_M_S2
 from guidance.core.codes import FileStatus, Kind
+from guidance.core.executive.startup import complete_older_state
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.records import Bytes, allocate, stored_fields
-from guidance.core.storage.envelope import ENVELOPE_BYTES
+from guidance.core.storage.envelope import ENVELOPE_BYTES, VERSION
 from guidance.core.storage.files import body_status, first_impossible, write_snapshot
-from guidance.core.storage.tables import TABLES, bounded_fields
+from guidance.core.storage.tables import TABLES, VERSION_2_TABLES, bounded_fields, fields_in
 from guidance.errors import reading
 from guidance.formats import version_1
 from guidance.formats.envelope import SNAPSHOT, unseal, version_of
@@ -23,13 +24,13 @@ def stored_snapshot(data: bytes) -> Fields:
     """The fields that its own version has. Raises ValueError if it is damaged."""
     body = unseal(SNAPSHOT, data)
     if version_of(data) > 1:
-        return unpack(snapshot_layout(Kind(first_code(body))), body)
+        return unpack(snapshot_layout(Kind(first_code(body)), version_of(data)), body)
     is_transfer = first_code(body) == version_1.TRANSFER_LAW
     return unpack(version_1.TRANSFER_SNAPSHOT if is_transfer else version_1.STATION_CHANGE_SNAPSHOT, body)
 
 
 def read_snapshot(data: bytes, vehicle: Vehicle | None) -> tuple[Kind, bytes]:
-    """Its kind, and the snapshot in today's version. Raises FormatError if the core would refuse it."""
+    """Its kind, and the snapshot in a version that the core loads. Raises FormatError if the core would refuse it."""
     with reading(SNAPSHOT.name):
         fields = stored_snapshot(data)
         if version_of(data) == 1:
@@ -45,9 +46,11 @@ def read_snapshot(data: bytes, vehicle: Vehicle | None) -> tuple[Kind, bytes]:
 
 def require_possible(kind: Kind, data: bytes, is_plan: bool) -> None:
     """The core's own checks, interpreted, for a file whose envelope is good. Raises ValueError with the reason."""
-    arguments = TABLES[kind], np.frombuffer(data, np.uint8), is_plan
+    version = version_of(data)
+    table = TABLES[kind] if version == VERSION else VERSION_2_TABLES[kind]
+    arguments = table, np.frombuffer(data, np.uint8), is_plan
     if (status := body_status(*arguments)) is FileStatus.IMPOSSIBLE:
-        raise ValueError(f"its {bounded_fields(kind)[first_impossible(*arguments)].name} is impossible")
+        raise ValueError(f"its {bounded_fields(kind, version)[first_impossible(*arguments)].name} is impossible")
     if status is not FileStatus.GOOD:
         raise ValueError("its parts do not fit each other")
 
@@ -57,10 +60,10 @@ def room_for_snapshot(kind: int) -> Bytes:
 
 
 @functools.cache
-def snapshot_layout(kind: Kind) -> str:
+def snapshot_layout(kind: Kind, version: int = VERSION) -> str:
     return " ".join(
         f"{field.name}:{field.dtype.base.str[1:]}{list(field.dtype.shape) or ''}".replace(" ", "")
-        for field in stored_fields(KINDS[kind].memory)
+        for field in fields_in(kind, version)
     )
 
 
@@ -72,5 +75,6 @@ def _migrated(fields: Fields) -> bytes:
             *records, last = field.name.split(".")
             setattr(functools.reduce(getattr, records, memory), last, fields[field.name])
     start_filter(memory, fields)
+    complete_older_state(memory)
     write_snapshot(memory, data)
     return data.tobytes()

@@ -16,6 +16,7 @@ from guidance.core.codes import Kind
 from guidance.core.executive.startup import start_up
 from guidance.core.math.vectors import Triple
 from guidance.core.memory import MAX_WINDOWS, Memory, Mission
+from guidance.core.storage.envelope import OLDEST_LOADED
 from guidance.errors import FormatError, reading
 from guidance.formats.envelope import PLAN, version_of
 from guidance.formats.layouts import Fields
@@ -127,7 +128,7 @@ class AnyPlan(ABC):
             plan = kind._from_fields(fields | {"sky": built(Sky, fields) if fields["has_sky"] else None})
             if not (plan.duration_s >= 0.0 and plan.final_mass_kg > 0.0):
                 raise ValueError("its duration or its propellant is impossible")
-            if version_of(data) == PLAN.version:
+            if version_of(data) >= OLDEST_LOADED:
                 require_possible(kind._KIND, data, is_plan=True)
                 vars(plan)["_file"] = bytes(data)
         require_same_vehicle(PLAN.name, plan.vehicle, vehicle)
@@ -158,7 +159,7 @@ class AnyPlan(ABC):
 
     def _begin(self, memory: Memory, orbit: Orbit, to_go_s: float) -> None:
         """The stored solution begins once the thruster has started up."""
-        start_up(memory, orbit, to_go_s)
+        start_up(memory, orbit, to_go_s, self.propellant_kg)
         memory.solution.time_s += self.settings.start_delay_s
 
     def _delayed(self, by_s: float) -> Self:

@@ -15,6 +15,7 @@ from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.records import layout, stored_fields
 from guidance.exporting.dispatch import NOT_RUN
 from guidance.exporting.library import export
+from guidance.plans.base import AnyPlan
 from tests.guidance.test_stored import resealed
 from tests.support.c_hosts import FLIGHTS, REPLAY, SOURCES, built, fuzzed, legs_of, library_in, replies_of
 
@@ -95,6 +96,21 @@ def test_a_refusal_says_why(c):
         assert read(loader, (DATA / old).read_bytes()) == FileStatus.NEEDS_MIGRATION
     assert read(c.restation_load, resealed(plan, 16, b"?")) == FileStatus.DAMAGED  # its description was edited
     assert read(c.restation_restore, resealed(snapshot, 8 + count.place, b"\x01\x01")) == FileStatus.IMPOSSIBLE
+
+
+@pytest.mark.parametrize("name", ["dated", "transfer", "keeping"])
+def test_the_files_of_version_2_load_as_in_python(c, name):
+    path, room = DATA / "version-2-flights" / name, ctypes.create_string_buffer(65536)
+    plan, snapshot = path.with_suffix(".plan").read_bytes(), path.with_suffix(".snapshot").read_bytes()
+    (started := Guidance(AnyPlan.from_bytes(plan))).start()
+    for loader, file, python in (
+        (c.restation_load, plan, started),
+        (c.restation_restore, snapshot, Guidance.restore(snapshot)),
+    ):
+        guidance = new_object()
+        assert read(loader, file, guidance) == FileStatus.GOOD
+        length = c.restation_snapshot(guidance, room, ctypes.c_size_t(len(room)))
+        assert room.raw[:length] == python.snapshot()
 
 
 def test_a_call_that_cannot_run_says_so_and_commands_nothing(c):

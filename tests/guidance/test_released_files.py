@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from guidance import Guidance, Mode, Plan, Settings, ThrusterReport, replay
+from guidance.formats.snapshots import stored_snapshot
 from guidance.plans.base import AnyPlan
 from hil.onboard import FlightComputer
 from sim.flight.loop import Loop, simulate
@@ -122,3 +123,12 @@ def test_replay_says_that_another_release_recorded_a_log(restation):
 def test_inspect_shows_a_version_1_snapshot_as_it_was_stored(restation):
     shown = restation("inspect", DATA / "version-1.snapshot", "--json").json
     assert (shown["version"], shown["mission.surroundings.is_plain"], len(shown["estimate.state"])) == (1, True, 6)
+
+
+@pytest.mark.parametrize("name", [name for name in FLIGHTS if name.startswith("version-2")])
+def test_a_version_2_snapshot_keeps_every_number(name):
+    old = stored_flight(name)[-1]
+    before, after = stored_snapshot(old), stored_snapshot(Guidance.restore(old).snapshot())
+    assert before.pop("background.longitude") == after["background.fingerprint"]
+    assert before == {field: after[field] for field in before}
+    assert after["guard.start_mass_kg"] == before["estimate.mass_kg"] < before["mission.initial_mass_kg"]

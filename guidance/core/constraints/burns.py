@@ -1,12 +1,11 @@
 """Rules that every burn obeys, whatever steers it: when it can begin, its shortest length, and its cut-off."""
 
-from guidance.core.constraints.duty import forget_before, has_duty_limits, longest_burn_s, note_burn
-from guidance.core.constraints.no_thrust import NEAR_S
+from guidance.core.constraints.duty import forget_before, has_duty_limits, note_burn
 from guidance.core.constraints.slew import half_turn_s
+from guidance.core.constraints.stops import SHORTEST_CYCLE_S
 from guidance.core.math.elementary import clamp
 from guidance.core.memory import Memory, is_open_loop
 
-SHORTEST_CYCLE_S = 0.1
 LONGEST_OVERRUN_S = 120.0
 
 
@@ -49,20 +48,6 @@ def next_start_s(memory: Memory, from_stored: bool) -> tuple[float, float]:
     if output.duration_s > 0.0:  # before the first command the satellite may point anywhere
         ready_s = max(ready_s, next_cycle_s + half_turn_s(mission))
     return ready_s + mission.limits.start_delay_s, 0.0
-
-
-def until_rest_due_s(memory: Memory) -> float:
-    """Seconds until the longest burn or the duty cycle stops the thruster."""
-    thruster, now_s = memory.thruster, memory.status.time_s
-    lit_s = now_s if thruster.firing else max(thruster.lit_time_s, now_s)
-    return lit_s - now_s + longest_burn_s(memory.mission.limits, thruster.history, lit_s)
-
-
-def may_light(memory: Memory) -> bool:
-    """Whether the thruster is available, with enough of its duty cycle left for a proper burn."""
-    limits, thruster = memory.mission.limits, memory.thruster
-    longest_s = longest_burn_s(limits, thruster.history, memory.status.time_s + limits.start_delay_s)
-    return thruster.available and longest_s >= max(limits.min_on_s, SHORTEST_CYCLE_S) - NEAR_S
 
 
 def remember_burn(memory: Memory, elapsed_s: float, burn_s: float) -> None:

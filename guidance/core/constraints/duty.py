@@ -42,6 +42,12 @@ def _forget(history: History, burn: int) -> None:
         write3(history.burns_s[k], read3(history.burns_s[k + 1]))
 
 
+def shift_history(history: History, by_s: float) -> None:
+    for k in range(history.count):
+        history.burns_s[k, BEGAN] += by_s
+        history.burns_s[k, ENDED] += by_s
+
+
 def copy_history(source: History, copy: History) -> None:
     copy.count = source.count
     for k in range(source.count):

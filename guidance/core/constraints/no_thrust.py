@@ -6,8 +6,7 @@ from guidance.core.astro.equinoctial import Orbit, mean_motion
 from guidance.core.astro.shadow import next_shadow
 from guidance.core.astro.slow_elements import MEAN_LONGITUDE, nudged, orbit_at, slow_of
 from guidance.core.math.elementary import TAU
-from guidance.core.memory import LONG_AGO_S, Memory, Mission, canonical_time, is_plain
-from guidance.core.navigation.estimator import estimated_orbit
+from guidance.core.memory import LONG_AGO_S, Mission, canonical_time
 
 NEAR_S = 1e-3  # an edge this near has been reached
 FAR_S = 3600.0
@@ -69,13 +68,3 @@ def _next_rest(mission: Mission, time: float) -> tuple[float, float]:
 def window_at(mission: Mission, window: int) -> tuple[float, float]:
     windows_s = mission.limits.windows_s
     return canonical_time(mission, windows_s[window, 0]), canonical_time(mission, windows_s[window, 1])
-
-
-def next_no_thrust_s(memory: Memory) -> tuple[float, float]:
-    """Seconds until thrust is next forbidden, and allowed again."""
-    mission = memory.mission
-    if is_plain(mission):
-        return math.inf, math.inf
-    now = canonical_time(mission, memory.status.time_s)
-    start, end = next_no_thrust(mission, estimated_orbit(memory.estimate), now, 0.0)
-    return (start - now) / mission.rate_rad_s, (end - now) / mission.rate_rad_s

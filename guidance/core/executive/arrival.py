@@ -41,8 +41,8 @@ def is_far_off(memory: Memory) -> bool:
 
 
 def is_settled(memory: Memory) -> bool:
-    """Whether navigation is fresh, and its latest states have needed no disturbance to explain them."""
-    return is_fresh(memory) and memory.screen.strain < SETTLED_STRAIN
+    """Whether navigation is fresh, has confirmed the clock, and has needed no disturbance to explain it lately."""
+    return is_fresh(memory) and memory.clock.unconfirmed_step_s == 0.0 and memory.screen.strain < SETTLED_STRAIN
 
 
 def await_navigation(memory: Memory, worst_share: float) -> None:

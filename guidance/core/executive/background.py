@@ -10,8 +10,7 @@ from guidance.core.maneuvers.kinds import next_coast_s, solve
 from guidance.core.math.algebra import copy_into, copy_record
 from guidance.core.math.elementary import clamp
 from guidance.core.memory import STATES, Memory
-from guidance.core.navigation.estimator import estimated_orbit
-from guidance.core.storage.files import copy_stored
+from guidance.core.storage.files import copy_stored, fingerprint_of
 from guidance.core.storage.tables import OWN_OFFSET
 
 # The time allowed for the next re-solve: this much of what the last took, or this much of what it was allowed.
@@ -25,7 +24,7 @@ def begin(memory: Memory, copy: Memory) -> int:
         return Reason.WRONG_MODE.value
     prepare(memory)
     own.stage, own.serial, own.burn_s = Stage.AWAITED.value, own.serial + 1, 0.0
-    own.began_s, own.longitude = memory.status.time_s, estimated_orbit(memory.estimate).longitude
+    own.began_s, own.fingerprint = memory.status.time_s, float(fingerprint_of(memory))
     own.had_thrust, own.was_current = memory.output.thrust, memory.solution.is_current
     copy_into(own.surprise, memory.estimate.surprise)
     copy_stored(memory, copy, 0)
@@ -73,7 +72,7 @@ def outdate(memory: Memory) -> None:
 def take_result(memory: Memory, copy: Memory) -> int:
     """If no cycle has passed, this does exactly what a re-solve in place would have."""
     own, result, status = memory.background, copy.background, memory.status
-    is_latest = result.serial == own.serial and result.began_s == own.began_s and result.longitude == own.longitude
+    is_latest = result.serial == own.serial and result.began_s == own.began_s and result.fingerprint == own.fingerprint
     is_ours = is_latest and copy.mission.kind == memory.mission.kind and own.stage in (Stage.AWAITED, Stage.OUTDATED)
     if not (is_ours and result.stage == Stage.SOLVED):
         return Reason.WRONG_MODE.value

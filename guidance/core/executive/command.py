@@ -1,9 +1,12 @@
 """Choose the submode for this cycle, and the command that goes with it."""
 
+import math
+
 from guidance.core.astro.equinoctial import anomaly_of
 from guidance.core.codes import EventKind, Mode, Reason, Submode
-from guidance.core.constraints.burns import SHORTEST_CYCLE_S, may_light, on_time_left_s, until_rest_due_s
-from guidance.core.constraints.no_thrust import NEAR_S, next_no_thrust_s
+from guidance.core.constraints.burns import on_time_left_s
+from guidance.core.constraints.no_thrust import NEAR_S
+from guidance.core.constraints.stops import may_light, until_forbidden_s, until_rest_due_s
 from guidance.core.events import log
 from guidance.core.executive.arrival import (
     MOST_UNCERTAINTY,
@@ -17,26 +20,29 @@ from guidance.core.executive.modes import Trigger, fire, is_burning, is_flying, 
 from guidance.core.maneuvers.kinds import has_arrived, next_coast_s, point_ahead, steer
 from guidance.core.math.elementary import TAU, clamp
 from guidance.core.memory import Memory, is_open_loop
+from guidance.core.navigation.clock import unseen_time_s
 from guidance.core.navigation.estimator import estimated_orbit
 from guidance.core.navigation.fixes import is_fresh, navigation_age_s
-from guidance.core.navigation.thrust import propellant_for
+from guidance.core.navigation.host import is_timing_known, longest_command_s
 
 MAX_MISSED_CUT_OFFS = 8
 # The terminal mode begins this long before the end, or this share of the manoeuvre if that is less.
 TERMINAL_RADIANS, TERMINAL_SHARE_OF_WHOLE = 1.0, 0.25
 
 
-def command(memory: Memory, elapsed_s: float) -> None:
+def command(memory: Memory, elapsed_s: float, stopped_s: float) -> None:
+    """`stopped_s` is when the thruster stopped against its command, or infinity."""
     output, slew_rad_s = memory.output, memory.mission.limits.max_slew_rad_s
     is_first = output.duration_s == 0.0  # the satellite starts out pointing the right way
     free_turn = TAU if slew_rad_s == 0.0 or is_first else slew_rad_s * min(elapsed_s, output.duration_s) * (1.0 - 1e-9)
     is_over = output.ends_burn and elapsed_s >= output.duration_s - NEAR_S
     if output.thrust:
-        memory.thruster.off_time_s = memory.status.time_s
+        memory.thruster.off_time_s = min(stopped_s, memory.status.time_s + unseen_time_s(memory))
     output.duration_s, output.ends_burn = memory.mission.step_s, False
     memory.status.awaits_navigation = False
-    _guard(memory)
-    no_thrust_s = next_no_thrust_s(memory)
+    needs_rest = stopped_s < math.inf and memory.mission.limits.min_off_s > 0.0 and not is_over
+    _interrupt(memory, needs_rest)
+    no_thrust_s = until_forbidden_s(memory)
     for _ in range(2):  # a burn may end in a coast, and a coast in a burn, within one cycle
         if mode_of(memory) == Mode.COASTING:
             _coast(memory, no_thrust_s, free_turn, False)
@@ -47,21 +53,14 @@ def command(memory: Memory, elapsed_s: float) -> None:
             break
         if is_burning(memory):
             break
-    _settle_output(memory)
+    _settle_output(memory, no_thrust_s[0])
 
 
 def may_thrust_for(memory: Memory, burn_s: float) -> bool:
     """Whether nothing would end the burn within that time."""
-    (forbidden_in_s, _), (coast_in_s, _) = next_no_thrust_s(memory), next_coast_s(memory)
-    return is_burning(memory) and burn_s < min(
-        forbidden_in_s, coast_in_s, memory.solution.to_go_s, _reserve_s(memory), until_rest_due_s(memory)
-    )
-
-
-def _reserve_s(memory: Memory) -> float:
-    """The seconds of thrust left in the tank."""
-    usable_kg = memory.estimate.mass_kg - memory.mission.dry_mass_kg
-    return usable_kg / propellant_for(memory, 1.0) - memory.clock.uncounted_burn_s
+    (forbidden_in_s, _), (coast_in_s, _) = until_forbidden_s(memory), next_coast_s(memory)
+    ends_in_s = min(forbidden_in_s, coast_in_s, memory.solution.to_go_s, until_rest_due_s(memory))
+    return is_burning(memory) and burn_s < ends_in_s
 
 
 def _radius(memory: Memory) -> float:
@@ -70,19 +69,17 @@ def _radius(memory: Memory) -> float:
     return orbit.p / (1.0 + e_cos)
 
 
-def _guard(memory: Memory) -> None:
-    """The limits that stop the thruster whatever the solution says."""
+def _interrupt(memory: Memory, needs_rest: bool) -> None:
+    """Stop for the altitude floor, for lost navigation, or for a thruster that has stopped by itself."""
     mission = memory.mission
-    if is_burning(memory) and _reserve_s(memory) <= SHORTEST_CYCLE_S:
-        give_up(memory, Reason.PROPELLANT_RESERVE.value)
-    elif is_burning(memory) and _radius(memory) - 1.0 < mission.floor_dr:
+    if is_burning(memory) and _radius(memory) - 1.0 < mission.floor_dr:
         give_up(memory, Reason.ALTITUDE_FLOOR.value)
     elif is_flying(memory) and navigation_age_s(memory) > mission.max_navigation_age_s:
         fire(memory, Trigger.LOSE_NAVIGATION)
         report_drift(memory)
     elif mode_of(memory) == Mode.HOLDING and is_fresh(memory):
         fire(memory, Trigger.REGAIN_NAVIGATION)
-    elif is_burning(memory) and not memory.thruster.available:
+    elif is_burning(memory) and (needs_rest or not memory.thruster.available):
         fire(memory, Trigger.CUT_OFF)
 
 
@@ -176,15 +173,17 @@ def _ignite(memory: Memory) -> None:
     fire(memory, Trigger.IGNITE)
 
 
-def _settle_output(memory: Memory) -> None:
-    output, thruster = memory.output, memory.thruster
+def _settle_output(memory: Memory, forbidden_in_s: float) -> None:
+    output, thruster, step_s = memory.output, memory.thruster, memory.mission.step_s
     if output.thrust and not (is_burning(memory) or memory.status.submode == Submode.PLANNED_COAST):
         memory.solution.is_current = False  # the thruster stops where the solution would have it burn
     output.thrust = is_burning(memory)
     if not output.thrust:
         output.ends_burn = False
         return
+    if thruster.firing and is_timing_known(memory):  # the steering has already kept to the stops
+        return
+    stop_in_s = min(forbidden_in_s, until_rest_due_s(memory))
     if not thruster.firing:  # no need to look again before it can have started
-        output.duration_s = clamp(thruster.lit_time_s - memory.status.time_s, output.duration_s, memory.mission.step_s)
-    if _reserve_s(memory) < output.duration_s:
-        output.duration_s, output.ends_burn = max(_reserve_s(memory), NEAR_S), False
+        output.duration_s = clamp(thruster.lit_time_s - memory.status.time_s, output.duration_s, step_s)
+    output.duration_s = min(output.duration_s, longest_command_s(memory, stop_in_s))

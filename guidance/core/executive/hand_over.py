@@ -2,13 +2,14 @@
 
 from guidance.core.codes import EventKind, Mode, Reason, Submode
 from guidance.core.events import log
+from guidance.core.executive.guard import begin_count, least_mass_kg
 from guidance.core.math.algebra import copy_record
-from guidance.core.memory import Memory, Mission
+from guidance.core.memory import GAIN_ALONG, Memory, Mission
 from guidance.core.navigation.estimator import estimated_orbit
 from guidance.core.navigation.fixes import stale_age_s
 from guidance.core.navigation.rebasing import rebase
 
-SAME = 1e-9
+SAME, SAME_MASS = 1e-9, 1e-6
 
 
 def _verdict(former: Memory, mission: Mission) -> Reason:
@@ -30,7 +31,10 @@ def take_over(memory: Memory, former: Memory) -> Reason:
     verdict = Reason.WRONG_MODE if memory.output.duration_s > 0.0 else _verdict(former, memory.mission)
     if verdict != Reason.NONE:
         return verdict
+    planned_kg = memory.guard.planned_kg
     copy_record(memory.clock, former.clock)
+    copy_record(memory.host, former.host)
+    copy_record(memory.guard, former.guard)
     copy_record(memory.estimate, former.estimate)
     copy_record(memory.screen, former.screen)
     copy_record(memory.thruster, former.thruster)
@@ -45,4 +49,19 @@ def take_over(memory: Memory, former: Memory) -> Reason:
         memory.solution.is_current = False
     log(memory, EventKind.HANDED_OVER, 0, 0.0)
     log(memory, EventKind.MODE, Mode.IDLE.value, 0.0)
+    begin_count(memory, min(least_mass_kg(former), memory.mission.initial_mass_kg), planned_kg)
+    _reconcile_mass(memory)
     return verdict
+
+
+def _reconcile_mass(memory: Memory) -> None:
+    """Keep the lower of the estimate and the plan's mass, so that a plan from a stale mass cannot spend the reserve."""
+    estimate, plan_kg = memory.estimate, memory.mission.initial_mass_kg
+    change = plan_kg / estimate.mass_kg - 1.0
+    if abs(change) > SAME_MASS:
+        log(memory, EventKind.MASS_DIFFERS, 0, plan_kg - estimate.mass_kg)
+    if change < 0.0:
+        estimate.mass_kg = plan_kg
+        # The filter learned the thrust through the former mass, so it is now in doubt by as much.
+        estimate.now.covariance[GAIN_ALONG, GAIN_ALONG] += change * change
+        estimate.track.anchor.covariance[GAIN_ALONG, GAIN_ALONG] += change * change

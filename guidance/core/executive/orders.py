@@ -3,10 +3,11 @@
 from guidance.core.codes import EventKind, Order, Reason
 from guidance.core.events import log
 from guidance.core.executive.background import is_copy, outdate, solve_copy
+from guidance.core.executive.guard import begin_count, least_mass_kg, nominal_flow_kg_s
 from guidance.core.executive.liveness import give_up
 from guidance.core.executive.modes import Trigger, fire
 from guidance.core.executive.resolve import resolve
-from guidance.core.executive.solution import request_for, take_up
+from guidance.core.executive.solution import request_for, take_up, time_to_go_s
 from guidance.core.maneuvers.kinds import retarget, solve
 from guidance.core.math.vectors import read3
 from guidance.core.memory import Memory, is_open_loop
@@ -61,6 +62,7 @@ def _retarget(memory: Memory, longitude_deg: float) -> int:
     if memory.solution.to_go_s > 0.0:
         take_up(memory, request.start_s)
     memory.solution.whole_s, memory.status.missed_cut_offs = memory.solution.to_go_s, 0
+    begin_count(memory, least_mass_kg(memory), nominal_flow_kg_s(memory.mission) * time_to_go_s(memory))
     log(memory, EventKind.RETARGETED, 0, longitude_deg)
     fire(memory, Trigger.RETARGET)
     return Reason.NONE.value

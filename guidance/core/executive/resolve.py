@@ -27,7 +27,7 @@ def is_resolve_due(memory: Memory) -> bool:
         return False
     if status.awaits_navigation:
         return False
-    period_s, is_held, haste = pacing(memory)
+    period_s, is_held, haste, _ = pacing(memory)
     waited_s = status.time_s - status.attempt_time_s
     if status.failures_in_a_row > 0 and waited_s < min(RETRY_S / haste, 0.25 * mission.resolve_period_s):
         return False

@@ -28,7 +28,10 @@ def take_up(memory: Memory, start_s: float) -> None:
     solution, status = memory.solution, memory.status
     solution.time_s, solution.approved_time_s = start_s, status.time_s
     solution.whole_s, solution.is_current = max(solution.whole_s, solution.to_go_s), True
-    status.missed_cut_offs += status.has_waited
+    if pacing(memory).is_receding:
+        status.missed_cut_offs = 0
+    if status.has_waited:
+        status.missed_cut_offs += 1
     memory.output.ends_burn = status.solution_old = status.has_waited = solution.is_complete = False
     status.failures_in_a_row = status.refusals_in_a_row = 0
     fill(memory.estimate.surprise, 0.0)
@@ -54,11 +57,11 @@ def follow_solution(memory: Memory, elapsed_s: float, burn_s: float) -> None:
         return
     if now_s - solution.time_s > stale_age_s(mission):
         solution.is_current = False
-    period_s, is_held, _ = pacing(memory)
-    if is_held and is_fresh(memory):  # navigation bears it out
+    pace = pacing(memory)
+    if pace.is_held and is_fresh(memory):  # navigation bears it out
         solution.approved_time_s = now_s
     age_s = now_s - solution.approved_time_s
-    is_old = age_s > 2.0 * max(period_s, mission.step_s)
+    is_old = age_s > 2.0 * max(pace.period_s, mission.step_s)
     if is_old and is_flying(memory) and solution.is_current and not status.solution_old:
         status.solution_old = True
         log(memory, EventKind.SOLUTION_OLD, 0, age_s)

@@ -26,6 +26,7 @@ class Pacing(NamedTuple):
     period_s: float  # the longest time between re-solves
     is_held: bool  # a re-solve now would do more harm than good
     haste: float  # by how much the end needs quicker re-solves than usual
+    is_receding: bool  # each solution is for the next horizon only, so flying one to its end is no miss
 
 
 class Maneuver(NamedTuple):

@@ -43,6 +43,14 @@ def orbit_after(memory: Memory, coast_s: float, burn_s: float) -> Orbit:
     return propagate(mission, orbit, now + coast_s * rate, burn_s * rate, thrust, estimate.mass_kg, STEP)
 
 
+def flown_back(memory: Memory, orbit: Orbit, lead_s: float) -> Orbit:
+    """The orbit at this cycle's time, given that of `lead_s` later. The thruster is taken to go on as it is."""
+    mission, estimate = memory.mission, memory.estimate
+    thrust = estimated_thrust(estimate, commanded_acceleration(memory, 0.0)) if memory.thruster.firing else NO_THRUST
+    later = canonical_time(mission, memory.status.time_s + lead_s)
+    return propagate(mission, orbit, later, -lead_s * mission.rate_rad_s, thrust, estimate.mass_kg, STEP)
+
+
 def rewind(memory: Memory, time_s: float) -> None:
     """Take the estimate back to an earlier time."""
     estimate, span_s = memory.estimate, time_s - memory.status.time_s

@@ -15,6 +15,7 @@ GATE_SIGMAS = 8.0
 QUIETEST_M, ASSUMED_M, NOISIEST_M = 3.0, 12.0, 2000.0
 LOW_ORBIT_KM, WIDEST_EARTH_ORBIT_KM = 7000.0, 500_000.0
 SAME_TIME_S = 1e-3
+LONGEST_LEAD_S = 1.0  # a state may be stamped this far ahead of the cycle
 SPARSE_S = 1800.0  # states this far apart, or this old, are taken for ground solutions
 LATEST_AGE_S = 30 * 3600.0
 OVERDUE_PERIODS = 1.5

@@ -29,6 +29,7 @@ def begin_frequent_noise(mission: Mission, noise: Noise) -> None:
     variance = variance_of(mission, ASSUMED_M)
     fill(noise.white, variance)
     noise.interval_s, noise.walk_variance = mission.step_s, 3.0 * variance
+    noise.step_variance = 3.0 * variance
 
 
 def add_white_noise(noise: Noise, work: FilterWork) -> None:
@@ -92,7 +93,8 @@ def _walk_share(mission: Mission, noise: Noise) -> float:
     """How much of the steps in the position error is a random walk. In a fading sum of them, white noise cancels."""
     white, speed = noise.white[0] + noise.white[1] + noise.white[2], noise.white[3] + noise.white[4] + noise.white[5]
     interval = noise.interval_s * mission.rate_rad_s
-    excess = noise.walk_variance - white * (2.0 / (1.0 + WALK_FADING) + CHANCE_WALK)
+    # At a fast cycle the steps are far under the floor of the white noise, which must not hide them.
+    excess = noise.walk_variance - min(white, noise.step_variance) * (2.0 / (1.0 + WALK_FADING) + CHANCE_WALK)
     walk = excess * (1.0 - WALK_FADING * WALK_FADING) / WALK_FADING - 1.5 * interval * interval * speed
     return clamp(walk / (2.0 * white), 0.0, 1.0)
 
@@ -125,6 +127,7 @@ def learn_frequent_noise(mission: Mission, noise: Noise, measured: Floats, belie
         variance += (min(0.5 * step * step, 25.0 * variance) - variance) / noise.samples
         noise.white[k] = clamp(variance, variance_of(mission, QUIETEST_M), noisiest)
     white = noise.white[0] + noise.white[1] + noise.white[2]
+    noise.step_variance += (min(0.5 * dot3(moved, moved), 25.0 * white) - noise.step_variance) / noise.samples
     if interval < LONGEST_WALK_STEP * radian_time(orbit_in(belief)) and dot3(slipped, slipped) < 25.0 * white:
         write3(noise.walk, combined(WALK_FADING, read3(noise.walk), 1.0, slipped))
     noise.walk_variance += (dot3(read3(noise.walk), read3(noise.walk)) - noise.walk_variance) / noise.samples

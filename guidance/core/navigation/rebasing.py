@@ -110,4 +110,5 @@ def _rebase_noise(change: Change, noise: Noise) -> None:
     _rebase_vector(change, noise.residual)
     _turn(change, noise.walk, change.length)
     noise.walk_variance *= change.length * change.length
+    noise.step_variance *= change.length * change.length
     noise.bias_bound *= change.length * change.length

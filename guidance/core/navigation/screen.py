@@ -12,10 +12,11 @@ from guidance.core.math.elementary import exp, sqrt
 from guidance.core.math.vectors import dot3, read3, write3
 from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG, STATES, Memory, Mission
 from guidance.core.navigation.belief import note_surprise, orbit_in
-from guidance.core.navigation.deviation import LEAD, P, orbit_of_vector
-from guidance.core.navigation.estimator import estimated_orbit
+from guidance.core.navigation.deviation import LEAD, P, orbit_of_vector, write_vector
+from guidance.core.navigation.estimator import estimated_orbit, flown_back
 from guidance.core.navigation.fixes import (
     GATE_SIGMAS,
+    LONGEST_LEAD_S,
     SAME_TIME_S,
     SPARSE_S,
     Fix,
@@ -78,7 +79,7 @@ def _judge(memory: Memory, fix: Fix) -> Reason:
     )
     if not is_finite(fix):
         return Reason.NAVIGATION_NOT_FINITE
-    if interval_s < 0.0 or age_s < -SAME_TIME_S:
+    if interval_s < 0.0 or age_s < -LONGEST_LEAD_S:
         return Reason.NAVIGATION_OUT_OF_ORDER
     if age_s > latest_age_s(mission) or (fix.time_s < earliest_s(memory) - SAME_TIME_S and not is_first):
         return Reason.NAVIGATION_STALE
@@ -93,6 +94,9 @@ def _judge(memory: Memory, fix: Fix) -> Reason:
     if not is_possible(orbit_of_vector(work.measured)):
         screen.agreeing_outliers = 0
         return Reason.NAVIGATION_OUTLIER
+    if age_s < -SAME_TIME_S:
+        write_vector(work.measured, flown_back(memory, orbit_of_vector(work.measured), -age_s))
+        fix, age_s = Fix(True, memory.status.time_s, fix.position_km, fix.velocity_km_s, fix.has_covariance), 0.0
 
     spacing_s = 0.0 if is_first and age_s <= stale_age_s(mission) else interval_s
     is_ground = mission.source.period_s >= SPARSE_S or max(age_s, spacing_s) > sparse_s(mission)

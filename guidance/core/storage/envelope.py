@@ -5,9 +5,14 @@ from guidance.core.records import Bytes
 from guidance.core.storage.numbers import checksum, number_at, put_number
 
 PLAN_TAG, SNAPSHOT_TAG = (int.from_bytes(tag, "little") for tag in (b"RSPL", b"RSSN"))
-VERSION = 2  # of both, since a plan holds a part of a snapshot
+VERSION = 3  # of both, since a plan holds a part of a snapshot
+OLDEST_LOADED = 2  # an older file must be migrated on the ground
 BODY, CHECKSUM_BYTES = 8, 4
 ENVELOPE_BYTES = BODY + CHECKSUM_BYTES
+
+
+def version_in(data: Bytes) -> int:
+    return number_at(data, 4, 2)
 
 
 def envelope_status(data: Bytes, tag: int) -> FileStatus:
@@ -15,14 +20,14 @@ def envelope_status(data: Bytes, tag: int) -> FileStatus:
         return FileStatus.TRUNCATED
     if number_at(data, 0, 4) != tag:
         return FileStatus.WRONG_FILE
-    version, end = number_at(data, 4, 2), BODY + number_at(data, 6, 2)
+    version, end = version_in(data), BODY + number_at(data, 6, 2)
     if len(data) < end + CHECKSUM_BYTES:
         return FileStatus.TRUNCATED
     if len(data) > end + CHECKSUM_BYTES or version == 0 or checksum(data, 0, end) != number_at(data, end, 4):
         return FileStatus.DAMAGED
     if version > VERSION:
         return FileStatus.NEWER
-    return FileStatus.GOOD if version == VERSION else FileStatus.NEEDS_MIGRATION
+    return FileStatus.GOOD if version >= OLDEST_LOADED else FileStatus.NEEDS_MIGRATION
 
 
 def seal(data: Bytes, tag: int, body_bytes: int) -> int:

@@ -15,22 +15,27 @@ from guidance.core.storage.envelope import (
     ENVELOPE_BYTES,
     PLAN_TAG,
     SNAPSHOT_TAG,
+    VERSION,
     envelope_status,
     seal,
+    version_in,
 )
 from guidance.core.storage.numbers import checksum, number_at, put_number
-from guidance.core.storage.tables import Table, table_of
+from guidance.core.storage.tables import Table, table_of, version_2_table_of
 
 ITEM_BYTES = 10  # of a plan's list: a place in the snapshot's body, and the number there
 TRAILER_BYTES = 8  # after the list: its count, the length of that body, and the CRC-32 of the plan's description
 _HALVINGS = 16
+_FNV_BASIS, _FNV_PRIME = 2166136261, 16777619
 
 
 def read_file(memory: Memory, data: Bytes, is_plan: bool) -> FileStatus:
     """A file that is refused leaves the memory as it was."""
-    table, status = table_of(memory), envelope_status(data, PLAN_TAG if is_plan else SNAPSHOT_TAG)
-    if status == FileStatus.GOOD:
-        status = body_status(table, data, is_plan)
+    status = envelope_status(data, PLAN_TAG if is_plan else SNAPSHOT_TAG)
+    if status != FileStatus.GOOD:
+        return status
+    table = table_of(memory) if version_in(data) == VERSION else version_2_table_of(memory)
+    status = body_status(table, data, is_plan)
     if status != FileStatus.GOOD:
         return status
     words, flags, place = view_of(memory, np.int64), view_of(memory, np.uint8), 0
@@ -119,6 +124,18 @@ def copy_stored(source: Memory, copy: Memory, from_offset: int) -> None:
         offset, count, size = _run(table, run)
         for k in range(max(offset, from_offset) // 8, (offset + count * size + 7) // 8):
             taken[k] = given[k]
+
+
+def fingerprint_of(memory: Memory) -> int:
+    """A 32-bit hash of the stored numbers that is the same on every processor. It is FNV-1a, on 16 bits at a time."""
+    table, words, fingerprint = table_of(memory), view_of(memory, np.int64), _FNV_BASIS
+    for run in range(len(table.runs)):
+        offset, count, size = _run(table, run)
+        for k in range(count if size == 8 else 0):
+            for shift in range(0, 64, 16):
+                part = (int(words[offset // 8 + k]) >> shift) & 0xFFFF
+                fingerprint = ((fingerprint ^ part) * _FNV_PRIME) & 0xFFFFFFFF
+    return fingerprint
 
 
 def _run(table: Table, run: int) -> tuple[int, int, int]:

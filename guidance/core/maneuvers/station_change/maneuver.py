@@ -116,7 +116,7 @@ def _pacing(memory: StationMemory) -> Pacing:
     if _is_scheduled(memory):
         return schedule_pacing(memory)
     costly_s = 0.0 if is_two_body(memory) else memory.solution.to_go_s / COSTLY_RESOLVES
-    return Pacing(max(memory.mission.resolve_period_s, costly_s), False, 1.0)
+    return Pacing(max(memory.mission.resolve_period_s, costly_s), False, 1.0, False)
 
 
 def _has_arrived(memory: StationMemory, pause_s: float) -> bool:

@@ -3,9 +3,10 @@
 from guidance.core.astro.equinoctial import at_longitude, rates, shifted
 from guidance.core.astro.planar import Box, Elements, elements_of, in_tolerances, planar_of
 from guidance.core.codes import Law
-from guidance.core.constraints.burns import SHORTEST_CYCLE_S, backs_away, end_burn, on_time_left_s
+from guidance.core.constraints.burns import backs_away, end_burn, on_time_left_s
 from guidance.core.constraints.no_thrust import NEAR_S
 from guidance.core.constraints.slew import half_turn_s, point
+from guidance.core.constraints.stops import SHORTEST_CYCLE_S
 from guidance.core.maneuvers.station_change.arrival import box_of, present_miss
 from guidance.core.maneuvers.station_change.memory import StationMemory
 from guidance.core.maneuvers.station_change.profile import look_ahead

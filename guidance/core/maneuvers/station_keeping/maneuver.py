@@ -34,7 +34,7 @@ def _pacing(memory: KeepingMemory) -> Pacing:
     mission = memory.mission
     age = (memory.status.time_s - memory.course.solved_s) * mission.rate_rad_s
     is_due = age > FLOWN_SHARE * memory.horizon or _has_strayed(memory)
-    return Pacing(mission.resolve_period_s, memory.output.thrust or not is_due, 1.0)
+    return Pacing(mission.resolve_period_s, memory.output.thrust or not is_due, 1.0, True)
 
 
 def _has_strayed(memory: KeepingMemory) -> bool:

@@ -159,4 +159,3 @@ def _store(memory: KeepingMemory) -> None:
             break
     memory.solution.to_go_s = (course.arrival - work.before.time) / mission.rate_rad_s
     memory.solution.pauses_s = max(last - course.arrival, 0.0) / mission.rate_rad_s
-    memory.status.missed_cut_offs = 0

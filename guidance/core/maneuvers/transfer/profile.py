@@ -80,7 +80,7 @@ def pacing(memory: TransferMemory) -> Pacing:
     is_held = is_unsure and solution.to_go_s > (1.0 - LEARNING_SHARE) * solution.whole_s
     if coasts(memory):  # it has too many switches to re-solve before each
         is_held = is_held or memory.status.time_s - memory.status.attempt_time_s < min(period_s, END_SHARE * to_go_s)
-    return Pacing(period_s, is_held, hurry)
+    return Pacing(period_s, is_held, hurry, False)
 
 
 def haste(memory: TransferMemory) -> float:

@@ -1,9 +1,10 @@
 """Turn the stored table into the command for one cycle."""
 
 from guidance.core.astro.equinoctial import STILL, Orbit, radian_time, rates, shifted, state_from
-from guidance.core.constraints.burns import SHORTEST_CYCLE_S, backs_away, end_burn
+from guidance.core.constraints.burns import backs_away, end_burn
 from guidance.core.constraints.no_thrust import NEAR_S
 from guidance.core.constraints.slew import half_turn_s, point
+from guidance.core.constraints.stops import SHORTEST_CYCLE_S
 from guidance.core.maneuvers.transfer.goal import dot5, less, miss_of, settled_orbit
 from guidance.core.maneuvers.transfer.memory import SEGMENTS, TransferMemory
 from guidance.core.maneuvers.transfer.path import Path, path_after, steering_at, with_orbit

@@ -24,7 +24,7 @@ def schedule_pacing(memory: StationMemory) -> Pacing:
     )
     start_s, _ = next_start_s(memory, True)
     is_too_late = canonical_time(memory.mission, start_s + memory.mission.step_s) > memory.course.arrival
-    return Pacing(period_s, is_too_late or not (is_due or _has_strayed(memory)), 1.0)
+    return Pacing(period_s, is_too_late or not (is_due or _has_strayed(memory)), 1.0, False)
 
 
 def expected_miss(memory: StationMemory, condition: int) -> float:

@@ -1,0 +1,93 @@
+"""The last guard of the propellant reserve.
+
+It counts thrust from the commands, the raw time stamps and the thruster's reports alone. So no fault in the filter,
+the clock's checks or the thruster's model can hide propellant from it.
+"""
+
+import math
+
+from guidance.core.codes import EventKind, ThrusterState
+from guidance.core.events import log
+from guidance.core.math.elementary import clamp
+from guidance.core.memory import Guard, Memory, Mission
+from guidance.core.navigation.thruster import Report
+
+LATEST_CALL_S = 5.0  # a host that calls later than this has let its command run out
+SAME_PERIOD = 0.05  # two cycles that differ by less than this share have the same period
+# A manoeuvre is over budget once it has used this many times its plan, and this many shortest burns on top.
+BUDGET_FACTOR, SPARE_BURNS = 1.5, 2.0
+
+
+def begin_count(memory: Memory, mass_kg: float, planned_kg: float) -> None:
+    guard = memory.guard
+    guard.start_mass_kg, guard.planned_kg = mass_kg, planned_kg
+    guard.commanded_s, guard.reported_s, guard.is_over_budget = 0.0, 0.0, False
+
+
+def nominal_flow_kg_s(mission: Mission) -> float:
+    return mission.thrust_n / mission.exhaust_speed_m_s
+
+
+def most_used_kg(memory: Memory) -> float:
+    return nominal_flow_kg_s(memory.mission) * max(memory.guard.commanded_s, memory.guard.reported_s)
+
+
+def least_mass_kg(memory: Memory) -> float:
+    return memory.guard.start_mass_kg - most_used_kg(memory)
+
+
+def guarded_reserve_s(memory: Memory) -> float:
+    """The seconds of thrust that are surely left above the dry mass."""
+    return (least_mass_kg(memory) - memory.mission.dry_mass_kg) / nominal_flow_kg_s(memory.mission)
+
+
+def note_command(guard: Guard, thrust: bool, duration_s: float) -> None:
+    guard.thrust, guard.duration_s = thrust, duration_s
+    if not thrust:
+        guard.on_s = 0.0
+
+
+def count_thrust(memory: Memory, time_s: float, report: Report) -> None:
+    """Add the cycle that ends now to both counts. Each stands in for the other where it has nothing to go by."""
+    mission, guard = memory.mission, memory.guard
+    tick_s = time_s - guard.stamp_s if math.isfinite(time_s) else 0.0
+    held_s = _time_held_s(guard, tick_s, mission.step_s)
+    if math.isfinite(time_s):
+        guard.stamp_s = time_s
+
+    commanded_s = 0.0
+    if guard.thrust:
+        guard.on_s += held_s
+        commanded_s = clamp(guard.on_s - mission.limits.start_delay_s, 0.0, held_s)
+    reported_s = report.impulse_n_s / mission.thrust_n
+    is_firing = report.present and report.state == ThrusterState.FIRING
+    if not (report.present and 0.0 <= reported_s <= 2.0 * max(tick_s, guard.duration_s)):
+        reported_s = commanded_s
+    elif not (is_firing and guard.was_firing):  # only the thruster knows when it started or stopped
+        commanded_s = reported_s
+    guard.commanded_s += commanded_s
+    guard.reported_s += reported_s
+    guard.was_firing = is_firing
+
+
+def _time_held_s(guard: Guard, tick_s: float, step_s: float) -> float:
+    """The longest that the last command can have been held, given how far the time stamp has moved."""
+    if tick_s <= 0.0:
+        held_s = min(guard.duration_s, guard.tick_s)
+        if tick_s == 0.0:
+            guard.counted_ahead_s += held_s
+        return held_s
+    is_periodic = abs(tick_s - guard.tick_s) <= SAME_PERIOD * tick_s
+    uncounted_s = max(tick_s - guard.counted_ahead_s, 0.0)
+    guard.tick_s, guard.counted_ahead_s = tick_s, 0.0
+    return uncounted_s if is_periodic else min(uncounted_s, step_s + LATEST_CALL_S)
+
+
+def watch_budget(memory: Memory) -> None:
+    """Raise one event when the manoeuvre has used far more than was planned."""
+    mission, guard = memory.mission, memory.guard
+    shortest_burn_kg = nominal_flow_kg_s(mission) * mission.limits.min_on_s
+    budget_kg = BUDGET_FACTOR * guard.planned_kg + SPARE_BURNS * shortest_burn_kg
+    if most_used_kg(memory) > budget_kg and not guard.is_over_budget:
+        guard.is_over_budget = True
+        log(memory, EventKind.OVER_BUDGET, 0, most_used_kg(memory))
