@@ -1,23 +1,21 @@
-"""The propellant for the whole duration, from a rehearsal of its beginning."""
+"""The propellant for the whole duration. At GEO all of it is rehearsed, and in low orbit only its beginning."""
 
 import dataclasses
 import math
 
-import numpy as np
-
-from guidance.constants import DAY_S, EARTH_RADIUS_KM, J2000_JULIAN_DATE
+from guidance.constants import DAY_S, EARTH_RADIUS_KM
 from guidance.planning.station_keeping.rehearsal import Rehearsal
 from guidance.plans.station_keeping import KeepingPlan
 
 LISTED_S, MOST_LISTED = 14 * DAY_S, 200
-# The plane's secular drift follows the Moon's node, which goes round in 18.6 years.
-NODE_AT_J2000_DEG, NODE_RATE_DEG_DAY, NODE_SHARE = 125.04, -0.052954, 0.11
 
 
 def with_budget(plan: KeepingPlan, rehearsal: Rehearsal) -> KeepingPlan:
+    """Beyond the rehearsal, thrust must also make up for the drag that the rehearsal took by sinking in the box."""
     times_longer = plan.duration_s / rehearsal.duration_s
-    delta_v_m_s = sum(burn.delta_v_m_s for burn in rehearsal.burns) * times_longer
-    delta_v_m_s *= _mean_drift(plan, plan.duration_s) / _mean_drift(plan, rehearsal.duration_s)
+    spent_m_s = sum(burn.delta_v_m_s for burn in rehearsal.burns)
+    steady_m_s = max(spent_m_s + _delta_v_to_climb_m_s(plan, rehearsal.height_lost_km), 0.0)
+    delta_v_m_s = spent_m_s + steady_m_s * (times_longer - 1.0)
     p, e_x, e_y, *_ = plan._start
     return dataclasses.replace(
         plan,
@@ -29,9 +27,7 @@ def with_budget(plan: KeepingPlan, rehearsal: Rehearsal) -> KeepingPlan:
     )
 
 
-def _mean_drift(plan: KeepingPlan, until_s: float) -> float:
-    """Of the plane, over that of a whole turn of the Moon's node."""
-    if not (plan.sky and plan.box.latitude_deg):
-        return 1.0
-    days = plan.sky.julian_date_tt - J2000_JULIAN_DATE + (plan.belt.epoch_s + np.linspace(0.0, until_s, 100)) / DAY_S
-    return float(1.0 + NODE_SHARE * np.cos(np.radians(NODE_AT_J2000_DEG + NODE_RATE_DEG_DAY * days)).mean())
+def _delta_v_to_climb_m_s(plan: KeepingPlan, height_km: float) -> float:
+    """Along the track it is n da / 2. A canted thruster needs more."""
+    forwards = max(transverse for _, transverse, _ in plan.settings.directions or ((0.0, 1.0, 0.0),))
+    return 0.5 * plan.belt.rate_rad_s * 1e3 * height_km / forwards if forwards > 0.0 else 0.0

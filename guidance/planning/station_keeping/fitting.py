@@ -20,6 +20,7 @@ KEYS = {
     "phase_deg": "phase_box_deg",
     "altitude_km": "altitude_band_km",
 }
+FIRST_YEAR_S, LONGEST_LOW_S = 366 * DAY_S, 30 * DAY_S
 MAX_WIDENINGS, WIDER = 6, 1.15
 NAVIGATION_BLAME = 0.3  # of the box: errors that take more are named as a cause
 
@@ -32,14 +33,14 @@ def fitted(request: KeepingPlan) -> tuple[KeepingPlan, Rehearsal]:
     for _ in range(MAX_WIDENINGS):
         plan = dataclasses.replace(request, box=box)
         plan = dataclasses.replace(plan, _policy=policy_for(plan))
-        rehearsal = rehearse(plan)
+        rehearsal = _rehearsed(plan)
         if rehearsal.stopped_by is Reason.ALTITUDE_FLOOR:
             raise InfeasibleError(
                 f"the orbit would dip below min_altitude_km = {plan.min_altitude_km:g}: lower that, or start higher"
             )
         if rehearsal.stopped_by is not Reason.NONE:
             break
-        short = {name: need for name, need in _needs(plan, rehearsal).items() if need > getattr(box, name)}
+        short = _shortfalls(plan, rehearsal)
         if not short:
             if box != request.box:
                 raise InfeasibleError(
@@ -55,13 +56,26 @@ def fitted(request: KeepingPlan) -> tuple[KeepingPlan, Rehearsal]:
     )
 
 
-def _needs(plan: KeepingPlan, rehearsal: Rehearsal) -> dict[str, float]:
-    """For each side that the box has."""
+def _rehearsed(plan: KeepingPlan) -> Rehearsal:
+    """At GEO, the whole duration: the first years may spend the box's slack, so they do not show what the rest costs.
+
+    A box that is too tight nearly always shows it in the first year, so that is tried alone first.
+    """
+    if not plan.box.longitude_deg:
+        return rehearse(plan, min(plan.duration_s, LONGEST_LOW_S))
+    first_year = rehearse(plan, min(plan.duration_s, FIRST_YEAR_S))
+    has_held = first_year.stopped_by is Reason.NONE and not _shortfalls(plan, first_year)
+    return rehearse(plan, plan.duration_s) if has_held and plan.duration_s > FIRST_YEAR_S else first_year
+
+
+def _shortfalls(plan: KeepingPlan, rehearsal: Rehearsal) -> dict[str, float]:
+    """What each side of the box that is too narrow would need to be."""
     along, across, height = (
         sum(pair) for pair in zip(rehearsal.worst, unseen(plan, rehearsal.duration_s), strict=True)
     )
     needs = (math.degrees(along), math.degrees(across), math.degrees(along), height * plan.belt.radius_km)
-    return {name: need for name, need in zip(KEYS, needs, strict=True) if getattr(plan.box, name)}
+    sides = zip(KEYS, needs, strict=True)
+    return {name: need for name, need in sides if need > (getattr(plan.box, name) or math.inf)}
 
 
 def _rounded_up(value: float) -> float:
@@ -86,7 +100,7 @@ def _causes(plan: KeepingPlan) -> str:
     if plan.settings.navigation_period_s and any(taken > NAVIGATION_BLAME * side > 0.0 for taken, side in sides):
         causes.append(f"navigation every {plan.settings.navigation_period_s / 3600.0:g} h")
     causes += ["the growth of the uncontrolled inclination"] * bool(
-        plan.box.longitude_deg and not plan.box.latitude_deg and plan.duration_s > 366 * DAY_S
+        plan.box.longitude_deg and not plan.box.latitude_deg and plan.duration_s > FIRST_YEAR_S
     )
     return f"{', '.join(causes[:-1])} and {causes[-1]}"
 
@@ -102,7 +116,7 @@ def _require_start_inside(plan: KeepingPlan) -> None:
 
 
 def _require_enough_thrust(plan: KeepingPlan) -> None:
-    """The rehearsal lasts a year, and a thruster that falls behind slowly would leave the box later."""
+    """A thruster that falls behind slowly takes years to leave the box. This refuses it without flying them."""
     if not (plan.box.latitude_deg and plan.sky and plan.sky.forces):
         return
     across = max(abs(normal) for _, _, normal in plan.settings.directions or ((0.0, 0.0, 1.0),))

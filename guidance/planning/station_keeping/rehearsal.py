@@ -6,7 +6,6 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from guidance.constants import DAY_S
 from guidance.core.codes import Mode, Reason
 from guidance.core.maneuvers.station_keeping.memory import KeepingMemory
 from guidance.onboard import Guidance
@@ -14,7 +13,6 @@ from guidance.planning.station_keeping.policy import Sides
 from guidance.plans.base import Burn
 from guidance.plans.station_keeping import KeepingPlan
 
-LONGEST_S, LONGEST_LOW_S = 366 * DAY_S, 30 * DAY_S
 STEP, LOW_STEP = 0.1, 0.3  # radians
 
 
@@ -23,11 +21,13 @@ class Rehearsal(NamedTuple):
     worst: Sides
     burns: list[Burn]
     stopped_by: Reason
+    height_lost_km: float
+    """Of the mean semi-major axis, from the middle of the box to the end."""
 
 
-def rehearse(plan: KeepingPlan) -> Rehearsal:
+def rehearse(plan: KeepingPlan, duration_s: float) -> Rehearsal:
+    """The first `duration_s` of the plan."""
     belt, vehicle, is_geostationary = plan.belt, plan.vehicle, plan.box.longitude_deg is not None
-    duration_s = min(plan.duration_s, LONGEST_S if is_geostationary else LONGEST_LOW_S)
     settings = dataclasses.replace(
         plan.settings, step_s=min((STEP if is_geostationary else LOW_STEP) / belt.rate_rad_s, 3600.0)
     )
@@ -53,4 +53,5 @@ def rehearse(plan: KeepingPlan) -> Rehearsal:
         former_kg, mass_kg = mass_kg, max(mass_kg - vehicle.mass_flow_kg_s * (end_s - start_s), 1e-3 * mass_kg)
         delta_v_m_s = vehicle.exhaust_speed_m_s * math.log(former_kg / mass_kg)
         burns.append(Burn(start_s, end_s - start_s, (radial, transverse, normal), delta_v_m_s))
-    return Rehearsal(duration_s, Sides(*memory.watch.worst.tolist()), burns, Reason(memory.status.abort_reason))
+    worst, stopped_by = Sides(*memory.watch.worst.tolist()), Reason(memory.status.abort_reason)
+    return Rehearsal(duration_s, worst, burns, stopped_by, -guidance.telemetry().semi_major_axis_error_km)
