@@ -1,12 +1,14 @@
 """What both commands share: options, exit statuses and JSON."""
 
 import contextlib
+import errno
 import io
 import os
+import signal
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -15,6 +17,7 @@ from sim.outputs.json_text import to_json
 from sim.outputs.terminal import Result
 
 DONE, FAILED, BAD_INPUT = 0, 1, 2
+CANNOT_WRITE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EPIPE, errno.EIO)
 
 Scenario = Annotated[str, typer.Argument(metavar="SCENARIO", help="A TOML file, or the name of a bundled example.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
@@ -43,7 +46,26 @@ def run_app(app: typer.Typer) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small: more threads would only spin
     if isinstance(sys.stdout, io.TextIOWrapper):  # a user's name for a scenario may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="replace")
-    app()
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that half-written folders are cleared
+    try:
+        try:
+            app()
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()
+    except OSError as error:
+        if error.errno not in CANNOT_WRITE or error.filename:
+            raise
+        _fail_to_write(error)
+
+
+def _fail_to_write(error: OSError) -> NoReturn:
+    """Python would try the same write again as it exits, so both streams are sent nowhere."""
+    with contextlib.suppress(OSError):
+        print(f"error: the output cannot be written ({error.strerror}). Send it somewhere else", file=sys.stderr)
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(BAD_INPUT)
 
 
 @contextlib.contextmanager

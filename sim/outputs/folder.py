@@ -2,8 +2,10 @@
 
 import contextlib
 import hashlib
+import importlib
 import json
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Collection, Iterator
@@ -11,7 +13,8 @@ from pathlib import Path
 
 from sim.errors import InputError
 
-MANIFEST = ".restation.json"
+MANIFEST, STAGE_PREFIX = ".restation.json", ".restation-"
+_STAGE_NAME = re.compile(re.escape(STAGE_PREFIX) + "[a-z0-9_]{8}")  # as mkdtemp makes them
 
 
 class OutputFolder:
@@ -25,17 +28,17 @@ class OutputFolder:
 
     @contextlib.contextmanager
     def staging(self) -> Iterator[Path]:
-        """Refuses at once, before any long work, if the folder is unusable."""
+        """Refuses at once, before any long work, if the folder is unusable or another run is writing to it."""
         with _explained(self.path):
             self._require_ours()
             self.path.mkdir(parents=True, exist_ok=True)
-            stage = Path(tempfile.mkdtemp(prefix=".restation-", dir=self.path))
-        try:
-            with _explained(self.path):
-                yield stage
-                self._publish(stage)
-        finally:
-            shutil.rmtree(stage, ignore_errors=True)
+            with _held_alone(self.path):
+                stage = Path(tempfile.mkdtemp(prefix=STAGE_PREFIX, dir=self.path))
+                try:
+                    yield stage
+                    self._publish(stage)
+                finally:
+                    shutil.rmtree(stage, ignore_errors=True)
 
     def _publish(self, stage: Path) -> None:
         known = self._require_ours()
@@ -71,6 +74,25 @@ class OutputFolder:
         _replace(self.path / MANIFEST, json.dumps({"sha256": digests}, indent=1, sort_keys=True).encode())
 
 
+@contextlib.contextmanager
+def _held_alone(folder: Path) -> Iterator[None]:
+    """Lock the folder, and clear away what a killed run left in it. Where there are no file locks, do neither."""
+    with contextlib.ExitStack() as stack:
+        try:
+            fcntl = importlib.import_module("fcntl")
+            stack.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"{folder}: another run is writing here. Wait for it, or choose another --out") from None
+        except (ImportError, OSError):
+            pass
+        else:
+            for stage in folder.iterdir():
+                if _STAGE_NAME.fullmatch(stage.name):
+                    shutil.rmtree(stage, ignore_errors=True)
+        yield
+
+
 def require_replaceable(path: Path, signature: bytes) -> None:
     """A single file is ours if it is empty or begins as ours do."""
     with _explained(path):
@@ -90,13 +112,17 @@ def write_file(path: Path, data: bytes, signature: bytes) -> None:
 
 
 def _replace(path: Path, data: bytes) -> None:
-    with tempfile.TemporaryDirectory(prefix=".restation-", dir=path.parent) as stage:
-        draft = Path(stage, "draft")
-        with draft.open("wb") as file:
+    """The draft has the same name each time, so one that a killed run left is replaced too."""
+    draft = path.with_name(f".{path.name}.restation-draft")
+    draft.unlink(missing_ok=True)
+    try:
+        with draft.open("xb") as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def _digest(path: Path) -> str:
