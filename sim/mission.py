@@ -1,6 +1,7 @@
 """A scenario made concrete: the vehicle, where it starts, its world and its plan."""
 
 import functools
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -65,6 +66,8 @@ class Referee(ABC):
 
     spacing_s = 0.0
     """The record of the flight may be thinned to this."""
+    end_s = math.inf
+    """The manoeuvre is over at this time on its own clock, whatever guidance is doing."""
 
     @abstractmethod
     def note(self, rows: Floats) -> None:

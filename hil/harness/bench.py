@@ -16,7 +16,7 @@ from hil.harness.clocks import Clock
 from hil.harness.computer import NO_SEQUENCES, AttendedComputer, RemoteComputer
 from hil.harness.downlink import Downlink
 from hil.harness.processes import StoppedError, raise_if
-from hil.harness.thruster import INJECTED, SerialThruster
+from hil.harness.thruster import INJECTED, SLEW_SAMPLE_DEG, SerialThruster
 from hil.link.client import PATIENCE_S, Client, RefusedError
 from hil.link.noise import NoisyPort
 from hil.link.ports import LinkError, Port
@@ -27,11 +27,13 @@ from hil.protocol.framing import BITS_PER_BYTE
 from hil.protocol.packets import GUIDANCE_APID, THRUSTER_APID
 from hil.telemetry.stream import Stream
 from sim.errors import InputError
+from sim.flight.limits import LimitsJudge, Resolution
 from sim.flight.loop import Loop, started
 from sim.flight.ports import ComputerPort
 from sim.flight.result import Flight
 from sim.mission import AnyMission
 
+SWITCH_LATENCY_S = 0.25  # on the wall clock: a command may reach the controller this late in real time
 WATCH_PERIOD_S = 0.2  # of wall time
 RAMP_MARGIN_S = 5.0
 
@@ -88,7 +90,8 @@ class Bench:
             computer = AttendedComputer(started(plan, settings), write_log, mission.scenario.errors.resolve_delay_s)
             attendance = computer.attended(lambda: self._keep_company(client))
         thruster = SerialThruster(client, self._clock, mission.vehicle.thrust_n, description, mission.scenario.faults)
-        loop = Loop(mission, plan, computer, thruster)
+        resolution = Resolution(Resolution().time_s + SWITCH_LATENCY_S * self._clock.speed, SLEW_SAMPLE_DEG)
+        loop = Loop(mission, plan, computer, thruster, LimitsJudge(mission, self._mission.settings, resolution))
         if description.has_bench:  # last, because compiling may have taken longer than a lock-step host may be silent
             client.ask(m.SetClock(self._clock.speed), m.Done)
         thruster.listen()

@@ -35,7 +35,7 @@ class AttendedComputer(LocalComputer):
         super().__init__(guidance, write_log, resolve_delay_s)
         self._line, self._busy_since_s = threading.Lock(), math.inf
 
-    def cycle(self, time_s: float, reading: Reading, report: ThrusterReport) -> Command:
+    def cycle(self, time_s: float, reading: Reading, report: ThrusterReport | None) -> Command:
         with self._busy():
             return super().cycle(time_s, reading, report)
 
@@ -101,7 +101,7 @@ class RemoteComputer:
         for request in requests:
             self._ask(request, m.Done)
 
-    def cycle(self, time_s: float, reading: Reading, report: ThrusterReport) -> Command:
+    def cycle(self, time_s: float, reading: Reading, report: ThrusterReport | None) -> Command:
         navigation, covariance, is_prediction = reading
         inputs = calls.pack_cycle(
             calls.cycle_inputs(time_s, navigation, report, covariance is not None, is_prediction), covariance

@@ -6,6 +6,7 @@ from guidance import Telemetry
 from guidance.constants import DAY_S
 from guidance.plans.base import AnyPlan
 from sim.flight.estimation import EstimationRecord
+from sim.flight.limits import Finding, LimitsJudge
 from sim.flight.result import Flight, Record
 from sim.mission import AnyMission
 from sim.truth.satellite import Satellite
@@ -23,18 +24,20 @@ class Leg:
         self.estimation = EstimationRecord(plan.duration_s, self.start_s)
         self._seen_s = self._thinned_s = self.start_s
 
-    def digest(self) -> None:
-        """Show the referee what has been flown, and thin the record of it."""
+    def digest(self, judge: LimitsJudge) -> None:
+        """Show the judge and the referee what has been flown, and thin the record of it."""
         satellite = self._satellite
         rows, _ = satellite.record(self._seen_s, satellite.time_s)
+        judge.note_output(satellite.take_output())
+        judge.note_path(rows, self.plan.min_altitude_km)
         rows[:, 0] -= self.start_s
         self.referee.note(rows)
         self._seen_s = satellite.time_s
         if self.referee.spacing_s:
             self._thinned_s = satellite.thin(self._thinned_s, satellite.time_s - KEPT_WHOLE_S, self.referee.spacing_s)
 
-    def result(self, events: list[dict[str, Any]], stopped_by: str | None) -> Flight:
-        """Up to its last digest, with these events as its own."""
+    def result(self, events: list[dict[str, Any]], findings: list[Finding], stopped_by: str | None) -> Flight:
+        """Up to its last digest, with these events and findings as its own."""
         trajectory, thrust = self._satellite.record(self.start_s, self._seen_s)
         trajectory[:, 0] -= self.start_s
         thrust[:, 0] -= self.start_s
@@ -42,5 +45,7 @@ class Leg:
             event | {key: event[key] - self.start_s for key in ("t_s", "arrival_s") if key in event} for event in events
         ]
         counts = {name: getattr(self.telemetry, name) - getattr(self._first_telemetry, name) for name in _COUNTS}
-        record = Record(self._world, trajectory, thrust, own, self.telemetry._replace(**counts), self.estimation)
+        telemetry = self.telemetry._replace(**counts)
+        findings = [finding._replace(time_s=finding.time_s - self.start_s) for finding in findings]
+        record = Record(self._world, trajectory, thrust, own, telemetry, self.estimation, findings)
         return Flight(self.mission, self.plan, record, self.referee, stopped_by)

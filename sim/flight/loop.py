@@ -1,5 +1,6 @@
 """Fly a plan, closed loop."""
 
+import bisect
 import dataclasses
 import itertools
 from collections.abc import Callable, Iterable
@@ -7,17 +8,18 @@ from typing import Any, cast, get_args
 
 import numpy as np
 
-from guidance import Event, EventKind, Guidance, InfeasibleError, Mode, Navigation, Reason, Settings, Telemetry
+from guidance import Command, Event, EventKind, Guidance, InfeasibleError, Mode, Navigation, Reason, Settings, Telemetry
 from guidance.constants import DAY_S
 from guidance.plans.base import AnyPlan
 from guidance.settings import navigation_timeouts_s
 from sim.errors import InputError
 from sim.flight.faults import Timetable
 from sim.flight.leg import Leg
+from sim.flight.limits import LimitsJudge, Resolution
 from sim.flight.notices import Notices
 from sim.flight.outages import WithOutages
 from sim.flight.ports import ComputerPort, IdealThruster, LocalComputer, ThrusterPort
-from sim.flight.result import Flight, Record, SequenceFlight, slug
+from sim.flight.result import SAME_TIME_S, Flight, Record, SequenceFlight, slug
 from sim.flight.sensors import Clock, Navigator
 from sim.flight.sequence import next_mission
 from sim.mission import AnyMission, Referee
@@ -36,13 +38,23 @@ _VALUES = {
     EventKind.AWAITING_NAVIGATION: "three_sigma_in_tolerances",
     EventKind.LEFT_THE_BOX: "share_of_the_box",
     EventKind.BACK_IN_THE_BOX: "outside_s",
+    EventKind.OVER_BUDGET: "used_kg",
+    EventKind.MASS_DIFFERS: "difference_kg",
 }
 
 Watcher = Callable[[Telemetry], None]
 
 
 class Loop:
-    def __init__(self, mission: AnyMission, plan: AnyPlan, computer: ComputerPort, thruster: ThrusterPort) -> None:
+    def __init__(
+        self,
+        mission: AnyMission,
+        plan: AnyPlan,
+        computer: ComputerPort,
+        thruster: ThrusterPort,
+        judge: LimitsJudge | None = None,
+    ) -> None:
+        self._judge = judge or LimitsJudge(mission, mission.settings, Resolution())
         scenario, vehicle, errors = mission.scenario, mission.vehicle, mission.scenario.errors
         self._mission, self._computer = mission, computer
         has_outages = any(fault.kind == "thruster-outage" for fault in scenario.faults)
@@ -70,32 +82,44 @@ class Loop:
             pass
 
     def _fly(self, leg: Leg, watch: Watcher | None, watch_every: int) -> bool:
-        """Whether guidance has arrived."""
+        """Whether the manoeuvre is over, without an abort."""
         satellite, computer, thruster, estimation = self._satellite, self._computer, self._thruster, leg.estimation
         navigator, notices, reboots, clock = self._navigator, self._notices, self._reboots, self._clock
         limit_s, ended = leg.start_s + self._time_limit_s(leg), (Mode.ARRIVED, Mode.ABORTED)
+        errors, step_s, is_over = self._mission.scenario.errors, leg.mission.settings.step_s, False
+        end_s = leg.start_s + leg.referee.end_s
         for cycle in range(_most_cycles(leg.referee)):
             if satellite.time_s >= reboots.next_start_s():
-                self._reboot(max(fault.end_s for fault in reboots.begun(satellite.time_s)))
-            time_s = satellite.time_s
-            command = computer.cycle(clock.read(time_s), navigator.measure(satellite), thruster.report())
+                back_s = max(fault.end_s for fault in reboots.begun(satellite.time_s))
+                self._reboot(back_s if leg.mission.following else min(back_s, end_s))
+            time_s, report = satellite.time_s, thruster.report()
+            reading = navigator.measure(satellite)
+            command = computer.cycle(clock.read(time_s), reading, report if errors.gives_reports else None)
             if command.event_count > self._events_seen or command.resolve_due:
                 self._collect_events()
             if time_s >= estimation.next_s:
                 estimation.note(satellite, computer.estimate())
             if watch and cycle % watch_every == 0:
                 watch(computer.telemetry())
-            if command.mode in ended or time_s >= limit_s or satellite.has_crashed:
+            is_over = time_s >= end_s - SAME_TIME_S and not (leg.mission.following and self._is_busy(command, time_s))
+            if command.mode in ended or is_over or time_s >= limit_s or satellite.has_crashed:
                 break
             if time_s >= notices.next_s:
                 for notice in notices.due(satellite):
                     computer.inform(notice)
-            for burn in thruster.run(time_s, time_s + command.duration_s, command.thrust, command.local_direction):
+            until_s = time_s + (step_s if errors.fixed_rate else command.duration_s)
+            if time_s < end_s < until_s - SAME_TIME_S and not leg.mission.following:
+                until_s = end_s
+            for burn in thruster.run(time_s, until_s, command.thrust, command.local_direction):
                 satellite.fly(*burn)
             if cycle % DIGEST_EVERY_CYCLES == 0:
-                leg.digest()
+                leg.digest(self._judge)
         self._collect_events()
-        return leg.telemetry.mode is Mode.ARRIVED
+        return leg.telemetry.mode is Mode.ARRIVED or (is_over and leg.telemetry.mode is not Mode.ABORTED)
+
+    def _is_busy(self, command: Command, time_s: float) -> bool:
+        """A hand-over needs the thruster off, and guidance on the right time."""
+        return command.thrust or self._computer.telemetry().time_s != time_s
 
     def _hand_over(self) -> bool:
         """The next plan is made on its own clock, like every other, and guidance is given it on the flight's."""
@@ -113,7 +137,7 @@ class Loop:
         except (InfeasibleError, InputError) as error:
             self._refusal = str(error).removeprefix(f"{self._mission.path}: ")
             return False
-        former.digest()
+        former.digest(self._judge)
         self._legs.append(Leg(*made[0], satellite, self._computer.telemetry()))
         return True
 
@@ -127,17 +151,16 @@ class Loop:
         ]
         events = sorted([*faults, *more_events, *self._events], key=lambda event: event["t_s"])
         stopped_by = f"hit-the-{self._mission.scenario.orbit.central_body}" if satellite.has_crashed else stopped_by
-        last.digest()
+        last.digest(self._judge)
         edges = [0, *(number for number, event in enumerate(events) if event["event"] == "handed-over"), len(events)]
-        legs = [
-            leg.result(events[first:end], stopped_by if leg is last else None)
-            for leg, (first, end) in zip(self._legs, itertools.pairwise(edges), strict=False)
-        ]
+        findings, starts_s, legs = self._judge.findings(events), [leg.start_s for leg in self._legs], []
+        for number, (leg, (first, end)) in enumerate(zip(self._legs, itertools.pairwise(edges), strict=False), 1):
+            own = [finding for finding in findings if bisect.bisect_right(starts_s, finding.time_s) == number]
+            legs.append(leg.result(events[first:end], own, stopped_by if leg is last else None))
         if not self._mission.following:
             return legs[0]
-        whole = Record(
-            satellite.world, *satellite.record(0.0, satellite.time_s), events, last.telemetry, last.estimation
-        )
+        trajectory, thrust = satellite.record(0.0, satellite.time_s)
+        whole = Record(satellite.world, trajectory, thrust, events, last.telemetry, last.estimation, findings)
         return SequenceFlight(legs, whole, self._refusal)
 
     def _time_limit_s(self, leg: Leg) -> float:

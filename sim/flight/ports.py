@@ -31,7 +31,7 @@ class ThrusterPort(Protocol):
 
 
 class ComputerPort(Protocol):
-    def cycle(self, time_s: float, reading: Reading, report: ThrusterReport) -> Command:
+    def cycle(self, time_s: float, reading: Reading, report: ThrusterReport | None) -> Command:
         """One step, followed by a re-solve if that is due."""
 
     def inform(self, inputs: OrderInputs) -> None:
@@ -83,7 +83,7 @@ class LocalComputer:
         self._ready_in_s = 0.0
         guidance.record(write_log)
 
-    def cycle(self, time_s: float, reading: Reading, report: ThrusterReport) -> Command:
+    def cycle(self, time_s: float, reading: Reading, report: ThrusterReport | None) -> Command:
         navigation, covariance, is_prediction = reading
         command = self.guidance.step(time_s, navigation, report, covariance, is_prediction)
         if self._resolve_delay_s:

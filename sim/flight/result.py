@@ -12,12 +12,14 @@ from guidance import Mode, Reason, Telemetry
 from guidance.plans.base import AnyPlan
 from guidance.settings import PLANE_TOLERANCE_DEG
 from sim.flight.estimation import EstimationRecord
+from sim.flight.limits import Finding, sentences
 from sim.mission import AnyMission, Check, Miss, Referee
 from sim.orbits.frames import Floats
 from sim.truth.satellite import THRUST_COLUMNS
 from sim.truth.world import World
 
 NOTABLY_LATE = 1.01
+SAME_TIME_S = 1e-3
 
 
 def slug(code: Enum) -> str:
@@ -31,6 +33,7 @@ class Record(NamedTuple):
     events: list[dict[str, Any]]
     telemetry: Telemetry
     estimation: EstimationRecord
+    findings: list[Finding]
 
 
 class Flight:
@@ -38,7 +41,7 @@ class Flight:
         self, mission: AnyMission, plan: AnyPlan, record: Record, referee: Referee, stopped_by: str | None
     ) -> None:
         self.mission, self.plan, self.referee, self._stopped_by = mission, plan, referee, stopped_by
-        self.world, self.trajectory, self.thrust, self.events, self._telemetry, self.estimation = record
+        self.world, self.trajectory, self.thrust, self.events, self._telemetry, self.estimation, self._findings = record
         self.tolerances = plan._tolerances(mission.settings)
 
     @property
@@ -94,8 +97,17 @@ class Flight:
             "planned_duration_s": self.plan.duration_s,
             "planned_ignitions": self.plan.ignitions,
             "planned_propellant_kg": self.plan.propellant_kg,
-            "cautions": [*self.mission.cautions(self.plan), *self._lateness(end_s), *self._miss.cautions],
+            "broken_limits": self._broken_limits(),
+            "cautions": [
+                *sentences(self._findings),
+                *self.mission.cautions(self.plan),
+                *self._lateness(end_s),
+                *self._miss.cautions,
+            ],
         }
+
+    def _broken_limits(self) -> list[str]:
+        return sorted({finding.limit for finding in self._findings if not finding.is_excused})
 
     def _lateness(self, end_s: float) -> list[str]:
         date_s = self.mission.date_s(self.plan)
@@ -107,12 +119,16 @@ class Flight:
         return bool(self.summary["status"] == "arrived")
 
     def _status(self) -> str:
-        """Arrival takes both guidance's word and the truth's."""
+        """Arrival takes both guidance's word and the truth's. A manoeuvre with a set end needs only the truth's."""
         if self._stopped_by:
             return self._stopped_by
-        if self._telemetry.mode is Mode.ARRIVED:
-            return "arrived" if all(check.passed for check in self.checks) else self.mission.WORDING.missed
-        return "out-of-time" if self._telemetry.reason is Reason.NONE else slug(self._telemetry.reason)
+        mode, reason = self._telemetry.mode, self._telemetry.reason
+        has_lasted = mode is not Mode.ABORTED and self.trajectory[-1, 0] >= self.referee.end_s - SAME_TIME_S
+        if not (mode is Mode.ARRIVED or has_lasted):
+            return "out-of-time" if reason is Reason.NONE else slug(reason)
+        if not all(check.passed for check in self.checks):
+            return self.mission.WORDING.missed
+        return "broke-a-limit" if self._broken_limits() else "arrived"
 
 
 class SequenceFlight(Flight):
@@ -155,4 +171,5 @@ class SequenceFlight(Flight):
             | {key: sum(part[key] for part in parts) for key in summed}
             | {"status": (*failures, "arrived")[0], "epoch_utc": parts[0]["epoch_utc"], "cautions": cautions}
             | {"most_evaluations": max(part["most_evaluations"] for part in parts), "maneuvers": parts}
+            | {"broken_limits": self._broken_limits()}
         )

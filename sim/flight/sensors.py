@@ -28,7 +28,8 @@ class Navigator:
         self._faults = Timetable(
             mission.scenario.faults, "navigation-dropout", "navigation-nan", "navigation-frozen", "navigation-outlier"
         )
-        self._period_s, self._latency_s = settings.navigation_period_s or 0.0, settings.navigation_latency_s
+        self._period_s = settings.navigation_period_s or 0.0
+        self._latency_s = settings.navigation_latency_s - errors.navigation_lead_s
         self._told_world = mission.world(is_as_told=True) if errors.gives_predictions else None
         self._due_s, self._mass_kg = 0.0, mission.vehicle.mass_kg
         self._last: Navigation | None = None

@@ -16,6 +16,7 @@ MOST_BURNS_SHOWN = 40
 _WHY_NOT = {
     "left-the-box": "it was outside for {outside}",
     "infeasible": "the next manoeuvre could not be planned",
+    "broke-a-limit": "it broke {limits}",
     "missed": "it ended outside the tolerances",
     "propellant-reserve": "there is too little propellant to finish",
     "altitude-floor": "finishing would take it below min_altitude_km",
@@ -98,8 +99,10 @@ def verdict(flight: Flight) -> str:
     if flight.has_arrived:
         return f"{words.success} {cost}."
     outside_s = sum(leg.summary.get("time_outside_s", 0.0) for leg in flight.legs)
-    why = _WHY_NOT.get(summary["status"], summary["status"].replace("-", " ")).format(outside=span(outside_s))
-    return f"{words.failure}: {why}. It ended after {cost}."
+    why = _WHY_NOT.get(summary["status"], summary["status"].replace("-", " "))
+    why = why.format(outside=span(outside_s), limits=" and ".join(summary["broken_limits"]))
+    failure = "Failed" if summary["status"] == "broke-a-limit" else words.failure
+    return f"{failure}: {why}. It ended after {cost}."
 
 
 def checks(flight: Flight) -> list[Check]:
@@ -119,6 +122,7 @@ def facts(flight: Flight) -> list[tuple[str, str]]:
         ("Propellant", f"{summary['propellant_kg']:.4f} kg (planned {summary['planned_propellant_kg']:.4f} kg)"),
         ("Delta-v", f"{summary['delta_v_m_s']:.3f} m/s"),
         ("Ignitions", "{ignitions} (planned {planned_ignitions})".format_map(summary)),
+        ("Limits broken", ", ".join(summary["broken_limits"]) or "none"),
         ("Re-solves", f"{summary['resolves']} approved, {summary['failed_resolves']} failed"),
         ("Navigation states rejected", str(summary["rejected_states"])),
         ("Estimated thrust, over nominal", f"{summary['estimated_thrust_scale']:.4f}"),

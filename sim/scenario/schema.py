@@ -181,6 +181,9 @@ class Errors(Table):
     pressure_scale: float = Field(1.0, ge=0, le=100)
     density_scale: float = Field(1.0, ge=0, le=100)
     resolve_delay_s: float = Field(0.0, ge=0, le=3600)
+    gives_reports: bool = True
+    fixed_rate: bool = False
+    navigation_lead_s: float = Field(0.0, ge=0, le=60)
 
 
 class Reference(Table):

@@ -4,6 +4,7 @@ import bisect
 import math
 from array import array
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,17 @@ from sim.truth.world import World
 TRAJECTORY_COLUMNS = ("t_s", "x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s", "mass_kg")
 THRUST_COLUMNS = ("t_s", "duration_s", "thrust_n", "radial", "transverse", "normal")
 SAME_THRUST = 1e-4
+
+
+class Output(NamedTuple):
+    """What the thruster gave, by its own account and before its errors. Each array has a row for each interval."""
+
+    start_s: Floats
+    end_s: Floats
+    thrust_n: Floats
+    direction: Floats
+    denied: list[tuple[str, float, float]]
+    """Where it was on with no sunlight or no propellant: the limit's key, the time and the duration."""
 
 
 class Satellite:
@@ -44,6 +56,8 @@ class Satellite:
         )
         self.trajectory = array("d", (0.0, *self._state))
         self.thrust = array("d")
+        self._output = array("d")
+        self._denied: list[tuple[str, float, float]] = []
 
     @property
     def has_crashed(self) -> bool:
@@ -53,6 +67,7 @@ class Satellite:
         """Feel a thruster's output, with its errors, for as long as the propellant and the sunlight last."""
         thrust_n = self._thrust_scale * nominal_thrust_n * max(1.0 + self._thrust_drift_per_s * self.time_s, 0.0)
         radial, transverse, normal = direction
+        self._output.fromlist([self.time_s, until_s, nominal_thrust_n, radial, transverse, normal])
         c, s = self._bias
         direction = (c * radial + s * transverse, c * transverse - s * radial, normal)
         if thrust_n > 0.0 and self.world.has_eclipse:
@@ -60,9 +75,17 @@ class Satellite:
                 self.world.table(until_s), self.time_s, until_s - self.time_s, self.r_km, self.v_km_s
             )
             if light_s > dark_s:
+                self._denied.append(("eclipse", dark_s, min(light_s, until_s) - dark_s))
                 self._burn(dark_s, thrust_n, direction)
                 self._move(min(light_s, until_s), 0.0, direction)
         self._burn(until_s, thrust_n, direction)
+
+    def take_output(self) -> Output:
+        """Since the last call."""
+        rows, denied = np.reshape(self._output, (-1, 6)), self._denied
+        self._output, self._denied = array("d"), []
+        start_s, end_s, thrust_n, *direction = rows.T
+        return Output(start_s, end_s, thrust_n, np.transpose(direction), denied)
 
     def kick(self, rtn_m_s: Sequence[float]) -> None:
         """An impulse that takes none of the propellant."""
@@ -72,7 +95,7 @@ class Satellite:
         self.trajectory[-4:-1] = array("d", self.v_km_s)
 
     def state_at(self, time_s: float) -> Floats:
-        """Position and velocity at an earlier time, flown again from the record. Before the start, it coasted."""
+        """Position and velocity at another time, flown again from the record. Outside the record, it coasts."""
         row = self._row_at(time_s)
         start_s, *state = self.trajectory[row * len(TRAJECTORY_COLUMNS) : (row + 1) * len(TRAJECTORY_COLUMNS)]
         burn = self.thrust[row * len(THRUST_COLUMNS) : (row + 1) * len(THRUST_COLUMNS)] if time_s > start_s else ()
@@ -118,6 +141,7 @@ class Satellite:
             if empty_s < until_s:
                 if empty_s > self.time_s + 1e-6:
                     self._move(empty_s, thrust_n, direction)
+                self._denied.append(("dry_mass_kg", self.time_s, until_s - self.time_s))
                 thrust_n = 0.0
         self._move(until_s, thrust_n, direction)
 

@@ -11,7 +11,9 @@ from guidance import Guidance, Reason, replay
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.records import layout, view_of
 from guidance.formats.calls import pack_command
-from sim.flight.loop import simulate
+from guidance.formats.snapshots import stored_snapshot
+from sim.flight.loop import Loop, simulate, started
+from sim.flight.ports import IdealThruster, LocalComputer
 from sim.kinds.table import mission_from
 from sim.scenario.loading import Source
 from tests.support.c_hosts import FLIGHTS, recorded
@@ -109,6 +111,28 @@ def test_only_its_own_latest_finished_copy_is_adopted_and_only_once():
     results = [host.guidance.adopt(copy) for copy in (None, host.guidance, earlier, foreign, latest, latest)]
     assert results == [*[Reason.WRONG_MODE] * 4, Reason.NONE, Reason.WRONG_MODE]
     assert Host(start=False).guidance.begin_resolve() is None
+
+
+def test_the_copy_of_a_satellite_at_the_same_place_is_not_adopted():
+    east, west = Host(delta_deg=1).guidance, Host(delta_deg=-1).guidance
+    own, foreign = east.begin_resolve(), west.begin_resolve()
+    own.resolve(), foreign.resolve()
+    assert (east.adopt(foreign), east.adopt(own)) == (Reason.WRONG_MODE, Reason.NONE)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_solver_writes_nothing_that_adopting_leaves_behind(name):
+    """Outages make each kind fly solutions to their ends, fail, and start afresh."""
+    outages = [{"kind": "thruster-outage", "at_s": at_s, "duration_s": at_s} for at_s in (2000, 40_000, 200_000)]
+    states = []
+    for delay_s in (0, 1e-6):
+        given = FLIGHTS[name] | {"faults": outages, "errors": FLIGHTS[name]["errors"] | {"resolve_delay_s": delay_s}}
+        mission = mission_from(Source(given, Path("test.toml")))
+        computer = LocalComputer(started(plan := mission.plan(), mission.settings), None, delay_s)
+        Loop(mission, plan, computer, IdealThruster(mission.vehicle.thrust_n)).run()
+        state = stored_snapshot(computer.guidance.snapshot())
+        states.append({field: value for field, value in state.items() if not field.startswith("background.")})
+    assert states[0] == states[1]
 
 
 @pytest.mark.parametrize("name", FLIGHTS)

@@ -7,6 +7,7 @@ import pytest
 from guidance import EventKind, Guidance, Mode, Reason, ThrusterReport, ThrusterState, Vehicle
 from tests.support.flights import NOISE, events, fault, fly
 from tests.support.host import Host
+from tests.support.navigation import ground, merged
 
 DAY_S = 86400.0
 LIMITS = {"thruster": {"min_on_s": 900, "min_off_s": 900}, "spacecraft": {"max_slew_deg_s": 0.1}}
@@ -123,3 +124,35 @@ def test_a_clock_fault_that_never_ends_is_named(kind, status):
     flight = fly(guidance={"step_s": 3600}, faults=[fault(kind, 10000, 8.64e7 + 1e6)])
     assert (flight.summary["status"], flight.thrust[-1, 2]) == (status, 0)
     assert flight.summary["propellant_kg"] < 0.5
+
+
+LATE_NAVIGATION = {"ground": ground(8, 2, 30), "every cycle": {"guidance": {"navigation_latency_s": 1500}}}
+
+
+@pytest.mark.parametrize("source", LATE_NAVIGATION)
+@pytest.mark.parametrize(
+    ("offset_s", "lasts_s"), [(20 * DAY_S, 150), (DAY_S, 150), (700, 150), (-DAY_S, 150), (DAY_S, 9000)]
+)
+def test_a_glitch_with_late_navigation_is_put_right(source, offset_s, lasts_s):
+    """In the drift of a dated move, where a clock that runs ahead would skip the burn that stops it."""
+    given = merged({"maneuver": {"duration_days": 4}, "guidance": {"step_s": 120}}, LATE_NAVIGATION[source])
+    glitch = fault("clock-jump", 2 * DAY_S + 500, lasts_s) | {"offset_s": offset_s}
+    clean, flight = fly(0.224, 1.5, **given), fly(0.224, 1.5, faults=[glitch], **given)
+    assert (flight.has_arrived, len(events(flight, "time-rejected")) > 0) == (True, True)
+    assert flight.summary["duration_s"] == pytest.approx(clean.summary["duration_s"], rel=0.01)
+    assert flight.summary["propellant_kg"] == pytest.approx(clean.summary["propellant_kg"], rel=0.02)
+
+
+@pytest.mark.parametrize("lead_s", [0.002, 0.02, 1.0])
+def test_a_state_may_be_stamped_a_little_ahead(lead_s):
+    """In low orbit, where a second is 7 km."""
+    low = {"longitude_deg": None, "altitude_km": 600, "inclination_deg": 50}
+    prompt, leading = (fly(2.24, 0.5, orbit=low, errors={"navigation_lead_s": s}).summary for s in (0, 0.999 * lead_s))
+    assert (leading["status"], leading["rejected_states"]) == ("arrived", 0)
+    assert leading["duration_s"] == pytest.approx(prompt["duration_s"], rel=0.002)
+
+
+def test_a_state_from_further_ahead_is_rejected():
+    host = Host()
+    host.cycles(2, lambda navigation: navigation._replace(time_s=navigation.time_s + 1.1))
+    assert host.event_details(EventKind.NAVIGATION_REJECTED) == [Reason.NAVIGATION_OUT_OF_ORDER]

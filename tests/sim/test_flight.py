@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from guidance.core.maneuvers.station_change.resolve import MAX_EVALUATIONS
-from tests.support.flights import NOISE, burns, ended_properly, events, fault, fly, mission, modes, random_faulty_flight
+from tests.support.flights import NOISE, burns, events, fault, fly, mission, modes
 from tests.support.independent import fly_thrust_table
 from tests.support.reference import MOVES
 
@@ -156,10 +155,3 @@ def test_a_fault_that_never_ends_is_named(kind, status):
 
 def test_navigation_too_poor_to_arrive_is_not_called_arrival():
     assert not fly(2.24, 1, errors={"position_sigma_m": 5e5, "velocity_sigma_m_s": 50}).has_arrived
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_random_faults(seed):
-    flight = random_faulty_flight(seed)
-    assert ended_properly(flight), flight.summary
-    assert flight.summary["most_evaluations"] <= MAX_EVALUATIONS

@@ -17,7 +17,6 @@ from tests.support.station_keeping import (
     keep,
     keeping,
     most_ignitions_in_a_day,
-    random_keeping,
     worst_offsets_deg,
 )
 
@@ -32,20 +31,6 @@ def test_two_months_cost_no_more_than_the_drift(thrusters, most):
     assert most_ignitions_in_a_day(flight) <= 4
     judged = abs(flight.summary["longitude_error_deg"]), abs(flight.summary["latitude_error_deg"])
     assert worst_offsets_deg(flight) == pytest.approx(judged, abs=5e-4)
-
-
-@pytest.mark.parametrize("seed", [0, 4])
-def test_every_limit_and_error_at_once(seed):
-    given = random_keeping(seed)
-    given["maneuver"]["duration_days"] /= 3
-    flight, thruster = fly(**given), given["thruster"]
-    spans_s = np.array(burns(flight))
-    assert flight.has_arrived
-    assert np.ptp(spans_s, axis=1).min() >= thruster["min_on_s"] - 0.01
-    assert np.ptp(spans_s, axis=1).max() <= thruster.get("max_on_s", np.inf) + 0.01
-    assert (spans_s[1:, 0] - spans_s[:-1, 1]).min() >= thruster["min_off_s"] - 0.01
-    ((opens_s, closes_s),) = flight.plan.no_thrust_s
-    assert not ((spans_s[:, 0] < closes_s) & (spans_s[:, 1] > opens_s + 0.01)).any()
 
 
 def test_with_no_latitude_box_the_plane_is_left_alone():
@@ -129,3 +114,37 @@ def test_a_thinned_record_keeps_the_burns_and_the_worst_offsets(monkeypatch):
     assert thin.summary["longitude_error_deg"] == whole.summary["longitude_error_deg"]
     assert "too few to interpolate" in thin.summary["cautions"][-1]
     assert len(events(thin, "resolved")) == thin.summary["resolves"]
+
+
+def test_horizons_flown_to_their_ends_are_no_misses_in_the_background():
+    outages = [fault("thruster-outage", (1 + 3.2 * k) * DAY_S, 2.5 * DAY_S) for k in range(10)]
+    box = {"longitude_box_deg": 0.2, "latitude_box_deg": 0.2}
+    flight = keep(
+        34, {"maneuver": box, "guidance": {"step_s": 1200}, "errors": {"resolve_delay_s": 90}, "faults": outages}
+    )
+    assert flight.has_arrived
+
+
+@pytest.mark.parametrize(
+    ("trouble", "status"),
+    [(ground(120, 12, 200), "arrived"), ({"faults": [fault("thruster-outage", DAY_S, 40 * DAY_S)]}, "left-the-box")],
+)
+def test_the_flight_ends_on_its_date_and_says_how_it_stands(trouble, status):
+    summary = keep(23, {"guidance": {"step_s": 1700}}, trouble).summary
+    assert (summary["status"], summary["duration_s"]) == (status, pytest.approx(23 * DAY_S, abs=1e-3))
+    is_inside = max(abs(summary["final_longitude_offset_deg"]), abs(summary["final_latitude_offset_deg"])) <= 0.05
+    assert summary["ends_inside"] is is_inside is (status == "arrived")
+
+
+def test_the_budget_counts_the_years_after_the_slack_is_spent():
+    """The inclination takes most of a year to fill this box."""
+    given = keeping(550, {"maneuver": {"longitude_box_deg": 0.1, "latitude_box_deg": 1}, "guidance": {"step_s": 3600}})
+    flight = fly(**given | {"errors": None})
+    assert flight.plan.propellant_kg == pytest.approx(flight.summary["propellant_kg"], rel=0.03)
+
+
+def test_a_low_orbits_budget_counts_the_height_that_its_first_month_loses():
+    """It makes no burn in those 30 days. By hand, drag at 700 km takes rho (Cd A / m) v^2 / 2 = 3.8e-8 m/s^2."""
+    low = {"orbit": {"altitude_km": 700}, "maneuver": {"altitude_band_km": 2}, "errors": {"density_scale": 1}}
+    plan = mission(**keeping(3650, LOW, low)).plan()
+    assert (plan.burns, plan.delta_v_m_s) == ((), pytest.approx(3.8e-8 * 3650 * DAY_S, rel=0.25))

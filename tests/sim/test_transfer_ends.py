@@ -9,7 +9,6 @@ from guidance import Guidance, InfeasibleError, Navigation, TransferPlan, Vehicl
 from guidance.constants import DAY_S, EARTH_RADIUS_KM, GEO_RADIUS_KM
 from sim.errors import InputError
 from sim.flight.loop import simulate
-from tests.support.dated import breaches
 from tests.support.flights import burns, events, fault
 from tests.support.independent import fly_thrust_table, shape_of
 from tests.support.transfers import EARTH_MU, NOISE, case, fly_transfer, transfer_mission
@@ -71,7 +70,7 @@ def test_a_station_that_was_missed_on_ground_solutions_is_mended_by_a_drift():
     assert flight.has_arrived
     assert sum(start_s > events(flight, "awaiting-navigation")[0]["t_s"] for start_s, _ in burns(flight)) >= 4
     assert flight.summary["duration_s"] < flight.plan.duration_s + 6 * DAY_S
-    assert not breaches(flight)
+    assert not flight.summary["broken_limits"]
 
 
 def test_a_reboot_changes_no_transfer_that_coasts():
@@ -113,7 +112,7 @@ def test_a_perigee_is_lowered_by_a_date_for_little_more_than_one_impulse():
     assert flight.has_arrived
     assert flight.summary["final_perigee_altitude_km"] == pytest.approx(300, abs=2)
     assert impulse_m_s * 0.99 < flight.summary["delta_v_m_s"] < 1.06 * impulse_m_s
-    assert not breaches(flight)
+    assert not flight.summary["broken_limits"]
 
 
 @pytest.mark.parametrize(

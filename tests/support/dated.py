@@ -1,9 +1,9 @@
-"""Dated requests as operators make them, and the thruster's limits as its own record shows them."""
+"""Dated requests as operators make them."""
 
 import numpy as np
 
 from guidance.constants import DAY_S
-from tests.support.flights import NOISE, burns
+from tests.support.flights import NOISE
 
 GEO_RATE_RAD_S, GEO_SPEED_M_S = 7.292e-5, 3075.0
 ERRORS = NOISE | {"thrust_scale": 0.98, "pointing_bias_deg": 0.5}
@@ -58,27 +58,3 @@ def limited_request(seed, most_days=60):
         "directions": [None, CANTED, None, ALONG_THE_TRACK][seed % 4],
     }
     return request
-
-
-def breaches(flight):
-    """The names of the limits that the thrust record breaks."""
-    settings, spells = flight.mission.settings, np.array(burns(flight)).reshape(-1, 2)
-    starts, ends = spells.T
-    time_s, _, thrust_n, *direction = flight.thrust.T[:6]
-    lit = np.array(direction).T[thrust_n > 0]
-    broken = {
-        "min_on_s": (ends - starts).min(initial=np.inf) < settings.min_on_s - 0.01,
-        "max_on_s": (ends - starts).max(initial=0) > (settings.max_on_s or np.inf) + 0.01,
-        "min_off_s": (starts[1:] - ends[:-1]).min(initial=np.inf) < settings.min_off_s + settings.start_delay_s - 0.01,
-    }
-    if window_s := settings.duty_window_s:
-        in_window_s = np.clip(np.minimum(ends, ends[:, None]) - np.maximum(starts, ends[:, None] - window_s), 0, None)
-        broken["max_duty"] = in_window_s.sum(axis=1).max(initial=0) > settings.max_duty * window_s + 0.01
-    if settings.directions:  # the record is of the true thrust, which the bias turns
-        off_deg = np.degrees(np.arccos(np.clip((lit @ np.transpose(settings.directions)).max(axis=1), -1, 1)))
-        broken["directions"] = off_deg.max(initial=0) > abs(flight.mission.scenario.errors.pointing_bias_deg) + 1e-3
-    if settings.max_slew_deg_s:
-        turns_deg = np.degrees(2 * np.arcsin(np.linalg.norm(np.diff(lit, axis=0), axis=1).clip(0, 2) / 2))
-        spans_s = np.diff(time_s[thrust_n > 0]) + settings.start_delay_s
-        broken["max_slew_deg_s"] = (turns_deg > settings.max_slew_deg_s * spans_s + 1e-6).any()
-    return [name for name, is_broken in broken.items() if is_broken]

@@ -1,6 +1,7 @@
 """Whether the true satellite stays in its box. It shares no code with guidance's own view of that."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from sim.truth.world import World
 MOST_ROWS = 40_000  # of the record, beside the burns
 COARSE_SPACING = 0.5  # radians of the orbit, beyond which the record cannot be interpolated
 BINS = 1500  # of the envelope that the report draws
+FINAL_OFFSETS = ("final_longitude_offset_deg", "final_latitude_offset_deg", "final_altitude_offset_km")
 
 
 class BoxReferee(Referee):
@@ -21,19 +23,22 @@ class BoxReferee(Referee):
 
     def __init__(self, plan: KeepingPlan, world: World, target_deg: float) -> None:
         box, self._plan, self._world, self._target_deg = plan.box, plan, world, target_deg
-        self.spacing_s = plan.duration_s / MOST_ROWS
+        self.spacing_s, self.end_s = plan.duration_s / MOST_ROWS, plan.duration_s
         self.box = np.array(
             [side or math.inf for side in (box.longitude_deg or box.phase_deg, box.latitude_deg, box.altitude_km)]
         )
         self._bin_s = max(plan.duration_s / BINS, DAY_S if plan.duration_s > 60 * DAY_S else 0.0)
         self._lowest, self._highest = np.full((2 * BINS, 3), math.inf), np.full((2 * BINS, 3), -math.inf)
         self._outside_s, self._last, self._unaveraged = 0.0, np.empty(0), np.empty((0, 4))
+        self._last_offsets = np.zeros(3)
 
     def note(self, rows: Floats) -> None:
         self._last, time_s = rows[-1].copy(), rows[:, 0]
         time_s, offsets = (
             (time_s, self.true_offsets(rows)) if self._plan.box.longitude_deg else self._mean_offsets(rows)
         )
+        if len(offsets):
+            self._last_offsets = offsets[-1].copy()
         self._outside_s += float(np.diff(time_s) @ (~(abs(offsets[1:]) <= self.box)).any(axis=1))
         bins = np.minimum(time_s // self._bin_s, len(self._lowest) - 1).astype(int)
         np.minimum.at(self._lowest, bins, offsets)
@@ -47,9 +52,9 @@ class BoxReferee(Referee):
     def miss(self) -> Miss:
         (_, lowest, highest), box, plan = self.envelope(), self._plan.box, self._plan
         along, across, height = (float(max(side, key=abs, default=0.0)) for side in np.vstack([lowest, highest]).T)
-        extras = {"time_outside_s": self._outside_s} | (
-            {"target_longitude_deg": self._target_deg} if box.longitude_deg else {}
-        )
+        extras = {"time_outside_s": self._outside_s} | self._standing()
+        if box.longitude_deg:
+            extras["target_longitude_deg"] = self._target_deg
         is_coarse = self.spacing_s * plan.belt.rate_rad_s > COARSE_SPACING
         thinned = (
             f"The trajectory files have a state every {self.spacing_s / 60.0:.0f} minutes, which is too few to "
@@ -66,6 +71,12 @@ class BoxReferee(Referee):
             else (),
             cautions=(thinned,) * is_coarse,
         )
+
+    def _standing(self) -> dict[str, Any]:
+        """Where the satellite is in its box at the end."""
+        sides = zip(FINAL_OFFSETS, self._last_offsets.tolist(), self.box, strict=True)
+        offsets = {key: offset for key, offset, half_width in sides if half_width < math.inf}
+        return {"ends_inside": bool((abs(self._last_offsets) <= self.box).all()), **offsets}
 
     def true_offsets(self, rows: Floats) -> Floats:
         x, y, z = self._world.earth_fixed(rows[:, 0], rows[:, 1:4]).T

@@ -4,6 +4,7 @@ from guidance import KeepingPlan
 from guidance.plans.station_keeping import YEAR_S
 from sim.flight.result import Flight
 from sim.kinds.station_keeping.mission import KeepingMission
+from sim.kinds.station_keeping.referee import FINAL_OFFSETS
 from sim.outputs import wording
 from sim.outputs.terminal import Result, table
 from sim.text import printable
@@ -27,7 +28,11 @@ def move(plan: KeepingPlan) -> str:
 def facts(flight: Flight) -> list[tuple[str, str]]:
     summary = flight.summary
     yearly_m_s = summary["delta_v_m_s"] * YEAR_S / max(summary["duration_s"], 1.0)
+    along = "longitude" if "target_longitude_deg" in summary else "phase"
+    units = (f"deg in {along}", "deg in latitude", "km in altitude")
+    offsets = [f"{summary[key]:+z.4f} {unit}" for key, unit in zip(FINAL_OFFSETS, units, strict=True) if key in summary]
     return [
+        ("At the end", f"{'inside' if summary['ends_inside'] else 'OUTSIDE'} the box: {', '.join(offsets)}"),
         ("Time outside the box", wording.span(summary["time_outside_s"])),
         ("Delta-v a year", f"{yearly_m_s:.2f} m/s"),
     ]
