@@ -4,6 +4,7 @@ from tests.campaigns import (
     loaders,
     monte_carlo,
     navigation,
+    population,
     rendezvous,
     station_keeping,
     transfers,
@@ -13,10 +14,10 @@ from tests.support.suite import run
 
 if __name__ == "__main__":
     run(
+        population.population,
         two_body.reference_moves,
         two_body.random_moves,
         two_body.closed_loop,
-        two_body.random_faults,
         by_date.random_dates,
         by_date.relaxing_the_date,
         by_date.dated_flights,
@@ -24,10 +25,9 @@ if __name__ == "__main__":
         by_date.limited_requests,
         by_date.later_dates_with_limits,
         navigation.each_source,
-        navigation.mixed_navigation,
         station_keeping.reference_years,
         station_keeping.fifteen_years,
-        station_keeping.random_boxes,
+        station_keeping.budgets,
         station_keeping.long_examples,
         transfers.reference_circles,
         transfers.random_circle_plans,

@@ -1,13 +1,9 @@
 """Flights on real navigation."""
 
-import collections
-
 import numpy as np
 
-from guidance import InfeasibleError
 from sim.studies.workers import Workers, in_order, usable_cores
-from tests.support.flights import fly
-from tests.support.navigation import SOURCES, fly_comsat, mixed_tables
+from tests.support.navigation import SOURCES, fly_comsat
 
 SEEDS = 20
 
@@ -36,29 +32,3 @@ def each_source():
         is_near = longitude_deg <= (0.005 if name == "ground 48 h" else 0.0016)
         is_good = is_good and arrived == len(rows) and is_near and propellant <= 1.1 and ignitions <= 5
     return is_good
-
-
-def mixed_flight(seed):
-    try:
-        summary = fly(**mixed_tables(seed)).summary
-    except InfeasibleError:
-        return "refused", np.nan
-    return summary["status"], summary["within_three_sigma"]
-
-
-def mixed_navigation(flights=2000):
-    """A false arrival has the status `missed`, and a flight that is stranded without a reason `out-of-time`."""
-    results = list(
-        in_order(mixed_flight, lambda _: ("error", np.nan), range(flights), Workers(usable_cores()), batch=8)
-    )
-    statuses, shares = collections.Counter(status for status, _ in results), np.array([share for _, share in results])
-    print(f"  {dict(statuses)}")
-    print(
-        f"  within three sigma {np.nanmean(shares):.2%} of the time; the least in a flight is {np.nanmin(shares):.0%}"
-    )
-    print(
-        "  flown and not arrived:",
-        {seed: end for seed, (end, _) in enumerate(results) if end not in ("arrived", "refused")},
-    )
-    is_honest = not statuses.keys() & {"missed", "out-of-time", "error"}
-    return is_honest and statuses["arrived"] >= 0.997 * flights and np.nanmean(shares) >= 0.98

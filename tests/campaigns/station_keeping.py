@@ -1,13 +1,11 @@
 """Years on station. The reference delta-v is Orekit's: twelve coasts from rest on the station, summed."""
 
-import collections
-
-from guidance import Guidance, InfeasibleError
+from guidance import Guidance
 from sim.flight.loop import simulate
 from sim.outputs.wording import verdict
-from sim.studies.workers import Workers, in_order, usable_cores
+from tests.campaigns.two_body import in_parallel
 from tests.support.flights import example_mission, fly
-from tests.support.station_keeping import CANTED, keep, most_ignitions_in_a_day, random_keeping, worst_offsets_deg
+from tests.support.station_keeping import CANTED, keep, keeping, most_ignitions_in_a_day, worst_offsets_deg
 
 # The year, the longitude, and the north-south and east-west delta-v in m/s.
 YEARS = ((2027, 19.2, 49.87, 1.59), (2027, 117, 49.88, 2.08), (2033, -105, 40.55, 0.0))
@@ -42,22 +40,26 @@ def fifteen_years():
     return flight.has_arrived and len(flight.trajectory) < 55_000
 
 
-def _status(seed):
-    try:
-        summary = fly(**random_keeping(seed)).summary
-    except InfeasibleError:
-        return "refused", 0
-    return summary["status"], summary["failed_resolves"]
+def _budget_error(case):
+    latitude_deg, years = case
+    box = {"maneuver": {"longitude_box_deg": 0.1, "latitude_box_deg": latitude_deg}}
+    flight = fly(**keeping(365.25 * years, box, {"guidance": {"step_s": 1800}}) | {"errors": None})
+    return flight.has_arrived, flight.plan.propellant_kg, flight.summary["propellant_kg"]
 
 
-def random_boxes():
-    results = list(in_order(_status, lambda _: ("error", 0), range(100), Workers(usable_cores()), batch=2))
-    statuses = collections.Counter(status for status, _ in results)
-    print(f"  {dict(statuses)}; {sum(failed for _, failed in results)} re-solves fail")
-    print(
-        "  seeds that were not held:", {seed: status for seed, (status, _) in enumerate(results) if status != "arrived"}
-    )
-    return statuses.keys() == {"arrived"}
+def budgets():
+    """The plan's propellant against a flight with no errors."""
+    cases = [(latitude_deg, years) for latitude_deg in (0.05, 0.1, 0.3, 1, 3) for years in (1, 3, 7, 15)]
+    is_good = True
+    for (latitude_deg, years), (held, planned_kg, flown_kg) in zip(
+        cases, in_parallel(_budget_error, cases), strict=True
+    ):
+        error = planned_kg / flown_kg - 1
+        print(
+            f"  {latitude_deg} deg for {years} years: {planned_kg:.3f} kg planned, {flown_kg:.3f} flown ({error:+.2%})"
+        )
+        is_good = is_good and held and abs(error) <= 0.03
+    return is_good
 
 
 def long_examples():

@@ -7,7 +7,6 @@ import numpy as np
 
 from guidance import InfeasibleError
 from tests.campaigns.two_body import in_parallel
-from tests.support.dated import breaches
 from tests.support.independent import fly_thrust_table, shape_of
 from tests.support.suite import goal
 from tests.support.transfer_reference import BOUNDS, CIRCLES
@@ -178,7 +177,7 @@ def _operators(seed):
         return "no plan", np.nan, np.nan
     summary = flight.summary
     return (
-        " ".join([summary["status"], *breaches(flight)]),
+        summary["status"],
         summary["propellant_kg"] / flight.plan.propellant_kg,
         summary["duration_s"] / (flight.plan.allowed_s or np.nan),
     )

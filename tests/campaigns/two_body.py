@@ -1,11 +1,9 @@
 """The station change in the two-body world, at full size."""
 
-from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
 from guidance import InfeasibleError, Vehicle, plan_station_change
-from guidance.core.maneuvers.station_change.resolve import MAX_EVALUATIONS
-from tests.support.flights import NOISE, ended_properly, fly, mission, random_faulty_flight, random_move
+from tests.support.flights import NOISE, fly, mission, random_move
 from tests.support.independent import fly_costates
 from tests.support.reference import MOVES
 
@@ -60,15 +58,3 @@ def closed_loop():
         print(f"  {label}: worst time {late:.4%}, {longitude_deg:.1e} deg, e {e:.1e}, {axis_km:.3f} km")
         all_met &= late <= most_late and e <= most_e and all(f["status"] == "arrived" for _, _, f in flights)
     return all_met
-
-
-def _faulty(seed):
-    flight = random_faulty_flight(seed)
-    return flight.summary["status"], ended_properly(flight), flight.summary["most_evaluations"]
-
-
-def random_faults():
-    statuses, proper, evaluations = zip(*in_parallel(_faulty, range(500)), strict=True)
-    print(f"  {dict(Counter(statuses))}; {sum(proper)} ended properly")
-    print(f"  largest re-solve: {max(evaluations):,} of at most {MAX_EVALUATIONS:,} evaluations")
-    return all(proper) and max(evaluations) <= MAX_EVALUATIONS

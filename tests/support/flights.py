@@ -47,7 +47,7 @@ def as_toml(given):
             return "{" + ", ".join(f"{key} = {value(inner)}" for key, inner in item.items()) + "}"
         if isinstance(item, list):
             return "[" + ", ".join(map(value, item)) + "]"
-        return repr(item) if isinstance(item, float) else json.dumps(item, ensure_ascii=False)
+        return repr(float(item)) if isinstance(item, float) else json.dumps(item, ensure_ascii=False)
 
     return "".join(f"{name} = {value(table)}\n" for name, table in given.items())
 
@@ -100,31 +100,3 @@ def random_dated_move(seed):
         1.02 * 9.8 ** np.random.default_rng([1, seed]).random(),
     )
     return vehicle, delta_deg, min(factor * plan_station_change(vehicle, delta_deg).duration_s / 86400, 120)
-
-
-def random_faulty_flight(seed):
-    """One to five faults of 10 s to 28 h, some at the very start or end; one flight in ten is short of propellant."""
-    draw = np.random.default_rng(seed)
-    thrust_n, delta_deg = 10 ** draw.uniform(-1.65, 0.35), float(draw.choice([-1, 1]) * 10 ** draw.uniform(-2, 1.5))
-    plan = mission(thrust_n, delta_deg).plan()
-    moments = [
-        draw.choice([draw.random(), draw.uniform(0.97, 1.02), 0], p=[0.6, 0.3, 0.1]) for _ in range(draw.integers(1, 6))
-    ]
-    errors = {"seed": seed, "thrust_scale": draw.uniform(0.95, 1.05), "pointing_bias_deg": draw.normal(0, 0.5)}
-    return fly(
-        thrust_n,
-        delta_deg,
-        spacecraft={"dry_mass_kg": 1000 - 1.001 * plan.propellant_kg if seed % 10 == 9 else 0},
-        thruster={"min_on_s": int(draw.choice([0, 60, 900])), "min_off_s": int(draw.choice([0, 60, 900]))},
-        errors=NOISE | errors,
-        faults=[
-            fault(str(draw.choice(FAULT_KINDS)), float(m * plan.duration_s), 10 ** draw.uniform(1, 5)) for m in moments
-        ],
-    )
-
-
-def ended_properly(flight):
-    """Arrived; or, with a tank that could run short, stopped for that reason without touching the reserve."""
-    dry_mass_kg, summary = flight.mission.vehicle.dry_mass_kg, flight.summary
-    stopped = summary["status"] == "propellant-reserve" and modes(flight)[-1] == "aborted" and dry_mass_kg > 0
-    return (flight.has_arrived or stopped) and summary["final_mass_kg"] >= dry_mass_kg - 1e-9

@@ -1,0 +1,47 @@
+"""The whole population: every kind of manoeuvre, limit, navigation, host and fault, crossed."""
+
+from collections import Counter
+
+import numpy as np
+
+from guidance.core.maneuvers.station_change.resolve import MAX_EVALUATIONS
+from tests.campaigns.two_body import in_parallel
+from tests.population.judging import member
+
+SEEDS = 2150  # of which over 2,000 have a plan
+
+
+def cause(found, trait):
+    """The likeliest reason for which a member is late or wasteful."""
+    tables, errors = found.tables, found.tables["errors"]
+    if not getattr(found.untroubled, trait):
+        return "faults: it is not so without them"
+    if "along_track_sigma_m" in errors:
+        return "ground solutions"
+    if errors["correlation_s"] or "position_bias_m" in errors:
+        return "lasting errors of navigation"
+    if tables["guidance"]["step_s"] > 600 or errors["resolve_delay_s"]:
+        return "a long cycle or slow re-solves"
+    return "other"
+
+
+def report(members):
+    flights = {seed: found for seed, found in members.items() if found.outcome.status != "refused"}
+    outcomes = [found.outcome for found in flights.values()]
+    failed = {seed: found.outcome.failures for seed, found in flights.items() if found.outcome.failures}
+    print(f"  {len(flights)} of {len(members)} have a plan: {dict(Counter(each.status for each in outcomes))}")
+    print(f"  failures, each shrunk by `python -m tests.population SEED`: {failed}")
+    for trait in ("is_late", "is_wasteful"):
+        causes = Counter(cause(found, trait) for found in flights.values() if getattr(found.outcome, trait))
+        print(f"  {causes.total()} are {trait.removeprefix('is_')}: {dict(causes.most_common())}")
+    shares = [each.within_three_sigma for each in outcomes]
+    evaluations = max(each.most_evaluations for each in outcomes)
+    print(
+        f"  within three sigma {np.nanmean(shares):.2%} of the time; the least in a flight is {np.nanmin(shares):.0%}"
+    )
+    print(f"  largest re-solve: {evaluations:,} evaluations")
+    return len(flights) >= 2000 and not failed and np.nanmean(shares) >= 0.98 and evaluations <= MAX_EVALUATIONS
+
+
+def population():
+    return report(dict(enumerate(in_parallel(member, range(SEEDS)))))
