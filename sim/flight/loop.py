@@ -137,6 +137,7 @@ class Loop:
         except (InfeasibleError, InputError) as error:
             self._refusal = str(error).removeprefix(f"{self._mission.path}: ")
             return False
+        self._thruster.run(satellite.time_s, satellite.time_s, False, (0.0, 1.0, 0.0))  # it may be relit at once
         former.digest(self._judge)
         self._legs.append(Leg(*made[0], satellite, self._computer.telemetry()))
         return True
@@ -185,7 +186,8 @@ class Loop:
     def _collect_events(self) -> None:
         telemetry = self._legs[-1].telemetry = self._computer.telemetry()
         for event in self._computer.events(self._events_seen):
-            self._events.append(_described(event, telemetry))
+            time_s = min(event.time_s, self._satellite.time_s)  # a clock that runs ahead must not reorder them
+            self._events.append(_described(event._replace(time_s=time_s), telemetry))
             self._events_seen = event.number + 1
 
 

@@ -21,7 +21,7 @@ class WithOutages:
         cut_s = start_s if self._is_out else min(self._outages.next_start_s(), end_s)
         if cut_s > start_s:
             burns += self._thruster.run(start_s, cut_s, thrust, direction)
-        if cut_s < end_s:
+        if cut_s < end_s or start_s == end_s:
             burns += self._thruster.run(cut_s, end_s, False, direction)
         self._is_out = bool(self._outages.active(end_s))
         return burns
