@@ -96,7 +96,7 @@ class Clock:
     held_s: float  # of all replies since the time last moved on
     uncounted_burn_s: float  # delivered since then
     fault: Annotated[int, Reason]  # until a stamp is believed again
-    fix_age_s: float  # of the last navigation state that came while the clock was sound
+    fix_age_s: float  # the least of any navigation state after the first, or LONG_AGO_S until there is one
     unconfirmed_step_s: float  # a step of the clock that was believed with no navigation to confirm it, or 0
     is_refuted: bool  # navigation has contradicted the clock, which has run on steadily since
 
@@ -207,6 +207,7 @@ class History:
 class Thruster:
     available: bool
     firing: bool
+    is_assumed: bool  # its latest thrust was not reported, so only navigation can show that there was any
     lit_time_s: float  # when thrust began, or is expected to
     off_time_s: float
     history: History

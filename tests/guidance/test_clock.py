@@ -156,3 +156,16 @@ def test_a_state_from_further_ahead_is_rejected():
     host = Host()
     host.cycles(2, lambda navigation: navigation._replace(time_s=navigation.time_s + 1.1))
     assert host.event_details(EventKind.NAVIGATION_REJECTED) == [Reason.NAVIGATION_OUT_OF_ORDER]
+
+
+def test_a_step_that_is_undone_leaves_a_twin_as_it_was():
+    low = {"longitude_deg": None, "altitude_km": 700, "inclination_deg": 88}
+    given = merged(ground(5, 0, 0.001, 0.02), {"orbit": low, "environment": {"forces": "full"}})
+    glitch = fault("clock-jump", 20_000, 9000) | {"offset_s": 12 * DAY_S}
+    summary = fly(0.1, 4, maneuver={"duration_days": 2}, faults=[glitch], **given).summary
+    assert (summary["status"], abs(summary["longitude_error_deg"]) < 0.01) == ("arrived", True)
+
+
+def test_a_step_that_a_reboot_hid_is_undone():
+    faults = [fault("reboot", 5000, 6000), fault("clock-jump", 9000, 8000) | {"offset_s": 4000}]
+    assert fly(2.24, 1, faults=faults).has_arrived

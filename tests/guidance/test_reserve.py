@@ -3,8 +3,9 @@
 import pytest
 
 from guidance import EventKind, Mode, Reason, ThrusterReport, ThrusterState, Vehicle, plan_station_change
-from tests.support.flights import NOISE, burns, events, fly
+from tests.support.flights import NOISE, burns, events, fault, fly
 from tests.support.host import Host
+from tests.support.navigation import ground, merged
 
 SHORT_TANK = Vehicle(1000, 2.24, 1000, dry_mass_kg=990)  # the plan takes 8.2 kg of these 10
 
@@ -88,3 +89,16 @@ def test_a_hand_over_keeps_the_lower_mass_and_says_so(plan_kg, kept_kg):
     differences_kg = [event.value for event in guidance.events() if event.kind is EventKind.MASS_DIFFERS]
     assert guidance.telemetry().mass_kg == kept_kg
     assert differences_kg == ([] if plan_kg == 1000 else [plan_kg - 1000])
+
+
+def test_unreported_thrust_is_not_an_arrival_until_navigation_has_seen_it():
+    given = merged(ground(20, 0, 30), {"errors": {"gives_reports": False}})
+    ends_s = burns(fly(0.05, 2, **given))[-1][1]
+    assert fly(0.05, 2, faults=[fault("thruster-outage", ends_s - 1200, 900)], **given).has_arrived
+
+
+def test_the_filter_sees_a_thruster_come_back_from_an_unreported_outage():
+    errors = NOISE | {"gives_reports": False, "thrust_scale": 1.01}
+    given = {"errors": errors, "guidance": {"navigation_correlation_s": 3600}}
+    flight = fly(0.07, 2, faults=[fault("thruster-outage", 50_000, 80_000)], **given)
+    assert (flight.has_arrived, flight.summary["estimated_thrust_scale"]) == (True, pytest.approx(1.01, abs=0.02))

@@ -9,7 +9,7 @@ from guidance.core.maneuvers.interface import ARRIVAL_SHARE
 from guidance.core.maneuvers.kinds import judged_by
 from guidance.core.math.vectors import Triple
 from guidance.core.memory import Memory
-from guidance.core.navigation.fixes import is_fresh
+from guidance.core.navigation.fixes import SAME_TIME_S, is_fresh
 from guidance.core.navigation.uncertainty import sigmas_of
 
 SIGMAS = 3.0
@@ -41,8 +41,11 @@ def is_far_off(memory: Memory) -> bool:
 
 
 def is_settled(memory: Memory) -> bool:
-    """Whether navigation is fresh, has confirmed the clock, and has needed no disturbance to explain it lately."""
-    return is_fresh(memory) and memory.clock.unconfirmed_step_s == 0.0 and memory.screen.strain < SETTLED_STRAIN
+    """Whether navigation is fresh, bears out what was only assumed, and has needed no disturbance to explain it."""
+    thruster, screen = memory.thruster, memory.screen
+    is_thrust_unseen = thruster.is_assumed and screen.accepted_time_s < thruster.off_time_s - SAME_TIME_S
+    is_confirmed = memory.clock.unconfirmed_step_s == 0.0 and not is_thrust_unseen
+    return is_fresh(memory) and is_confirmed and screen.strain < SETTLED_STRAIN
 
 
 def await_navigation(memory: Memory, worst_share: float) -> None:

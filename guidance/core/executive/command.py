@@ -166,8 +166,13 @@ def _has_more_to_fly(memory: Memory, pause_s: float, has_cut_off: bool) -> bool:
 
 
 def _ignite(memory: Memory) -> None:
-    mission, thruster, delay_s = memory.mission, memory.thruster, memory.mission.limits.start_delay_s
-    thruster.lit_time_s, thruster.firing = memory.status.time_s + delay_s, delay_s == 0.0
+    """If it was cut off only in this cycle, the thruster never sees that, and needs no new start-up."""
+    mission, thruster, now_s = memory.mission, memory.thruster, memory.status.time_s
+    if memory.output.thrust:
+        thruster.lit_time_s = max(thruster.lit_time_s, now_s)
+    else:
+        thruster.lit_time_s = now_s + mission.limits.start_delay_s
+    thruster.firing = thruster.lit_time_s == now_s
     if memory.status.submode == Submode.WAITING or memory.estimate.mass_kg == mission.initial_mass_kg:
         memory.solution.learning_since_s = thruster.lit_time_s
     fire(memory, Trigger.IGNITE)

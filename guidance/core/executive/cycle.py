@@ -22,6 +22,7 @@ from guidance.core.navigation.clock import judge_time, reported_burn_s
 from guidance.core.navigation.estimator import estimated_orbit, predict, rewind
 from guidance.core.navigation.fixes import Fix
 from guidance.core.navigation.host import follow_host, longest_command_s
+from guidance.core.navigation.reference import mark_reference
 from guidance.core.navigation.screen import take_in
 from guidance.core.navigation.thrust import propellant_for, spend
 from guidance.core.navigation.thruster import Report, follow_thruster
@@ -125,6 +126,8 @@ def _follow_clock_step(memory: Memory, time_s: float, step_s: float) -> None:
         screen.offered_time_s = min(screen.offered_time_s, earlier_s - memory.mission.step_s)
         screen.accepted_time_s = min(screen.accepted_time_s, earlier_s)
         solution.is_current = solution.is_complete = False
+    elif step_s > 0.0:
+        mark_reference(memory)
 
 
 def _reply(memory: Memory, duration_s: float, resolve_due: bool) -> Reply:

@@ -74,7 +74,7 @@ def _time_held_s(guard: Guard, tick_s: float, step_s: float) -> float:
     """The longest that the last command can have been held, given how far the time stamp has moved."""
     if tick_s <= 0.0:
         held_s = min(guard.duration_s, guard.tick_s)
-        if tick_s == 0.0:
+        if tick_s == 0.0 and guard.thrust:
             guard.counted_ahead_s += held_s
         return held_s
     is_periodic = abs(tick_s - guard.tick_s) <= SAME_PERIOD * tick_s

@@ -36,7 +36,7 @@ def complete_older_state(memory: Memory) -> None:
 def _start_checks(memory: Memory, planned_kg: float) -> None:
     """Those of the clock and of the propellant."""
     mission, guard, output, now_s = memory.mission, memory.guard, memory.output, memory.status.time_s
-    memory.clock.fix_age_s = mission.source.latency_s
+    memory.clock.fix_age_s = LONG_AGO_S
     begin_count(memory, memory.estimate.mass_kg, planned_kg)
     guard.stamp_s, guard.tick_s = now_s, mission.step_s
     guard.on_s = max(now_s - memory.thruster.lit_time_s + mission.limits.start_delay_s, 0.0)

@@ -9,7 +9,7 @@ from guidance.core.codes import Reason
 from guidance.core.math.algebra import length
 from guidance.core.math.elementary import clamp, sqrt
 from guidance.core.math.vectors import combined, norm3
-from guidance.core.memory import Memory, Mission
+from guidance.core.memory import LONG_AGO_S, Memory, Mission
 from guidance.core.navigation.estimator import orbit_after
 from guidance.core.navigation.fixes import GATE_SIGMAS, LONGEST_LEAD_S, Fix, is_finite, latest_age_s, stale_age_s
 from guidance.core.navigation.thruster import Report
@@ -40,8 +40,8 @@ def judge_time(memory: Memory, time_s: float, fix: Fix, report: Report) -> Verdi
 
     is_regular = 0.0 <= elapsed_s <= usual_s and clock.fault == Reason.NONE
     if is_regular and clock.unconfirmed_step_s == 0.0:
-        if is_new_fix and _is_usable_age(mission, time_s - fix.time_s):
-            clock.fix_age_s = time_s - fix.time_s
+        if is_new_fix and memory.screen.noise.samples > 0 and _is_usable_age(mission, time_s - fix.time_s):
+            clock.fix_age_s = min(clock.fix_age_s, time_s - fix.time_s)
         return Verdict(Reason.NONE, False, 0.0)
     ahead_s = clock.unconfirmed_step_s if is_regular else clock.unconfirmed_step_s + elapsed_s - clock.held_s
     testimony = _testimony(memory, time_s, time_s - ahead_s, fix) if is_new_fix else SILENT
@@ -127,8 +127,9 @@ def _is_usable_age(mission: Mission, age_s: float) -> bool:
 def _testimony(memory: Memory, time_s: float, reckoned_s: float, fix: Fix) -> int:
     """A state with a true stamp testifies by its age. One stamped by the same bad clock testifies by its position."""
     mission, now_s, age_s = memory.mission, memory.status.time_s, time_s - fix.time_s
-    unusual_by_stamp_s = abs(age_s - memory.clock.fix_age_s)
-    unusual_by_reckoning_s = abs(reckoned_s - fix.time_s - memory.clock.fix_age_s)
+    usual_age_s = memory.clock.fix_age_s if memory.clock.fix_age_s < LONG_AGO_S else mission.source.latency_s
+    unusual_by_stamp_s = abs(age_s - usual_age_s)
+    unusual_by_reckoning_s = abs(reckoned_s - fix.time_s - usual_age_s)
     fits_reckoning_better = unusual_by_stamp_s > 2.0 * unusual_by_reckoning_s + max(mission.step_s, COARSEST_TICK_S)
     if fits_reckoning_better and unusual_by_reckoning_s <= stale_age_s(mission):
         return AGAINST

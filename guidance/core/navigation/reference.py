@@ -60,8 +60,17 @@ def begin_reference(memory: Memory, orbit: Orbit) -> None:
     begin_ground_noise(mission, reference.noise, ASSUMED_REFERENCE_M)
 
 
+def mark_reference(memory: Memory) -> None:
+    """Keep a twin as it is before a step of the clock that may be undone. No navigation would mend a round trip."""
+    if not memory.reference.is_real:
+        copy_belief(memory.reference.now, memory.reference.anchor)
+
+
 def rewind_reference(memory: Memory, time_s: float) -> None:
+    """From the present or from the anchor, whichever is nearer to that time."""
     reference = memory.reference
+    if abs(time_s - reference.anchor.time_s) < reference.now.time_s - time_s:
+        copy_belief(reference.anchor, reference.now)
     write_orbit(reference.now.state, reference_after(memory, time_s - reference.now.time_s))
     reference.now.time_s = time_s
     copy_belief(reference.now, reference.anchor)

@@ -36,6 +36,8 @@ def follow_thruster(memory: Memory, report: Report, elapsed_s: float) -> tuple[f
             burn_s = min(report.impulse_n_s / mission.thrust_n, elapsed_s)
     else:
         thruster.firing = output.thrust and now_s >= thruster.lit_time_s and not has_run_out
+    if output.thrust:
+        thruster.is_assumed = not is_reported
     has_stopped = output.thrust and not thruster.firing and (was_firing or burn_s > 0.0)
 
     if thruster.firing and not was_firing:

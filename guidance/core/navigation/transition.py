@@ -47,6 +47,7 @@ FIELD, FIELD_ALONG_SHARE, FIELD_RADIUS_KM = 3e-6, 0.02, 6928.0
 THRUST_ROUGHNESS, THRUST_TILT, NORMAL_THRUST_LEAK = 1e-3, 1e-2, 1e-3
 DRAG_ROUGHNESS = 0.3
 GAIN_WANDER = 4e-4  # one sigma over a radian
+FAILED_GAIN, FAILED_GAIN_WANDER = 0.5, 0.3  # a thruster that seems to have failed may come back at any time
 GAIN_WANDER_WITH_MASS = 0.003  # for each e-fold of the mass: a wrong Isp or mass shows as a drifting thrust
 # One sigma over a day: of the usual area, and of the area's departure from what guidance was told.
 DRAG_WANDER, DRAG_DEPARTURE_WANDER, PRESSURE_WANDER = 0.03, 0.2, 0.005
@@ -234,6 +235,8 @@ def _add_noise(mission: Mission, belief: Belief, work: FilterWork, orbit: Orbit,
         GAIN_WANDER * GAIN_WANDER * h + GAIN_WANDER_WITH_MASS * GAIN_WANDER_WITH_MASS * lightening
     )
     covariance[GAIN_ACROSS, GAIN_ACROSS] += GAIN_WANDER * GAIN_WANDER * h
+    if belief.state[GAIN_ALONG] < FAILED_GAIN:
+        covariance[GAIN_ALONG, GAIN_ALONG] += FAILED_GAIN_WANDER * FAILED_GAIN_WANDER * h
     days, departure_m2 = h / (mission.rate_rad_s * DAY_S), state[DRAG_AREA] - mission.given_areas_m2[0]
     if unit_drag > 0.0:
         wander_m2 = norm2(

@@ -27,6 +27,7 @@ _NEW_IN_VERSION_3 = (
     "clock.fix_age_s",
     "clock.unconfirmed_step_s",
     "clock.is_refuted",
+    "thruster.is_assumed",
     "host.",
     "guard.",
     "reference.noise.step_variance",
