@@ -16,6 +16,9 @@ from guidance.replaying import replay
 from guidance.settings import Settings
 from guidance.sky import Arrival, Sky
 from guidance.vehicle import Vehicle
+from guidance.version import VERSION as _VERSION
+
+__version__ = _VERSION
 
 __all__ = [
     "Arrival",

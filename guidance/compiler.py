@@ -1,39 +1,37 @@
-"""Two ways to run plain Python: as machine code, or interpreted where LLVM is absent. Both give the same bits."""
+"""Two ways to run plain Python: printed as C and compiled, or interpreted. Both give the same bits."""
 
 import functools
-import importlib.util
-import os
+import sys
 import threading
 from collections.abc import Callable, Mapping
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from guidance.native.signatures import Unit
+from guidance.core.ground import ENTRIES
+from guidance.native.building import listeners, shared_library
+from guidance.native.calling import Held, loaded
+from guidance.native.units import Unit, public_functions
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
+FLIGHT = Unit("guidance.core.ground", ENTRIES)
+
 _lock = threading.Lock()
-
-
-def can_compile() -> bool:
-    return os.environ.get("NUMBA_DISABLE_JIT", "0") == "0" and importlib.util.find_spec("numba") is not None
 
 
 @functools.cache
 def entries_of(unit: Unit, is_interpreted: bool) -> Mapping[Callable[..., Any], Callable[..., Any]]:
-    """The machine code is the wheel's, or the cache's, or else is compiled now."""
-    if is_interpreted or not can_compile():
-        return {entry: interpreted(entry) for entry in unit.entries}
+    """The machine code is the wheel's, or the cache's, or else is compiled now. With no compiler, it is interpreted."""
     with _lock:
-        from guidance.native.calling import loaded
-
-        return loaded(unit)
+        code = None if is_interpreted else shared_library(unit)
+    return loaded(unit, code) if code else {entry: interpreted(entry) for entry in unit.entries}
 
 
 def unit_of(entry: Callable[..., Any]) -> Unit:
-    return Unit(f"{entry.__module__.replace('.', '_')}_{entry.__name__}", (entry,))
+    """Outside the flight library, a module's public functions are compiled together."""
+    return FLIGHT if entry in ENTRIES else Unit(entry.__module__, public_functions(sys.modules[entry.__module__]))
 
 
 @functools.cache
@@ -46,15 +44,13 @@ def interpreted(entry: Callable[P, R]) -> Callable[P, R]:
     """`entry` under the interpreter, where overflow and 0/0 are as silent as in machine code."""
 
     def quiet(*arguments: P.args, **named: P.kwargs) -> R:
+        given: Any = (argument.record if isinstance(argument, Held) else argument for argument in arguments)
         with np.errstate(all="ignore"):
-            return entry(*arguments, **named)
+            return entry(*given, **named)
 
     return quiet
 
 
 def when_compiling(notify: Callable[[], None]) -> None:
     """Call `notify` once, if anything has to be compiled afresh."""
-    if can_compile():
-        from guidance.native.building import listeners
-
-        listeners.append(functools.cache(notify))
+    listeners.append(functools.cache(notify))

@@ -1,4 +1,4 @@
-"""The onboard object: a thin typed layer over the flight core."""
+"""The onboard object: a thin typed layer over the library's calls."""
 
 import functools
 from collections.abc import Callable, Sequence
@@ -8,40 +8,27 @@ import numpy as np
 
 from guidance import compiler
 from guidance.arguments import checked_arguments
-from guidance.core import entries, library
+from guidance.core import ground, library
 from guidance.core.codes import EventKind, FileStatus, Kind, Mode, Order, Reason
-from guidance.core.events import log
-from guidance.core.executive.background import outdate
-from guidance.core.executive.hand_over import take_over
 from guidance.core.maneuvers.kinds import KINDS
-from guidance.core.memory import DRAG_AREA, EVENT_CAPACITY, PRESSURE_AREA, STATES
-from guidance.core.records import Held, allocate
+from guidance.core.memory import EVENT_CAPACITY, STATES
 from guidance.errors import FormatError
 from guidance.formats import calls
 from guidance.formats.snapshots import read_snapshot, room_for_snapshot
 from guidance.messages import Command, Estimate, Event, Navigation, Telemetry, ThrusterReport
-from guidance.native.signatures import Unit
+from guidance.native.calling import Held
 from guidance.plans.base import AnyPlan
 from guidance.settings import Settings
 from guidance.vehicle import Vehicle
 
 _MODES = tuple(Mode)
-_ENTRIES: tuple[Callable[..., Any], ...] = (entries.cycle, entries.order, entries.telemetry, entries.load_idle)
-
-
-def flight_unit(kind: Kind) -> Unit:
-    return Unit(kind.name.lower(), (*_ENTRIES, *library.CALLS), (KINDS[kind].memory,))
-
-
-def entry_for(kind: Kind, entry: Callable[..., Any], interpreted: bool = False) -> Callable[..., Any]:
-    return compiler.entries_of(flight_unit(kind), interpreted)[entry]
 
 
 class Guidance:
     """The onboard guidance, which flies a plan of any kind.
 
-    All memory is allocated and all code is loaded when the object is made. After that only `hand_over` can raise.
-    An order returns a `Reason`, which is `NONE` if the order was carried out.
+    All memory is allocated and all code is loaded when the object is made. After that only `hand_over` can raise,
+    and `snapshot` if the memory is corrupt. An order returns a `Reason`, which is `NONE` if it was carried out.
 
     Objects share nothing, so each may have a thread of its own. Calls on one object must not overlap.
     """
@@ -50,7 +37,7 @@ class Guidance:
     def __init__(self, plan: AnyPlan, settings: Settings | None = None, *, interpreted: bool = False) -> None:
         """It is idle until `start`. With no `settings` it uses the plan's. `interpreted` runs it as plain Python."""
         self._boot(plan._KIND, interpreted)
-        self._read(entries.load_idle, plan._file if settings in (None, plan.settings) else plan._file_for(settings))
+        self._read(plan._file if settings in (None, plan.settings) else plan._file_for(settings), is_plan=True)
 
     @classmethod
     def restore(cls, snapshot: bytes, vehicle: Vehicle | None = None, *, interpreted: bool = False) -> Self:
@@ -60,7 +47,7 @@ class Guidance:
         """
         guidance, (kind, snapshot) = cls.__new__(cls), read_snapshot(snapshot, vehicle)
         guidance._boot(kind, interpreted)
-        guidance._read(entries.restore, snapshot)
+        guidance._read(snapshot, is_plan=False)
         return guidance
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -68,16 +55,19 @@ class Guidance:
         return functools.partial(type(self).restore, interpreted=self._is_interpreted), (self.snapshot(),)
 
     def _boot(self, kind: Kind, interpreted: bool) -> None:
-        memory = allocate(KINDS[kind].memory)
-        memory.mission.kind, self._kind, self._is_interpreted = kind, kind, interpreted
-        self._memory, self._exchange = Held(memory), memory.exchange_work
-        self._event_count, self._ring = self._memory.cell["events"]["count"], memory.events.ring
+        self._kind, self._is_interpreted = kind, interpreted
+        self._library = compiler.entries_of(compiler.FLIGHT, interpreted)
+        self._memory: Held[Any] = Held(KINDS[kind].memory)
+        self._navigation, self._report = Held(library.Navigation), Held(library.ThrusterReport)
+        self._command, self._telemetry = Held(library.Command), Held(library.Telemetry)
+        self._event, self._estimate = Held(library.Event), Held(library.Estimate)
         self._write_log: Callable[[bytes], object] | None = None
-        self._entries = compiler.entries_of(flight_unit(kind), interpreted)
-        self._step, self._obey, self._telemetry, _ = (self._entries[entry] for entry in _ENTRIES)
 
-    def _read(self, loader: Callable[..., Any], file: bytes) -> None:
-        if status := self._entries[loader](self._memory, np.frombuffer(bytearray(file), np.uint8)):
+    def _call(self, call: Callable[..., Any], *arguments: Any) -> Any:
+        return self._library[call](self._memory, *arguments)
+
+    def _read(self, file: bytes, is_plan: bool) -> None:
+        if status := self._call(library.load_idle, np.frombuffer(bytearray(file), np.uint8), is_plan):
             raise FormatError(f"the flight core refuses this file ({FileStatus(status).name}): make it again")
 
     def step(
@@ -96,15 +86,24 @@ class Guidance:
         - `covariance` is that of the state: 6 by 6, in km and km/s, in the navigation frame.
         - `is_prediction` marks a state that the host has only propagated. It does not count as navigation.
         """
-        if covariance is not None:
-            self._exchange.covariance = covariance = calls.numbers(covariance, STATES, STATES)
+        covariance = calls.matrix(covariance)
         inputs = calls.cycle_inputs(time_s, navigation, thruster, covariance is not None, is_prediction)
-        thrust, duration_s, local, inertial, mode, resolve_due, events = self._step(self._memory, *inputs)
-        command = Command(thrust, duration_s, local, inertial, _MODES[mode], resolve_due, events)
+        time_s, has_fix, fix_time_s, position_km, velocity_km_s, has_report, state, impulse_n_s, *flags = inputs
+        has_covariance, is_prediction = flags
+        self._navigation.fill(fix_time_s, *position_km, *velocity_km_s, is_prediction, has_covariance)
+        if covariance is not None:
+            self._navigation.record.covariance = covariance
+        self._report.fill(state, impulse_n_s)
+        fix, report = self._navigation if has_fix else None, self._report if has_report else None
+        self._library[library.step](self._memory, time_s, fix, report, self._command)
+        thrust, duration_s, radial, transverse, normal, x, y, z, mode, resolve_due, events = self._command.numbers()
+        command = Command(
+            thrust, duration_s, (radial, transverse, normal), (x, y, z), _MODES[mode], resolve_due, events
+        )
         if self._write_log and not self._recorded(
             self._write_log, calls.cycle_record(calls.pack_cycle(inputs, covariance), command)
         ):
-            return command._replace(event_count=events + 1)
+            return command._replace(event_count=self._call(library.count_events))
         return command
 
     def announce_impulse(self, delta_v_m_s: Sequence[float], sigma_m_s: float | None = None) -> Reason:
@@ -120,11 +119,10 @@ class Guidance:
 
     def estimate(self) -> Estimate:
         """The navigation filter's state and covariance at the last cycle."""
-        self._obey(self._memory, int(Order.ESTIMATE), 0.0)
-        now, (x, y, z, vx, vy, vz) = self._memory[0].estimate.now, self._exchange.vector.tolist()
-        covariance = tuple(map(tuple, self._exchange.covariance.tolist()))
-        navigation = Navigation(float(now.time_s), (x, y, z), (vx, vy, vz))
-        return Estimate(navigation, covariance, float(now.state[DRAG_AREA]), float(now.state[PRESSURE_AREA]))
+        self._call(library.read_estimate, self._estimate)
+        time_s, x, y, z, vx, vy, vz, *covariance, drag_area_m2, pressure_area_m2 = self._estimate.numbers()
+        rows = tuple(tuple(covariance[first : first + STATES]) for first in range(0, len(covariance), STATES))
+        return Estimate(Navigation(time_s, (x, y, z), (vx, vy, vz)), rows, drag_area_m2, pressure_area_m2)
 
     def resolve(self) -> Reason:
         """Plan the rest of the flight again from the current estimate. If that fails, the last solution stands."""
@@ -137,7 +135,7 @@ class Guidance:
         """
         copy = type(self).__new__(type(self))
         copy._boot(self._kind, self._is_interpreted)
-        return copy if self._with(copy, entries.begin_resolve, Order.BEGIN_RESOLVE) is Reason.NONE else None
+        return copy if self._with(copy, library.begin_resolve, Order.BEGIN_RESOLVE) is Reason.NONE else None
 
     def adopt(self, solved: Self) -> Reason:
         """Take over the solution of a copy from `begin_resolve`, and return the result of its re-solve.
@@ -145,10 +143,10 @@ class Guidance:
         Returns `OUTDATED` if the solution no longer fits the flight, and `WRONG_MODE` if this is not the latest copy.
         """
         is_alike = isinstance(solved, Guidance) and solved._kind == self._kind
-        return self._with(solved, entries.adopt, Order.ADOPT) if is_alike else Reason.WRONG_MODE
+        return self._with(solved, library.adopt, Order.ADOPT) if is_alike else Reason.WRONG_MODE
 
-    def _with(self, copy: Self, entry: Callable[..., Any], order: Order) -> Reason:
-        reason = Reason(self._entries[entry](self._memory, copy._memory))
+    def _with(self, copy: Self, call: Callable[..., Any], order: Order) -> Reason:
+        reason = Reason(self._call(call, copy._memory))
         if self._write_log and reason is not Reason.WRONG_MODE:
             self._recorded(self._write_log, calls.order_record(calls.OrderInputs(order), reason))
         return reason
@@ -183,8 +181,7 @@ class Guidance:
         must be off. Like the constructor, this allocates memory and may raise.
         """
         successor, write_log = Guidance(plan, settings, interpreted=self._is_interpreted), self._write_log
-        # Machine code is typed for one kind of memory, and these may be of two.
-        if (verdict := compiler.interpreted(take_over)(successor._memory[0], self._memory[0])) is Reason.NONE:
+        if (verdict := Reason(successor._call(library.hand_over_idle, self._memory))) is Reason.NONE:
             vars(self).update(vars(successor))
             self.record(write_log)
         return verdict
@@ -193,19 +190,33 @@ class Guidance:
         return self._obeyed(calls.OrderInputs(order, calls.number(value)))
 
     def _obeyed(self, inputs: calls.OrderInputs) -> Reason:
-        exchange = self._exchange
-        exchange.vector, exchange.has_covariance = calls.numbers(inputs.vector, STATES), inputs.covariance is not None
-        if inputs.covariance is not None:
-            exchange.covariance = inputs.covariance
-        reason = Reason(self._obey(self._memory, int(inputs.order), inputs.value))
+        reason = Reason(self._call(*self._call_for(inputs)))
         if self._write_log:
             self._recorded(self._write_log, calls.order_record(inputs, reason))
         return reason
 
+    def _call_for(self, inputs: calls.OrderInputs) -> tuple[Any, ...]:
+        """The library's call for an order, and then its arguments."""
+        order, value, vector, covariance = inputs
+        if order == Order.RESOLVE:
+            return (library.resolve,)
+        if order == Order.IMPULSE:
+            return library.announce_impulse, *calls.numbers(vector, STATES)[:3], value
+        if order == Order.REFERENCE:
+            self._navigation.fill(value, *calls.numbers(vector, STATES), False, covariance is not None)
+            if covariance is not None:
+                self._navigation.record.covariance = covariance
+            return library.update_reference, self._navigation
+        return library.give_order, int(order), value
+
     def snapshot(self) -> bytes:
-        """The whole state as bytes, from which `restore` continues the flight exactly."""
+        """The whole state as bytes, from which `restore` continues the flight exactly.
+
+        Raises RuntimeError if the memory is corrupt, so that the last good snapshot is not written over.
+        """
         room = room_for_snapshot(self._kind)
-        self._entries[entries.snapshot](self._memory, room)
+        if self._call(library.snapshot, room) <= 0:
+            raise RuntimeError("guidance's memory is corrupt, so it gives no snapshot: restore the last good one")
         return room.tobytes()
 
     def record(self, write: Callable[[bytes], object] | None) -> None:
@@ -215,29 +226,31 @@ class Guidance:
         """
         self._write_log = write
         if write:
-            outdate(self._memory[0])  # a replay would not have its copy
-            self._recorded(write, self.snapshot())
+            self._call(ground.begin_recording)
+            self._recorded(lambda _: write(self.snapshot()), b"")
 
     def _recorded(self, write: Callable[[bytes], object], record: bytes) -> bool:
         try:
             write(record)
         except Exception:
             self._write_log = None
-            log(self._memory[0], EventKind.RECORDING_STOPPED, 0, 0.0)
+            self._call(ground.note_recording_stopped)
         return self._write_log is not None
 
     def events(self, since: int = 0) -> list[Event]:
         """The events numbered `since` and later. Only the last 32 are kept."""
-        count, first, events = int(self._event_count[0]), calls.number(since), []
+        count, first, events = self._call(library.count_events), calls.number(since), []
         for number in range(max(count - EVENT_CAPACITY, 0), count):
             if number < first:
                 continue
-            time_s, kind, detail, value = self._ring[number % EVENT_CAPACITY].tolist()
+            self._call(library.read_event, number, self._event)
+            time_s, kind, detail, value = self._event.numbers()
             codes = Mode if kind == EventKind.MODE else Reason
-            events.append(Event(number, time_s, EventKind(int(kind)), codes(int(detail)), value))
+            events.append(Event(number, time_s, EventKind(kind), codes(detail), value))
         return events
 
     def telemetry(self) -> Telemetry:
         """The mode, the estimated errors and the counters, as of the last cycle."""
-        time_s, mode, reason, measures, counts = self._telemetry(self._memory)
-        return Telemetry._make((time_s, _MODES[mode], Reason(reason), *measures, *counts))
+        self._call(library.read_telemetry, self._telemetry)
+        time_s, mode, reason, *figures = self._telemetry.numbers()
+        return Telemetry._make((time_s, _MODES[mode], Reason(reason), *figures))

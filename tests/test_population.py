@@ -12,6 +12,7 @@ SAMPLE = range(24)
 @pytest.mark.parametrize("seed", SAMPLE)
 def test_a_member_of_the_population_has_no_failure(seed):
     outcome = member(seed).outcome
+    assert outcome.status != "refused"
     assert not outcome.failures, f"{outcome}: `python -m tests.population {seed}` shrinks it"
 
 

@@ -141,3 +141,4 @@ class Reason(IntEnum):
     NAVIGATION_TOO_POOR = 19
     NO_THRUST = 20
     OUTDATED = 21  # the flight has left what a re-solve in the background started from
+    CORRUPT_STATE = 22  # the memory has changed since the last call: restore a snapshot

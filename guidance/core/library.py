@@ -1,25 +1,39 @@
-"""The C library. Each class here is one of its structs and each of CALLS one of its functions, with these comments."""
+"""The library's calls, which C and Python both make. The header has each class as a struct, with these comments.
+
+Every call checks the memory before it uses it, and one that changes the memory protects it again. A struct that a call
+fills in is cleared first, so that a call that cannot run leaves nothing stale.
+"""
 
 import math
 from collections.abc import Callable
 from typing import Annotated
 
-import numpy as np
-
-from guidance.core.codes import FileStatus, Order, Reason, ThrusterState
-from guidance.core.entries import adopt, begin_resolve, cycle, load_idle, order, restore, snapshot, telemetry
+from guidance.core.codes import FileStatus, Mode, Order, Reason, ThrusterState
+from guidance.core.executive import cycle
+from guidance.core.executive.background import begin, take_result
 from guidance.core.executive.hand_over import take_over
+from guidance.core.executive.modes import hindrance, mode_of
+from guidance.core.executive.orders import obey
+from guidance.core.executive.solution import time_to_go_s
+from guidance.core.executive.startup import complete_older_state
+from guidance.core.maneuvers.kinds import errors
 from guidance.core.math.algebra import copy_matrix
+from guidance.core.math.elementary import TAU, atan2
 from guidance.core.math.vectors import read3, write3
-from guidance.core.memory import DRAG_AREA, EVENT_CAPACITY, PRESSURE_AREA, STATES, Memory
-from guidance.core.records import Bytes, Cell, Floats, view_of
+from guidance.core.memory import DRAG_AREA, EVENT_CAPACITY, GAIN_ACROSS, GAIN_ALONG, PRESSURE_AREA, STATES, Memory
+from guidance.core.navigation.fixes import Fix, navigation_age_s
+from guidance.core.navigation.thrust import thrust_gain
+from guidance.core.navigation.thruster import Report
+from guidance.core.navigation.uncertainty import write_estimate
+from guidance.core.records import Bytes, Floats, clear_record
+from guidance.core.storage.envelope import VERSION, version_in
+from guidance.core.storage.files import read_file, write_snapshot
+from guidance.core.storage.integrity import is_blank, is_intact, protect
 
+NOT_RUN = -1
+CORRUPT_CYCLE_S = 1.0  # a corrupt object cannot trust its own step_s
+DEGREES = 360.0 / TAU
 _NOWHERE = (math.nan, math.nan, math.nan)
-_THRUSTER_STATES = len(ThrusterState)
-
-
-class Filled:
-    """A struct that a call fills in. It is zeroed first, so a call that cannot run leaves nothing stale."""
 
 
 class Navigation:
@@ -40,7 +54,7 @@ class ThrusterReport:
     impulse_n_s: float  # delivered since the previous step
 
 
-class Command(Filled):
+class Command:
     """What to do until the next step."""
 
     thrust: bool
@@ -52,7 +66,7 @@ class Command(Filled):
     event_count: int  # since start-up
 
 
-class Telemetry(Filled):
+class Telemetry:
     """Guidance's own view. Errors are the estimate less the target, or NaN where there is no target."""
 
     time_s: float
@@ -72,7 +86,7 @@ class Telemetry(Filled):
     most_evaluations: int  # the work of the largest re-solve so far
 
 
-class Event(Filled):
+class Event:
     """Something that happened."""
 
     time_s: float
@@ -81,7 +95,7 @@ class Event(Filled):
     value: float
 
 
-class Estimate(Filled):
+class Estimate:
     """What the filter believes, at the last step."""
 
     time_s: float
@@ -92,124 +106,234 @@ class Estimate(Filled):
     pressure_area_m2: float  # times the reflectivity
 
 
-def load(guidance: Cell[Memory], plan: Bytes) -> int:
+def load(guidance: Memory, plan: Bytes) -> int:
     """Load a plan file and start it, with the settings that it was planned with. Returns a RESTATION_FILE_STATUS.
 
     A file that is refused leaves the object as it was.
     """
-    status = load_idle(guidance, plan)
+    status = load_idle(guidance, plan, True)
     if status == FileStatus.GOOD:
-        order(guidance, int(Order.START.value), 0.0)
+        _order(guidance, Order.START.value, 0.0)
     return status
 
 
+def restore(guidance: Memory, snapshot: Bytes) -> int:
+    """Go on from a snapshot, whichever machine wrote it. Returns a RESTATION_FILE_STATUS.
+
+    A file that is refused leaves the object as it was. One that is accepted mends a corrupt object.
+    """
+    return load_idle(guidance, snapshot, False)
+
+
+def load_idle(guidance: Memory, file: Bytes, is_plan: bool) -> int:
+    """Load a plan without starting it, or a snapshot."""
+    status = read_file(guidance, file, is_plan)
+    if status == FileStatus.GOOD:
+        if version_in(file) < VERSION:
+            complete_older_state(guidance)
+        protect(guidance)
+    return status.value
+
+
+def snapshot(guidance: Memory, buffer: Bytes) -> int:
+    """Write the whole state to the buffer. Returns the length written, which is at most RESTATION_SNAPSHOT_BYTES.
+
+    Check that it is above 0. It is 0, and nothing is written, if the buffer is too small or the object is corrupt.
+    """
+    if not is_intact(guidance):
+        return NOT_RUN if is_blank(guidance) else 0
+    return write_snapshot(guidance, buffer)
+
+
 def step(
-    guidance: Cell[Memory],
-    time_s: float,
-    navigation: Navigation | None,
-    thruster: ThrusterReport | None,
-    command: Command,
+    guidance: Memory, time_s: float, navigation: Navigation | None, thruster: ThrusterReport | None, command: Command
 ) -> None:
-    """One cycle. Navigation and the report may each be NULL: with no report, guidance assumes that it was obeyed."""
-    fix_time_s, position_km, velocity_km_s, has_covariance, is_prediction = math.nan, _NOWHERE, _NOWHERE, False, False
+    """One cycle. Navigation and the report may each be NULL: with no report, guidance assumes that it was obeyed.
+
+    A corrupt object commands no thrust and gives no direction, in the mode ABORTED.
+    """
+    clear_record(command)
+    if not is_intact(guidance):
+        if not is_blank(guidance):
+            command.mode, command.duration_s = Mode.ABORTED.value, CORRUPT_CYCLE_S
+        return
+    fix = Fix(False, math.nan, _NOWHERE, _NOWHERE, False)
     if navigation is not None:
-        fix_time_s, is_prediction = navigation.time_s, navigation.is_prediction
+        _take_covariance(guidance, navigation)
         position_km, velocity_km_s = read3(navigation.position_km), read3(navigation.velocity_km_s)
-        has_covariance = _take_covariance(guidance[0], navigation)
-    has_report, state, impulse_n_s = False, 0, 0.0
-    if thruster is not None and 0 <= thruster.state < _THRUSTER_STATES:
-        has_report, state, impulse_n_s = True, thruster.state, thruster.impulse_n_s
-    command.thrust, command.duration_s, local, inertial, command.mode, command.resolve_due, command.event_count = cycle(
-        guidance,
-        time_s,
-        navigation is not None,
-        fix_time_s,
-        position_km,
-        velocity_km_s,
-        has_report,
-        state,
-        impulse_n_s,
-        has_covariance,
-        is_prediction,
-    )
-    write3(command.local_direction, local)
-    write3(command.inertial_direction, inertial)
+        fix = Fix(
+            not navigation.is_prediction, navigation.time_s, position_km, velocity_km_s, navigation.has_covariance
+        )
+    report = Report(False, 0, 0.0)
+    if thruster is not None and ThrusterState.OFF <= thruster.state <= ThrusterState.UNAVAILABLE:
+        report = Report(True, thruster.state, thruster.impulse_n_s)
+    reply = cycle.step(guidance, time_s, fix, report)
+    protect(guidance)
+    command.thrust, command.duration_s, command.mode = reply.thrust, reply.duration_s, mode_of(guidance)
+    command.resolve_due, command.event_count = reply.resolve_due, guidance.events.count
+    write3(command.local_direction, reply.local_direction)
+    write3(command.inertial_direction, reply.inertial_direction)
 
 
-def _take_covariance(memory: Memory, navigation: Navigation) -> bool:
+def _take_covariance(memory: Memory, navigation: Navigation) -> None:
+    memory.exchange_work.has_covariance = navigation.has_covariance
     if navigation.has_covariance:
         copy_matrix(memory.exchange_work.covariance, navigation.covariance)
-    return navigation.has_covariance
 
 
-def resolve(guidance: Cell[Memory]) -> int:
+def _refusal(guidance: Memory) -> int:
+    """Of an object that is not intact."""
+    return NOT_RUN if is_blank(guidance) else Reason.CORRUPT_STATE.value
+
+
+def _order(guidance: Memory, code: int, value: float) -> int:
+    if not is_intact(guidance):
+        return _refusal(guidance)
+    reason = obey(guidance, code, value)
+    protect(guidance)
+    return reason
+
+
+def resolve(guidance: Memory) -> int:
     """Re-solve, in place or on a copy. Returns a RESTATION_REASON; any but 0 leaves the last approved solution."""
-    return order(guidance, int(Order.RESOLVE.value), 0.0)
+    return _order(guidance, Order.RESOLVE.value, 0.0)
 
 
-def give_order(guidance: Cell[Memory], code: int, value: float) -> int:
+def begin_resolve(guidance: Memory, copy: Memory) -> int:
+    """Fill a second object, for another task to call restation_resolve on while this one goes on stepping.
+
+    Returns 0, or RESTATION_REASON_WRONG_MODE if there is nothing to re-solve.
+    """
+    if not is_intact(guidance):
+        return _refusal(guidance)
+    reason = begin(guidance, copy)
+    if reason == Reason.NONE:
+        protect(guidance)
+        protect(copy)
+    return reason
+
+
+def adopt(guidance: Memory, solved: Memory) -> int:
+    """Between two steps, take the result from a copy that has been re-solved. Returns a RESTATION_REASON.
+
+    That is the re-solve's own, or OUTDATED if it no longer fits, or WRONG_MODE if this is not the latest copy. If only
+    the copy is corrupt, it is CORRUPT_STATE and the object flies on.
+    """
+    if not is_intact(guidance):
+        return _refusal(guidance)
+    if not is_intact(solved):
+        return Reason.WRONG_MODE.value if is_blank(solved) else Reason.CORRUPT_STATE.value
+    reason = take_result(guidance, solved)
+    protect(guidance)
+    return reason
+
+
+def give_order(guidance: Memory, code: int, value: float) -> int:
     """RESTATION_ORDER_START, PAUSE, RESUME, ABORT or RETARGET. Returns a RESTATION_REASON.
 
     Only a retarget has a value, the longitude in degrees. It costs a re-solve, in place.
     """
-    return order(guidance, code, value) if Order.START <= code <= Order.RETARGET else Reason.BAD_VALUE.value
+    if not Order.START <= code <= Order.RETARGET:
+        return Reason.BAD_VALUE.value if is_intact(guidance) else _refusal(guidance)
+    return _order(guidance, code, value)
 
 
-def hand_over(guidance: Cell[Memory], former: Cell[Memory]) -> int:
+def hand_over(guidance: Memory, former: Memory) -> int:
     """Give an object that has just been loaded all that the former has learned. Returns a RESTATION_REASON.
 
     Their plans may be of different kinds. The former's thruster must be off, and it is left as it was.
     """
-    verdict = take_over(guidance[0], former[0])
-    return order(guidance, int(Order.START.value), 0.0) if verdict == Reason.NONE else verdict.value
+    reason = hand_over_idle(guidance, former)
+    return _order(guidance, Order.START.value, 0.0) if reason == Reason.NONE else reason
+
+
+def hand_over_idle(guidance: Memory, former: Memory) -> int:
+    """The same, without starting it."""
+    if not is_intact(guidance):
+        return _refusal(guidance)
+    if not is_intact(former):
+        return Reason.BAD_VALUE.value if is_blank(former) else Reason.CORRUPT_STATE.value
+    reason = take_over(guidance, former)
+    protect(guidance)
+    return reason.value
 
 
 def announce_impulse(
-    guidance: Cell[Memory], radial_m_s: float, transverse_m_s: float, normal_m_s: float, sigma_m_s: float
+    guidance: Memory, radial_m_s: float, transverse_m_s: float, normal_m_s: float, sigma_m_s: float
 ) -> int:
     """A change of velocity that guidance did not command, at the last step's time. Returns a RESTATION_REASON."""
-    write3(guidance[0].exchange_work.vector, (radial_m_s, transverse_m_s, normal_m_s))
-    return order(guidance, int(Order.IMPULSE.value), sigma_m_s)
+    write3(guidance.exchange_work.vector, (radial_m_s, transverse_m_s, normal_m_s))
+    return _order(guidance, Order.IMPULSE.value, sigma_m_s)
 
 
-def update_reference(guidance: Cell[Memory], state: Navigation) -> int:
+def update_reference(guidance: Memory, state: Navigation) -> int:
     """A state of the satellite that the phase is counted from, up to a week old. Returns a RESTATION_REASON."""
-    exchange = guidance[0].exchange_work
-    write3(exchange.vector, read3(state.position_km))
-    write3(exchange.vector[3:], read3(state.velocity_km_s))
-    exchange.has_covariance = _take_covariance(guidance[0], state)
-    return order(guidance, int(Order.REFERENCE.value), state.time_s)
+    write3(guidance.exchange_work.vector, read3(state.position_km))
+    write3(guidance.exchange_work.vector[3:], read3(state.velocity_km_s))
+    _take_covariance(guidance, state)
+    return _order(guidance, Order.REFERENCE.value, state.time_s)
 
 
-def read_telemetry(guidance: Cell[Memory], report: Telemetry) -> int:
-    """The mode, the errors and the counts at the last step. Returns 0. It can take longer than a step."""
-    report.time_s, report.mode, report.reason, measures, counts = telemetry(guidance)
-    for k in range(len(measures)):
-        view_of(report, np.float64)[3 + k] = measures[k]
-    for k in range(len(counts)):
-        view_of(report, np.int64)[3 + len(measures) + k] = counts[k]
+def read_telemetry(guidance: Memory, report: Telemetry) -> int:
+    """The mode, the errors and the counts at the last step. Returns 0. It can take longer than a step.
+
+    Of a corrupt object it gives only the mode ABORTED and the reason CORRUPT_STATE, which it also returns.
+    """
+    clear_record(report)
+    if not is_intact(guidance):
+        if not is_blank(guidance):
+            report.mode, report.reason = Mode.ABORTED.value, Reason.CORRUPT_STATE.value
+        return _refusal(guidance)
+    status, estimate, state = guidance.status, guidance.estimate, guidance.estimate.now.state
+    mean_longitude, da, eccentricity = errors(guidance)
+    report.time_s = status.time_s
+    report.mode = mode_of(guidance)
+    report.reason = hindrance(guidance)
+    report.time_to_go_s = time_to_go_s(guidance)
+    report.longitude_error_deg = mean_longitude * DEGREES
+    report.semi_major_axis_error_km = da * guidance.mission.radius_km
+    report.eccentricity = eccentricity
+    report.mass_kg = estimate.mass_kg
+    report.thrust_scale = thrust_gain(estimate)
+    report.pointing_bias_deg = atan2(state[GAIN_ACROSS], state[GAIN_ALONG]) * DEGREES
+    report.navigation_age_s = navigation_age_s(guidance)
+    report.rejected_states = guidance.screen.rejected
+    report.resolves = status.resolves
+    report.failed_resolves = status.failed_resolves
+    report.most_evaluations = status.most_evaluations
     return Reason.NONE.value
 
 
-def read_event(guidance: Cell[Memory], number: int, event: Event) -> int:
+def count_events(guidance: Memory) -> int:
+    """The number of events since start-up, or 0 if the object is corrupt.
+
+    Unlike a command's count, it includes those raised after the last step.
+    """
+    if not is_intact(guidance):
+        return NOT_RUN if is_blank(guidance) else 0
+    return guidance.events.count
+
+
+def read_event(guidance: Memory, number: int, event: Event) -> int:
     """Events are numbered from 0. Returns 0, or RESTATION_REASON_BAD_VALUE if it is not among the last 32."""
-    events = guidance[0].events
+    clear_record(event)
+    if not is_intact(guidance):
+        return _refusal(guidance)
+    events = guidance.events
     if not max(events.count - EVENT_CAPACITY, 0) <= number < events.count:
         return Reason.BAD_VALUE.value
-    row = events.ring[number % EVENT_CAPACITY]
-    event.time_s, event.kind, event.detail, event.value = row[0], int(row[1]), int(row[2]), row[3]
+    time_s, kind, detail, value = events.ring[number % EVENT_CAPACITY]
+    event.time_s, event.kind, event.detail, event.value = time_s, int(kind), int(detail), value
     return Reason.NONE.value
 
 
-def count_events(guidance: Cell[Memory]) -> int:
-    """The number of events since start-up. Unlike a command's count, it includes those raised after the last step."""
-    return guidance[0].events.count
-
-
-def read_estimate(guidance: Cell[Memory], estimate: Estimate) -> int:
+def read_estimate(guidance: Memory, estimate: Estimate) -> int:
     """The filter's state and covariance at the last step, in the navigation frame. Returns 0."""
-    order(guidance, int(Order.ESTIMATE.value), 0.0)
-    now, exchange = guidance[0].estimate.now, guidance[0].exchange_work
+    clear_record(estimate)
+    if not is_intact(guidance):
+        return _refusal(guidance)
+    write_estimate(guidance)
+    now, exchange = guidance.estimate.now, guidance.exchange_work
     write3(estimate.position_km, read3(exchange.vector))
     write3(estimate.velocity_km_s, read3(exchange.vector[3:]))
     copy_matrix(estimate.covariance, exchange.covariance)
@@ -218,9 +342,9 @@ def read_estimate(guidance: Cell[Memory], estimate: Estimate) -> int:
     return Reason.NONE.value
 
 
-LOADERS = (load, restore)
 CALLS: tuple[Callable[..., int | None], ...] = (
-    *LOADERS,
+    load,
+    restore,
     snapshot,
     step,
     resolve,

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from guidance.core.codes import Reason, Stage, Submode
-from guidance.core.records import Finite, Floats, NotNegative, Positive
+from guidance.core.records import NOT_STORED, Finite, Floats, NotNegative, Positive
 
 EVENT_CAPACITY = 32
 MAX_WINDOWS = 32
@@ -277,6 +277,13 @@ class Events:
     ring: Annotated[Floats, EVENT_CAPACITY, 4]  # time in seconds, kind, detail, value
 
 
+class Checksums:
+    """Of the stored records as the last call left them. They depend on the processor's order of bytes."""
+
+    common: int  # of those that every kind of manoeuvre has
+    own: int
+
+
 class Exchange:
     """The arrays that go in or out with a call."""
 
@@ -317,6 +324,7 @@ class Memory:
     status: Status
     background: Background
     events: Events
+    checksums: Annotated[Checksums, NOT_STORED]
     exchange_work: Exchange
     filter_work: FilterWork
 

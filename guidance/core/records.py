@@ -1,20 +1,23 @@
-"""Fixed memory. An annotated class describes a numpy record, so that mypy checks the fields that numba lays out."""
+"""Fixed memory. An annotated class describes a numpy record, and the struct that the C has for it."""
 
 import functools
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import struct
+from collections.abc import Callable, Collection, Iterator, Mapping
 from enum import EnumType
 from typing import Annotated, Any, NamedTuple, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Matrix = np.ndarray[tuple[int, int], np.dtype[np.float64]]  # an entry must say which of its arrays have rows
+Floats = NDArray[np.float64]  # of one dimension, unless it is a field that is annotated with more
+Matrix = np.ndarray[tuple[int, int], np.dtype[np.float64]]
 Bytes = NDArray[np.uint8]
 T = TypeVar("T")
-Cell = Sequence  # an array of one record
 
 OVERLAID = "overlaid"  # annotates a scratch record that shares the memory of the one before it
+NOT_STORED = "not stored"  # annotates a record that outlives a call, and that a snapshot leaves out all the same
+WORD_BYTES = 8
+_WORD = struct.Struct("=q")
 _SCALARS = {float: np.float64, int: np.int64, bool: np.bool_}
 
 
@@ -39,7 +42,7 @@ class StoredField(NamedTuple):
     allowed: Between | None
 
 
-def _annotations(description: Any) -> Iterator[tuple[str, Any, tuple[Any, ...]]]:
+def annotations_of(description: Any) -> Iterator[tuple[str, Any, tuple[Any, ...]]]:
     for name, hint in get_type_hints(description, include_extras=True).items():
         kind, *notes = get_args(hint) if get_origin(hint) is Annotated else (hint,)
         yield name, kind, tuple(notes)
@@ -52,7 +55,7 @@ def layout(description: Any) -> np.dtype[Any]:
     It is laid out as C would, with every 8-byte number aligned.
     """
     fields, offset, end = {}, 0, 0
-    for name, kind, notes in _annotations(description):
+    for name, kind, notes in annotations_of(description):
         dtype = np.dtype((np.float64, notes) if kind == Floats else _SCALARS.get(kind) or layout(kind))
         offset = offset if OVERLAID in notes else end + -end % dtype.alignment
         fields[name], end = (dtype, offset), max(end, offset + dtype.itemsize)
@@ -63,14 +66,14 @@ def layout(description: Any) -> np.dtype[Any]:
 
 @functools.cache
 def stored_fields(description: Any) -> tuple[StoredField, ...]:
-    """All that is not in a record whose name ends in `work`."""
+    """All that is not in a record whose name ends in `work`, or that is marked NOT_STORED."""
     fields: list[StoredField] = []
-    for name, kind, notes in _annotations(description):
+    for name, kind, notes in annotations_of(description):
         dtype, offset = cast(Any, layout(description).fields)[name]
         place = fields[-1].place + fields[-1].dtype.itemsize if fields else 0
         if not dtype.names:
             fields.append(StoredField(name, offset, place, dtype, _allowed(kind, *notes)))
-        elif not name.endswith("work"):
+        elif not (name.endswith("work") or NOT_STORED in notes):
             fields += (
                 part._replace(name=f"{name}.{part.name}", offset=offset + part.offset, place=place + part.place)
                 for part in stored_fields(kind)
@@ -91,37 +94,61 @@ def allocate(description: type[T]) -> T:
     return cast(T, np.zeros(1, layout(cast(Any, description)))[0])
 
 
-def cell_of(record: T) -> Cell[T]:
-    return cast(Cell[T], cast(Any, record).base)
+def offset_of(description: Any, name: str) -> int:
+    return int(cast(Any, layout(description).fields)[name][1])
 
 
-def view_of(record: object, scalar: Any) -> NDArray[Any]:
-    """Its memory, as an array of such numbers."""
-    return cast(NDArray[Any], np.asarray(record).reshape(1).view(scalar))
+def by_kind(home: str, answers: Mapping[int, Callable[..., T]]) -> Callable[..., T]:
+    """A function of the module `home` that calls the answer for the kind of manoeuvre in the memory passed first.
 
-
-class Held(Sequence[T]):
-    """A cell that is passed to machine code again and again, with its address, which is slow to look up."""
-
-    def __init__(self, record: T) -> None:
-        self.cell = np.asarray(cell_of(record))
-        self.dtype, self.span = self.cell.dtype, (self.cell.ctypes.data, 1)
-
-    def __len__(self) -> int:
-        return 1
-
-    def __getitem__(self, index: Any) -> Any:
-        return self.cell[index]
-
-
-def by_kind(functions: Mapping[int, Callable[..., T]], memories: Mapping[int, type]) -> Callable[..., T]:
-    """Calls the function for the kind of manoeuvre in the memory passed first.
-
-    Each kind has its own type of memory, so the compiler chooses once and leaves the other kinds' code out.
+    In C it is a switch, with a case for each kind that the library is exported with.
     """
 
     def call(memory: Any, *arguments: Any) -> T:
-        return functions[memory.mission.kind](memory, *arguments)
+        return answers[memory.mission.kind](memory, *arguments)
 
-    vars(call)["by_layout"] = {layout(memories[kind]): function for kind, function in functions.items()}
+    vars(call).update(home=home, kinds=tuple(answers), answers=answers)
     return call
+
+
+def among_kinds(home: str, kinds: Collection[int]) -> Callable[[int], bool]:
+    """A function of the module `home` that says whether the library has a kind of manoeuvre."""
+
+    def is_among(kind: int) -> bool:
+        return kind in kinds
+
+    vars(is_among).update(home=home, kinds=tuple(kinds))
+    return is_among
+
+
+# The rest work on raw memory. They are not printed: C has its own way to do each.
+
+
+def bytes_of(record: object) -> Bytes:
+    return cast(Bytes, np.asarray(record).reshape(1).view(np.uint8))
+
+
+def copy_record(copy: T, source: T) -> None:
+    bytes_of(copy)[:] = bytes_of(source)
+
+
+def clear_record(record: object) -> None:
+    bytes_of(record)[:] = 0
+
+
+def word_at(memory: Bytes, offset: int) -> int:
+    """A word is in the processor's own order of bytes."""
+    return int(_WORD.unpack_from(memory.data, offset)[0])
+
+
+def set_word(memory: Bytes, offset: int, word: int) -> None:
+    _WORD.pack_into(memory.data, offset, word)
+
+
+def sum_of_words(memory: Bytes, start: int, end: int) -> int:
+    """The sum of the words between two offsets, modulo 2^64."""
+    return int(memory[start:end].view(np.int64).sum())
+
+
+def float_from_bits(bits: int) -> float:
+    return cast(float, np.int64(bits).view(np.float64))

@@ -1,1 +1,1 @@
-"""The flight core as a C library, with its header."""
+"""The flight core for a mission: a library, its source and its header, a known-answer test and an FMU."""

@@ -1,18 +1,14 @@
 """A static library in the System V format of `ar`, with the index that a linker needs."""
 
 import struct
-from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+
+from guidance.exporting.objects import Object
 
 MAGIC = b"!<arch>\n"
 
 
-class Member(NamedTuple):
-    code: bytes
-    symbols: Collection[str]
-
-
-def archive(members: Sequence[Member]) -> bytes:
+def archive(members: Sequence[Object]) -> bytes:
     files = [_file(f"restation{number}.o/", member.code) for number, member in enumerate(members)]
     names = [name.encode() + b"\0" for member in members for name in member.symbols]
 

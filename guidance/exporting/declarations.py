@@ -1,52 +1,114 @@
-"""How each call of the core looks from C, read from its annotations."""
+"""How each call of the library looks to a host, and the C that joins that to the printed function."""
 
 from collections.abc import Callable, Iterator
-from enum import Enum, auto
 from typing import Any, NamedTuple, get_type_hints
 
-from guidance.core.library import Filled
-from guidance.native.signatures import Array, Maybe, Number, Record, Unit
+from guidance.core import library
+from guidance.core.library import CALLS
+from guidance.core.memory import Memory
+from guidance.printing.definitions import Function
+from guidance.printing.program import Program, snake_case, stem_of
+from guidance.printing.text import indented, wrapped
+from guidance.printing.types import Array, Record, Type, type_of
 
-_WRITTEN = ("guidance", "copy", "buffer")  # of the objects and the bytes that are passed, the others are only read
-
-
-class Role(Enum):
-    DOUBLE = auto()
-    INTEGER = auto()
-    OBJECT = auto()
-    BYTES = auto()
-    LENGTH = auto()
-    STRUCT = auto()
-    STRUCT_OR_NULL = auto()
+OBJECT = Record(Memory)
+_WRITTEN = ("guidance", "copy", "buffer", "command", "report", "event", "estimate")  # the others are only read
 
 
 class Parameter(NamedTuple):
     name: str
-    role: Role
-    is_written: bool = False
-    struct: type = object
+    type: Type
+
+    @property
+    def struct(self) -> Any:
+        """The class of a struct of the header, or None."""
+        return self.type.description if isinstance(self.type, Record) and self.type != OBJECT else None
+
+    @property
+    def declaration(self) -> str:
+        const = "" if self.name in _WRITTEN else "const "
+        match self.type:
+            case Array(item):
+                return f"{const}{item} *{self.name}, size_t length"
+            case Record():
+                return f"{const}{c_name(self.struct) if self.struct else 'restation_guidance'} *{self.name}"
+        return f"{vars(self.type)['c_name']} {self.name}"
+
+
+def c_name(thing: type) -> str:
+    return f"restation_{snake_case(thing.__name__)}"
 
 
 def symbol_of(call: Callable[..., Any]) -> str:
     return f"restation_{call.__name__}"
 
 
-def returns_int(call: Callable[..., Any]) -> bool:
-    return get_type_hints(call)["return"] is int
+def parameters_of(call: Callable[..., Any]) -> list[Parameter]:
+    return [Parameter(name, type_of(hint)) for name, hint in get_type_hints(call).items() if name != "return"]
 
 
-def parameters_of(call: Callable[..., Any]) -> Iterator[Parameter]:
-    for name, shape in Unit("", ()).arguments(call).items():
-        match shape:
-            case Number(kind):
-                yield Parameter(name, Role.DOUBLE if kind is float else Role.INTEGER)
-            case Array(dtype, _) if dtype.names:
-                yield Parameter(name, Role.OBJECT, name in _WRITTEN)
-            case Array(dtype, 1) if dtype.itemsize == 1:
-                yield from (Parameter(name, Role.BYTES, name in _WRITTEN), Parameter("length", Role.LENGTH))
-            case Record(struct, _):
-                yield Parameter(name, Role.STRUCT, issubclass(struct, Filled), struct)
-            case Maybe(Record(struct, _)):
-                yield Parameter(name, Role.STRUCT_OR_NULL, False, struct)
-            case _:
-                raise TypeError(f"C has no type for {name} of {call.__name__}: pass it in a struct")
+def heading_of(call: Callable[..., Any]) -> str:
+    result = "int" if get_type_hints(call)["return"] is int else "void"
+    return f"RESTATION_CALL {result} {symbol_of(call)}({', '.join(each.declaration for each in parameters_of(call))})"
+
+
+def public_source(program: Program) -> str:
+    """restation.c."""
+    lines = [
+        "/* The calls of restation.h. Each refuses a NULL, and calls the function of its name in library.c.",
+        " *",
+        " * The printed C has its own types for the header's structs, with the same fields. C may assume that two",
+        " * types never share memory, so a struct is copied across and not cast.",
+        " */",
+        '#include "restation.h"',
+        "",
+        f'#include "{stem_of(library.__name__)}.h"',
+        "",
+        "RESTATION_CALL const char *restation_version(void)",
+        "{",
+        "    return RESTATION_VERSION;",
+        "}",
+    ]
+    for call in CALLS:
+        lines += ["", heading_of(call), "{", *indented(_body(program, call, program.entries[call])), "}"]
+    return "".join(f"{part}\n" for line in lines for part in wrapped(line))
+
+
+def _body(program: Program, call: Callable[..., Any], function: Function) -> Iterator[str]:
+    parameters, returns = parameters_of(call), heading_of(call).startswith("RESTATION_CALL int")
+    required = [each for each in parameters if isinstance(each.type, Array | Record) and not _may_be_null(each)]
+    filled = [each for each in parameters if each.struct and each.name in _WRITTEN]
+    for each in filled:
+        yield from (f"if ({each.name} != NULL) {{", f"    memset({each.name}, 0, sizeof *{each.name});", "}")
+    yield f"if ({' || '.join(f'{each.name} == NULL' for each in required)}) {{"
+    yield from ("    return RESTATION_NOT_RUN;" if returns else "    return;", "}")
+    for each in (each for each in parameters if each.struct):
+        yield f"{program.c_type(each.type)} own_{each.name};"
+        copying = f"memcpy(&own_{each.name}, {each.name}, sizeof own_{each.name});"
+        if _may_be_null(each):
+            yield from (f"if ({each.name} != NULL) {{", f"    {copying}", "}")
+        elif each not in filled:
+            yield copying
+    made = f"{program.named(function.name)}({', '.join(_argument(program, each) for each in parameters)})"
+    if not filled:
+        yield f"return (int){made};"
+        return
+    yield f"const int result = (int){made};" if returns else f"{made};"
+    yield from (f"memcpy({each.name}, &own_{each.name}, sizeof own_{each.name});" for each in filled)
+    if returns:
+        yield "return result;"
+
+
+def _may_be_null(parameter: Parameter) -> bool:
+    return isinstance(parameter.type, Record) and parameter.type.may_be_none
+
+
+def _argument(program: Program, parameter: Parameter) -> str:
+    name = parameter.name
+    if parameter.type == OBJECT:
+        return f"({'' if name in _WRITTEN else 'const '}{program.c_type(OBJECT)} *){name}"
+    if isinstance(parameter.type, Array):
+        return f"{name}, (int64_t)length"
+    if _may_be_null(parameter):
+        return f"{name} == NULL ? NULL : &own_{name}"
+    return f"&own_{name}" if parameter.struct else name

@@ -8,42 +8,44 @@ from enum import IntEnum
 from typing import Any
 
 from guidance.core.codes import EventKind, FileStatus, Kind, Mode, Order, Reason, ThrusterState
-from guidance.core.library import CALLS
-from guidance.core.maneuvers.kinds import KINDS
-from guidance.core.records import layout
-from guidance.core.storage.envelope import ENVELOPE_BYTES
-from guidance.core.storage.tables import TABLES
-from guidance.exporting.declarations import Parameter, Role, parameters_of, returns_int, symbol_of
-from guidance.exporting.dispatch import NOT_RUN
-from guidance.exporting.targets import TARGETS, is_arm
+from guidance.core.library import CALLS, NOT_RUN
+from guidance.core.records import WORD_BYTES, layout
+from guidance.core.storage.envelope import ENVELOPE_BYTES, VERSION
+from guidance.core.storage.tables import table_of
+from guidance.exporting.declarations import c_name, heading_of, parameters_of, symbol_of
+from guidance.exporting.targets import ARM
+from guidance.version import VERSION as RELEASE
 
 _ENUMERATIONS = (FileStatus, Mode, Order, ThrusterState, EventKind, Reason)
 _NUMBERS = {"f": "double", "i": "int64_t", "b": "bool"}
-_TYPES = {Role.DOUBLE: "double ", Role.INTEGER: "int64_t ", Role.LENGTH: "size_t "}
-_POINTED = {Role.OBJECT: "restation_guidance", Role.BYTES: "uint8_t"}
 _ARM_CALLS = """/* Doubles go in integer registers, so that hard-float and soft-float programs link one library. */
 #define RESTATION_CALL __attribute__((pcs("aapcs")))"""
 
 
 def object_bytes(kinds: Sequence[Kind]) -> int:
-    return max(layout(KINDS[kind].memory).itemsize for kind in kinds)
+    return max(table_of(kind, VERSION).memory_bytes for kind in kinds)
 
 
 def header(target: str, kinds: Sequence[Kind], stack_bytes: Mapping[str, int]) -> str:
-    structs = dict.fromkeys(each.struct for call in CALLS for each in parameters_of(call) if each.struct is not object)
+    """`stack_bytes` is of each call, or is empty if the library has not been compiled yet."""
+    structs = dict.fromkeys(each.struct for call in CALLS for each in parameters_of(call) if each.struct)
     definitions = [
         *map(_enumeration, _ENUMERATIONS),
         *map(_struct, structs),
-        *(_prototype(call, stack_bytes[symbol_of(call)]) for call in CALLS),
+        *(_prototype(call, stack_bytes.get(symbol_of(call))) for call in CALLS),
     ]
-    body = "\n\n".join(definitions)
+    body, deepest = "\n\n".join(definitions), max(stack_bytes.values(), default=0)
     return f"""\
-/* Restation's onboard guidance for {target}, made by `restation export`. Use it only with its own librestation.a.
+/* Restation's onboard guidance for {target}, made by `restation export`.
+ * Use it only with its own librestation.a or src.
  * Manoeuvres: {", ".join(kind.name.lower().replace("_", " ") for kind in kinds)}.
  *
  * Load a plan. Then each cycle call restation_step, hold its command for duration_s, and re-solve when that is due.
  * The library has no heap, globals, clock or I/O. Objects share nothing, but calls on one object must not overlap.
  * It needs IEEE 754 doubles, rounded to nearest, with no flushing to zero and no traps.
+ *
+ * Each call first checks the object against its checksums. If that fails, a call that returns a RESTATION_REASON
+ * returns RESTATION_REASON_CORRUPT_STATE and changes nothing. Restore the last good snapshot.
  */
 #ifndef RESTATION_H
 #define RESTATION_H
@@ -56,27 +58,27 @@ def header(target: str, kinds: Sequence[Kind], stack_bytes: Mapping[str, int]) -
 extern "C" {{
 #endif
 
-#define RESTATION_STACK_BYTES {max(stack_bytes.values())} /* the most that any call takes, not counting interrupts */
-#define RESTATION_SNAPSHOT_BYTES {ENVELOPE_BYTES + max(TABLES[kind].body_bytes for kind in kinds)}
+#define RESTATION_VERSION "{RELEASE}"
+#define RESTATION_STACK_BYTES {deepest} /* the most that a call of librestation.a takes, not counting interrupts */
+#define RESTATION_SNAPSHOT_BYTES {ENVELOPE_BYTES + max(table_of(kind, VERSION).body_bytes for kind in kinds)}
 #define RESTATION_NOT_RUN ({NOT_RUN}) /* from any call but step: a pointer was NULL, or the object holds no plan */
-{_ARM_CALLS if is_arm(TARGETS[target]) else "#define RESTATION_CALL /* a calling convention, on ARM only */"}
+{_ARM_CALLS if target == ARM else "#define RESTATION_CALL /* a calling convention, on ARM only */"}
 
 /* All of guidance's memory. It holds no pointers, so it may be placed anywhere. Zeroed, it holds no plan. */
 typedef struct {{
-    uint64_t memory[{object_bytes(kinds) // 8}];
+    uint64_t memory[{object_bytes(kinds) // WORD_BYTES}];
 }} restation_guidance;
 
 {body}
+
+/* The RESTATION_VERSION that the library was built with. */
+RESTATION_CALL const char *restation_version(void);
 
 #ifdef __cplusplus
 }}
 #endif
 #endif
 """
-
-
-def c_name(thing: type) -> str:
-    return "restation" + re.sub("[A-Z]", r"_\g<0>", thing.__name__).lower()
 
 
 def _comment(text: str) -> str:
@@ -107,13 +109,9 @@ def _member(name: str, dtype: Any) -> str:
     return f"{_NUMBERS[dtype.base.kind]} {name}" + "".join(f"[{length}]" for length in dtype.shape)
 
 
-def _prototype(call: Callable[..., Any], stack_bytes: int) -> str:
-    start = f"RESTATION_CALL {'int' if returns_int(call) else 'void'} {symbol_of(call)}("
-    parameters = ", ".join(_declared(each).replace(" ", "~") for each in parameters_of(call))
-    prototype = textwrap.fill(f"{parameters});", 120, initial_indent=start, subsequent_indent=" " * len(start))
-    return _comment(f"{call.__doc__} Stack: {stack_bytes} bytes.") + prototype.replace("~", " ")
-
-
-def _declared(parameter: Parameter) -> str:
-    pointer = f"{'const ' * (not parameter.is_written)}{_POINTED.get(parameter.role) or c_name(parameter.struct)} *"
-    return _TYPES.get(parameter.role, pointer) + parameter.name
+def _prototype(call: Callable[..., Any], stack_bytes: int | None) -> str:
+    start, _, parameters = heading_of(call).partition("(")
+    unbroken = parameters.replace(" ", "~").replace(",~", ", ")
+    prototype = textwrap.fill(f"{unbroken};", 120, initial_indent=f"{start}(", subsequent_indent=" " * (len(start) + 1))
+    stack = f" Stack: {stack_bytes} bytes." if stack_bytes else ""
+    return _comment(f"{call.__doc__}{stack}") + prototype.replace("~", " ")

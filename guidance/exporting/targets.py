@@ -1,20 +1,24 @@
 """The processors that the library is made for."""
 
-from guidance.native.objects import HOST, Target, machine_for
+from guidance.native.toolchain import FLAGS, CompilerError, host_compiler, zig
 
-TARGETS = {
-    "host": HOST,
-    "cortex-m7": Target("thumbv7em-unknown-none-eabihf", "cortex-m7"),
-    "riscv64": Target("riscv64-unknown-none-elf", "generic-rv64", "+m,+a,+f,+d,+c", "lp64d"),
-    "riscv32": Target("riscv32-unknown-none-elf", "generic-rv32", "+m,+a,+f,+d,+c", "ilp32d"),
-    "leon3": Target("sparc-unknown-none-elf", "leon3"),
+HOST, ARM = "host", "cortex-m7"
+_OPTIONS = {
+    ARM: "-target thumb-freestanding-eabihf -mcpu=cortex_m7+fp_armv8d16",
+    "riscv64": "-target riscv64-freestanding-none -mcpu=generic_rv64+m+a+f+d+c -mabi=lp64d -mcmodel=medany",
+    "riscv32": "-target riscv32-freestanding-none -mcpu=generic_rv32+m+a+f+d+c -mabi=ilp32d -mcmodel=medany",
+    "leon3": "-target sparc-freestanding-none -mcpu=leon3",
 }
+TARGETS = (HOST, *_OPTIONS)
+_EMBEDDED = ("-fno-pic", "-fno-unwind-tables", "-fno-asynchronous-unwind-tables", "-ffunction-sections")
+# Flash is short, so only what a step runs is compiled for speed. Its loops over the gravity field are worth unrolling.
+_SMALL = ("-Os",)
+_QUICK = ("-O3", "-mllvm", "-unroll-threshold=1000", "-mllvm", "-unroll-runtime=0", "-mllvm", "-inline-threshold=100")
 
 
-def is_32_bit(target: Target) -> bool:
-    return "-p:32" in str(machine_for(target).target_data)
-
-
-def is_arm(target: Target) -> bool:
-    """Its hard-float and soft-float programs pass a double in different registers."""
-    return target.triple.startswith("thumb")
+def compiler_for(target: str, is_for_steps: bool = False) -> list[str]:
+    if target == HOST and (command := host_compiler()):
+        return [*command, "-fPIC"]
+    if not (command := zig()):
+        raise CompilerError(f"the library for {target} must be compiled, and there is no compiler: pip install ziglang")
+    return [*command, *FLAGS, *_OPTIONS[target].split(), *_EMBEDDED, *(_QUICK if is_for_steps else _SMALL)]

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from guidance.core.codes import Kind
 from guidance.core.memory import Memory
-from guidance.core.records import view_of
-from guidance.core.storage.tables import TABLES
+from guidance.core.records import WORD_BYTES, bytes_of
+from guidance.core.storage.envelope import VERSION
+from guidance.core.storage.tables import run_at, table_of
 from guidance.formats import version_1
 from guidance.formats.envelope import PLAN, seal, unseal, version_of
 from guidance.formats.layouts import Fields, first_code, pack, unpack
@@ -52,18 +53,20 @@ def write_plan(fields: Fields, memory: Memory) -> bytes:
     description, (offsets, sizes) = pack(LAYOUTS[kind], fields), _stored_numbers(kind)
     items = np.empty(len(sizes), _ITEM)
     items["place"] = np.cumsum(sizes) - sizes
-    items["bits"] = np.where(sizes == 1, view_of(memory, np.uint8)[offsets], view_of(memory, np.int64)[offsets // 8])
+    raw = bytes_of(memory)
+    items["bits"] = np.where(sizes == 1, raw[offsets], raw.view(np.int64)[offsets // WORD_BYTES])
     items = items[items["bits"] != 0]
-    trailer = _TRAILER.pack(len(items), TABLES[kind].body_bytes, zlib.crc32(description))
+    trailer = _TRAILER.pack(len(items), table_of(kind, VERSION).body_bytes, zlib.crc32(description))
     return seal(PLAN, description + items.tobytes() + trailer)
 
 
 @functools.cache
 def _stored_numbers(kind: int) -> tuple[NDArray[Any], NDArray[Any]]:
     """The offset in memory of each, and its size."""
-    runs = TABLES[kind].runs
-    offsets = np.concatenate([offset + size * np.arange(count) for offset, count, size in runs])
-    return offsets, np.repeat(runs[:, 2], runs[:, 1])
+    table = table_of(kind, VERSION)
+    runs = list(map(run_at, range(table.first_run, table.end_run)))
+    offsets = np.concatenate([run.offset + run.size * np.arange(run.numbers) for run in runs])
+    return offsets, np.repeat([run.size for run in runs], [run.numbers for run in runs])
 
 
 def stored_plan(data: bytes) -> Fields:

@@ -4,14 +4,15 @@ import functools
 
 import numpy as np
 
+from guidance.compiler import compiled
 from guidance.constants import STANDARD_GRAVITY_M_S2
 from guidance.core.codes import FileStatus, Kind
 from guidance.core.executive.startup import complete_older_state
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.records import Bytes, allocate, stored_fields
 from guidance.core.storage.envelope import ENVELOPE_BYTES, VERSION
-from guidance.core.storage.files import body_status, first_impossible, write_snapshot
-from guidance.core.storage.tables import TABLES, VERSION_2_TABLES, bounded_fields, fields_in
+from guidance.core.storage.files import file_status, first_impossible, write_snapshot
+from guidance.core.storage.tables import fields_in, table_of
 from guidance.errors import reading
 from guidance.formats import version_1
 from guidance.formats.envelope import SNAPSHOT, unseal, version_of
@@ -45,18 +46,19 @@ def read_snapshot(data: bytes, vehicle: Vehicle | None) -> tuple[Kind, bytes]:
 
 
 def require_possible(kind: Kind, data: bytes, is_plan: bool) -> None:
-    """The core's own checks, interpreted, for a file whose envelope is good. Raises ValueError with the reason."""
-    version = version_of(data)
-    table = TABLES[kind] if version == VERSION else VERSION_2_TABLES[kind]
-    arguments = table, np.frombuffer(data, np.uint8), is_plan
-    if (status := body_status(*arguments)) is FileStatus.IMPOSSIBLE:
-        raise ValueError(f"its {bounded_fields(kind, version)[first_impossible(*arguments)].name} is impossible")
+    """The core's own checks, for a file whose envelope is good. Raises ValueError with the reason."""
+    file = np.frombuffer(bytearray(data), np.uint8)
+    status = compiled(file_status)(file, is_plan)
+    if status is FileStatus.IMPOSSIBLE:
+        place = max(compiled(first_impossible)(file, is_plan), 0)  # or else it is the kind, which comes first
+        *_, field = (field for field in fields_in(kind, version_of(data)) if field.place <= place)
+        raise ValueError(f"its {field.name} is impossible")
     if status is not FileStatus.GOOD:
         raise ValueError("its parts do not fit each other")
 
 
 def room_for_snapshot(kind: int) -> Bytes:
-    return np.empty(ENVELOPE_BYTES + TABLES[kind].body_bytes, np.uint8)
+    return np.empty(ENVELOPE_BYTES + table_of(kind, VERSION).body_bytes, np.uint8)
 
 
 @functools.cache

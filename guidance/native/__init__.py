@@ -1,1 +1,1 @@
-"""From Python to machine code: numba gives LLVM's IR, and llvmlite turns that into an object for any processor."""
+"""From printed C to machine code that Python can call."""

@@ -1,69 +1,49 @@
-"""A unit's IR and its object for this machine, compiled only if they are not at hand."""
+"""A unit as a shared library for this machine, compiled only if it is not at hand."""
 
-import gc
-import json
+import sys
+import tempfile
 from collections.abc import Callable
-from typing import Any
+from pathlib import Path
 
-import llvmlite
-
-from guidance.native.objects import HOST, linked, optimise
-from guidance.native.signatures import Unit
-from guidance.native.sources import fingerprint
-from guidance.native.stack import measured_object
 from guidance.native.store import stored
+from guidance.native.toolchain import BARE, host_compiler, run
+from guidance.native.units import Unit, fingerprint
+
+# On Linux it takes memset and sin from the process that loads it, so it needs no particular version of the C library.
+LINKING = ("-shared", "-nostdlib") if sys.platform == "linux" else ("-shared", "-lm")
 
 listeners: list[Callable[[], None]] = []
 """Each is called before anything is compiled."""
 
 
-def ir_name(unit: Unit) -> str:
-    """One release of LLVM may not read another's IR."""
-    return f"{unit.name}-llvmlite-{llvmlite.__version__}"
-
-
-def object_name(unit: Unit) -> str:
-    return f"{unit.name}-{HOST.triple}"
-
-
-def ir_of(unit: Unit) -> bytes:
-    def make() -> bytes:
-        from guidance.native.lowering import lower  # importing numba takes longer than most commands
-
-        announce()
-        was_collecting = gc.isenabled()
-        gc.disable()  # numba keeps nearly all that it makes, so looking for garbage only costs time
-        try:
-            return json.dumps(lower(unit)).encode()
-        finally:
-            if was_collecting:
-                gc.enable()
-
-    return stored(ir_name(unit), lambda: fingerprint(unit), make)
-
-
-def host_code(unit: Unit) -> bytes:
-    """A line of JSON that says what its entries return and how much stack they take, and then the object."""
-
-    def make() -> bytes:
-        announce()
-        lowered = json.loads(ir_of(unit))
-        module = linked(lowered["modules"], HOST, lowered["results"])
-        optimise(module, HOST)
-        return labelled(*measured_object(module, HOST, {}), results=lowered["results"])
-
-    return stored(object_name(unit), lambda: fingerprint(unit), make)
-
-
-def labelled(code: bytes, stack_bytes: dict[str, int], **more: Any) -> bytes:
-    return json.dumps({"stack_bytes": stack_bytes, **more}).encode() + b"\n" + code
-
-
-def label_and_object(data: bytes) -> tuple[dict[str, Any], bytes]:
-    label, _, code = data.partition(b"\n")
-    return json.loads(label), code
+def shared_library(unit: Unit) -> bytes | None:
+    """None if it is not at hand and there is no compiler."""
+    return stored(unit.module, lambda: fingerprint(unit), lambda: _built(unit))
 
 
 def announce() -> None:
     for listener in listeners:
         listener()
+
+
+def _built(unit: Unit) -> bytes | None:
+    if not (compiler := host_compiler()):
+        return None
+    announce()
+    from guidance.native import objects  # a run that compiles nothing need not load the printer
+    from guidance.native.glue import glue
+    from guidance.printing.program import program_of
+
+    program = program_of(unit.entries)
+    files = program.files()
+    sources = {
+        f"{objects.name_of(kinds)}.c": objects.translation_unit(program, modules, files)
+        for kinds, modules in objects.groups_of(program).items()
+    }
+    sources["common.c"] += glue(program)
+    with tempfile.TemporaryDirectory() as name:
+        objects.write_files(folder := Path(name), files | sources)
+        command = [*compiler, *BARE, "-I.", "-w", "-fPIC", "-fvisibility=hidden", "-c"]
+        objects.in_parallel(lambda source: run([*command, source, "-o", f"{source}.o"], folder), sorted(sources))
+        run([*compiler, *(f"{source}.o" for source in sorted(sources)), *LINKING, "-o", "unit.so"], folder)
+        return (folder / "unit.so").read_bytes()

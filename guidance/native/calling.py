@@ -1,92 +1,137 @@
-"""Load a unit's object into this process, and call its entries as the Python functions that they were."""
+"""Load a unit's machine code into this process, and call its entries as the Python functions that they were.
 
+Every entry is called alike, with two rows of 8-byte slots: its arguments and its results. A number takes one slot, a
+record one for its address, and an array one for its address and one for each dimension.
+"""
+
+import contextlib
 import ctypes
 import functools
 import itertools
-import pkgutil
+import math
+import os
 import struct
+import tempfile
 from collections.abc import Callable, Iterator
-from typing import Any
+from pathlib import Path
+from typing import Any, Generic, TypeVar, get_type_hints
 
-import llvmlite.binding as llvm
 import numpy as np
 
-from guidance.core.records import Held
-from guidance.native.building import host_code, label_and_object
-from guidance.native.objects import HOST, machine_for
-from guidance.native.signatures import Array, Group, Maybe, Number, Record, Shape, Unit, slots_of
+from guidance.core.records import allocate, bytes_of, layout
+from guidance.native.units import Unit
+from guidance.printing.types import BOOL, FLOAT, ITEMS, NOTHING, Array, Record, Scalar, Tuple, Type, type_of
 
-_ENTRY = ctypes.CFUNCTYPE(ctypes.c_int)  # a call through it lets other threads run
-_serial = itertools.count()
+T = TypeVar("T")
+
+_ENTRY = ctypes.CFUNCTYPE(None)  # a call through it lets other threads run
+_DTYPES = {item: np.dtype(name) for name, item in ITEMS.items()}
+_CODES = {"f": "d", "i": "q", "b": "?"}
 
 
-def loaded(unit: Unit) -> dict[Callable[..., Any], Callable[..., Any]]:
-    label, code = label_and_object(host_code(unit))
-    results, library = label["results"], llvm.JITLibraryBuilder().add_object_img(code).add_current_process()
-    for symbol in results:
-        library.export_symbol(symbol)
-    linked = library.link(_linker(), f"{unit.name}.{next(_serial)}")
-    return {
-        entry: _caller(linked, unit.symbol(entry), unit.arguments(entry), results[unit.symbol(entry)])
-        for entry in unit.entries
-    }
+class Held(Generic[T]):
+    """A record that is passed to machine code again and again. numpy is slow to give its address and its fields."""
+
+    def __init__(self, description: type[T]) -> None:
+        self.record = allocate(description)
+        self.description: Any = description
+        self._bytes = bytes_of(self.record).data
+        self.address = ctypes.addressof(ctypes.c_char.from_buffer(self._bytes))
+
+    def fill(self, *numbers: float) -> None:
+        """Its first fields, in order."""
+        _first_numbers(self.description, len(numbers)).pack_into(self._bytes, 0, *numbers)
+
+    def numbers(self) -> tuple[Any, ...]:
+        return _first_numbers(self.description, None).unpack_from(self._bytes)
 
 
 @functools.cache
-def _linker() -> Any:
-    return llvm.create_lljit_compiler(machine_for(HOST), use_jit_link=True)
+def _first_numbers(description: type, count: int | None) -> struct.Struct:
+    """Of a record that holds no other. `struct` aligns them as C does."""
+    fields = (layout(description)[name] for name in layout(description).names or ())
+    codes = "".join(_CODES[field.base.kind] * math.prod(field.shape) for field in fields)
+    return struct.Struct(codes[:count])
 
 
-def _caller(linked: Any, symbol: str, shapes: dict[str, Shape], result: Any) -> Callable[..., Any]:
-    """Its source is written out for these arguments, since walking their shapes at each call costs microseconds."""
-    scope: dict[str, Any] = {"_linked": linked, "_address": _address}
-    codes: list[str] = []
-    given = ", ".join(_given(name, shape, scope) for name, shape in shapes.items())
-    taken = _taken(result, codes, itertools.count(), scope)
-    scope |= {
-        "_entry": _ENTRY(linked[symbol]),
-        "_pack": struct.Struct("".join(map(slots_of, shapes.values()))).pack,
-        "_unpack": struct.Struct("".join(codes)).unpack,
-        "_Row": ctypes.c_int64 * len(codes),
+def symbol_of(entry: Callable[..., Any]) -> str:
+    return f"python_{entry.__name__}"
+
+
+def loaded(unit: Unit, code: bytes) -> dict[Callable[..., Any], Callable[..., Any]]:
+    library = _opened(code)
+    return {entry: _caller(_ENTRY((symbol_of(entry), library)), entry) for entry in unit.entries}
+
+
+def _opened(code: bytes) -> ctypes.CDLL:
+    """From memory where that can be done, since there may be no folder in which to write and run a file."""
+    with contextlib.suppress(AttributeError, OSError):
+        descriptor = os.memfd_create("restation")  # it stays open, so that no other library gets its name
+        Path(name := f"/proc/self/fd/{descriptor}").write_bytes(code)
+        return ctypes.CDLL(name)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        (path := Path(folder, "restation.so")).write_bytes(code)
+        return ctypes.CDLL(str(path))
+
+
+def _caller(machine_code: Any, entry: Callable[..., Any]) -> Callable[..., Any]:
+    """Its source is written out for these arguments, since walking their types at each call costs microseconds."""
+    kinds = {name: type_of(hint) for name, hint in get_type_hints(entry).items()}
+    result = kinds.pop("return")
+    scope: dict[str, Any] = {
+        "_entry": machine_code,
+        "_pack": struct.Struct("".join(map(_slots_of, kinds.values()))).pack,
+        "_unpack": struct.Struct(_slots_of(result)).unpack,
+        "_Row": ctypes.c_int64 * len(_slots_of(result)),
     }
     source = f"""
-def call({", ".join(shapes)}):
+def call({", ".join(kinds)}):
     _row = _Row()
-    if _entry(_pack({given}), _row):
-        raise RuntimeError("a check failed in {symbol}: run it interpreted to see which")
+    _entry(_pack({", ".join(_given(name, kind, scope) for name, kind in kinds.items())}), _row)
     _slots = _unpack(_row)
-    return {taken}
+    return {_taken(result, itertools.count(), scope)}
 """
-    exec(compile(source, symbol, "exec"), scope)
-    return scope["call"]  # type: ignore[no-any-return]
+    exec(compile(source, symbol_of(entry), "exec"), scope)
+    call: Callable[..., Any] = scope["call"]
+    return call
 
 
-def _given(value: str, shape: Shape, scope: dict[str, Any]) -> str:
+def _slots_of(kind: Type) -> str:
+    """In the notation of `struct`."""
+    match kind:
+        case Tuple(parts):
+            return "".join(map(_slots_of, parts))
+        case Array(_, rank):
+            return "Q" * (1 + rank)
+        case Record():
+            return "Q"
+    return "" if kind == NOTHING else "d" if kind == FLOAT else "q"
+
+
+def _given(value: str, kind: Type, scope: dict[str, Any]) -> str:
     """The expressions for its slots."""
-    match shape:
-        case Number(kind):
-            return f"bool({value})" if kind is bool else value
-        case Group(parts, _) if all(part == Number(float) for part in parts):
+    match kind:
+        case Tuple(parts) if set(parts) == {FLOAT}:
             return f"*{value}"
-        case Group(parts, _):
+        case Tuple(parts):
             return ", ".join(_given(f"{value}[{number}]", part, scope) for number, part in enumerate(parts))
-        case Maybe(present):
-            return f"*({(0,) * len(slots_of(shape))} if {value} is None else (1, {_given(value, present, scope)}))"
-        case Array(dtype, rank):
-            return f"*{_named(_remembering_span(dtype, rank), scope)}({value})"
-        case Record(_, dtype):
-            return f"_address({value}, {_named(dtype, scope)})"
+        case Array(item, rank):
+            return f"*{_named(_remembering(functools.partial(_span, _DTYPES[item], rank)), scope)}({value})"
+        case Record(description, may_be_none):
+            address = f"{_named(_remembering(functools.partial(_address, description)), scope)}({value})"
+            address = f"({value}.address if type({value}) is {_named(Held, scope)} else {address})"
+            return f"(0 if {value} is None else {address})" if may_be_none else address
+    return f"bool({value})" if kind == BOOL else value
 
 
-def _taken(result: Any, codes: list[str], numbers: Iterator[int], scope: dict[str, Any]) -> str:
-    if result is None:
-        return "None"
-    if isinstance(result, str):
-        codes.append(result)
-        return f"_slots[{next(numbers)}]"
-    name, parts = result
-    maker = _named(pkgutil.resolve_name(name), scope) if name else ""
-    return f"{maker}({''.join(_taken(part, codes, numbers, scope) + ',' for part in parts)})"
+def _taken(kind: Type, numbers: Iterator[int], scope: dict[str, Any]) -> str:
+    match kind:
+        case Tuple(parts, named):
+            listed = "".join(f"{_taken(part, numbers, scope)}," for part in parts)
+            return f"{_named(named, scope) if named else ''}({listed})"
+        case Scalar(_, codes) if codes or kind == BOOL:
+            return f"{_named(codes or bool, scope)}(_slots[{next(numbers)}])"
+    return "None" if kind == NOTHING else f"_slots[{next(numbers)}]"
 
 
 def _named(thing: Any, scope: dict[str, Any]) -> str:
@@ -94,31 +139,33 @@ def _named(thing: Any, scope: dict[str, Any]) -> str:
     return name
 
 
-def _remembering_span(dtype: np.dtype[Any], rank: int) -> Callable[[Any], tuple[int, ...]]:
+def _remembering(find: Callable[[Any], T]) -> Callable[[Any], T]:
     """A loop passes the same array again and again. It cannot move or be freed while it is remembered here."""
-    last: tuple[Any, tuple[int, ...]] = (None, ())
+    last: tuple[Any, Any] = (object(), None)
 
-    def span(array: Any) -> tuple[int, ...]:
+    def found(array: Any) -> T:
         nonlocal last
         known = last  # read once, since another thread may replace it
         if array is not known[0]:
-            last = known = array, _span(array, dtype, rank)
-        return known[1]
+            last = known = array, find(array)
+        result: T = known[1]
+        return result
 
-    return span
-
-
-def _address(record: Any, dtype: np.dtype[Any]) -> int:
-    return _span(np.asarray(record).reshape(1), dtype, 1)[0]
+    return found
 
 
-def _span(array: Any, dtype: np.dtype[Any], rank: int) -> tuple[int, ...]:
-    if type(array) is Held:
-        return array.span if array.dtype is dtype else _span(array.cell, dtype, rank)
-    if not (array.ndim == rank and (array.dtype is dtype or array.dtype == dtype) and array.flags.carray):
+def _address(description: type, record: Any) -> int:
+    """The record may be of a class that begins with the one described."""
+    wanted = layout(description).names or ()
+    if not (isinstance(record, np.record) and (record.dtype.names or ())[: len(wanted)] == wanted):
+        raise TypeError(f"machine code takes a record of {description.__name__} here: make one with allocate")
+    return int(bytes_of(record).ctypes.data)
+
+
+def _span(dtype: np.dtype[Any], rank: int, array: Any) -> tuple[int, ...]:
+    if not (array.ndim == rank and array.dtype == dtype and array.flags.carray):
         raise TypeError(
             f"machine code takes a contiguous, writable array of {rank} dimensions of {dtype.name} here, not one of "
             f"shape {array.shape} of {array.dtype.name}: copy it, or annotate the argument as a Matrix"
         )
-    is_plain = array.size and not dtype.names  # then the quicker way works
-    return ctypes.addressof(ctypes.c_char.from_buffer(array)) if is_plain else array.ctypes.data, *array.shape
+    return ctypes.addressof(ctypes.c_char.from_buffer(array)) if array.size else 0, *array.shape

@@ -1,76 +1,58 @@
-"""Optimise IR for a processor, and make an object of it."""
+"""Compile a printed program as a few large objects, so that the compiler can inline across its files.
 
-import functools
-import re
-from collections.abc import Collection, Iterable
-from typing import Any, NamedTuple
+Modules share an object if the same kinds of manoeuvre need them. A library with fewer kinds is then fewer objects.
+"""
 
-import llvmlite.binding as llvm
+import os
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import TypeVar
 
+from guidance.core.codes import Kind
+from guidance.printing.program import Program, stem_of
 
-class Target(NamedTuple):
-    triple: str
-    cpu: str = ""
-    features: str = ""
-    abi: str = ""
-    is_embedded: bool = True
-    """Its code is linked at a fixed address, and is worth a longer compile."""
+Job = TypeVar("Job")
+Result = TypeVar("Result")
 
-
-# No later instructions than the architecture's first, so that a wheel runs on any such machine.
-HOST = Target(llvm.get_process_triple(), is_embedded=False)
-
-
-@functools.cache
-def machine_for(target: Target) -> Any:
-    llvm.initialize_all_targets()
-    llvm.initialize_all_asmprinters()
-    return llvm.Target.from_triple(target.triple).create_target_machine(
-        target.cpu,
-        target.features,
-        reloc="static" if target.is_embedded else "pic",
-        codemodel="medium" if target.triple.startswith("riscv") else "default",
-        abiname=target.abi,
-    )
+# With this, a function's text is there to be inlined, and a call that is not inlined goes to another object.
+_ONLY_TO_INLINE = "extern inline __attribute__((gnu_inline))"
 
 
-def linked(texts: Iterable[str], target: Target, exported: Collection[str]) -> Any:
-    """One module, in which only the exported functions can be seen."""
-    machine, context = machine_for(target), llvm.create_context()
-    heading = f'target datalayout = "{machine.target_data}"\ntarget triple = "{machine.triple}"\n'
-    # Linking leaves out a function of that linkage if nothing calls it yet.
-    texts = (text.replace("define linkonce_odr", "define weak_odr") for text in texts)
-    modules = [llvm.parse_assembly(heading + text, context) for text in texts]
-    while len(modules) > 1:  # in pairs, since each link walks the whole of its destination
-        for first, second in zip(modules[::2], modules[1::2], strict=False):
-            first.link_in(second)
-        modules = modules[::2]
-    hide(modules[0], exported)
-    return modules[0]
+def groups_of(program: Program) -> dict[frozenset[Kind], list[str]]:
+    """The modules that just these kinds need."""
+    needed, groups = {kind: set(program.modules([kind])) for kind in Kind}, defaultdict(list)
+    for module in program.modules():
+        groups[frozenset(kind for kind in Kind if module in needed[kind])].append(module)
+    return groups
 
 
-def hide(module: Any, exported: Collection[str]) -> None:
-    for each in (*module.functions, *module.global_variables):
-        if not (each.is_declaration or each.name in exported):
-            each.linkage, each.name = "internal", _plain_name(each.name)
+def name_of(kinds: Collection[Kind]) -> str:
+    return "common" if len(kinds) == len(Kind) else "_and_".join(kind.name.lower() for kind in sorted(kinds))
 
 
-def optimise(module: Any, target: Target) -> None:
-    for function in module.functions:
-        if not function.is_declaration:
-            function.add_function_attribute("nounwind")
-    tuning = llvm.create_pipeline_tuning_options(speed_level=3 if target.is_embedded else 2)
-    tuning.loop_vectorization = tuning.slp_vectorization = tuning.loop_interleaving = False
-    tuning.loop_unrolling = True
-    builder = llvm.create_pass_builder(machine_for(target), tuning)
-    builder.getModulePassManager().run(module, builder)
+def translation_unit(program: Program, own: Collection[str], files: Collection[str]) -> str:
+    """It defines the functions of its own modules. It may inline those that they call, unless by the kind."""
+
+    def including(modules: Iterable[str], linkage: str) -> list[str]:
+        sources = (f"{stem_of(module)}.c" for module in modules)
+        return [
+            "#undef RST_EXTERN",
+            f"#define RST_EXTERN {linkage}",
+            *(f'#include "{each}"' for each in sources if each in files),
+        ]
+
+    below = [module for module in program.needed_by(own) if module not in (*own, *program.choosing_modules())]
+    return "\n".join([*including(below, _ONLY_TO_INLINE), *including(own, ""), ""])
 
 
-def _plain_name(mangled: str) -> str:
-    """For a debugger and a profiler: the module and the function, without the types of its arguments."""
-    words: list[str] = []
-    rest = mangled.removeprefix("_ZN")
-    while mangled.startswith("_ZN") and (length := re.match(r"\d+", rest)):
-        end = length.end() + int(length[0])
-        words, rest = [*words, rest[length.end() : end]], rest[end:]
-    return ".".join(words[-2:]) or mangled
+def write_files(folder: Path, files: Mapping[str, str]) -> None:
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text, encoding="utf-8", newline="\n")
+
+
+def in_parallel(work: Callable[[Job], Result], jobs: Iterable[Job]) -> list[Result]:
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return list(pool.map(work, jobs))

@@ -3,38 +3,36 @@
 import contextlib
 import functools
 import gzip
-import hashlib
 import importlib
 import os
+import platform
 import tempfile
-import threading
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from guidance.native.sources import checks_bounds
+from guidance.native.toolchain import chosen_compiler, host_compiler
+from guidance.native.units import digest
 
 ROOT, _COMPILED_PACKAGES = Path(__file__).parents[2], ("guidance", "sim")
 SHIPPED = Path(__file__).with_name("shipped")
 KEPT_VERSIONS = 4  # of each thing, so that going back to a recent state of the source costs nothing
-_lock = threading.RLock()
 
 
-def stored(name: str, key: Callable[[], str], make: Callable[[], bytes]) -> bytes:
+def stored(name: str, key: Callable[[], str | None], make: Callable[[], bytes | None]) -> bytes | None:
     """What `make` gives, which is called only if no process has kept its result under this name and key."""
-    if (shipped := _shipped_folder()) and not checks_bounds() and (found := _read(shipped / name)):
+    if not chosen_compiler() and (shipped := _shipped_folder()) and (found := _read(shipped / name)):
         return found
-    if not (folder := _cache_folder()):
+    if not ((folder := _cache_folder()) and (sources := key())):
         return make()
-    path = folder / f"{name}.{key()}"
+    path = folder / f"{name}@{digest([sources.encode(), repr((host_compiler(), platform.machine())).encode()])}"
     if found := _read(path):
         return found
-    with _lock, _alone(folder / f".{name}.lock"):
-        if not (found := _read(path)):
-            found = make()
+    with _alone(folder / f".{name}.lock"):
+        if not (found := _read(path)) and (found := make()):
             with contextlib.suppress(OSError):  # a full disk costs only the next start
                 write(path, found)
-                for old in sorted(folder.glob(f"{name}.*"), key=os.path.getmtime)[:-KEPT_VERSIONS]:
+                for old in sorted(folder.glob(f"{name}@*"), key=os.path.getmtime)[:-KEPT_VERSIONS]:
                     old.unlink()
     return found
 
@@ -52,8 +50,8 @@ def source_files() -> list[Path]:
 
 
 def shipping_label() -> str:
-    """A wheel's code is for its own sources only. Unlike a fingerprint, this is the same under every Python."""
-    return hashlib.sha256(b"".join(sorted(file.read_bytes() for file in source_files()))).hexdigest()[:16]
+    """A wheel's code is for its own sources only."""
+    return digest(sorted(file.read_bytes() for file in source_files()))
 
 
 def _read(path: Path) -> bytes | None:
@@ -70,9 +68,9 @@ def _shipped_folder() -> Path | None:
 
 @functools.cache
 def _cache_folder() -> Path | None:
-    """The first that can be written, in the order that numba tries them."""
-    chosen, home = os.environ.get("NUMBA_CACHE_DIR"), os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    for folder in (chosen, Path(__file__).with_name("__pycache__"), home):
+    """The first that can be written."""
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    for folder in (os.environ.get("RESTATION_CACHE_DIR"), Path(__file__).with_name("__pycache__"), home):
         with contextlib.suppress(OSError):
             if folder:
                 (own := Path(folder, "restation")).mkdir(parents=True, exist_ok=True)

@@ -24,7 +24,7 @@ from guidance.core.math.algebra import Vector
 from guidance.core.math.vectors import Triple
 from guidance.core.memory import STATES
 from guidance.core.navigation.reference import begin_reference
-from guidance.core.records import Floats, allocate, cell_of
+from guidance.core.records import Floats, allocate
 from guidance.core.scheduling.flight import BURN_FIELDS, Flown
 from guidance.core.scheduling.schedule import CONDITIONS, DIRECTION, END, MAX_ARCS, START, Course
 from guidance.formats.layouts import Fields
@@ -126,7 +126,7 @@ class Plan(AnyPlan):
         )
 
     def _flown(self, rows: Floats) -> tuple[Flown, Slow]:
-        flown, offsets = compiled(list_burns)(cell_of(self._memory(self.settings)), rows)
+        flown, offsets = compiled(list_burns)(self._memory(self.settings), rows)
         return flown, offsets
 
     def _cautions(self) -> Iterator[str]:

@@ -1,54 +1,54 @@
-"""`python -m guidance.shipping.ahead [FOLDER]` compiles every entry, and leaves a copy for a wheel in the folder."""
+"""`python -m guidance.shipping.ahead [FOLDER]` compiles every entry.
+
+With a folder, it also compiles the library for every target, and leaves a copy of it all there for a wheel.
+"""
 
 import ast
 import importlib
-import multiprocessing
-import os
 import sys
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from guidance.compiler import unit_of
-from guidance.core.codes import Kind
-from guidance.native.building import host_code, ir_name, ir_of, object_name
-from guidance.native.signatures import Unit
+from guidance.compiler import FLIGHT, unit_of
+from guidance.native.building import shared_library
+from guidance.native.objects import in_parallel
 from guidance.native.store import ROOT, shipping_label, source_files, write
-from guidance.onboard import flight_unit
+from guidance.native.toolchain import CompilerError
+from guidance.native.units import Unit
 
 
-def ground_units() -> Iterator[Unit]:
-    """Of each function that the source hands to `compiled`."""
+def units() -> list[Unit]:
+    return list(dict.fromkeys([FLIGHT, *_units_in_the_source()]))
+
+
+def _units_in_the_source() -> Iterator[Unit]:
+    """Of each function that it hands to `compiled`."""
     for file in source_files():
         text = file.read_text(encoding="utf-8")
-        for node in ast.walk(ast.parse(text)) if "compiled(" in text else ():
+        for node in ast.walk(ast.parse(text)) if "compiled(" in text and "guidance.compiler" in text else ():
             if isinstance(node, ast.Call) and ast.unparse(node.func) == "compiled":
                 module = ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
-                yield unit_of(getattr(importlib.import_module(module), ast.unparse(node.args[0])))
+                yield unit_of(eval(ast.unparse(node.args[0]), vars(importlib.import_module(module))))
 
 
-def batches() -> list[list[Unit]]:
-    """A kind's ground entries go with its flight code, whose functions numba has then read already."""
-    by_kind: dict[Kind | None, list[Unit]] = {kind: [flight_unit(kind)] for kind in Kind}
-    for unit in dict.fromkeys(ground_units()):
-        own = (kind for kind in Kind if f"maneuvers_{kind.name.lower()}" in unit.name)
-        by_kind.setdefault(next(own, None), []).append(unit)
-    return list(by_kind.values())
+def _exported() -> dict[str, bytes]:
+    from guidance.exporting import fmu
+    from guidance.exporting.objects import every_object, stored_name
+    from guidance.exporting.targets import HOST, TARGETS
 
-
-def compile_batch(units: list[Unit], folder: Path | None) -> None:
-    for unit in units:
-        code = host_code(unit)
-        if folder:
-            write(folder / object_name(unit), code)
-        if folder and unit.records:  # `restation export` starts from this
-            write(folder / ir_name(unit), ir_of(unit))
+    targets = [target for target in TARGETS if target != HOST or sys.platform == "linux"]
+    made = {stored_name(target): every_object(target) for target in targets}
+    return made | ({fmu.STORED_NAME: fmu.binary()} if HOST in targets else {})
 
 
 def main(folder: str = "") -> None:
-    shipped, work = Path(folder, shipping_label()) if folder else None, batches()
-    with ProcessPoolExecutor(min(os.cpu_count() or 1, len(work)), multiprocessing.get_context("spawn")) as pool:
-        list(pool.map(compile_batch, work, [shipped] * len(work)))
+    every_unit = units()
+    made = {unit.module: code for unit, code in zip(every_unit, in_parallel(shared_library, every_unit), strict=True)}
+    for name, code in (made | _exported() if folder else made).items():
+        if not code:
+            raise CompilerError("there is no C compiler: pip install ziglang")
+        if folder:
+            write(Path(folder, shipping_label(), name), code)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from guidance.core.codes import Kind
-from guidance.exporting.library import ARCHIVE_FILE, export
+from guidance.exporting.exporter import ARCHIVE_FILE, write_library
 from hil.protocol import framing, guidance_data, messages, packets, responder
 from sim.errors import InputError
 
@@ -34,7 +34,7 @@ def require_tools() -> None:
 
 
 def build_firmware(folder: Path) -> Path:
-    export("cortex-m7", list(Kind), folder)
+    write_library("cortex-m7", list(Kind), folder)
     (folder / "protocol.h").write_text(protocol_header(), encoding="utf-8")
     return linked_for_board(folder, sorted(FIRMWARE.glob("*.c")), "-mfloat-abi=hard")
 

@@ -67,9 +67,7 @@ def onboard(
     state: Annotated[
         Path, typer.Option(metavar="FILE", help="Save the state here each cycle, and resume from it.")
     ] = Path("onboard.state"),
-    transfer: Annotated[
-        bool, typer.Option("--transfer", help="Compile for a transfer now, and not when one is loaded.")
-    ] = False,
+    transfer: Annotated[bool, typer.Option("--transfer", hidden=True)] = False,  # it has no effect, and stays accepted
     baud: Baud = DEFAULT_BAUD,
     json: Json = False,
     until_stdin_closes: UntilStdinCloses = False,
@@ -78,7 +76,7 @@ def onboard(
     with reporting(json):
         from hil.cli.devices import flight_computer, run_device
 
-        run_device(lambda say: flight_computer(state, transfer, say), port, baud, json, until_stdin_closes)
+        run_device(lambda say: flight_computer(state, say), port, baud, json, until_stdin_closes)
 
 
 @app.command()

@@ -44,13 +44,11 @@ def emulator(model: str | None, scenario: str | None, say: Say) -> Device:
     return Emulator(design_for(Thruster.model_validate({"model": model or "arcjet"})), is_fixed=bool(model), say=say)
 
 
-def flight_computer(state_file: Path, is_for_transfers: bool, say: Say) -> Device:
-    from guidance.compiler import entries_of
-    from guidance.core.codes import Kind
-    from guidance.onboard import flight_unit
+def flight_computer(state_file: Path, say: Say) -> Device:
+    from guidance.compiler import FLIGHT, entries_of
     from hil.onboard import FlightComputer
     from sim.cli.warm_up import announce_compiling
 
     announce_compiling()  # now, so that the first plan is loaded at once
-    entries_of(flight_unit(Kind.TRANSFER if is_for_transfers else Kind.STATION_CHANGE), False)
+    entries_of(FLIGHT, False)
     return FlightComputer(state_file, say)

@@ -94,8 +94,7 @@ def _fly(
         guidance_url = options.guidance_port
         if guidance_url == "auto":
             state_file = Path(enter(tempfile.TemporaryDirectory()), "onboard.state")
-            is_transfer = mission.scenario.maneuver.type == "transfer"
-            guidance_url = enter(device_on_pty("onboard", "--state", str(state_file), *["--transfer"] * is_transfer))
+            guidance_url = enter(device_on_pty("onboard", "--state", str(state_file)))
         elif guidance_url == "qemu":
             guidance_url = enter(board_on_pty())
         guidance_port = enter(contextlib.closing(SerialPort(guidance_url, baud))) if guidance_url else None

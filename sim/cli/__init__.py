@@ -144,7 +144,7 @@ def export(
     ] = None,
     json: Json = False,
 ) -> None:
-    """Write the flight core as a C library: restation.h and librestation.a."""
+    """Write the flight core as a C library, with its header and its source."""
     with reporting(json) as show:
         from sim.cli.exporting import run_export
 

@@ -15,6 +15,7 @@ import typer
 from sim.errors import InputError
 from sim.outputs.json_text import to_json
 from sim.outputs.terminal import Result
+from sim.version import OVERWRITTEN, installed_version, is_guidance_overwritten
 
 DONE, FAILED, BAD_INPUT = 0, 1, 2
 CANNOT_WRITE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EPIPE, errno.EIO)
@@ -29,8 +30,6 @@ def new_app(program: str, purpose: str) -> typer.Typer:
 
     def print_version(is_asked: bool) -> None:
         if is_asked:
-            from sim.version import installed_version
-
             print(program, installed_version() or "(not installed, so its version is unknown)")
             raise typer.Exit(DONE)
 
@@ -43,6 +42,9 @@ def new_app(program: str, purpose: str) -> typer.Typer:
 
 
 def run_app(app: typer.Typer) -> None:
+    if is_guidance_overwritten():
+        print(f"error: {OVERWRITTEN}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small: more threads would only spin
     if isinstance(sys.stdout, io.TextIOWrapper):  # a user's name for a scenario may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="replace")
@@ -72,6 +74,7 @@ def _fail_to_write(error: OSError) -> NoReturn:
 def reporting(as_json: bool) -> Iterator[Callable[[Result], None]]:
     """Gives the function that prints a result, and turns our errors into a message and an exit status."""
     from guidance import InfeasibleError
+    from guidance.native.toolchain import CompilerError
 
     def show(result: Result) -> None:
         print(to_json(result.data) if as_json else result.text)
@@ -79,8 +82,8 @@ def reporting(as_json: bool) -> Iterator[Callable[[Result], None]]:
 
     try:
         yield show
-    except (InputError, InfeasibleError) as error:
-        status, code = ("bad-input", BAD_INPUT) if isinstance(error, InputError) else ("infeasible", FAILED)
+    except (InputError, CompilerError, InfeasibleError) as error:
+        status, code = ("infeasible", FAILED) if isinstance(error, InfeasibleError) else ("bad-input", BAD_INPUT)
         print(f"error: {error}", file=sys.stderr)
         if as_json:
             earliest_s = getattr(error, "earliest_s", None)

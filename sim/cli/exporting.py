@@ -4,7 +4,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from guidance.core.codes import Kind
-from guidance.exporting.library import FILES, export
+from guidance.exporting.exporter import FILES, export
 from guidance.exporting.targets import TARGETS
 from sim.cli.warm_up import announce_compiling
 from sim.errors import InputError, excerpt, suggestion
@@ -23,13 +23,15 @@ def run_export(target: str, without: list[str], out: Path) -> Result:
     announce_compiling()
     with OutputFolder(out, FILES).staging() as stage:
         sizes = export(target, [kinds[name] for name in kept], stage)
+        written = [name for name in FILES if (stage / name).exists()]
     rows = [
+        ("Files", ", ".join(written)),
         ("Manoeuvres", ", ".join(kept)),
         ("Flash", f"{sizes.flash_bytes:,} bytes"),
         ("RAM", f"{sizes.ram_bytes:,} bytes for one guidance object"),
         ("Stack", f"{sizes.stack_bytes:,} bytes at most"),
     ]
-    text = f"Wrote {' and '.join(FILES)} for {target} to {out}\n\n{table(rows)}"
+    text = f"Wrote the library for {target} to {out}\n\n{table(rows)}"
     return Result({"target": target, "maneuvers": kept, **sizes._asdict()}, text)
 
 

@@ -8,6 +8,4 @@ from guidance.compiler import when_compiling
 
 @functools.cache
 def announce_compiling() -> None:
-    when_compiling(
-        lambda: print("Compiling for this machine: about a minute at most, the first time only.", file=sys.stderr)
-    )
+    when_compiling(lambda: print("Compiling for this machine: some seconds, the first time only.", file=sys.stderr))

@@ -21,6 +21,7 @@ class OutputFolder:
     """Files are made in a staging folder and moved into place when all are complete.
 
     A manifest holds the checksum of each file written, so a later run replaces those that are unchanged and no others.
+    A name that ends in a slash stands for every file that is written below it.
     """
 
     def __init__(self, path: Path, names: Collection[str]) -> None:
@@ -41,21 +42,36 @@ class OutputFolder:
                     shutil.rmtree(stage, ignore_errors=True)
 
     def _publish(self, stage: Path) -> None:
-        known = self._require_ours()
-        made = {file.name: _digest(file) for file in stage.iterdir()}
+        made = {file.relative_to(stage).as_posix(): _digest(file) for file in stage.rglob("*") if file.is_file()}
+        known = self._require_ours(made)
+        names = self._among([*known, *made])
         # Old and new checksums both count until the move is over, so a crash midway leaves every file ours.
         self._write_manifest(known | {name: [*known.get(name, []), digest] for name, digest in made.items()})
-        for name in self._names:
+        for name in names:
             if name in made:
+                (self.path / name).parent.mkdir(parents=True, exist_ok=True)
                 (stage / name).replace(self.path / name)
             else:  # an earlier run's file would pass for this run's
-                (self.path / name).unlink(missing_ok=True)
-        kept = {name: digests for name, digests in known.items() if name not in self._names}
+                self._remove(name)
+        kept = {name: digests for name, digests in known.items() if name not in names}
         self._write_manifest(kept | {name: [digest] for name, digest in made.items()})
 
-    def _require_ours(self) -> dict[str, list[str]]:
+    def _among(self, paths: Collection[str]) -> set[str]:
+        """The names of single files, and those of the paths that lie in the named folders."""
+        folders = tuple(name for name in self._names if name.endswith("/"))
+        inside = {path for path in paths if path.startswith(folders) and ".." not in Path(path).parts}
+        return inside | set(self._names).difference(folders)
+
+    def _remove(self, name: str) -> None:
+        """And any folder that it leaves empty."""
+        (self.path / name).unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            for folder in Path(name).parents[:-1]:
+                (self.path / folder).rmdir()
+
+    def _require_ours(self, made: Collection[str] = ()) -> dict[str, list[str]]:
         known = self._read_manifest()
-        for name in self._names:
+        for name in sorted(self._among([*known, *made])):
             file = self.path / name
             if file.is_symlink() or (file.exists() and not (file.is_file() and _digest(file) in known.get(name, []))):
                 raise not_ours(file)

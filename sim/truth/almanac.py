@@ -39,7 +39,8 @@ def body_at(table: Table, column: int, time_s: float) -> Triple:
 def earth_axes_at(table: Table, time_s: float, rotation_angle: float) -> tuple[Triple, Triple, Triple]:
     """The axis moves by 0.03 arcseconds from one row to the next, so the nearest serves."""
     row, x = _place(table, time_s)
-    row += x > 0.5
+    if x > 0.5:
+        row += 1
     origin, east, pole = _triple(table, row, AXES), _triple(table, row, AXES + 3), _triple(table, row, AXES + 6)
     c, s = math.cos(rotation_angle), math.sin(rotation_angle)
     return plus(times(c, origin), s, east), plus(times(c, east), -s, origin), pole

@@ -1,9 +1,9 @@
 """The forces of the real sky, in GCRF and in km, s and kg."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from guidance.constants import (
     ASTRONOMICAL_UNIT_KM,
@@ -21,21 +21,42 @@ from guidance.constants import (
     unnormalised_gravity,
 )
 from sim.truth.almanac import MOON, SUN, Table, body_at, earth_axes_at
-from sim.truth.vectors import Triple, cross, dot, length, plus, times
+from sim.truth.vectors import Triple, cross, cubed, dot, length, plus, times
 
-# The almanac, room for the harmonics, the Earth's rotation angle at the start, and the areas times their coefficients.
-Forces = tuple[Table, np.ndarray[tuple[int, int], np.dtype[np.complex128]], float, float, float]
-
-_COEFFICIENTS = np.array(unnormalised_gravity()) @ np.array([1.0, -1.0j])
+_COEFFICIENTS = np.array(unnormalised_gravity())  # C and S, by degree and order
 _ATMOSPHERE = np.array(ATMOSPHERE)
+_ASTRONOMICAL_UNIT_KM2, _GRAVITY_RADIUS_KM2 = ASTRONOMICAL_UNIT_KM**2, GRAVITY_RADIUS_KM**2
+_ORDERS = GRAVITY_DEGREE + 2
 
 
-def room_for_harmonics() -> NDArray[np.complex128]:
-    return np.zeros((GRAVITY_DEGREE + 2, GRAVITY_DEGREE + 2), complex)
+class Forces(NamedTuple):
+    is_perturbed: bool
+    """If not, the motion is two-body and the rest is not read."""
+    almanac: Table
+    harmonics: Table
+    """Scratch memory."""
+    start_angle: float
+    """The Earth's rotation angle at time zero."""
+    pressure_area_m2: float
+    """Times its coefficient, like the next."""
+    drag_area_m2: float
+
+
+class Complex(NamedTuple):
+    real: float
+    imaginary: float
+
+
+TWO_BODY = Forces(False, np.empty((0, 0)), np.empty((0, 0)), 0.0, 0.0, 0.0)
+
+
+def room_for_harmonics() -> Table:
+    """A row for each degree, with the real parts and then the imaginary ones."""
+    return np.zeros((_ORDERS, 2 * _ORDERS))
 
 
 def perturbing_acceleration(forces: Forces, time_s: float, r: Triple, v: Triple, mass_kg: float) -> Triple:
-    table, harmonics, start_angle, pressure_area_m2, drag_area_m2 = forces
+    _, table, harmonics, start_angle, pressure_area_m2, drag_area_m2 = forces
     sun, moon = body_at(table, SUN, time_s), body_at(table, MOON, time_s)
     greenwich, east, pole = earth_axes_at(table, time_s, start_angle + EARTH_SPIN_RAD_S * time_s)
     x, y, z = _geopotential(harmonics, (dot(greenwich, r), dot(east, r), dot(pole, r)))
@@ -43,7 +64,7 @@ def perturbing_acceleration(forces: Forces, time_s: float, r: Triple, v: Triple,
     total = plus(plus(total, SUN_MU_KM3_S2, _third_body(r, sun)), MOON_MU_KM3_S2, _third_body(r, moon))
 
     from_sun = plus(r, -1.0, sun)
-    pressure_n_m2 = SOLAR_PRESSURE_N_M2 * ASTRONOMICAL_UNIT_KM**2 / dot(from_sun, from_sun) * sunlit_share(r, sun)
+    pressure_n_m2 = SOLAR_PRESSURE_N_M2 * _ASTRONOMICAL_UNIT_KM2 / dot(from_sun, from_sun) * sunlit_share(r, sun)
     total = plus(total, 1e-3 * pressure_n_m2 * pressure_area_m2 / (mass_kg * length(from_sun)), from_sun)
 
     altitude_km = length(r) - EARTH_RADIUS_KM
@@ -71,7 +92,7 @@ def sunlit_share(r: Triple, sun: Triple) -> float:
 
 def _third_body(r: Triple, body: Triple) -> Triple:
     offset = plus(body, -1.0, r)
-    return plus(times(length(offset) ** -3, offset), -(length(body) ** -3), body)
+    return plus(times(1.0 / cubed(length(offset)), offset), -1.0 / cubed(length(body)), body)
 
 
 def _air_density(altitude_km: float) -> float:
@@ -81,23 +102,45 @@ def _air_density(altitude_km: float) -> float:
     return float(_ATMOSPHERE[band, 1] * math.exp((_ATMOSPHERE[band, 0] - altitude_km) / _ATMOSPHERE[band, 2]))
 
 
-def _geopotential(solid: NDArray[np.complex128], fixed: Triple) -> Triple:
-    """Cunningham's recursion for the solid harmonics V + iW; each term's gradient is made of the next degree's."""
-    x, y, z = times(GRAVITY_RADIUS_KM / dot(fixed, fixed), fixed)
-    nearness_squared = GRAVITY_RADIUS_KM**2 / dot(fixed, fixed)
-    for m in range(GRAVITY_DEGREE + 2):
-        solid[m, m] = (2 * m - 1) * complex(x, y) * solid[m - 1, m - 1] if m else math.sqrt(nearness_squared)
-        for n in range(m + 1, GRAVITY_DEGREE + 2):
-            two_below = solid[n - 2, m] if n > m + 1 else 0.0j
-            solid[n, m] = ((2 * n - 1) * z * solid[n - 1, m] - (n + m - 1) * nearness_squared * two_below) * (
-                1.0 / (n - m)
-            )
-    equatorial, polar = 0.0j, 0.0
+def _geopotential(solid: Table, fixed: Triple) -> Triple:
+    """Each term's gradient is made of the solid harmonics of the next degree."""
+    _write_solid_harmonics(solid, fixed)
+    along_x = along_y = along_z = 0.0
     for n in range(2, GRAVITY_DEGREE + 1):
         for m in range(n + 1):
-            coefficient = _COEFFICIENTS[n, m]
-            polar -= (n - m + 1) * (coefficient * solid[n + 1, m]).real
-            equatorial -= (0.5 if m else 1.0) * coefficient * solid[n + 1, m + 1]
+            coefficient = Complex(_COEFFICIENTS[n, m, 0], -_COEFFICIENTS[n, m, 1])
+            along_z -= (n - m + 1) * _product(1.0, coefficient, _harmonic(solid, n + 1, m)).real
+            higher = _product(0.5 if m else 1.0, coefficient, _harmonic(solid, n + 1, m + 1))
+            along_x, along_y = along_x - higher.real, along_y - higher.imaginary
             if m:
-                equatorial += 0.5 * (n - m + 2) * (n - m + 1) * (coefficient * solid[n + 1, m - 1]).conjugate()
-    return times(EARTH_MU_KM3_S2 / GRAVITY_RADIUS_KM**2, (equatorial.real, equatorial.imag, polar))
+                weight, lower = (
+                    0.5 * (n - m + 2) * (n - m + 1),
+                    _product(1.0, coefficient, _harmonic(solid, n + 1, m - 1)),
+                )
+                along_x, along_y = along_x + weight * lower.real, along_y - weight * lower.imaginary
+    return times(EARTH_MU_KM3_S2 / _GRAVITY_RADIUS_KM2, (along_x, along_y, along_z))
+
+
+def _write_solid_harmonics(solid: Table, fixed: Triple) -> None:
+    """V + iW, by Cunningham's recursion."""
+    x, y, z = times(GRAVITY_RADIUS_KM / dot(fixed, fixed), fixed)
+    nearness_squared = _GRAVITY_RADIUS_KM2 / dot(fixed, fixed)
+    sectoral = Complex(math.sqrt(nearness_squared), 0.0)
+    for m in range(_ORDERS):
+        if m:
+            sectoral = _product(2 * m - 1, Complex(x, y), sectoral)
+        solid[m, m], solid[m, _ORDERS + m] = sectoral
+        for n in range(m + 1, _ORDERS):
+            for column in (m, _ORDERS + m):
+                one_below, two_below = solid[n - 1, column], solid[n - 2, column] if n > m + 1 else 0.0
+                rising = (2 * n - 1) * z * one_below - (n + m - 1) * nearness_squared * two_below
+                solid[n, column] = rising * (1.0 / (n - m))
+
+
+def _harmonic(solid: Table, degree: int, order: int) -> Complex:
+    return Complex(solid[degree, order], solid[degree, _ORDERS + order])
+
+
+def _product(factor: float, first: Complex, second: Complex) -> Complex:
+    real, imaginary = factor * first.real, factor * first.imaginary
+    return Complex(real * second.real - imaginary * second.imaginary, real * second.imaginary + imaginary * second.real)

@@ -8,19 +8,19 @@ from numpy.typing import NDArray
 from guidance.constants import EARTH_MU_KM3_S2
 from sim.truth.almanac import SUN, Table, body_at
 from sim.truth.forces import Forces, perturbing_acceleration, shadow_angles
-from sim.truth.vectors import Triple, cross, dot, length, plus, times, unit
+from sim.truth.vectors import Triple, cross, cubed, dot, length, plus, times, unit
 
 STEP_RAD = 0.005  # fourth-order error at this step is under a metre in a month
 SHADOW_RESOLUTION_S = 0.25
 
 
 def acceleration(
-    mu: float, forces: Forces | None, time_s: float, r: Triple, v: Triple, mass_kg: float, local_thrust_n: Triple
+    mu: float, forces: Forces, time_s: float, r: Triple, v: Triple, mass_kg: float, local_thrust_n: Triple
 ) -> Triple:
     radial, normal = unit(r), unit(cross(r, v))
     up, ahead, out = times(1e-3 / mass_kg, local_thrust_n)
     total = plus(plus(times(up - mu / dot(r, r), radial), ahead, cross(normal, radial)), out, normal)
-    if forces is None:
+    if not forces.is_perturbed:
         return total
     return plus(total, 1.0, perturbing_acceleration(forces, time_s, r, v, mass_kg))
 
@@ -28,7 +28,7 @@ def acceleration(
 def advance(
     state: NDArray[np.float64],
     mu: float,
-    forces: Forces | None,
+    forces: Forces,
     time_s: float,
     duration_s: float,
     local_thrust_n: Triple,
@@ -61,7 +61,7 @@ def darkness(table: Table, time_s: float, duration_s: float, r: Triple, v: Tripl
 
     Near the shadow it looks at every instant, so a graze far shorter than the step is found all the same.
     """
-    rate = math.sqrt(EARTH_MU_KM3_S2 / length(r) ** 3)
+    rate = math.sqrt(EARTH_MU_KM3_S2 / cubed(length(r)))
     first_s, last_s, ahead_s = duration_s, duration_s, 0.0
     while ahead_s < duration_s:
         position = plus(times(math.cos(rate * ahead_s), r), math.sin(rate * ahead_s) / rate, v)

@@ -27,3 +27,7 @@ def unit(a: Triple) -> Triple:
 
 def length(a: Triple) -> float:
     return math.sqrt(dot(a, a))
+
+
+def cubed(x: float) -> float:
+    return x * x * x

@@ -9,7 +9,7 @@ from guidance.constants import DAY_S, EARTH_SPIN_RAD_S
 from sim.orbits.epoch import Epoch
 from sim.orbits.frames import Floats
 from sim.truth.almanac import AXES, SPACING_S, Table, tabulate
-from sim.truth.forces import Forces, room_for_harmonics
+from sim.truth.forces import TWO_BODY, Forces, room_for_harmonics
 from sim.truth.motion import advance
 
 
@@ -36,8 +36,10 @@ class World:
             self._table = tabulate(self._epoch, self._until_s)
         return self._table
 
-    def forces(self, until_s: float) -> Forces | None:
-        return (self.table(until_s), self._harmonics, self._start_angle, *self._areas_m2) if self.has_forces else None
+    def forces(self, until_s: float) -> Forces:
+        if not self.has_forces:
+            return TWO_BODY
+        return Forces(True, self.table(until_s), self._harmonics, self._start_angle, *self._areas_m2)
 
     def of_date(self, times_s: Floats, vectors: Floats) -> Floats:
         """A vector for each time, on the equator of date. The pole hardly moves between two rows of the almanac."""

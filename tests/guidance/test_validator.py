@@ -12,7 +12,7 @@ from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.maneuvers.station_change.validator import Bounds, validate
 from guidance.core.maneuvers.transfer import resolve
 from guidance.core.maneuvers.transfer.ground import validate_table
-from guidance.core.records import allocate, cell_of
+from guidance.core.records import allocate
 from tests.guidance.test_transfer_guarantees import planned
 from tests.support.host import Host
 from tests.support.independent import EARTH_RATE_RAD_S, SLOT_GRAVITY_M_S2
@@ -63,7 +63,7 @@ def test_only_a_good_table_is_approved(spoil, verdict):
     memory = plan._memory(plan.settings)
     memory.transfer_work.table = memory.steering.table
     burn = spoil(memory, plan._steering.burn_s * memory.mission.rate_rad_s)
-    assert compiled(validate_table)(cell_of(memory), float(burn), 0) == verdict
+    assert compiled(validate_table)(memory, float(burn), 0) == verdict
 
 
 def test_a_transfers_corrector_cannot_approve_itself(monkeypatch):

@@ -13,7 +13,7 @@ from guidance import Guidance, replay
 from guidance.core.codes import FileStatus, Kind, Order
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.records import stored_fields
-from guidance.exporting.library import export
+from guidance.exporting.exporter import write_library
 from guidance.formats.calls import COMMAND
 from guidance.formats.envelope import CYCLE, sealed_size
 from hil.board.building import FIRMWARE, linked_for_board
@@ -124,7 +124,7 @@ def built(compiler, folder, *sources):
 
 
 def library_in(folder, target):
-    return export(target, list(Kind), folder)
+    return write_library(target, list(Kind), folder)
 
 
 def board_replay(folder, float_abi):

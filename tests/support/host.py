@@ -6,6 +6,7 @@ import numpy as np
 
 from guidance import Guidance, Mode, Navigation, Settings, Vehicle, plan_station_change
 from guidance.compiler import compiled
+from sim.truth.forces import TWO_BODY
 from sim.truth.motion import advance
 
 VEHICLE = Vehicle(mass_kg=1000, thrust_n=2.24, isp_s=1000)
@@ -39,7 +40,7 @@ class Host:
             thrust_n = self.thrust_n * command.thrust
             force_n = tuple(thrust_n * float(part) for part in command.local_direction)
             flow_kg_s = thrust_n / self.plan.vehicle.exhaust_speed_m_s
-            compiled(advance)(self.state, 398600.4418, None, 0.0, float(command.duration_s), force_n, flow_kg_s)
+            compiled(advance)(self.state, 398600.4418, TWO_BODY, 0.0, float(command.duration_s), force_n, flow_kg_s)
             self.time_s += float(command.duration_s)
         return command
 

@@ -6,11 +6,11 @@ Longitude is counted in the orbit's own plane from the equinoctial axis, so incl
 from guidance.core.math.algebra import Vector
 from guidance.core.math.elementary import atan2, cos, sin, sqrt, wrap
 from guidance.core.math.vectors import Triple, combined, cross3, dot3
-from guidance.core.records import Floats
+from guidance.core.records import Matrix
 
 
 def planar_state(
-    axes: Floats, radius_km: float, rate_rad_s: float, elapsed_s: float, position_km: Triple, velocity_km_s: Triple
+    axes: Matrix, radius_km: float, rate_rad_s: float, elapsed_s: float, position_km: Triple, velocity_km_s: Triple
 ) -> tuple[Vector, Triple]:
     """The orbit, with its longitude in (-pi, pi], and the unit normal of its plane."""
     position = into_axes(axes, position_km, 1.0 / radius_km)
@@ -30,7 +30,7 @@ def rtn_axes(normal: Triple, true_longitude: float) -> tuple[Triple, Triple]:
     return combined(c, f, s, g), combined(-s, f, c, g)
 
 
-def out_of_axes(axes: Floats, vector: Triple) -> Triple:
+def out_of_axes(axes: Matrix, vector: Triple) -> Triple:
     x, y, z = vector
     return (
         x * axes[0, 0] + y * axes[1, 0] + z * axes[2, 0],
@@ -45,7 +45,7 @@ def equinoctial_axes(normal: Triple) -> tuple[Triple, Triple]:
     return (1.0 - k * x * x, -k * x * y, -x), (-k * x * y, 1.0 - k * y * y, -y)
 
 
-def into_axes(axes: Floats, vector: Triple, scale: float) -> Triple:
+def into_axes(axes: Matrix, vector: Triple, scale: float) -> Triple:
     return (
         scale * dot3((axes[0, 0], axes[0, 1], axes[0, 2]), vector),
         scale * dot3((axes[1, 0], axes[1, 1], axes[1, 2]), vector),

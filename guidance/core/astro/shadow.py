@@ -6,7 +6,7 @@ from guidance.constants import EARTH_RADIUS_KM
 from guidance.core.astro.ephemeris import sun_at
 from guidance.core.astro.equinoctial import Orbit, at_longitude, inverse_axis, mean_longitude_of, mean_motion, normal_of
 from guidance.core.astro.frames import equinoctial_axes
-from guidance.core.math.elementary import TAU, atan2, clamp, cos, sin, sqrt, wrap
+from guidance.core.math.elementary import TAU, atan2, clamp, cos, modulo, sin, sqrt, wrap
 from guidance.core.math.vectors import dot3, norm3
 from guidance.core.memory import Mission
 
@@ -62,6 +62,6 @@ def next_shadow(mission: Mission, orbit: Orbit, time: float) -> tuple[float, flo
         SETTLED_S * mission.rate_rad_s,
         mean_longitude_of(at_longitude(orbit, leaving)),
     )
-    to_end = settled + ((at_exit - mean_longitude_of(orbit)) / rate - settled) % (TAU / rate)
+    to_end = settled + modulo((at_exit - mean_longitude_of(orbit)) / rate - settled, TAU / rate)
     to_start = to_end - (at_exit - mean_longitude_of(at_longitude(orbit, entry))) / rate
     return time + (to_start if to_start > settled else min(to_start, 0.0)), time + to_end

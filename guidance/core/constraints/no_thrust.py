@@ -5,7 +5,7 @@ import math
 from guidance.core.astro.equinoctial import Orbit, mean_motion
 from guidance.core.astro.shadow import next_shadow
 from guidance.core.astro.slow_elements import MEAN_LONGITUDE, nudged, orbit_at, slow_of
-from guidance.core.math.elementary import TAU
+from guidance.core.math.elementary import TAU, floor_divide
 from guidance.core.memory import LONG_AGO_S, Mission, canonical_time
 
 NEAR_S = 1e-3  # an edge this near has been reached
@@ -61,7 +61,7 @@ def _next_rest(mission: Mission, time: float) -> tuple[float, float]:
     first, cycle = canonical_time(mission, limits.cycled_from_s), limits.cycle_s * rate
     if time < first:
         return canonical_time(mission, mission.epoch_s - LONG_AGO_S), first
-    began = first + (time - first) // cycle * cycle
+    began = first + floor_divide(time - first, cycle) * cycle
     return began + (limits.start_delay_s + limits.cycle_on_s) * rate, began + cycle
 
 

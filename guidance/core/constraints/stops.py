@@ -4,6 +4,7 @@ import math
 
 from guidance.core.constraints.duty import longest_burn_s
 from guidance.core.constraints.no_thrust import NEAR_S, coasted, next_no_thrust
+from guidance.core.math.elementary import floor_divide
 from guidance.core.memory import Memory, canonical_time, is_plain
 from guidance.core.navigation.clock import unseen_time_s
 from guidance.core.navigation.estimator import estimated_orbit
@@ -53,5 +54,5 @@ def _usable_s(memory: Memory, until_stop_s: float) -> float:
     """The part of that time in which the thruster can be on, and still be off by the stop."""
     until_stop_s, period_s = until_stop_s - unseen_time_s(memory), memory.host.period_s
     if period_s > 0.0 and 0.0 < until_stop_s < math.inf:
-        return (until_stop_s + NEAR_S) // period_s * period_s
+        return floor_divide(until_stop_s + NEAR_S, period_s) * period_s
     return until_stop_s

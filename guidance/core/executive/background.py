@@ -7,11 +7,11 @@ from guidance.core.constraints.no_thrust import NEAR_S
 from guidance.core.executive.resolve import conclude, may_resolve, prepare
 from guidance.core.executive.solution import follow_solution, request_for
 from guidance.core.maneuvers.kinds import next_coast_s, solve
-from guidance.core.math.algebra import copy_into, copy_record
+from guidance.core.math.algebra import copy_into
 from guidance.core.math.elementary import clamp
 from guidance.core.memory import STATES, Memory
-from guidance.core.storage.files import copy_stored, fingerprint_of
-from guidance.core.storage.tables import OWN_OFFSET
+from guidance.core.records import copy_record
+from guidance.core.storage.files import copy_common, copy_own, fingerprint_of
 
 # The time allowed for the next re-solve: this much of what the last took, or this much of what it was allowed.
 SPARE, KEPT_LEAD, LONGEST_LEAD_S = 1.5, 0.75, 7200.0
@@ -27,7 +27,8 @@ def begin(memory: Memory, copy: Memory) -> int:
     own.began_s, own.fingerprint = memory.status.time_s, float(fingerprint_of(memory))
     own.had_thrust, own.was_current = memory.output.thrust, memory.solution.is_current
     copy_into(own.surprise, memory.estimate.surprise)
-    copy_stored(memory, copy, 0)
+    copy_common(memory, copy)
+    copy_own(memory, copy)
     copy.background.stage = Stage.COPIED.value
     return Reason.NONE.value
 
@@ -93,7 +94,7 @@ def take_result(memory: Memory, copy: Memory) -> int:
 
 def _take_solution(memory: Memory, copy: Memory, elapsed_s: float) -> None:
     own, surprise, resume_s = memory.background, memory.estimate.surprise, memory.solution.resume_s
-    copy_stored(copy, memory, OWN_OFFSET)
+    copy_own(copy, memory)
     copy_record(memory.mission.limits, copy.mission.limits)
     copy_record(memory.solution, copy.solution)
     memory.solution.resume_s = resume_s

@@ -1,5 +1,7 @@
 """The cycle: take in time, telemetry and navigation, choose the mode, and command the thruster."""
 
+from typing import NamedTuple
+
 from guidance.core.astro.equinoctial import state_from
 from guidance.core.astro.frames import out_of_axes
 from guidance.core.codes import EventKind, Mode, Reason
@@ -29,8 +31,13 @@ from guidance.core.navigation.thruster import Report, follow_thruster
 
 DOUBTFUL_CYCLE_S = 1.0  # after one bad time stamp, ask for the next soon
 
-# thrust, duration, direction in RTN, inertial direction, mode, re-solve due, events so far
-Reply = tuple[bool, float, Triple, Triple, int, bool, int]
+
+class Reply(NamedTuple):
+    thrust: bool
+    duration_s: float
+    local_direction: Triple
+    inertial_direction: Triple
+    resolve_due: bool
 
 
 def step(memory: Memory, time_s: float, fix: Fix, report: Report) -> Reply:
@@ -60,7 +67,8 @@ def step(memory: Memory, time_s: float, fix: Fix, report: Report) -> Reply:
     command(memory, elapsed_s, stopped_s)
     output.duration_s = _within_reserve_s(memory, output.duration_s)
     watch_background(memory, burn_s)
-    return _reply(memory, output.duration_s, is_resolve_due(memory))
+    resolve_due = is_resolve_due(memory)
+    return _reply(memory, output.duration_s, resolve_due)
 
 
 def _without_time(memory: Memory, fault: Reason, has_run_on: bool) -> Reply:
@@ -141,5 +149,4 @@ def _reply(memory: Memory, duration_s: float, resolve_due: bool) -> Reply:
     inertial = out_of_axes(
         memory.mission.axes, combined(1.0, combined(radial, up, transverse, cross3(pole, up)), normal, pole)
     )
-    rtn = (radial, transverse, normal)
-    return memory.output.thrust, duration_s, rtn, inertial, mode_of(memory), resolve_due, memory.events.count
+    return Reply(memory.output.thrust, duration_s, (radial, transverse, normal), inertial, resolve_due)

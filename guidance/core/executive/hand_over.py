@@ -3,11 +3,11 @@
 from guidance.core.codes import EventKind, Mode, Reason, Submode
 from guidance.core.events import log
 from guidance.core.executive.guard import begin_count, least_mass_kg
-from guidance.core.math.algebra import copy_record
 from guidance.core.memory import GAIN_ALONG, Memory, Mission
 from guidance.core.navigation.estimator import estimated_orbit
 from guidance.core.navigation.fixes import stale_age_s
 from guidance.core.navigation.rebasing import rebase
+from guidance.core.records import copy_record
 
 SAME, SAME_MASS = 1e-9, 1e-6
 

@@ -8,13 +8,12 @@ from guidance.core.executive.liveness import give_up
 from guidance.core.executive.modes import Trigger, fire
 from guidance.core.executive.resolve import resolve
 from guidance.core.executive.solution import request_for, take_up, time_to_go_s
-from guidance.core.maneuvers.kinds import retarget, solve
+from guidance.core.maneuvers.kinds import retarget
 from guidance.core.math.vectors import read3
 from guidance.core.memory import Memory, is_open_loop
 from guidance.core.navigation.estimator import announce_impulse
 from guidance.core.navigation.fixes import Fix
 from guidance.core.navigation.reference import take_reference
-from guidance.core.navigation.uncertainty import write_estimate
 
 
 def obey(memory: Memory, order: int, value: float) -> int:
@@ -22,13 +21,8 @@ def obey(memory: Memory, order: int, value: float) -> int:
     if order == Order.RESOLVE:
         outdate(memory)
         return solve_copy(memory) if is_copy(memory) else resolve(memory)
-    if order == Order.PLAN:
-        return solve(memory, request_for(memory, False, True)).value
     if order == Order.RETARGET:
         return _retarget(memory, value)
-    if order == Order.ESTIMATE:
-        write_estimate(memory)
-        return Reason.NONE.value
     if order in (Order.IMPULSE, Order.REFERENCE):
         verdict = _inform(memory, order, value)
         return verdict.value if verdict == Reason.NONE else _refuse(memory, verdict)

@@ -47,7 +47,8 @@ def is_resolve_due(memory: Memory) -> bool:
 def _is_ending(memory: Memory) -> bool:
     """Whether too little of the solution is left to steer: from here the cut-off decides."""
     solution, output = memory.solution, memory.output
-    is_last = output.ends_burn or solution.to_go_s < output.duration_s + SHORTEST_STEERABLE_S / pacing(memory).haste
+    shortest_s = SHORTEST_STEERABLE_S / pacing(memory).haste
+    is_last = output.ends_burn or solution.to_go_s < output.duration_s + shortest_s
     return is_last and solution.is_current and (memory.thruster.firing or not is_burning(memory))
 
 

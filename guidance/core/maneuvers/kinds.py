@@ -8,7 +8,7 @@ from guidance.core.maneuvers.interface import Maneuver
 from guidance.core.maneuvers.station_change.maneuver import STATION_CHANGE
 from guidance.core.maneuvers.station_keeping.maneuver import STATION_KEEPING
 from guidance.core.maneuvers.transfer.maneuver import TRANSFER
-from guidance.core.records import by_kind
+from guidance.core.records import among_kinds, by_kind
 
 T = TypeVar("T")
 
@@ -20,11 +20,10 @@ KINDS: dict[int, Maneuver] = {
 
 
 def _asking(question: Callable[[Maneuver], Callable[..., T]]) -> Callable[..., T]:
-    return by_kind(
-        {tag: question(kind) for tag, kind in KINDS.items()}, {tag: kind.memory for tag, kind in KINDS.items()}
-    )
+    return by_kind(__name__, {tag: question(kind) for tag, kind in KINDS.items()})
 
 
+is_included = among_kinds(__name__, KINDS)
 solve = _asking(lambda kind: kind.solve)
 retarget = _asking(lambda kind: kind.retarget)
 pacing = _asking(lambda kind: kind.pacing)

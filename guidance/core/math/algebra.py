@@ -2,10 +2,8 @@
 
 import math
 
-import numpy as np
-
 from guidance.core.math.elementary import sqrt
-from guidance.core.records import Floats, T, view_of
+from guidance.core.records import Floats, Matrix
 
 Vector = tuple[float, float, float, float]
 
@@ -57,7 +55,7 @@ def tangents(point: Vector) -> tuple[Vector, Vector, Vector]:
     return (-x, w, z, -y), (-y, -z, w, x), (-z, y, -x, w)
 
 
-def eliminate(system: Floats) -> None:
+def eliminate(system: Matrix) -> None:
     """Make the augmented `system` diagonal, with row pivoting. A singular one becomes non-finite."""
     size = len(system)
     for column in range(size):
@@ -74,7 +72,7 @@ def eliminate(system: Floats) -> None:
                     system[row, k] -= factor * system[column, k]
 
 
-def solve_linear(system: Floats) -> Vector:
+def solve_linear(system: Matrix) -> Vector:
     """Solve the 4 by 5 augmented `system`, in place."""
     eliminate(system)
     return (
@@ -99,16 +97,12 @@ def copy_into(copy: Floats, source: Floats) -> None:
         copy[k] = source[k]
 
 
-def copy_record(copy: T, source: T) -> None:
-    copy_into(view_of(copy, np.int64), view_of(source, np.int64))
-
-
 def fill(array: Floats, value: float) -> None:
     for k in range(len(array)):
         array[k] = value
 
 
-def multiply(first: Floats, second: Floats, product: Floats) -> None:
+def multiply(first: Matrix, second: Matrix, product: Matrix) -> None:
     """Of square matrices."""
     size = len(product)
     for row in range(size):
@@ -119,17 +113,17 @@ def multiply(first: Floats, second: Floats, product: Floats) -> None:
             product[row, column] = total
 
 
-def fill_matrix(matrix: Floats, value: float) -> None:
+def fill_matrix(matrix: Matrix, value: float) -> None:
     for row in range(len(matrix)):
         fill(matrix[row], value)
 
 
-def copy_matrix(copy: Floats, source: Floats) -> None:
+def copy_matrix(copy: Matrix, source: Matrix) -> None:
     for row in range(len(source)):
         copy_into(copy[row], source[row])
 
 
-def cholesky(matrix: Floats) -> bool:
+def cholesky(matrix: Matrix) -> bool:
     """Replace the lower triangle by its factor. False if the matrix is not positive definite."""
     for column in range(len(matrix)):
         for row in range(column, len(matrix)):
@@ -142,7 +136,7 @@ def cholesky(matrix: Floats) -> bool:
     return True
 
 
-def solve_lower(lower: Floats, vector: Floats) -> None:
+def solve_lower(lower: Matrix, vector: Floats) -> None:
     """In place."""
     for row in range(len(lower)):
         for k in range(row):
@@ -150,7 +144,7 @@ def solve_lower(lower: Floats, vector: Floats) -> None:
         vector[row] /= lower[row, row]
 
 
-def add_congruent(total: Floats, outer: Floats, inner: Floats, product: Floats) -> None:
+def add_congruent(total: Matrix, outer: Matrix, inner: Matrix, product: Matrix) -> None:
     """Add `outer` times `inner` times the transpose of `outer`. `product` is scratch."""
     size = len(outer)
     for row in range(size):
@@ -164,7 +158,7 @@ def add_congruent(total: Floats, outer: Floats, inner: Floats, product: Floats) 
                 total[row, column] += product[row, k] * outer[column, k]
 
 
-def add_outer(total: Floats, columns: Floats, column: int, variance: float) -> None:
+def add_outer(total: Matrix, columns: Matrix, column: int, variance: float) -> None:
     """Add the covariance of an error along that column."""
     for row in range(len(columns)):
         for other in range(len(columns)):

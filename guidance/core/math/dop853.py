@@ -8,7 +8,7 @@ import numpy as np
 
 from guidance.core.math.algebra import Vector, moved
 from guidance.core.math.elementary import clamp, sqrt
-from guidance.core.records import Floats
+from guidance.core.records import Floats, Matrix
 
 Model = TypeVar("Model")
 
@@ -58,7 +58,7 @@ def try_step(
     step: float,
     size: int,
     state: Floats,
-    rates: Floats,
+    rates: Matrix,
     trial: Floats,
 ) -> None:
     """Leave the first `size` variables, one step on, in `trial`, and each stage's derivatives in a row of `rates`."""
@@ -70,7 +70,7 @@ def try_step(
             _combine(stage, GROUP * group, step, state, rates, trial)
 
 
-def _combine(stage: int, first: int, step: float, state: Floats, rates: Floats, trial: Floats) -> None:
+def _combine(stage: int, first: int, step: float, state: Floats, rates: Matrix, trial: Floats) -> None:
     """Several variables at a time, so that their sums stay in registers and do not wait for each other."""
     slope = (0.0, 0.0, 0.0, 0.0)
     for earlier in range(stage):
@@ -84,7 +84,7 @@ def _group(variables: Floats, first: int) -> Vector:
     return variables[first], variables[first + 1], variables[first + 2], variables[first + 3]
 
 
-def step_error(rates: Floats, step: float, weights: tuple[float, ...]) -> float:
+def step_error(rates: Matrix, step: float, weights: tuple[float, ...]) -> float:
     """Of the step just tried, over as many variables as there are weights."""
     fifth_squared = third_squared = 0.0
     for k in range(len(weights)):

@@ -19,6 +19,7 @@ from guidance.core.math.digits import (
     QUARTER_TURN_PIECES,
     SINE_SERIES,
 )
+from guidance.core.records import float_from_bits
 
 TAU = 2.0 * math.pi
 WIDEST_ANGLE = 1.6e6  # under 2^20 quarter turns. Beyond it a sine is as good as the angle's own last bit
@@ -65,7 +66,7 @@ def exp(x: float) -> float:
     doublings = (x * (1.0 / (first + rest)) + _ROUNDER) - _ROUNDER
     r = (x - doublings * first) - doublings * rest
     beyond = 0.5 + r * (1.0 / 6.0 + r * (1.0 / 24.0 + r * (1.0 / 120.0 + r * _series(EXPONENTIAL_SERIES, r))))
-    power_of_two: float = np.int64((int(doublings) + 1023) << 52).view(np.float64)
+    power_of_two = float_from_bits((int(doublings) + 1023) << 52)
     return (1.0 + (r + r * r * beyond)) * power_of_two
 
 
@@ -95,7 +96,7 @@ def _series(c: tuple[float, ...], x: float) -> float:
 
 
 def fmod(x: float, y: float) -> float:
-    """C's, by long division, in which every step is exact. Machine code takes a float's `%` and `//` from here."""
+    """C's, by long division, in which every step is exact."""
     left, unit = abs(x), abs(y)
     if not (left < math.inf and unit > 0.0):
         return math.nan
@@ -111,6 +112,20 @@ def fmod(x: float, y: float) -> float:
             break
         multiple *= 0.5
     return math.copysign(left, x)
+
+
+def modulo(x: float, y: float) -> float:
+    """Python's `x % y`, which has the sign of y."""
+    left = fmod(x, y)
+    if left == 0.0:
+        return np.float64(math.copysign(0.0, y))
+    return np.float64(left + y if (left < 0.0) != (y < 0.0) else left)
+
+
+def floor_divide(x: float, y: float) -> float:
+    """Python's `x // y`. It is exact where rounding the quotient first would give the next whole number."""
+    whole: float = np.floor((x - modulo(x, y)) / y + 0.5)
+    return whole
 
 
 def norm2(x: float, y: float) -> float:

@@ -22,7 +22,7 @@ from guidance.core.math.algebra import fill_matrix
 from guidance.core.math.elementary import cos, sin, sqrt, wrap
 from guidance.core.math.vectors import read3, write3
 from guidance.core.memory import STATES, Mission
-from guidance.core.records import Floats
+from guidance.core.records import Floats, Matrix
 
 P, F, G, H, K, LEAD = range(STATES)
 NUDGE = 1e-7
@@ -70,7 +70,7 @@ def write_vector(vector: Floats, orbit: Orbit) -> None:
     write3(vector[3:], velocity)
 
 
-def write_slopes(slopes: Floats, vector: Floats) -> None:
+def write_slopes(slopes: Matrix, vector: Floats) -> None:
     """Of the deviation, by each component of this position and velocity."""
     orbit = orbit_of_vector(vector)
     rate = angular_rate(orbit)
@@ -84,7 +84,7 @@ def write_slopes(slopes: Floats, vector: Floats) -> None:
         slopes[LEAD, column] = wrap(change.longitude) / (rate * NUDGE)
 
 
-def write_inverse_slopes(slopes: Floats, orbit: Orbit) -> None:
+def write_inverse_slopes(slopes: Matrix, orbit: Orbit) -> None:
     """Of position and velocity, by each component of the deviation."""
     position, velocity = state_from(orbit)
     for column in range(STATES):
@@ -105,7 +105,7 @@ def _shape_of(orbit: Orbit) -> tuple[float, float, float, float]:
     return roundness, 1.0 / (a * sqrt(a)), cos(orbit.longitude), sin(orbit.longitude)
 
 
-def write_modes(modes: Floats, orbit: Orbit) -> None:
+def write_modes(modes: Matrix, orbit: Orbit) -> None:
     """Its columns are the deviations for a unit of da / a, f, g, the two tilts and the mean longitude.
 
     The last is to first order in the eccentricity.
@@ -122,7 +122,7 @@ def write_modes(modes: Floats, orbit: Orbit) -> None:
     modes[LEAD, LEAD], modes[LEAD, F], modes[LEAD, G] = 1.0 / motion, 2.0 * s / motion, -2.0 * c / motion
 
 
-def write_inverse_modes(modes: Floats, orbit: Orbit) -> None:
+def write_inverse_modes(modes: Matrix, orbit: Orbit) -> None:
     roundness, motion, c, s = _shape_of(orbit)
     fill_matrix(modes, 0.0)
     modes[P, P], modes[P, F], modes[P, G] = 1.0 / orbit.p, 2.0 * orbit.f / roundness, 2.0 * orbit.g / roundness
@@ -131,7 +131,7 @@ def write_inverse_modes(modes: Floats, orbit: Orbit) -> None:
     modes[LEAD, LEAD], modes[LEAD, F], modes[LEAD, G] = motion, -2.0 * s, 2.0 * c
 
 
-def variance_along(row: Floats, covariance: Floats) -> float:
+def variance_along(row: Floats, covariance: Matrix) -> float:
     variance = 0.0
     for first in range(STATES):
         for second in range(STATES):

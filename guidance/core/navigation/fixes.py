@@ -62,7 +62,8 @@ def latest_age_s(mission: Mission) -> float:
 def overdue_age_s(mission: Mission, interval_s: float, age_s: float) -> float:
     """Of a state that came so long after the last, and so late."""
     source, stale_s = mission.source, stale_age_s(mission)
-    period_s, latency_s = source.period_s or interval_s, max(source.latency_s, age_s)
+    period_s = source.period_s if source.period_s != 0.0 else interval_s
+    latency_s = max(source.latency_s, age_s)
     if max(period_s, latency_s) <= stale_s:
         return stale_s
     return OVERDUE_PERIODS * period_s + latency_s + stale_s
@@ -71,7 +72,8 @@ def overdue_age_s(mission: Mission, interval_s: float, age_s: float) -> float:
 def state_interval_s(memory: Memory) -> float:
     """Between ground solutions or a real reference's states, as told or as seen; 0 for frequent states."""
     mission = memory.mission
-    interval_s = mission.source.period_s or memory.screen.overdue_age_s / OVERDUE_PERIODS
+    told_s = mission.source.period_s
+    interval_s = told_s if told_s != 0.0 else memory.screen.overdue_age_s / OVERDUE_PERIODS
     interval_s = max(interval_s, memory.reference.interval_s)
     return interval_s if interval_s >= sparse_s(mission) else 0.0
 

@@ -11,7 +11,7 @@ from guidance.core.memory import ESTIMATED, LASTING_ERROR, STATES, Belief, Filte
 from guidance.core.navigation.belief import orbit_in
 from guidance.core.navigation.deviation import write_modes, write_vector
 from guidance.core.navigation.fixes import ASSUMED_M, NOISIEST_M, QUIETEST_M, variance_of
-from guidance.core.records import Floats
+from guidance.core.records import Floats, Matrix
 
 NOISE_MEMORY = 64  # samples
 WALK_FADING = 15.0 / 16.0
@@ -37,13 +37,13 @@ def add_white_noise(noise: Noise, work: FilterWork) -> None:
         add_outer(work.noise, work.slopes, k, noise.white[k])
 
 
-def age_lasting_errors(mission: Mission, noise: Noise, belief: Belief, given: Floats, interval_s: float) -> float:
+def age_lasting_errors(mission: Mission, noise: Noise, belief: Belief, given: Matrix, interval_s: float) -> float:
     """As a Gauss-Markov process. `given` is the host's covariance of them, and may be empty.
 
     Returns the chi-square of those in position. The velocity's never fade faster than a bias would.
     """
     told_s, covariance, errors = mission.source.correlation_s, belief.covariance, belief.state[LASTING_ERROR:]
-    correlation_s = told_s or USUAL_CORRELATION_S
+    correlation_s = told_s if told_s != 0.0 else USUAL_CORRELATION_S
     kept, bias_kept = exp(-interval_s / correlation_s), exp(-interval_s / max(correlation_s, USUAL_CORRELATION_S))
     share = DECLARED_SHARE if told_s > 0.0 else LASTING_SHARE
     share += _walk_share(mission, noise) * correlation_s / noise.interval_s

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 from guidance.core.astro.equinoctial import Orbit, at_longitude, mean_motion, read_orbit, write_orbit
 from guidance.core.astro.frames import into_axes, out_of_axes
-from guidance.core.math.algebra import copy_into, fill, fill_matrix, multiply
+from guidance.core.math.algebra import copy_into, fill, multiply
 from guidance.core.math.elementary import wrap
 from guidance.core.math.vectors import read3, scaled3, write3
 from guidance.core.memory import LASTING_ERROR, STATES, Belief, FilterWork, Memory, Mission, Noise, canonical_time
 from guidance.core.navigation.belief import orbit_in
 from guidance.core.navigation.deviation import orbit_of_vector, write_inverse_slopes, write_slopes, write_vector
 from guidance.core.navigation.track import BLUR, COMMANDED, KICK, ORBIT, START_S
-from guidance.core.records import Floats
+from guidance.core.records import Floats, Matrix
 
 
 class Change(NamedTuple):
@@ -65,10 +65,12 @@ def _rebased_orbit(change: Change, orbit: Orbit, time_s: float, vector: Floats) 
 
 def _rebase_belief(change: Change, belief: Belief, work: FilterWork) -> None:
     of_vector, of_deviation, unrest = work.modes, work.given, change.speed * change.speed / change.time
-    fill_matrix(of_vector, 0.0)
     for column in range(STATES):
-        of_vector[column, column] = 1.0
-        _rebase_vector(change, of_vector[:, column])
+        fill(work.deviation, 0.0)
+        work.deviation[column] = 1.0
+        _rebase_vector(change, work.deviation)
+        for row in range(STATES):
+            of_vector[row, column] = work.deviation[row]
     write_inverse_slopes(work.slopes, orbit_in(belief))
     multiply(of_vector, work.slopes, work.noise)
     write_orbit(belief.state, _rebased_orbit(change, orbit_in(belief), belief.time_s, work.measured))
@@ -86,20 +88,21 @@ def _rebase_belief(change: Change, belief: Belief, work: FilterWork) -> None:
     belief.delta_v *= change.speed
 
 
-def _transform_block(covariance: Floats, first: int, matrix: Floats, scratch: Floats) -> None:
-    """Of the six states from `first`."""
+def _transform_block(covariance: Matrix, first: int, matrix: Matrix, scratch: Floats) -> None:
+    """Of the six states from `first`: their rows, and then their columns."""
     for column in range(len(covariance)):
-        _apply(matrix, covariance[first : first + STATES, column], scratch)
+        fill(scratch, 0.0)
+        for row in range(STATES):
+            for k in range(STATES):
+                scratch[row] += matrix[row, k] * covariance[first + k, column]
+        for row in range(STATES):
+            covariance[first + row, column] = scratch[row]
     for row in range(len(covariance)):
-        _apply(matrix, covariance[row, first : first + STATES], scratch)
-
-
-def _apply(matrix: Floats, vector: Floats, scratch: Floats) -> None:
-    fill(scratch, 0.0)
-    for row in range(STATES):
-        for k in range(STATES):
-            scratch[row] += matrix[row, k] * vector[k]
-    copy_into(vector, scratch)
+        fill(scratch, 0.0)
+        for column in range(STATES):
+            for k in range(STATES):
+                scratch[column] += matrix[column, k] * covariance[row, first + k]
+        copy_into(covariance[row, first:], scratch)
 
 
 def _rebase_noise(change: Change, noise: Noise) -> None:

@@ -47,9 +47,8 @@ def reference_forces(memory: Memory) -> Mission:
 def reference_after(memory: Memory, span_s: float) -> Orbit:
     mission, now = memory.mission, memory.reference.now
     span, time = span_s * mission.rate_rad_s * mission.environment.has_reference, canonical_time(mission, now.time_s)
-    return propagate(
-        reference_forces(memory), orbit_in(now), time, span, NO_THRUST, mission.initial_mass_kg, FILTER_STEP
-    )
+    forces = reference_forces(memory)
+    return propagate(forces, orbit_in(now), time, span, NO_THRUST, mission.initial_mass_kg, FILTER_STEP)
 
 
 def begin_reference(memory: Memory, orbit: Orbit) -> None:

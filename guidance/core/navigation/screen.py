@@ -83,7 +83,8 @@ def _judge(memory: Memory, fix: Fix) -> Reason:
         return Reason.NAVIGATION_OUT_OF_ORDER
     if age_s > latest_age_s(mission) or (fix.time_s < earliest_s(memory) - SAME_TIME_S and not is_first):
         return Reason.NAVIGATION_STALE
-    is_frozen = fix.position_km == read3(screen.offered_position_km)
+    (x, y, z), (former_x, former_y, former_z) = fix.position_km, read3(screen.offered_position_km)
+    is_frozen = x == former_x and y == former_y and z == former_z
     screen.offered_time_s = fix.time_s
     write3(screen.offered_position_km, fix.position_km)
     if is_frozen:
@@ -137,7 +138,8 @@ def _is_believed(memory: Memory, fix: Fix, is_ground: bool, interval_s: float) -
         aged_s = interval_s if noise.samples > 0 or is_lasting else 0.0
         anchor.unrest *= exp(-interval_s / RECURRENCE_S)
         if age_lasting_errors(mission, noise, anchor, work.given[: STATES * is_lasting], aged_s) > OUTGROWN:
-            _note_disturbance(memory, min(blame_the_orbit(noise, anchor, work), _speed(mission, LARGEST_KM_S)), False)
+            speed = blame_the_orbit(noise, anchor, work)
+            _note_disturbance(memory, min(speed, _speed(mission, LARGEST_KM_S)), False)
             screen.strain += 1.0
         measured = measure(mission, anchor, work, True)
         fit = weigh_frequent_state(

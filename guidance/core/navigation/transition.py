@@ -1,6 +1,5 @@
 """How the filter's errors grow: its transition matrix, and what the force model and the thruster leave out."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 from guidance.constants import DAY_S
@@ -35,7 +34,7 @@ from guidance.core.memory import (
 )
 from guidance.core.navigation.deviation import LEAD, F, G, H, K, P, angular_rate
 from guidance.core.navigation.thrust import thrust_for
-from guidance.core.records import Floats
+from guidance.core.records import Matrix
 
 PIECE, MAX_PIECES = 0.4, 64  # radians, on a circle
 
@@ -63,7 +62,8 @@ class Leg(NamedTuple):
 
 
 def usual_area_m2(mission: Mission, state: int) -> float:
-    return float(mission.given_areas_m2[state - DRAG_AREA] or USUAL_AREA_M2_KG * mission.initial_mass_kg)
+    given_m2: float = mission.given_areas_m2[state - DRAG_AREA]
+    return given_m2 if given_m2 != 0.0 else USUAL_AREA_M2_KG * mission.initial_mass_kg
 
 
 def field_strength(mission: Mission, r: float) -> float:
@@ -100,7 +100,7 @@ def add_kick(belief: Belief, work: FilterWork, orbit: Orbit, variance: float) ->
             add_outer(belief.covariance, work.gauss, axis, variance)
 
 
-def _write_gauss(gauss: Floats, orbit: Orbit) -> None:
+def _write_gauss(gauss: Matrix, orbit: Orbit) -> None:
     c, s, rate = cos(orbit.longitude), sin(orbit.longitude), angular_rate(orbit)
     for axis in range(3):
         change = rates(orbit, c, s, (1.0 * (axis == 0), 1.0 * (axis == 1), 1.0 * (axis == 2)))
@@ -153,7 +153,7 @@ def _write_column(work: FilterWork, state: int, duration: float, acceleration: T
         work.transition[row, state] = duration * dot3(read3(work.gauss[row]), acceleration)
 
 
-def _add_precession(mission: Mission, change: Floats, orbit: Orbit, h: float) -> None:
+def _add_precession(mission: Mission, change: Matrix, orbit: Orbit, h: float) -> None:
     """J2 turns the errors of the perigee and the node, at rates that depend on the size and the inclination."""
     turn, (_, _, cos_i) = h * oblateness_rate(mission, orbit), normal_of(orbit)
     perigee_rate, node_rate = precession(mission, orbit)
@@ -169,8 +169,8 @@ def _add_precession(mission: Mission, change: Floats, orbit: Orbit, h: float) ->
 
 
 def _transform(belief: Belief, work: FilterWork) -> None:
-    _transform_covariance(belief.covariance, work.transition, work.product)
-    _transform_disturbance(belief.disturbance, work.transition, work.product)
+    _transform_covariance(belief, work)
+    _transform_disturbance(belief, work)
     for row in range(STATES):
         work.product[row, 0] = 0.0
         for k in range(DYNAMIC):
@@ -179,31 +179,40 @@ def _transform(belief: Belief, work: FilterWork) -> None:
         work.correction[row] += work.product[row, 0]
 
 
-def _transformer(size: int) -> Callable[[Floats, Floats, Floats], None]:
-    """A function for each size, so that its loops are unrolled. A late state runs it for every leg of the track."""
-    used = min(size, DYNAMIC)
-
-    def transform(covariance: Floats, change: Floats, product: Floats) -> None:
-        """Only the orbit's rows and columns change."""
-        for row in range(STATES):
-            for column in range(size):
-                total = covariance[row, column]
-                for k in range(used):
-                    total += change[row, k] * covariance[k, column]
-                product[row, column] = total
-        for row in range(STATES):
-            for column in range(row, STATES):
-                total = product[row, column]
-                for k in range(used):
-                    total += product[row, k] * change[column, k]
-                covariance[row, column] = covariance[column, row] = total
-            for column in range(STATES, size):
-                covariance[row, column] = covariance[column, row] = product[row, column]
-
-    return transform
+def _transform_covariance(belief: Belief, work: FilterWork) -> None:
+    """Only the orbit's rows and columns change. A late state runs this for every leg of the track."""
+    covariance, change, product = belief.covariance, work.transition, work.product
+    for row in range(STATES):
+        for column in range(ESTIMATED):
+            total = covariance[row, column]
+            for k in range(DYNAMIC):
+                total += change[row, k] * covariance[k, column]
+            product[row, column] = total
+    for row in range(STATES):
+        for column in range(row, STATES):
+            total = product[row, column]
+            for k in range(DYNAMIC):
+                total += product[row, k] * change[column, k]
+            covariance[row, column] = covariance[column, row] = total
+        for column in range(STATES, ESTIMATED):
+            covariance[row, column] = covariance[column, row] = product[row, column]
 
 
-_transform_covariance, _transform_disturbance = _transformer(ESTIMATED), _transformer(STATES)
+def _transform_disturbance(belief: Belief, work: FilterWork) -> None:
+    """The same, for the orbit's states alone. Each has its own loops, so that a compiler can unroll them."""
+    disturbance, change, product = belief.disturbance, work.transition, work.product
+    for row in range(STATES):
+        for column in range(STATES):
+            total = disturbance[row, column]
+            for k in range(STATES):
+                total += change[row, k] * disturbance[k, column]
+            product[row, column] = total
+    for row in range(STATES):
+        for column in range(row, STATES):
+            total = product[row, column]
+            for k in range(STATES):
+                total += product[row, k] * change[column, k]
+            disturbance[row, column] = disturbance[column, row] = total
 
 
 def _add_noise(mission: Mission, belief: Belief, work: FilterWork, orbit: Orbit, piece: Leg, unit_drag: float) -> None:

@@ -6,7 +6,7 @@ from guidance.core.astro.equinoctial import state_from
 from guidance.core.astro.frames import out_of_axes
 from guidance.core.math.algebra import add_congruent, fill_matrix
 from guidance.core.math.elementary import norm2, sqrt
-from guidance.core.math.vectors import read3, scaled3, write3
+from guidance.core.math.vectors import scaled3, write3
 from guidance.core.memory import STATES, Belief, Memory
 from guidance.core.navigation.belief import orbit_in
 from guidance.core.navigation.deviation import (
@@ -20,7 +20,7 @@ from guidance.core.navigation.deviation import (
     write_inverse_modes,
     write_inverse_slopes,
 )
-from guidance.core.records import Floats
+from guidance.core.records import Matrix
 
 
 class Sigmas(NamedTuple):
@@ -41,7 +41,7 @@ def sigmas_of(memory: Memory) -> Sigmas:
     return Sigmas(sqrt(size), sqrt(shape), sqrt(plane), sqrt(place))
 
 
-def _variances(belief: Belief, rows: Floats) -> tuple[float, float, float, float]:
+def _variances(belief: Belief, rows: Matrix) -> tuple[float, float, float, float]:
     write_inverse_modes(rows, orbit_in(belief))
     covariance = belief.covariance
     plane = _widest(covariance[H, H], covariance[H, K], covariance[K, K]) * rows[H, H] * rows[H, H]
@@ -59,10 +59,12 @@ def write_estimate(memory: Memory) -> None:
     speed_km_s, (position, velocity) = mission.radius_km * mission.rate_rad_s, state_from(orbit_in(now))
     write3(exchange.vector, out_of_axes(mission.axes, scaled3(position, mission.radius_km)))
     write3(exchange.vector[3:], out_of_axes(mission.axes, scaled3(velocity, speed_km_s)))
-    write_inverse_slopes(work.slopes, orbit_in(now))
+    slopes = work.slopes
+    write_inverse_slopes(slopes, orbit_in(now))
     for column in range(STATES):
         for first, unit in ((0, mission.radius_km), (3, speed_km_s)):
-            slope = work.slopes[first:, column]
-            write3(slope, out_of_axes(mission.axes, scaled3(read3(slope), unit)))
+            slope = slopes[first, column], slopes[first + 1, column], slopes[first + 2, column]
+            turned = out_of_axes(mission.axes, scaled3(slope, unit))
+            slopes[first, column], slopes[first + 1, column], slopes[first + 2, column] = turned
     fill_matrix(exchange.covariance, 0.0)
-    add_congruent(exchange.covariance, work.slopes, now.covariance, work.product)
+    add_congruent(exchange.covariance, slopes, now.covariance, work.product)

@@ -15,7 +15,7 @@ from guidance.core.math.algebra import copy_into, fill, multiply
 from guidance.core.math.elementary import TAU, clamp, cos
 from guidance.core.math.vectors import ZERO, Triple, dot3, scaled3
 from guidance.core.memory import STATES, Memory, Mission, is_plain
-from guidance.core.records import Floats
+from guidance.core.records import Matrix
 from guidance.core.scheduling.model import node_time
 from guidance.core.scheduling.schedule import (
     CONDITIONS,
@@ -49,7 +49,7 @@ class Flown(NamedTuple):
     keeps_limits: bool
 
 
-def fly(memory: Memory, work: Scheduler, orbit: Orbit, mass_kg: float, fineness: float, burns: Floats) -> Flown:
+def fly(memory: Memory, work: Scheduler, orbit: Orbit, mass_kg: float, fineness: float, burns: Matrix) -> Flown:
     """The first of its burns go into the rows of `burns`: start, end, delta-v and the sum of its directions."""
     mission, trial, time, near = memory.mission, work.trial, work.before.time, NEAR_S * memory.mission.rate_rad_s
     has_forces = mission.environment.has_forces
@@ -130,7 +130,7 @@ def _is_allowed(mission: Mission, work: Scheduler, start: float, end: float) -> 
     return is_short_enough
 
 
-def _list_burn(burns: Floats, row: int, start: float, end: float, delta_v: float, direction: Triple) -> None:
+def _list_burn(burns: Matrix, row: int, start: float, end: float, delta_v: float, direction: Triple) -> None:
     if 0 <= row < len(burns):
         burns[row, START], burns[row, END] = start, end
         burns[row, END + 1] += delta_v

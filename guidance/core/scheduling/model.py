@@ -8,7 +8,7 @@ from guidance.core.math.algebra import copy_into
 from guidance.core.math.elementary import clamp, sqrt
 from guidance.core.math.vectors import ZERO, Triple, dot3, read3, write3
 from guidance.core.memory import STATES, Mission, is_plain
-from guidance.core.records import Floats
+from guidance.core.records import Matrix
 from guidance.core.scheduling.schedule import (
     CONDITIONS,
     NODES,
@@ -49,7 +49,7 @@ def _place(work: Scheduler, time: float) -> tuple[int, float]:
     return node, (time - since) / (node_time(work, node + 1) - since)
 
 
-def _between(table: Floats, node: int, share: float) -> Slow:
+def _between(table: Matrix, node: int, share: float) -> Slow:
     rest = 1.0 - share
     return Slow(
         rest * table[node, AXIS] + share * table[node + 1, AXIS],

@@ -157,7 +157,8 @@ def _add_edges(
         _add_move(
             work, MOVE_JOINT, arc, 0.0, abs(end_slope - last * _slope_at(work, end, following)) + damping * last, room
         )
-    if has_start and has_end and allowed_around(mission, work, start, False)[1] >= end - SPARE_S * mission.rate_rad_s:
+    nearly_end = end - SPARE_S * mission.rate_rad_s
+    if has_start and has_end and allowed_around(mission, work, start, False)[1] >= nearly_end:
         _note_edges(work, (start, -first, direction), (end, first, direction))
         room = (min(_share(work, arc, earlier), reach), min(_share(work, arc + 1, later), reach))
         _add_move(work, SLIDE, arc, 0.0, abs(start_slope - end_slope) + damping * first * min(end - start, 1.0), room)
@@ -171,7 +172,8 @@ def _share(work: Scheduler, coast: int, room: float) -> float:
 def _slope_at(work: Scheduler, time: float, direction: Triple) -> float:
     """How fast the worth of thrust along a direction grows."""
     nudge = NUDGE * min(horizon_of(work), 1.0)
-    change = combined(1.0, primer_at(work, time + nudge), -1.0, primer_at(work, time - nudge))
+    after, before = primer_at(work, time + nudge), primer_at(work, time - nudge)
+    change = combined(1.0, after, -1.0, before)
     return 0.5 * dot3(change, delivered(work, direction)) / nudge
 
 

@@ -69,7 +69,7 @@ def relax(mission: Mission, work: Scheduler) -> bool:
 
 def relax_softly(mission: Mission, work: Scheduler) -> bool:
     """Likewise, with a miss priced by the softness in the workspace."""
-    trial = work.trial
+    trial, is_reachable = work.trial, False
     for attempt in range(len(MID_COURSE_PENALTIES)):
         penalty = MID_COURSE_PENALTIES[attempt]
         smoothing, is_reachable = _sharpen(mission, work, penalty)

@@ -4,11 +4,10 @@ A snapshot's body is every stored number, in order. A plan's body ends with the 
 the numbers that are not zero. So one loader, with one set of checks, serves both files and every kind of manoeuvre.
 """
 
-import numpy as np
-
 from guidance.core.codes import FileStatus
+from guidance.core.maneuvers.kinds import is_included
 from guidance.core.memory import Memory
-from guidance.core.records import Bytes, view_of
+from guidance.core.records import WORD_BYTES, Bytes, bytes_of, float_from_bits, set_word, word_at
 from guidance.core.storage.envelope import (
     BODY,
     CHECKSUM_BYTES,
@@ -21,7 +20,19 @@ from guidance.core.storage.envelope import (
     version_in,
 )
 from guidance.core.storage.numbers import checksum, number_at, put_number
-from guidance.core.storage.tables import Table, table_of, version_2_table_of
+from guidance.core.storage.tables import (
+    BOUNDS,
+    COMMON_END,
+    HIGH,
+    IS_FLOAT,
+    LOW,
+    OWN_START,
+    STEP,
+    UNBOUNDED,
+    Table,
+    run_at,
+    table_of,
+)
 
 ITEM_BYTES = 10  # of a plan's list: a place in the snapshot's body, and the number there
 TRAILER_BYTES = 8  # after the list: its count, the length of that body, and the CRC-32 of the plan's description
@@ -31,37 +42,47 @@ _FNV_BASIS, _FNV_PRIME = 2166136261, 16777619
 
 def read_file(memory: Memory, data: Bytes, is_plan: bool) -> FileStatus:
     """A file that is refused leaves the memory as it was."""
-    status = envelope_status(data, PLAN_TAG if is_plan else SNAPSHOT_TAG)
+    status = file_status(data, is_plan)
     if status != FileStatus.GOOD:
         return status
-    table = table_of(memory) if version_in(data) == VERSION else version_2_table_of(memory)
-    status = body_status(table, data, is_plan)
-    if status != FileStatus.GOOD:
-        return status
-    words, flags, place = view_of(memory, np.int64), view_of(memory, np.uint8), 0
-    for k in range(len(words)):
-        words[k] = 0
-    for run in range(len(table.runs)):
-        offset, count, size = _run(table, run)
-        for k in range(count):
-            value = _stored(data, is_plan, place + k * size, size)
-            if size == 1:
-                flags[offset + k] = value != 0
+    table, raw, place = _table_for(data), bytes_of(memory), 0
+    for offset in range(0, table.memory_bytes, WORD_BYTES):
+        set_word(raw, offset, 0)
+    for number in range(table.first_run, table.end_run):
+        run = run_at(number)
+        for k in range(run.numbers):
+            value = _stored(data, is_plan, place, run.size)
+            if run.size == WORD_BYTES:
+                set_word(raw, run.offset + k * WORD_BYTES, value)
             else:
-                words[offset // 8 + k] = value
-        place += count * size
+                raw[run.offset + k] = 0 if value == 0 else 1
+            place += run.size
     return status
 
 
-def body_status(table: Table, data: Bytes, is_plan: bool) -> FileStatus:
-    """Of a file whose envelope is good."""
-    if len(data) < ENVELOPE_BYTES + 8 + TRAILER_BYTES:
+def file_status(data: Bytes, is_plan: bool) -> FileStatus:
+    status = envelope_status(data, PLAN_TAG if is_plan else SNAPSHOT_TAG)
+    if status != FileStatus.GOOD:
+        return status
+    if len(data) < ENVELOPE_BYTES + WORD_BYTES + TRAILER_BYTES:
         return FileStatus.DAMAGED
-    if number_at(data, BODY, 8) != table.kind:
+    kind = _kind_in(data)
+    if not is_included(kind):
         return FileStatus.KIND_LEFT_OUT
+    table = _table_for(data)
     if not (_has_its_list(table, data) if is_plan else len(data) == ENVELOPE_BYTES + table.body_bytes):
         return FileStatus.DAMAGED
-    return FileStatus.GOOD if first_impossible(table, data, is_plan) < 0 else FileStatus.IMPOSSIBLE
+    if _stored(data, is_plan, 0, WORD_BYTES) != kind or first_impossible(data, is_plan) >= 0:
+        return FileStatus.IMPOSSIBLE
+    return FileStatus.GOOD
+
+
+def _kind_in(data: Bytes) -> int:
+    return number_at(data, BODY, WORD_BYTES)
+
+
+def _table_for(data: Bytes) -> Table:
+    return table_of(_kind_in(data), version_in(data))
 
 
 def _has_its_list(table: Table, data: Bytes) -> bool:
@@ -72,15 +93,26 @@ def _has_its_list(table: Table, data: Bytes) -> bool:
     return checksum(data, BODY, first) == number_at(data, trailer + 4, 4)
 
 
-def first_impossible(table: Table, data: Bytes, is_plan: bool) -> int:
-    """The row of the first bounds that are broken, or -1. Counts index arrays, and machine code checks no index."""
-    bounds = table.bounds
-    for row in range(len(bounds)):
-        bits, is_float = _stored(data, is_plan, int(bounds[row, 0]), 8), bounds[row, 1] != 0.0
-        value = np.int64(bits).view(np.float64) if is_float else float(bits)
-        if not (bounds[row, 2] <= value <= bounds[row, 3] and bits % int(bounds[row, 4]) == 0):
-            return row
+def first_impossible(data: Bytes, is_plan: bool) -> int:
+    """The place in a snapshot's body of the first number that is out of its bounds, or -1.
+
+    Counts index arrays, and C checks no index.
+    """
+    table, place = _table_for(data), 0
+    for number in range(table.first_run, table.end_run):
+        run = run_at(number)
+        for k in range(0 if run.bounds == UNBOUNDED else run.numbers):
+            if not _is_within(run.bounds, _stored(data, is_plan, place + k * run.size, run.size)):
+                return place + k * run.size
+        place += run.numbers * run.size
     return -1
+
+
+def _is_within(row: int, bits: int) -> bool:
+    bounds = BOUNDS[row]
+    if bounds[IS_FLOAT] != 0.0:
+        return bool(bounds[LOW] <= float_from_bits(bits) <= bounds[HIGH])
+    return bool(bounds[LOW] <= float(bits) <= bounds[HIGH]) and bits % int(bounds[STEP]) == 0
 
 
 def _list_in(data: Bytes) -> tuple[int, int]:
@@ -106,37 +138,40 @@ def _stored(data: Bytes, is_plan: bool, place: int, size: int) -> int:
 
 def write_snapshot(memory: Memory, data: Bytes) -> int:
     """Returns its length, or 0 if there is no room."""
-    table, words, flags, at = table_of(memory), view_of(memory, np.int64), view_of(memory, np.uint8), BODY
+    table, raw, at = table_of(memory.mission.kind, VERSION), bytes_of(memory), BODY
     if len(data) < ENVELOPE_BYTES + table.body_bytes:
         return 0
-    for run in range(len(table.runs)):
-        offset, count, size = _run(table, run)
-        for k in range(count):
-            put_number(data, at + k * size, size, int(flags[offset + k]) if size == 1 else int(words[offset // 8 + k]))
-        at += count * size
+    for number in range(table.first_run, table.end_run):
+        run = run_at(number)
+        for k in range(run.numbers):
+            offset = run.offset + k * run.size
+            put_number(data, at, run.size, word_at(raw, offset) if run.size == WORD_BYTES else int(raw[offset]))
+            at += run.size
     return seal(data, SNAPSHOT_TAG, table.body_bytes)
 
 
-def copy_stored(source: Memory, copy: Memory, from_offset: int) -> None:
-    """All that a snapshot holds, from that offset in memory on."""
-    table, given, taken = table_of(source), view_of(source, np.int64), view_of(copy, np.int64)
-    for run in range(len(table.runs)):
-        offset, count, size = _run(table, run)
-        for k in range(max(offset, from_offset) // 8, (offset + count * size + 7) // 8):
-            taken[k] = given[k]
+def copy_common(source: Memory, copy: Memory) -> None:
+    """The stored records that every kind of manoeuvre has."""
+    _copy_words(bytes_of(source), bytes_of(copy), 0, COMMON_END)
+
+
+def copy_own(source: Memory, copy: Memory) -> None:
+    """The stored records of the source's own kind."""
+    _copy_words(bytes_of(source), bytes_of(copy), OWN_START, table_of(source.mission.kind, VERSION).own_end)
+
+
+def _copy_words(source: Bytes, copy: Bytes, start: int, end: int) -> None:
+    for offset in range(start, end, WORD_BYTES):
+        set_word(copy, offset, word_at(source, offset))
 
 
 def fingerprint_of(memory: Memory) -> int:
     """A 32-bit hash of the stored numbers that is the same on every processor. It is FNV-1a, on 16 bits at a time."""
-    table, words, fingerprint = table_of(memory), view_of(memory, np.int64), _FNV_BASIS
-    for run in range(len(table.runs)):
-        offset, count, size = _run(table, run)
-        for k in range(count if size == 8 else 0):
+    table, raw, fingerprint = table_of(memory.mission.kind, VERSION), bytes_of(memory), _FNV_BASIS
+    for number in range(table.first_run, table.end_run):
+        run = run_at(number)
+        for k in range(run.numbers if run.size == WORD_BYTES else 0):
+            word = word_at(raw, run.offset + k * WORD_BYTES)
             for shift in range(0, 64, 16):
-                part = (int(words[offset // 8 + k]) >> shift) & 0xFFFF
-                fingerprint = ((fingerprint ^ part) * _FNV_PRIME) & 0xFFFFFFFF
+                fingerprint = ((fingerprint ^ ((word >> shift) & 0xFFFF)) * _FNV_PRIME) & 0xFFFFFFFF
     return fingerprint
-
-
-def _run(table: Table, run: int) -> tuple[int, int, int]:
-    return int(table.runs[run, 0]), int(table.runs[run, 1]), int(table.runs[run, 2])

@@ -1,26 +1,40 @@
 """Where each stored number of a kind's memory is, and what it may be. It is all read from the records' annotations."""
 
 import itertools
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.memory import Memory
-from guidance.core.records import Between, Matrix, StoredField, by_kind, layout, stored_fields
+from guidance.core.records import WORD_BYTES, Between, StoredField, layout, offset_of, stored_fields
 from guidance.core.storage.envelope import OLDEST_LOADED, VERSION
 
-OWN_OFFSET = layout(Memory).itemsize  # from here on, the records are a kind's own
+COMMON_END = offset_of(Memory, "checksums")  # up to here lie the stored records that every kind has
+OWN_START = layout(Memory).itemsize  # from here on, the records are a kind's own
 
 
 class Table(NamedTuple):
-    kind: int
-    body_bytes: int  # of its snapshot
-    runs: NDArray[np.int64]  # of like numbers, in the snapshot's order: the offset in memory, the count and the size
-    bounds: Matrix  # for each number that has them: its place in the body, whether it is a float, and a Between
+    """Of one kind of manoeuvre, in one version."""
 
+    body_bytes: int  # of a snapshot
+    first_run: int
+    end_run: int
+    own_end: int  # the offset at which its own stored records end, and its scratch memory begins
+    memory_bytes: int
+
+
+class Run(NamedTuple):
+    """Stored numbers that lie together, in memory and in a snapshot, and that have the same bounds."""
+
+    offset: int
+    numbers: int
+    size: int  # of each, in bytes
+    bounds: int  # a row of BOUNDS
+
+
+IS_FLOAT, LOW, HIGH, STEP = range(4)  # the columns of BOUNDS
+UNBOUNDED = 0  # its first row, which is not checked
 
 # Version 2 had today's fields in today's order, but for these.
 _NEW_IN_VERSION_3 = (
@@ -49,34 +63,50 @@ def fields_in(kind: int, version: int) -> list[StoredField]:
     ]
 
 
-def bounded_fields(kind: int, version: int) -> list[StoredField]:
-    """A file's state must be of the kind that the file says."""
-    first, *others = fields_in(kind, version)
-    return [first._replace(allowed=Between(kind, kind)), *(field for field in others if field.allowed)]
+def _bounds_of(field: StoredField) -> tuple[float, ...]:
+    return (field.dtype.base.kind == "f", *field.allowed) if field.allowed else (False, *Between(0, 0))
 
 
-def _run_of(field: StoredField) -> tuple[int, int]:
-    """The same for fields of one size, until the memory has a gap."""
-    return field.offset - field.place, field.dtype.base.itemsize
+_VERSIONS = range(OLDEST_LOADED, VERSION + 1)
+_EVERY_FIELD = [field for kind in KINDS for field in fields_in(kind, VERSION)]
+_BOUNDS = list(dict.fromkeys([(False, *Between(0, 0)), *map(_bounds_of, _EVERY_FIELD)]))
 
 
-def _table_giver(kind: int, version: int) -> Callable[[Any], Table]:
-    fields, bounded = fields_in(kind, version), bounded_fields(kind, version)
-    groups = [(size, list(run)) for (_, size), run in itertools.groupby(fields, _run_of)]
-    runs = np.array(
-        [(run[0].offset, sum(f.dtype.itemsize for f in run) // size, size) for size, run in groups], np.int64
-    )
-    bounds = np.array([(f.place, f.dtype.kind == "f", *(f.allowed or ())) for f in bounded], float)
-    code, body_bytes = int(kind), sum(field.dtype.itemsize for field in fields)
+def _runs_in(kind: int, version: int) -> list[Run]:
+    def sameness(field: StoredField) -> tuple[int, int, int]:
+        """Neighbours in a snapshot are neighbours in memory if they are as far ahead there."""
+        return field.offset - field.place, field.dtype.base.itemsize, _BOUNDS.index(_bounds_of(field))
 
-    def table(memory: Any) -> Table:
-        return Table(code, body_bytes, runs, bounds)
-
-    return table
+    runs = []
+    for (_, size, bounds), group in itertools.groupby(fields_in(kind, version), sameness):
+        fields = list(group)
+        runs.append(Run(fields[0].offset, sum(field.dtype.itemsize for field in fields) // size, size, bounds))
+    return runs
 
 
-_MEMORIES = {kind: maneuver.memory for kind, maneuver in KINDS.items()}
-_GIVERS = {version: {kind: _table_giver(kind, version) for kind in KINDS} for version in (OLDEST_LOADED, VERSION)}
-TABLES = {kind: table(None) for kind, table in _GIVERS[VERSION].items()}
-VERSION_2_TABLES = {kind: table(None) for kind, table in _GIVERS[OLDEST_LOADED].items()}
-table_of, version_2_table_of = by_kind(_GIVERS[VERSION], _MEMORIES), by_kind(_GIVERS[OLDEST_LOADED], _MEMORIES)
+def _tables() -> tuple[list[Run], list[list[Table]]]:
+    every_run: list[Run] = []
+    tables: list[list[Table]] = [[] for _ in KINDS]
+    for kind, version in itertools.product(KINDS, _VERSIONS):
+        runs, first_run = _runs_in(kind, version), len(every_run)
+        every_run += runs
+        end = runs[-1].offset + runs[-1].numbers * runs[-1].size
+        body_bytes, memory_bytes = sum(run.numbers * run.size for run in runs), layout(KINDS[kind].memory).itemsize
+        tables[kind].append(Table(body_bytes, first_run, len(every_run), end + -end % WORD_BYTES, memory_bytes))
+    return every_run, tables
+
+
+_EVERY_RUN, _EVERY_TABLE = _tables()
+BOUNDS = np.array(_BOUNDS, float)
+_RUNS = np.array(_EVERY_RUN, np.uint16)
+_TABLES = np.array(_EVERY_TABLE, np.int64)
+
+
+def table_of(kind: int, version: int) -> Table:
+    body_bytes, first_run, end_run, own_end, memory_bytes = _TABLES[kind, version - OLDEST_LOADED]
+    return Table(int(body_bytes), int(first_run), int(end_run), int(own_end), int(memory_bytes))
+
+
+def run_at(number: int) -> Run:
+    offset, numbers, size, bounds = _RUNS[number]
+    return Run(int(offset), int(numbers), int(size), int(bounds))

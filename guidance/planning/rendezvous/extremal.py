@@ -74,7 +74,7 @@ def rates(point: Floats, model: Model, is_on: bool, out: Floats) -> float:
     return float(lx * vx + ly * vy + lz * vz - gravity * outward + reward)
 
 
-def runge_kutta(start: Floats, step: float, model: Model, is_on: bool, scratch: Floats, end: Floats) -> None:
+def runge_kutta(start: Floats, step: float, model: Model, is_on: bool, scratch: Matrix, end: Floats) -> None:
     for stage in range(4):
         ahead = step if stage == 3 else 0.5 * step
         for i in range(POINT_SIZE):
@@ -96,7 +96,7 @@ def step_at(point: Floats, model: Model) -> float:
     return 1.0 / math.sqrt(pace2)
 
 
-def step_to_switch(start: Floats, step: float, model: Model, is_on: bool, scratch: Floats, end: Floats) -> float:
+def step_to_switch(start: Floats, step: float, model: Model, is_on: bool, scratch: Matrix, end: Floats) -> float:
     """Bisect for the switch within the step, and leave `end` just past it."""
     before, after = 0.0, step
     for _ in range(SWITCH_ITERATIONS):

@@ -8,21 +8,22 @@ import numpy as np
 
 from guidance.compiler import compiled
 from guidance.constants import EARTH_RADIUS_KM
-from guidance.core import entries
+from guidance.core import library
 from guidance.core.astro.engine import MAX_MASS_SHARE
 from guidance.core.astro.planar import Elements, elements_of, orbit_of
 from guidance.core.astro.slow_elements import Slow
-from guidance.core.codes import Kind, Law, Order, Reason
+from guidance.core.codes import Law, Reason
+from guidance.core.ground import solve_for_plan
 from guidance.core.maneuvers.station_change.ground import PLAN_BOX, fly_transverse, plan_fastest
 from guidance.core.maneuvers.station_change.memory import StationMemory, is_two_body
 from guidance.core.maneuvers.station_change.solver.problem import FINEST_ACCURACY, MAX_REVOLUTIONS, Problem
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.math.algebra import Vector, norm, read
 from guidance.core.memory import Mission
-from guidance.core.records import allocate, cell_of
+from guidance.core.records import allocate
 from guidance.core.scheduling.flight import BURN_FIELDS
+from guidance.core.storage.integrity import protect
 from guidance.errors import InfeasibleError
-from guidance.onboard import entry_for
 from guidance.planning import limits
 from guidance.plans.base import WEAK_THRUSTER
 from guidance.plans.station_change import Plan, coasts_between
@@ -81,13 +82,15 @@ def _is_two_body(request: Plan) -> bool:
 
 def mean_offsets(request: Plan) -> tuple[float, float]:
     """da and mean longitude from the target, as the onboard force model averages them."""
-    telemetry = entry_for(Kind.STATION_CHANGE, entries.telemetry)
-    *_, (_, longitude_deg, axis_km, *_), _ = telemetry(cell_of(request._memory(request.settings)))
+    memory, telemetry = request._memory(request.settings), allocate(library.Telemetry)
+    protect(memory)
+    compiled(library.read_telemetry)(memory, telemetry)
+    axis_km, longitude_deg = float(telemetry.semi_major_axis_error_km), float(telemetry.longitude_error_deg)
     return axis_km / request.belt.radius_km, math.radians(longitude_deg)
 
 
 def _shot(request: Plan) -> tuple[Reason, Plan | None]:
-    work, problem = cell_of(allocate(Workspace)), _problem(request)
+    work, problem = allocate(Workspace), _problem(request)
     converged, costates, figures = compiled(plan_fastest)(work, problem.orbit, *problem.engine, problem.final_da)
     duration, eccentricity, lowest_dr, widest_da = figures
     if not converged:
@@ -107,7 +110,7 @@ def _shot(request: Plan) -> tuple[Reason, Plan | None]:
 def _ordered(memory: StationMemory) -> Reason:
     """The executive's own cold re-solve. The tank and the floor are judged afterwards, to give their figures."""
     memory.mission.dry_mass_kg, memory.mission.floor_dr, memory.solution.whole_s = 0.0, -1.0, 1e12
-    return Reason(entry_for(Kind.STATION_CHANGE, entries.order)(cell_of(memory), int(Order.PLAN), 0.0))
+    return Reason(compiled(solve_for_plan)(memory))
 
 
 def _steered(request: Plan) -> tuple[Reason, Plan | None]:
@@ -196,9 +199,7 @@ def _tangential(request: Plan, problem: Problem) -> Plan:
     delay = settings.start_delay_s * rate
     problem = (
         problem._replace(
-            orbit=compiled(fly_transverse)(cell_of(allocate(Mission)), problem.orbit, problem.engine, 0.0, -delay, 0.0)[
-                0
-            ]
+            orbit=compiled(fly_transverse)(allocate(Mission), problem.orbit, problem.engine, 0.0, -delay, 0.0)[0]
         )
         if delay
         else problem

@@ -17,7 +17,7 @@ from guidance.core.maneuvers.station_change.ground import fly_transverse
 from guidance.core.maneuvers.station_change.solver.problem import Problem, longest_burn
 from guidance.core.math.algebra import Vector
 from guidance.core.memory import Mission
-from guidance.core.records import allocate, cell_of
+from guidance.core.records import allocate
 from guidance.errors import InfeasibleError
 
 
@@ -68,7 +68,7 @@ def solve_tangential(problem: Problem, allowed: float = 0.0) -> Tangential:
 def fly_tangential(problem: Problem, profile: Tangential) -> tuple[Vector, float]:
     """Where the profile really ends, and its lowest dr: the orbit does not stay circular."""
     sense, first_leg, coast, second_leg, _ = profile
-    orbit, lowest_dr, two_body = problem.orbit, math.inf, cell_of(allocate(Mission))
+    orbit, lowest_dr, two_body = problem.orbit, math.inf, allocate(Mission)
     for push, start, end in ((sense, 0.0, first_leg), (0.0, -coast, 0.0), (-sense, first_leg, first_leg + second_leg)):
         orbit, leg_lowest_dr = compiled(fly_transverse)(two_body, orbit, problem.engine, push, start, end)
         lowest_dr = min(lowest_dr, leg_lowest_dr)

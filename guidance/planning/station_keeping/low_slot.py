@@ -47,7 +47,7 @@ def low_slot(request: KeepingPlan) -> PlannedSlot:
     coasting = dataclasses.replace(request, sky=sky, _slot=PlannedSlot(0.0, 1.0, 0.0, counts_from_node))
     times = math.tau * np.arange(REVOLUTIONS * SAMPLES_A_REVOLUTION + 1) / SAMPLES_A_REVOLUTION
     guidance, samples = Guidance(coasting, Settings(step_s=float(times[1] / request.belt.rate_rad_s))), []
-    memory = cast(KeepingMemory, guidance._memory[0])
+    memory = cast(KeepingMemory, guidance._memory.record)
     for time in times:
         guidance.step(request.belt.epoch_s + time / request.belt.rate_rad_s, None)
         samples.append(instant_offsets(memory.mission, memory.slot, estimated_orbit(memory.estimate), time))

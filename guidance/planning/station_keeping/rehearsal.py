@@ -8,6 +8,7 @@ import numpy as np
 
 from guidance.core.codes import Mode, Reason
 from guidance.core.maneuvers.station_keeping.memory import KeepingMemory
+from guidance.core.storage.integrity import protect
 from guidance.onboard import Guidance
 from guidance.planning.station_keeping.policy import Sides
 from guidance.plans.base import Burn
@@ -32,8 +33,9 @@ def rehearse(plan: KeepingPlan, duration_s: float) -> Rehearsal:
         plan.settings, step_s=min((STEP if is_geostationary else LOW_STEP) / belt.rate_rad_s, 3600.0)
     )
     guidance = Guidance(dataclasses.replace(plan, vehicle=dataclasses.replace(vehicle, dry_mass_kg=0.0)), settings)
-    memory = cast(KeepingMemory, guidance._memory[0])
+    memory = cast(KeepingMemory, guidance._memory.record)
     memory.mission.max_navigation_age_s = memory.screen.overdue_age_s = math.inf
+    protect(memory)
     guidance.start()
     time_s, mass_kg, lit_s, pushes = 0.0, vehicle.mass_kg, math.inf, []
     while time_s < duration_s:

@@ -17,7 +17,7 @@ from guidance.core.maneuvers.transfer.ground import correct_table, guess, note_b
 from guidance.core.maneuvers.transfer.memory import ARC_NODES, HALF_WIDTHS, SEGMENTS
 from guidance.core.maneuvers.transfer.resolve import substeps_of, wanted_radius
 from guidance.core.navigation.estimator import estimated_orbit
-from guidance.core.records import Floats, cell_of
+from guidance.core.records import Floats
 from guidance.plans.transfer import TransferPlan
 
 CONVERGED = 0.01  # of the tightest tolerances
@@ -104,14 +104,13 @@ class Model:
         """The arcs are themselves to keep the limits on the longest burn and on the duty."""
         self.memory = memory = request._memory(request.settings)
         self.mission, goal = memory.mission, memory.goal
-        self._cell = cell_of(memory)
-        self._work: Any = np.asarray(self._cell)["transfer_work"]
+        self._work: Any = np.asarray(memory).reshape(1)["transfer_work"]
         self._work_left = WORK
         self.engine = engine_of(self.mission, 1.0, request.vehicle.mass_kg)
         self.start = estimated_orbit(memory.estimate)
         self.floor = 1.0 + self.mission.floor_dr
         self.ceiling = BODIES[request.central_body].farthest_km / self.mission.radius_km
-        self.guessed_burn, self.guessed_revolutions, self.mean_start = compiled(guess)(self._cell)
+        self.guessed_burn, self.guessed_revolutions, self.mean_start = compiled(guess)(self.memory)
         # Optimisers count a miss against the change that the thrust makes, so that its derivatives are near 1.
         change = max(float(np.linalg.norm(self.miss_of(self.mean_start))), 1.0)
         self.miss_unit = min(change, 1.0 / self.mission.tolerance_eccentricity)
@@ -202,7 +201,7 @@ class Model:
         self._load(table, arcs)
         work["wanted_radius"] = wanted_radius(self.memory, self.mean_start) * minds_floor
         work["evaluations_left"] = allowed = min(EVALUATIONS, self._work_left // cost)
-        length, trim, miss, first, end = compiled(correct_table)(self._cell, float(length), substeps, enough)
+        length, trim, miss, first, end = compiled(correct_table)(self.memory, float(length), substeps, enough)
         self._work_left -= cost * (allowed - int(work["evaluations_left"][0]))
         arrays = {name: work[name][0].copy() for name in ("table", "track", "perigees", "inverse_apogees")}
         figures = {name: work[name][0].item() for name in ("end_time", "lowest_radius", "ignitions")}
@@ -228,7 +227,7 @@ class Model:
     def is_approved(self, trial: Trial) -> bool:
         """Whether the validator finds that it arrives. The limits are judged afterwards, to give their figures."""
         self._load(trial.table, trial.arcs)
-        return Reason(compiled(validate_table)(self._cell, trial.length, trial.substeps)) is not Reason.NOT_CONVERGED
+        return Reason(compiled(validate_table)(self.memory, trial.length, trial.substeps)) is not Reason.NOT_CONVERGED
 
     def basis(self, trial: Trial) -> Floats:
         """Rows: changes of the costates that each turn the thrust of this trial by about a radian.
@@ -236,7 +235,7 @@ class Model:
         Those of the plane are left out if the goal does not depend on it.
         """
         self.fly(trial.table, trial.length, trial.substeps, trial.arcs)
-        compiled(note_basis)(self._cell, trial.length, trial.substeps)
+        compiled(note_basis)(self.memory, trial.length, trial.substeps)
         goal = self.memory.goal
         return np.array(self._work["basis"][0][: None if goal.has_tilt or goal.has_node or goal.has_perigee else -2])
 

@@ -30,7 +30,8 @@ class Start(NamedTuple):
 def start_after(memory: Memory, coast_s: float, burn_s: float) -> Start:
     now_s, mass_kg = memory.status.time_s, memory.estimate.mass_kg - propellant_for(memory, burn_s)
     time = canonical_time(memory.mission, now_s + coast_s + burn_s)
-    return Start(time, orbit_after(memory, coast_s, burn_s), reference_after(memory, coast_s + burn_s), mass_kg)
+    reference = reference_after(memory, coast_s + burn_s)
+    return Start(time, orbit_after(memory, coast_s, burn_s), reference, mass_kg)
 
 
 def box_of(mission: Mission) -> Box:
@@ -67,8 +68,9 @@ def offsets_of(memory: StationMemory, at: Start) -> Slow:
     if mission.environment.has_forces:
         drift, e_x, e_y, h, k, longitude = coasting_averages(mission, orbit, time, mass_kg)
         if mission.environment.has_reference:
+            forces = reference_forces(memory)
             its_drift, its_e_x, its_e_y, _, _, its_longitude = coasting_averages(
-                reference_forces(memory), reference, time, mission.initial_mass_kg
+                forces, reference, time, mission.initial_mass_kg
             )
             drift, e_x, e_y = drift - its_drift, e_x - its_e_x, e_y - its_e_y
             longitude -= its_longitude + _longitude_of_node_shift(normal_of(orbit), normal_of(reference))

@@ -19,7 +19,7 @@ from guidance.core.math.algebra import Vector
 from guidance.core.math.elementary import clamp, norm2
 from guidance.core.memory import Mission
 from guidance.core.navigation.reference import reference_forces
-from guidance.core.records import Cell, Matrix
+from guidance.core.records import Matrix
 from guidance.core.scheduling.flight import Flown, coast, fly
 from guidance.core.scheduling.schedule import copy_schedule
 
@@ -34,10 +34,10 @@ def plan_accuracy(problem: Problem) -> float:
 
 
 def plan_fastest(
-    cell: Cell[Workspace], orbit: Vector, acceleration: float, flow: float, final_da: float
-) -> tuple[bool, Vector, tuple[float, ...]]:
+    work: Workspace, orbit: Vector, acceleration: float, flow: float, final_da: float
+) -> tuple[bool, Vector, Vector]:
     """Whether it converged, the costates, and the duration, final eccentricity, lowest dr and widest da."""
-    work, finest = cell[0], Problem(orbit, Engine(acceleration, flow), final_da, FINEST_ACCURACY)
+    finest = Problem(orbit, Engine(acceleration, flow), final_da, FINEST_ACCURACY)
     work.evaluations_left, work.no_thrust.count = FASTEST_EVALUATIONS, 0
     problem = Problem(orbit, finest.engine, final_da, plan_accuracy(finest))
     _, extremal = solve_fastest(work, problem)
@@ -50,27 +50,27 @@ def plan_fastest(
 
 
 def fly_transverse(
-    two_body: Cell[Mission], planar: Vector, engine: Engine, sense: float, start: float, end: float
+    two_body: Mission, planar: Vector, engine: Engine, sense: float, start: float, end: float
 ) -> tuple[Vector, float]:
     """The planar state after transverse thrust from time `start` to `end`, and the lowest dr on the way."""
     pieces = 1 + int(clamp((end - start) / LONGEST_PIECE, 0.0, MAX_PIECES - 1.0))
     piece, orbit, (lowest_dr, _, _, _) = (end - start) / pieces, in_space(planar, (0.0, 0.0, 1.0), 0.0), planar
     for k in range(pieces):
         thrust = (0.0, sense * acceleration_at(engine, start + (k + 0.5) * piece), 0.0)
-        orbit = runge_kutta_step(two_body[0], orbit, 0.0, piece, (thrust, thrust, thrust), 1.0)
+        orbit = runge_kutta_step(two_body, orbit, 0.0, piece, (thrust, thrust, thrust), 1.0)
         lowest_dr = min(lowest_dr, orbit.p / (1.0 + anomaly_of(orbit)[0]) - 1.0)
     return planar_of(orbit, end - start), lowest_dr
 
 
-def list_burns(cell: Cell[StationMemory], burns: Matrix) -> tuple[Flown, Slow]:
+def list_burns(memory: StationMemory, burns: Matrix) -> tuple[Flown, Slow]:
     """Fly the schedule of a memory at start-up. Returns that flight, and its offsets from the station."""
-    memory = cell[0]
     mission, work, start = memory.mission, memory.schedule_work, present(memory)
     begin_scheduling(memory, start, mission.epoch_s)
     copy_schedule(memory.course.schedule, work.trial)
     work.trial.end = memory.course.arrival
     flown, reference = fly(memory, work, start.orbit, start.mass_kg, fineness_of(mission, True), burns), start.reference
     if mission.environment.has_reference:
-        reference = coast(reference_forces(memory), reference, 0.0, work.trial.end, start.mass_kg)
+        forces = reference_forces(memory)
+        reference = coast(forces, reference, 0.0, work.trial.end, start.mass_kg)
     mass_kg = start.mass_kg * (1.0 - work.before.flow * flown.burnt)
     return flown, offsets_of(memory, Start(work.trial.end, flown.orbit, reference, mass_kg))

@@ -74,7 +74,8 @@ def _retarget(memory: StationMemory, longitude_deg: float, request: Request) -> 
     station, solution, profile = memory.station, memory.solution, memory.profile
     if not abs(longitude_deg) <= 360.0:
         return Reason.BAD_VALUE
-    here, former_target = present_miss(memory).mean_longitude + station.target_longitude, station.target_longitude
+    former_target = station.target_longitude
+    here = present_miss(memory).mean_longitude + former_target
     station.target_longitude = here + wrap(longitude_deg * (TAU / 360.0) - here)
     if is_on_station(memory, ARRIVAL_SHARE):
         solution.to_go_s, solution.is_current, memory.course.arrival = 0.0, False, 0.0

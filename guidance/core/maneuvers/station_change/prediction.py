@@ -72,13 +72,9 @@ def predict(memory: StationMemory, problem: Problem, extremal: Extremal, start: 
 
         orbit = runge_kutta_step(mission, orbit, start.time + now, until - now, thrusts, mass_kg)
         if mission.environment.has_reference:
+            forces, no_thrusts = reference_forces(memory), (NO_THRUST, NO_THRUST, NO_THRUST)
             reference = runge_kutta_step(
-                reference_forces(memory),
-                reference,
-                start.time + now,
-                until - now,
-                (NO_THRUST, NO_THRUST, NO_THRUST),
-                mission.initial_mass_kg,
+                forces, reference, start.time + now, until - now, no_thrusts, mission.initial_mass_kg
             )
         dr, _, _, _ = planar_of(orbit, 0.0)
         lowest_dr = min(lowest_dr, dr)

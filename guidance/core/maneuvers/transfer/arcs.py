@@ -15,7 +15,7 @@ from guidance.core.astro.equinoctial import (
 )
 from guidance.core.maneuvers.transfer.memory import CENTRES, HALF_WIDTHS, SIDES, Arcs
 from guidance.core.maneuvers.transfer.path import Path, Trim, entry_at
-from guidance.core.math.elementary import TAU, exp, sqrt
+from guidance.core.math.elementary import TAU, exp, floor_divide, sqrt
 from guidance.core.memory import Mission
 
 REACHED = 1e-9  # an edge so near in longitude
@@ -43,7 +43,7 @@ def next_arc(mission: Mission, arcs: Arcs, trim: Trim, path: Path, is_lit: bool)
     least = 0.0 if is_lit else (mission.limits.min_on_s + SETTLED_S) * a_second
     start = end = here + TAU  # none is in sight
     for side in range(SIDES):
-        nearest = (here - arc_at(arcs, trim, side, here, path)[0] + 0.5 * TAU) // TAU
+        nearest = floor_divide(here - arc_at(arcs, trim, side, here, path)[0] + 0.5 * TAU, TAU)
         for turn in range(-1, 2):
             turns = TAU * (nearest + turn)
             centre, half = arc_at(arcs, trim, side, turns + arcs.table[0, CENTRES + side] + _turn(arcs, path), path)

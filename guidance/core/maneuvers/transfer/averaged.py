@@ -36,10 +36,10 @@ from guidance.core.maneuvers.transfer.path import (
     unturned,
     with_orbit,
 )
-from guidance.core.math.elementary import TAU, atan2, cos, sin, sqrt
+from guidance.core.math.elementary import TAU, atan2, cos, floor_divide, modulo, sin, sqrt
 from guidance.core.math.vectors import scaled3
 from guidance.core.memory import Limits, Mission
-from guidance.core.records import Floats
+from guidance.core.records import Matrix
 
 NODES, ARC_PANELS, DRAG_NODES = 64, 12, 32
 GAUSS_POINT = 0.5 / math.sqrt(3.0)
@@ -66,7 +66,7 @@ def averaged_rates(
     return shifted(STILL, 1.0 / lit, total), lit * spacing * orbit.p * sqrt(orbit.p)
 
 
-def averaged_step(memory: TransferMemory, table: Floats, burn: Burn, path: Path, h: float) -> Path:
+def averaged_step(memory: TransferMemory, table: Matrix, burn: Burn, path: Path, h: float) -> Path:
     """Over `h` of the burn's length. It is taken in the table's frames, in which J2 does nothing."""
     share = on_share(memory.mission.limits)
     if burn.coasts:
@@ -84,7 +84,7 @@ def _reframed(path: Path, sense: float) -> Path:
     return with_orbit(path, precessed(path.orbit, sense * path.perigee_turn, sense * path.node_turn))
 
 
-def _rates(memory: TransferMemory, table: Floats, burn: Burn, path: Path, share: float) -> Path:
+def _rates(memory: TransferMemory, table: Matrix, burn: Burn, path: Path, share: float) -> Path:
     """The thruster is allowed that share of the sunlit time."""
     mission, here = memory.mission, _reframed(path, 1.0)
     orbit, acceleration = here.orbit, acceleration_at(burn.engine, path.burnt)
@@ -126,14 +126,14 @@ def _spans(memory: TransferMemory, burn: Burn, path: Path) -> tuple[Span, Span]:
     """The second arc gives way where they overlap."""
     centre, half = arc_at(memory.arcs, burn.trim, 0, path.orbit.longitude, path)
     other, its_half = arc_at(memory.arcs, burn.trim, 1, path.orbit.longitude, path)
-    other = centre + (other - centre) % TAU
+    other = centre + modulo(other - centre, TAU)
     second = max(other - its_half, centre + half), min(other + its_half, centre + TAU - half)
     return (centre - half, centre + half), second
 
 
 def _lit_piece(span: Span, piece: int, first: float, last: float) -> Span:
     """One of the two into which a shadow may cut an arc."""
-    turns = TAU * ((span[0] - first) // TAU + piece)
+    turns = TAU * (floor_divide(span[0] - first, TAU) + piece)
     return max(span[0] - turns, first), min(span[1] - turns, last)
 
 

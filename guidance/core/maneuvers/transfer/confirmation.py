@@ -8,7 +8,7 @@ from guidance.core.astro.equinoctial import Orbit
 from guidance.core.astro.propagation import NO_THRUST, STEP, propagate
 from guidance.core.astro.slow_elements import MEAN_LONGITUDE
 from guidance.core.maneuvers.transfer.memory import Goal, TransferMemory
-from guidance.core.math.elementary import clamp
+from guidance.core.math.elementary import clamp, modulo
 from guidance.core.memory import canonical_time
 from guidance.core.navigation.fixes import state_interval_s
 
@@ -24,7 +24,8 @@ def foresee_confirmation(memory: TransferMemory, cut_off: float, mass_kg: float)
     )
     if goal.longest_wait == 0.0:
         return
-    wait = max((canonical_time(mission, memory.screen.accepted_time_s) - cut_off) % interval + latency, LEAST_WAIT)
+    until_next = modulo(canonical_time(mission, memory.screen.accepted_time_s) - cut_off, interval)
+    wait = max(until_next + latency, LEAST_WAIT)
     at_rest, goal.confirmed = Orbit(1.0, 0.0, 0.0, 0.0, 0.0, goal.longitude + cut_off), cut_off + wait
     waited = propagate(mission, at_rest, cut_off, wait, NO_THRUST, mass_kg, STEP)
     before = coasting_averages(mission, at_rest, cut_off, mass_kg)

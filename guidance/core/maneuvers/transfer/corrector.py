@@ -12,6 +12,8 @@ from guidance.core.maneuvers.transfer.memory import (
     COLUMNS,
     CONDITIONS,
     ELEMENTS,
+    NODE_TURN,
+    PERIGEE_TURN,
     SEGMENTS,
     TRIMS,
     UNKNOWNS,
@@ -22,7 +24,7 @@ from guidance.core.maneuvers.transfer.path import Burn, Path, primer_at, steerin
 from guidance.core.math.algebra import eliminate, length
 from guidance.core.math.elementary import TAU, exp, norm2, sqrt
 from guidance.core.math.vectors import Triple, dot3
-from guidance.core.records import Floats
+from guidance.core.records import Matrix
 
 NUDGE = 1e-6
 LONGEST_STEP, SHORTEST_STEP = 0.4, 1e-7
@@ -99,7 +101,7 @@ def _size(faults: Faults, weight: float) -> float:
     return norm2(of_goal, norm2(max(depth, 0.0), max(lateness, 0.0)))
 
 
-def copy_table(source: Floats, copy: Floats) -> None:
+def copy_table(source: Matrix, copy: Matrix) -> None:
     for row in range(SEGMENTS + 1):
         for column in range(COLUMNS):
             copy[row, column] = source[row, column]
@@ -127,8 +129,8 @@ def choose_basis(work: TransferWorkspace, burn: Burn) -> None:
     for segment in range(SEGMENTS):
         orbit, perigee_turn, node_turn = (
             read_orbit(work.track[segment]),
-            work.track[segment, -2],
-            work.track[segment, -1],
+            work.track[segment, PERIGEE_TURN],
+            work.track[segment, NODE_TURN],
         )
         if burn.substeps > 0 or burn.coasts:
             orbit = at_longitude(orbit, segment * GOLDEN_ANGLE)

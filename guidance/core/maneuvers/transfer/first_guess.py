@@ -19,7 +19,7 @@ from guidance.core.maneuvers.transfer.memory import (
 )
 from guidance.core.maneuvers.transfer.path import Path, unturned
 from guidance.core.math.algebra import eliminate
-from guidance.core.math.elementary import TAU, cos, exp, norm2, sin, sqrt
+from guidance.core.math.elementary import TAU, cos, exp, floor_divide, modulo, norm2, sin, sqrt
 from guidance.core.math.vectors import norm3
 
 NUDGE = 1e-8
@@ -84,7 +84,7 @@ def _sample(memory: TransferMemory, work: TransferWorkspace, orbit: Orbit, time:
 
     Half the nodes cover the odd part of a revolution, which is passed once more often than the rest.
     """
-    mission, turns, half = memory.mission, arc // TAU, GUESS_NODES // 2
+    mission, turns, half = memory.mission, floor_divide(arc, TAU), GUESS_NODES // 2
     odd, lit = arc - turns * TAU, 0.0
     entry, leaving = shadow_arc(mission, orbit, time) if mission.limits.avoids_eclipse else (0.0, 0.0)
     for node in range(GUESS_NODES):
@@ -96,7 +96,7 @@ def _sample(memory: TransferMemory, work: TransferWorkspace, orbit: Orbit, time:
             longitude = orbit.longitude + odd + (node - half + 0.5) * spacing
         c, s = cos(longitude), sin(longitude)
         r, rows = orbit.p / (1.0 + orbit.f * c + orbit.g * s), levers(orbit, c, s)
-        is_lit = (longitude - entry) % TAU >= leaving - entry
+        is_lit = modulo(longitude - entry, TAU) >= leaving - entry
         work.lever_times[node] = passes * spacing * r * r / sqrt(orbit.p) * (1.0 if is_lit else 1e-9)
         lit += work.lever_times[node]
         for k in range(ELEMENTS):

@@ -9,7 +9,7 @@ from guidance.core.astro.shadow import shadow_arc
 from guidance.core.constraints.no_thrust import window_at
 from guidance.core.maneuvers.transfer.averaged import STEP_EVALUATIONS, averaged_step, burns_a_revolution
 from guidance.core.maneuvers.transfer.goal import Miss, settled_orbit, whole_miss
-from guidance.core.maneuvers.transfer.memory import SEGMENTS, TransferMemory, TransferWorkspace
+from guidance.core.maneuvers.transfer.memory import NODE_TURN, PERIGEE_TURN, SEGMENTS, TransferMemory, TransferWorkspace
 from guidance.core.maneuvers.transfer.path import Burn, Path, mass_after
 from guidance.core.maneuvers.transfer.unaveraged import fly_segment, note_extremes
 from guidance.core.math.elementary import TAU
@@ -42,7 +42,7 @@ def fly(memory: TransferMemory, work: TransferWorkspace, burn: Burn, fineness: i
         if not (is_whole and (burn.engine.flow * path.burnt <= MAX_MASS_SHARE or not burn.coasts)):
             return LOST, path
         write_orbit(work.track[segment], path.orbit)
-        work.track[segment, -2], work.track[segment, -1] = path.perigee_turn, path.node_turn
+        work.track[segment, PERIGEE_TURN], work.track[segment, NODE_TURN] = path.perigee_turn, path.node_turn
     work.end_time = path.time
     orbit, time, perigee_turn, node_turn, burnt = cut_off
     if burn.substeps == 0:

@@ -17,12 +17,10 @@ from guidance.core.maneuvers.transfer.path import Burn, Path, Trim, path_after, 
 from guidance.core.maneuvers.transfer.profile import coasts
 from guidance.core.maneuvers.transfer.resolve import averaged_start
 from guidance.core.maneuvers.transfer.validator import validate
-from guidance.core.records import Cell
 
 
-def guess(cell: Cell[TransferMemory]) -> tuple[float, float, Orbit]:
+def guess(memory: TransferMemory) -> tuple[float, float, Orbit]:
     """The length of the burn, its revolutions, and the mean orbit that it starts from."""
-    memory = cell[0]
     burn = _at_the_start(memory, 0.0, 0)
     mean = mean_orbit(memory.mission, burn.start.orbit, burn.start.time, burn.mass_kg)
     duration, revolutions = convex_guess(memory, memory.transfer_work, burn.start, burn.engine, mean)
@@ -30,21 +28,20 @@ def guess(cell: Cell[TransferMemory]) -> tuple[float, float, Orbit]:
 
 
 def correct_table(
-    cell: Cell[TransferMemory], length: float, substeps: int, enough: float
+    memory: TransferMemory, length: float, substeps: int, enough: float
 ) -> tuple[float, Trim, Miss, float, Path]:
     """Until it misses by no more than `enough`. Returns its length, trim, miss, first longitude and last cut-off."""
-    memory = cell[0]
     burn, miss, end = correct(memory, memory.transfer_work, _at_the_start(memory, length, substeps), enough)
     return burn.length, burn.trim, miss, burn.start.orbit.longitude, end
 
 
-def validate_table(cell: Cell[TransferMemory], length: float, substeps: int) -> int:
-    return validate(cell[0], _at_the_start(cell[0], length, substeps), CRUISE_SHARE).value
+def validate_table(memory: TransferMemory, length: float, substeps: int) -> int:
+    return validate(memory, _at_the_start(memory, length, substeps), CRUISE_SHARE).value
 
 
-def note_basis(cell: Cell[TransferMemory], length: float, substeps: int) -> None:
+def note_basis(memory: TransferMemory, length: float, substeps: int) -> None:
     """The corrector's, for the latest flight."""
-    choose_basis(cell[0].transfer_work, _at_the_start(cell[0], length, substeps))
+    choose_basis(memory.transfer_work, _at_the_start(memory, length, substeps))
 
 
 def _at_the_start(memory: TransferMemory, length: float, substeps: int) -> Burn:

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from guidance.core.memory import Memory
+from guidance.core.memory import STATES, Memory
 from guidance.core.records import Between, Floats
 
 SEGMENTS = 32  # of the steering table
@@ -14,6 +14,7 @@ TRIMS = 3  # of each side's arcs: the log of their width at the end, its slope, 
 CONDITIONS = ELEMENTS + 3  # the elements, the longitude, the floor and the date
 UNKNOWNS = 2 * ELEMENTS + 1 + SIDES * TRIMS
 GUESS_NODES = 96
+PERIGEE_TURN, NODE_TURN, TRACK_COLUMNS = range(STATES, STATES + 3)  # in a row of the track, after the orbit
 
 
 class Goal:
@@ -64,7 +65,7 @@ class TransferWorkspace:
     table: Annotated[Floats, SEGMENTS + 1, COLUMNS]  # the one being flown
     best_table: Annotated[Floats, SEGMENTS + 1, COLUMNS]
     stored_arcs: Arcs  # while a guess has their place
-    track: Annotated[Floats, SEGMENTS, 8]  # at the end of each equal share of the latest flight: orbit and turns
+    track: Annotated[Floats, SEGMENTS, TRACK_COLUMNS]  # at the end of each equal share of the latest flight
     perigees: Annotated[Floats, SEGMENTS]  # the lowest in each share
     inverse_apogees: Annotated[Floats, SEGMENTS]  # likewise; negative on an escape
     first_direction: Annotated[Floats, 3]  # of the thrust, from which a slew limit lets it turn

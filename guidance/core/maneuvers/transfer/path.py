@@ -16,7 +16,7 @@ from guidance.core.math.elementary import clamp, cos, sin
 from guidance.core.math.vectors import Triple, combined, read3
 from guidance.core.memory import Mission, canonical_time
 from guidance.core.navigation.estimator import orbit_after
-from guidance.core.records import Floats
+from guidance.core.records import Matrix
 
 Trim = tuple[Triple, Triple]  # of the arcs on each side
 
@@ -78,14 +78,14 @@ def after_stages(path: Path, step: float, k1: Path, k2: Path, k3: Path, k4: Path
     return advanced(path, step / 6.0, advanced(advanced(advanced(k1, 2.0, k2), 2.0, k3), 1.0, k4))
 
 
-def entry_at(table: Floats, progress: float, column: int) -> float:
+def entry_at(table: Matrix, progress: float, column: int) -> float:
     place = clamp(progress, 0.0, 1.0) * (len(table) - 1)
     row = min(int(place), len(table) - 2)
     entry: float = table[row, column] + (place - row) * (table[row + 1, column] - table[row, column])
     return entry
 
 
-def costates_at(table: Floats, progress: float) -> Five:
+def costates_at(table: Matrix, progress: float) -> Five:
     """In the table's own frames."""
     return (
         entry_at(table, progress, 0),
@@ -96,7 +96,7 @@ def costates_at(table: Floats, progress: float) -> Five:
     )
 
 
-def steering_at(table: Floats, progress: float, path: Path) -> Triple:
+def steering_at(table: Matrix, progress: float, path: Path) -> Triple:
     """The primer: the direction of thrust, at any length."""
     own = (
         entry_at(table, progress, ELEMENTS),

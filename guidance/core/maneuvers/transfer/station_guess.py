@@ -20,7 +20,7 @@ from guidance.core.maneuvers.transfer.memory import (
     TransferWorkspace,
 )
 from guidance.core.maneuvers.transfer.path import Burn, Path
-from guidance.core.math.elementary import TAU, clamp, norm2, sqrt
+from guidance.core.math.elementary import TAU, clamp, floor_divide, norm2, sqrt
 from guidance.core.math.vectors import ZERO, norm3
 from guidance.core.memory import Mission
 
@@ -60,7 +60,8 @@ def station_guess(
     mission, arcs = memory.mission, memory.arcs
     a_pair = 4.0 * abs(miss.longitude) * memory.goal.tolerance_longitude / (3.0 * 2.0 * TAU)  # the drift's delta-v
     of_orbit = _orbit_delta_v(mission, miss)
-    pairs = min(1.0 + max(sqrt(a_pair / SLIGHT_DELTA_V), of_orbit / _pair_delta_v(engine)) // 1.0, MOST_PAIRS)
+    needed = max(sqrt(a_pair / SLIGHT_DELTA_V), of_orbit / _pair_delta_v(engine))
+    pairs = min(1.0 + floor_divide(needed, 1.0), MOST_PAIRS)
     count, delta_v = 2.0 * pairs * SIDES, of_orbit + a_pair / pairs
     shortest = max(ARC_IN_SHORTEST_BURNS * mission.limits.min_on_s, SHORTEST_ARC_S) * mission.rate_rad_s
     half = min(0.5 * (1.0 + more) * max(delta_v / count / engine.acceleration, shortest), WIDEST)

@@ -42,7 +42,8 @@ def solve_for_date(memory: StationMemory, task: Task, is_cold: bool) -> Trial:
     """From the trial's arcs and for its end. A cold solve uses the arcs only for its first flight."""
     mission, work, reference = memory.mission, memory.schedule_work, task.start.reference
     if mission.environment.has_reference:
-        reference = coast(reference_forces(memory), reference, task.start.time, work.trial.end, mission.initial_mass_kg)
+        forces = reference_forces(memory)
+        reference = coast(forces, reference, task.start.time, work.trial.end, mission.initial_mass_kg)
         work.evaluations_left -= int(horizon_of(work) / STEP_UNDER_FORCES) * STEP_EVALUATIONS_UNDER_FORCES
     if is_cold:
         is_reachable, trial = _relax(memory, task, reference)

@@ -82,7 +82,8 @@ def _delayed(memory: StationMemory, start: Start, end: float) -> float:
     is_drifting = schedule.count > 0 and span_of(schedule, 0)[0] - start.time > 0.5 * (end - start.time)
     if not (is_drifting and memory.solution.is_current and allowed > 0.0):
         return end
-    late_by = expected_miss(memory, MEAN_LONGITUDE) / (1.5 * present_miss(memory).da)
+    da = present_miss(memory).da
+    late_by = expected_miss(memory, MEAN_LONGITUDE) / (1.5 * da)
     return max(end, min(end + late_by, (1.0 + MOST_LATENESS) * allowed)) if late_by > 0.0 else end
 
 
