@@ -3,7 +3,18 @@
 from typing import Annotated
 
 from guidance.core.codes import Reason, Stage, Submode
-from guidance.core.records import NOT_STORED, Finite, Floats, NotNegative, Positive
+from guidance.core.records import (
+    FINITE,
+    LARGEST,
+    NOT_STORED,
+    UNCHECKED,
+    UNIT_VECTORS,
+    Between,
+    Finite,
+    Floats,
+    NotNegative,
+    Positive,
+)
 
 EVENT_CAPACITY = 32
 MAX_WINDOWS = 32
@@ -16,6 +27,8 @@ GAIN_ALONG, GAIN_ACROSS, DRAG_AREA, PRESSURE_AREA, LASTING_ERROR = range(STATES,
 DYNAMIC, ESTIMATED = LASTING_ERROR, LASTING_ERROR + STATES
 TRACK_LENGTH, TRACK_COLUMNS = 96, 12
 LONG_AGO_S = 1e9
+ORBIT_FIRST = Between(0.0, LARGEST, ESTIMATED)  # the first element, the semi-latus rectum, is not negative
+COVARIANCE = Between(-1e-18, LARGEST, ESTIMATED + 1)  # nor is a variance, beyond rounding
 
 
 class Environment:
@@ -23,9 +36,9 @@ class Environment:
 
     has_forces: bool
     has_reference: bool  # an orbit that does not manoeuvre is propagated beside the satellite's
-    epoch_days: float  # of Terrestrial Time since J2000
-    pressure_area_m2: float  # times the reflectivity. These two are as told, until navigation shows otherwise
-    drag_area_m2: float  # times the drag coefficient
+    epoch_days: Finite  # of Terrestrial Time since J2000
+    pressure_area_m2: Finite  # times the reflectivity. These two are as told, until navigation shows otherwise
+    drag_area_m2: Finite  # times the drag coefficient
 
 
 class Limits:
@@ -41,7 +54,7 @@ class Limits:
     is_cycled: bool  # thrust is confined to that cycle
     cycled_from_s: float
     direction_count: Annotated[int, range(MAX_DIRECTIONS + 1)]  # 0: it can thrust along any
-    directions: Annotated[Floats, MAX_DIRECTIONS, 3]
+    directions: Annotated[Floats, MAX_DIRECTIONS, 3, UNIT_VECTORS]
     avoids_eclipse: bool
     window_count: Annotated[int, range(MAX_WINDOWS + 1)]
     windows_s: Annotated[Floats, MAX_WINDOWS, 2]  # the start and end of each span in which thrust is forbidden
@@ -50,10 +63,10 @@ class Limits:
 class Source:
     """What the host says of its navigation. Each is 0 if it says nothing."""
 
-    period_s: float
-    latency_s: float
-    correlation_s: float
-    sigma_m: float
+    period_s: NotNegative
+    latency_s: NotNegative
+    correlation_s: NotNegative
+    sigma_m: NotNegative
 
 
 class Mission:
@@ -67,18 +80,20 @@ class Mission:
     radius_km: Positive  # the unit of length
     rate_rad_s: Positive
     epoch_s: Finite
-    axes: Annotated[Floats, 3, 3]  # rows, in the navigation frame: longitude zero at the epoch, 90 deg east, the pole
+    axes: Annotated[
+        Floats, 3, 3, UNIT_VECTORS
+    ]  # rows, in the navigation frame: longitude zero at the epoch, 90 deg east, the pole
     noise_unit_km: Positive  # navigation noise is assumed as on an orbit of this radius
     floor_dr: Finite
-    tolerance_da: float  # these three are as given, less what the estimate's own uncertainty takes
-    tolerance_eccentricity: float
-    tolerance_angle: float  # of the longitude, or of the plane
+    tolerance_da: NotNegative  # these three are as given, less what the estimate's own uncertainty takes
+    tolerance_eccentricity: NotNegative
+    tolerance_angle: NotNegative  # of the longitude, or of the plane
     step_s: Positive
     resolve_period_s: NotNegative  # 0: open loop
     max_navigation_age_s: Positive
     max_stall_s: Positive
-    given_tolerances: Annotated[Floats, 3]
-    given_areas_m2: Annotated[Floats, 2]  # for drag and for solar pressure
+    given_tolerances: Annotated[Floats, 3, FINITE]
+    given_areas_m2: Annotated[Floats, 2, FINITE]  # for drag and for solar pressure
     source: Source
     environment: Environment
     limits: Limits
@@ -112,10 +127,12 @@ class Host:
 class Belief:
     """The filter at one time. Its covariance is of a deviation, which has a time in the place of the longitude."""
 
-    time_s: float
-    state: Annotated[Floats, ESTIMATED]  # it begins with the equinoctial elements
-    covariance: Annotated[Floats, ESTIMATED, ESTIMATED]
-    disturbance: Annotated[Floats, STATES, STATES]  # what unit white acceleration would add, since the last state
+    time_s: Finite
+    state: Annotated[Floats, ESTIMATED, ORBIT_FIRST]  # it begins with the equinoctial elements
+    covariance: Annotated[Floats, ESTIMATED, ESTIMATED, COVARIANCE]
+    disturbance: Annotated[
+        Floats, STATES, STATES, FINITE
+    ]  # what unit white acceleration would add, since the last state
     elapsed: float  # these two are since then too
     delta_v: float
     unrest: float  # the white acceleration that navigation has shown, beyond the model's
@@ -126,12 +143,12 @@ class Track:
 
     anchor: Belief  # at the start of the first leg
     count: Annotated[int, range(TRACK_LENGTH + 1)]
-    legs: Annotated[Floats, TRACK_LENGTH, TRACK_COLUMNS]
+    legs: Annotated[Floats, TRACK_LENGTH, TRACK_COLUMNS, FINITE]
 
 
 class Estimate:
     now: Belief
-    mass_kg: float
+    mass_kg: Positive
     surprise: Annotated[Floats, STATES]  # how far navigation has moved the slow elements since the last solution
     impulse: Annotated[Floats, 3]  # announced for the coming cycle, in RTN
     impulse_variance: float
@@ -173,7 +190,7 @@ class Screen:
     offered_position_km: Annotated[Floats, 3]
     accepted_time_s: float
     overdue_age_s: float  # at this age of that state, the next one is missing
-    deviation: Annotated[Floats, STATES]  # of the last outlier
+    deviation: Annotated[Floats, STATES, UNCHECKED]  # of the last outlier
     agreeing_outliers: int
     trend: Annotated[Floats, STATES]  # a fading mean of the residuals, in standard deviations
     strain: float  # a fading count of the states that took a disturbance to explain
@@ -185,9 +202,9 @@ class Screen:
 class Solution:
     """The progress of the approved solution. It advances with the thrust delivered, and through its planned coasts."""
 
-    time_s: float  # it has advanced to this moment, or begins then
+    time_s: Finite  # it has advanced to this moment, or begins then
     resume_s: float  # the end of the planned coast, start-up included
-    to_go_s: float
+    to_go_s: Finite
     pauses_s: float  # expected on the way, and not counted in to_go_s
     whole_s: float  # the longest time to go since the target was set
     approved_time_s: float
@@ -201,7 +218,7 @@ class History:
     """The latest burns, oldest first: the start, the end, and the seconds of thrust between them."""
 
     count: Annotated[int, range(REMEMBERED_BURNS + 1)]
-    burns_s: Annotated[Floats, REMEMBERED_BURNS, 3]
+    burns_s: Annotated[Floats, REMEMBERED_BURNS, 3, FINITE]
 
 
 class Thruster:
@@ -216,11 +233,11 @@ class Thruster:
 class Guard:
     """The last guard's own count of the propellant. It takes nothing from the filter or from the judged time."""
 
-    start_mass_kg: float  # the least that the satellite can have weighed when the manoeuvre began
+    start_mass_kg: Finite  # the least that the satellite can have weighed when the manoeuvre began
     planned_kg: float
     is_over_budget: bool
-    commanded_s: float  # of thrust since then, going by the commands
-    reported_s: float  # the same, going by the reported impulse
+    commanded_s: NotNegative  # of thrust since then, going by the commands
+    reported_s: NotNegative  # the same, going by the reported impulse
     stamp_s: float  # the last finite time stamp, believed or not
     tick_s: float  # the last step forward of the stamps
     counted_ahead_s: float  # counted while the stamps stood still, and to be taken off their next step
@@ -234,15 +251,15 @@ class Output:
     """The command in force."""
 
     thrust: bool
-    direction: Annotated[Floats, 3]  # in RTN
-    duration_s: float
+    direction: Annotated[Floats, 3, UNIT_VECTORS]  # in RTN
+    duration_s: Finite
     ends_burn: bool
 
 
 class Status:
     submode: Annotated[int, Submode]
     abort_reason: Annotated[int, Reason]
-    time_s: float
+    time_s: Finite
     solution_old: bool
     attempt_time_s: float  # of the last re-solve
     failures_in_a_row: int
@@ -274,7 +291,7 @@ class Background:
 
 class Events:
     count: int
-    ring: Annotated[Floats, EVENT_CAPACITY, 4]  # time in seconds, kind, detail, value
+    ring: Annotated[Floats, EVENT_CAPACITY, 4, UNCHECKED]  # time in seconds, kind, detail, value
 
 
 class Checksums:

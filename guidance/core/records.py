@@ -1,6 +1,7 @@
 """Fixed memory. An annotated class describes a numpy record, and the struct that the C has for it."""
 
 import functools
+import math
 import struct
 from collections.abc import Callable, Collection, Iterator, Mapping
 from enum import EnumType
@@ -16,22 +17,29 @@ T = TypeVar("T")
 
 OVERLAID = "overlaid"  # annotates a scratch record that shares the memory of the one before it
 NOT_STORED = "not stored"  # annotates a record that outlives a call, and that a snapshot leaves out all the same
+UNCHECKED = "unchecked"  # annotates an array that records bad input, so that a file may give it NaN
 WORD_BYTES = 8
 _WORD = struct.Struct("=q")
 _SCALARS = {float: np.float64, int: np.int64, bool: np.bool_}
 
 
 class Between(NamedTuple):
-    """Annotates a number with what a file may give it. For an int, a range or an enumeration does the same."""
+    """Annotates a number or an array with what a file may give it. For an int, a range or an enumeration does the same.
+
+    An int must be a multiple of `step`. In an array, `low` is for every `step`th number, and `-high` for the others.
+    """
 
     low: float
     high: float
     step: int = 1
 
 
-Positive = Annotated[float, Between(1e-100, 1e100)]
-NotNegative = Annotated[float, Between(0.0, 1e100)]
-Finite = Annotated[float, Between(-1e100, 1e100)]
+LARGEST = 1e100
+FINITE = Between(-LARGEST, LARGEST)
+UNIT_VECTORS = Between(-1.001, 1.001)
+Positive = Annotated[float, Between(1.0 / LARGEST, LARGEST)]
+NotNegative = Annotated[float, Between(0.0, LARGEST)]
+Finite = Annotated[float, FINITE]
 
 
 class StoredField(NamedTuple):
@@ -56,7 +64,8 @@ def layout(description: Any) -> np.dtype[Any]:
     """
     fields, offset, end = {}, 0, 0
     for name, kind, notes in annotations_of(description):
-        dtype = np.dtype((np.float64, notes) if kind == Floats else _SCALARS.get(kind) or layout(kind))
+        shape = tuple(note for note in notes if isinstance(note, int))
+        dtype = np.dtype((np.float64, shape) if kind == Floats else _SCALARS.get(kind) or layout(kind))
         offset = offset if OVERLAID in notes else end + -end % dtype.alignment
         fields[name], end = (dtype, offset), max(end, offset + dtype.itemsize)
     dtypes, offsets = zip(*fields.values(), strict=True)
@@ -72,7 +81,7 @@ def stored_fields(description: Any) -> tuple[StoredField, ...]:
         dtype, offset = cast(Any, layout(description).fields)[name]
         place = fields[-1].place + fields[-1].dtype.itemsize if fields else 0
         if not dtype.names:
-            fields.append(StoredField(name, offset, place, dtype, _allowed(kind, *notes)))
+            fields.append(StoredField(name, offset, place, dtype, _allowed(kind, notes[-1] if notes else None)))
         elif not (name.endswith("work") or NOT_STORED in notes):
             fields += (
                 part._replace(name=f"{name}.{part.name}", offset=offset + part.offset, place=place + part.place)
@@ -81,10 +90,12 @@ def stored_fields(description: Any) -> tuple[StoredField, ...]:
     return tuple(fields)
 
 
-def _allowed(kind: Any, note: Any = None, *_: Any) -> Between | None:
-    """An int that says nothing is a counter."""
+def _allowed(kind: Any, note: Any) -> Between | None:
+    """An int that says nothing is a counter. A float that says nothing may be infinite, but not NaN."""
+    if kind is bool or note == UNCHECKED:
+        return None
     if kind is not int:
-        return note if isinstance(note, Between) else None
+        return note if isinstance(note, Between) else Between(-math.inf, math.inf)
     values = range(len(note)) if isinstance(note, EnumType) else note or range(1 << 53)
     return Between(values[0], values[-1], values.step)
 

@@ -38,15 +38,14 @@ class LimitsJudge:
         self._mission, self._limits, self._resolution = mission, limits, resolution
         self._burns_s: list[list[float]] = []
         self._findings: list[Finding] = []
+        self._denials_s: dict[str, list[list[float]]] = {}
         self._was_firing = False
         self._last_turn_s, self._last_direction = 0.0, np.zeros(3)
         self._last_firing: tuple[Floats, Floats] = np.empty(0), np.empty((0, 3))
 
     def note_output(self, output: Output) -> None:
         for limit, time_s, duration_s in output.denied:
-            if duration_s > self._resolution.time_s:
-                where = "in the Earth's shadow" if limit == "eclipse" else "with no propellant above the dry mass"
-                self._findings.append(Finding(limit, time_s, f"the thruster was on for {duration_s:.3g} s {where}"))
+            self._note_denial(limit, time_s, time_s + duration_s)
         if len(output.start_s):
             self._note_burns(output)
             self._note_directions(output)
@@ -64,6 +63,7 @@ class LimitsJudge:
         starts_s, ends_s = np.reshape(self._burns_s, (-1, 2)).T
         found = [
             *self._findings,
+            *self._denied_burns(),
             *self._short_burns(starts_s, ends_s, events),
             *self._short_rests(starts_s, ends_s),
             *self._long_burns(starts_s, ends_s),
@@ -71,6 +71,14 @@ class LimitsJudge:
             *self._burns_in_windows(starts_s, ends_s),
         ]
         return sorted(found, key=lambda finding: finding.time_s)
+
+    def _note_denial(self, limit: str, start_s: float, end_s: float) -> None:
+        """The cycles of one burn make one span."""
+        spans_s = self._denials_s.setdefault(limit, [])
+        if spans_s and start_s <= spans_s[-1][1] + self._resolution.time_s:
+            spans_s[-1][1] = end_s
+        else:
+            spans_s.append([start_s, end_s])
 
     def _note_burns(self, output: Output) -> None:
         """A controller gives the mean thrust between two polls. A part of full thrust means a switch between them."""
@@ -121,6 +129,13 @@ class LimitsJudge:
         if excess_deg[worst] > self._resolution.angle_deg:
             what = f"the thrust turned by {turn_deg[worst]:.3g} deg in {turn_s[worst]:.3g} s"
             self._findings.append(Finding("max_slew_deg_s", float(turned_at_s[worst]), what))
+
+    def _denied_burns(self) -> Iterator[Finding]:
+        for limit, spans_s in self._denials_s.items():
+            where = "in the Earth's shadow" if limit == "eclipse" else "with no propellant above the dry mass"
+            for start_s, end_s in spans_s:
+                if end_s - start_s > self._resolution.time_s:
+                    yield Finding(limit, start_s, f"the thruster was on for {end_s - start_s:.6g} s {where}")
 
     def _short_burns(self, starts_s: Floats, ends_s: Floats, events: Sequence[dict[str, Any]]) -> Iterator[Finding]:
         """One that was still under way when the flight ended has no length yet."""

@@ -64,7 +64,9 @@ class Campaign:
         delay_percent = 100.0 * (
             flight.legs[0].summary["duration_s"] / (self._best_duration_s(mission) or math.nan) - 1.0
         )
-        return _unflown(run, mission, "")._replace(status=summary["status"], delay_percent=delay_percent, **figures)
+        message = f"it broke {' and '.join(summary['broken_limits'])}" if summary["broken_limits"] else ""
+        unflown = _unflown(run, mission, message)
+        return unflown._replace(status=summary["status"], delay_percent=delay_percent, **figures)
 
     def lost(self, run: int) -> Run:
         return _unflown(run, dispersed(self.mission, self.plan, run), "its worker died")

@@ -66,7 +66,7 @@ static void fly(restation_guidance *guidance, restation_navigation state, bool r
         restation_step(guidance, state.time_s, cycle == 1 ? NULL : &state, NULL, &command);
         REQUIRE(command.mode >= 0 && command.mode <= RESTATION_MODE_ABORTED);
         if (resolves && cycle == 0) REQUIRE(restation_resolve(guidance) != RESTATION_NOT_RUN);
-        REQUIRE(command.duration_s != 0); /* as it is left by a failed check of an index, if those are compiled in */
+        REQUIRE(!command.thrust || command.duration_s > 0);
     }
     restation_read_telemetry(guidance, &telemetry);
 }

@@ -1,4 +1,4 @@
-"""Spoilt plans and snapshots, at full size. Run it with NUMBA_BOUNDSCHECK=1 too, to have every index checked."""
+"""Spoilt plans and snapshots, at full size."""
 
 import collections
 import tempfile

@@ -35,7 +35,7 @@ def fifteen_years():
         f"  {summary['status']}: within {abs(summary['longitude_error_deg']):.4f} and "
         f"{abs(summary['latitude_error_deg']):.4f} deg, on {summary['delta_v_m_s']:.1f} m/s (planned "
         f"{flight.plan.delta_v_m_s:.1f}); {len(flight.trajectory):,} rows kept; guidance has "
-        f"{Guidance(flight.plan)._memory.cell.nbytes:,} bytes throughout"
+        f"{Guidance(flight.plan)._memory.record.nbytes:,} bytes throughout"
     )
     return flight.has_arrived and len(flight.trajectory) < 55_000
 

@@ -9,7 +9,7 @@ import pytest
 
 from guidance import Guidance, Reason, replay
 from guidance.core.maneuvers.kinds import KINDS
-from guidance.core.records import layout, view_of
+from guidance.core.records import bytes_of, layout
 from guidance.formats.calls import pack_command
 from guidance.formats.snapshots import stored_snapshot
 from sim.flight.loop import Loop, simulate, started
@@ -145,7 +145,7 @@ def test_no_call_reads_what_another_left_in_scratch_memory(name, monkeypatch):
         def call(guidance, *arguments):
             for field, (dtype, at) in layout(KINDS[guidance._kind].memory).fields.items():
                 if field.endswith("work"):
-                    view_of(guidance._memory[0], np.uint8)[at : at + dtype.itemsize] = junk[: dtype.itemsize]
+                    bytes_of(guidance._memory.record)[at : at + dtype.itemsize] = junk[: dtype.itemsize]
             return method(guidance, *arguments)
 
         return call

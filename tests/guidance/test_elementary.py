@@ -46,15 +46,10 @@ def test_the_elementary_functions_are_within_2_ulp(name):
     assert worst_error_ulp(name, 3000) < 2
 
 
-def every_function(x: float, y: float) -> tuple[float, ...]:
-    return sin(x), cos(x), exp(x), atan2(y, x), fmod(x, y)
-
-
 def test_machine_code_gives_the_same_bits():
-    pairs = [*np.transpose(arguments(500)["atan2"]).tolist(), *itertools.product(SPECIAL, repeat=2)]
-    assert [repr(compiled(every_function)(*each)) for each in pairs] == [
-        repr(tuple(map(float, every_function(*each)))) for each in pairs
-    ]
+    for y, x in [*np.transpose(arguments(500)["atan2"]).tolist(), *itertools.product(SPECIAL, repeat=2)]:
+        for function, given in ((sin, [x]), (cos, [x]), (exp, [x]), (atan2, [y, x]), (fmod, [x, y])):
+            assert repr(compiled(function)(*given)) == repr(float(function(*given)))
 
 
 def test_special_values_are_those_of_c():

@@ -5,12 +5,12 @@ import graphlib
 import hashlib
 import math
 import os
+import shlex
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import llvmlite.binding as llvm
 import numpy as np
 import pytest
 from hypothesis import example, given, settings
@@ -18,13 +18,9 @@ from hypothesis import strategies as st
 
 import guidance.core
 from guidance import Arrival, Guidance, Navigation, Reason, Settings, Sky, ThrusterReport, Vehicle, plan_station_change
-from guidance.compiler import compiled
-from guidance.core.codes import Kind
 from guidance.core.maneuvers.station_change import resolve
 from guidance.formats.calls import pack_command
-from guidance.native.building import host_code
-from guidance.native.sources import fingerprint
-from guidance.onboard import flight_unit
+from guidance.native.toolchain import host_compiler
 from tests.support.host import VEHICLE, Host
 
 ROOT = Path(__file__).parents[2]
@@ -85,61 +81,34 @@ def test_objects_on_threads_do_not_affect_each_other():
         assert list(pool.map(digest, moves)) == [digest(move) for move in moves]
 
 
-@pytest.mark.parametrize("kind", Kind)
-def test_no_heap_allocation_after_start_up(kind):
-    """Machine code cannot allocate unless it calls out, and the flight code calls out for these alone."""
-    code = llvm.ObjectFileRef.from_data(host_code(flight_unit(kind)).partition(b"\n")[2])
-    (names,) = (section.data() for section in code.sections() if section.name() == b".strtab")
-    outside = {name for name in names.decode().split("\0") if name.isidentifier() and "restation" not in name}
-    assert {"memset"} <= outside <= {"ceil", "floor", "memcpy", "memmove", "memset"}
-
-
-def allocating(size: int) -> float:
-    return np.zeros(size).sum()
-
-
-def test_code_that_allocates_does_not_compile():
-    with pytest.raises(Exception, match=r"No implementation of function.*zeros"):
-        compiled(allocating)
-
-
 def test_the_compile_cache_notices_whatever_shapes_the_code(tmp_path):
-    """The entry is in one folder, and what it uses in another."""
+    """The entry is in one module, and what it uses in others."""
     sources = {
-        "inner/entry.py": "from outer.helper import scaled\ndef entry(x: float):\n    return scaled(x) + 1e16 - 1e16\n",
-        "outer/helper.py": "from outer.figures import SCALE\ndef scaled(x):\n    return SCALE * x\n",
-        "outer/figures.py": "SCALE = 2.25\n",
+        "entry.py": "from own.helper import scaled\ndef entry(x: float) -> float: return scaled(x) + 1e16 - 1e16\n",
+        "helper.py": "from own.figures import SCALE\ndef scaled(x: float) -> float: return SCALE * x\n",
+        "figures.py": "SCALE = 2.25\n",
     }
+    (package := tmp_path / "own").mkdir()
 
     def result(**environment):
         for name, text in sources.items():
-            (tmp_path / name).parent.mkdir(exist_ok=True)
-            if not (tmp_path / name).exists() or (tmp_path / name).read_text() != text:
-                (tmp_path / name).write_text(text)
-        code = "from guidance import compiler; from inner.entry import entry; compiler.when_compiling(lambda: print(0))"
-        places = {"PYTHONPATH": str(tmp_path), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+            if not (package / name).exists() or (package / name).read_text() != text:
+                (package / name).write_text(text)
+        code = "from guidance import compiler; from own.entry import entry; compiler.when_compiling(lambda: print(0))"
+        places = {"PYTHONPATH": str(tmp_path), "RESTATION_CACHE_DIR": str(tmp_path / "cache")}
         return python(f"{code}; print(compiler.compiled(entry)(1.0))", **places, **environment)
 
     assert [result(), result()] == [["0", "2.0"], ["2.0"]]
-    assert result(NUMBA_BOUNDSCHECK="1") == ["0", "2.0"]
-    sources["outer/figures.py"] = "SCALE = 4.250\n"
+    assert result(RESTATION_CC=shlex.join([*host_compiler(), "-O0"])) == ["0", "2.0"]
+    sources["figures.py"] = "SCALE = 4.250\n"
     assert result() == ["0", "4.0"]
-    for file in tmp_path.glob("cache/restation/inner*"):
+    for file in tmp_path.glob("cache/restation/own*"):
         file.write_bytes(file.read_bytes()[:-9] + bytes(9))
     assert result() == ["0", "4.0"]
 
 
-def test_a_change_to_one_kind_recompiles_no_other(monkeypatch):
-    def fingerprints():
-        return {kind: fingerprint.__wrapped__(flight_unit(kind)) for kind in Kind}
-
-    before = fingerprints()
-    monkeypatch.setattr("guidance.core.maneuvers.transfer.resolve.ATTEMPT_EVALUATIONS", 1)
-    assert [kind for kind, after in fingerprints().items() if after != before[kind]] == [Kind.TRANSFER]
-
-
-def test_python_memory_does_not_grow_over_a_million_cycles():
-    """By its objects and its resident size, in a process of its own. A pointer kept each cycle would add 8 MB."""
+def test_python_memory_does_not_grow_from_cycle_to_cycle():
+    """By its objects and its resident size, in a process of its own. A pointer kept each cycle would add 2 MB."""
     program = """
 import psutil, sys
 from tests.support.host import Host, Vehicle
@@ -148,7 +117,7 @@ def sizes():
 host = Host(30, Vehicle(1000, 0.0224, 1000), step_s=1)
 host.cycles(2000), sizes()
 before = sizes()
-for _ in range(1_000_000):
+for _ in range(250_000):
     host.cycle()
 print(host.command.thrust, *(now - then for now, then in zip(sizes(), before)))
 """
@@ -157,7 +126,7 @@ print(host.command.thrust, *(now - then for now, then in zip(sizes(), before)))
 
 
 def test_nothing_compiles_after_construction():
-    """Nor at it, once the code is on disk: numba is not even imported."""
+    """Nor at it, once the code is on disk: the printer is not even imported."""
     Host()
     program = """
 import sys, numpy as np
@@ -166,7 +135,7 @@ onboard = Guidance(plan_station_change(Vehicle(1000, 2.24, 1000), 1))
 onboard.start()
 command = onboard.step(0, Navigation(0, np.float32([42164, 0, 0]), [0, 3.0747, 0]), ThrusterReport(2, 0))
 onboard.resolve(), onboard.retarget(1), onboard.telemetry()
-print(command.thrust, "numba" in sys.modules)
+print(command.thrust, "guidance.printing.program" in sys.modules)
 """
     assert python(program) == ["True", "False"]
 

@@ -7,14 +7,14 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from guidance.exporting.dispatch import NOT_RUN
+from guidance.exporting.library import export
 
 from guidance import Command, Guidance, Telemetry, ThrusterReport, Vehicle, plan_station_change
 from guidance.core import library
 from guidance.core.codes import FileStatus, Kind, Mode, Order, Reason
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.records import layout, stored_fields
-from guidance.exporting.dispatch import NOT_RUN
-from guidance.exporting.library import export
 from guidance.plans.base import AnyPlan
 from tests.guidance.test_stored import resealed
 from tests.support.c_hosts import FLIGHTS, REPLAY, SOURCES, built, fuzzed, legs_of, library_in, replies_of

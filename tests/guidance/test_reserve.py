@@ -3,6 +3,7 @@
 import pytest
 
 from guidance import EventKind, Mode, Reason, ThrusterReport, ThrusterState, Vehicle, plan_station_change
+from guidance.core.storage.integrity import protect
 from tests.support.flights import NOISE, burns, events, fault, fly
 from tests.support.host import Host
 from tests.support.navigation import ground, merged
@@ -29,9 +30,10 @@ REPORTS = {
 
 def burn_with_a_blind_estimate(host, report, hold_s=None):
     """Every other count of the thrust is wiped in each cycle. Returns the seconds of thrust, and the last command."""
-    memory, time_s, burnt_s = host.guidance._memory[0], 0.0, 0.0
+    memory, time_s, burnt_s = host.guidance._memory.record, 0.0, 0.0
     for _ in range(20_000):
         memory.estimate.mass_kg, memory.solution.to_go_s, memory.screen.accepted_time_s = 1000.0, 30_000.0, time_s
+        protect(memory)
         command = host.guidance.step(time_s, None, report)
         if not command.thrust:
             return burnt_s, command

@@ -28,6 +28,7 @@ from tests.support.flights import NOISE, fault, tables
 SOURCES = Path(__file__).parents[1] / "c"
 REPLAY = (SOURCES / "replay.c", FIRMWARE / "records.c")
 STRICT = ("-std=c99", "-O2", "-Wall", "-Wextra", "-Wpedantic", "-Werror")
+STRICTER = ("-std=c99", "-ffp-contract=off", "-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror")
 STEP_PROBE, CALIBRATION_PROBE, STACK_PROBE = 100, 101, 102
 
 _ERRORS = NOISE | {"thrust_scale": 0.98, "pointing_bias_deg": 0.5}
@@ -118,9 +119,24 @@ def built(compiler, folder, *sources):
     """The folder holds the library."""
     program = folder / Path(sources[0]).stem
     paths = (f"-I{folder}", f"-I{FIRMWARE}", *sources, folder / "librestation.a", "-lm", "-o", program)
-    done = subprocess.run([*compiler, *STRICT, *paths], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    _compile(*compiler, *STRICT, *paths)
     return program
+
+
+def built_from_source(compiler, folder, *sources):
+    """The folder holds an export. Its source is held to stricter warnings than the host's."""
+    own = sorted(map(str, folder.glob("src/**/*.c")))
+    includes, program = (f"-I{folder}", f"-I{folder}/src", f"-I{FIRMWARE}"), folder / Path(sources[0]).stem
+    (objects := folder / "objects").mkdir(exist_ok=True)
+    for number, source in enumerate(own):
+        _compile(*compiler, *STRICTER, *includes, "-c", source, "-o", objects / f"{number}.o")
+    _compile(*compiler, *STRICT, *includes, *sources, *objects.glob("*.o"), "-lm", "-o", program)
+    return program
+
+
+def _compile(*command):
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
 
 
 def library_in(folder, target):

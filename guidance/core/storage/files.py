@@ -102,17 +102,19 @@ def first_impossible(data: Bytes, is_plan: bool) -> int:
     for number in range(table.first_run, table.end_run):
         run = run_at(number)
         for k in range(0 if run.bounds == UNBOUNDED else run.numbers):
-            if not _is_within(run.bounds, _stored(data, is_plan, place + k * run.size, run.size)):
+            if not _is_within(run.bounds, k, _stored(data, is_plan, place + k * run.size, run.size)):
                 return place + k * run.size
         place += run.numbers * run.size
     return -1
 
 
-def _is_within(row: int, bits: int) -> bool:
+def _is_within(row: int, index: int, bits: int) -> bool:
     bounds = BOUNDS[row]
+    step = int(bounds[STEP])
     if bounds[IS_FLOAT] != 0.0:
-        return bool(bounds[LOW] <= float_from_bits(bits) <= bounds[HIGH])
-    return bool(bounds[LOW] <= float(bits) <= bounds[HIGH]) and bits % int(bounds[STEP]) == 0
+        low = bounds[LOW] if index % step == 0 else -bounds[HIGH]
+        return bool(low <= float_from_bits(bits) <= bounds[HIGH])
+    return bool(bounds[LOW] <= float(bits) <= bounds[HIGH]) and bits % step == 0
 
 
 def _list_in(data: Bytes) -> tuple[int, int]:
