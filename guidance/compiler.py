@@ -10,7 +10,8 @@ import numpy as np
 
 from guidance.core.ground import ENTRIES
 from guidance.native.building import listeners, shared_library
-from guidance.native.calling import Held, loaded
+from guidance.native.calling import loaded
+from guidance.native.held import Held
 from guidance.native.units import Unit, public_functions
 
 P = ParamSpec("P")

@@ -16,7 +16,7 @@ from guidance.errors import FormatError
 from guidance.formats import calls
 from guidance.formats.snapshots import read_snapshot, room_for_snapshot
 from guidance.messages import Command, Estimate, Event, Navigation, Telemetry, ThrusterReport
-from guidance.native.calling import Held
+from guidance.native.held import Held
 from guidance.plans.base import AnyPlan
 from guidance.settings import Settings
 from guidance.vehicle import Vehicle

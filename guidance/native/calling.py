@@ -8,17 +8,17 @@ import contextlib
 import ctypes
 import functools
 import itertools
-import math
 import os
 import struct
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, Generic, TypeVar, get_type_hints
+from typing import Any, TypeVar, get_type_hints
 
 import numpy as np
 
-from guidance.core.records import allocate, bytes_of, layout
+from guidance.core.records import bytes_of, layout
+from guidance.native.held import Held
 from guidance.native.units import Unit
 from guidance.printing.types import BOOL, FLOAT, ITEMS, NOTHING, Array, Record, Scalar, Tuple, Type, type_of
 
@@ -26,32 +26,6 @@ T = TypeVar("T")
 
 _ENTRY = ctypes.CFUNCTYPE(None)  # a call through it lets other threads run
 _DTYPES = {item: np.dtype(name) for name, item in ITEMS.items()}
-_CODES = {"f": "d", "i": "q", "b": "?"}
-
-
-class Held(Generic[T]):
-    """A record that is passed to machine code again and again. numpy is slow to give its address and its fields."""
-
-    def __init__(self, description: type[T]) -> None:
-        self.record = allocate(description)
-        self.description: Any = description
-        self._bytes = bytes_of(self.record).data
-        self.address = ctypes.addressof(ctypes.c_char.from_buffer(self._bytes))
-
-    def fill(self, *numbers: float) -> None:
-        """Its first fields, in order."""
-        _first_numbers(self.description, len(numbers)).pack_into(self._bytes, 0, *numbers)
-
-    def numbers(self) -> tuple[Any, ...]:
-        return _first_numbers(self.description, None).unpack_from(self._bytes)
-
-
-@functools.cache
-def _first_numbers(description: type, count: int | None) -> struct.Struct:
-    """Of a record that holds no other. `struct` aligns them as C does."""
-    fields = (layout(description)[name] for name in layout(description).names or ())
-    codes = "".join(_CODES[field.base.kind] * math.prod(field.shape) for field in fields)
-    return struct.Struct(codes[:count])
 
 
 def symbol_of(entry: Callable[..., Any]) -> str:

@@ -1,6 +1,7 @@
 """Find a C compiler, and run it."""
 
 import importlib.util
+import itertools
 import os
 import shlex
 import shutil
@@ -33,7 +34,8 @@ def zig() -> list[str] | None:
 def host_compiler() -> list[str] | None:
     """Its code uses no later instructions than the architecture's first, so that a wheel runs on any such machine."""
     if chosen := chosen_compiler():
-        return [chosen[0], *FLAGS, *chosen[1:]]
+        program = list(itertools.takewhile(lambda word: not word.startswith("-"), chosen))  # such as `ccache gcc`
+        return [*program, *FLAGS, *chosen[len(program) :]]
     if command := zig():
         return [*command, "-mcpu=baseline", *FLAGS]
     return ["cc", *FLAGS] if shutil.which("cc") else None

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterable, Iterator
 
 WIDTH, INDENT = 120, "    "
+WIDEST_COMMENT = WIDTH + len("/*  */")  # so that a line of comment that fits in the Python is not broken in the C
 # Where a long line may break, from the best place to the worst. It breaks at the space that each pattern matches.
 _BREAKS = (r"(?<=;) ", r"(?<=,) ", r" (?=[?:] )", r" (?=\|\| )", r" (?=&& )", r" (?=[<>=!]= |[<>] )", r" (?=[-+] )")
 _BREAK = re.compile("|".join(f"({pattern})" for pattern in (*_BREAKS, r" (?=[*/] )", r"(?<==) ")))
@@ -33,12 +34,13 @@ def indented(lines: Iterable[str]) -> list[str]:
 
 
 def wrapped(line: str) -> Iterator[str]:
-    if len(line) <= WIDTH:
+    is_comment = line.lstrip().startswith(("/*", "* "))
+    if len(line) <= (WIDEST_COMMENT if is_comment else WIDTH):
         yield line
         return
     margin = line[: len(line) - len(line.lstrip())]
     code, opening, remark = line.partition("/*")
-    if line.lstrip().startswith(("/*", "*")):
+    if is_comment:
         next_margin = margin + (" * " if opening else "* ")
         parts = textwrap.wrap(line.replace(" */", "~*/"), WIDTH, subsequent_indent=next_margin, break_on_hyphens=False)
         yield from (part.replace("~*/", " */") for part in parts)

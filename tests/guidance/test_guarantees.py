@@ -1,10 +1,9 @@
 """The properties that make the core flight software."""
 
-import ast
-import graphlib
 import hashlib
 import math
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -16,11 +15,12 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-import guidance.core
 from guidance import Arrival, Guidance, Navigation, Reason, Settings, Sky, ThrusterReport, Vehicle, plan_station_change
+from guidance.compiler import FLIGHT
 from guidance.core.maneuvers.station_change import resolve
 from guidance.formats.calls import pack_command
 from guidance.native.toolchain import host_compiler
+from guidance.printing.program import program_of
 from tests.support.host import VEHICLE, Host
 
 ROOT = Path(__file__).parents[2]
@@ -99,7 +99,7 @@ def test_the_compile_cache_notices_whatever_shapes_the_code(tmp_path):
         return python(f"{code}; print(compiler.compiled(entry)(1.0))", **places, **environment)
 
     assert [result(), result()] == [["0", "2.0"], ["2.0"]]
-    assert result(RESTATION_CC=shlex.join([*host_compiler(), "-O0"])) == ["0", "2.0"]
+    assert result(RESTATION_CC=shlex.join([*host_compiler(), "-O1"])) == ["0", "2.0"]
     sources["figures.py"] = "SCALE = 4.250\n"
     assert result() == ["0", "4.0"]
     for file in tmp_path.glob("cache/restation/own*"):
@@ -107,8 +107,8 @@ def test_the_compile_cache_notices_whatever_shapes_the_code(tmp_path):
     assert result() == ["0", "4.0"]
 
 
-def test_python_memory_does_not_grow_from_cycle_to_cycle():
-    """By its objects and its resident size, in a process of its own. A pointer kept each cycle would add 2 MB."""
+def test_python_memory_does_not_grow_over_a_million_cycles():
+    """By its objects and its resident size, in a process of its own. A pointer kept each cycle would add 8 MB."""
     program = """
 import psutil, sys
 from tests.support.host import Host, Vehicle
@@ -117,7 +117,7 @@ def sizes():
 host = Host(30, Vehicle(1000, 0.0224, 1000), step_s=1)
 host.cycles(2000), sizes()
 before = sizes()
-for _ in range(250_000):
+for _ in range(1_000_000):
     host.cycle()
 print(host.command.thrust, *(now - then for now, then in zip(sizes(), before)))
 """
@@ -146,18 +146,14 @@ def test_import_loads_only_numpy():
     assert {name for name in packages if not name.startswith("_")} == {"guidance", "numpy"}
 
 
-def test_flight_code_has_no_open_loops_recursion_or_exceptions():
-    for path in Path(guidance.core.__file__).parent.rglob("*.py"):
-        calls = {}  # a circle through several files would need an import circle, which import-linter forbids
-        functions = [node for node in ast.parse(path.read_text()).body if isinstance(node, ast.FunctionDef)]
-        for function in functions if path.name != "records.py" else ():
-            nodes = list(ast.walk(function))
-            forbidden = [n for n in nodes if isinstance(n, ast.While | ast.Raise | ast.Try | ast.Assert | ast.Pow)]
-            loops = [ast.unparse(n.iter) for n in nodes if isinstance(n, ast.For)]
-            assert not forbidden, function.name
-            assert all(loop.startswith(("range(", "(")) for loop in loops), function.name
-            calls[function.name] = {ast.unparse(n.func) for n in nodes if isinstance(n, ast.Call)}
-        graphlib.TopologicalSorter(calls).prepare()
+def test_flight_code_has_no_open_loops_heap_or_goto():
+    """The printer refuses recursion and exceptions. It takes `while` and the C library's sine only for ground code."""
+    files = program_of(FLIGHT.entries).files()
+    code = re.sub(r"/\*.*?\*/", "", "".join(files.values()), flags=re.DOTALL)
+    words = set(re.findall(r"(?<![.>\w])(\w+) ?\(", code))
+    assert {"for", "sqrt"} <= words
+    assert not words & {"while", "malloc", "calloc", "alloca", "sin", "cos", "asin", "atan2", "exp"}
+    assert "goto" not in code
 
 
 def test_a_hopeless_resolve_stays_within_its_budget():

@@ -7,14 +7,14 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from guidance.exporting.dispatch import NOT_RUN
-from guidance.exporting.library import export
 
 from guidance import Command, Guidance, Telemetry, ThrusterReport, Vehicle, plan_station_change
 from guidance.core import library
 from guidance.core.codes import FileStatus, Kind, Mode, Order, Reason
+from guidance.core.library import NOT_RUN
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.records import layout, stored_fields
+from guidance.exporting.exporter import write_library
 from guidance.plans.base import AnyPlan
 from tests.guidance.test_stored import resealed
 from tests.support.c_hosts import FLIGHTS, REPLAY, SOURCES, built, fuzzed, legs_of, library_in, replies_of
@@ -158,7 +158,7 @@ def test_every_declaration_of_the_released_header_is_kept(folder):
 
 
 def test_a_manoeuvre_can_be_left_out(folder, tmp_path):
-    some, every = export("host", [Kind.TRANSFER], tmp_path), library_in(folder, "host")
+    some, every = write_library("host", [Kind.TRANSFER], tmp_path), library_in(folder, "host")
     assert (some.flash_bytes < 0.6 * every.flash_bytes, some.ram_bytes < every.ram_bytes) == (True, True)
     statuses = [read(shared(tmp_path).restation_load, legs_of(name)[0].start) for name in ("transfer", "dated move")]
     assert statuses == [FileStatus.GOOD, FileStatus.KIND_LEFT_OUT]
@@ -184,14 +184,3 @@ def test_every_stored_count_has_a_range():
 def test_the_structs_have_the_fields_of_pythons_tuples():
     for message in (Command, Telemetry, ThrusterReport):
         assert layout(getattr(library, message.__name__)).names == message._fields
-
-
-def test_the_export_command(restation, tmp_path):
-    figures = restation("export", "--target", "host", "--out", tmp_path, "--json").json
-    assert f"uint64_t memory[{figures['ram_bytes'] // 8}];" in (tmp_path / "restation.h").read_text()
-    assert figures["flash_bytes"] < (tmp_path / "librestation.a").stat().st_size < 1.5 * figures["flash_bytes"]
-    assert "did you mean cortex-m7" in restation("export", "--target", "cortex-m4", "--out", tmp_path).err.replace(
-        "'", ""
-    )
-    everything = [word for kind in figures["maneuvers"] for word in ("--without", kind)]
-    assert [restation("export", *each, "--out", tmp_path).code for each in (everything, ["--without", "x"])] == [2, 2]

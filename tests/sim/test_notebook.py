@@ -2,16 +2,14 @@
 
 import json
 import tomllib
-from pathlib import Path
 
 import numpy as np
 import pytest
 
+import guidance
 from guidance import InfeasibleError
 from sim import InputError, plan_rendezvous, run_scenario
 from tests.support.flights import toml
-
-PROJECT = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 
 
 def short_move(**changes):
@@ -19,8 +17,8 @@ def short_move(**changes):
 
 
 def test_both_commands_print_the_version(restation, restation_hil):
-    assert restation("--version")[:2] == (0, f"restation {PROJECT['version']}\n")
-    assert restation_hil("--version")[:2] == (0, f"restation-hil {PROJECT['version']}\n")
+    assert restation("--version")[:2] == (0, f"restation {guidance.__version__}\n")
+    assert restation_hil("--version")[:2] == (0, f"restation-hil {guidance.__version__}\n")
 
 
 def test_a_scenario_file_flies_as_the_command_flies_it(restation, scenario, capsys):
