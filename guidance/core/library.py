@@ -138,7 +138,7 @@ def load_idle(guidance: Memory, file: Bytes, is_plan: bool) -> int:
 def snapshot(guidance: Memory, buffer: Bytes) -> int:
     """Write the whole state to the buffer. Returns the length written, which is at most RESTATION_SNAPSHOT_BYTES.
 
-    Check that it is above 0. It is 0, and nothing is written, if the buffer is too small or the object is corrupt.
+    Check that it is above 0. It is 0 if the buffer is too small or the object is corrupt.
     """
     if not is_intact(guidance):
         return NOT_RUN if is_blank(guidance) else 0

@@ -4,16 +4,18 @@ from typing import Annotated
 
 from guidance.core.codes import Reason, Stage, Submode
 from guidance.core.records import (
-    FINITE,
     LARGEST,
+    NOT_NAN,
+    NOT_NEGATIVE,
     NOT_STORED,
     UNCHECKED,
     UNIT_VECTORS,
+    UP_TO_ONE,
     Between,
-    Finite,
     Floats,
     NotNegative,
     Positive,
+    Unbounded,
 )
 
 EVENT_CAPACITY = 32
@@ -29,6 +31,7 @@ TRACK_LENGTH, TRACK_COLUMNS = 96, 12
 LONG_AGO_S = 1e9
 ORBIT_FIRST = Between(0.0, LARGEST, ESTIMATED)  # the first element, the semi-latus rectum, is not negative
 COVARIANCE = Between(-1e-18, LARGEST, ESTIMATED + 1)  # nor is a variance, beyond rounding
+Mass = Annotated[float, Between(1e-6, 1e8)]  # wider than a Vehicle may have
 
 
 class Environment:
@@ -36,9 +39,9 @@ class Environment:
 
     has_forces: bool
     has_reference: bool  # an orbit that does not manoeuvre is propagated beside the satellite's
-    epoch_days: Finite  # of Terrestrial Time since J2000
-    pressure_area_m2: Finite  # times the reflectivity. These two are as told, until navigation shows otherwise
-    drag_area_m2: Finite  # times the drag coefficient
+    epoch_days: float  # of Terrestrial Time since J2000
+    pressure_area_m2: float  # times the reflectivity. These two are as told, until navigation shows otherwise
+    drag_area_m2: float  # times the drag coefficient
 
 
 class Limits:
@@ -54,7 +57,7 @@ class Limits:
     is_cycled: bool  # thrust is confined to that cycle
     cycled_from_s: float
     direction_count: Annotated[int, range(MAX_DIRECTIONS + 1)]  # 0: it can thrust along any
-    directions: Annotated[Floats, MAX_DIRECTIONS, 3, UNIT_VECTORS]
+    directions: Annotated[Floats, MAX_DIRECTIONS, 3, UP_TO_ONE]
     avoids_eclipse: bool
     window_count: Annotated[int, range(MAX_WINDOWS + 1)]
     windows_s: Annotated[Floats, MAX_WINDOWS, 2]  # the start and end of each span in which thrust is forbidden
@@ -75,25 +78,24 @@ class Mission:
     kind: int
     thrust_n: Positive
     exhaust_speed_m_s: Positive
-    initial_mass_kg: Positive
+    initial_mass_kg: Mass
     dry_mass_kg: NotNegative
     radius_km: Positive  # the unit of length
     rate_rad_s: Positive
-    epoch_s: Finite
-    axes: Annotated[
-        Floats, 3, 3, UNIT_VECTORS
-    ]  # rows, in the navigation frame: longitude zero at the epoch, 90 deg east, the pole
+    epoch_s: float
+    # Its rows, in the navigation frame, are longitude zero at the epoch, 90 deg east, and the pole.
+    axes: Annotated[Floats, 3, 3, UNIT_VECTORS]
     noise_unit_km: Positive  # navigation noise is assumed as on an orbit of this radius
-    floor_dr: Finite
+    floor_dr: float
     tolerance_da: NotNegative  # these three are as given, less what the estimate's own uncertainty takes
     tolerance_eccentricity: NotNegative
     tolerance_angle: NotNegative  # of the longitude, or of the plane
-    step_s: Positive
+    step_s: Annotated[float, Between(0.01, 1e5)]
     resolve_period_s: NotNegative  # 0: open loop
     max_navigation_age_s: Positive
     max_stall_s: Positive
-    given_tolerances: Annotated[Floats, 3, FINITE]
-    given_areas_m2: Annotated[Floats, 2, FINITE]  # for drag and for solar pressure
+    given_tolerances: Annotated[Floats, 3, NOT_NEGATIVE]
+    given_areas_m2: Annotated[Floats, 2]  # for drag and for solar pressure
     source: Source
     environment: Environment
     limits: Limits
@@ -102,14 +104,14 @@ class Mission:
 class Clock:
     """What is needed to judge the next time stamp."""
 
-    stamp_s: float  # these two are the latest seen, believed or not
-    fix_time_s: float
+    stamp_s: Unbounded  # these two are the latest seen, believed or not
+    fix_time_s: Unbounded
     tick_s: float  # between the last two stamps
     steady_ticks: int
     stalls: int
-    hold_s: float  # of the last reply
-    held_s: float  # of all replies since the time last moved on
-    uncounted_burn_s: float  # delivered since then
+    hold_s: NotNegative  # of the last reply
+    held_s: NotNegative  # of all replies since the time last moved on
+    uncounted_burn_s: NotNegative  # delivered since then
     fault: Annotated[int, Reason]  # until a stamp is believed again
     fix_age_s: float  # the least of any navigation state after the first, or LONG_AGO_S until there is one
     unconfirmed_step_s: float  # a step of the clock that was believed with no navigation to confirm it, or 0
@@ -127,15 +129,13 @@ class Host:
 class Belief:
     """The filter at one time. Its covariance is of a deviation, which has a time in the place of the longitude."""
 
-    time_s: Finite
+    time_s: float
     state: Annotated[Floats, ESTIMATED, ORBIT_FIRST]  # it begins with the equinoctial elements
     covariance: Annotated[Floats, ESTIMATED, ESTIMATED, COVARIANCE]
-    disturbance: Annotated[
-        Floats, STATES, STATES, FINITE
-    ]  # what unit white acceleration would add, since the last state
+    disturbance: Annotated[Floats, STATES, STATES]  # what unit white acceleration would add, since the last state
     elapsed: float  # these two are since then too
     delta_v: float
-    unrest: float  # the white acceleration that navigation has shown, beyond the model's
+    unrest: NotNegative  # the white acceleration that navigation has shown, beyond the model's
 
 
 class Track:
@@ -143,29 +143,29 @@ class Track:
 
     anchor: Belief  # at the start of the first leg
     count: Annotated[int, range(TRACK_LENGTH + 1)]
-    legs: Annotated[Floats, TRACK_LENGTH, TRACK_COLUMNS, FINITE]
+    legs: Annotated[Floats, TRACK_LENGTH, TRACK_COLUMNS]
 
 
 class Estimate:
     now: Belief
-    mass_kg: Positive
+    mass_kg: Mass
     surprise: Annotated[Floats, STATES]  # how far navigation has moved the slow elements since the last solution
     impulse: Annotated[Floats, 3]  # announced for the coming cycle, in RTN
-    impulse_variance: float
+    impulse_variance: NotNegative
     track: Track
 
 
 class Noise:
     """What has been learned of navigation's errors."""
 
-    white: Annotated[Floats, STATES]  # the variances of position and velocity, in frequent states
+    white: Annotated[Floats, STATES, NOT_NEGATIVE]  # the variances of position and velocity, in frequent states
     samples: int
     interval_s: float  # the mean, between those
     residual: Annotated[Floats, STATES]  # of the last one, against the estimate
     walk: Annotated[Floats, 3]  # a fading sum of the steps in its position error
-    walk_variance: float
-    step_variance: float  # half the mean square of those steps. Unlike `white`, it has no floor
-    bias_bound: float  # the square of the largest bias of position that is allowed for
+    walk_variance: NotNegative
+    step_variance: NotNegative  # half the mean square of those steps. Unlike `white`, it has no floor
+    bias_bound: NotNegative  # the square of the largest bias of position that is allowed for
     ground: Annotated[Floats, 4]  # in ground solutions, of the size, the shape, the plane and the place on the orbit
     ground_weights: Annotated[Floats, 4]
 
@@ -186,8 +186,8 @@ class Reference:
 class Screen:
     """What is needed to judge the next navigation state."""
 
-    offered_time_s: float
-    offered_position_km: Annotated[Floats, 3]
+    offered_time_s: Unbounded
+    offered_position_km: Annotated[Floats, 3, NOT_NAN]
     accepted_time_s: float
     overdue_age_s: float  # at this age of that state, the next one is missing
     deviation: Annotated[Floats, STATES, UNCHECKED]  # of the last outlier
@@ -202,9 +202,9 @@ class Screen:
 class Solution:
     """The progress of the approved solution. It advances with the thrust delivered, and through its planned coasts."""
 
-    time_s: Finite  # it has advanced to this moment, or begins then
+    time_s: float  # it has advanced to this moment, or begins then
     resume_s: float  # the end of the planned coast, start-up included
-    to_go_s: Finite
+    to_go_s: float
     pauses_s: float  # expected on the way, and not counted in to_go_s
     whole_s: float  # the longest time to go since the target was set
     approved_time_s: float
@@ -218,7 +218,7 @@ class History:
     """The latest burns, oldest first: the start, the end, and the seconds of thrust between them."""
 
     count: Annotated[int, range(REMEMBERED_BURNS + 1)]
-    burns_s: Annotated[Floats, REMEMBERED_BURNS, 3, FINITE]
+    burns_s: Annotated[Floats, REMEMBERED_BURNS, 3]
 
 
 class Thruster:
@@ -233,14 +233,14 @@ class Thruster:
 class Guard:
     """The last guard's own count of the propellant. It takes nothing from the filter or from the judged time."""
 
-    start_mass_kg: Finite  # the least that the satellite can have weighed when the manoeuvre began
+    start_mass_kg: float  # the least that the satellite can have weighed when the manoeuvre began
     planned_kg: float
     is_over_budget: bool
     commanded_s: NotNegative  # of thrust since then, going by the commands
     reported_s: NotNegative  # the same, going by the reported impulse
-    stamp_s: float  # the last finite time stamp, believed or not
-    tick_s: float  # the last step forward of the stamps
-    counted_ahead_s: float  # counted while the stamps stood still, and to be taken off their next step
+    stamp_s: Unbounded  # the last finite time stamp, believed or not
+    tick_s: Unbounded  # the last step forward of the stamps
+    counted_ahead_s: NotNegative  # counted while the stamps stood still, and to be taken off their next step
     thrust: bool  # these two are the command in force
     duration_s: float
     on_s: float  # since thrust was last commanded off
@@ -252,14 +252,14 @@ class Output:
 
     thrust: bool
     direction: Annotated[Floats, 3, UNIT_VECTORS]  # in RTN
-    duration_s: Finite
+    duration_s: float
     ends_burn: bool
 
 
 class Status:
     submode: Annotated[int, Submode]
     abort_reason: Annotated[int, Reason]
-    time_s: Finite
+    time_s: float
     solution_old: bool
     attempt_time_s: float  # of the last re-solve
     failures_in_a_row: int
@@ -286,7 +286,7 @@ class Background:
     burn_s: float  # delivered since
     lead_s: float  # the time that the next one is expected to take, with some to spare
     verdict: Annotated[int, Reason]  # these two are the copy's
-    latest_s: float  # by which its solution must be followed
+    latest_s: Unbounded  # by which its solution must be followed
 
 
 class Events:

@@ -32,14 +32,15 @@ class Between(NamedTuple):
     low: float
     high: float
     step: int = 1
+    is_unit: bool = False  # each three numbers are a unit vector
 
 
 LARGEST = 1e100
-FINITE = Between(-LARGEST, LARGEST)
-UNIT_VECTORS = Between(-1.001, 1.001)
-Positive = Annotated[float, Between(1.0 / LARGEST, LARGEST)]
-NotNegative = Annotated[float, Between(0.0, LARGEST)]
-Finite = Annotated[float, FINITE]
+NOT_NAN, NOT_NEGATIVE = Between(-math.inf, math.inf), Between(0.0, LARGEST)
+UP_TO_ONE, UNIT_VECTORS = Between(-1.001, 1.001), Between(-1.001, 1.001, is_unit=True)
+Unbounded = Annotated[float, NOT_NAN]
+NotNegative = Annotated[float, NOT_NEGATIVE]
+Positive = Annotated[float, Between(1e-12, 1e18)]  # wider than the range of any thrust, speed, length or time
 
 
 class StoredField(NamedTuple):
@@ -91,11 +92,11 @@ def stored_fields(description: Any) -> tuple[StoredField, ...]:
 
 
 def _allowed(kind: Any, note: Any) -> Between | None:
-    """An int that says nothing is a counter. A float that says nothing may be infinite, but not NaN."""
+    """An int that says nothing is a counter. A float that says nothing is finite, and no larger than LARGEST."""
     if kind is bool or note == UNCHECKED:
         return None
     if kind is not int:
-        return note if isinstance(note, Between) else Between(-math.inf, math.inf)
+        return note if isinstance(note, Between) else Between(-LARGEST, LARGEST)
     values = range(len(note)) if isinstance(note, EnumType) else note or range(1 << 53)
     return Between(values[0], values[-1], values.step)
 

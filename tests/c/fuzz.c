@@ -66,7 +66,9 @@ static void fly(restation_guidance *guidance, restation_navigation state, bool r
         restation_step(guidance, state.time_s, cycle == 1 ? NULL : &state, NULL, &command);
         REQUIRE(command.mode >= 0 && command.mode <= RESTATION_MODE_ABORTED);
         if (resolves && cycle == 0) REQUIRE(restation_resolve(guidance) != RESTATION_NOT_RUN);
+        const double *unit = command.local_direction;
         REQUIRE(!command.thrust || command.duration_s > 0);
+        REQUIRE(!command.thrust || fabs(unit[0] * unit[0] + unit[1] * unit[1] + unit[2] * unit[2] - 1) < 0.01);
     }
     restation_read_telemetry(guidance, &telemetry);
 }

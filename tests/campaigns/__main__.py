@@ -1,5 +1,6 @@
 from tests.campaigns import (
     by_date,
+    c_source,
     link,
     loaders,
     monte_carlo,
@@ -40,6 +41,7 @@ if __name__ == "__main__":
         *rendezvous.PARTS,
         *link.PARTS,
         loaders.spoilt_files,
+        *c_source.PARTS,
         monte_carlo.dispersed_flights,
         monte_carlo.ten_times_the_noise,
     )

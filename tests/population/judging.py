@@ -49,7 +49,7 @@ def member(seed):
     return Member(troubled, flown(troubled, None if has_short_tank else flight.plan)[1], untroubled)
 
 
-def flown(tables, plan=None):
+def flown(tables, plan=None, write_log=None):
     """The flight, if there was one, and its outcome."""
     try:
         try:
@@ -57,7 +57,7 @@ def flown(tables, plan=None):
             plan = plan or mission.plan()
         except (InfeasibleError, InputError):
             return None, Outcome("refused")
-        flight = simulate(mission, plan)
+        flight = simulate(mission, plan, write_log=write_log)
         summary = flight.summary
     except Exception as error:
         return None, Outcome("error", (f"exception: {type(error).__name__}",))

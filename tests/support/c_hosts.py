@@ -86,10 +86,16 @@ def recorded(scenario):
     mission, log = mission_from(Source(scenario, Path("test.toml"))), io.BytesIO()
     flight = simulate(mission, plan := mission.plan(), None, log.write)
     assert flight.has_arrived
-    data, records, at = log.getvalue(), [], 0
-    while at < len(data):
-        records.append(data[at : (at := at + sealed_size(data[at : at + 8]))])
-    return plan, records
+    return plan, records_in(log.getvalue())
+
+
+def records_in(log):
+    records, at = [], 0
+    while at < len(log):
+        size = sealed_size(log[at : at + 8])
+        records.append(log[at : at + size])
+        at += size
+    return records
 
 
 def leg(start, snapshot, calls):
@@ -127,9 +133,10 @@ def built_from_source(compiler, folder, *sources):
     """The folder holds an export. Its source is held to stricter warnings than the host's."""
     own = sorted(map(str, folder.glob("src/**/*.c")))
     includes, program = (f"-I{folder}", f"-I{folder}/src", f"-I{FIRMWARE}"), folder / Path(sources[0]).stem
-    (objects := folder / "objects").mkdir(exist_ok=True)
-    for number, source in enumerate(own):
-        _compile(*compiler, *STRICTER, *includes, "-c", source, "-o", objects / f"{number}.o")
+    if not (objects := folder / "objects").exists():
+        objects.mkdir()
+        for number, source in enumerate(own):
+            _compile(*compiler, *STRICTER, *includes, "-c", source, "-o", objects / f"{number}.o")
     _compile(*compiler, *STRICT, *includes, *sources, *objects.glob("*.o"), "-lm", "-o", program)
     return program
 

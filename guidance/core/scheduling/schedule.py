@@ -10,7 +10,7 @@ from guidance.core.astro.engine import Engine, acceleration_at
 from guidance.core.math.algebra import copy_into
 from guidance.core.math.vectors import Triple
 from guidance.core.memory import STATES, History
-from guidance.core.records import FINITE, Floats
+from guidance.core.records import Floats
 
 MAX_ARCS = 256
 START, END, DIRECTION = 0, 1, 2
@@ -22,7 +22,7 @@ MOVE_FIELDS = 7
 
 class Schedule:
     count: Annotated[int, range(MAX_ARCS + 1)]
-    arcs: Annotated[Floats, MAX_ARCS, DIRECTION + 3, FINITE]
+    arcs: Annotated[Floats, MAX_ARCS, DIRECTION + 3]
     end: float  # when the conditions are met
     multipliers: Annotated[Floats, CONDITIONS]  # the delta-v that a unit more of each condition costs
 

@@ -25,6 +25,7 @@ from guidance.core.storage.tables import (
     COMMON_END,
     HIGH,
     IS_FLOAT,
+    IS_UNIT,
     LOW,
     OWN_START,
     STEP,
@@ -37,6 +38,7 @@ from guidance.core.storage.tables import (
 ITEM_BYTES = 10  # of a plan's list: a place in the snapshot's body, and the number there
 TRAILER_BYTES = 8  # after the list: its count, the length of that body, and the CRC-32 of the plan's description
 _HALVINGS = 16
+_UNIT_TOLERANCE = 1e-3
 _FNV_BASIS, _FNV_PRIME = 2166136261, 16777619
 
 
@@ -104,6 +106,8 @@ def first_impossible(data: Bytes, is_plan: bool) -> int:
         for k in range(0 if run.bounds == UNBOUNDED else run.numbers):
             if not _is_within(run.bounds, k, _stored(data, is_plan, place + k * run.size, run.size)):
                 return place + k * run.size
+            if BOUNDS[run.bounds, IS_UNIT] != 0.0 and k % 3 == 0 and not _is_unit(data, is_plan, place + k * run.size):
+                return place + k * run.size
         place += run.numbers * run.size
     return -1
 
@@ -115,6 +119,15 @@ def _is_within(row: int, index: int, bits: int) -> bool:
         low = bounds[LOW] if index % step == 0 else -bounds[HIGH]
         return bool(low <= float_from_bits(bits) <= bounds[HIGH])
     return bool(bounds[LOW] <= float(bits) <= bounds[HIGH]) and bits % step == 0
+
+
+def _is_unit(data: Bytes, is_plan: bool, place: int) -> bool:
+    """Whether the three floats from that place on are a unit vector."""
+    square = 0.0
+    for k in range(3):
+        part = float_from_bits(_stored(data, is_plan, place + k * WORD_BYTES, WORD_BYTES))
+        square += part * part
+    return bool(abs(square - 1.0) <= _UNIT_TOLERANCE)
 
 
 def _list_in(data: Bytes) -> tuple[int, int]:
@@ -139,7 +152,7 @@ def _stored(data: Bytes, is_plan: bool, place: int, size: int) -> int:
 
 
 def write_snapshot(memory: Memory, data: Bytes) -> int:
-    """Returns its length, or 0 if there is no room."""
+    """Returns its length. That is 0 if there is no room, or if a loader would refuse one of its numbers."""
     table, raw, at = table_of(memory.mission.kind, VERSION), bytes_of(memory), BODY
     if len(data) < ENVELOPE_BYTES + table.body_bytes:
         return 0
@@ -149,7 +162,8 @@ def write_snapshot(memory: Memory, data: Bytes) -> int:
             offset = run.offset + k * run.size
             put_number(data, at, run.size, word_at(raw, offset) if run.size == WORD_BYTES else int(raw[offset]))
             at += run.size
-    return seal(data, SNAPSHOT_TAG, table.body_bytes)
+    length = seal(data, SNAPSHOT_TAG, table.body_bytes)
+    return length if first_impossible(data, False) < 0 else 0
 
 
 def copy_common(source: Memory, copy: Memory) -> None:

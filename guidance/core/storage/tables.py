@@ -33,7 +33,7 @@ class Run(NamedTuple):
     bounds: int  # a row of BOUNDS
 
 
-IS_FLOAT, LOW, HIGH, STEP = range(4)  # the columns of BOUNDS
+IS_FLOAT, LOW, HIGH, STEP, IS_UNIT = range(5)  # the columns of BOUNDS
 UNBOUNDED = 0  # its first row, which is not checked
 
 # Version 2 had today's fields in today's order, but for these.

@@ -5,15 +5,15 @@ from typing import Annotated
 from guidance.core.codes import Law
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.memory import Memory, is_plain
-from guidance.core.records import FINITE, OVERLAID, Finite, Floats
+from guidance.core.records import OVERLAID, Floats
 from guidance.core.scheduling.schedule import Course, Scheduler
 
 MAX_COAST_EDGES = 200
 
 
 class Station:
-    target_longitude: Finite  # not wrapped: whole turns say which way round
-    final_da: Finite
+    target_longitude: float  # not wrapped: whole turns say which way round
+    final_da: float
     final_eccentricity: float
     final_perigee: float  # its longitude in the belt's axes
     perigee_faces_sun: bool
@@ -35,10 +35,10 @@ class Profile:
     """The approved steering profile, as at the solution's time."""
 
     law: Annotated[int, Law]
-    orbit: Annotated[Floats, 4, FINITE]  # the two-body planar state that its costates belong to
-    costates: Annotated[Floats, 4, FINITE]
-    acceleration: Finite
-    flow: Finite
+    orbit: Annotated[Floats, 4]  # the two-body planar state that its costates belong to
+    costates: Annotated[Floats, 4]
+    acceleration: float
+    flow: float
     coasts: Coasts
     to_reversal_s: float  # tangential law only
 

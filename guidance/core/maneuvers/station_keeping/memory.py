@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from guidance.core.memory import Memory
-from guidance.core.records import FINITE, Finite, Floats
+from guidance.core.records import Floats
 from guidance.core.scheduling.schedule import Course, Scheduler
 
 ALONG, ACROSS, HEIGHT = range(3)  # the sides of a box: longitude or phase, latitude, and semi-major axis
@@ -14,11 +14,11 @@ class Slot:
     """The middle of the box. In low orbit it goes round at a steady rate, as a satellite with no drag would."""
 
     is_geostationary: bool
-    longitude: Finite  # in low orbit the phase, at the epoch
+    longitude: float  # in low orbit the phase, at the epoch
     rate: float  # these three are for low orbit
     axis: float
     counts_from_node: bool  # the phase is the mean argument of latitude, and not the mean longitude
-    box: Annotated[Floats, 3, FINITE]  # the half-widths; 0 leaves a side free
+    box: Annotated[Floats, 3]  # the half-widths; 0 leaves a side free
     duration_s: float
 
 

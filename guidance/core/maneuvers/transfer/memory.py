@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from guidance.core.memory import STATES, Memory
-from guidance.core.records import FINITE, Between, Floats
+from guidance.core.records import Between, Floats, Unbounded
 
 SEGMENTS = 32  # of the steering table
 ELEMENTS = 5
@@ -41,20 +41,20 @@ class Goal:
 class Arcs:
     """Where a transfer that coasts has its burns. Longitudes are true ones, and count the whole turns."""
 
-    table: Annotated[Floats, ARC_NODES, 2 * SIDES, FINITE]  # as planned, at equal steps of longitude
+    table: Annotated[Floats, ARC_NODES, 2 * SIDES]  # as planned, at equal steps of longitude
     origin: float  # of that table
     span: float  # 0: it never chooses to coast
     follows_node: bool  # J2 turns the centres with the node, and not with the perigee
     trim: Annotated[Floats, SIDES, TRIMS]
     anchor: float  # the longitudes at which the steering table has its stored progress, and ends
     end: float
-    due: float  # the time by which it is to end
+    due: Unbounded  # the time by which it is to end
 
 
 class Steering:
     """The approved steering table. It advances with the thrust, or along the arcs; its frames turn with time."""
 
-    table: Annotated[Floats, SEGMENTS + 1, COLUMNS, FINITE]
+    table: Annotated[Floats, SEGMENTS + 1, COLUMNS]
     progress: Annotated[float, Between(0.0, 1.0)]  # along the table
     perigee_turn: float  # of the table's frames, under J2
     node_turn: float

@@ -1,0 +1,65 @@
+"""The calls that guidance gets in a member's flight, to be made again in C or with a bit flipped."""
+
+import io
+import math
+import random
+
+from guidance import Guidance, Navigation, ThrusterReport, replay
+from guidance.formats.envelope import CYCLE, SNAPSHOT
+from tests.population.judging import flown, member
+from tests.support.c_hosts import records_in
+
+UNRULY_CYCLES = 300
+
+
+def stretches_of(seed):
+    """A snapshot and the calls that follow it, for the start of the flight and for each reboot and hand-over."""
+    log, stretches = io.BytesIO(), []
+    flown(member(seed).tables, write_log=log.write)
+    for record in records_in(log.getvalue()):
+        if record.startswith(SNAPSHOT.tag):
+            stretches.append((record, []))
+        else:
+            stretches[-1][1].append(record)
+    return [(snapshot, calls) for snapshot, calls in stretches if any(call.startswith(CYCLE.tag) for call in calls)]
+
+
+def unruly(snapshot, calls, seed):
+    """The same flight with orders and bad input mixed in, which no scenario gives. The orbit is not flown again."""
+    draw, guidance, log = random.Random(seed), Guidance.restore(snapshot), io.BytesIO()
+    guidance.record(log.write)
+    cycles = list(replay(io.BytesIO(b"".join([snapshot, *calls[:UNRULY_CYCLES]]))))
+    for time_s, navigation, report, *_ in cycles:
+        if draw.random() < 0.05:
+            _give_an_order(guidance, draw)
+        inputs = _spoilt(time_s, navigation, report, draw) if draw.random() < 0.05 else (time_s, navigation, report)
+        if guidance.step(*inputs).resolve_due:
+            guidance.resolve()
+    first, *records = records_in(log.getvalue())
+    return first, records
+
+
+def _give_an_order(guidance, draw):
+    orders = {
+        guidance.pause: 3,
+        guidance.resume: 10,
+        guidance.start: 3,
+        guidance.resolve: 3,
+        guidance.abort: 0.3,
+        lambda: guidance.retarget(draw.choice([math.nan, draw.uniform(-180, 180), draw.gauss(0, 1)])): 2,
+        lambda: guidance.announce_impulse([0, draw.choice([0.01, 1e9]), 0]): 2,
+        lambda: guidance.update_reference(guidance.estimate().navigation): 2,
+    }
+    draw.choices(list(orders), orders.values())[0]()
+
+
+def _spoilt(time_s, navigation, report, draw):
+    wild = draw.choice([math.nan, math.inf, 0.0, -1e9, 1e300])
+    return draw.choice(
+        [
+            (wild, navigation, report),
+            (time_s, Navigation(time_s, (wild, 7000, 0), (0, wild, 1)), report),
+            (time_s, navigation, ThrusterReport(draw.randrange(5), wild)),
+            (time_s, navigation, report, [[wild] * 6] * 6),
+        ]
+    )
