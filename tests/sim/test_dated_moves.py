@@ -186,3 +186,9 @@ def test_a_fastest_move_shorter_than_a_step_is_one_burn():
     summary = fly(22.4, 0.003, guidance={"step_s": 3600}).summary
     assert (summary["status"], summary["ignitions"]) == ("arrived", 1)
     assert summary["propellant_kg"] == pytest.approx(summary["planned_propellant_kg"], rel=1e-3)
+
+
+@pytest.mark.parametrize("delta_deg", [0.002, -0.004])
+def test_fixed_directions_make_a_change_that_is_smaller_than_the_shortest_burn(delta_deg):
+    thruster = {"min_on_s": 400, "directions": ALONG_THE_TRACK}
+    assert fly(2, delta_deg, thruster=thruster, maneuver={"duration_days": 1.5}).has_arrived

@@ -143,6 +143,13 @@ def test_the_budget_counts_the_years_after_the_slack_is_spent():
     assert flight.plan.propellant_kg == pytest.approx(flight.summary["propellant_kg"], rel=0.03)
 
 
+def test_a_box_of_degrees_is_held_once_the_inclination_has_filled_it():
+    """Left alone, the inclination would grow by 0.3 deg in this time, and leave the box."""
+    tilted = {"longitude_deg": None, "radius_km": 42166, "inclination_deg": 3.0, "raan_deg": 90}
+    wide = {"maneuver": {"longitude_box_deg": 0.3, "latitude_box_deg": 3}, "guidance": {"step_s": 3600}}
+    assert keep(120, wide, {"orbit": tilted}).has_arrived
+
+
 def test_a_low_orbits_budget_counts_the_height_that_its_first_month_loses():
     """It makes no burn in those 30 days. By hand, drag at 700 km takes rho (Cd A / m) v^2 / 2 = 3.8e-8 m/s^2."""
     low = {"orbit": {"altitude_km": 700}, "maneuver": {"altitude_band_km": 2}, "errors": {"density_scale": 1}}

@@ -148,6 +148,8 @@ def round_off(mission: Mission, work: Scheduler) -> None:
     """Drop or lengthen the burns that are too short, so that the total stays nearly the same."""
     trial, arc, owed = work.trial, 0, 0.0
     shortest = max(shortest_burn(mission), min(0.002 * work.least_delta_v / work.before.acceleration, 0.1))
+    if mission.limits.direction_count > 0 and work.least_delta_v < shortest * work.before.acceleration:
+        return  # a fixed direction can make so small a change only as the difference of opposed burns, so all stay
     for _ in range(trial.count):
         if arc >= trial.count:
             break

@@ -7,7 +7,7 @@ from guidance.constants import DAY_S, EARTH_RADIUS_KM, SOLAR_PRESSURE_N_M2
 from guidance.core.astro.equinoctial import Orbit, normal_of
 from guidance.core.astro.forces import drag_factor
 from guidance.core.executive.arrival import SIGMAS
-from guidance.core.maneuvers.station_keeping.aim import FASTEST_TILT
+from guidance.core.maneuvers.station_keeping.aim import FASTEST_TILT, plane_reach
 from guidance.core.memory import Mission
 from guidance.core.navigation.fixes import SPARSE_S
 from guidance.core.navigation.uncertainty import Sigmas
@@ -76,12 +76,15 @@ def _geostationary_policy(plan: KeepingPlan, along: float, across: float) -> Pla
     """The horizon is as long as the Earth's pull on the longitude allows, or just long enough for the plane."""
     rate, settings = plan.belt.rate_rad_s, plan.settings
     revolutions = min(math.sqrt(along / PENDULUM), LONGEST_HORIZON_S * rate) / math.tau
+    acceleration = checked_engine(plan.vehicle, plan.belt).acceleration
     if across:
-        shortest_burn = checked_engine(plan.vehicle, plan.belt).acceleration * settings.min_on_s * rate
+        shortest_burn = acceleration * settings.min_on_s * rate
         revolutions = min(revolutions, math.ceil(FEWEST_BURNS * shortest_burn / (math.tau * FASTEST_TILT)))
     horizon, place = math.tau * max(math.floor(revolutions), FEWEST_REVOLUTIONS), PLACE_TOLERANCE * along
     share = CANTED_ECCENTRICITY_SHARE if across and settings.directions else ECCENTRICITY_SHARE
     swing = min(SWING_SHARE * across, SUN_SWING)
+    # No horizon aims to turn the plane further than this, so with a wider tolerance no turn would be worth a burn.
+    largest_turn = plane_reach(plan._memory(settings).mission.limits, acceleration * horizon)
     return PlannedPolicy(
         horizon=horizon,
         eccentricity=min(_natural_eccentricity(plan), 0.5 * share * along),
@@ -90,7 +93,7 @@ def _geostationary_policy(plan: KeepingPlan, along: float, across: float) -> Pla
         tilt_band=TILT_BAND * (across - swing),
         size_tolerance=place / (1.5 * horizon),
         eccentricity_tolerance=ECCENTRICITY_TOLERANCE * along,
-        tilt_tolerance=TILT_TOLERANCE * across or 1.0,
+        tilt_tolerance=min(TILT_TOLERANCE * across, largest_turn) or 1.0,
         place_tolerance=place,
         burn_price=IGNITION_PRICE * math.tau * FASTEST_TILT if across else place / (6.0 * horizon),
     )
