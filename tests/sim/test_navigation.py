@@ -175,3 +175,10 @@ def test_the_earth_at_a_date_is_erfas():
     assert np.allclose(
         belt.axes, erfa.c2t06a(2461119.5, 69.184 / DAY_S, 2461119.5, 0.1 / DAY_S, 0, 0), rtol=0, atol=1e-12
     )
+
+
+def test_a_bias_beside_quickly_correlated_errors_is_not_averaged_away():
+    errors = {"position_sigma_m": 8, "position_bias_m": [20, 12, 0]}
+    given = {"guidance": {"navigation_correlation_s": 500}, "environment": {"forces": "full"}, "errors": errors}
+    summary = fly(0.05, 1, maneuver={"duration_days": 5}, **given).summary
+    assert (summary["status"], summary["within_three_sigma"] > 0.9) == ("arrived", True)

@@ -40,11 +40,12 @@ def add_white_noise(noise: Noise, work: FilterWork) -> None:
 def age_lasting_errors(mission: Mission, noise: Noise, belief: Belief, given: Matrix, interval_s: float) -> float:
     """As a Gauss-Markov process. `given` is the host's covariance of them, and may be empty.
 
-    Returns the chi-square of those in position. The velocity's never fade faster than a bias would.
+    They fade no faster than a bias does, whatever the host says: a bias that was taken for quicker errors would seem to
+    average out. Quicker errors show as a random walk instead. Returns the chi-square of the errors in position.
     """
     told_s, covariance, errors = mission.source.correlation_s, belief.covariance, belief.state[LASTING_ERROR:]
-    correlation_s = told_s if told_s != 0.0 else USUAL_CORRELATION_S
-    kept, bias_kept = exp(-interval_s / correlation_s), exp(-interval_s / max(correlation_s, USUAL_CORRELATION_S))
+    correlation_s = max(told_s, USUAL_CORRELATION_S)
+    kept = exp(-interval_s / correlation_s)
     share = DECLARED_SHARE if told_s > 0.0 else LASTING_SHARE
     share += _walk_share(mission, noise) * correlation_s / noise.interval_s
     position, velocity = read3(errors), read3(errors[3:])
@@ -54,11 +55,10 @@ def age_lasting_errors(mission: Mission, noise: Noise, belief: Belief, given: Ma
     )
     biases = (shown, dot3(velocity, velocity))
     for k in range(STATES):
-        own_kept = kept if k < 3 else bias_kept
-        errors[k] *= own_kept
+        errors[k] *= kept
         for other in range(ESTIMATED):
-            covariance[LASTING_ERROR + k, other] *= own_kept
-            covariance[other, LASTING_ERROR + k] *= own_kept
+            covariance[LASTING_ERROR + k, other] *= kept
+            covariance[other, LASTING_ERROR + k] *= kept
     misfit, renewed, turned = 0.0, 1.0 - kept * kept, 1.0 - exp(-2.0 * interval_s / TURNING_S)
     for k in range(STATES):
         covariance[LASTING_ERROR + k, LASTING_ERROR + k] += renewed * share * noise.white[k] + turned * biases[k // 3]
