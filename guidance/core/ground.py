@@ -21,9 +21,10 @@ def solve_for_plan(memory: Memory) -> Reason:
 
 
 def begin_recording(guidance: Memory) -> None:
-    """A replay would not have the copy of a re-solve that has begun."""
+    """Make the state what a replay starts from: one that was restored, and has no copy of a re-solve."""
     if is_intact(guidance):
         outdate(guidance)
+        guidance.uptime.cycles = 0
         protect(guidance)
 
 

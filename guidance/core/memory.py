@@ -294,6 +294,10 @@ class Events:
     ring: Annotated[Floats, EVENT_CAPACITY, 4, UNCHECKED]  # time in seconds, kind, detail, value
 
 
+class Uptime:
+    cycles: int  # since the state was loaded. It is 0 in the first cycle after a reboot
+
+
 class Checksums:
     """Of the stored records as the last call left them. They depend on the processor's order of bytes."""
 
@@ -341,6 +345,7 @@ class Memory:
     status: Status
     background: Background
     events: Events
+    uptime: Annotated[Uptime, NOT_STORED]
     checksums: Annotated[Checksums, NOT_STORED]
     exchange_work: Exchange
     filter_work: FilterWork

@@ -67,7 +67,8 @@ def layout(description: Any) -> np.dtype[Any]:
     for name, kind, notes in annotations_of(description):
         shape = tuple(note for note in notes if isinstance(note, int))
         dtype = np.dtype((np.float64, shape) if kind == Floats else _SCALARS.get(kind) or layout(kind))
-        offset = offset if OVERLAID in notes else end + -end % dtype.alignment
+        alignment = 1 if kind is bool else WORD_BYTES
+        offset = offset if OVERLAID in notes else end + -end % alignment
         fields[name], end = (dtype, offset), max(end, offset + dtype.itemsize)
     dtypes, offsets = zip(*fields.values(), strict=True)
     form: Any = {"names": list(fields), "formats": dtypes, "offsets": offsets, "itemsize": end + -end % 8}

@@ -221,6 +221,8 @@ class Definitions(ABC):
     def _record(self, description: type) -> dict[str, tuple[str, Type]]:
         if description in self._fields:
             return self._fields[description]
+        if all(hint is bool for _, hint, _ in annotations_of(description)):
+            raise UnsupportedError(f"{description.__name__} has only bools, so C would not pad it: make one an int")
         (source, node), base = _class_of(description), self.base_of(Record(description))
         inherited = self._record(base.description) if base else {}
         fields = {name: (f"base.{path}", kind) for name, (path, kind) in inherited.items()}

@@ -169,3 +169,12 @@ def test_a_step_that_is_undone_leaves_a_twin_as_it_was():
 def test_a_step_that_a_reboot_hid_is_undone():
     faults = [fault("reboot", 5000, 6000), fault("clock-jump", 9000, 8000) | {"offset_s": 4000}]
     assert fly(2.24, 1, faults=faults).has_arrived
+
+
+def test_a_step_of_hundreds_of_revolutions_is_undone():
+    given = merged(
+        ground(4, 0, 30, 0.02), {"orbit": {"longitude_deg": None, "altitude_km": 500, "inclination_deg": 60}}
+    )
+    glitch = fault("clock-jump", 5000, 6000) | {"offset_s": 90 * DAY_S}
+    flight = fly(0.1, 3, faults=[glitch], **given)
+    assert (flight.has_arrived, events(flight, "over-budget")) == (True, [])

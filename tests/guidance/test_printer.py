@@ -190,6 +190,7 @@ def entry(row: Floats, x: float) -> float:
     [
         ("def entry(x):\n    return x", "annotate each argument"),
         ("def entry(x: str) -> None:\n    return", "use float, int, bool"),
+        ("def entry(x: 'Flags') -> bool: return x.on\nclass Flags:\n    on: bool", "make one an int"),
         ("def entry(x: float) -> float:\n    if x > 0.0:\n        return x", "end it with a return"),
     ],
 )

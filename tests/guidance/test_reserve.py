@@ -104,3 +104,11 @@ def test_the_filter_sees_a_thruster_come_back_from_an_unreported_outage():
     given = {"errors": errors, "guidance": {"navigation_correlation_s": 3600}}
     flight = fly(0.07, 2, faults=[fault("thruster-outage", 50_000, 80_000)], **given)
     assert (flight.has_arrived, flight.summary["estimated_thrust_scale"]) == (True, pytest.approx(1.01, abs=0.02))
+
+
+def test_thrust_that_proves_strong_is_counted_from_the_start():
+    """The first ground solution shows it only after half of the tank has gone, and none is re-solved on."""
+    given = merged(ground(5, 0, 30), {"errors": {"thrust_scale": 1.04}, "guidance": {"resolve_period_s": 0}})
+    summary = fly(2.24, 1, spacecraft={"dry_mass_kg": 991.7}, **given).summary
+    assert (summary["status"], summary["broken_limits"]) == ("propellant-reserve", [])
+    assert 8.2 < summary["propellant_kg"] <= 8.3

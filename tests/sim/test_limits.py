@@ -118,3 +118,16 @@ def test_an_unconfirmed_step_of_the_clock_breaks_no_limit(offset_s):
     flight = fly(0.224, 0.3, **merged(ground(6, 1, 30), trouble))
     assert flight.has_arrived
     assert any(5000 < start_s < 18_000 for start_s, _ in burns(flight))
+
+
+def test_a_reboot_of_a_second_is_followed_by_a_rest_though_nothing_reports_it():
+    given = {"thruster": {"min_off_s": 700}, "errors": {"gives_reports": False}}
+    flight = fly(2.24, 0.3, faults=[fault("reboot", 1019.5, 1.5)], **given)
+    (_, stopped_s), (relit_s, _), *_ = burns(flight)
+    assert (flight.has_arrived, stopped_s, relit_s >= 1720) == (True, 1020, True)
+
+
+def test_a_clock_that_sticks_before_a_fixed_rate_is_seen_does_not_run_into_a_window():
+    given = {"guidance": {"step_s": 10}, "errors": {"fixed_rate": True}, "faults": [fault("clock-stuck", 1003, 60)]}
+    flight = fly(0.224, 0.1, no_thrust=[{"at_s": 1015, "duration_s": 500}], **given)
+    assert (flight.has_arrived, burns(flight)[0][1]) == (True, 1010)

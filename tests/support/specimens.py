@@ -33,6 +33,7 @@ class Inner:
 class Scratch:
     """What a specimen may write in."""
 
+    is_used: bool  # C pads it, since a record follows
     inner: Inner
     spare: Inner
     row: Annotated[Floats, 4]

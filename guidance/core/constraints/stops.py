@@ -8,6 +8,7 @@ from guidance.core.math.elementary import floor_divide
 from guidance.core.memory import Memory, canonical_time, is_plain
 from guidance.core.navigation.clock import unseen_time_s
 from guidance.core.navigation.estimator import estimated_orbit
+from guidance.core.navigation.host import is_timing_known
 
 SHORTEST_CYCLE_S = 0.1
 
@@ -53,6 +54,8 @@ def may_light(memory: Memory) -> bool:
 def _usable_s(memory: Memory, until_stop_s: float) -> float:
     """The part of that time in which the thruster can be on, and still be off by the stop."""
     until_stop_s, period_s = until_stop_s - unseen_time_s(memory), memory.host.period_s
+    if memory.clock.stalls > 0 and not is_timing_known(memory):  # a stuck clock cannot show a fixed rate, so assume one
+        period_s = memory.mission.step_s
     if period_s > 0.0 and 0.0 < until_stop_s < math.inf:
         return floor_divide(until_stop_s + NEAR_S, period_s) * period_s
     return until_stop_s

@@ -9,9 +9,10 @@ from guidance.core.constraints.burns import remember_burn
 from guidance.core.constraints.duty import shift_history
 from guidance.core.constraints.stops import SHORTEST_CYCLE_S
 from guidance.core.events import log
+from guidance.core.executive.arrival import SIGMAS
 from guidance.core.executive.background import watch_background
 from guidance.core.executive.command import command, may_thrust_for
-from guidance.core.executive.guard import count_thrust, guarded_reserve_s, note_command, watch_budget
+from guidance.core.executive.guard import count_thrust, guarded_reserve_s, most_used_kg, note_command, watch_budget
 from guidance.core.executive.liveness import give_up, watch_progress
 from guidance.core.executive.modes import Trigger, fire, is_burning, is_flying, mode_of
 from guidance.core.executive.resolve import is_resolve_due
@@ -26,7 +27,7 @@ from guidance.core.navigation.fixes import Fix
 from guidance.core.navigation.host import follow_host, longest_command_s
 from guidance.core.navigation.reference import mark_reference
 from guidance.core.navigation.screen import take_in
-from guidance.core.navigation.thrust import propellant_for, spend
+from guidance.core.navigation.thrust import gain_sigma, propellant_for, spend, thrust_gain
 from guidance.core.navigation.thruster import Report, follow_thruster
 
 DOUBTFUL_CYCLE_S = 1.0  # after one bad time stamp, ask for the next soon
@@ -56,6 +57,7 @@ def step(memory: Memory, time_s: float, fix: Fix, report: Report) -> Reply:
     elapsed_s, status.time_s = time_s - status.time_s, time_s
 
     burn_s, stopped_s = follow_thruster(memory, report, elapsed_s)
+    memory.uptime.cycles += 1
     if clock.stalls == 0:
         burn_s = _catch_up(memory, elapsed_s, burn_s)
     if elapsed_s > 0.0:
@@ -93,9 +95,7 @@ def _within_reserve_s(memory: Memory, duration_s: float) -> float:
     watch_budget(memory)
     if not output.thrust:
         return duration_s
-    usable_kg = memory.estimate.mass_kg - memory.mission.dry_mass_kg
-    estimated_reserve_s = usable_kg / propellant_for(memory, 1.0) - memory.clock.uncounted_burn_s
-    reserve_s = min(guarded_reserve_s(memory), estimated_reserve_s)
+    reserve_s = min(guarded_reserve_s(memory), _estimated_reserve_s(memory))
     if not reserve_s > max(SHORTEST_CYCLE_S, memory.host.period_s):
         give_up(memory, Reason.PROPELLANT_RESERVE.value)
         output.thrust = output.ends_burn = memory.solution.is_current = False
@@ -103,6 +103,19 @@ def _within_reserve_s(memory: Memory, duration_s: float) -> float:
     if reserve_s < duration_s:
         output.ends_burn = False
     return min(duration_s, longest_command_s(memory, reserve_s))
+
+
+def _estimated_reserve_s(memory: Memory) -> float:
+    """The seconds of thrust that are left above the dry mass, at the thrust that the filter has learned.
+
+    A thruster that proves strong was as strong before that was learned, when the estimate counted it as nominal.
+    """
+    estimate, gain = memory.estimate, thrust_gain(memory.estimate)
+    mass_kg = estimate.mass_kg
+    if gain > 1.0:
+        strongest_gain = gain + min(SIGMAS * gain_sigma(estimate), gain - 1.0)
+        mass_kg = min(mass_kg, memory.guard.start_mass_kg - strongest_gain * most_used_kg(memory))
+    return (mass_kg - memory.mission.dry_mass_kg) / propellant_for(memory, 1.0) - memory.clock.uncounted_burn_s
 
 
 def _catch_up(memory: Memory, elapsed_s: float, burn_s: float) -> float:

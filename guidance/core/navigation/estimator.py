@@ -52,11 +52,20 @@ def flown_back(memory: Memory, orbit: Orbit, lead_s: float) -> Orbit:
 
 
 def rewind(memory: Memory, time_s: float) -> None:
-    """Take the estimate back to an earlier time."""
-    estimate, span_s = memory.estimate, time_s - memory.status.time_s
+    """Take the estimate back to an earlier time. It goes in parts, as it came, since one propagation has a cap."""
+    mission, estimate, now = memory.mission, memory.estimate, memory.estimate.now
     rewind_reference(memory, time_s)
-    write_orbit(estimate.now.state, orbit_after(memory, span_s, 0.0))
-    estimate.now.time_s, estimate.track.count = time_s, 0
+    time, end = canonical_time(mission, memory.status.time_s), canonical_time(mission, time_s)
+    parts = _parts_of(estimate, time - end)
+    span = (end - time) / parts
+    for part in range(parts):
+        orbit = propagate(mission, orbit_in(now), time + part * span, span, NO_THRUST, estimate.mass_kg, STEP)
+        write_orbit(now.state, orbit)
+    now.time_s, estimate.track.count = time_s, 0
+
+
+def _parts_of(estimate: Estimate, duration: float) -> int:
+    return 1 + int(clamp(duration / (LONGEST_PART * radian_time(estimated_orbit(estimate))), 0.0, MAX_PARTS - 1.0))
 
 
 def announce_impulse(memory: Memory, delta_v_m_s: Triple, sigma_m_s: float) -> Reason:
@@ -113,7 +122,7 @@ def _take_impulse(memory: Memory) -> float:
 
 def _advance(memory: Memory, commanded: Triple, duration: float, kick_variance: float) -> None:
     mission, estimate, now, work = memory.mission, memory.estimate, memory.estimate.now, memory.filter_work
-    parts = 1 + int(clamp(duration / (LONGEST_PART * radian_time(orbit_in(now))), 0.0, MAX_PARTS - 1.0))
+    parts = _parts_of(estimate, duration)
     for part in range(parts):
         begin_leg(memory, commanded, kick_variance * (part == 0))
         add_kick(now, work, orbit_in(now), kick_variance * (part == 0))

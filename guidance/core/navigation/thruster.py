@@ -7,8 +7,10 @@ from guidance.core.codes import EventKind, Reason, ThrusterState
 from guidance.core.events import log
 from guidance.core.math.elementary import clamp
 from guidance.core.memory import Memory
+from guidance.core.navigation.host import is_timing_known
 
 OVERDUE_S = 5.0  # a start that is late is expected this much later again, and a later call finds the thruster off
+QUICKEST_REBOOT_S = 0.1
 
 
 class Report(NamedTuple):
@@ -26,7 +28,7 @@ def follow_thruster(memory: Memory, report: Report, elapsed_s: float) -> tuple[f
     mission, thruster, output, now_s = memory.mission, memory.thruster, memory.output, memory.status.time_s
     was_firing, was_available, began_s = thruster.firing, thruster.available, now_s - elapsed_s
     commanded_end_s = began_s + min(output.duration_s, elapsed_s)
-    has_run_out = elapsed_s > memory.clock.held_s + OVERDUE_S  # as in a reboot
+    has_run_out = _has_run_out(memory, elapsed_s)
     burn_s = clamp(commanded_end_s - max(thruster.lit_time_s, began_s), 0.0, elapsed_s) if output.thrust else 0.0
     is_reported = report.present and ThrusterState.OFF <= report.state <= ThrusterState.UNAVAILABLE
     thruster.available = not (is_reported and report.state == ThrusterState.UNAVAILABLE)
@@ -54,6 +56,15 @@ def follow_thruster(memory: Memory, report: Report, elapsed_s: float) -> tuple[f
     if not has_stopped:
         return burn_s, math.inf
     return burn_s, max(commanded_end_s, began_s + burn_s) if is_reported and was_firing else now_s
+
+
+def _has_run_out(memory: Memory, elapsed_s: float) -> bool:
+    """Whether the last command ended before this call. A host that is a little late holds it, but a reboot does not."""
+    if memory.uptime.cycles == 0:
+        held_s = memory.clock.held_s if is_timing_known(memory) else max(memory.clock.held_s, memory.mission.step_s)
+        if elapsed_s > held_s + QUICKEST_REBOOT_S:
+            return True
+    return elapsed_s > memory.clock.held_s + OVERDUE_S
 
 
 def _note_ignition(memory: Memory, lit_s: float) -> None:
