@@ -39,8 +39,15 @@ yamcs: .venv/installed-yamcs
 validate: .venv/installed-validate .venv/installed-yamcs
 	$(BIN)/python -m tests.validation
 
-bench: .venv/installed-bench .venv/installed-validate
+bench: .venv/installed-bench .venv/installed-validate .venv/release/installed
 	$(BIN)/python -m tests.benchmarks
+
+# The last release, which the benchmarks run beside this checkout.
+.venv/release/installed:
+	$(PYTHON) -m venv .venv/release
+	git archive --prefix=source/ 399f0cc | tar -x -C .venv/release
+	.venv/release/bin/pip install --quiet --disable-pip-version-check --editable .venv/release/source
+	touch $@
 
 # pykep pins an older heyoka than the other benchmarks use, so it has an environment of its own.
 bench-rendezvous: .venv/pykep/installed

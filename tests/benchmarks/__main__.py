@@ -1,4 +1,4 @@
-from tests.benchmarks import bench_link, board, commands, dated, orbit_files, station_change, transfers
+from tests.benchmarks import bench_link, board, commands, dated, orbit_files, release, station_change, transfers
 from tests.support.suite import run
 from tests.validation import real_sky
 
@@ -20,6 +20,8 @@ if __name__ == "__main__":
         transfers.long_transfer_memory,
         bench_link.lock_step,
         board.on_a_cortex_m7,
+        release.cold_build,
+        release.calls_against_the_release,
         orbit_files.reading_scaling,
         commands.plan_command,
         commands.sweep_scaling,

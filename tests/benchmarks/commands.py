@@ -25,11 +25,10 @@ def _scenario(folder, *args, **changes):
 
 
 def plan_command():
-    ratio = _command_s("plan", "ten-degrees-east", repeats=6) / seconds(
-        lambda: _python("import numba, scipy.integrate"), 5
-    )
-    print(f"  takes {ratio:.2f} times as long as importing numba and scipy.integrate")
-    return ratio <= 2
+    ours_s = _command_s("plan", "ten-degrees-east", repeats=6)
+    ratio = ours_s / seconds(lambda: _python("import scipy.integrate"), 5)
+    print(f"  takes {ours_s:.2f} s, or {ratio:.2f} times as long as importing scipy.integrate")
+    return ratio <= 1.6
 
 
 def first_run():
@@ -37,7 +36,7 @@ def first_run():
     with tempfile.TemporaryDirectory() as folder:
         pip = (sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-compile")
         subprocess.run([*pip, "--target", f"{folder}/site", Path(__file__).parents[2]], check=True)
-        places = {"PYTHONPATH": f"{folder}/site", "NUMBA_CACHE_DIR": folder, "XDG_CACHE_HOME": folder}
+        places = {"PYTHONPATH": f"{folder}/site", "RESTATION_CACHE_DIR": folder, "XDG_CACHE_HOME": folder}
         command = [sys.executable, f"{folder}/site/bin/restation", "simulate", "weak-thruster"]
         first_s, second_s = (
             seconds(lambda: subprocess.run(command, env=os.environ | places, capture_output=True, check=True))

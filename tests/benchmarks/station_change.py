@@ -156,6 +156,6 @@ def step_and_resolve():
 def month_long_memory():
     with tempfile.TemporaryDirectory() as out:
         ours = peak_megabytes(command_program("simulate", "half-way-round", "--out", out))
-    libraries = peak_megabytes("import numba, scipy.integrate, matplotlib.figure")
+    libraries = peak_megabytes("import scipy.integrate, matplotlib.figure")
     print(f"  {ours:.0f} MB with the report: {ours / libraries:.1f} times what importing the libraries takes")
     return ours < 300

@@ -1,4 +1,5 @@
-/* On the MPS2, writes pairs of numbers to `probes`: each call's code and its timer ticks, and last the deepest stack. */
+/* On the MPS2, writes pairs of numbers to `probes`: each call's code and its timer ticks, and last the deepest stack.
+ * With TIMED, it writes each call's nanoseconds on this machine. */
 enum { STEP_PROBE = 100, CALIBRATION_PROBE, STACK_PROBE };
 
 #ifdef ON_MPS2
@@ -36,6 +37,35 @@ static void end_probing(void) {
     while (*word == PAINT) word++;
     note(STACK_PROBE, 4 * (uint32_t)(base - word));
 }
+#elif defined TIMED
+#include <stdint.h>
+#include <time.h>
+
+#define PROBED(code, call)                    \
+    do {                                      \
+        uint32_t before = nanoseconds();      \
+        call;                                 \
+        note(code, nanoseconds() - before);   \
+    } while (0)
+
+static int probes;
+
+static void note(uint32_t code, uint32_t value) {
+    if (write(probes, (uint32_t[]){code, value}, 8) != 8) _exit(93);
+}
+
+static uint32_t nanoseconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint32_t)now.tv_sec * 1000000000u + (uint32_t)now.tv_nsec;
+}
+
+static void begin_probing(void) {
+    probes = open("probes", O_WRONLY | O_CREAT | O_TRUNC, 0644);
+    note(CALIBRATION_PROBE, 1000000);
+}
+
+static void end_probing(void) { note(STACK_PROBE, 0); }
 #else
 #define PROBED(code, call) call
 #define begin_probing()

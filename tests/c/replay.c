@@ -1,5 +1,6 @@
 /* Loads the plan or snapshot in `start`, and makes the calls in `calls`, which are the records of a log.
  * Writes each reply to `replies`, then the telemetry, the events, the estimate and a snapshot. */
+#define _POSIX_C_SOURCE 200809L
 #include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
@@ -81,5 +82,8 @@ int main(void) {
     }
     say_the_rest();
     end_probing();
+#ifdef ON_MPS2
     _exit(0);
+#endif
+    return 0;
 }
