@@ -6,7 +6,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from guidance import EventKind, InfeasibleError, Mode, Navigation, Reason, ThrusterReport, ThrusterState, earth_at
+from guidance import (
+    EventKind,
+    Guidance,
+    InfeasibleError,
+    Mode,
+    Navigation,
+    Reason,
+    ThrusterReport,
+    ThrusterState,
+    earth_at,
+)
 from tests.support.flights import NOISE, events, fault, fly, mission
 from tests.support.host import Host
 from tests.support.navigation import COMSAT, SOURCES, comsat_tables, ground, merged, mixed_tables
@@ -182,3 +192,15 @@ def test_a_bias_beside_quickly_correlated_errors_is_not_averaged_away():
     given = {"guidance": {"navigation_correlation_s": 500}, "environment": {"forces": "full"}, "errors": errors}
     summary = fly(0.05, 1, maneuver={"duration_days": 5}, **given).summary
     assert (summary["status"], summary["within_three_sigma"] > 0.9) == ("arrived", True)
+
+
+@pytest.mark.parametrize("variance", [1e9, 1e300])
+def test_a_huge_covariance_leaves_the_filter_sound(variance):
+    host = Host(navigation_correlation_s=600)
+    host.cycles(5)
+    step = host.guidance.step
+    host.guidance.step = lambda *inputs: step(*inputs, covariance=variance * np.eye(6))
+    host.cycles(5)
+    host.guidance.step = step
+    host.guidance = Guidance.restore(host.guidance.snapshot())
+    assert host.finish()[-1].mode is Mode.ARRIVED

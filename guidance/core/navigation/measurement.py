@@ -12,8 +12,10 @@ from guidance.core.navigation.fixes import variance_of
 from guidance.core.navigation.frequent_noise import add_white_noise
 from guidance.core.navigation.ground_noise import add_ground_noise, add_model_noise, dilution, learn_ground_noise
 from guidance.core.navigation.kalman import misfit
+from guidance.core.records import Matrix
 
 FINEST_COVARIANCE_M = 0.3
+LARGEST_SIGMA = 0.01  # of the orbit's radius or speed
 BLUNDER_MISFIT = 1000.0  # a ground solution this far out teaches nothing of the noise
 
 
@@ -37,7 +39,20 @@ def read_covariance(mission: Mission, exchange: Exchange, work: FilterWork) -> b
                 return False
             work.given[row, column] = work.given[column, row] = mean
     copy_matrix(work.root, work.given)
-    return cholesky(work.root)
+    if not cholesky(work.root):
+        return False
+    _limit_variances(work.given)
+    return True
+
+
+def _limit_variances(covariance: Matrix) -> None:
+    """A host may say "unknown" by a huge variance. Beside it, rounding would leave nothing of the filter's own."""
+    for k in range(STATES):
+        if covariance[k, k] > LARGEST_SIGMA * LARGEST_SIGMA:
+            scale = LARGEST_SIGMA / sqrt(covariance[k, k])
+            for other in range(STATES):
+                covariance[k, other] *= scale
+                covariance[other, k] *= scale
 
 
 def measure(mission: Mission, belief: Belief, work: FilterWork, has_lasting_errors: bool) -> Orbit:
