@@ -40,12 +40,19 @@ class FlightComputer:
 
     def exchange(self, data: bytes, wall_s: float) -> bytes:
         answer = self._responder.receive(data, wall_s)
-        if self._guidance and not self._is_saved:
+        if not self._is_saved and (snapshot := self._snapshot()):
             request, reply = list(self._responder.answered.items())[-1]
             exchange = seal(EXCHANGE, _REQUEST_LENGTH.pack(len(request)) + request + reply)
-            write_file(self._state_file, self._guidance.snapshot() + exchange, SNAPSHOT.tag)
+            write_file(self._state_file, snapshot + exchange, SNAPSHOT.tag)
             self._is_saved = True
         return answer
+
+    def _snapshot(self) -> bytes | None:
+        """None if guidance is corrupt. The state file then keeps the last good one."""
+        try:
+            return self._guidance.snapshot() if self._guidance else None
+        except RuntimeError:
+            return None
 
     def _resume(self, state: bytes) -> None:
         try:
@@ -70,9 +77,7 @@ class FlightComputer:
                 return m.Done()
             case m.Load() | m.Boot():
                 return self._load(request)
-            case m.Cycle() | m.Inform() | m.GetEvents() | m.GetTelemetry() | m.Reboot() | m.GetSnapshot() if (
-                guidance is None
-            ):
+            case m.Cycle() | m.Inform() | m.GetEvents() | m.GetTelemetry() if guidance is None:
                 return m.Rejected(m.Refusal.WRONG_STATE)
             case m.Cycle(inputs) if guidance:
                 return self._cycle(guidance, inputs)
@@ -82,13 +87,14 @@ class FlightComputer:
                 return m.EventList(pack_events(guidance.events(since)))
             case m.GetTelemetry() if guidance:
                 return m.TelemetryReport(pack_telemetry(guidance.telemetry()))
-            case m.GetSnapshot(offset) if guidance:
-                snapshot = guidance.snapshot()
+            case m.GetSnapshot(offset) if snapshot := self._snapshot():
                 reply = m.SnapshotPart(snapshot[offset : offset + SNAPSHOT_PART_BYTES])
                 return reply if offset <= len(snapshot) else m.Rejected(m.Refusal.OUT_OF_RANGE)
-            case m.Reboot() if guidance:
-                self._guidance = Guidance.restore(guidance.snapshot())
+            case m.Reboot() if snapshot := self._snapshot():
+                self._guidance = Guidance.restore(snapshot)
                 return m.Done()
+            case m.GetSnapshot() | m.Reboot():
+                return m.Rejected(m.Refusal.WRONG_STATE)
         return m.Rejected(m.Refusal.UNKNOWN_COMMAND)
 
     def _load(self, request: m.Load | m.Boot) -> m.Reply:

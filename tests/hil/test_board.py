@@ -23,6 +23,7 @@ from hil.protocol.packets import GUIDANCE_APID, THRUSTER_APID, Packet
 from tests.support import c_hosts
 from tests.support.c_hosts import FLIGHTS, REPLAY, board_replay, built, legs_of, library_in, probes_in, replies_of
 from tests.support.flights import NOISE
+from tests.support.flips import flip
 
 # The compiler, the emulator, and their Debian packages.
 OTHER_PROCESSORS = {
@@ -191,6 +192,12 @@ def test_the_python_flight_computer_boots_and_gives_snapshots_too(tmp_path):
     assert snapshot_from(client) == second.start
     boot(client, first.start)
     assert Guidance.restore(snapshot_from(client)).telemetry().mode is Mode.COASTING
+
+    last_good = (tmp_path / "state").read_bytes()
+    flip(computer._guidance, 100)
+    client.ask(m.Cycle(first.calls[0][8 : -4 - COMMAND.size]), m.CycleResult)
+    assert {refusal(client, each) for each in (m.GetSnapshot(0), m.Reboot())} == {m.Refusal.WRONG_STATE}
+    assert (tmp_path / "state").read_bytes() == last_good
 
 
 def test_missing_tools_are_named(restation_hil, monkeypatch, tmp_path):

@@ -78,6 +78,7 @@ static int report_telemetry(reply *answer) {
 
 static int give_snapshot(uint64_t offset, reply *answer) {
     size_t whole = take_snapshot();
+    if (whole == 0) return REFUSAL_WRONG_STATE; /* guidance is corrupt */
     if (offset > whole) return REFUSAL_OUT_OF_RANGE;
     size_t length = whole - offset < sizeof answer->data ? whole - (size_t)offset : sizeof answer->data;
     memcpy(answer->data, file + offset, length);
