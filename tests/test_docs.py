@@ -55,16 +55,12 @@ def assert_alike(shown, printed):
         assert float(new) == pytest.approx(float(old), rel=0.02, abs=max(last_digit, 1e-6)), stale
 
 
-def outside(program):
-    """The C compiler, or what it made."""
-
-    def run(*arguments):
-        if not shutil.which("cc"):
-            pytest.skip("there is no C compiler")
-        done = subprocess.run([program, *arguments], capture_output=True, text=True)
-        return SimpleNamespace(code=done.returncode, out=done.stdout, err=done.stderr)
-
-    return run
+def in_a_shell(line):
+    """For the C compiler, CMake, and what they made."""
+    if missing := [tool for tool in ("cc", "cmake") if not shutil.which(tool)]:
+        pytest.skip(f"there is no {missing[0]}")
+    done = subprocess.run(line, shell=True, capture_output=True, text=True)
+    return SimpleNamespace(code=done.returncode, out=done.stdout, err=done.stderr)
 
 
 @pytest.mark.parametrize("name", [name for name in PAGES if re.search("```(sh|python|toml)", page(name))])
@@ -86,7 +82,8 @@ def test_the_examples_run(name, restation, restation_hil, tmp_path, monkeypatch,
         for line in text.splitlines() if language == "sh" else ():
             command, _, redirected = line.partition(" > ")
             program, *arguments = shlex.split(command, comments=True)
-            run = {"restation": restation, "restation-hil": restation_hil}.get(program, outside(program))(*arguments)
+            ours = {"restation": restation, "restation-hil": restation_hil}.get(program)
+            run = ours(*arguments) if ours else in_a_shell(command)
             assert run.code == 0, f"{line}\n{run.err}"
             printed = run.out
             if redirected:
