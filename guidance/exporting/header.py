@@ -19,7 +19,11 @@ from guidance.version import VERSION as RELEASE
 _ENUMERATIONS = (FileStatus, Mode, Order, ThrusterState, EventKind, Reason)
 _NUMBERS = {"f": "double", "i": "int64_t", "b": "bool"}
 _ARM_CALLS = """/* Doubles go in integer registers, so that hard-float and soft-float programs link one library. */
-#define RESTATION_CALL __attribute__((pcs("aapcs")))"""
+#ifdef __arm__
+#define RESTATION_CALL __attribute__((pcs("aapcs")))
+#else
+#define RESTATION_CALL
+#endif"""
 
 
 def object_bytes(kinds: Sequence[Kind]) -> int:

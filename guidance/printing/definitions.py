@@ -31,11 +31,12 @@ from guidance.printing.types import (
     type_of,
     with_shape,
 )
-from guidance.printing.values import Level, Value, literal
+from guidance.printing.values import Level, Value, as_written, literal
 
 PLACEHOLDER = re.compile(r"(«[^».]*(?:\.[^».:]*)*:[^».]*)(?:\.(\w+))?»")  # and the member, if it is of an enumeration
 CONST = re.compile(r"<<const (.*?)>>")
 TUPLES = "tuples"  # the module of the tuples that hold nothing but numbers
+LABELS = "_LABELS"  # a table's name with this ending holds a comment for each of its rows
 _KEYWORDS = """auto bool case char const default do double enum extern false float goto inline int long register
 restrict short signed sizeof static struct switch true typedef union unsigned void volatile
 asin atan2 ceil copysign cos exp fabs floor memset sin sqrt"""
@@ -164,9 +165,12 @@ class Definitions(ABC):
             value = Value(placeholder, Array(item_of(thing.dtype), thing.ndim, shape, is_flat=False))
             heading = f"static const {item_of(thing.dtype)} {placeholder}[{']['.join(shape)}] = {{"
             rows = [f"{_braced(row)}," for row in thing.tolist()] if thing.ndim > 1 else [_braced(thing.tolist())[1:-1]]
+            if labels := source.values.get(name + LABELS):
+                rows = [f"{row} /* {label} */" for row, label in zip(rows, labels, strict=True)]
             lines = [heading, *indented(rows), "};"]
         else:
             value = self._literal(thing)
+            value = as_written(value, source.text_of(node.value)) if isinstance(node, ast.Assign) else value
             lines = [f"#define {placeholder} {f'({value.text})' if value.parts else value.at(Level.PRIMARY)}"]
             remarks = [f"= {formula}.", *remarks] if formula else remarks
         above, together = source.comments_above(node), stored_names(node)

@@ -29,7 +29,18 @@ from guidance.printing.types import (
     type_of,
     with_shape,
 )
-from guidance.printing.values import Level, Value, alike, as_float, as_int, as_truth, joined, literal, member
+from guidance.printing.values import (
+    Level,
+    Value,
+    alike,
+    as_float,
+    as_int,
+    as_truth,
+    as_written,
+    joined,
+    literal,
+    member,
+)
 
 # A trace holds the name of each variable that is read, a dot and the name of each field, and these.
 AN_ITEM, ANY_MEMORY, WRITES = ".[]", ".*", ".!"
@@ -128,7 +139,7 @@ class Expressions:
     def _constant(self, node: ast.Constant) -> Value:
         if not isinstance(node.value, int | float):
             raise UnsupportedError(f"C has no {node.value!r} here: use a number or a code")
-        return literal(node.value)
+        return as_written(literal(node.value), self.source.text_of(node))
 
     def _name(self, node: ast.Name) -> Value:
         if node.id not in self.variables:

@@ -125,8 +125,9 @@ class Program:
         yield from (*_banner(module), f"#ifndef {guard}", f"#define {guard}", "", f'#include "{RUNTIME_HEADER}"')
         yield from self._includes(module, [line for each in exported.values() for line in _declared(each)])
         yield from _data(exported)
-        prototypes = [f"{each.heading};" for each in exported.values() if each.category is Category.FUNCTION]
-        yield from ("", *prototypes, "", "#endif")
+        for function in (each for each in exported.values() if each.category is Category.FUNCTION):
+            yield from ("", *function.remarks, f"{function.heading};")
+        yield from ("", "#endif")
 
     def _source(self, module: str, own: Mapping[str, Definition]) -> Iterator[str]:
         functions = {key: definition for key, definition in own.items() if self._is_function(key)}

@@ -14,6 +14,9 @@
 /* A fused multiply-add rounds once where Python rounds twice. GCC has no pragma for it: give it -ffp-contract=off. */
 #ifdef __clang__
 #pragma STDC FP_CONTRACT OFF
+#elif defined(__GNUC__) && __GNUC__ >= 12 && (defined(__FMA__) || defined(__ARM_FEATURE_COMPLEX))
+/* Even with that flag, GCC 12's vectoriser fuses a multiply with an add and a subtraction that stand side by side. */
+#pragma GCC optimize("no-tree-vectorize", "no-tree-slp-vectorize")
 #endif
 
 /* It marks each function that other files call. A build may define it, to inline such functions across files. */

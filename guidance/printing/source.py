@@ -64,6 +64,10 @@ class Source:
     def comments_beside(self, node: ast.stmt) -> list[str]:
         return self.comments_between(node.lineno, node.end_lineno or node.lineno)
 
+    def text_of(self, node: ast.expr) -> str:
+        """Its first line, as it is written. One that the printer made up has none."""
+        return self.lines[node.lineno][node.col_offset : node.end_col_offset] if hasattr(node, "lineno") else ""
+
     def follows_a_gap(self, node: ast.stmt) -> bool:
         return not self.lines[node.lineno - len(self.comments_above(node)) - 1].strip()
 

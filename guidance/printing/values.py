@@ -1,6 +1,7 @@
 """A C expression with its type, and the parentheses that it needs."""
 
 import math
+import re
 from enum import IntEnum, auto
 from typing import NamedTuple
 
@@ -56,6 +57,12 @@ def literal(number: float) -> Value:
     if math.isnan(number):
         return Value("RST_NAN", FLOAT)
     return Value(repr(float(number)).replace("inf", "RST_INFINITY"), FLOAT, level)
+
+
+def as_written(value: Value, text: str) -> Value:
+    """A literal in hexadecimal, if that is how the Python has it."""
+    is_hexadecimal = value.whole is not None and re.fullmatch("0x[0-9A-Fa-f]+", text)
+    return value._replace(text=value.text.replace(str(value.whole), text)) if is_hexadecimal else value
 
 
 def as_float(value: Value) -> Value:

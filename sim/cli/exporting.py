@@ -6,6 +6,7 @@ from pathlib import Path
 from guidance.core.codes import Kind
 from guidance.exporting.exporter import FILES, export
 from guidance.exporting.targets import TARGETS
+from guidance.native.toolchain import chosen_compiler
 from sim.cli.warm_up import announce_compiling
 from sim.errors import InputError, excerpt, suggestion
 from sim.flight.result import slug
@@ -20,6 +21,11 @@ def run_export(target: str, without: list[str], out: Path) -> Result:
         _require_among("--without", name, kinds)
     if not (kept := [name for name in kinds if name not in without]):
         raise InputError("--without leaves no manoeuvre in the library: keep at least one")
+    if chosen_compiler():
+        raise InputError(
+            "RESTATION_CC is set, and its arithmetic would go into the known answers. Unset it for the export, and "
+            "then build the exported source with that compiler"
+        )
     announce_compiling()
     with OutputFolder(out, FILES).staging() as stage:
         sizes = export(target, [kinds[name] for name in kept], stage)

@@ -6,7 +6,7 @@ import struct
 
 import pytest
 
-from guidance import FormatError, Guidance, Mode, Reason, Vehicle, plan_station_change
+from guidance import FormatError, Guidance, Mode, Reason, ThrusterReport, ThrusterState, Vehicle, plan_station_change
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.records import stored_fields
 from guidance.core.storage.integrity import protect
@@ -67,6 +67,19 @@ def test_a_corrupt_object_refuses_every_call_and_a_restore_goes_on(host):
 
     host.guidance = Guidance.restore(last_good)
     assert host.finish()[-1].mode is Mode.ARRIVED
+
+
+def test_a_snapshot_some_minutes_old_is_brought_up_to_date_by_the_reported_impulse(host):
+    last_good, twin = host.guidance.snapshot(), Host()
+    burnt_s = sum(command.duration_s for command in [host.command, *host.cycles(5)])
+    twin.cycles(11)
+    host.guidance = restored = Guidance.restore(last_good)
+    step, report = restored.step, ThrusterReport(ThrusterState.FIRING, 2.24 * burnt_s)
+    restored.step = lambda time_s, navigation: step(time_s, navigation, report)
+    host.cycle()
+    restored.step = step
+    assert restored.telemetry().mass_kg == pytest.approx(twin.guidance.telemetry().mass_kg, abs=1e-3)
+    assert (host.finish()[-1].mode, restored.telemetry().rejected_states) == (Mode.ARRIVED, 0)
 
 
 @pytest.mark.parametrize("is_solved_first", [False, True])

@@ -87,16 +87,31 @@ def has_fused_multiply_add():
     return platform.machine() != "x86_64" or " fma " in Path("/proc/cpuinfo").read_text()
 
 
+def known_answer_test(flags, exported, scratch):
+    if "native" in flags and not has_fused_multiply_add():
+        pytest.skip("this processor has no fused multiply-add")
+    (whole := scratch / "all.c").write_text("".join(f'#include "{c}"\n' for c in exported.glob("src/**/*.c")))
+    paths = ("-I.", "-Isrc", whole, "test/known_answer.c", "-lm", "-o", scratch / "known_answer")
+    assert run("cc", "-std=c99", *flags.split(), *paths, cwd=exported).returncode == 0
+    return run("./known_answer", cwd=scratch)
+
+
 @needs_cc
 @pytest.mark.parametrize("flags", ["-O1 -ffast-math", "-O2 -march=native -ffp-contract=fast"])
 def test_the_known_answer_test_fails_if_flags_change_the_arithmetic(flags, transfers_only, tmp_path):
-    if "contract" in flags and not has_fused_multiply_add():
-        pytest.skip("this processor has no fused multiply-add")
-    (whole := tmp_path / "all.c").write_text("".join(f'#include "{c}"\n' for c in transfers_only.glob("src/**/*.c")))
-    paths = ("-I.", "-Isrc", whole, "test/known_answer.c", "-lm", "-o", tmp_path / "known_answer")
-    assert run("cc", "-std=c99", *flags.split(), *paths, cwd=transfers_only).returncode == 0
-    done = run("./known_answer", cwd=tmp_path)
+    done = known_answer_test(flags, transfers_only, tmp_path)
     assert (done.returncode, done.stdout.partition(" differs")[0]) == (1, "FAILED: transfer")
+
+
+@needs_cc
+def test_a_vectoriser_fuses_nothing(transfers_only, tmp_path):
+    assert known_answer_test("-O3 -march=native -ffp-contract=off", transfers_only, tmp_path).returncode == 0
+
+
+def test_a_chosen_compiler_cannot_change_the_known_answers(restation, tmp_path, monkeypatch):
+    monkeypatch.setenv("RESTATION_CC", "cc -ffast-math")
+    refused = restation("export", "--out", tmp_path)
+    assert (refused.code, "Unset it" in refused.err) == (2, True)
 
 
 @needs_cc
@@ -179,6 +194,16 @@ def test_the_unit_coasts_while_its_thruster_is_unavailable(folder, plan_file, tm
     unit.fmu.setBoolean(unit.references("thruster_available"), [False])
     unit.fmu.doStep(0.0, 1.0)
     assert (unit.command()[0], unit.status()) == (False, (Mode.COASTING, Reason.THRUSTER_UNAVAILABLE))
+
+
+@needs_the_binary
+@pytest.mark.parametrize(("step_s", "warnings"), [(60.0, 0), (300.0, 1)])
+def test_the_unit_warns_once_of_a_step_that_is_too_long(step_s, warnings, folder, plan_file, tmp_path, capfd):
+    unit = Unit(folder, tmp_path / "unit", plan_file)
+    unit.fmu.exitInitializationMode()
+    for step in range(30):
+        unit.fmu.doStep(step * step_s, step_s)
+    assert capfd.readouterr().out.count("over twice the plan's step_s") == warnings
 
 
 @needs_the_binary

@@ -149,6 +149,24 @@ def test_the_c_reads_as_the_python_does(module_of):
     assert "double mass_kg; /* of propellant */" in header
 
 
+def test_masks_stay_in_hexadecimal_and_a_table_keeps_its_labels(module_of):
+    module = module_of(
+        """
+        import numpy as np
+        ALL_ONES = 0xFFFFFFFF
+        RATES = np.array([[1.0, 2.0], [3.0, 4.0]])
+        RATES_LABELS = ("slow", "fast")
+        def entry(bits: int) -> float:
+            return RATES[bits & 0x01, 0] + (bits ^ ALL_ONES)
+        """
+    )
+    source = Program([module.entry]).files()[f"{module.__name__}.c"]
+    assert [
+        text for text in ("INT64_C(0xFFFFFFFF)", "bits & 0x01", "{3.0, 4.0}, /* fast */") if text not in source
+    ] == []
+    assert compiled(module.entry)(-3) == module.entry(-3)
+
+
 REFUSED = {
     "return x**2": "multiply",
     "return x % 2.0": "use modulo",

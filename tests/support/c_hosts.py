@@ -28,7 +28,7 @@ from tests.support.flights import NOISE, fault, tables
 SOURCES = Path(__file__).parents[1] / "c"
 REPLAY = (SOURCES / "replay.c", FIRMWARE / "records.c")
 STRICT = ("-std=c99", "-O2", "-Wall", "-Wextra", "-Wpedantic", "-Werror")
-STRICTER = ("-std=c99", "-ffp-contract=off", "-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror")
+STRICTER = ("-std=c99", "-ffp-contract=off", "-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-pedantic", "-Werror")
 STEP_PROBE, CALIBRATION_PROBE, STACK_PROBE = 100, 101, 102
 
 _ERRORS = NOISE | {"thrust_scale": 0.98, "pointing_bias_deg": 0.5}

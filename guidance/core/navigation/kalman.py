@@ -67,8 +67,8 @@ def correct(mission: Mission, belief: Belief, work: FilterWork, unrest: float) -
             correction[row] += gain[k, row] * work.whitened[k]
             for column in range(ESTIMATED):
                 covariance[row, column] -= gain[k, row] * gain[k, column]
-    for k in (DRAG_AREA, PRESSURE_AREA):
-        correction[k] = max(correction[k], -state[k])
+    for area in (DRAG_AREA, PRESSURE_AREA):
+        correction[area] = max(correction[area], -state[area])
     orbit = displaced(mission, read_orbit(state), canonical_time(mission, belief.time_s), correction)
     write_orbit(state, orbit if is_possible(orbit) else read_orbit(state))
     for k in range(STATES, ESTIMATED):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from guidance.core.codes import Kind
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.memory import Memory
 from guidance.core.records import WORD_BYTES, Between, StoredField, layout, offset_of, stored_fields
@@ -72,33 +73,46 @@ _EVERY_FIELD = [field for kind in KINDS for field in fields_in(kind, VERSION)]
 _BOUNDS = list(dict.fromkeys([(False, *Between(0, 0)), *map(_bounds_of, _EVERY_FIELD)]))
 
 
-def _runs_in(kind: int, version: int) -> list[Run]:
+def _runs_in(kind: int, version: int) -> dict[str, Run]:
+    """Each by the names of its first and last fields."""
+
     def sameness(field: StoredField) -> tuple[int, int, int]:
         """Neighbours in a snapshot are neighbours in memory if they are as far ahead there."""
         return field.offset - field.place, field.dtype.base.itemsize, _BOUNDS.index(_bounds_of(field))
 
-    runs = []
+    runs = {}
     for (_, size, bounds), group in itertools.groupby(fields_in(kind, version), sameness):
         fields = list(group)
-        runs.append(Run(fields[0].offset, sum(field.dtype.itemsize for field in fields) // size, size, bounds))
+        names = " to ".join(dict.fromkeys([fields[0].name, fields[-1].name]))
+        label = f"{Kind(kind).name.lower()} {version}: {names}"
+        runs[label] = Run(fields[0].offset, sum(field.dtype.itemsize for field in fields) // size, size, bounds)
     return runs
 
 
-def _tables() -> tuple[list[Run], list[list[Table]]]:
-    every_run: list[Run] = []
+def _tables() -> tuple[dict[str, Run], list[list[Table]]]:
+    every_run: dict[str, Run] = {}
     tables: list[list[Table]] = [[] for _ in KINDS]
     for kind, version in itertools.product(KINDS, _VERSIONS):
-        runs, first_run = _runs_in(kind, version), len(every_run)
-        every_run += runs
-        end = runs[-1].offset + runs[-1].numbers * runs[-1].size
-        body_bytes, memory_bytes = sum(run.numbers * run.size for run in runs), layout(KINDS[kind].memory).itemsize
+        first_run, own_runs = len(every_run), _runs_in(kind, version)
+        every_run |= own_runs
+        *_, last = own_runs.values()
+        end, body_bytes = (
+            last.offset + last.numbers * last.size,
+            sum(run.numbers * run.size for run in own_runs.values()),
+        )
+        memory_bytes = layout(KINDS[kind].memory).itemsize
         tables[kind].append(Table(body_bytes, first_run, len(every_run), end + -end % WORD_BYTES, memory_bytes))
     return every_run, tables
 
 
 _EVERY_RUN, _EVERY_TABLE = _tables()
+# A row is whether the number is a float, its least and greatest values, their step, and whether it is of a unit vector.
 BOUNDS = np.array(_BOUNDS, float)
-_RUNS = np.array(_EVERY_RUN, np.uint16)
+BOUNDS_LABELS = tuple(f"row {row}" for row in range(len(_BOUNDS)))
+# A row is a Run. Its label has the kind, the version and the fields.
+_RUNS = np.array(list(_EVERY_RUN.values()), np.uint16)
+_RUNS_LABELS = tuple(_EVERY_RUN)
+# A Table for each kind and version.
 _TABLES = np.array(_EVERY_TABLE, np.int64)
 
 

@@ -16,7 +16,8 @@
 #define FMI __attribute__((visibility("default")))
 #endif
 
-enum { FMI_OK = 0, FMI_ERROR = 3, FMI_CO_SIMULATION = 1, LONGEST_PATH = 4096, LONGEST_FILE = 65536 + 12 };
+enum { FMI_OK = 0, FMI_WARNING = 1, FMI_ERROR = 3, FMI_CO_SIMULATION = 1, LONGEST_PATH = 4096, LONGEST_FILE = 65536 + 12 };
+enum { STEPS_TO_JUDGE_BY = 10 }; /* by then a command has lasted the plan's whole step_s */
 
 typedef void (*fmi_logger)(void *environment, const char *instance, int status, const char *category,
         const char *format, ...);
@@ -33,6 +34,8 @@ typedef struct {
     restation_guidance guidance;
     double values[REFERENCE_COUNT]; /* of the integers and the booleans too */
     double start_s;
+    double longest_command_s;
+    int64_t steps;
     char plan_file[LONGEST_PATH];
     char name[256];
     fmi_callbacks callbacks;
@@ -117,6 +120,8 @@ FMI int fmi2Reset(fmi_unit *unit)
     unit->values[HAS_NAVIGATION_REFERENCE] = 1.0;
     unit->values[THRUSTER_AVAILABLE_REFERENCE] = 1.0;
     unit->start_s = 0.0;
+    unit->longest_command_s = 0.0;
+    unit->steps = 0;
     unit->plan_file[0] = '\0';
     return FMI_OK;
 }
@@ -159,7 +164,15 @@ FMI int fmi2ExitInitializationMode(fmi_unit *unit)
 FMI int fmi2DoStep(fmi_unit *unit, double time_s, double step_s, int is_final)
 {
     (void)is_final;
+    if (unit->values[DURATION_S_REFERENCE] > unit->longest_command_s) {
+        unit->longest_command_s = unit->values[DURATION_S_REFERENCE];
+    }
     fmi_cycle(unit, time_s + step_s);
+    unit->steps++;
+    if (unit->steps == STEPS_TO_JUDGE_BY && step_s > 2.0 * unit->longest_command_s && unit->callbacks.logger != NULL) {
+        unit->callbacks.logger(unit->callbacks.environment, unit->name, FMI_WARNING, "logStatusWarning", "%s",
+                "the communication step is over twice the plan's step_s, so guidance may not arrive: shorten it");
+    }
     return FMI_OK;
 }
 
