@@ -127,7 +127,9 @@ def test_a_reboot_of_a_second_is_followed_by_a_rest_though_nothing_reports_it():
     assert (flight.has_arrived, stopped_s, relit_s >= 1720) == (True, 1020, True)
 
 
-def test_a_clock_that_sticks_before_a_fixed_rate_is_seen_does_not_run_into_a_window():
-    given = {"guidance": {"step_s": 10}, "errors": {"fixed_rate": True}, "faults": [fault("clock-stuck", 1003, 60)]}
-    flight = fly(0.224, 0.1, no_thrust=[{"at_s": 1015, "duration_s": 500}], **given)
+@pytest.mark.parametrize("gives_reports", [True, False])
+def test_a_clock_that_sticks_before_a_fixed_rate_is_seen_does_not_run_into_a_window(gives_reports):
+    given = {"guidance": {"step_s": 10}, "errors": {"fixed_rate": True, "gives_reports": gives_reports}}
+    trouble = {"faults": [fault("clock-stuck", 1003, 60)], "no_thrust": [{"at_s": 1016, "duration_s": 500}]}
+    flight = fly(0.224, 0.1, **given, **trouble)
     assert (flight.has_arrived, burns(flight)[0][1]) == (True, 1010)

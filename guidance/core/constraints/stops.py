@@ -53,9 +53,11 @@ def may_light(memory: Memory) -> bool:
 
 def _usable_s(memory: Memory, until_stop_s: float) -> float:
     """The part of that time in which the thruster can be on, and still be off by the stop."""
-    until_stop_s, period_s = until_stop_s - unseen_time_s(memory), memory.host.period_s
-    if memory.clock.stalls > 0 and not is_timing_known(memory):  # a stuck clock cannot show a fixed rate, so assume one
+    unseen_s, period_s, stalls = unseen_time_s(memory), memory.host.period_s, memory.clock.stalls
+    if stalls > 0 and not is_timing_known(memory):  # a stuck clock cannot show a fixed rate, so assume one
         period_s = memory.mission.step_s
+        unseen_s = max(unseen_s, stalls * period_s)
+    until_stop_s -= unseen_s
     if period_s > 0.0 and 0.0 < until_stop_s < math.inf:
         return floor_divide(until_stop_s + NEAR_S, period_s) * period_s
     return until_stop_s
