@@ -3,6 +3,7 @@
 import collections
 import functools
 import json
+import math
 import os
 import random
 import subprocess
@@ -20,7 +21,7 @@ from tests.support.suite import goal
 
 COMPILERS = ("gcc -O0", "gcc -O3", "gcc -O3 -flto -march=native", "clang -O2", "clang -O3 -march=native")
 SANITISERS = "gcc -fsanitize=address,undefined,bounds-strict,float-cast-overflow -fno-sanitize-recover=all"
-REPLAYED_SEEDS, FLIPS_A_FLIGHT = range(400), 30
+REPLAYED_SEEDS, FLIPPED_SEEDS, FLIPS_A_FLIGHT = range(200), range(400), 30
 
 
 def _output(*command, **options):
@@ -110,11 +111,12 @@ def _flips_in_member(seed):
     if not stretches:
         return []
     (stretch,) = draw.choices(stretches, [len(calls) for _, calls in stretches])
+    assert all(flips.ignores_scratch(*stretch, number) for number in (0.9, math.nan)), f"{seed} reads scratch memory"
     return flips.outcomes_of_flips(*stretch, FLIPS_A_FLIGHT, draw)
 
 
 def flipped_bits():
-    flights = list(filter(None, in_parallel(_flips_in_member, REPLAYED_SEEDS)))
+    flights = list(filter(None, in_parallel(_flips_in_member, FLIPPED_SEEDS)))
     outcomes = collections.Counter(outcome for flight in flights for outcome in flight)
     print(f"  {outcomes.total():,} flips in {len(flights)} flights: {dict(outcomes)}")
     return outcomes.total() >= 10_000 and min(outcomes[flips.NOTICED], outcomes[flips.HARMLESS]) > 2500

@@ -13,7 +13,8 @@ from guidance.core.storage.integrity import protect
 from tests.guidance.test_stored import resealed
 from tests.population.recording import stretches_of
 from tests.support import flips
-from tests.support.c_hosts import FLIGHTS, legs_of
+from tests.support.c_hosts import FLIGHTS, legs_of, recorded
+from tests.support.flights import NOISE, tables
 from tests.support.host import Host
 
 A_BIT_OF_THE_THRUST = 8 * 8 + 51
@@ -37,6 +38,18 @@ def test_a_flipped_bit_is_noticed_or_harmless(name):
 def test_so_is_one_in_a_member_of_the_population(seed):
     outcomes = flips.outcomes_of_flips(*stretches_of(seed)[-1], 12, random.Random(seed))
     assert set(outcomes) == {flips.NOTICED, flips.HARMLESS}
+
+
+@pytest.mark.parametrize("number", [0.0, 0.9, math.nan])
+def test_no_call_reads_what_an_earlier_one_left_in_scratch_memory(number):
+    """A dated move in low orbit looks for the shadows on its stored burns before it has flown a trial."""
+    low = {"longitude_deg": None, "altitude_km": 600, "inclination_deg": 50, "epoch": "2027-03-20"}
+    given = {"orbit": low, "maneuver": {"duration_days": 1.5}, "environment": {"eclipse": True}, "errors": NOISE}
+    _, (snapshot, *calls) = recorded(tables(0.1, 2, **given))
+    assert flips.ignores_scratch(snapshot, calls, number)
+    for name in FLIGHTS:
+        second_half = legs_of(name)[1]
+        assert flips.ignores_scratch(second_half.start, second_half.calls, number)
 
 
 def test_every_stored_byte_is_checked(host):

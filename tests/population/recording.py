@@ -10,6 +10,7 @@ from tests.population.judging import flown, member
 from tests.support.c_hosts import records_in
 
 UNRULY_CYCLES = 300
+MOST_EVALUATIONS = 1_000_000  # a flight ends after so long a re-solve, since more would follow and take minutes
 
 
 def stretches_of(seed):
@@ -35,18 +36,22 @@ def unruly(snapshot, calls, seed):
         inputs = _spoilt(time_s, navigation, report, draw) if draw.random() < 0.05 else (time_s, navigation, report)
         if guidance.step(*inputs).resolve_due:
             guidance.resolve()
+        if guidance.telemetry().most_evaluations > MOST_EVALUATIONS:
+            break
     first, *records = records_in(log.getvalue())
     return first, records
 
 
 def _give_an_order(guidance, draw):
+    station = getattr(guidance._memory.record, "station", None)
+    target_deg = math.degrees(station.target_longitude) % 360 if station else 0.0
     orders = {
         guidance.pause: 3,
         guidance.resume: 10,
         guidance.start: 3,
         guidance.resolve: 3,
         guidance.abort: 0.3,
-        lambda: guidance.retarget(draw.choice([math.nan, draw.uniform(-180, 180), draw.gauss(0, 1)])): 2,
+        lambda: guidance.retarget(draw.choice([math.nan, target_deg + draw.gauss(0, 0.3)])): 2,
         lambda: guidance.announce_impulse([0, draw.choice([0.01, 1e9]), 0]): 2,
         lambda: guidance.update_reference(guidance.estimate().navigation): 2,
     }

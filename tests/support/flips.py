@@ -31,6 +31,16 @@ def outcomes_of_flips(snapshot, calls, count, draw):
     return [_outcome(snapshots[place], calls[place + 1 : place + 1 + FOLLOWING_CALLS], draw) for place in places]
 
 
+def ignores_scratch(snapshot, calls, number):
+    """Whether the recorded commands are given again, if all scratch memory is set to that number after each cycle."""
+    for cycle in _replayed(snapshot, calls):
+        if not cycle.is_identical:
+            return False
+        words, table = bytes_of(cycle.guidance._memory.record).view(float), table_of(cycle.guidance._kind, VERSION)
+        words[(COMMON_END + CHECKSUM_BYTES) // 8 : OWN_START // 8] = words[table.own_end // 8 :] = number
+    return True
+
+
 def _replayed(snapshot, calls):
     return replay(io.BytesIO(b"".join([snapshot, *calls])))
 

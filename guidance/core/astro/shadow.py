@@ -54,8 +54,10 @@ def cos_shadow_radius(sin_radius: float) -> float:
 
 def next_shadow(mission: Mission, orbit: Orbit, time: float) -> tuple[float, float]:
     """The start and end of the shadow that the satellite is in, or of one within a revolution."""
+    if not (orbit.p > 0.0 and inverse_axis(orbit) > 0.0):
+        return math.inf, math.inf
     entry, leaving = shadow_arc(mission, orbit, time)
-    if not (inverse_axis(orbit) > 0.0 and leaving > entry):
+    if not leaving > entry:
         return math.inf, math.inf
     rate, settled, at_exit = (
         mean_motion(orbit),

@@ -3,6 +3,7 @@
 from guidance.core.astro.engine import engine_of
 from guidance.core.constraints.no_thrust import NEAR_S
 from guidance.core.constraints.slew import ANYWHERE, point
+from guidance.core.math.algebra import fill_matrix
 from guidance.core.math.elementary import clamp
 from guidance.core.math.vectors import along, read3, write3
 from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG, Memory, canonical_time
@@ -74,3 +75,4 @@ def describe_start(memory: Memory, work: Scheduler, start_s: float, mass_kg: flo
     else:
         held = along(estimated_thrust(estimate, held), 1.0)
     write3(before.held, held if output.duration_s > 0.0 else ANYWHERE)
+    fill_matrix(work.elements, 0.0)  # the path, and so its shadows, are unknown until the first trial is flown
