@@ -1,5 +1,5 @@
 /* Loads the plan or snapshot in `start`, and makes the calls in `calls`, which are the records of a log.
- * Writes each reply to `replies`, then the telemetry, the events, the estimate and a snapshot. */
+ * A plan among them is handed over to. Writes each reply to `replies`, then the telemetry, the events, the estimate and a snapshot. */
 #define _POSIX_C_SOURCE 200809L
 #include <fcntl.h>
 #include <string.h>
@@ -27,6 +27,15 @@ static int obey(const order_inputs *order) {
     }
 }
 
+static void hand_over(const uint8_t *header, size_t length) {
+    memmove(file + 8, file, length + 4);
+    memcpy(file, header, 8);
+    if (restation_load(&copy, file, length + 12) != 0) _exit(94);
+    file[0] = (uint8_t)restation_hand_over(&copy, &guidance);
+    if (file[0] == RESTATION_REASON_NONE) guidance = copy;
+    say(file, 1);
+}
+
 static void make_call(const uint8_t *tag, size_t length) {
     static cycle_inputs cycle;
     static order_inputs order;
@@ -39,6 +48,8 @@ static void make_call(const uint8_t *tag, size_t length) {
         if (order.code == RESTATION_ORDER_ADOPT) PROBED(RESTATION_ORDER_RESOLVE, restation_resolve(&copy));
         PROBED(order.code, file[0] = (uint8_t)obey(&order));
         say(file, 1);
+    } else if (memcmp(tag, "RSPL", 4) == 0) {
+        hand_over(tag, length);
     } else {
         _exit(91);
     }

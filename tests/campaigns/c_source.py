@@ -11,14 +11,29 @@ import sys
 import tempfile
 from pathlib import Path
 
+from guidance import Guidance
 from guidance.core.codes import Kind
 from guidance.exporting.exporter import export
 from tests.campaigns.two_body import in_parallel
 from tests.population.recording import stretches_of, unruly
 from tests.support import flips
-from tests.support.c_hosts import FLIGHTS, REPLAY, SOURCES, built_from_source, fuzzed, leg, legs_of, replies_of
-from tests.support.suite import goal
+from tests.support.c_hosts import (
+    FLIGHTS,
+    REPLAY,
+    SOURCES,
+    Leg,
+    built_from_source,
+    every_leg,
+    fuzzed,
+    leg,
+    legs_of,
+    recorded,
+    replies_of,
+    reports_of,
+)
+from tests.support.transfers import operators_transfer
 
+RELEASED = Path(__file__).parents[1] / "guidance/data/version-2-flights"
 COMPILERS = ("gcc -O0", "gcc -O3", "gcc -O3 -flto -march=native", "clang -O2", "clang -O3 -march=native")
 SANITISERS = "gcc -fsanitize=address,undefined,bounds-strict,float-cast-overflow -fno-sanitize-recover=all"
 REPLAYED_SEEDS, FLIPPED_SEEDS, FLIPS_A_FLIGHT = range(200), range(400), 30
@@ -76,15 +91,26 @@ def static_analysis():
     return all(finding.startswith("style") for finding in found)
 
 
+def _beyond_the_population():
+    """Hand-overs, the snapshots of the last release, and transfers to a station or to disposal."""
+    yield from every_leg()
+    for path in sorted(RELEASED.glob("*.snapshot")):
+        yield Leg(path.read_bytes(), [], reports_of(Guidance.restore(path.read_bytes())))
+    for seed in range(10):
+        _, (snapshot, *calls) = recorded(operators_transfer(seed))
+        yield leg(snapshot, snapshot, calls)[0]
+
+
 def coverage():
-    """Of the exported source, by the population's calls, the five recorded flights and spoilt files."""
+    """Of the exported source, by the population's calls, some more flights, and spoilt files."""
     with tempfile.TemporaryDirectory() as name:
         folder, compiler = _exported(Path(name)), ["gcc", "-O0", "--coverage"]
         replayer = built_from_source(compiler, folder, *REPLAY)
         fuzzer = built_from_source(compiler, folder, SOURCES / "fuzz.c")
         is_identical = _replay_population({"gcc --coverage": replayer})
-        for seed, flown in enumerate(flown for flight in FLIGHTS for flown in legs_of(flight)):
+        for flown in _beyond_the_population():
             is_identical &= replies_of([replayer], flown, folder) == flown.replies
+        for seed, flown in enumerate(flown for flight in FLIGHTS for flown in legs_of(flight)):
             fuzzed(fuzzer, flown.start, 2000, seed, 100, folder)
         reports = _output("gcov", "--json-format", "--stdout", "--branch-probabilities", *folder.glob("objects/*.o"))
     files = [file for report in reports.splitlines() for file in json.loads(report)["files"]]
@@ -92,10 +118,7 @@ def coverage():
     branches = [branch for line in lines for branch in line["branches"]]
     line_share, branch_share = (sum(each["count"] > 0 for each in all_) / len(all_) for all_ in (lines, branches))
     print(f"  {line_share:.1%} of {len(lines):,} lines, and {branch_share:.1%} of {len(branches):,} branches")
-    if os.environ.get("DUMP"):
-        Path(os.environ["DUMP"]).write_text(json.dumps(files))
-    goal(line_share >= 0.95, "95 % of lines")
-    return is_identical and line_share >= 0.95 and branch_share >= 0.85
+    return is_identical and line_share >= 0.97 and branch_share >= 0.89
 
 
 def sanitised_population():

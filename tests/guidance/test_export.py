@@ -18,7 +18,7 @@ import guidance
 from guidance import Mode, Reason, Vehicle, plan_station_change
 from guidance.core.codes import Kind
 from guidance.exporting.exporter import export
-from tests.support.c_hosts import FLIGHTS, REPLAY, built_from_source, legs_of, replies_of
+from tests.support.c_hosts import REPLAY, built_from_source, every_leg, hand_overs, replies_of
 from tests.support.independent import EARTH_RATE_RAD_S, MU_KM3_S2
 
 needs_cc = pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
@@ -69,9 +69,9 @@ def test_each_file_of_c_stands_where_its_python_does(folder):
 @needs_cc
 def test_the_source_has_no_warning_and_gives_pythons_commands_and_snapshots(folder, tmp_path):
     program = built_from_source(["cc", "-O0"], folder, *REPLAY)
-    for name in FLIGHTS:
-        for flown in legs_of(name):
-            assert replies_of([program], flown, tmp_path) == flown.replies
+    for flown in every_leg():
+        assert replies_of([program], flown, tmp_path) == flown.replies
+    assert {flown.replies[0] for flown in hand_overs()} > {Reason.NONE}
 
 
 @needs_cc

@@ -117,7 +117,7 @@ def test_other_processors_give_pythons_commands_and_snapshots(target, tmp_path):
         pytest.skip(f"it needs {packages}")
     library_in(tmp_path, target)
     program = built(compiler, tmp_path, *REPLAY)
-    for flown in itertools.chain(*map(legs_of, FLIGHTS)):
+    for flown in c_hosts.every_leg():
         assert replies_of([*emulator, program], flown, tmp_path) == flown.replies
 
 

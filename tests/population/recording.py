@@ -26,11 +26,14 @@ def stretches_of(seed):
 
 
 def unruly(snapshot, calls, seed):
-    """The same flight with orders and bad input mixed in, which no scenario gives. The orbit is not flown again."""
+    """The same flight with orders, bad input and at times a sudden change of orbit, which no scenario gives."""
     draw, guidance, log = random.Random(seed), Guidance.restore(snapshot), io.BytesIO()
     guidance.record(log.write)
     cycles = list(replay(io.BytesIO(b"".join([snapshot, *calls[:UNRULY_CYCLES]]))))
-    for time_s, navigation, report, *_ in cycles:
+    kicked_at = draw.randrange(3 * UNRULY_CYCLES)
+    for number, (time_s, navigation, report, *_) in enumerate(cycles):
+        if navigation and number > kicked_at:
+            navigation = navigation._replace(velocity_km_s=[1.001 * speed for speed in navigation.velocity_km_s])
         if draw.random() < 0.05:
             _give_an_order(guidance, draw)
         inputs = _spoilt(time_s, navigation, report, draw) if draw.random() < 0.05 else (time_s, navigation, report)

@@ -2,6 +2,7 @@
 
 import functools
 import io
+import itertools
 import struct
 import subprocess
 from pathlib import Path
@@ -9,13 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from guidance import Guidance, replay
+from guidance import Guidance, Reason, replay
 from guidance.core.codes import FileStatus, Kind, Order
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.records import stored_fields
 from guidance.exporting.exporter import write_library
 from guidance.formats.calls import COMMAND
 from guidance.formats.envelope import CYCLE, sealed_size
+from guidance.plans.base import AnyPlan
 from hil.board.building import FIRMWARE, linked_for_board
 from hil.board.emulating import MACHINE
 from hil.protocol.guidance_data import pack_events, pack_telemetry
@@ -100,11 +102,34 @@ def records_in(log):
 
 def leg(start, snapshot, calls):
     *_, last = replay(io.BytesIO(b"".join([snapshot, *calls])))
-    guidance, estimate = last.guidance, last.guidance.estimate()
     replies = [call[-4 - (COMMAND.size if call.startswith(CYCLE.tag) else 1) : -4] for call in calls]
+    return Leg(start, calls, b"".join(replies) + reports_of(last.guidance)), last.guidance.snapshot()
+
+
+def reports_of(guidance):
+    """What replay.c writes at its end."""
+    estimate = guidance.estimate()
     numbers = np.hstack([*estimate.navigation, *estimate.covariance, *estimate[2:]]).astype("<f8")
     reports = pack_telemetry(guidance.telemetry()), pack_events(guidance.events()), numbers.tobytes()
-    return Leg(start, calls, b"".join([*replies, *reports, guidance.snapshot()])), guidance.snapshot()
+    return b"".join([*reports, guidance.snapshot()])
+
+
+@functools.cache
+def hand_overs():
+    """From the end of each flight to the plan of each. Some are refused, since their clocks or forces differ."""
+    legs = []
+    for former, following in itertools.product(FLIGHTS, repeat=2):
+        second_half, plan = legs_of(former)[1], legs_of(following)[0].start
+        _, end = leg(second_half.start, second_half.start, second_half.calls)
+        guidance = Guidance.restore(end)
+        if (reason := guidance.hand_over(AnyPlan.from_bytes(plan))) is Reason.NONE:
+            guidance.start()
+        legs.append(Leg(end, [plan], bytes([reason]) + reports_of(guidance)))
+    return legs
+
+
+def every_leg():
+    return [*(flown for name in FLIGHTS for flown in legs_of(name)), *hand_overs()]
 
 
 @functools.cache
