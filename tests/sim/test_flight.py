@@ -128,10 +128,13 @@ def test_a_thirsty_thruster_stops_short_of_the_reserve():
     assert flight.summary["final_mass_kg"] > 999
 
 
-def test_the_reserve_holds_even_open_loop():
-    flight = fly(spacecraft={"dry_mass_kg": 995.2}, guidance={"resolve_period_s": 0}, errors={"thrust_scale": 1.05})
-    assert flight.summary["status"] == "propellant-reserve"
-    assert flight.summary["final_mass_kg"] == pytest.approx(995.2, abs=1e-4)
+@pytest.mark.parametrize("errors", [{}, *(NOISE | {"seed": seed} for seed in (0, 6, 7))])
+def test_the_reserve_holds_even_open_loop(errors):
+    """It stops three sigma of the learned thrust short, 9 g of 4.8 kg. With none, these noisy flights run dry."""
+    given = {"guidance": {"resolve_period_s": 0}, "errors": errors | {"thrust_scale": 1.05}}
+    summary = fly(spacecraft={"dry_mass_kg": 995.2}, **given).summary
+    assert (summary["status"], summary["broken_limits"]) == ("propellant-reserve", [])
+    assert 995.2 < summary["final_mass_kg"] < 995.21
 
 
 @pytest.mark.parametrize("resolve_period_s", [0, 3600])
