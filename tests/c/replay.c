@@ -1,5 +1,6 @@
 /* Loads the plan or snapshot in `start`, and makes the calls in `calls`, which are the records of a log.
- * A plan among them is handed over to. Writes each reply to `replies`, then the telemetry, the events, the estimate and a snapshot. */
+ * A plan among them is handed over to.
+ * Writes each reply to `replies`, then the telemetry, the events, the estimate and a snapshot. */
 #define _POSIX_C_SOURCE 200809L
 #include <fcntl.h>
 #include <string.h>
