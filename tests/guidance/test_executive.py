@@ -187,3 +187,15 @@ def test_the_event_ring_keeps_the_latest():
     assert count > 32
     assert [event.number for event in host.guidance.events()] == list(range(count - 32, count))
     assert [event.detail for event in host.guidance.events(count - 1)] == [Mode.ARRIVED]
+
+
+def test_a_thruster_that_is_ramping_up_is_not_taken_to_have_stopped():
+    host = Host(start_delay_s=50, min_off_s=300)
+    reports = [
+        ThrusterReport(ThrusterState.OFF, 0.0),
+        ThrusterReport(ThrusterState.STARTING, 5.0),
+        ThrusterReport(ThrusterState.FIRING, 120.0),
+    ]
+    commands = [host.guidance.step(60.0 * cycle, None, report) for cycle, report in enumerate(reports)]
+    assert [command.thrust for command in commands] == [True] * 3
+    assert host.event_details(EventKind.THRUST_LOST) == []

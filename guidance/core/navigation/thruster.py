@@ -40,7 +40,9 @@ def follow_thruster(memory: Memory, report: Report, elapsed_s: float) -> tuple[f
         thruster.firing = output.thrust and now_s >= thruster.lit_time_s and not has_run_out
     if output.thrust:
         thruster.is_assumed = not is_reported
-    has_stopped = output.thrust and not thruster.firing and (was_firing or burn_s > 0.0)
+    is_ramping_up = is_reported and report.state == ThrusterState.STARTING and not has_run_out
+    has_fired = was_firing or (burn_s > 0.0 and not is_ramping_up)
+    has_stopped = output.thrust and has_fired and not thruster.firing
 
     if thruster.firing and not was_firing:
         _note_ignition(memory, now_s - burn_s)
