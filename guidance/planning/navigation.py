@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from guidance.core.executive.arrival import MOST_UNCERTAINTY, SIGMAS
+from guidance.core.executive.arrival import MOST_UNCERTAINTY
 from guidance.core.maneuvers.kinds import judged_by
 from guidance.core.memory import Mission
 from guidance.core.navigation.fixes import SPARSE_S, variance_of
@@ -16,7 +16,7 @@ from guidance.core.navigation.transition import (
     UNMODELLED_UNDER_FORCES,
     field_strength,
 )
-from guidance.core.navigation.uncertainty import Sigmas
+from guidance.core.navigation.uncertainty import SIGMAS, Sigmas
 from guidance.core.records import Floats
 from guidance.errors import InfeasibleError
 from guidance.plans.base import AnyPlan

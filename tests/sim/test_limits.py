@@ -8,6 +8,7 @@ import pytest
 from sim.flight import loop
 from sim.flight.loop import Loop, started
 from sim.flight.ports import IdealThruster, LocalComputer
+from tests.population.judging import flown
 from tests.support.dated import CANTED
 from tests.support.flights import burns, fault, fly, mission
 from tests.support.navigation import ground, merged
@@ -133,3 +134,19 @@ def test_a_clock_that_sticks_before_a_fixed_rate_is_seen_does_not_run_into_a_win
     trouble = {"faults": [fault("clock-stuck", 1003, 60)], "no_thrust": [{"at_s": 1016, "duration_s": 500}]}
     flight = fly(0.224, 0.1, **given, **trouble)
     assert (flight.has_arrived, burns(flight)[0][1]) == (True, 1010)
+
+
+@pytest.mark.parametrize("thrust_scale", [0.97, 1.03])
+def test_the_shadow_is_avoided_though_the_time_of_perigee_is_a_minute_in_doubt(thrust_scale):
+    """The thrust's error is unknown until the first ground solution."""
+    orbit = {"epoch": "2028-02-02T21:00:00Z", "semi_major_axis_km": 24430, "eccentricity": 0.726, "raan_deg": 313}
+    orbit |= {"inclination_deg": 23, "argument_of_perigee_deg": 180, "true_anomaly_deg": 28}
+    given = {
+        "spacecraft": {"mass_kg": 3660},
+        "thruster": {"thrust_n": 3.4, "isp_s": 1800},
+        "orbit": orbit,
+        "maneuver": {"type": "transfer", "semi_major_axis_km": 26500},
+        "environment": {"eclipse": True},
+    }
+    _, outcome = flown(merged(given, ground(24, 4, 300, thrust_scale=thrust_scale)))
+    assert (outcome.status, outcome.failures) == ("arrived", ())

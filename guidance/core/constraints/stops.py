@@ -4,13 +4,17 @@ import math
 
 from guidance.core.constraints.duty import longest_burn_s
 from guidance.core.constraints.no_thrust import NEAR_S, coasted, next_no_thrust
-from guidance.core.math.elementary import floor_divide
+from guidance.core.math.elementary import clamp, floor_divide, sqrt
 from guidance.core.memory import Memory, canonical_time, is_plain
 from guidance.core.navigation.clock import unseen_time_s
+from guidance.core.navigation.deviation import LEAD
 from guidance.core.navigation.estimator import estimated_orbit
 from guidance.core.navigation.host import is_timing_known
+from guidance.core.navigation.uncertainty import SIGMAS
 
 SHORTEST_CYCLE_S = 0.1
+COVERED_TIMING_ERROR_S = 0.5  # the shadow's own margin covers this much in any orbit
+WIDEST_SHADOW_MARGIN = 0.1  # radians, so that a poor estimate still leaves time to thrust
 
 
 def until_forbidden_s(memory: Memory) -> tuple[float, float]:
@@ -32,8 +36,17 @@ def _next_no_thrust_s(memory: Memory, later_s: float) -> tuple[float, float]:
     if is_plain(mission):
         return math.inf, math.inf
     now = canonical_time(mission, memory.status.time_s + later_s)
-    start, end = next_no_thrust(mission, coasted(estimated_orbit(memory.estimate), later_s * rate), now, 0.0)
+    orbit = coasted(estimated_orbit(memory.estimate), later_s * rate)
+    start, end = next_no_thrust(mission, orbit, now, _shadow_margin(memory))
     return (start - now) / rate, (end - now) / rate
+
+
+def _shadow_margin(memory: Memory) -> float:
+    """How early or late the satellite may reach the shadow. Between ground solutions, that can be minutes."""
+    if memory.screen.overdue_age_s == math.inf:  # the planner's rehearsal has no navigation, and no errors
+        return 0.0
+    timing_error = SIGMAS * sqrt(max(memory.estimate.now.covariance[LEAD, LEAD], 0.0))
+    return clamp(timing_error - COVERED_TIMING_ERROR_S * memory.mission.rate_rad_s, 0.0, WIDEST_SHADOW_MARGIN)
 
 
 def until_rest_due_s(memory: Memory) -> float:

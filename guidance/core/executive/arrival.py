@@ -10,9 +10,8 @@ from guidance.core.maneuvers.kinds import judged_by
 from guidance.core.math.vectors import Triple
 from guidance.core.memory import Memory
 from guidance.core.navigation.fixes import SAME_TIME_S, is_fresh
-from guidance.core.navigation.uncertainty import sigmas_of
+from guidance.core.navigation.uncertainty import SIGMAS, sigmas_of
 
-SIGMAS = 3.0
 MOST_UNCERTAINTY = 0.75  # of a tolerance. The rest must be left to steer by
 FAR_OFF = 5.0  # tolerances: a miss that is worth correcting before it is well known
 SETTLED_STRAIN = 0.6

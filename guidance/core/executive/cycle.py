@@ -9,7 +9,6 @@ from guidance.core.constraints.burns import remember_burn
 from guidance.core.constraints.duty import shift_history
 from guidance.core.constraints.stops import SHORTEST_CYCLE_S
 from guidance.core.events import log
-from guidance.core.executive.arrival import SIGMAS
 from guidance.core.executive.background import watch_background
 from guidance.core.executive.command import command, may_thrust_for
 from guidance.core.executive.guard import count_thrust, guarded_reserve_s, most_used_kg, note_command, watch_budget
@@ -29,6 +28,7 @@ from guidance.core.navigation.reference import mark_reference
 from guidance.core.navigation.screen import take_in
 from guidance.core.navigation.thrust import gain_sigma, propellant_for, spend, thrust_gain
 from guidance.core.navigation.thruster import Report, follow_thruster
+from guidance.core.navigation.uncertainty import SIGMAS
 
 DOUBTFUL_CYCLE_S = 1.0  # after one bad time stamp, ask for the next soon
 

@@ -22,6 +22,8 @@ from guidance.core.navigation.deviation import (
 )
 from guidance.core.records import Matrix
 
+SIGMAS = 3.0  # standard deviations, in every allowance for the filter's uncertainty
+
 
 class Sigmas(NamedTuple):
     """The first is relative. Those of the two vectors are in their worse direction."""

@@ -6,11 +6,10 @@ from typing import NamedTuple
 from guidance.constants import DAY_S, EARTH_RADIUS_KM, SOLAR_PRESSURE_N_M2
 from guidance.core.astro.equinoctial import Orbit, normal_of
 from guidance.core.astro.forces import drag_factor
-from guidance.core.executive.arrival import SIGMAS
 from guidance.core.maneuvers.station_keeping.aim import FASTEST_TILT, plane_reach
 from guidance.core.memory import Mission
 from guidance.core.navigation.fixes import SPARSE_S
-from guidance.core.navigation.uncertainty import Sigmas
+from guidance.core.navigation.uncertainty import SIGMAS, Sigmas
 from guidance.core.scheduling.flight import PENDULUM
 from guidance.planning.limits import checked_engine
 from guidance.planning.navigation import best_sigmas
