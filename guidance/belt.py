@@ -9,7 +9,7 @@ from guidance.arguments import LATEST_EPOCH_S, array_or_empty, make_fields_plain
 from guidance.constants import EARTH_MU_KM3_S2, EARTH_RADIUS_KM, GEO_RADIUS_KM
 from guidance.core.astro.frames import planar_state
 from guidance.core.math.algebra import Vector
-from guidance.core.math.vectors import Triple
+from guidance.core.math.vectors import Triple, cross3, dot3
 from guidance.errors import require_between
 from guidance.messages import Navigation
 
@@ -21,11 +21,16 @@ NAVIGATION_AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 def checked_axes(rows: Axes) -> Axes:
     axes = array_or_empty(rows)
-    is_bounded = axes.shape == (3, 3) and bool(np.all(abs(axes) < 2.0))
-    if not (is_bounded and np.allclose(axes @ axes.T, np.eye(3), rtol=0, atol=1e-9) and np.linalg.det(axes) > 0):
+    if axes.shape != (3, 3) or not _is_rotation(*axes.tolist()):
         raise ValueError("axes must be the three rows of a rotation matrix, orthonormal to 1e-9 and right-handed")
     x, y, z = map(tuple, axes.tolist())
     return x, y, z
+
+
+def _is_rotation(x: Triple, y: Triple, z: Triple) -> bool:
+    """On plain floats, since numpy would take a fifth of a short plan's time over this."""
+    errors = (dot3(x, x) - 1.0, dot3(y, y) - 1.0, dot3(z, z) - 1.0, dot3(x, y), dot3(y, z), dot3(z, x))
+    return all(abs(error) <= 1e-9 for error in errors) and dot3(cross3(x, y), z) > 0.0
 
 
 @dataclass(frozen=True)

@@ -121,6 +121,9 @@ def test_infeasible_moves_give_their_figures():
         (lambda: plan_station_change(PAPER, 1, start=Navigation(0, (42164, 0, 0), (0.5, 3.07, 0))), "too eccentric"),
         (lambda: plan_station_change(PAPER, 1, start=Navigation(0, (0, 0, 0), (0, 0, 0))), "not an orbit"),
         (lambda: Belt(axes=np.ones((3, 3))), "rotation"),
+        (lambda: Belt(axes=np.diag([1.0, 1.0, -1.0])), "right-handed"),
+        (lambda: Belt(axes=np.diag([1.0, 1.0, 1.0 + 1e-8])), "orthonormal"),
+        (lambda: Belt(axes=np.diag([1.0, np.nan, 1e300])), "rotation"),
     ],
 )
 def test_bad_requests_name_the_cause(call, word):
