@@ -13,7 +13,13 @@ TARGETS = (HOST, *_OPTIONS)
 _EMBEDDED = ("-fno-pic", "-fno-unwind-tables", "-fno-asynchronous-unwind-tables", "-ffunction-sections")
 # Flash is short, so only what a step runs is compiled for speed. Its loops over the gravity field are worth unrolling.
 _SMALL = ("-Os",)
-_QUICK = ("-O3", "-mllvm", "-unroll-threshold=1000", "-mllvm", "-unroll-runtime=0", "-mllvm", "-inline-threshold=100")
+_QUICK = (
+    *("-O3", "-fomit-frame-pointer"),
+    *("-mllvm", "-unroll-threshold=1000"),
+    *("-mllvm", "-unroll-runtime=0"),
+    *("-mllvm", "-unroll-allow-partial=0"),
+    *("-mllvm", "-inline-threshold=100"),
+)
 
 
 def compiler_for(target: str, is_for_steps: bool = False) -> list[str]:
