@@ -6,7 +6,17 @@ import struct
 
 import pytest
 
-from guidance import FormatError, Guidance, Mode, Reason, ThrusterReport, ThrusterState, Vehicle, plan_station_change
+from guidance import (
+    FormatError,
+    Guidance,
+    Mode,
+    Reason,
+    Settings,
+    ThrusterReport,
+    ThrusterState,
+    Vehicle,
+    plan_station_change,
+)
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.records import stored_fields
 from guidance.core.storage.integrity import protect
@@ -15,7 +25,7 @@ from tests.population.recording import stretches_of
 from tests.support import flips
 from tests.support.c_hosts import FLIGHTS, legs_of, recorded
 from tests.support.flights import NOISE, tables
-from tests.support.host import Host
+from tests.support.host import VEHICLE, Host
 
 A_BIT_OF_THE_THRUST = 8 * 8 + 51
 
@@ -137,6 +147,15 @@ def test_a_well_sealed_snapshot_with_an_impossible_number_is_refused(name, numbe
     (field,) = (field for field in stored_fields(KINDS[0].memory) if field.name == name)
     with pytest.raises(FormatError, match=f"its {name} is impossible"):
         Guidance.restore(with_number(host.guidance.snapshot(), field, number))
+
+
+@pytest.mark.parametrize("directions", [None, [(0, 1, 0), (0, -1, 0)]])
+def test_a_snapshot_that_counts_more_directions_than_it_holds_is_refused(directions):
+    plan = plan_station_change(VEHICLE, 1, duration_days=4, settings=Settings(directions=directions))
+    (count,) = (field for field in stored_fields(KINDS[0].memory) if field.name == "mission.limits.direction_count")
+    one_more = struct.pack("<q", len(directions or ()) + 1)
+    with pytest.raises(FormatError, match=r"its mission\.limits\.directions is impossible"):
+        Guidance.restore(resealed(Guidance(plan).snapshot(), 8 + count.place, one_more))
 
 
 @pytest.mark.parametrize("name", ["dated move", "transfer", "station keeping"])

@@ -23,6 +23,8 @@ from guidance.core.storage.numbers import checksum, number_at, put_number
 from guidance.core.storage.tables import (
     BOUNDS,
     COMMON_END,
+    DIRECTION_COUNT_PLACE,
+    DIRECTIONS_PLACE,
     HIGH,
     IS_FLOAT,
     IS_UNIT,
@@ -109,6 +111,15 @@ def first_impossible(data: Bytes, is_plan: bool) -> int:
             if BOUNDS[run.bounds, IS_UNIT] != 0.0 and k % 3 == 0 and not _is_unit(data, is_plan, place + k * run.size):
                 return place + k * run.size
         place += run.numbers * run.size
+    return _first_impossible_direction(data, is_plan)
+
+
+def _first_impossible_direction(data: Bytes, is_plan: bool) -> int:
+    """Likewise, of the fixed thrust directions. Only those in use must be unit vectors."""
+    for k in range(_stored(data, is_plan, DIRECTION_COUNT_PLACE, WORD_BYTES)):
+        place = DIRECTIONS_PLACE + 3 * k * WORD_BYTES
+        if not _is_unit(data, is_plan, place):
+            return place
     return -1
 
 

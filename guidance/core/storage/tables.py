@@ -14,6 +14,11 @@ from guidance.core.storage.envelope import OLDEST_LOADED, VERSION
 COMMON_END = offset_of(Memory, "checksums")  # up to here lie the stored records that every kind has
 OWN_START = layout(Memory).itemsize  # from here on, the records are a kind's own
 
+# Where the fixed thrust directions are in a snapshot's body. It is the same for every kind, in versions 2 and 3.
+_PLACES = {field.name: field.place for field in stored_fields(Memory)}
+DIRECTION_COUNT_PLACE = _PLACES["mission.limits.direction_count"]
+DIRECTIONS_PLACE = _PLACES["mission.limits.directions"]
+
 
 class Table(NamedTuple):
     """Of one kind of manoeuvre, in one version."""
