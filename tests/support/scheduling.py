@@ -1,0 +1,19 @@
+"""The scheduler's stages in one function, so that a test compiles them once."""
+
+from guidance.core.memory import Mission
+from guidance.core.scheduling.relaxation import relax
+from guidance.core.scheduling.schedule import Scheduler
+from guidance.core.scheduling.search import improve
+from guidance.core.scheduling.timing import make_flyable, round_off
+
+BURN_PRICE = 0.001  # the share of the delta-v that a burn must save
+
+
+def schedule_burns(mission: Mission, work: Scheduler) -> bool:
+    """False if the conditions are out of reach."""
+    if not relax(mission, work):
+        return False
+    round_off(mission, work)
+    make_flyable(mission, work)
+    improve(mission, work, 0, BURN_PRICE * work.least_delta_v, BURN_PRICE * work.least_delta_v)
+    return True
