@@ -124,7 +124,7 @@ def test_no_snapshot_is_given_that_a_loader_would_refuse(host):
 
 
 def with_number(snapshot, field, number):
-    return resealed(snapshot, 8 + field.place, struct.pack("<d", number))
+    return resealed(snapshot, 8 + field.place, struct.pack("<d" if field.dtype.base.kind == "f" else "<q", number))
 
 
 @pytest.mark.parametrize(
@@ -153,9 +153,8 @@ def test_a_well_sealed_snapshot_with_an_impossible_number_is_refused(name, numbe
 def test_a_snapshot_that_counts_more_directions_than_it_holds_is_refused(directions):
     plan = plan_station_change(VEHICLE, 1, duration_days=4, settings=Settings(directions=directions))
     (count,) = (field for field in stored_fields(KINDS[0].memory) if field.name == "mission.limits.direction_count")
-    one_more = struct.pack("<q", len(directions or ()) + 1)
     with pytest.raises(FormatError, match=r"its mission\.limits\.directions is impossible"):
-        Guidance.restore(resealed(Guidance(plan).snapshot(), 8 + count.place, one_more))
+        Guidance.restore(with_number(Guidance(plan).snapshot(), count, len(directions or ()) + 1))
 
 
 @pytest.mark.parametrize("name", ["dated move", "transfer", "station keeping"])

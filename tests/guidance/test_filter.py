@@ -4,7 +4,6 @@ import functools
 
 import numpy as np
 import pytest
-from scipy.integrate import solve_ivp
 from scipy.stats import chi2
 
 from guidance import Navigation
@@ -16,7 +15,7 @@ from guidance.core.navigation.belief import fly_on
 from guidance.core.navigation.transition import Leg
 from guidance.core.records import allocate
 from tests.support.host import Host
-from tests.support.independent import EARTH_RATE_RAD_S, SLOT_KM
+from tests.support.independent import EARTH_RATE_RAD_S, SLOT_GRAVITY_M_S2, SLOT_KM, fly_thrust_table
 
 # In canonical units, as p, f, g, h, k and the true longitude.
 ORBITS = {
@@ -43,13 +42,11 @@ def belief_on(orbit):
 
 
 def flown_by_scipy(orbit, thrust, duration):
-    def rates(_, state):
-        position, velocity = state[:3], state[3:]
-        radial, normal = (each / np.linalg.norm(each) for each in (position, np.cross(position, velocity)))
-        push = np.array(thrust) @ [radial, np.cross(normal, radial), normal]
-        return *velocity, *(push - radial / (position @ position))
-
-    end = solve_ivp(rates, (0, duration), np.ravel(state_from(orbit)), "DOP853", rtol=1e-12, atol=1e-13).y[:, -1]
+    """On a mass of 1 kg that an infinite Isp keeps constant, so that the thrust is the acceleration."""
+    units = np.repeat([SLOT_KM, SLOT_KM * EARTH_RATE_RAD_S], 3)
+    start = [*(units * np.ravel(state_from(orbit))), 1.0]
+    row = (0.0, duration / EARTH_RATE_RAD_S, SLOT_GRAVITY_M_S2, *thrust)
+    end = fly_thrust_table(start, [row], isp_s=np.inf)[:STATES] / units
     return orbit_from(tuple(end[:3]), tuple(end[3:]))
 
 

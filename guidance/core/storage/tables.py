@@ -14,11 +14,6 @@ from guidance.core.storage.envelope import OLDEST_LOADED, VERSION
 COMMON_END = offset_of(Memory, "checksums")  # up to here lie the stored records that every kind has
 OWN_START = layout(Memory).itemsize  # from here on, the records are a kind's own
 
-# Where the fixed thrust directions are in a snapshot's body. It is the same for every kind, in versions 2 and 3.
-_PLACES = {field.name: field.place for field in stored_fields(Memory)}
-DIRECTION_COUNT_PLACE = _PLACES["mission.limits.direction_count"]
-DIRECTIONS_PLACE = _PLACES["mission.limits.directions"]
-
 
 class Table(NamedTuple):
     """Of one kind of manoeuvre, in one version."""
@@ -76,6 +71,11 @@ def _bounds_of(field: StoredField) -> tuple[float, ...]:
 _VERSIONS = range(OLDEST_LOADED, VERSION + 1)
 _EVERY_FIELD = [field for kind in KINDS for field in fields_in(kind, VERSION)]
 _BOUNDS = list(dict.fromkeys([(False, *Between(0, 0)), *map(_bounds_of, _EVERY_FIELD)]))
+
+# Where the fixed thrust directions are in a snapshot's body. It is the same for every kind, in versions 2 and 3.
+_PLACES = {field.name: field.place for field in _EVERY_FIELD}
+DIRECTION_COUNT_PLACE = _PLACES["mission.limits.direction_count"]
+DIRECTIONS_PLACE = _PLACES["mission.limits.directions"]
 
 
 def _runs_in(kind: int, version: int) -> dict[str, Run]:
