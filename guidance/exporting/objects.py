@@ -21,7 +21,7 @@ from guidance.exporting.declarations import public_source
 from guidance.exporting.header import header
 from guidance.exporting.targets import ARM, compiler_for
 from guidance.native.building import announce
-from guidance.native.objects import groups_of, in_parallel, name_of, translation_unit, write_files
+from guidance.native.objects import groups_of, in_parallel, including, name_of, translation_unit, write_files
 from guidance.native.store import stored
 from guidance.native.toolchain import BARE, CompilerError, run
 from guidance.native.units import Unit, fingerprint
@@ -102,8 +102,12 @@ def _sources(program: Program, files: Collection[str]) -> dict[str, str]:
     stepping = sorted(set(program.needed_by([cycle.__name__, integrity.__name__])) - choosing)
     sources = {_STEP: translation_unit(program, stepping, files)}
     for kinds, modules in groups_of(program).items():
-        sources[name_of(kinds)] = translation_unit(program, sorted(set(modules).difference(stepping, choosing)), files)
-    sources[name_of(list(Kind))] += '#include "restation.c"\n'
+        own = sorted(set(modules).difference(stepping, choosing))
+        if kinds == set(Kind):
+            # This object inlines nothing from the step's. A copy would repeat its tables, and be compiled for size.
+            sources[name_of(kinds)] = including(own, files) + '#include "restation.c"\n'
+        else:
+            sources[name_of(kinds)] = translation_unit(program, own, files)
     for chosen in _choices():
         sources[_choosing_name(chosen)] = "".join(program.source(module, chosen) for module in choosing)
     return sources

@@ -34,17 +34,15 @@ def name_of(kinds: Collection[Kind]) -> str:
 
 def translation_unit(program: Program, own: Collection[str], files: Collection[str]) -> str:
     """It defines the functions of its own modules. It may inline those that they call, unless by the kind."""
-
-    def including(modules: Iterable[str], linkage: str) -> list[str]:
-        sources = (f"{stem_of(module)}.c" for module in modules)
-        return [
-            "#undef RST_EXTERN",
-            f"#define RST_EXTERN {linkage}",
-            *(f'#include "{each}"' for each in sources if each in files),
-        ]
-
     below = [module for module in program.needed_by(own) if module not in (*own, *program.choosing_modules())]
-    return "\n".join([*including(below, _ONLY_TO_INLINE), *including(own, ""), ""])
+    return including(below, files, _ONLY_TO_INLINE) + including(own, files)
+
+
+def including(modules: Iterable[str], files: Collection[str], linkage: str = "") -> str:
+    """The lines that include these modules' C files."""
+    sources = (f"{stem_of(module)}.c" for module in modules)
+    includes = "".join(f'#include "{each}"\n' for each in sources if each in files)
+    return f"#undef RST_EXTERN\n#define RST_EXTERN {linkage}\n{includes}"
 
 
 def write_files(folder: Path, files: Mapping[str, str]) -> None:

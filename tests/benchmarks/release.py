@@ -139,5 +139,5 @@ def calls_against_the_release():
     ours_bytes, released_bytes = (bench.flash_bytes for bench in benches)
     print(f"  flash on a Cortex-M7: {ours_bytes:,} bytes against {released_bytes:,}")
     goal((worst["M7"] <= MOST_RATIOS).all(), "the same ratios in instructions on a Cortex-M7")
-    gates = {"C": MOST_RATIOS, "Python": MOST_RATIOS, "M7": (3.2, 1.55)}
+    gates = {"C": MOST_RATIOS, "Python": MOST_RATIOS, "M7": (1.8, 1.5)}
     return ours_bytes < released_bytes and all((worst[place] <= gates[place]).all() for place in places)

@@ -159,7 +159,7 @@ def test_every_declaration_of_the_released_header_is_kept(folder):
 
 def test_a_manoeuvre_can_be_left_out(folder, tmp_path):
     some, every = write_library("host", [Kind.TRANSFER], tmp_path), library_in(folder, "host")
-    assert (some.flash_bytes < 0.62 * every.flash_bytes, some.ram_bytes < every.ram_bytes) == (True, True)
+    assert (some.flash_bytes < 0.6 * every.flash_bytes, some.ram_bytes < every.ram_bytes) == (True, True)
     for place, has_them in ((folder, True), (tmp_path, False)):
         code = (place / "librestation.a").read_bytes()
         assert [name in code for name in (b"station_change", b"station_keeping", b"polish")] == [has_them] * 3
