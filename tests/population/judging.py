@@ -36,9 +36,10 @@ class Member(NamedTuple):
     """Of the same scenario with no faults and a full tank."""
 
 
-def member(seed):
-    tables = request(seed)
-    flight, untroubled = flown(tables)
+def member(seed, fly=None):
+    """`fly` stands in for `flown`, so that a caller can watch each flight."""
+    tables, fly = request(seed), fly or flown
+    flight, untroubled = fly(tables)
     if flight is None:
         return Member(tables, untroubled, untroubled)
     summary, switches_s = flight.summary, np.ravel(burns(flight))
@@ -46,7 +47,7 @@ def member(seed):
     has_short_tank = "dry_mass_kg" in troubled["spacecraft"]
     if untroubled.failures or not (troubled["faults"] or has_short_tank):
         return Member(tables, untroubled, untroubled)
-    return Member(troubled, flown(troubled, None if has_short_tank else flight.plan)[1], untroubled)
+    return Member(troubled, fly(troubled, None if has_short_tank else flight.plan)[1], untroubled)
 
 
 def flown(tables, plan=None, write_log=None):

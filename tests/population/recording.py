@@ -15,9 +15,14 @@ MOST_EVALUATIONS = 1_000_000  # a flight ends after so long a re-solve, since mo
 
 def stretches_of(seed):
     """A snapshot and the calls that follow it, for the start of the flight and for each reboot and hand-over."""
-    log, stretches = io.BytesIO(), []
+    log = io.BytesIO()
     flown(member(seed).tables, write_log=log.write)
-    for record in records_in(log.getvalue()):
+    return stretches_in(log.getvalue())
+
+
+def stretches_in(log):
+    stretches = []
+    for record in records_in(log):
         if record.startswith(SNAPSHOT.tag):
             stretches.append((record, []))
         else:
