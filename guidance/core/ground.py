@@ -10,7 +10,7 @@ from guidance.core.executive.solution import request_for
 from guidance.core.library import CALLS, hand_over_idle, load_idle
 from guidance.core.maneuvers.kinds import solve
 from guidance.core.memory import Memory
-from guidance.core.storage.files import file_status, first_impossible
+from guidance.core.storage.checks import file_status, first_impossible
 from guidance.core.storage.integrity import is_intact, protect
 
 

@@ -77,17 +77,27 @@ def layout(description: Any) -> np.dtype[Any]:
 
 @functools.cache
 def stored_fields(description: Any) -> tuple[StoredField, ...]:
-    """All that is not in a record whose name ends in `work`, or that is marked NOT_STORED."""
+    """The fields of a snapshot: all that is not in a record whose name ends in `work`, or that is marked NOT_STORED."""
+    return _fields(description, with_scratch=False)
+
+
+@functools.cache
+def all_fields(description: Any) -> tuple[StoredField, ...]:
+    return _fields(description, with_scratch=True)
+
+
+@functools.cache
+def _fields(description: Any, with_scratch: bool) -> tuple[StoredField, ...]:
     fields: list[StoredField] = []
     for name, kind, notes in annotations_of(description):
         dtype, offset = cast(Any, layout(description).fields)[name]
         place = fields[-1].place + fields[-1].dtype.itemsize if fields else 0
         if not dtype.names:
             fields.append(StoredField(name, offset, place, dtype, _allowed(kind, notes[-1] if notes else None)))
-        elif not (name.endswith("work") or NOT_STORED in notes):
+        elif with_scratch or not (name.endswith("work") or NOT_STORED in notes):
             fields += (
                 part._replace(name=f"{name}.{part.name}", offset=offset + part.offset, place=place + part.place)
-                for part in stored_fields(kind)
+                for part in _fields(kind, with_scratch=with_scratch)
             )
     return tuple(fields)
 

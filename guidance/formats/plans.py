@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from guidance.core.codes import Kind
 from guidance.core.memory import Memory
 from guidance.core.records import WORD_BYTES, bytes_of
-from guidance.core.storage.envelope import VERSION
-from guidance.core.storage.tables import run_at, table_of
+from guidance.core.storage.contents import list_at
+from guidance.core.storage.envelope import BODY, VERSION
+from guidance.core.storage.tables import field_at, table_of
 from guidance.formats import version_1
 from guidance.formats.envelope import PLAN, seal, unseal, version_of
 from guidance.formats.layouts import Fields, first_code, pack, unpack
@@ -45,36 +46,39 @@ LAYOUTS = {
 }
 
 
-_ITEM, _TRAILER = np.dtype([("place", "<u2"), ("bits", "<i8")]), struct.Struct("<HHI")
+_HEADING, _ITEM, _TRAILER = struct.Struct("<IH"), struct.Struct("<Hq"), struct.Struct("<HHI")
 
 
 def write_plan(fields: Fields, memory: Memory) -> bytes:
     kind = fields["maneuver"]
-    description, (offsets, sizes) = pack(LAYOUTS[kind], fields), _stored_numbers(kind)
-    items = np.empty(len(sizes), _ITEM)
-    items["place"] = np.cumsum(sizes) - sizes
+    description, numbers = pack(LAYOUTS[kind], fields), _stored_numbers(kind)
     raw = bytes_of(memory)
-    items["bits"] = np.where(sizes == 1, raw[offsets], raw.view(np.int64)[offsets // WORD_BYTES])
-    items = items[items["bits"] != 0]
-    trailer = _TRAILER.pack(len(items), table_of(kind, VERSION).body_bytes, zlib.crc32(description))
-    return seal(PLAN, description + items.tobytes() + trailer)
+    bits = np.where(numbers["size"] == 1, raw[numbers["offset"]], raw.view(np.int64)[numbers["offset"] // WORD_BYTES])
+    listed = numbers[bits != 0]
+    items: dict[int, list[bytes]] = {}
+    for key, index, number in zip(
+        listed["key"].tolist(), listed["index"].tolist(), bits[bits != 0].tolist(), strict=True
+    ):
+        items.setdefault(key, []).append(_ITEM.pack(index, number))
+    state = b"".join(_HEADING.pack(key, len(own)) + b"".join(own) for key, own in items.items())
+    return seal(PLAN, description + state + _TRAILER.pack(len(listed), len(items), zlib.crc32(description)))
 
 
 @functools.cache
-def _stored_numbers(kind: int) -> tuple[NDArray[Any], NDArray[Any]]:
-    """The offset in memory of each, and its size."""
+def _stored_numbers(kind: int) -> NDArray[Any]:
+    """For each stored number: its field's key, its index in that field, its offset in memory and its size."""
     table = table_of(kind, VERSION)
-    runs = list(map(run_at, range(table.first_run, table.end_run)))
-    offsets = np.concatenate([run.offset + run.size * np.arange(run.numbers) for run in runs])
-    return offsets, np.repeat([run.size for run in runs], [run.numbers for run in runs])
+    fields = (field_at(table, number) for number in range(table.field_count))
+    rows = [(each.key, k, each.offset + k * each.size, each.size) for each in fields for k in range(each.numbers)]
+    return np.array(rows, [(name, np.int64) for name in ("key", "index", "offset", "size")])
 
 
 def stored_plan(data: bytes) -> Fields:
     """The fields that its own version has, and the kind of manoeuvre. Raises ValueError if it is damaged."""
     body = unseal(PLAN, data)
     if version_of(data) > 1:
-        count = int.from_bytes(body[-_TRAILER.size :][:2], "little")
-        return unpack(LAYOUTS[Kind(first_code(body))], body[: -_TRAILER.size - count * _ITEM.itemsize])
+        description_bytes = list_at(np.frombuffer(data, np.uint8)) - BODY
+        return unpack(LAYOUTS[Kind(first_code(body))], body[: max(description_bytes, 0)])
     if first_code(body) == version_1.TRANSFER_LAW:
         return {"maneuver": int(Kind.TRANSFER)} | unpack(version_1.TRANSFER_PLAN, body)
     return {"maneuver": int(Kind.STATION_CHANGE)} | unpack(version_1.STATION_CHANGE_PLAN, body)

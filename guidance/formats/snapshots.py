@@ -10,8 +10,9 @@ from guidance.core.codes import FileStatus, Kind
 from guidance.core.executive.startup import complete_older_state
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.records import Bytes, allocate, stored_fields
+from guidance.core.storage.checks import file_status, first_impossible
 from guidance.core.storage.envelope import ENVELOPE_BYTES, VERSION
-from guidance.core.storage.files import file_status, first_impossible, write_snapshot
+from guidance.core.storage.files import write_snapshot
 from guidance.core.storage.tables import fields_in, table_of
 from guidance.errors import reading
 from guidance.formats import version_1
@@ -50,8 +51,8 @@ def require_possible(kind: Kind, data: bytes, is_plan: bool) -> None:
     file = np.frombuffer(bytearray(data), np.uint8)
     status = compiled(file_status)(file, is_plan)
     if status is FileStatus.IMPOSSIBLE:
-        place = max(compiled(first_impossible)(file, is_plan), 0)  # or else it is the kind, which comes first
-        *_, field = (field for field in fields_in(kind, version_of(data)) if field.place <= place)
+        number = max(compiled(first_impossible)(file, is_plan), 0)  # or else it is the kind, which comes first
+        field = fields_in(kind, version_of(data))[number]
         raise ValueError(f"its {field.name} is impossible")
     if status is not FileStatus.GOOD:
         raise ValueError("its parts do not fit each other")

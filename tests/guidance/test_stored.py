@@ -20,6 +20,7 @@ from guidance import (
     plan_station_change,
     replay,
 )
+from guidance.core.storage.contents import list_at
 from guidance.formats.calls import pack_command
 from guidance.formats.envelope import sealed_size
 from tests.support.host import VEHICLE, Host
@@ -164,3 +165,19 @@ def test_a_full_disk_stops_the_recording_and_not_the_flight(records_that_fit):
     assert (len(written), len(host.event_details(EventKind.RECORDING_STOPPED))) == (records_that_fit + 1, 1)
     assert [command[:-1] for command in commands] == [command[:-1] for command in clean.cycles(50)]
     assert commands[-1].event_count == clean.command.event_count + 1
+
+
+def test_a_plan_refers_to_the_state_by_name_and_not_by_place():
+    """So the order of its fields does not matter, and a name that the core lacks is refused."""
+    plan = plan_station_change(VEHICLE, 1)
+    file, fields = plan.to_bytes(), []
+    at = first = list_at(file)
+    while at < len(file) - 12:
+        end = at + 6 + 10 * struct.unpack_from("<H", file, at + 4)[0]
+        fields, at = [*fields, file[at:end]], end
+    assert struct.pack("<IHHd", zlib.crc32(b"mission.thrust_n"), 1, 0, VEHICLE.thrust_n) in fields
+
+    reordered = Plan.from_bytes(resealed(file, first, b"".join(reversed(fields))))
+    assert Guidance(reordered).snapshot() == Guidance(plan).snapshot()
+    with pytest.raises(FormatError, match="do not fit"):
+        Plan.from_bytes(resealed(file, first, b"none"))

@@ -14,6 +14,7 @@ from guidance import Guidance, Reason, replay
 from guidance.core.codes import FileStatus, Kind, Order
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.records import stored_fields
+from guidance.core.storage.contents import list_at
 from guidance.exporting.exporter import write_library
 from guidance.formats.calls import COMMAND
 from guidance.formats.envelope import CYCLE, sealed_size
@@ -202,8 +203,12 @@ def fuzzed(program, file, tries, seed, resolve_every, folder):
     if file.startswith(b"RSSN"):  # the first number of each field, so that long arrays do not take most of the edits
         places = [8 + field.place for field in stored_fields(KINDS[file[8]].memory)]
     else:
-        (count,) = struct.unpack_from("<H", file, len(file) - 12)
-        places = [at + part for at in range(len(file) - 12 - 10 * count, len(file) - 12, 10) for part in (0, 2, 2, 2)]
+        places, at = [], list_at(file)
+        while at < len(file) - 12:
+            (count,) = struct.unpack_from("<H", file, at + 4)
+            items = range(at + 6, at + 6 + 10 * count, 10)
+            places += [at, at + 4, *(item + part for item in items for part in (0, 2, 2, 2))]
+            at = items.stop
     (folder / "places").write_bytes(np.array([4, 8, len(file) - 12, *places], "<u2").tobytes())
     (folder / "file").write_bytes(file)
     command = [program, "file", str(tries), str(seed), str(resolve_every)]

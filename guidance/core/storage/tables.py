@@ -1,6 +1,8 @@
-"""Where each stored number of a kind's memory is, and what it may be. It is all read from the records' annotations."""
+"""Where each stored field is in memory, and what it may hold. The tables are built from the records' annotations."""
 
 import itertools
+import zlib
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,60 +10,71 @@ import numpy as np
 from guidance.core.codes import Kind
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.memory import Memory
-from guidance.core.records import WORD_BYTES, Between, StoredField, layout, offset_of, stored_fields
+from guidance.core.records import WORD_BYTES, Between, StoredField, all_fields, layout, offset_of, stored_fields
+from guidance.core.storage import version_2
 from guidance.core.storage.envelope import OLDEST_LOADED, VERSION
 
-COMMON_END = offset_of(Memory, "checksums")  # up to here lie the stored records that every kind has
-OWN_START = layout(Memory).itemsize  # from here on, the records are a kind's own
+COMMON_END = offset_of(Memory, "checksums")  # The stored records that every kind has end here.
+OWN_START = layout(Memory).itemsize  # A kind's own records begin here.
 
 
 class Table(NamedTuple):
-    """Of one kind of manoeuvre, in one version."""
+    """The layout of one kind of manoeuvre, in one version. Its fields are the common ones and then its own."""
 
     body_bytes: int  # of a snapshot
-    first_run: int
-    end_run: int
+    field_count: int
+    common_count: int
+    first_common_row: int
+    first_own_row: int
     own_end: int  # the offset at which its own stored records end, and its scratch memory begins
     memory_bytes: int
 
 
-class Run(NamedTuple):
-    """Stored numbers that lie together, in memory and in a snapshot, and that have the same bounds."""
+class Field(NamedTuple):
+    """A stored number, or an array of them."""
 
-    offset: int
+    offset: int  # in memory
     numbers: int
-    size: int  # of each, in bytes
+    size: int  # of each number, in bytes
     bounds: int  # a row of BOUNDS
+    key: int  # the CRC-32 of its name, by which a plan refers to it
 
 
 IS_FLOAT, LOW, HIGH, STEP, IS_UNIT = range(5)  # the columns of BOUNDS
 UNBOUNDED = 0  # its first row, which is not checked
 
-# Version 2 had today's fields in today's order, but for these.
-_NEW_IN_VERSION_3 = (
-    "clock.fix_age_s",
-    "clock.unconfirmed_step_s",
-    "clock.is_refuted",
-    "thruster.is_assumed",
-    "host.",
-    "guard.",
-    "reference.noise.step_variance",
-    "screen.noise.step_variance",
-)
-_NAMES_IN_VERSION_2 = {"background.fingerprint": "background.longitude"}
-
 
 def fields_in(kind: int, version: int) -> list[StoredField]:
-    """Those of a snapshot of version 2 or later, with their places in it and their offsets in today's memory."""
-    fields = list(stored_fields(KINDS[kind].memory))
+    """The fields of a snapshot of version 2 or later, with their places in it and their offsets in today's memory."""
     if version == VERSION:
-        return fields
-    kept = [field for field in fields if not field.name.startswith(_NEW_IN_VERSION_3)]
-    places = itertools.accumulate((field.dtype.itemsize for field in kept), initial=0)
-    return [
-        field._replace(name=_NAMES_IN_VERSION_2.get(field.name, field.name), place=place)
-        for field, place in zip(kept, places, strict=False)
-    ]
+        return list(stored_fields(KINDS[kind].memory))
+    return list(_fields_of_version_2(kind))
+
+
+def name_today(name: str) -> str:
+    """The name in today's memory of a field of version 2."""
+    for former in sorted(version_2.MOVED, key=len, reverse=True):
+        if f"{name}.".startswith(f"{former}."):
+            return version_2.MOVED[former] + name.removeprefix(former)
+    return name
+
+
+def _fields_of_version_2(kind: int) -> Iterator[StoredField]:
+    today, record, place = all_fields(KINDS[kind].memory), "", 0
+    for word in f"{version_2.COMMON_LAYOUT} {version_2.OWN_LAYOUTS[Kind(kind)]}".split():
+        if word.endswith("."):
+            record = word.lstrip(".")
+            continue
+        name, _, form = f"{record}{word}".partition(":")
+        code, *shape = form.replace("[", " ").replace(",", " ").rstrip("]").split()
+        dtype = np.dtype((code, tuple(map(int, shape))))
+        home = next(field for field in today if f"{field.name}.".startswith(f"{name_today(name)}."))
+        yield StoredField(name, home.offset, place, dtype, home.allowed)
+        place += dtype.itemsize
+
+
+def key_of(name: str) -> int:
+    return zlib.crc32(name.encode())
 
 
 def _bounds_of(field: StoredField) -> tuple[float, ...]:
@@ -69,63 +82,59 @@ def _bounds_of(field: StoredField) -> tuple[float, ...]:
 
 
 _VERSIONS = range(OLDEST_LOADED, VERSION + 1)
-_EVERY_FIELD = [field for kind in KINDS for field in fields_in(kind, VERSION)]
-_BOUNDS = list(dict.fromkeys([(False, *Between(0, 0)), *map(_bounds_of, _EVERY_FIELD)]))
+_LAYOUTS = {(kind, version): fields_in(kind, version) for kind in KINDS for version in _VERSIONS}
+_BOUNDS = list(dict.fromkeys([(False, *Between(0, 0)), *map(_bounds_of, itertools.chain(*_LAYOUTS.values()))]))
 
-# Where the fixed thrust directions are in a snapshot's body. It is the same for every kind, in versions 2 and 3.
-_PLACES = {field.name: field.place for field in _EVERY_FIELD}
-DIRECTION_COUNT_PLACE = _PLACES["mission.limits.direction_count"]
-DIRECTIONS_PLACE = _PLACES["mission.limits.directions"]
-
-
-def _runs_in(kind: int, version: int) -> dict[str, Run]:
-    """Each by the names of its first and last fields."""
-
-    def sameness(field: StoredField) -> tuple[int, int, int]:
-        """Neighbours in a snapshot are neighbours in memory if they are as far ahead there."""
-        return field.offset - field.place, field.dtype.base.itemsize, _BOUNDS.index(_bounds_of(field))
-
-    runs = {}
-    for (_, size, bounds), group in itertools.groupby(fields_in(kind, version), sameness):
-        fields = list(group)
-        names = " to ".join(dict.fromkeys([fields[0].name, fields[-1].name]))
-        label = f"{Kind(kind).name.lower()} {version}: {names}"
-        runs[label] = Run(fields[0].offset, sum(field.dtype.itemsize for field in fields) // size, size, bounds)
-    return runs
+# The fixed thrust directions have a check of their own, so the loader must know them when it meets them.
+DIRECTION_COUNT_OFFSET, DIRECTIONS_OFFSET = (
+    next(field.offset for field in stored_fields(Memory) if field.name == f"mission.limits.{name}")
+    for name in ("direction_count", "directions")
+)
 
 
-def _tables() -> tuple[dict[str, Run], list[list[Table]]]:
-    every_run: dict[str, Run] = {}
+def _row_of(field: StoredField) -> tuple[int, ...]:
+    size, key = field.dtype.base.itemsize, key_of(field.name)
+    return field.offset, field.dtype.itemsize // size, size, _BOUNDS.index(_bounds_of(field)), key >> 16, key & 0xFFFF
+
+
+def _tables() -> tuple[dict[str, tuple[int, ...]], list[list[Table]]]:
+    """The rows of all fields by their labels, and the tables that point into them. The kinds share the common rows."""
+    rows: dict[str, tuple[int, ...]] = {}
     tables: list[list[Table]] = [[] for _ in KINDS]
-    for kind, version in itertools.product(KINDS, _VERSIONS):
-        first_run, own_runs = len(every_run), _runs_in(kind, version)
-        every_run |= own_runs
-        *_, last = own_runs.values()
-        end, body_bytes = (
-            last.offset + last.numbers * last.size,
-            sum(run.numbers * run.size for run in own_runs.values()),
-        )
-        memory_bytes = layout(KINDS[kind].memory).itemsize
-        tables[kind].append(Table(body_bytes, first_run, len(every_run), end + -end % WORD_BYTES, memory_bytes))
-    return every_run, tables
+    for version in _VERSIONS:
+        layouts = [_LAYOUTS[kind, version] for kind in KINDS]
+        common = list(itertools.takewhile(lambda same: len(set(same)) == 1, zip(*layouts, strict=False)))
+        first_common_row = len(rows)
+        rows |= {f"version {version}: {field.name}": _row_of(field) for field, *_ in common}
+        for kind, fields in zip(KINDS, layouts, strict=True):
+            first_own_row, label = len(rows), f"version {version}, {Kind(kind).name.lower()}"
+            rows |= {f"{label}: {field.name}": _row_of(field) for field in fields[len(common) :]}
+            body_bytes, memory = sum(field.dtype.itemsize for field in fields), KINDS[kind].memory
+            end = max(field.offset + field.dtype.itemsize for field in stored_fields(memory))
+            places = (first_common_row, first_own_row, end + -end % WORD_BYTES, layout(memory).itemsize)
+            tables[kind].append(Table(body_bytes, len(fields), len(common), *places))
+    return rows, tables
 
 
-_EVERY_RUN, _EVERY_TABLE = _tables()
+_EVERY_ROW, _EVERY_TABLE = _tables()
 # A row is whether the number is a float, its least and greatest values, their step, and whether it is of a unit vector.
 BOUNDS = np.array(_BOUNDS, float)
 BOUNDS_LABELS = tuple(f"row {row}" for row in range(len(_BOUNDS)))
-# A row is a Run. Its label has the kind, the version and the fields.
-_RUNS = np.array(list(_EVERY_RUN.values()), np.uint16)
-_RUNS_LABELS = tuple(_EVERY_RUN)
+# A row is a Field, with its key in two halves.
+_FIELDS = np.array(list(_EVERY_ROW.values()), np.uint16)
+_FIELDS_LABELS = tuple(_EVERY_ROW)
 # A Table for each kind and version.
 _TABLES = np.array(_EVERY_TABLE, np.int64)
 
 
 def table_of(kind: int, version: int) -> Table:
-    body_bytes, first_run, end_run, own_end, memory_bytes = _TABLES[kind, version - OLDEST_LOADED]
-    return Table(int(body_bytes), int(first_run), int(end_run), int(own_end), int(memory_bytes))
+    body, fields, common, common_row, own_row, own_end, memory = _TABLES[kind, version - OLDEST_LOADED]
+    return Table(int(body), int(fields), int(common), int(common_row), int(own_row), int(own_end), int(memory))
 
 
-def run_at(number: int) -> Run:
-    offset, numbers, size, bounds = _RUNS[number]
-    return Run(int(offset), int(numbers), int(size), int(bounds))
+def field_at(table: Table, number: int) -> Field:
+    row = table.first_common_row + number
+    if number >= table.common_count:
+        row = table.first_own_row + number - table.common_count
+    offset, numbers, size, bounds, key_high, key_low = _FIELDS[row]
+    return Field(int(offset), int(numbers), int(size), int(bounds), (int(key_high) << 16) + int(key_low))
