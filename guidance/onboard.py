@@ -11,7 +11,8 @@ from guidance.arguments import checked_arguments
 from guidance.core import ground, library
 from guidance.core.codes import EventKind, FileStatus, Kind, Mode, Order, Reason
 from guidance.core.maneuvers.kinds import KINDS
-from guidance.core.memory import EVENT_CAPACITY, STATES
+from guidance.core.memory import EVENT_CAPACITY
+from guidance.core.navigation.state import STATES
 from guidance.errors import FormatError
 from guidance.formats import calls
 from guidance.formats.snapshots import read_snapshot, room_for_snapshot

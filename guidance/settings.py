@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from guidance.arguments import array_or_empty, make_fields_plain
 from guidance.constants import DAY_S
-from guidance.core.memory import MAX_DIRECTIONS
+from guidance.core.mission import MAX_DIRECTIONS
 from guidance.errors import require_between
 
 PLANE_TOLERANCE_DEG = 0.01  # of a station change

@@ -71,6 +71,20 @@ class Stage(IntEnum):
     SOLVED = 4
 
 
+class Validity(IntEnum):
+    """Of the approved solution."""
+
+    LEFT = 0  # The flight has left it, or has flown it to its end.
+    FOLLOWED = 1
+    OVERDUE = 2  # It is followed, but should have been renewed long ago. An event has said so.
+
+
+class ArrivalCheck(IntEnum):
+    NOT_DUE = 0
+    DUE = 1  # The solution has been flown to its end, or the satellite has seemed to be there.
+    AWAITING_NAVIGATION = 2  # It is due, and navigation cannot tell yet.
+
+
 class FileStatus(IntEnum):
     """Whether a plan or a snapshot was loaded, and if not, why."""
 

@@ -4,26 +4,30 @@ from collections.abc import Callable
 from typing import Any
 
 from guidance.core.codes import EventKind, Reason
-from guidance.core.events import log
-from guidance.core.executive.background import outdate
-from guidance.core.executive.solution import request_for
+from guidance.core.executive.commit import solve_and_approve, store
+from guidance.core.executive.events import log
+from guidance.core.executive.following import outdate
+from guidance.core.interface import Purpose
 from guidance.core.library import CALLS, hand_over_idle, load_idle
-from guidance.core.maneuvers.kinds import solve
 from guidance.core.memory import Memory
 from guidance.core.storage.checks import file_status, first_impossible
+from guidance.core.storage.copying import draft_candidate
 from guidance.core.storage.integrity import is_intact, protect
 
 
-def solve_for_plan(memory: Memory) -> Reason:
-    """A cold solve, of a memory that the planner has filled in."""
-    request = request_for(memory, False, True)
-    return solve(memory, request)
+def solve_for_plan(memory: Memory) -> int:
+    """Solve from no guess, in a memory that the planner has filled in. Returns a Reason."""
+    draft_candidate(memory, memory)
+    result = solve_and_approve(memory, Purpose.PLAN)
+    if result.verdict == Reason.NONE:
+        store(memory, result)
+    return result.verdict
 
 
 def begin_recording(guidance: Memory) -> None:
     """Make the state what a replay starts from: one that was restored, and has no copy of a re-solve."""
     if is_intact(guidance):
-        outdate(guidance)
+        outdate(guidance.background)
         guidance.uptime.cycles = 0
         protect(guidance)
 

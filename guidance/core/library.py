@@ -10,21 +10,23 @@ from typing import Annotated
 
 from guidance.core.codes import FileStatus, Mode, Order, Reason, ThrusterState
 from guidance.core.executive import cycle
-from guidance.core.executive.background import begin, take_result
+from guidance.core.executive.background import adopt_copy, begin_copy
 from guidance.core.executive.hand_over import take_over
-from guidance.core.executive.modes import hindrance, mode_of
-from guidance.core.executive.orders import obey
-from guidance.core.executive.solution import time_to_go_s
+from guidance.core.executive.liveness import hindrance
+from guidance.core.executive.modes import mode_of
+from guidance.core.executive.orders import expect_impulse, follow_reference, obey
 from guidance.core.executive.startup import complete_older_state
+from guidance.core.inputs import Fix, Report
 from guidance.core.maneuvers.kinds import errors
 from guidance.core.math.algebra import copy_matrix
 from guidance.core.math.elementary import TAU, atan2
 from guidance.core.math.vectors import read3, write3
-from guidance.core.memory import DRAG_AREA, EVENT_CAPACITY, GAIN_ACROSS, GAIN_ALONG, PRESSURE_AREA, STATES, Memory
-from guidance.core.navigation.fixes import Fix, navigation_age_s
+from guidance.core.memory import EVENT_CAPACITY, Memory
+from guidance.core.navigation.fixes import navigation_age_s
+from guidance.core.navigation.state import DRAG_AREA, GAIN_ACROSS, GAIN_ALONG, PRESSURE_AREA, STATES
 from guidance.core.navigation.thrust import thrust_gain
-from guidance.core.navigation.thruster import Report
-from guidance.core.navigation.uncertainty import write_estimate
+from guidance.core.navigation.uncertainty import export_estimate, take_covariance
+from guidance.core.progress import time_to_go_s
 from guidance.core.records import Bytes, Floats, clear_record
 from guidance.core.storage.envelope import VERSION, version_in
 from guidance.core.storage.files import read_file, write_snapshot
@@ -96,7 +98,7 @@ class Event:
 
 
 class Estimate:
-    """What the filter believes, at the last step."""
+    """The filter's estimate at the last step."""
 
     time_s: float
     position_km: Annotated[Floats, 3]
@@ -159,30 +161,29 @@ def step(
         return
     fix = Fix(False, math.nan, _NOWHERE, _NOWHERE, False)
     if navigation is not None:
-        _take_covariance(guidance, navigation)
-        position_km, velocity_km_s = read3(navigation.position_km), read3(navigation.velocity_km_s)
-        fix = Fix(
-            not navigation.is_prediction, navigation.time_s, position_km, velocity_km_s, navigation.has_covariance
-        )
+        fix = _fix_from(guidance, navigation, not navigation.is_prediction)
     report = Report(False, 0, 0.0)
     if thruster is not None and ThrusterState.OFF <= thruster.state <= ThrusterState.UNAVAILABLE:
         report = Report(True, thruster.state, thruster.impulse_n_s)
     reply = cycle.step(guidance, time_s, fix, report)
     protect(guidance)
-    command.thrust, command.duration_s, command.mode = reply.thrust, reply.duration_s, mode_of(guidance)
+    command.thrust, command.duration_s = reply.thrust, reply.duration_s
+    command.mode = mode_of(guidance.status)
     command.resolve_due, command.event_count = reply.resolve_due, guidance.events.count
     write3(command.local_direction, reply.local_direction)
     write3(command.inertial_direction, reply.inertial_direction)
 
 
-def _take_covariance(memory: Memory, navigation: Navigation) -> None:
-    memory.exchange_work.has_covariance = navigation.has_covariance
+def _fix_from(memory: Memory, navigation: Navigation, is_present: bool) -> Fix:
+    """The host's state as the core takes it. Its covariance goes into the filter's workspace."""
     if navigation.has_covariance:
-        copy_matrix(memory.exchange_work.covariance, navigation.covariance)
+        take_covariance(memory.filter_work, navigation.covariance)
+    position_km, velocity_km_s = read3(navigation.position_km), read3(navigation.velocity_km_s)
+    return Fix(is_present, navigation.time_s, position_km, velocity_km_s, navigation.has_covariance)
 
 
 def _refusal(guidance: Memory) -> int:
-    """Of an object that is not intact."""
+    """The answer to a call on an object that is not intact."""
     return NOT_RUN if is_blank(guidance) else Reason.CORRUPT_STATE.value
 
 
@@ -206,7 +207,7 @@ def begin_resolve(guidance: Memory, copy: Memory) -> int:
     """
     if not is_intact(guidance):
         return _refusal(guidance)
-    reason = begin(guidance, copy)
+    reason = begin_copy(guidance, copy)
     if reason == Reason.NONE:
         protect(guidance)
         protect(copy)
@@ -223,7 +224,7 @@ def adopt(guidance: Memory, solved: Memory) -> int:
         return _refusal(guidance)
     if not is_intact(solved):
         return Reason.WRONG_MODE.value if is_blank(solved) else Reason.CORRUPT_STATE.value
-    reason = take_result(guidance, solved)
+    reason = adopt_copy(guidance, solved)
     protect(guidance)
     return reason
 
@@ -262,16 +263,21 @@ def announce_impulse(
     guidance: Memory, radial_m_s: float, transverse_m_s: float, normal_m_s: float, sigma_m_s: float
 ) -> int:
     """A change of velocity that guidance did not command, at the last step's time. Returns a RESTATION_REASON."""
-    write3(guidance.exchange_work.vector, (radial_m_s, transverse_m_s, normal_m_s))
-    return _order(guidance, Order.IMPULSE.value, sigma_m_s)
+    if not is_intact(guidance):
+        return _refusal(guidance)
+    reason = expect_impulse(guidance, (radial_m_s, transverse_m_s, normal_m_s), sigma_m_s)
+    protect(guidance)
+    return reason
 
 
 def update_reference(guidance: Memory, state: Navigation) -> int:
     """A state of the satellite that the phase is counted from, up to a week old. Returns a RESTATION_REASON."""
-    write3(guidance.exchange_work.vector, read3(state.position_km))
-    write3(guidance.exchange_work.vector[3:], read3(state.velocity_km_s))
-    _take_covariance(guidance, state)
-    return _order(guidance, Order.REFERENCE.value, state.time_s)
+    if not is_intact(guidance):
+        return _refusal(guidance)
+    fix = _fix_from(guidance, state, True)
+    reason = follow_reference(guidance, fix)
+    protect(guidance)
+    return reason
 
 
 def read_telemetry(guidance: Memory, report: Telemetry) -> int:
@@ -284,20 +290,21 @@ def read_telemetry(guidance: Memory, report: Telemetry) -> int:
         if not is_blank(guidance):
             report.mode, report.reason = Mode.ABORTED.value, Reason.CORRUPT_STATE.value
         return _refusal(guidance)
-    status, estimate, state = guidance.status, guidance.estimate, guidance.estimate.now.state
+    status, navigator = guidance.status, guidance.navigator
+    state = navigator.estimate.state
     mean_longitude, da, eccentricity = errors(guidance)
-    report.time_s = status.time_s
-    report.mode = mode_of(guidance)
+    report.time_s = navigator.clock.time_s
+    report.mode = mode_of(status)
     report.reason = hindrance(guidance)
-    report.time_to_go_s = time_to_go_s(guidance)
+    report.time_to_go_s = time_to_go_s(guidance.progress)
     report.longitude_error_deg = mean_longitude * DEGREES
     report.semi_major_axis_error_km = da * guidance.mission.radius_km
     report.eccentricity = eccentricity
-    report.mass_kg = estimate.mass_kg
-    report.thrust_scale = thrust_gain(estimate)
+    report.mass_kg = navigator.mass_kg
+    report.thrust_scale = thrust_gain(navigator.estimate)
     report.pointing_bias_deg = atan2(state[GAIN_ACROSS], state[GAIN_ALONG]) * DEGREES
-    report.navigation_age_s = navigation_age_s(guidance)
-    report.rejected_states = guidance.screen.rejected
+    report.navigation_age_s = navigation_age_s(navigator)
+    report.rejected_states = navigator.screen.rejected
     report.resolves = status.resolves
     report.failed_resolves = status.failed_resolves
     report.most_evaluations = status.most_evaluations
@@ -332,8 +339,8 @@ def read_estimate(guidance: Memory, estimate: Estimate) -> int:
     clear_record(estimate)
     if not is_intact(guidance):
         return _refusal(guidance)
-    write_estimate(guidance)
-    now, exchange = guidance.estimate.now, guidance.exchange_work
+    now, exchange = guidance.navigator.estimate, guidance.filter_work.exchange
+    export_estimate(guidance.mission, now, guidance.filter_work)
     write3(estimate.position_km, read3(exchange.vector))
     write3(estimate.velocity_km_s, read3(exchange.vector[3:]))
     copy_matrix(estimate.covariance, exchange.covariance)

@@ -1,6 +1,7 @@
 """Fixed memory. An annotated class describes a numpy record, and the struct that the C has for it."""
 
 import functools
+import itertools
 import math
 import struct
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -65,6 +66,8 @@ def layout(description: Any) -> np.dtype[Any]:
     """
     fields, offset, end = {}, 0, 0
     for name, kind, notes in annotations_of(description):
+        if hasattr(np.record, name):
+            raise TypeError(f"{description.__name__}.{name} would be hidden by numpy's own attribute: rename it")
         shape = tuple(note for note in notes if isinstance(note, int))
         dtype = np.dtype((np.float64, shape) if kind == Floats else _SCALARS.get(kind) or layout(kind))
         alignment = 1 if kind is bool else WORD_BYTES
@@ -121,17 +124,26 @@ def offset_of(description: Any, name: str) -> int:
     return int(cast(Any, layout(description).fields)[name][1])
 
 
-def by_kind(home: str, answers: Mapping[int, Callable[..., T]]) -> Callable[..., T]:
+def by_kind(home: str, answers: Mapping[int, tuple[Any, Callable[..., T]]]) -> Callable[..., T]:
     """A function of the module `home` that calls the answer for the kind of manoeuvre in the memory passed first.
 
-    In C it is a switch, with a case for each kind that the library is exported with.
+    `answers` has each kind's class of memory and its function. That function is given the parts of the memory that its
+    first arguments are named after, and not the whole. In C it is a switch, with a case for each exported kind.
     """
+    parts = {kind: parts_named_by(answer, description) for kind, (description, answer) in answers.items()}
 
     def call(memory: Any, *arguments: Any) -> T:
-        return answers[memory.mission.kind](memory, *arguments)
+        kind = memory.mission.kind
+        _, answer = answers[kind]
+        return answer(*(getattr(memory, part) for part in parts[kind]), *arguments)
 
-    vars(call).update(home=home, kinds=tuple(answers), answers=answers)
+    vars(call).update(home=home, kinds=tuple(answers), answers=answers, parts=parts)
     return call
+
+
+def parts_named_by(function: Callable[..., Any], description: Any) -> tuple[str, ...]:
+    names = function.__code__.co_varnames[: function.__code__.co_argcount]
+    return tuple(itertools.takewhile(lambda name: name in (layout(description).names or ()), names))
 
 
 def among_kinds(home: str, kinds: Collection[int]) -> Callable[[int], bool]:

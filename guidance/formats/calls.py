@@ -10,7 +10,7 @@ import numpy as np
 from guidance.arguments import array_or_empty
 from guidance.core.codes import Mode, Order, ThrusterState
 from guidance.core.math.vectors import Triple
-from guidance.core.memory import STATES
+from guidance.core.navigation.state import STATES
 from guidance.core.records import Floats
 from guidance.formats.envelope import CYCLE, ORDER, seal
 from guidance.messages import Command, Navigation, ThrusterReport

@@ -1,4 +1,4 @@
-"""Carry a version-1 snapshot's fields over to today's names. A field that is not named here keeps its name."""
+"""Carry a version-1 snapshot's fields over to their names in version 2. Those not named here keep their names."""
 
 import math
 
@@ -8,10 +8,12 @@ from guidance.core.astro.equinoctial import at_longitude, state_from
 from guidance.core.astro.frames import rtn_axes
 from guidance.core.astro.planar import in_space
 from guidance.core.codes import Kind, Law
-from guidance.core.executive.startup import start_navigation
-from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG, STATES, Memory
-from guidance.core.navigation.deviation import orbit_of_vector, write_slopes
+from guidance.core.memory import Memory
+from guidance.core.navigation.deviation import orbit_of_vector, write_jacobian
 from guidance.core.navigation.fixes import noise_unit_km
+from guidance.core.navigation.startup import start_filters
+from guidance.core.navigation.state import GAIN_ACROSS, GAIN_ALONG, STATES
+from guidance.core.records import copy_record
 from guidance.formats import version_1
 from guidance.formats.layouts import Fields
 from guidance.settings import PLANE_TOLERANCE_DEG, Settings
@@ -62,15 +64,18 @@ def from_version_1(old: Fields) -> Fields:
 
 def start_filter(memory: Memory, fields: Fields) -> None:
     """Version 1 filtered position, velocity and the thrust. What it did not estimate starts afresh."""
-    now, state, gains = memory.estimate.now, np.array(fields["estimate.state"]), slice(GAIN_ALONG, GAIN_ACROSS + 1)
+    mission, navigator = memory.mission, memory.navigator
+    now, state, gains = navigator.estimate, np.array(fields["estimate.state"]), slice(GAIN_ALONG, GAIN_ACROSS + 1)
+    copy_record(mission.tolerances, memory.tolerances)
+    copy_record(mission.areas, navigator.areas)
     with np.errstate(all="ignore"):
         orbit, slopes = orbit_of_vector(state), np.eye(len(state))
-        write_slopes(slopes, state)
-        start_navigation(memory, at_longitude(orbit, fields.get("estimate.true_longitude", orbit.longitude)))
+        write_jacobian(slopes, state)
+        start_filters(mission, navigator, at_longitude(orbit, fields.get("estimate.true_longitude", orbit.longitude)))
         now.covariance[: len(state), : len(state)] = slopes @ np.array(fields["estimate.covariance"]) @ slopes.T
-    now.state[gains], memory.screen.noise.white = state[gains], np.array(fields["screen.noise_variance"])
-    now.time_s = memory.reference.now.time_s = memory.status.time_s
-    memory.reference.now.state[:STATES] = fields.get("estimate.reference", orbit)
+    now.state[gains], navigator.screen.noise.white = state[gains], np.array(fields["screen.noise_variance"])
+    now.time_s = navigator.reference.estimate.time_s = navigator.clock.time_s
+    navigator.reference.estimate.state[:STATES] = fields.get("estimate.reference", orbit)
 
 
 def _in_space(old: Fields) -> Fields:

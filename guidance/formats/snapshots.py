@@ -9,7 +9,7 @@ from guidance.constants import STANDARD_GRAVITY_M_S2
 from guidance.core.codes import FileStatus, Kind
 from guidance.core.executive.startup import complete_older_state
 from guidance.core.maneuvers.kinds import KINDS
-from guidance.core.records import Bytes, allocate, stored_fields
+from guidance.core.records import Bytes, allocate, bytes_of
 from guidance.core.storage.checks import file_status, first_impossible
 from guidance.core.storage.envelope import ENVELOPE_BYTES, VERSION
 from guidance.core.storage.files import write_snapshot
@@ -71,12 +71,13 @@ def snapshot_layout(kind: Kind, version: int = VERSION) -> str:
 
 
 def _migrated(fields: Fields) -> bytes:
-    description, data = KINDS[fields["mission.kind"]].memory, room_for_snapshot(fields["mission.kind"])
-    memory = allocate(description)
-    for field in stored_fields(description):
+    """`fields` are those of a snapshot of version 1, under their names in version 2."""
+    kind = fields["mission.kind"]
+    memory, data = allocate(KINDS[kind].memory), room_for_snapshot(kind)
+    for field in fields_in(kind, 2):
         if field.name in fields:
-            *records, last = field.name.split(".")
-            setattr(functools.reduce(getattr, records, memory), last, fields[field.name])
+            numbers = np.asarray(fields[field.name], field.dtype.base).tobytes()
+            bytes_of(memory)[field.offset : field.offset + len(numbers)] = np.frombuffer(numbers, np.uint8)
     start_filter(memory, fields)
     complete_older_state(memory)
     write_snapshot(memory, data)

@@ -15,7 +15,7 @@ from guidance.core.astro.planar import elements_of
 from guidance.core.maneuvers.station_change.solver.first_guess import rough_duration
 from guidance.core.maneuvers.station_change.solver.problem import MAX_REVOLUTIONS, Problem, longest_burn
 from guidance.core.math.algebra import Vector
-from guidance.core.memory import MAX_WINDOWS
+from guidance.core.mission import MAX_WINDOWS
 from guidance.errors import InfeasibleError, require_between
 from guidance.plans.base import AnyPlan, Spans
 from guidance.plans.station_change import Plan

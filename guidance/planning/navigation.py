@@ -6,9 +6,17 @@ import numpy as np
 
 from guidance.core.executive.arrival import MOST_UNCERTAINTY
 from guidance.core.maneuvers.kinds import judged_by
-from guidance.core.memory import Mission
+from guidance.core.mission import Mission
 from guidance.core.navigation.fixes import SPARSE_S, variance_of
-from guidance.core.navigation.ground_noise import FIELD_SWINGS, GROUND_SHARES, PLACE, PLANE, SHAPE, SIZE, dilution
+from guidance.core.navigation.ground_noise import (
+    FIELD_SWINGS,
+    GROUND_SHARES,
+    PLACE,
+    PLANE,
+    SHAPE,
+    SIZE,
+    correlation_factor,
+)
 from guidance.core.navigation.transition import (
     FIELD,
     FIELD_ALONG_SHARE,
@@ -29,7 +37,11 @@ def best_sigmas(mission: Mission, age_s: float) -> Sigmas:
     """Of a coasting satellite, when the last of the states that guidance would wait for is so old."""
     source, rate = mission.source, mission.rate_rad_s
     strength, sigma_m = field_strength(mission, 1.0), source.sigma_m or USUAL_BEST_M
-    noise = variance_of(mission, sigma_m) * dilution(source.period_s, source.correlation_s) * np.square(GROUND_SHARES)
+    noise = (
+        variance_of(mission, sigma_m)
+        * correlation_factor(source.period_s, source.correlation_s)
+        * np.square(GROUND_SHARES)
+    )
     noise += np.square(strength * np.array(FIELD_SWINGS))
     unmodelled = UNMODELLED_UNDER_FORCES if mission.environment.has_forces else UNMODELLED
     along, across = unmodelled**2 + (FIELD_ALONG_SHARE * FIELD * strength) ** 2, unmodelled**2 + (FIELD * strength) ** 2
@@ -57,7 +69,11 @@ def require_arrival_can_be_known(plan: AnyPlan) -> None:
     mission = memory.mission
     sigmas = SIGMAS / MOST_UNCERTAINTY * np.array(best_sigmas(mission, mission.source.latency_s))
     size, shape, _ = judged_by(memory, Sigmas(*sigmas))
-    size_limit, shape_limit, angle_limit = mission.given_tolerances
+    size_limit, shape_limit, angle_limit = (
+        mission.tolerances.axis,
+        mission.tolerances.eccentricity,
+        mission.tolerances.angle,
+    )
     # The plane and the longitude share one tolerance in the core, so each is asked about alone.
     plane, place = (judged_by(memory, Sigmas(*sigmas * np.eye(4)[part]))[2] for part in (PLANE, PLACE))
     needs = (

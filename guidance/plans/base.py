@@ -15,7 +15,8 @@ from guidance.core.astro.equinoctial import Orbit
 from guidance.core.codes import Kind
 from guidance.core.executive.startup import start_up
 from guidance.core.math.vectors import Triple
-from guidance.core.memory import MAX_WINDOWS, Memory, Mission
+from guidance.core.memory import Memory
+from guidance.core.mission import MAX_WINDOWS, Mission
 from guidance.core.storage.envelope import OLDEST_LOADED
 from guidance.errors import FormatError, reading
 from guidance.formats.envelope import PLAN, version_of
@@ -157,10 +158,15 @@ class AnyPlan(ABC):
         """Whether thrust that never chooses to stop would meet the limit on the longest burn or on the duty."""
         return WEAK_THRUSTER * self.propellant_kg / self.vehicle.mass_flow_kg_s > longest_on_s(settings)
 
-    def _begin(self, memory: Memory, orbit: Orbit, to_go_s: float) -> None:
+    def _keeps_regular_cycle(self, settings: Settings) -> bool:
+        """Whether a flight with these settings is confined to the regular cycle."""
+        is_new = longest_on_s(settings) != longest_on_s(self.settings)
+        return longest_on_s(settings) < math.inf and (self._is_cycled or (is_new and self._needs_rests(settings)))
+
+    def _begin(self, memory: Memory, orbit: Orbit, to_go_s: float, is_cycled: bool) -> None:
         """The stored solution begins once the thruster has started up."""
-        start_up(memory, orbit, to_go_s, self.propellant_kg)
-        memory.solution.time_s += self.settings.start_delay_s
+        start_up(memory, orbit, to_go_s, self.propellant_kg, is_cycled)
+        memory.progress.time_s += self.settings.start_delay_s
 
     def _delayed(self, by_s: float) -> Self:
         """The same plan, for a clock that reads so much more."""
@@ -196,11 +202,9 @@ class AnyPlan(ABC):
         mission.kind = self._KIND
         mission.thrust_n, mission.exhaust_speed_m_s = vehicle.thrust_n, vehicle.exhaust_speed_m_s
         mission.initial_mass_kg, mission.dry_mass_kg = vehicle.mass_kg, vehicle.dry_mass_kg
-        mission.tolerance_da = tolerances.semi_major_axis_km / mission.radius_km
-        mission.tolerance_eccentricity, mission.tolerance_angle = (
-            tolerances.eccentricity,
-            math.radians(tolerances.angle_deg),
-        )
+        mission.tolerances.axis = tolerances.semi_major_axis_km / mission.radius_km
+        mission.tolerances.eccentricity = tolerances.eccentricity
+        mission.tolerances.angle = math.radians(tolerances.angle_deg)
         mission.step_s, mission.resolve_period_s = settings.step_s, settings.resolve_period_s
         mission.max_navigation_age_s, mission.max_stall_s = navigation_timeouts_s(settings)
         source = mission.source
@@ -219,19 +223,17 @@ class AnyPlan(ABC):
                 "this plan is for other directions, and an open-loop flight cannot adapt: plan with these settings"
             )
         if longest_on_s(settings) < math.inf:
-            limits.max_on_s, limits.cycled_from_s = settings.max_on_s or 0.0, mission.epoch_s
+            limits.max_on_s = settings.max_on_s or 0.0
             limits.duty_window_s = settings.duty_window_s or 0.0 if settings.max_duty != 1.0 else 0.0
             limits.duty_budget_s = (settings.max_duty or 0.0) * limits.duty_window_s
             limits.cycle_s, limits.cycle_on_s = regular_cycle(settings, math.tau / mission.rate_rad_s)
-            is_new = longest_on_s(settings) != longest_on_s(self.settings)
-            limits.is_cycled = self._is_cycled or (is_new and self._needs_rests(settings))
         limits.window_count = len(self.no_thrust_s)
         limits.windows_s[: limits.window_count] = np.reshape(self.no_thrust_s, (-1, 2))
         if sky := self.sky:
             environment.has_forces, limits.avoids_eclipse = sky.forces, sky.eclipse
             environment.epoch_days = sky.julian_date_tt - J2000_JULIAN_DATE + mission.epoch_s / DAY_S
-            environment.pressure_area_m2 = sky.area_m2 * sky.reflectivity
-            environment.drag_area_m2 = sky.area_m2 * sky.drag_coefficient
+            mission.areas.pressure_m2 = sky.area_m2 * sky.reflectivity
+            mission.areas.drag_m2 = sky.area_m2 * sky.drag_coefficient
 
 
 def built(kind: type[T], fields: Fields, **others: Any) -> T:

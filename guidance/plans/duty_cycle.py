@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from guidance.core.constraints.duty import SHORTEST_REST_S
-from guidance.core.memory import REMEMBERED_BURNS
+from guidance.core.actuator.duty import SHORTEST_REST_S
+from guidance.core.actuator.state import REMEMBERED_BURNS
 from guidance.settings import Settings, longest_on_s
 
 MOST_CYCLES = 2000  # in a window

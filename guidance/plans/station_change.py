@@ -12,21 +12,22 @@ import numpy as np
 from guidance.belt import Belt, longitude_of
 from guidance.compiler import compiled
 from guidance.constants import DAY_S, EARTH_RADIUS_KM
+from guidance.core.actuator.duty import on_share
 from guidance.core.astro.engine import engine_of
 from guidance.core.astro.equinoctial import Orbit
 from guidance.core.astro.planar import da_for_drift, elements_of, in_space, is_plausible
 from guidance.core.astro.slow_elements import Slow
 from guidance.core.codes import Kind, Law
-from guidance.core.constraints.duty import on_share
+from guidance.core.executive.following import leave_solution
 from guidance.core.maneuvers.station_change.ground import list_burns
-from guidance.core.maneuvers.station_change.memory import MAX_COAST_EDGES, StationMemory
+from guidance.core.maneuvers.station_change.memory import MAX_COAST_EDGES, StationMemory, StationSolution
 from guidance.core.math.algebra import Vector
 from guidance.core.math.vectors import Triple
-from guidance.core.memory import STATES
 from guidance.core.navigation.reference import begin_reference
+from guidance.core.navigation.state import STATES
 from guidance.core.records import Floats, allocate
 from guidance.core.scheduling.flight import BURN_FIELDS, Flown
-from guidance.core.scheduling.schedule import CONDITIONS, DIRECTION, END, MAX_ARCS, START, Course
+from guidance.core.scheduling.schedule import CONDITIONS, DIRECTION, END, MAX_ARCS, START
 from guidance.formats.layouts import Fields
 from guidance.plans.base import AnyPlan, Burn, Spans, built
 from guidance.settings import PLANE_TOLERANCE_DEG, Settings, Tolerances, limits_of
@@ -203,14 +204,15 @@ class Plan(AnyPlan):
 
     def _memory(self, settings: Settings) -> StationMemory:
         memory, belt, planned, arrival = allocate(StationMemory), self.belt, self._profile, self.arrival
-        mission, station, profile = memory.mission, memory.station, memory.profile
+        mission, solution = memory.mission, memory.solution
+        station, profile, is_cycled = solution.station, solution.profile, self._keeps_regular_cycle(settings)
         mission.radius_km = mission.noise_unit_km = belt.radius_km
         mission.rate_rad_s, mission.epoch_s, mission.axes = belt.rate_rad_s, belt.epoch_s, np.array(belt.axes)
         self._describe_mission(mission, settings)
         mission.floor_dr = (EARTH_RADIUS_KM + self.min_altitude_km) / belt.radius_km - 1.0
         mission.environment.has_reference = mission.environment.has_forces and self.twin  # or it stays on the belt
         if self.law == "tangential":
-            mission.resolve_period_s, memory.solution.ignores_no_thrust = 0.0, True
+            mission.resolve_period_s, mission.ignores_no_thrust = 0.0, True
 
         station.target_longitude, station.final_da = planned.target_longitude, self._final_da
         station.final_eccentricity = arrival.eccentricity
@@ -221,16 +223,15 @@ class Plan(AnyPlan):
             math.radians(arrival.inclination_deg or 0.0),
         )
         station.tolerance_plane = math.radians(settings.plane_tolerance_deg or PLANE_TOLERANCE_DEG)
-        is_tight = (
-            self.propellant_kg > TIGHT_DUTY * on_share(mission.limits) * self.vehicle.mass_flow_kg_s * self.allowed_s
-        )
-        station.allowed_s, station.grace_s = self.allowed_s, GRACE_SHARE * self.allowed_s * is_tight
+        duty = on_share(mission.limits, mission.epoch_s if is_cycled else math.inf)
+        is_tight = self.propellant_kg > TIGHT_DUTY * duty * self.vehicle.mass_flow_kg_s * self.allowed_s
+        station.allowed_s, station.grace_s = self.allowed_s, GRACE_SHARE * self.allowed_s if is_tight else 0.0
 
-        profile.law, profile.to_reversal_s = self._law, planned.reversal_s
+        solution.law, profile.to_reversal_s = self._law, planned.reversal_s
         profile.orbit, profile.costates = np.array(planned.reference), np.array(planned.costates)
         profile.acceleration, profile.flow = engine_of(mission, 1.0, self.vehicle.mass_kg)
         if self._law is Law.SCHEDULED:
-            self._describe_course(memory.course)
+            self._describe_burns(solution)
         else:
             profile.coasts.count = 2 * len(self.coasts_s)
             profile.coasts.edges[: profile.coasts.count] = (
@@ -240,27 +241,28 @@ class Plan(AnyPlan):
             memory,
             in_space(planned.start, planned.normal, 0.0),
             max(self.duration_s - self.settings.start_delay_s, 0.0),
+            is_cycled,
         )
         if planned.has_real_reference:
-            begin_reference(memory, Orbit(*planned.reference_orbit))
-            memory.reference.is_real = True
+            begin_reference(mission, memory.navigator.reference, Orbit(*planned.reference_orbit))
+            memory.navigator.reference.is_real = True
         is_for_others = limits_of(settings) != limits_of(self.settings)
-        needs_another = self._law is Law.SCHEDULED or settings.directions or mission.limits.is_cycled
+        needs_another = self._law is Law.SCHEDULED or settings.directions or is_cycled
         if is_for_others and needs_another and mission.resolve_period_s:
-            memory.solution.is_current = False
+            leave_solution(memory)
         return memory
 
-    def _describe_course(self, course: Course) -> None:
-        schedule, planned, belt = course.schedule, self._profile, self.belt
+    def _describe_burns(self, solution: StationSolution) -> None:
+        schedule, planned, belt = solution.burns.schedule, self._profile, self.belt
         schedule.count, schedule.end, schedule.multipliers = (
             len(planned.arcs),
             planned.schedule_end,
             np.array(planned.multipliers),
         )
         schedule.arcs[: schedule.count] = np.reshape(planned.arcs, (-1, DIRECTION + 3))
-        course.arrival, course.gain = self.duration_s * belt.rate_rad_s, np.array([1.0, 0.0])
-        course.solved_s = belt.epoch_s
-        course.delta_v = self.delta_v_m_s / (1e3 * belt.radius_km * belt.rate_rad_s)
+        solution.burns.arrival, solution.burns.solved_s = self.duration_s * belt.rate_rad_s, belt.epoch_s
+        solution.expected.gain = np.array([1.0, 0.0])
+        solution.expected.delta_v = self.delta_v_m_s / (1e3 * belt.radius_km * belt.rate_rad_s)
 
 
 def coasts_between(arcs: Sequence[Sequence[float]], belt: Belt) -> Spans:

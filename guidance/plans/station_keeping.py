@@ -13,6 +13,7 @@ from guidance.belt import Belt
 from guidance.constants import DAY_S, EARTH_RADIUS_KM
 from guidance.core.astro.equinoctial import Orbit, is_possible
 from guidance.core.codes import Kind
+from guidance.core.executive.following import leave_solution
 from guidance.core.maneuvers.station_keeping.memory import KeepingMemory
 from guidance.core.records import allocate
 from guidance.errors import require_between
@@ -183,7 +184,6 @@ class KeepingPlan(AnyPlan):
         mission.radius_km = mission.noise_unit_km = belt.radius_km
         mission.rate_rad_s, mission.epoch_s, mission.axes = belt.rate_rad_s, belt.epoch_s, np.array(belt.axes)
         self._describe_mission(mission, settings)
-        mission.limits.is_cycled = False  # each schedule has its own rests
         if settings.max_stall_s == Settings.max_stall_s:
             mission.max_stall_s = max(mission.max_stall_s, SHORTEST_STALL_S)
         mission.floor_dr = (EARTH_RADIUS_KM + self.min_altitude_km) / belt.radius_km - 1.0
@@ -193,7 +193,7 @@ class KeepingPlan(AnyPlan):
         for record, planned in ((slot, self._slot), (memory.policy, self._policy)):
             for name, value in planned._asdict().items():
                 setattr(record, name, value)
-        memory.course.arrival = self.duration_s * belt.rate_rad_s
-        self._begin(memory, Orbit(*self._start), self.duration_s)
-        memory.solution.is_current = False
+        memory.solution.burns.arrival = self.duration_s * belt.rate_rad_s
+        self._begin(memory, Orbit(*self._start), self.duration_s, is_cycled=False)  # Each schedule has its own rests.
+        leave_solution(memory)
         return memory

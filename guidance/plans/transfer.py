@@ -227,14 +227,17 @@ class TransferPlan(AnyPlan):
         goal.longitude = math.radians(self.target_longitude_deg or 0.0)
         goal.tolerance_longitude = math.radians(settings.longitude_tolerance_deg or LONGITUDE_TOLERANCE_DEG)
 
-        arcs, steering = memory.arcs, self._steering
+        arcs, steering = memory.solution.arcs, self._steering
         arcs.table, arcs.origin, arcs.span = np.array(steering.arcs), orbit.longitude, steering.arc_span
         arcs.follows_node, arcs.trim = steering.follows_node, np.array(steering.trim)
         arcs.anchor, arcs.end = steering.longitudes
         arcs.due = (DUE_SHARE * self.allowed_s or 2.0 * self.duration_s) * mission.rate_rad_s
-        memory.steering.table, memory.steering.is_averaged = np.array(self._steering.table), self._steering.is_averaged
-        memory.solution.pauses_s = max(self.duration_s - self._steering.burn_s - self.settings.start_delay_s, 0.0)
-        self._begin(memory, orbit._replace(p=orbit.p / mission.radius_km), self._steering.burn_s)
+        memory.solution.steering.table = np.array(steering.table)
+        memory.solution.steering.is_averaged = steering.is_averaged
+        memory.progress.pauses_s = max(self.duration_s - self._steering.burn_s - self.settings.start_delay_s, 0.0)
+        self._begin(
+            memory, orbit._replace(p=orbit.p / mission.radius_km), steering.burn_s, self._keeps_regular_cycle(settings)
+        )
         return memory
 
 

@@ -124,18 +124,24 @@ class Functions(Definitions):
         return Function(name, [Parameter("kind", INT, False, ())], BOOL, False), body
 
     def _switch(self, name: str, callee: Any) -> tuple[Function, Callable[[Kinds], list[str]]]:
-        answers: dict[IntEnum, Function] = {kind: self.entry(answer) for kind, answer in callee.answers.items()}
-        first, writes = next(iter(answers.values())), any(answer.writes for answer in answers.values())
-        memory, *others = first.parameters
-        assert isinstance(memory.type, Record)
-        memory = Parameter("memory", self.base_of(memory.type) or memory.type, writes, ())
+        answers: dict[IntEnum, Function] = {kind: self.entry(answer) for kind, (_, answer) in callee.answers.items()}
+        (first_kind, first), writes = next(iter(answers.items())), any(answer.writes for answer in answers.values())
+        others, own = first.parameters[len(callee.parts[first_kind]) :], Record(callee.answers[first_kind][0])
+        memory = Parameter("memory", self.base_of(own) or own, writes, ())
+
+        def part_of(kind: IntEnum, part: str) -> str:
+            description = Record(callee.answers[kind][0])
+            path, _ = self.field(description, part)
+            if path.startswith("base."):
+                return f"&memory->{part}"
+            return f"&(({'' if writes else 'const '}{self.c_type(description)} *)memory)->{path}"
+
+        parts = {kind: [part_of(kind, part) for part in callee.parts[kind]] for kind in answers}
 
         def body(kinds: Kinds) -> list[str]:
             lines, chosen = ["switch (memory->mission.kind) {"], [kind for kind in answers if kind in kinds]
             for kind in chosen:
-                own = answers[kind].parameters[0]
-                cast = f"({'' if own.is_written else 'const '}{self.c_type(own.type)} *)"
-                call = f"{answers[kind].name}({', '.join([f'{cast}memory', *(other.name for other in others)])});"
+                call = f"{answers[kind].name}({', '.join([*parts[kind], *(other.name for other in others)])});"
                 code = self.code(kind).text
                 lines.append(f"default: /* {code} */" if kind == chosen[-1] else f"case {code}:")
                 lines += [f"    {call}", "    break;"] if first.result == NOTHING else [f"    return {call}"]

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import Field, field_validator, model_validator
 
 from guidance.constants import DAY_S, STANDARD_GRAVITY_M_S2
-from guidance.core.memory import MAX_WINDOWS
+from guidance.core.mission import MAX_WINDOWS
 from guidance.estimates import thrust_from_power
 from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM
 from guidance.plans.base import built

@@ -121,7 +121,7 @@ def test_the_copy_of_a_satellite_at_the_same_place_is_not_adopted():
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_a_solver_writes_nothing_that_adopting_leaves_behind(name):
+def test_a_resolve_in_the_background_and_one_in_place_leave_the_same_state(name):
     """Outages make each kind fly solutions to their ends, fail, and start afresh."""
     outages = [{"kind": "thruster-outage", "at_s": at_s, "duration_s": at_s} for at_s in (2000, 40_000, 200_000)]
     states = []
@@ -144,7 +144,7 @@ def test_no_call_reads_what_another_left_in_scratch_memory(name, monkeypatch):
     def spoilt(method):
         def call(guidance, *arguments):
             for field, (dtype, at) in layout(KINDS[guidance._kind].memory).fields.items():
-                if field.endswith("work"):
+                if field.endswith(("work", "candidate")):
                     bytes_of(guidance._memory.record)[at : at + dtype.itemsize] = junk[: dtype.itemsize]
             return method(guidance, *arguments)
 

@@ -117,7 +117,7 @@ def test_a_corrupt_copy_is_not_adopted(is_solved_first, host):
 
 def test_no_snapshot_is_given_that_a_loader_would_refuse(host):
     """A bit that flips during a call is under the checksum with which that call ends."""
-    host.guidance._memory.record.estimate.mass_kg *= -1
+    host.guidance._memory.record.navigator.mass_kg *= -1
     protect(host.guidance._memory.record)
     with pytest.raises(RuntimeError, match="corrupt"):
         host.guidance.snapshot()
@@ -130,17 +130,17 @@ def with_number(snapshot, field, number):
 @pytest.mark.parametrize(
     ("name", "number"),
     [
-        ("estimate.mass_kg", -5.0),
-        ("estimate.mass_kg", 1e30),
+        ("navigator.mass_kg", -5.0),
+        ("navigator.mass_kg", 1e30),
         ("mission.thrust_n", 0.0),
         ("mission.step_s", 1e9),
         ("mission.axes", 0.5),
-        ("output.direction", 0.9),
-        ("mission.given_tolerances", -1e-6),
-        ("estimate.now.state", -1.0),
-        ("estimate.now.covariance", -1e-9),
+        ("actuator.output.direction", 0.9),
+        ("mission.tolerances.axis", -1e-6),
+        ("navigator.estimate.state", -1.0),
+        ("navigator.estimate.covariance", -1e-9),
         ("guard.commanded_s", -60.0),
-        ("thruster.off_time_s", math.inf),
+        ("actuator.thruster.off_time_s", math.inf),
     ],
 )
 def test_a_well_sealed_snapshot_with_an_impossible_number_is_refused(name, number, host):
@@ -166,4 +166,4 @@ def test_only_a_record_of_bad_input_may_be_nan(name):
             accepted.add(field.name)
         except FormatError:
             pass
-    assert accepted == {"screen.deviation", "events.ring"}
+    assert accepted == {"navigator.screen.outlier", "events.ring"}

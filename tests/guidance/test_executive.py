@@ -61,7 +61,7 @@ def test_a_refused_retarget_leaves_the_old_target():
 def test_a_failed_resolve_keeps_the_approved_solution():
     host = Host(vehicle=Vehicle(1000, 2.24, 1000, dry_mass_kg=991.7), thrust_scale=1.05)  # too thirsty for the tank
     host.cycles(2)
-    solution = host.guidance._memory.record.profile
+    solution = host.guidance._memory.record.solution
     before = solution.tobytes()
     assert host.guidance.resolve() is Reason.PROPELLANT_RESERVE
     assert solution.tobytes() == before

@@ -9,9 +9,10 @@ from scipy.stats import chi2
 from guidance import Navigation
 from guidance.core.astro.equinoctial import Orbit, orbit_from, state_from, write_orbit
 from guidance.core.astro.slow_elements import slow_of
-from guidance.core.memory import ESTIMATED, GAIN_ACROSS, GAIN_ALONG, LASTING_ERROR, STATES, Belief, FilterWork, Mission
+from guidance.core.mission import Mission
 from guidance.core.navigation import deviation, kalman
-from guidance.core.navigation.belief import fly_on
+from guidance.core.navigation.estimate import propagate_estimate
+from guidance.core.navigation.state import BIAS, ESTIMATED, GAIN_ACROSS, GAIN_ALONG, STATES, Estimate, FilterWork
 from guidance.core.navigation.transition import Leg
 from guidance.core.records import allocate
 from tests.support.host import Host
@@ -34,11 +35,11 @@ def two_body_mission():
     return mission
 
 
-def belief_on(orbit):
-    belief = allocate(Belief)
-    write_orbit(belief.state, orbit)
-    belief.state[GAIN_ALONG] = 1.0
-    return belief
+def estimate_on(orbit):
+    estimate = allocate(Estimate)
+    write_orbit(estimate.state, orbit)
+    estimate.state[GAIN_ALONG] = 1.0
+    return estimate
 
 
 def flown_by_scipy(orbit, thrust, duration):
@@ -63,9 +64,9 @@ def differenced_transition(orbit, thrust, duration):
     def end_deviation(error):
         real_thrust = np.multiply(thrust, 1 + error[GAIN_ALONG])
         real_thrust += np.multiply((transverse, -radial, 0), error[GAIN_ACROSS])
-        end = flown_by_scipy(deviation.displaced(mission, orbit, 0.0, error), real_thrust, duration)
+        end = flown_by_scipy(deviation.displaced(mission, mission.areas, orbit, 0.0, error), real_thrust, duration)
         found = np.empty(STATES)
-        deviation.deviate(mission, nominal_end, duration, end, found)
+        deviation.write_deviation(found, mission, mission.areas, nominal_end, duration, end)
         return found
 
     return slopes_of(end_deviation, GAIN_ACROSS + 1)
@@ -77,7 +78,7 @@ def filters_transition(orbit, thrust, duration):
     for error in np.eye(ESTIMATED)[: GAIN_ACROSS + 1]:
         work = allocate(FilterWork)
         work.correction = error
-        fly_on(two_body_mission(), belief_on(orbit), work, Leg(duration, thrust, 1000.0))
+        propagate_estimate(two_body_mission(), estimate_on(orbit), work, Leg(duration, thrust, 1000.0))
         columns.append(work.correction[:STATES].copy())
     return np.transpose(columns)
 
@@ -104,10 +105,12 @@ def test_a_satellite_that_leads_gets_its_thrust_at_another_longitude():
 @pytest.mark.parametrize("orbit", ORBITS.values(), ids=ORBITS)
 def test_the_measurement_jacobian_and_its_inverse_match_differences(orbit):
     vector, mission = np.ravel(state_from(orbit)), two_body_mission()
-    expected = slopes_of(lambda error: np.ravel(state_from(deviation.displaced(mission, orbit, 0.0, error))), STATES)
+    expected = slopes_of(
+        lambda error: np.ravel(state_from(deviation.displaced(mission, mission.areas, orbit, 0.0, error))), STATES
+    )
     jacobian, inverse = np.empty((2, STATES, STATES))
-    deviation.write_slopes(jacobian, vector)
-    deviation.write_inverse_slopes(inverse, orbit)
+    deviation.write_jacobian(jacobian, vector)
+    deviation.write_inverse_jacobian(inverse, orbit)
     assert inverse == pytest.approx(expected, abs=1e-5)
     assert jacobian @ expected == pytest.approx(np.eye(STATES), abs=1e-5)
 
@@ -117,10 +120,12 @@ def test_the_jacobian_of_the_slow_elements_matches_differences():
     orbit, mission = ORBITS["inclined"], two_body_mission()
     tilt_per_unit = 2 / (1 + orbit.h**2 + orbit.k**2)
     scales = np.array([1 / slow_of(orbit).a, 1, 1, tilt_per_unit, tilt_per_unit, 1])
-    expected = slopes_of(lambda error: scales * slow_of(deviation.displaced(mission, orbit, 0.0, error)), STATES)
-    jacobian, inverse = np.empty((2, STATES, STATES))
-    deviation.write_inverse_modes(jacobian, orbit)
-    deviation.write_modes(inverse, orbit)
+    expected = slopes_of(
+        lambda error: scales * slow_of(deviation.displaced(mission, mission.areas, orbit, 0.0, error)), STATES
+    )
+    jacobian = np.array([deviation.slow_gradient(orbit, element) for element in range(STATES)])
+    inverse = np.empty((STATES, STATES))
+    deviation.write_slow_jacobian(inverse, orbit)
     assert jacobian == pytest.approx(expected, abs=0.01)
     assert jacobian @ inverse == pytest.approx(np.eye(STATES), abs=1e-12)
 
@@ -130,31 +135,32 @@ def random_covariance(generator, size, sigma):
     return root @ root.T
 
 
-@pytest.mark.parametrize("has_lasting_errors", [False, True])
+@pytest.mark.parametrize("has_biases", [False, True])
 @pytest.mark.parametrize("added_noise", [0.0, 0.5])
-def test_the_update_is_the_textbook_one(has_lasting_errors, added_noise):
+def test_the_update_is_the_textbook_one(has_biases, added_noise):
     """Joseph's form, with the measurement matrix written out."""
-    generator, belief, work = np.random.default_rng(1), belief_on(ORBITS["inclined"]), allocate(FilterWork)
-    belief.covariance = random_covariance(generator, ESTIMATED, 1e-6)
-    belief.disturbance = random_covariance(generator, STATES, 1e-6)
-    belief.state[GAIN_ACROSS + 1 : LASTING_ERROR] = 1.0  # an area is not corrected to below zero
-    work.noise, work.slopes = random_covariance(generator, STATES, 1e-6), generator.normal(size=(STATES, STATES))
-    work.deviation = residual = generator.normal(0, 1e-5, STATES)
+    generator, estimate, work = np.random.default_rng(1), estimate_on(ORBITS["inclined"]), allocate(FilterWork)
+    estimate.covariance = random_covariance(generator, ESTIMATED, 1e-6)
+    estimate.unit_noise = random_covariance(generator, STATES, 1e-6)
+    estimate.state[GAIN_ACROSS + 1 : BIAS] = 1.0  # an area is not corrected to below zero
+    work.noise, work.jacobian = random_covariance(generator, STATES, 1e-6), generator.normal(size=(STATES, STATES))
+    work.residual = residual = generator.normal(0, 1e-5, STATES)
 
-    prior, measurement = belief.covariance.copy(), np.eye(STATES, ESTIMATED)
-    prior[:STATES, :STATES] += added_noise * belief.disturbance
-    if has_lasting_errors:
-        measurement[:, LASTING_ERROR:] = work.slopes
+    prior, measurement = estimate.covariance.copy(), np.eye(STATES, ESTIMATED)
+    prior[:STATES, :STATES] += added_noise * estimate.unit_noise
+    if has_biases:
+        measurement[:, BIAS:] = work.jacobian
     innovation = measurement @ prior @ measurement.T + work.noise
     gain = prior @ measurement.T @ np.linalg.inv(innovation)
     kept = np.eye(ESTIMATED) - gain @ measurement
     posterior = kept @ prior @ kept.T + gain @ work.noise @ gain.T
 
-    chi_square = kalman.misfit(belief, work, has_lasting_errors, added_noise)
-    kalman.correct(two_body_mission(), belief, work, added_noise)
+    chi_square = kalman.chi_square(estimate, work, has_biases, added_noise)
+    mission = two_body_mission()
+    kalman.kalman_update(mission, mission.areas, estimate, work, has_biases, added_noise)
     assert chi_square == pytest.approx(residual @ np.linalg.solve(innovation, residual), rel=1e-9)
     assert work.correction == pytest.approx(gain @ residual, rel=1e-9, abs=0)
-    assert belief.covariance == pytest.approx(posterior, rel=1e-9, abs=0)
+    assert estimate.covariance == pytest.approx(posterior, rel=1e-9, abs=0)
 
 
 def normalised_error_squared(seed, sigma_km, gives_covariance, cycles):

@@ -83,7 +83,7 @@ def test_no_file_breaks_a_loader(name, fuzzer, tmp_path):
 
 def test_a_refusal_says_why(c):
     plan, snapshot = (flown.start for flown in legs_of("station change"))
-    (count,) = (field for field in stored_fields(KINDS[0].memory) if field.name == "course.schedule.count")
+    (count,) = (field for field in stored_fields(KINDS[0].memory) if field.name == "solution.burns.schedule.count")
     for loader, file, other, old in (
         (c.restation_load, plan, snapshot, "version-1.plan"),
         (c.restation_restore, snapshot, plan, "version-1.snapshot"),

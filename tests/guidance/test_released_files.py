@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 from guidance import Guidance, Mode, Plan, Settings, ThrusterReport, replay
+from guidance.core.codes import ArrivalCheck, Validity
+from guidance.core.storage.version_2 import name_today
 from guidance.formats.snapshots import stored_snapshot
 from guidance.plans.base import AnyPlan
 from hil.onboard import FlightComputer
@@ -129,6 +131,11 @@ def test_inspect_shows_a_version_1_snapshot_as_it_was_stored(restation):
 def test_a_version_2_snapshot_keeps_every_number(name):
     old = stored_flight(name)[-1]
     before, after = stored_snapshot(old), stored_snapshot(Guidance.restore(old).snapshot())
-    assert before.pop("background.longitude") == after["background.fingerprint"]
-    assert before == {field: after[field] for field in before}
+    expected = before if before["mission.limits.is_cycled"] else before | {"mission.limits.cycled_from_s": np.inf}
+    for field, value in expected.items():
+        today = name_today(before["mission.kind"], field)
+        numbers = [number for other, number in after.items() if f"{other}.".startswith(f"{today}.")]
+        assert today.startswith("former_work.") or np.array_equal(np.ravel(numbers), np.ravel(value)), field
+    assert (after["progress.validity"] != Validity.LEFT) == before["solution.is_current"]
+    assert (after["progress.arrival_check"] != ArrivalCheck.NOT_DUE) == before["solution.is_complete"]
     assert after["guard.start_mass_kg"] == before["estimate.mass_kg"] < before["mission.initial_mass_kg"]

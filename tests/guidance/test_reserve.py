@@ -32,7 +32,8 @@ def burn_with_a_blind_estimate(host, report, hold_s=None):
     """Every other count of the thrust is wiped in each cycle. Returns the seconds of thrust, and the last command."""
     memory, time_s, burnt_s = host.guidance._memory.record, 0.0, 0.0
     for _ in range(20_000):
-        memory.estimate.mass_kg, memory.solution.to_go_s, memory.screen.accepted_time_s = 1000.0, 30_000.0, time_s
+        memory.navigator.mass_kg, memory.navigator.screen.accepted_time_s = 1000.0, time_s
+        memory.progress.to_go_s = 30_000.0
         protect(memory)
         command = host.guidance.step(time_s, None, report)
         if not command.thrust:

@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from guidance.compiler import compiled
-from guidance.core.memory import Mission
+from guidance.core.mission import Mission
 from guidance.core.records import allocate
 from guidance.core.scheduling.model import node_time, scales_for
 from guidance.core.scheduling.schedule import NODES, Scheduler, direction_of, span_of
@@ -97,8 +97,8 @@ def scheduled(problem):
     if problem.earliest > 0:
         mission.limits.window_count = 1
         mission.limits.windows_s[0] = 0, problem.earliest / mission.rate_rad_s
-    work.trial.end, work.wanted, work.steers_out_of_plane = problem.horizon, problem.wanted, True
-    work.before.acceleration, work.before.bias, work.evaluations_left = ACCELERATION, (1, 0), 10**7
+    work.trial.end, work.required, work.steers_out_of_plane = problem.horizon, problem.wanted, True
+    work.initial.acceleration, work.initial.bias, work.evaluations_left = ACCELERATION, (1, 0), 10**7
     for node in range(NODES + 1):
         time = node_time(work, node)
         work.elements[node], work.accelerations[node] = (1, 0, 0, 0, 0, time), ACCELERATION

@@ -14,7 +14,7 @@ from guidance.core.astro.forces import precession
 from guidance.core.astro.frames import equinoctial_axes, rtn_axes
 from guidance.core.astro.shadow import shadow_arc
 from guidance.core.maneuvers.transfer.averaged import averaged_rates
-from guidance.core.memory import Limits
+from guidance.core.mission import Limits
 from guidance.core.records import allocate
 from guidance.planning.transfer import transfer_request
 from guidance.planning.transfer.aim import Aim

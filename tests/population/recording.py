@@ -51,7 +51,7 @@ def unruly(snapshot, calls, seed):
 
 
 def _give_an_order(guidance, draw):
-    station = getattr(guidance._memory.record, "station", None)
+    station = getattr(guidance._memory.record.solution, "station", None)
     target_deg = math.degrees(station.target_longitude) % 360 if station else 0.0
     orders = {
         guidance.pause: 3,

@@ -55,7 +55,9 @@ def first_difference(folder, seed):
     pairs = zip_longest((folder / f"{seed}.txt").read_text().splitlines(), transcript(seed), fillvalue="nothing")
     for number, (recorded, now) in enumerate(pairs, 1):
         if recorded != now:
-            return f"seed {seed}, line {number}:\n  was {recorded}\n  now {now}"
+            column = next(k for k, (old, new) in enumerate(zip_longest(recorded, now)) if old != new)
+            near = max(column - 60, 0)
+            return f"seed {seed}, line {number}:\n  was {recorded[near:][:160]}\n  now {now[near:][:160]}"
     return None
 
 

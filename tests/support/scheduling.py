@@ -1,6 +1,6 @@
 """The scheduler's stages in one function, so that a test compiles them once."""
 
-from guidance.core.memory import Mission
+from guidance.core.mission import Mission
 from guidance.core.scheduling.relaxation import relax
 from guidance.core.scheduling.schedule import Scheduler
 from guidance.core.scheduling.search import improve

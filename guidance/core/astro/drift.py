@@ -7,21 +7,22 @@ that fits its longitude, and by its average eccentricity vector.
 
 from guidance.constants import EARTH_SPIN_RAD_S
 from guidance.core.astro.equinoctial import STILL, Orbit, at_longitude, mean_longitude_of, shifted
-from guidance.core.astro.propagation import NO_THRUST, runge_kutta_step
+from guidance.core.astro.forces import Spacecraft
+from guidance.core.astro.propagation import COASTING, runge_kutta_step
 from guidance.core.astro.slow_elements import Slow
 from guidance.core.math.elementary import TAU, cos, sin
-from guidance.core.memory import Mission
+from guidance.core.mission import Mission
 
 WINDOW = 3.0 * TAU
 SAMPLES = 96
 
 
-def coasting_averages(mission: Mission, orbit: Orbit, time: float, mass_kg: float) -> Slow:
+def coasting_averages(mission: Mission, orbit: Orbit, time: float, spacecraft: Spacecraft) -> Slow:
     """With the drift in the place of a, and the fitted longitude now. A raised-cosine weight keeps oscillations out."""
     spacing, total = WINDOW / SAMPLES, STILL
     drift = 0.0
     for sample in range(1, SAMPLES):
-        orbit = runge_kutta_step(mission, orbit, time, spacing, (NO_THRUST, NO_THRUST, NO_THRUST), mass_kg)
+        orbit = runge_kutta_step(mission, orbit, time, spacing, COASTING, spacecraft)
         time += spacing
         longitude, phase = mean_longitude_of(orbit) - time, TAU * sample / SAMPLES
         total = shifted(total, (1.0 - cos(phase)) / SAMPLES, at_longitude(orbit, longitude))

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from guidance.core.memory import Mission
+from guidance.core.mission import Mission
 
 MAX_MASS_SHARE = 0.9  # the acceleration grows without bound as the mass runs out
 

@@ -6,7 +6,7 @@ from guidance.constants import ASTRONOMICAL_UNIT_KM, DAY_S
 from guidance.core.astro.frames import into_axes
 from guidance.core.math.elementary import TAU, cos, sin
 from guidance.core.math.vectors import Triple
-from guidance.core.memory import Mission
+from guidance.core.mission import Mission
 
 DEGREE, ARCSECOND = TAU / 360.0, TAU / 1_296_000.0
 COS_OBLIQUITY, SIN_OBLIQUITY = 0.9174820621, 0.3977771559  # at J2000

@@ -171,3 +171,26 @@ def read_orbit(array: Floats) -> Orbit:
 def write_orbit(array: Floats, orbit: Orbit) -> None:
     for k in range(len(orbit)):
         array[k] = orbit[k]
+
+
+def only_element(element: int, value: float) -> Orbit:
+    """A change of the element with this index, and of no other."""
+    return Orbit(
+        value if element == 0 else 0.0,
+        value if element == 1 else 0.0,
+        value if element == 2 else 0.0,
+        value if element == 3 else 0.0,
+        value if element == 4 else 0.0,
+        value if element == 5 else 0.0,
+    )
+
+
+def radius_of(orbit: Orbit) -> float:
+    e_cos, _ = anomaly_of(orbit)
+    return orbit.p / (1.0 + e_cos)
+
+
+def angular_rate(orbit: Orbit) -> float:
+    """The rate of the true longitude, with no perturbation."""
+    e_cos, _ = anomaly_of(orbit)
+    return (1.0 + e_cos) * (1.0 + e_cos) / (orbit.p * sqrt(orbit.p))

@@ -1,5 +1,7 @@
 """Accelerations other than the Earth's point mass and the thrust, in the belt's axes and units."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from guidance import constants
@@ -16,7 +18,7 @@ from guidance.core.astro.ephemeris import Bodies
 from guidance.core.astro.equinoctial import Orbit, inverse_axis, mean_motion, normal_of
 from guidance.core.math.elementary import cos, exp, sin, sqrt
 from guidance.core.math.vectors import ZERO, Triple, combined, dot3, scaled3
-from guidance.core.memory import Mission
+from guidance.core.mission import Areas, Mission
 
 SUN_MU = constants.SUN_MU_KM3_S2 / constants.EARTH_MU_KM3_S2
 MOON_MU = constants.MOON_MU_KM3_S2 / constants.EARTH_MU_KM3_S2
@@ -26,17 +28,35 @@ _FIELD = np.array(constants.unnormalised_gravity())
 _BANDS = np.array(constants.ATMOSPHERE)
 
 
+class Spacecraft(NamedTuple):
+    """What the forces other than gravity depend on."""
+
+    mass_kg: float
+    drag_area_m2: float  # times the drag coefficient
+    pressure_area_m2: float  # times the reflectivity
+
+
+def spacecraft_of(areas: Areas, mass_kg: float) -> Spacecraft:
+    return Spacecraft(mass_kg, areas.drag_m2, areas.pressure_m2)
+
+
+def with_mass(spacecraft: Spacecraft, mass_kg: float) -> Spacecraft:
+    return Spacecraft(mass_kg, spacecraft.drag_area_m2, spacecraft.pressure_area_m2)
+
+
+def after_spending(spacecraft: Spacecraft, mass_share: float) -> Spacecraft:
+    return with_mass(spacecraft, spacecraft.mass_kg * (1.0 - mass_share))
+
+
 def perturbation(
-    mission: Mission, bodies: Bodies, time: float, r: float, up: Triple, velocity: Triple, mass_kg: float
+    mission: Mission, bodies: Bodies, time: float, r: float, up: Triple, velocity: Triple, spacecraft: Spacecraft
 ) -> Triple:
     position = (r * up[0], r * up[1], r * up[2])
     total = combined(SUN_MU, _tide(position, bodies.sun), MOON_MU, _tide(position, bodies.moon))
     total = combined(1.0, total, 1.0, _figure_of_earth(mission, time, r, up))
     drag, pressure = surface_forces(mission, bodies.sun, r, up, velocity)
-    environment = mission.environment
-    return combined(
-        1.0, total, 1.0 / mass_kg, combined(environment.drag_area_m2, drag, environment.pressure_area_m2, pressure)
-    )
+    surface = combined(spacecraft.drag_area_m2, drag, spacecraft.pressure_area_m2, pressure)
+    return combined(1.0, total, 1.0 / spacecraft.mass_kg, surface)
 
 
 def surface_forces(mission: Mission, sun: Triple, r: float, up: Triple, velocity: Triple) -> tuple[Triple, Triple]:
@@ -48,9 +68,9 @@ def surface_forces(mission: Mission, sun: Triple, r: float, up: Triple, velocity
     return drag, scaled3(sun, _sunlight(mission, position, sun))
 
 
-def drag_factor(mission: Mission, altitude_km: float, wind: Triple, mass_kg: float) -> float:
+def drag_factor(mission: Mission, altitude_km: float, wind: Triple, spacecraft: Spacecraft) -> float:
     """The drag, as a multiple of the velocity through the air."""
-    return _unit_drag_factor(mission, altitude_km, wind) * mission.environment.drag_area_m2 / mass_kg
+    return _unit_drag_factor(mission, altitude_km, wind) * spacecraft.drag_area_m2 / spacecraft.mass_kg
 
 
 def _unit_drag_factor(mission: Mission, altitude_km: float, wind: Triple) -> float:
@@ -84,8 +104,8 @@ def _density_kg_m3(altitude_km: float) -> float:
 
 
 def pole_at(mission: Mission, time: float) -> Triple:
-    """The Earth's, which precesses from that of the mission's axes towards the equinox."""
-    shift = PRECESSION_RAD_S * time / mission.rate_rad_s * mission.environment.has_forces
+    """The Earth's pole, which precesses from that of the mission's axes towards the equinox."""
+    shift = PRECESSION_RAD_S * time / mission.rate_rad_s if mission.environment.has_forces else 0.0
     return shift * mission.axes[0, 0], shift * mission.axes[1, 0], 1.0
 
 

@@ -11,16 +11,17 @@ from guidance.core.astro.equinoctial import (
     rates,
     shifted,
 )
-from guidance.core.astro.forces import perturbation
+from guidance.core.astro.forces import Spacecraft, perturbation
 from guidance.core.astro.frames import equinoctial_axes
 from guidance.core.math.elementary import TAU, clamp, cos, sin, sqrt
 from guidance.core.math.vectors import ZERO, Triple, combined, dot3
-from guidance.core.memory import Mission
+from guidance.core.mission import Mission
 
 STEP = 0.15  # radians, on a circle
 LONGEST_STEP = 0.28
 USUAL_STEPS, MAX_STEPS = 1024, 8192
 NO_THRUST = ZERO
+COASTING = (NO_THRUST, NO_THRUST, NO_THRUST)  # the thrust at the start, the middle and the end of a step
 
 
 def bodies_for(mission: Mission, time: float) -> Bodies:
@@ -28,7 +29,7 @@ def bodies_for(mission: Mission, time: float) -> Bodies:
 
 
 def perturbed_rates(
-    mission: Mission, bodies: Bodies, orbit: Orbit, time: float, thrust: Triple, mass_kg: float
+    mission: Mission, bodies: Bodies, orbit: Orbit, time: float, thrust: Triple, spacecraft: Spacecraft
 ) -> Orbit:
     c, s = cos(orbit.longitude), sin(orbit.longitude)
     if mission.environment.has_forces:
@@ -37,25 +38,30 @@ def perturbed_rates(
         up, ahead = combined(c, f_axis, s, g_axis), combined(-s, f_axis, c, g_axis)
         p_over_r, e_sin = 1.0 + orbit.f * c + orbit.g * s, orbit.f * s - orbit.g * c
         velocity = combined(e_sin / root_p, up, p_over_r / root_p, ahead)
-        force = perturbation(mission, bodies, time, orbit.p / p_over_r, up, velocity, mass_kg)
+        force = perturbation(mission, bodies, time, orbit.p / p_over_r, up, velocity, spacecraft)
         thrust = combined(1.0, thrust, 1.0, (dot3(force, up), dot3(force, ahead), dot3(force, normal)))
     return rates(orbit, c, s, thrust)
 
 
 def runge_kutta_step(
-    mission: Mission, orbit: Orbit, time: float, h: float, thrusts: tuple[Triple, Triple, Triple], mass_kg: float
+    mission: Mission,
+    orbit: Orbit,
+    time: float,
+    h: float,
+    thrusts: tuple[Triple, Triple, Triple],
+    spacecraft: Spacecraft,
 ) -> Orbit:
     """Given the thrust at its start, middle and end. The Sun and Moon stand still."""
     (first, middle, last), bodies = thrusts, bodies_for(mission, time + 0.5 * h)
-    k1 = perturbed_rates(mission, bodies, orbit, time, first, mass_kg)
-    k2 = perturbed_rates(mission, bodies, shifted(orbit, 0.5 * h, k1), time + 0.5 * h, middle, mass_kg)
-    k3 = perturbed_rates(mission, bodies, shifted(orbit, 0.5 * h, k2), time + 0.5 * h, middle, mass_kg)
-    k4 = perturbed_rates(mission, bodies, shifted(orbit, h, k3), time + h, last, mass_kg)
+    k1 = perturbed_rates(mission, bodies, orbit, time, first, spacecraft)
+    k2 = perturbed_rates(mission, bodies, shifted(orbit, 0.5 * h, k1), time + 0.5 * h, middle, spacecraft)
+    k3 = perturbed_rates(mission, bodies, shifted(orbit, 0.5 * h, k2), time + 0.5 * h, middle, spacecraft)
+    k4 = perturbed_rates(mission, bodies, shifted(orbit, h, k3), time + h, last, spacecraft)
     return shifted(orbit, h / 6.0, shifted(shifted(shifted(k1, 2.0, k2), 2.0, k3), 1.0, k4))
 
 
 def propagate(
-    mission: Mission, orbit: Orbit, time: float, duration: float, thrust: Triple, mass_kg: float, step: float
+    mission: Mission, orbit: Orbit, time: float, duration: float, thrust: Triple, spacecraft: Spacecraft, step: float
 ) -> Orbit:
     """Forwards or backwards. A long span takes longer steps, so that the work stays bounded."""
     sense, left = (1.0 if duration > 0.0 else -1.0), abs(duration)
@@ -64,12 +70,12 @@ def propagate(
         if not left > 0.0:
             break
         h = min(step * radian_time(orbit), left)
-        orbit = runge_kutta_step(mission, orbit, time, sense * h, (thrust, thrust, thrust), mass_kg)
+        orbit = runge_kutta_step(mission, orbit, time, sense * h, (thrust, thrust, thrust), spacecraft)
         time, left = time + sense * h, left - h
     return orbit
 
 
-def mean_orbit(mission: Mission, orbit: Orbit, time: float, mass_kg: float) -> Orbit:
+def mean_orbit(mission: Mission, orbit: Orbit, time: float, spacecraft: Spacecraft) -> Orbit:
     """Under real forces, the average over a coasting revolution centred here; with two bodies, the orbit itself."""
     if not (mission.environment.has_forces and inverse_axis(orbit) > 0.0):
         return orbit
@@ -81,7 +87,7 @@ def mean_orbit(mission: Mission, orbit: Orbit, time: float, mass_kg: float) -> O
             if not left > 0.0:
                 break
             h, now = clamp(STEP * radian_time(here), 0.0, left), time + sense * (0.5 * period - left)
-            there = runge_kutta_step(mission, here, now, sense * h, (NO_THRUST, NO_THRUST, NO_THRUST), mass_kg)
+            there = runge_kutta_step(mission, here, now, sense * h, COASTING, spacecraft)
             ends = shifted(_with_axis(here), 1.0, _with_axis(there))
             total, here, left = shifted(total, 0.5 * h / period, ends), there, left - h
     a, f, g, h, k, _ = total

@@ -8,7 +8,7 @@ from guidance.core.astro.equinoctial import Orbit, at_longitude, inverse_axis, m
 from guidance.core.astro.frames import equinoctial_axes
 from guidance.core.math.elementary import TAU, atan2, clamp, cos, modulo, sin, sqrt, wrap
 from guidance.core.math.vectors import dot3, norm3
-from guidance.core.memory import Mission
+from guidance.core.mission import Mission
 
 PENUMBRA_SLOPE = 0.0048  # the Sun's angular radius, at its largest
 MARGIN_KM, MARGIN_SLOPE = 10.0, 0.001  # for the errors of this geometry and of the Sun's series

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from guidance.core.astro.equinoctial import Orbit, inverse_axis, mean_longitude_of, rates
+from guidance.core.astro.equinoctial import Orbit, inverse_axis, mean_longitude_of, only_element, rates
 from guidance.core.math.elementary import atan2, cos, norm2, sin, sqrt, wrap
 from guidance.core.math.vectors import Triple
 
@@ -43,15 +43,8 @@ def thrust_rates(slow: Slow, thrust: Triple) -> Slow:
 
 
 def nudged(slow: Slow, element: int, by: float) -> Slow:
-    a, f, g, h, k, mean_longitude = slow
-    return Slow(
-        a + by * (element == AXIS),
-        f + by * (element == F),
-        g + by * (element == G),
-        h + by * (element == H),
-        k + by * (element == K),
-        mean_longitude + by * (element == MEAN_LONGITUDE),
-    )
+    a, f, g, h, k, mean_longitude = only_element(element, by)
+    return Slow(slow.a + a, slow.f + f, slow.g + g, slow.h + h, slow.k + k, slow.mean_longitude + mean_longitude)
 
 
 def _rates(slow: Slow, c: float, s: float, thrust: Triple) -> Slow:

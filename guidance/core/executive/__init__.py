@@ -1,1 +1,1 @@
-"""The mode machine, and what it runs each cycle."""
+"""The mode machine, and what it runs in each cycle. With the library's entries, it alone sees the whole memory."""

@@ -2,105 +2,105 @@
 
 import math
 
+from guidance.core.actuator.command import hold_for
+from guidance.core.actuator.no_thrust import NEAR_S
 from guidance.core.codes import Reason, Stage, Submode
-from guidance.core.constraints.no_thrust import NEAR_S
-from guidance.core.executive.resolve import conclude, may_resolve, prepare
-from guidance.core.executive.solution import follow_solution, request_for
-from guidance.core.maneuvers.kinds import next_coast_s, solve
-from guidance.core.math.algebra import copy_into
+from guidance.core.executive.commit import Result, count_evaluations, store
+from guidance.core.executive.following import follow_solution, outdate, watch_age
+from guidance.core.executive.resolve import conclude, may_resolve, prepare, solve_again
+from guidance.core.maneuvers.kinds import next_coast
 from guidance.core.math.elementary import clamp
-from guidance.core.memory import STATES, Memory
-from guidance.core.records import copy_record
-from guidance.core.storage.files import copy_common, copy_own, fingerprint_of
+from guidance.core.memory import Background, Memory
+from guidance.core.storage.copying import copy_stored, draft_candidate
+from guidance.core.storage.files import fingerprint_of
 
 # The time allowed for the next re-solve: this much of what the last took, or this much of what it was allowed.
-SPARE, KEPT_LEAD, LONGEST_LEAD_S = 1.5, 0.75, 7200.0
+SPARE, KEPT_LEAD = 1.5, 0.75
+LONGEST_LEAD_S = 7200.0
 
 
-def begin(memory: Memory, copy: Memory) -> int:
-    """An earlier copy can no longer be adopted."""
-    own = memory.background
+def begin_copy(memory: Memory, copy: Memory) -> int:
+    """Fill the copy, and return a Reason. An earlier copy can no longer be adopted."""
+    background = memory.background
     if not may_resolve(memory):
         return Reason.WRONG_MODE.value
     prepare(memory)
-    own.stage, own.serial, own.burn_s = Stage.AWAITED.value, own.serial + 1, 0.0
-    own.began_s, own.fingerprint = memory.status.time_s, float(fingerprint_of(memory))
-    own.had_thrust, own.was_current = memory.output.thrust, memory.solution.is_current
-    copy_into(own.surprise, memory.estimate.surprise)
-    copy_common(memory, copy)
-    copy_own(memory, copy)
+    background.stage, background.burn_s = Stage.AWAITED.value, 0.0
+    background.serial += 1
+    background.began_s = memory.navigator.clock.time_s
+    background.fingerprint = float(fingerprint_of(memory))
+    copy_stored(memory, copy)
     copy.background.stage = Stage.COPIED.value
     return Reason.NONE.value
 
 
-def is_copy(memory: Memory) -> bool:
-    return memory.background.stage in (Stage.COPIED, Stage.SOLVED)
+def is_copy(background: Background) -> bool:
+    return background.stage in (Stage.COPIED, Stage.SOLVED)
 
 
 def solve_copy(copy: Memory) -> int:
-    """A burn goes on under the former solution, and the new one catches up. A coast is to last until it is ready."""
-    result, output, solution, now_s = copy.background, copy.output, copy.solution, copy.status.time_s
-    if result.stage == Stage.SOLVED:
-        return result.verdict
+    """A burn goes on under the former solution, and the new one catches up. A coast is to last until it is ready.
+
+    An approved candidate is stored in the copy, so that the copy's snapshot can carry it to the flight.
+    """
+    background, output, now_s = copy.background, copy.actuator.output, copy.navigator.clock.time_s
+    if background.stage == Stage.SOLVED:
+        return background.verdict
     if not output.thrust:
-        output.duration_s += result.lead_s
-        solution.resume_s += result.lead_s * (copy.status.submode == Submode.PLANNED_COAST)
-    request = request_for(copy, solution.is_current, False)
-    result.stage, result.verdict = Stage.SOLVED.value, solve(copy, request).value
-    solution.time_s, result.latest_s = request.start_s, now_s + output.duration_s
-    if result.verdict != Reason.NONE:
-        result.latest_s = math.inf
-    elif output.thrust:
-        result.latest_s = max(result.latest_s, min(now_s + next_coast_s(copy)[0], request.start_s + solution.to_go_s))
+        hold_for(copy.actuator, output.duration_s + background.lead_s)
+        if copy.status.submode == Submode.PLANNED_COAST:
+            copy.progress.resume_s += background.lead_s
+    result = solve_again(copy)
+    background.stage, background.verdict = Stage.SOLVED.value, result.verdict
+    background.latest_s = math.inf
+    if result.verdict == Reason.NONE:
+        store(copy, result)
+        copy.progress.time_s = result.start_s
+        background.latest_s = now_s + output.duration_s
+        if output.thrust:
+            burn_end_s = min(now_s + next_coast(copy).start_s, result.start_s + result.to_go_s)
+            background.latest_s = max(background.latest_s, burn_end_s)
     return result.verdict
 
 
-def watch_background(memory: Memory, burn_s: float) -> None:
-    """Each cycle. A copy knows nothing of a later switch of the thruster, or of a departure from the solution."""
-    own = memory.background
-    if own.stage == Stage.AWAITED:
-        own.burn_s += burn_s
-        has_left = own.was_current and not memory.solution.is_current
-        if has_left or memory.output.thrust != own.had_thrust or memory.status.time_s < own.began_s:
-            outdate(memory)
+def _result_in(copy: Memory) -> Result:
+    progress = copy.progress
+    return Result(
+        copy.background.verdict, progress.time_s, progress.to_go_s, progress.pauses_s, copy.actuator.cycled_from_s
+    )
 
 
-def outdate(memory: Memory) -> None:
-    if memory.background.stage == Stage.AWAITED:
-        memory.background.stage = Stage.OUTDATED.value
+def watch_background(background: Background, burn_s: float, has_switched: bool) -> None:
+    """In each cycle. A copy knows nothing of a later switch of the thruster."""
+    if background.stage == Stage.AWAITED:
+        background.burn_s += burn_s
+    if has_switched:
+        outdate(background)
 
 
-def take_result(memory: Memory, copy: Memory) -> int:
-    """If no cycle has passed, this does exactly what a re-solve in place would have."""
-    own, result, status = memory.background, copy.background, memory.status
-    is_latest = result.serial == own.serial and result.began_s == own.began_s and result.fingerprint == own.fingerprint
-    is_ours = is_latest and copy.mission.kind == memory.mission.kind and own.stage in (Stage.AWAITED, Stage.OUTDATED)
-    if not (is_ours and result.stage == Stage.SOLVED):
+def adopt_copy(memory: Memory, copy: Memory) -> int:
+    """Conclude the copy's re-solve, and return a Reason. If no cycle has passed, it is the same as one in place."""
+    background, now_s = memory.background, memory.navigator.clock.time_s
+    if not (_is_latest_copy(memory, copy) and copy.background.stage == Stage.SOLVED):
         return Reason.WRONG_MODE.value
-    watch_background(memory, 0.0)
-    is_in_time = status.time_s + memory.output.duration_s <= result.latest_s + NEAR_S
-    fits = own.stage == Stage.AWAITED and is_in_time and may_resolve(memory)
-    elapsed_s, own.stage = status.time_s - own.began_s, Stage.NONE.value
-    own.lead_s = clamp(SPARE * elapsed_s, KEPT_LEAD * own.lead_s, LONGEST_LEAD_S)
-    status.most_evaluations = max(status.most_evaluations, copy.status.most_evaluations)
+    elapsed_s = now_s - background.began_s
+    is_in_time = elapsed_s >= 0.0 and now_s + memory.actuator.output.duration_s <= copy.background.latest_s + NEAR_S
+    fits = background.stage == Stage.AWAITED and is_in_time and may_resolve(memory)
+    background.stage = Stage.NONE.value
+    background.lead_s = clamp(SPARE * elapsed_s, KEPT_LEAD * background.lead_s, LONGEST_LEAD_S)
+    count_evaluations(memory.status, copy.status.most_evaluations)
     if not fits:
         return Reason.OUTDATED.value
-    if result.verdict == Reason.NONE:
-        _take_solution(memory, copy, elapsed_s)
-    else:
-        conclude(memory, result.verdict, 0.0)
+    result = _result_in(copy)
+    draft_candidate(memory, copy)
+    conclude(memory, result, copy.navigator)
+    if result.verdict == Reason.NONE and elapsed_s > 0.0:
+        follow_solution(memory, elapsed_s, background.burn_s)
+        watch_age(memory)
     return result.verdict
 
 
-def _take_solution(memory: Memory, copy: Memory, elapsed_s: float) -> None:
-    own, surprise, resume_s = memory.background, memory.estimate.surprise, memory.solution.resume_s
-    copy_own(copy, memory)
-    copy_record(memory.mission.limits, copy.mission.limits)
-    copy_record(memory.solution, copy.solution)
-    memory.solution.resume_s = resume_s
-    for k in range(STATES):  # what navigation has shown since the copy was made is still to be corrected
-        own.surprise[k] = surprise[k] - own.surprise[k]
-    conclude(memory, Reason.NONE.value, copy.solution.time_s)
-    copy_into(surprise, own.surprise)
-    if elapsed_s > 0.0:
-        follow_solution(memory, elapsed_s, own.burn_s)
+def _is_latest_copy(memory: Memory, copy: Memory) -> bool:
+    own, its = memory.background, copy.background
+    is_alike = its.serial == own.serial and its.began_s == own.began_s and its.fingerprint == own.fingerprint
+    return is_alike and copy.mission.kind == memory.mission.kind and own.stage in (Stage.AWAITED, Stage.OUTDATED)

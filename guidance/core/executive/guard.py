@@ -6,11 +6,11 @@ the clock's checks or the thruster's model can hide propellant from it.
 
 import math
 
-from guidance.core.codes import EventKind, ThrusterState
-from guidance.core.events import log
+from guidance.core.codes import ThrusterState
+from guidance.core.inputs import Report
 from guidance.core.math.elementary import clamp
-from guidance.core.memory import Guard, Memory, Mission
-from guidance.core.navigation.thruster import Report
+from guidance.core.memory import Guard
+from guidance.core.mission import Mission
 
 LATEST_CALL_S = 5.0  # a host that calls later than this has let its command run out
 SAME_PERIOD = 0.05  # two cycles that differ by less than this share have the same period
@@ -18,27 +18,27 @@ SAME_PERIOD = 0.05  # two cycles that differ by less than this share have the sa
 BUDGET_FACTOR, SPARE_BURNS = 1.5, 2.0
 
 
-def begin_count(memory: Memory, mass_kg: float, planned_kg: float) -> None:
-    guard = memory.guard
+def begin_count(guard: Guard, mass_kg: float, planned_kg: float) -> None:
     guard.start_mass_kg, guard.planned_kg = mass_kg, planned_kg
-    guard.commanded_s, guard.reported_s, guard.is_over_budget = 0.0, 0.0, False
+    guard.commanded_s = guard.reported_s = 0.0
+    guard.is_over_budget = False
 
 
 def nominal_flow_kg_s(mission: Mission) -> float:
     return mission.thrust_n / mission.exhaust_speed_m_s
 
 
-def most_used_kg(memory: Memory) -> float:
-    return nominal_flow_kg_s(memory.mission) * max(memory.guard.commanded_s, memory.guard.reported_s)
+def most_used_kg(mission: Mission, guard: Guard) -> float:
+    return nominal_flow_kg_s(mission) * max(guard.commanded_s, guard.reported_s)
 
 
-def least_mass_kg(memory: Memory) -> float:
-    return memory.guard.start_mass_kg - most_used_kg(memory)
+def least_mass_kg(mission: Mission, guard: Guard) -> float:
+    return guard.start_mass_kg - most_used_kg(mission, guard)
 
 
-def guarded_reserve_s(memory: Memory) -> float:
+def guarded_reserve_s(mission: Mission, guard: Guard) -> float:
     """The seconds of thrust that are surely left above the dry mass."""
-    return (least_mass_kg(memory) - memory.mission.dry_mass_kg) / nominal_flow_kg_s(memory.mission)
+    return (least_mass_kg(mission, guard) - mission.dry_mass_kg) / nominal_flow_kg_s(mission)
 
 
 def note_command(guard: Guard, thrust: bool, duration_s: float) -> None:
@@ -47,9 +47,8 @@ def note_command(guard: Guard, thrust: bool, duration_s: float) -> None:
         guard.on_s = 0.0
 
 
-def count_thrust(memory: Memory, time_s: float, report: Report) -> None:
+def count_thrust(mission: Mission, guard: Guard, time_s: float, report: Report) -> None:
     """Add the cycle that ends now to both counts. Each stands in for the other where it has nothing to go by."""
-    mission, guard = memory.mission, memory.guard
     tick_s = time_s - guard.stamp_s if math.isfinite(time_s) else 0.0
     held_s = _time_held_s(guard, tick_s, mission.step_s)
     if math.isfinite(time_s):
@@ -83,11 +82,11 @@ def _time_held_s(guard: Guard, tick_s: float, step_s: float) -> float:
     return uncounted_s if is_periodic else min(uncounted_s, step_s + LATEST_CALL_S)
 
 
-def watch_budget(memory: Memory) -> None:
-    """Raise one event when the manoeuvre has used far more than was planned."""
-    mission, guard = memory.mission, memory.guard
+def has_gone_over_budget(mission: Mission, guard: Guard) -> bool:
+    """Whether the manoeuvre has just now used far more than was planned. It is true only once."""
     shortest_burn_kg = nominal_flow_kg_s(mission) * mission.limits.min_on_s
     budget_kg = BUDGET_FACTOR * guard.planned_kg + SPARE_BURNS * shortest_burn_kg
-    if most_used_kg(memory) > budget_kg and not guard.is_over_budget:
-        guard.is_over_budget = True
-        log(memory, EventKind.OVER_BUDGET, 0, most_used_kg(memory))
+    if guard.is_over_budget or not most_used_kg(mission, guard) > budget_kg:
+        return False
+    guard.is_over_budget = True
+    return True

@@ -3,46 +3,56 @@
 import math
 
 from guidance.constants import DAY_S
-from guidance.core.codes import EventKind, Mode, Reason, Submode
-from guidance.core.events import log
-from guidance.core.executive.modes import abort, hindrance, is_burning, is_flying, mode_of
+from guidance.core.actuator.no_thrust import is_in_window
+from guidance.core.codes import ArrivalCheck, EventKind, Mode, Reason, Submode
+from guidance.core.executive.events import log
+from guidance.core.executive.modes import Trigger, fire, is_burning, is_under_way, mode_of
 from guidance.core.maneuvers.kinds import errors
 from guidance.core.math.elementary import TAU, sqrt
 from guidance.core.memory import Memory
 from guidance.core.navigation.thrust import thrust_gain
 
-DEAD_GAIN = 0.2
+DEAD_GAIN = 0.2  # A thruster that gives less of its nominal thrust makes no progress.
 
 
 def watch_progress(memory: Memory, elapsed_s: float, burn_s: float) -> None:
     """Progress is thrust. A coast that the solution or the operator asked for is no stall."""
-    status = memory.status
-    if not (is_flying(memory) or mode_of(memory) == Mode.HOLDING) or (
-        burn_s > 0.0 and thrust_gain(memory.estimate) > DEAD_GAIN
-    ):
+    mission, status, clock = memory.mission, memory.status, memory.navigator.clock
+    has_thrust = burn_s > 0.0 and thrust_gain(memory.navigator.estimate) > DEAD_GAIN
+    if has_thrust or not is_under_way(status):
         status.stalled_s = 0.0
-    elif status.submode != Submode.PLANNED_COAST and not _is_in_window(memory):
-        status.stalled_s += min(elapsed_s, max(memory.clock.hold_s, memory.mission.step_s))
-    if status.stalled_s > memory.mission.max_stall_s:
-        give_up(memory, _cause(memory))
+    elif status.submode != Submode.PLANNED_COAST and not is_in_window(mission.limits, clock.time_s):
+        status.stalled_s += min(elapsed_s, max(clock.hold_s, mission.step_s))
+    if status.stalled_s > mission.max_stall_s:
+        give_up(memory, _cause_of_stall(memory))
 
 
-def _is_in_window(memory: Memory) -> bool:
-    limits, now_s, is_inside = memory.mission.limits, memory.status.time_s, False
-    for window in range(limits.window_count):
-        is_inside = is_inside or limits.windows_s[window, 0] <= now_s < limits.windows_s[window, 1]
-    return is_inside
-
-
-def _cause(memory: Memory) -> int:
+def _cause_of_stall(memory: Memory) -> int:
     if hindrance(memory) != Reason.NONE:
         return hindrance(memory)
-    return Reason.NO_THRUST.value if is_burning(memory) else Reason.NOT_CONVERGED.value
+    return Reason.NO_THRUST.value if is_burning(memory.status) else Reason.NOT_CONVERGED.value
+
+
+def hindrance(memory: Memory) -> int:
+    """The Reason for which guidance gave up, or what it lacks now."""
+    navigator = memory.navigator
+    if mode_of(memory.status) == Mode.ABORTED:
+        return memory.status.abort_reason
+    if navigator.clock.fault != Reason.NONE:
+        return navigator.clock.fault
+    if not memory.actuator.thruster.is_available:
+        return Reason.THRUSTER_UNAVAILABLE.value
+    if memory.progress.arrival_check == ArrivalCheck.AWAITING_NAVIGATION and navigator.screen.rejection == Reason.NONE:
+        return Reason.NAVIGATION_TOO_POOR.value
+    return navigator.screen.rejection
 
 
 def give_up(memory: Memory, reason: int) -> bool:
-    if not abort(memory, reason):
+    """Abort for this Reason. Returns False if there is nothing to abort."""
+    if not fire(memory, Trigger.ABORT):
         return False
+    memory.status.abort_reason = reason
+    log(memory, EventKind.ABORTED, reason, 0.0)
     report_drift(memory)
     return True
 
@@ -50,6 +60,6 @@ def give_up(memory: Memory, reason: int) -> bool:
 def report_drift(memory: Memory) -> None:
     """With the thruster off, a satellite in mid-move goes on drifting. The operator must know how fast."""
     longitude, da, _ = errors(memory)
-    if math.isfinite(longitude) and abs(da) > memory.mission.given_tolerances[0]:
+    if math.isfinite(longitude) and abs(da) > memory.mission.tolerances.axis:
         drift_rad_s = (1.0 / ((1.0 + da) * sqrt(1.0 + da)) - 1.0) * memory.mission.rate_rad_s
         log(memory, EventKind.DRIFTING, 0, drift_rad_s * DAY_S * 360.0 / TAU)

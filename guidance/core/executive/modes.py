@@ -4,9 +4,9 @@ from enum import IntEnum
 
 import numpy as np
 
-from guidance.core.codes import EventKind, Mode, Reason, Submode
-from guidance.core.events import log
-from guidance.core.memory import Memory
+from guidance.core.codes import EventKind, Mode, Submode
+from guidance.core.executive.events import log
+from guidance.core.memory import Memory, Status
 
 
 class Trigger(IntEnum):
@@ -55,45 +55,30 @@ for _sources, _trigger, _destination in TRANSITIONS:
 _MODES = np.array([Mode.COASTING if submode in _COASTING else Mode[submode.name] for submode in Submode], np.int64)
 
 
-def mode_of(memory: Memory) -> int:
-    return int(_MODES[memory.status.submode])
+def mode_of(status: Status) -> int:
+    return int(_MODES[status.submode])
 
 
 def fire(memory: Memory, trigger: Trigger) -> bool:
-    """Take the transition, if the present submode has one."""
-    former, destination = mode_of(memory), _NEXT[memory.status.submode, trigger.value]
+    """Take the transition, if the present submode has one. Returns whether it has."""
+    status = memory.status
+    former, destination = mode_of(status), _NEXT[status.submode, trigger.value]
     if destination == _NO_TRANSITION:
         return False
-    memory.status.submode = destination
-    if mode_of(memory) != former:
-        log(memory, EventKind.MODE, mode_of(memory), 0.0)
+    status.submode = destination
+    if mode_of(status) != former:
+        log(memory, EventKind.MODE, mode_of(status), 0.0)
     return True
 
 
-def abort(memory: Memory, reason: int) -> bool:
-    if not fire(memory, Trigger.ABORT):
-        return False
-    memory.status.abort_reason = reason
-    log(memory, EventKind.ABORTED, reason, 0.0)
-    return True
+def is_burning(status: Status) -> bool:
+    return mode_of(status) in (Mode.THRUSTING, Mode.TERMINAL)
 
 
-def is_burning(memory: Memory) -> bool:
-    return mode_of(memory) == Mode.THRUSTING or mode_of(memory) == Mode.TERMINAL
+def is_flying(status: Status) -> bool:
+    return mode_of(status) == Mode.COASTING or is_burning(status)
 
 
-def is_flying(memory: Memory) -> bool:
-    return mode_of(memory) == Mode.COASTING or is_burning(memory)
-
-
-def hindrance(memory: Memory) -> int:
-    """Why guidance gave up, or what it lacks now."""
-    if mode_of(memory) == Mode.ABORTED:
-        return memory.status.abort_reason
-    if memory.clock.fault != Reason.NONE:
-        return memory.clock.fault
-    if not memory.thruster.available:
-        return Reason.THRUSTER_UNAVAILABLE.value
-    if memory.status.awaits_navigation and memory.screen.rejection == Reason.NONE:
-        return Reason.NAVIGATION_TOO_POOR.value
-    return memory.screen.rejection
+def is_under_way(status: Status) -> bool:
+    """Whether the manoeuvre has begun, and is neither over nor paused."""
+    return is_flying(status) or mode_of(status) == Mode.HOLDING

@@ -1,31 +1,32 @@
-"""Every call but the cycle. Each returns a Reason, which is NONE if it was carried out."""
+"""The host's orders. Each acts from the next cycle, and returns a Reason, which is NONE if it was carried out."""
 
 from guidance.core.codes import EventKind, Order, Reason
-from guidance.core.events import log
-from guidance.core.executive.background import is_copy, outdate, solve_copy
+from guidance.core.executive.background import is_copy, solve_copy
+from guidance.core.executive.commit import commit, solve_and_approve, store
+from guidance.core.executive.events import log
+from guidance.core.executive.following import leave_solution, outdate
 from guidance.core.executive.guard import begin_count, least_mass_kg, nominal_flow_kg_s
 from guidance.core.executive.liveness import give_up
 from guidance.core.executive.modes import Trigger, fire
-from guidance.core.executive.resolve import resolve
-from guidance.core.executive.solution import request_for, take_up, time_to_go_s
+from guidance.core.executive.resolve import resolve_in_place
+from guidance.core.inputs import Fix
+from guidance.core.interface import Purpose
 from guidance.core.maneuvers.kinds import retarget
-from guidance.core.math.vectors import read3
-from guidance.core.memory import Memory, is_open_loop
-from guidance.core.navigation.estimator import announce_impulse
-from guidance.core.navigation.fixes import Fix
+from guidance.core.math.vectors import Triple
+from guidance.core.memory import Memory
+from guidance.core.mission import is_open_loop
+from guidance.core.navigation.prediction import queue_impulse
 from guidance.core.navigation.reference import take_reference
+from guidance.core.progress import time_to_go_s
+from guidance.core.storage.copying import draft_candidate
 
 
 def obey(memory: Memory, order: int, value: float) -> int:
-    """An order acts from the next cycle."""
+    """Carry out an Order that is no more than a number."""
     if order == Order.RESOLVE:
-        outdate(memory)
-        return solve_copy(memory) if is_copy(memory) else resolve(memory)
+        return solve_copy(memory) if is_copy(memory.background) else resolve_in_place(memory)
     if order == Order.RETARGET:
         return _retarget(memory, value)
-    if order in (Order.IMPULSE, Order.REFERENCE):
-        verdict = _inform(memory, order, value)
-        return verdict.value if verdict == Reason.NONE else _refuse(memory, verdict)
     if order == Order.START:
         obeyed = fire(memory, Trigger.START)
     elif order == Order.PAUSE:
@@ -33,35 +34,46 @@ def obey(memory: Memory, order: int, value: float) -> int:
     elif order == Order.RESUME:
         obeyed = fire(memory, Trigger.RESUME)
     else:
-        obeyed = order == Order.ABORT and give_up(memory, Reason.ORDERED.value)
-    return Reason.NONE.value if obeyed else _refuse(memory, Reason.WRONG_MODE)
+        obeyed = give_up(memory, Reason.ORDERED.value)
+    return _answer(memory, Reason.NONE.value if obeyed else Reason.WRONG_MODE.value)
 
 
-def _inform(memory: Memory, order: int, value: float) -> Reason:
-    """The value is the impulse's standard deviation, or the time of the reference's state."""
-    exchange = memory.exchange_work
-    if order == Order.IMPULSE:
-        return announce_impulse(memory, read3(exchange.vector), value)
-    return take_reference(
-        memory, Fix(True, value, read3(exchange.vector), read3(exchange.vector[3:]), exchange.has_covariance)
-    )
+def expect_impulse(memory: Memory, delta_v_m_s: Triple, sigma_m_s: float) -> int:
+    refusal = queue_impulse(memory.mission, memory.navigator, delta_v_m_s, sigma_m_s)
+    return _answer(memory, refusal.value)
+
+
+def follow_reference(memory: Memory, fix: Fix) -> int:
+    update = take_reference(memory.mission, memory.navigator, memory.filter_work, fix)
+    if update.has_jumped:
+        leave_solution(memory)
+    return _answer(memory, update.rejection.value)
 
 
 def _retarget(memory: Memory, longitude_deg: float) -> int:
-    request = request_for(memory, False, False)
-    verdict = Reason.WRONG_MODE if is_open_loop(memory.mission) else retarget(memory, longitude_deg, request)
-    if verdict != Reason.NONE:
-        return _refuse(memory, verdict)
-    outdate(memory)
-    if memory.solution.to_go_s > 0.0:
-        take_up(memory, request.start_s)
-    memory.solution.whole_s, memory.status.missed_cut_offs = memory.solution.to_go_s, 0
-    begin_count(memory, least_mass_kg(memory), nominal_flow_kg_s(memory.mission) * time_to_go_s(memory))
+    """The new target holds only if a solution for it is approved."""
+    mission, progress = memory.mission, memory.progress
+    draft_candidate(memory, memory)
+    refusal = Reason.WRONG_MODE if is_open_loop(mission) else retarget(memory, longitude_deg)
+    if refusal != Reason.NONE:
+        return _answer(memory, refusal.value)
+    result = solve_and_approve(memory, Purpose.NEW_TARGET)
+    if result.verdict != Reason.NONE:
+        return _answer(memory, result.verdict)
+    outdate(memory.background)
+    if result.to_go_s > 0.0:
+        commit(memory, result, memory.navigator)
+    else:  # The satellite is there already.
+        store(memory, result)
+        leave_solution(memory)
+    progress.whole_s, memory.status.missed_cut_offs = progress.to_go_s, 0
+    begin_count(memory.guard, least_mass_kg(mission, memory.guard), nominal_flow_kg_s(mission) * time_to_go_s(progress))
     log(memory, EventKind.RETARGETED, 0, longitude_deg)
     fire(memory, Trigger.RETARGET)
     return Reason.NONE.value
 
 
-def _refuse(memory: Memory, reason: Reason) -> int:
-    log(memory, EventKind.ORDER_REFUSED, reason.value, 0.0)
-    return reason.value
+def _answer(memory: Memory, reason: int) -> int:
+    if reason != Reason.NONE:
+        log(memory, EventKind.ORDER_REFUSED, reason, 0.0)
+    return reason

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from guidance.core.codes import Kind
-from guidance.core.maneuvers.interface import Maneuver
+from guidance.core.interface import Maneuver
 from guidance.core.maneuvers.station_change.maneuver import STATION_CHANGE
 from guidance.core.maneuvers.station_keeping.maneuver import STATION_KEEPING
 from guidance.core.maneuvers.transfer.maneuver import TRANSFER
@@ -20,7 +20,7 @@ KINDS: dict[int, Maneuver] = {
 
 
 def _asking(question: Callable[[Maneuver], Callable[..., T]]) -> Callable[..., T]:
-    return by_kind(__name__, {tag: question(kind) for tag, kind in KINDS.items()})
+    return by_kind(__name__, {tag: (kind.memory, question(kind)) for tag, kind in KINDS.items()})
 
 
 is_included = among_kinds(__name__, KINDS)
@@ -28,9 +28,11 @@ solve = _asking(lambda kind: kind.solve)
 retarget = _asking(lambda kind: kind.retarget)
 pacing = _asking(lambda kind: kind.pacing)
 advance = _asking(lambda kind: kind.advance)
-next_coast_s = _asking(lambda kind: kind.next_coast_s)
-steer = _asking(lambda kind: kind.steer)
-point_ahead = _asking(lambda kind: kind.point_ahead)
+monitor = _asking(lambda kind: kind.monitor)
+next_coast = _asking(lambda kind: kind.next_coast)
+demand = _asking(lambda kind: kind.demand)
+best_cut_off_s = _asking(lambda kind: kind.best_cut_off_s)
+next_direction = _asking(lambda kind: kind.next_direction)
 has_arrived = _asking(lambda kind: kind.has_arrived)
 errors = _asking(lambda kind: kind.errors)
 judged_by = _asking(lambda kind: kind.judged_by)

@@ -6,6 +6,7 @@ from guidance.core.records import Floats
 Triple = tuple[float, float, float]
 
 ZERO = (0.0, 0.0, 0.0)
+UNIT_AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
 def combined(first_factor: float, first: Triple, second_factor: float, second: Triple) -> Triple:

@@ -1,1 +1,1 @@
-"""What guidance believes of the time, the thruster and the orbit, whatever the manoeuvre."""
+"""The estimate of the time and the orbit, whatever the manoeuvre. Only this package writes the Navigator."""

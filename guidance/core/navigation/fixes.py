@@ -1,13 +1,14 @@
-"""A navigation state, how noisy one may be, and how long it stays fresh."""
+"""How noisy a navigation state may be, and how long it stays fresh."""
 
 import math
-from typing import NamedTuple
 
 from guidance.core.astro.frames import into_axes
 from guidance.core.codes import Reason
+from guidance.core.inputs import Fix
 from guidance.core.math.elementary import clamp
-from guidance.core.math.vectors import Triple, write3
-from guidance.core.memory import Memory, Mission
+from guidance.core.math.vectors import write3
+from guidance.core.mission import Mission
+from guidance.core.navigation.state import Navigator
 from guidance.core.records import Floats
 
 GATE_SIGMAS = 8.0
@@ -21,21 +22,14 @@ LATEST_AGE_S = 30 * 3600.0
 OVERDUE_PERIODS = 1.5
 
 
-class Fix(NamedTuple):
-    present: bool
-    time_s: float
-    position_km: Triple
-    velocity_km_s: Triple
-    has_covariance: bool  # in the memory's exchange
-
-
 def is_finite(fix: Fix) -> bool:
-    (x, y, z), (vx, vy, vz) = fix.position_km, fix.velocity_km_s
+    x, y, z = fix.position_km
+    vx, vy, vz = fix.velocity_km_s
     return math.isfinite(fix.time_s + x + y + z + vx + vy + vz)
 
 
 def write_fix(vector: Floats, mission: Mission, fix: Fix) -> None:
-    """In the mission's axes and units."""
+    """Write its position and velocity, in the mission's axes and units."""
     write3(vector, into_axes(mission.axes, fix.position_km, 1.0 / mission.radius_km))
     write3(vector[3:], into_axes(mission.axes, fix.velocity_km_s, 1.0 / (mission.radius_km * mission.rate_rad_s)))
 
@@ -46,7 +40,7 @@ def variance_of(mission: Mission, sigma_m: float) -> float:
 
 
 def stale_age_s(mission: Mission) -> float:
-    """Of a state from a source that should give one every cycle."""
+    """The age at which a state is stale, if its source should give one every cycle."""
     return max(180.0, 3.0 * mission.step_s)
 
 
@@ -60,7 +54,7 @@ def latest_age_s(mission: Mission) -> float:
 
 
 def overdue_age_s(mission: Mission, interval_s: float, age_s: float) -> float:
-    """Of a state that came so long after the last, and so late."""
+    """The age at which the next state is missing, given how long after the last this one came, and how late."""
     source, stale_s = mission.source, stale_age_s(mission)
     period_s = source.period_s if source.period_s != 0.0 else interval_s
     latency_s = max(source.latency_s, age_s)
@@ -69,30 +63,28 @@ def overdue_age_s(mission: Mission, interval_s: float, age_s: float) -> float:
     return OVERDUE_PERIODS * period_s + latency_s + stale_s
 
 
-def state_interval_s(memory: Memory) -> float:
-    """Between ground solutions or a real reference's states, as told or as seen; 0 for frequent states."""
-    mission = memory.mission
+def state_interval_s(mission: Mission, navigator: Navigator) -> float:
+    """The time between ground solutions or a real reference's states, as told or as seen. 0 for frequent states."""
     told_s = mission.source.period_s
-    interval_s = told_s if told_s != 0.0 else memory.screen.overdue_age_s / OVERDUE_PERIODS
-    interval_s = max(interval_s, memory.reference.interval_s)
+    interval_s = told_s if told_s != 0.0 else navigator.screen.overdue_age_s / OVERDUE_PERIODS
+    interval_s = max(interval_s, navigator.reference.interval_s)
     return interval_s if interval_s >= sparse_s(mission) else 0.0
 
 
-def navigation_age_s(memory: Memory) -> float:
-    return memory.status.time_s - memory.screen.accepted_time_s
+def navigation_age_s(navigator: Navigator) -> float:
+    return navigator.clock.time_s - navigator.screen.accepted_time_s
 
 
-def is_overdue(memory: Memory) -> bool:
-    return navigation_age_s(memory) > min(
-        memory.screen.overdue_age_s, max(memory.mission.max_navigation_age_s, stale_age_s(memory.mission))
-    )
+def is_overdue(mission: Mission, navigator: Navigator) -> bool:
+    oldest_s = max(mission.max_navigation_age_s, stale_age_s(mission))
+    return navigation_age_s(navigator) > min(navigator.screen.overdue_age_s, oldest_s)
 
 
-def is_fresh(memory: Memory) -> bool:
+def is_fresh(mission: Mission, navigator: Navigator) -> bool:
     """Whether navigation is coming as it should, with nothing that contradicts the estimate."""
-    return memory.screen.rejection == Reason.NONE and not is_overdue(memory)
+    return navigator.screen.rejection == Reason.NONE and not is_overdue(mission, navigator)
 
 
 def noise_unit_km(radius_km: float) -> float:
-    """For a manoeuvre whose unit of length may be far from its present orbit. About the Sun, noise grows with it."""
+    """The radius to scale noise by, if the unit of length may be far from the orbit. About the Sun it is larger."""
     return LOW_ORBIT_KM if radius_km <= WIDEST_EARTH_ORBIT_KM else WIDEST_EARTH_ORBIT_KM

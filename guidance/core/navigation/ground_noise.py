@@ -1,12 +1,13 @@
 """The errors of a ground solution, which are of the orbit's slow elements, and those of the force model's own field."""
 
-from guidance.core.astro.equinoctial import Orbit, anomaly_of
+from guidance.core.astro.equinoctial import Orbit, radius_of
 from guidance.core.math.algebra import add_outer
 from guidance.core.math.elementary import clamp, exp, sqrt
-from guidance.core.memory import STATES, Belief, FilterWork, Mission, Noise
-from guidance.core.navigation.belief import orbit_in
-from guidance.core.navigation.deviation import variance_along, write_inverse_modes, write_modes
+from guidance.core.mission import Mission
+from guidance.core.navigation.deviation import slow_gradient, variance_along, write_slow_jacobian
+from guidance.core.navigation.estimate import estimated_orbit
 from guidance.core.navigation.fixes import variance_of
+from guidance.core.navigation.state import STATES, Estimate, FilterWork, Noise
 from guidance.core.navigation.transition import field_strength
 
 SIZE, SHAPE, PLANE, PLACE = range(4)
@@ -21,13 +22,15 @@ FIELD_SWINGS, FIELD_SWING_TIME = (3.6e-6, 4.3e-6, 5.8e-6, 2.2e-5), 1.0
 
 
 def begin_ground_noise(mission: Mission, noise: Noise, sigma_m: float) -> None:
+    """`sigma_m` is the error along the track that the host has told, or 0."""
+    is_told = sigma_m > 0.0
     for group in range(len(GROUND_SHARES)):
-        noise.ground[group] = variance_of(mission, GROUND_SHARES[group] * (sigma_m or ASSUMED_GROUND_M))
-        noise.ground_weights[group] = TOLD_WEIGHT if sigma_m > 0.0 else ASSUMED_WEIGHT
+        noise.ground[group] = variance_of(mission, GROUND_SHARES[group] * (sigma_m if is_told else ASSUMED_GROUND_M))
+        noise.ground_weights[group] = TOLD_WEIGHT if is_told else ASSUMED_WEIGHT
 
 
-def dilution(interval: float, correlation_time: float) -> float:
-    """Errors that last from one state to the next say no more than white ones of this many times their variance."""
+def correlation_factor(interval: float, correlation_time: float) -> float:
+    """The factor on the variance of correlated errors that makes white ones of the same information."""
     if not correlation_time > 0.0:
         return 1.0
     kept = exp(-interval / correlation_time)
@@ -35,40 +38,37 @@ def dilution(interval: float, correlation_time: float) -> float:
 
 
 def add_ground_noise(noise: Noise, work: FilterWork, orbit: Orbit, factor: float) -> None:
-    write_modes(work.modes, orbit)
+    write_slow_jacobian(work.slow_jacobian, orbit)
     for element in range(STATES):
-        add_outer(work.noise, work.modes, element, factor * noise.ground[GROUPS[element]])
+        add_outer(work.noise, work.slow_jacobian, element, factor * noise.ground[GROUPS[element]])
 
 
-def add_model_noise(mission: Mission, work: FilterWork, orbit: Orbit, interval: float, blur: float) -> None:
+def add_model_noise(mission: Mission, work: FilterWork, orbit: Orbit, interval: float, merge_error: float) -> None:
     """The filter follows the orbit that its own field would give, so the real field's swings are noise to it."""
-    e_cos, _ = anomaly_of(orbit)
-    r = orbit.p / (1.0 + e_cos)
+    r = radius_of(orbit)
     strength = field_strength(mission, r)
-    if strength < 1e-3 and blur == 0.0:
+    if strength < 1e-3 and merge_error == 0.0:
         return
-    write_modes(work.modes, orbit)
-    factor = strength * strength * dilution(interval, FIELD_SWING_TIME * r * sqrt(r))
+    write_slow_jacobian(work.slow_jacobian, orbit)
+    factor = strength * strength * correlation_factor(interval, FIELD_SWING_TIME * r * sqrt(r))
     for element in range(STATES):
         swing = FIELD_SWINGS[GROUPS[element]]
-        add_outer(work.noise, work.modes, element, factor * swing * swing + 4.0 * blur * blur * r)
+        add_outer(work.noise, work.slow_jacobian, element, factor * swing * swing + 4.0 * merge_error * merge_error * r)
 
 
-def learn_ground_noise(mission: Mission, noise: Noise, belief: Belief, work: FilterWork) -> None:
-    """From the deviation in the workspace. An element that the estimate knew poorly says little of the noise."""
-    write_inverse_modes(work.modes, orbit_in(belief))
+def learn_ground_noise(mission: Mission, noise: Noise, estimate: Estimate, work: FilterWork) -> None:
+    """Learn from the residual in the workspace. An element that the estimate knew poorly says little of the noise."""
     for element in range(STATES):
-        group, residual = GROUPS[element], 0.0
+        group, gradient = GROUPS[element], slow_gradient(estimated_orbit(estimate), element)
+        residual = 0.0
         for k in range(STATES):
-            residual += work.modes[element, k] * work.deviation[k]
+            residual += gradient[k] * work.residual[k]
         variance = noise.ground[group]
-        expected = variance + variance_along(work.modes[element], belief.covariance)
+        expected = variance + variance_along(gradient, estimate.covariance)
         weight = variance * variance / (expected * expected)
         noise.ground_weights[group] = min(noise.ground_weights[group] + weight, MOST_WEIGHT)
-        variance += (
-            (min(residual * residual, LARGEST_SAMPLE * expected) - expected) * weight / noise.ground_weights[group]
-        )
-        share = GROUND_SHARES[group]
-        noise.ground[group] = clamp(
-            variance, variance_of(mission, share * QUIETEST_GROUND_M), variance_of(mission, share * NOISIEST_GROUND_M)
-        )
+        sample = min(residual * residual, LARGEST_SAMPLE * expected)
+        variance += (sample - expected) * weight / noise.ground_weights[group]
+        least = variance_of(mission, GROUND_SHARES[group] * QUIETEST_GROUND_M)
+        most = variance_of(mission, GROUND_SHARES[group] * NOISIEST_GROUND_M)
+        noise.ground[group] = clamp(variance, least, most)

@@ -1,63 +1,59 @@
-"""The Kalman update. A state measures the deviation; a frequent one has its lasting errors on top of that."""
+"""The Kalman update, in Cholesky form. A state measures the deviation, and a frequent one has its biases on top."""
 
 import math
 
 from guidance.core.astro.equinoctial import Orbit, at_longitude, is_possible, read_orbit, write_orbit
 from guidance.core.math.algebra import cholesky, copy_into, fill, length, solve_lower
 from guidance.core.math.elementary import wrap
-from guidance.core.memory import (
-    DRAG_AREA,
-    ESTIMATED,
-    LASTING_ERROR,
-    PRESSURE_AREA,
-    STATES,
-    Belief,
-    FilterWork,
-    Mission,
-    canonical_time,
-)
-from guidance.core.navigation.belief import forget_disturbance, restart
+from guidance.core.mission import Areas, Mission, canonical_time
 from guidance.core.navigation.deviation import LEAD, displaced
+from guidance.core.navigation.estimate import begin_interval, reset_estimate
+from guidance.core.navigation.state import BIAS, DRAG_AREA, ESTIMATED, PRESSURE_AREA, STATES, Estimate, FilterWork
 
-ORDINARY_MISFIT = 14.0  # of a chi-square with six degrees of freedom
+ORDINARY_CHI_SQUARE = 14.0  # with six degrees of freedom
 MAX_DOUBLINGS = 24
 RESTART_GAIN_SIGMA = 0.3
 
 
-def misfit(belief: Belief, work: FilterWork, has_lasting_errors: bool, unrest: float) -> float:
-    """The chi-square of the deviation in the workspace, if there had been so much more white acceleration.
+def chi_square(estimate: Estimate, work: FilterWork, has_biases: bool, added_noise: float) -> float:
+    """The normalised square of the residual in the workspace, if there had been so much more process noise.
 
-    It leaves the covariance of the state with the deviation in `product`, ready for `correct`.
+    It leaves H P in `product`, the Cholesky factor of H P H' + R in `root`, and the residual over that in `whitened`.
     """
-    covariance, shared, root, lasting = belief.covariance, work.product, work.root, STATES * has_lasting_errors
+    covariance, cross, root = estimate.covariance, work.product, work.root
+    bias_count = STATES if has_biases else 0
     for row in range(STATES):
-        copy_into(shared[row], covariance[row])
+        copy_into(cross[row], covariance[row])
         for column in range(STATES):
-            shared[row, column] += unrest * belief.disturbance[row, column]
-        for k in range(lasting):
+            cross[row, column] += added_noise * estimate.unit_noise[row, column]
+        for k in range(bias_count):
             for column in range(ESTIMATED):
-                shared[row, column] += work.slopes[row, k] * covariance[LASTING_ERROR + k, column]
+                cross[row, column] += work.jacobian[row, k] * covariance[BIAS + k, column]
     for row in range(STATES):
         for column in range(row + 1):
-            root[row, column] = shared[row, column] + work.noise[row, column]
-            for k in range(lasting):
-                root[row, column] += shared[row, LASTING_ERROR + k] * work.slopes[column, k]
+            root[row, column] = cross[row, column] + work.noise[row, column]
+            for k in range(bias_count):
+                root[row, column] += cross[row, BIAS + k] * work.jacobian[column, k]
     if not cholesky(root):
         return math.inf
-    copy_into(work.whitened, work.deviation)
+    copy_into(work.whitened, work.residual)
     solve_lower(root, work.whitened)
     size = length(work.whitened)
     return size * size if size < math.inf else math.inf
 
 
-def correct(mission: Mission, belief: Belief, work: FilterWork, unrest: float) -> None:
-    """Take in the deviation, as `misfit` has just weighed it. The correction is left in the workspace."""
-    covariance, gain, correction, state = belief.covariance, work.product, work.correction, belief.state
+def kalman_update(
+    mission: Mission, areas: Areas, estimate: Estimate, work: FilterWork, has_biases: bool, added_noise: float
+) -> None:
+    """Correct the estimate by the residual in the workspace. The correction is left there."""
+    covariance, state = estimate.covariance, estimate.state
+    gain, correction = work.product, work.correction
+    chi_square(estimate, work, has_biases, added_noise)
     for row in range(STATES):
         for column in range(STATES):
-            covariance[row, column] += unrest * belief.disturbance[row, column]
+            covariance[row, column] += added_noise * estimate.unit_noise[row, column]
     fill(correction, 0.0)
-    for k in range(STATES):
+    for k in range(STATES):  # Forward substitution turns each row of H P into the gain for one whitened residual.
         for earlier in range(k):
             for column in range(ESTIMATED):
                 gain[k, column] -= work.root[k, earlier] * gain[earlier, column]
@@ -69,33 +65,34 @@ def correct(mission: Mission, belief: Belief, work: FilterWork, unrest: float) -
                 covariance[row, column] -= gain[k, row] * gain[k, column]
     for area in (DRAG_AREA, PRESSURE_AREA):
         correction[area] = max(correction[area], -state[area])
-    orbit = displaced(mission, read_orbit(state), canonical_time(mission, belief.time_s), correction)
-    write_orbit(state, orbit if is_possible(orbit) else read_orbit(state))
+    orbit = displaced(mission, areas, read_orbit(state), canonical_time(mission, estimate.time_s), correction)
+    if is_possible(orbit):
+        write_orbit(state, orbit)
     for k in range(STATES, ESTIMATED):
         state[k] += correction[k]
-    forget_disturbance(belief)
+    begin_interval(estimate)
 
 
-def unrest_to_explain(belief: Belief, work: FilterWork, has_lasting_errors: bool, least: float, most: float) -> float:
-    """About the least white acceleration that makes the deviation ordinary, or 0 if none does.
+def noise_to_explain(estimate: Estimate, work: FilterWork, has_biases: bool, least: float, most: float) -> float:
+    """About the least process noise that makes the residual ordinary, or 0 if none does. This is covariance matching.
 
-    The bounds are of the change in speed that it makes, since the last state.
+    The bounds are of the change in speed that the noise makes since the last update.
     """
     for doubling in range(MAX_DOUBLINGS):
         speed = min(least * (1 << doubling), most)
-        unrest = speed * speed / belief.elapsed
-        if misfit(belief, work, has_lasting_errors, unrest) < ORDINARY_MISFIT:
-            return unrest
+        added_noise = speed * speed / estimate.elapsed
+        if chi_square(estimate, work, has_biases, added_noise) < ORDINARY_CHI_SQUARE:
+            return added_noise
         if not speed < most:
             break
     return 0.0
 
 
-def start_from_state(mission: Mission, belief: Belief, work: FilterWork, measured: Orbit) -> None:
-    """Forget all that contradicts it. Whatever moved the orbit may have been the thruster."""
-    turns = belief.state[LEAD] - measured.longitude
-    restart(mission, belief, RESTART_GAIN_SIGMA, RESTART_GAIN_SIGMA)
-    write_orbit(belief.state, at_longitude(measured, measured.longitude + (turns - wrap(turns))))
+def restart_from(mission: Mission, estimate: Estimate, work: FilterWork, measured: Orbit) -> None:
+    """Start again from a measured orbit, and forget the thrust: whatever moved the orbit may have been the thruster."""
+    turns = estimate.state[LEAD] - measured.longitude
+    reset_estimate(mission, estimate, RESTART_GAIN_SIGMA, RESTART_GAIN_SIGMA)
+    write_orbit(estimate.state, at_longitude(measured, measured.longitude + (turns - wrap(turns))))
     for row in range(STATES):
         for column in range(STATES):
-            belief.covariance[row, column] = 4.0 * work.noise[row, column]
+            estimate.covariance[row, column] = 4.0 * work.noise[row, column]

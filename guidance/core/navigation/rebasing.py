@@ -1,4 +1,4 @@
-"""Restate all that the filter knows in another manoeuvre's axes and units."""
+"""Carry all that navigation has learned over to another manoeuvre, in its axes and units."""
 
 from typing import NamedTuple
 
@@ -7,41 +7,60 @@ from guidance.core.astro.frames import into_axes, out_of_axes
 from guidance.core.math.algebra import copy_into, fill, multiply
 from guidance.core.math.elementary import wrap
 from guidance.core.math.vectors import read3, scaled3, write3
-from guidance.core.memory import LASTING_ERROR, STATES, Belief, FilterWork, Memory, Mission, Noise, canonical_time
-from guidance.core.navigation.belief import orbit_in
-from guidance.core.navigation.deviation import orbit_of_vector, write_inverse_slopes, write_slopes, write_vector
-from guidance.core.navigation.track import BLUR, COMMANDED, KICK, ORBIT, START_S
-from guidance.core.records import Floats, Matrix
+from guidance.core.mission import Mission, canonical_time
+from guidance.core.navigation.deviation import orbit_of_vector, write_inverse_jacobian, write_jacobian, write_vector
+from guidance.core.navigation.estimate import estimated_orbit
+from guidance.core.navigation.state import BIAS, GAIN_ALONG, STATES, Estimate, FilterWork, Navigator, Noise
+from guidance.core.navigation.track import COMMANDED, IMPULSE_VARIANCE, MERGE_ERROR, ORBIT, START_S
+from guidance.core.records import Floats, Matrix, copy_record
 
 
 class Change(NamedTuple):
     former: Mission
     mission: Mission
     start: Orbit  # the new plan's, from which whole turns of longitude are counted
-    length: float  # a former unit in the new ones, like the next two
-    speed: float
-    time: float
+    length: float  # the former unit of length, in the new units
+    speed: float  # likewise
+    time: float  # likewise
 
 
-def rebase(memory: Memory, former: Mission, start: Orbit) -> None:
-    """The memory has the new mission, and the estimate and the screen as the former one left them."""
-    mission, estimate, work = memory.mission, memory.estimate, memory.filter_work
-    length, time = former.radius_km / mission.radius_km, mission.rate_rad_s / former.rate_rad_s
-    change = Change(former, mission, start, length, length / time, time)
-    _rebase_belief(change, estimate.now, work)
-    if estimate.track.count > 0:
-        _rebase_belief(change, estimate.track.anchor, work)
-    for row in range(estimate.track.count):
-        leg = estimate.track.legs[row]
+def inherit_navigation(
+    mission: Mission, navigator: Navigator, work: FilterWork, former_mission: Mission, former: Navigator
+) -> None:
+    """`navigator` is that of a new plan. It keeps only its reference orbit and its areas."""
+    length, time = former_mission.radius_km / mission.radius_km, mission.rate_rad_s / former_mission.rate_rad_s
+    change = Change(former_mission, mission, estimated_orbit(navigator.estimate), length, length / time, time)
+    track, screen = navigator.track, navigator.screen
+    copy_record(navigator.clock, former.clock)
+    copy_record(navigator.estimate, former.estimate)
+    copy_record(track, former.track)
+    copy_record(screen, former.screen)
+    navigator.mass_kg = former.mass_kg
+    _rebase_estimate(change, navigator.estimate, work)
+    if track.count > 0:
+        _rebase_estimate(change, track.anchor, work)
+    for row in range(track.count):
+        leg = track.legs[row]
         write_orbit(leg[ORBIT:], _rebased_orbit(change, read_orbit(leg[ORBIT:]), leg[START_S], work.measured))
         write3(leg[COMMANDED:], scaled3(read3(leg[COMMANDED:]), change.speed / time))
-        leg[KICK], leg[BLUR] = leg[KICK] * change.speed * change.speed, leg[BLUR] * change.speed
-    write3(estimate.impulse, scaled3(read3(estimate.impulse), change.speed))
-    estimate.impulse_variance *= change.speed * change.speed
-    fill(estimate.surprise, 0.0)
-    _rebase_noise(change, memory.screen.noise)
-    fill(memory.screen.trend, 0.0)
-    memory.screen.agreeing_outliers = 0
+        leg[IMPULSE_VARIANCE] = leg[IMPULSE_VARIANCE] * change.speed * change.speed
+        leg[MERGE_ERROR] *= change.speed
+    write3(navigator.impulse, scaled3(read3(former.impulse), change.speed))
+    navigator.impulse_variance = former.impulse_variance * (change.speed * change.speed)
+    fill(navigator.accumulated_correction, 0.0)
+    _rebase_noise(change, screen.noise)
+    fill(screen.trend, 0.0)
+    screen.agreeing_outliers = 0
+
+
+def limit_mass(navigator: Navigator, plan_kg: float) -> None:
+    """Keep the lower of the estimate and the plan's mass, so that a plan from a stale mass cannot spend the reserve."""
+    change = plan_kg / navigator.mass_kg - 1.0
+    if change < 0.0:
+        navigator.mass_kg = plan_kg
+        # The filter learned the thrust through the former mass, so it is now in doubt by as much.
+        navigator.estimate.covariance[GAIN_ALONG, GAIN_ALONG] += change * change
+        navigator.track.anchor.covariance[GAIN_ALONG, GAIN_ALONG] += change * change
 
 
 def _turn(change: Change, vector: Floats, unit: float) -> None:
@@ -49,13 +68,13 @@ def _turn(change: Change, vector: Floats, unit: float) -> None:
 
 
 def _rebase_vector(change: Change, vector: Floats) -> None:
-    """A position and a velocity."""
+    """Convert a position and a velocity."""
     _turn(change, vector, change.length)
     _turn(change, vector[3:], change.speed)
 
 
 def _rebased_orbit(change: Change, orbit: Orbit, time_s: float, vector: Floats) -> Orbit:
-    """Its position and velocity are left in the vector."""
+    """The orbit in the new axes and units. Its position and velocity are left in the vector."""
     write_vector(vector, orbit)
     _rebase_vector(change, vector)
     orbit = orbit_of_vector(vector)
@@ -63,33 +82,35 @@ def _rebased_orbit(change: Change, orbit: Orbit, time_s: float, vector: Floats) 
     return at_longitude(orbit, near + wrap(orbit.longitude - near))
 
 
-def _rebase_belief(change: Change, belief: Belief, work: FilterWork) -> None:
-    of_vector, of_deviation, unrest = work.modes, work.given, change.speed * change.speed / change.time
+def _rebase_estimate(change: Change, estimate: Estimate, work: FilterWork) -> None:
+    of_vector, of_deviation = work.slow_jacobian, work.given  # the Jacobians of the change
+    noise_unit = change.speed * change.speed / change.time
     for column in range(STATES):
-        fill(work.deviation, 0.0)
-        work.deviation[column] = 1.0
-        _rebase_vector(change, work.deviation)
+        fill(work.residual, 0.0)
+        work.residual[column] = 1.0
+        _rebase_vector(change, work.residual)
         for row in range(STATES):
-            of_vector[row, column] = work.deviation[row]
-    write_inverse_slopes(work.slopes, orbit_in(belief))
-    multiply(of_vector, work.slopes, work.noise)
-    write_orbit(belief.state, _rebased_orbit(change, orbit_in(belief), belief.time_s, work.measured))
-    write_slopes(work.slopes, work.measured)
-    multiply(work.slopes, work.noise, of_deviation)
+            of_vector[row, column] = work.residual[row]
+    write_inverse_jacobian(work.jacobian, estimated_orbit(estimate))
+    multiply(of_vector, work.jacobian, work.noise)
+    write_orbit(estimate.state, _rebased_orbit(change, estimated_orbit(estimate), estimate.time_s, work.measured))
+    write_jacobian(work.jacobian, work.measured)
+    multiply(work.jacobian, work.noise, of_deviation)
 
-    _rebase_vector(change, belief.state[LASTING_ERROR:])
-    _transform_block(belief.covariance, 0, of_deviation, work.deviation)
-    _transform_block(belief.covariance, LASTING_ERROR, of_vector, work.deviation)
-    _transform_block(belief.disturbance, 0, of_deviation, work.deviation)
+    _rebase_vector(change, estimate.state[BIAS:])
+    _transform_block(estimate.covariance, 0, of_deviation, work.residual)
+    _transform_block(estimate.covariance, BIAS, of_vector, work.residual)
+    _transform_block(estimate.unit_noise, 0, of_deviation, work.residual)
     for row in range(STATES):
         for column in range(STATES):
-            belief.disturbance[row, column] /= unrest
-    belief.unrest, belief.elapsed = belief.unrest * unrest, belief.elapsed * change.time
-    belief.delta_v *= change.speed
+            estimate.unit_noise[row, column] /= noise_unit
+    estimate.process_noise *= noise_unit
+    estimate.elapsed *= change.time
+    estimate.delta_v *= change.speed
 
 
 def _transform_block(covariance: Matrix, first: int, matrix: Matrix, scratch: Floats) -> None:
-    """Of the six states from `first`: their rows, and then their columns."""
+    """Transform the six states from `first` on: their rows, and then their columns."""
     for column in range(len(covariance)):
         fill(scratch, 0.0)
         for row in range(STATES):
@@ -105,11 +126,15 @@ def _transform_block(covariance: Matrix, first: int, matrix: Matrix, scratch: Fl
         copy_into(covariance[row, first:], scratch)
 
 
+def _average_variances(variances: Floats, unit: float) -> None:
+    x, y, z = read3(variances)
+    fill(variances, unit * unit * (x + y + z) / 3.0)
+
+
 def _rebase_noise(change: Change, noise: Noise) -> None:
-    """That of ground solutions is of the elements, which have no unit."""
-    for first, unit in ((0, change.length), (3, change.speed)):
-        x, y, z = read3(noise.white[first:])
-        fill(noise.white[first : first + 3], unit * unit * (x + y + z) / 3.0)
+    """The noise of ground solutions is of the elements, which have no unit, so it stays."""
+    _average_variances(noise.white[:3], change.length)
+    _average_variances(noise.white[3:], change.speed)
     _rebase_vector(change, noise.residual)
     _turn(change, noise.walk, change.length)
     noise.walk_variance *= change.length * change.length

@@ -6,10 +6,11 @@ from guidance.constants import DAY_S
 from guidance.core.astro.ephemeris import sun_at
 from guidance.core.astro.equinoctial import (
     Orbit,
-    anomaly_of,
+    angular_rate,
     is_possible,
     normal_of,
     radian_time,
+    radius_of,
     rates,
     shifted,
     state_from,
@@ -18,8 +19,10 @@ from guidance.core.astro.equinoctial import (
 from guidance.core.astro.forces import oblateness_rate, precession, surface_forces
 from guidance.core.math.algebra import add_outer, fill_matrix
 from guidance.core.math.elementary import cos, norm2, sin, sqrt
-from guidance.core.math.vectors import ZERO, Triple, cross3, dot3, norm3, read3, scaled3
-from guidance.core.memory import (
+from guidance.core.math.vectors import UNIT_AXES, ZERO, Triple, cross3, dot3, norm3, read3, scaled3
+from guidance.core.mission import Mission, canonical_time
+from guidance.core.navigation.deviation import LEAD, F, G, H, K, P
+from guidance.core.navigation.state import (
     DRAG_AREA,
     DYNAMIC,
     ESTIMATED,
@@ -27,13 +30,10 @@ from guidance.core.memory import (
     GAIN_ALONG,
     PRESSURE_AREA,
     STATES,
-    Belief,
+    Estimate,
     FilterWork,
-    Mission,
-    canonical_time,
 )
-from guidance.core.navigation.deviation import LEAD, F, G, H, K, P, angular_rate
-from guidance.core.navigation.thrust import thrust_for
+from guidance.core.navigation.thrust import estimated_thrust
 from guidance.core.records import Matrix
 
 PIECE, MAX_PIECES = 0.4, 64  # radians, on a circle
@@ -61,21 +61,22 @@ class Leg(NamedTuple):
     mass_kg: float
 
 
-def usual_area_m2(mission: Mission, state: int) -> float:
-    given_m2: float = mission.given_areas_m2[state - DRAG_AREA]
+def usual_area_m2(mission: Mission, given_m2: float) -> float:
     return given_m2 if given_m2 != 0.0 else USUAL_AREA_M2_KG * mission.initial_mass_kg
 
 
 def field_strength(mission: Mission, r: float) -> float:
-    """Of the harmonics that the force model lacks, over what they are at 550 km."""
-    nearness = min(FIELD_RADIUS_KM / (r * mission.radius_km), 1.1) * mission.environment.has_forces
+    """The strength of the harmonics that the force model lacks, over what it is at 550 km."""
+    if not mission.environment.has_forces:
+        return 0.0
+    nearness = min(FIELD_RADIUS_KM / (r * mission.radius_km), 1.1)
     return nearness * nearness * nearness * nearness * nearness * nearness
 
 
-def carry(mission: Mission, belief: Belief, work: FilterWork, orbit: Orbit, leg: Leg) -> None:
-    """The covariance over a leg that starts on this orbit, and with it the correction in the workspace."""
-    thrust, left = thrust_for(belief.state, leg.commanded), leg.duration
-    sun = sun_at(mission, canonical_time(mission, belief.time_s)) if mission.environment.has_forces else ZERO
+def propagate_covariance(mission: Mission, estimate: Estimate, work: FilterWork, orbit: Orbit, leg: Leg) -> None:
+    """Propagate the covariance over a leg that starts on this orbit, and with it the correction in the workspace."""
+    thrust, left = estimated_thrust(estimate, leg.commanded), leg.duration
+    sun = sun_at(mission, canonical_time(mission, estimate.time_s)) if mission.environment.has_forces else ZERO
     for pieces_left in range(MAX_PIECES, 0, -1):
         if not left > 0.0:
             break
@@ -83,57 +84,59 @@ def carry(mission: Mission, belief: Belief, work: FilterWork, orbit: Orbit, leg:
         midway = shifted(orbit, 0.5 * h, rates(orbit, cos(orbit.longitude), sin(orbit.longitude), thrust))
         if not is_possible(midway):
             break
-        drag = _linearise(mission, belief, work, midway, Leg(h, leg.commanded, leg.mass_kg), sun)
-        _transform(belief, work)
-        _add_noise(mission, belief, work, midway, Leg(h, leg.commanded, leg.mass_kg), drag)
-        orbit, left = shifted(orbit, h, rates(midway, cos(midway.longitude), sin(midway.longitude), thrust)), left - h
-    belief.time_s += leg.duration / mission.rate_rad_s
-    belief.elapsed += leg.duration
-    belief.delta_v += norm3(leg.commanded) * leg.duration
+        drag = _linearise(mission, estimate, work, midway, Leg(h, leg.commanded, leg.mass_kg), sun)
+        _transform(estimate, work)
+        _add_noise(mission, estimate, work, midway, Leg(h, leg.commanded, leg.mass_kg), drag)
+        orbit = shifted(orbit, h, rates(midway, cos(midway.longitude), sin(midway.longitude), thrust))
+        left -= h
+    estimate.time_s += leg.duration / mission.rate_rad_s
+    estimate.elapsed += leg.duration
+    estimate.delta_v += norm3(leg.commanded) * leg.duration
 
 
-def add_kick(belief: Belief, work: FilterWork, orbit: Orbit, variance: float) -> None:
-    """An error of the velocity, alike along each axis."""
+def add_impulse_noise(estimate: Estimate, work: FilterWork, orbit: Orbit, variance: float) -> None:
+    """Add an error of the velocity that is alike along each axis."""
     if variance > 0.0:
         _write_gauss(work.gauss, orbit)
         for axis in range(3):
-            add_outer(belief.covariance, work.gauss, axis, variance)
+            add_outer(estimate.covariance, work.gauss, axis, variance)
 
 
 def _write_gauss(gauss: Matrix, orbit: Orbit) -> None:
-    c, s, rate = cos(orbit.longitude), sin(orbit.longitude), angular_rate(orbit)
+    """Write Gauss's variational equations: the deviation that a unit impulse along each axis makes."""
+    c, s = cos(orbit.longitude), sin(orbit.longitude)
+    rate = angular_rate(orbit)
     for axis in range(3):
-        change = rates(orbit, c, s, (1.0 * (axis == 0), 1.0 * (axis == 1), 1.0 * (axis == 2)))
-        for row in range(LEAD):
-            gauss[row, axis] = change[row]
-        gauss[LEAD, axis] = change.longitude / rate - 1.0
+        change = rates(orbit, c, s, UNIT_AXES[axis])
+        gauss[P, axis], gauss[F, axis], gauss[G, axis], gauss[H, axis], gauss[K, axis], longitude_rate = change
+        gauss[LEAD, axis] = longitude_rate / rate - 1.0
 
 
-def _linearise(mission: Mission, belief: Belief, work: FilterWork, orbit: Orbit, piece: Leg, sun: Triple) -> float:
+def _linearise(mission: Mission, estimate: Estimate, work: FilterWork, orbit: Orbit, piece: Leg, sun: Triple) -> float:
     """Write the transition matrix, less the identity, about the middle of a piece. Returns the drag on a unit area."""
-    change, gauss, (h, commanded, mass_kg) = work.transition, work.gauss, piece
-    c, s, rate = cos(orbit.longitude), sin(orbit.longitude), angular_rate(orbit)
+    change, gauss = work.transition, work.gauss
+    h, commanded, mass_kg = piece
+    c, s = cos(orbit.longitude), sin(orbit.longitude)
+    rate = angular_rate(orbit)
     r_over_p = 1.0 / (1.0 + orbit.f * c + orbit.g * s)
     fill_matrix(change, 0.0)
-    change[LEAD, P], change[LEAD, F], change[LEAD, G] = (
-        -1.5 * h / orbit.p,
-        2.0 * h * c * r_over_p,
-        2.0 * h * s * r_over_p,
-    )
+    change[LEAD, P] = -1.5 * h / orbit.p
+    change[LEAD, F] = 2.0 * h * c * r_over_p
+    change[LEAD, G] = 2.0 * h * s * r_over_p
     _write_gauss(gauss, orbit)
     for axis in range(3):  # an impulse at the middle has the second half in which to lead
         for row in (P, F, G):
             gauss[LEAD, axis] += 0.5 * change[LEAD, row] * gauss[row, axis]
 
     # Thrust that is timed by the clock acts at another longitude on a satellite that leads.
-    thrust = thrust_for(belief.state, commanded)
+    thrust = estimated_thrust(estimate, commanded)
     pushed = rates(orbit, c, s, thrust)
     change[P, P] = 1.5 * h * pushed.p / orbit.p
     change[F, LEAD], change[G, LEAD] = -h * rate * pushed.g, h * rate * pushed.f
     change[H, LEAD], change[K, LEAD] = -h * rate * pushed.k, h * rate * pushed.h
-    radial, transverse, normal = commanded
-    _write_column(work, GAIN_ALONG, h, commanded)
-    _write_column(work, GAIN_ACROSS, h, (transverse, -radial, 0.0 * normal))
+    radial, transverse, _ = commanded
+    _write_sensitivity(work, GAIN_ALONG, h, commanded)
+    _write_sensitivity(work, GAIN_ACROSS, h, (transverse, -radial, 0.0))
     if not mission.environment.has_forces:
         return 0.0
 
@@ -143,34 +146,38 @@ def _linearise(mission: Mission, belief: Belief, work: FilterWork, orbit: Orbit,
     up = scaled3(position, 1.0 / r)
     ahead = cross3(pole, up)
     drag, pressure = surface_forces(mission, sun, r, up, velocity)
-    _write_column(work, DRAG_AREA, h / mass_kg, (dot3(drag, up), dot3(drag, ahead), dot3(drag, pole)))
-    _write_column(work, PRESSURE_AREA, h / mass_kg, (dot3(pressure, up), dot3(pressure, ahead), dot3(pressure, pole)))
+    _write_sensitivity(work, DRAG_AREA, h / mass_kg, (dot3(drag, up), dot3(drag, ahead), dot3(drag, pole)))
+    _write_sensitivity(
+        work, PRESSURE_AREA, h / mass_kg, (dot3(pressure, up), dot3(pressure, ahead), dot3(pressure, pole))
+    )
     return norm3(drag) / mass_kg
 
 
-def _write_column(work: FilterWork, state: int, duration: float, acceleration: Triple) -> None:
+def _write_sensitivity(work: FilterWork, state: int, duration: float, acceleration: Triple) -> None:
     for row in range(STATES):
         work.transition[row, state] = duration * dot3(read3(work.gauss[row]), acceleration)
 
 
 def _add_precession(mission: Mission, change: Matrix, orbit: Orbit, h: float) -> None:
     """J2 turns the errors of the perigee and the node, at rates that depend on the size and the inclination."""
-    turn, (_, _, cos_i) = h * oblateness_rate(mission, orbit), normal_of(orbit)
+    turn = h * oblateness_rate(mission, orbit)
+    _, _, cos_i = normal_of(orbit)
     perigee_rate, node_rate = precession(mission, orbit)
     change[F, G], change[G, F] = -h * perigee_rate, h * perigee_rate
     change[H, K], change[K, H] = -h * node_rate, h * node_rate
     node_by_p = -3.5 * h * node_rate / orbit.p
     change[H, P], change[K, P] = -orbit.k * node_by_p, orbit.h * node_by_p
-    for column, tilt in ((H, orbit.h), (K, orbit.k)):
+    for column in (H, K):
+        tilt = orbit.h if column == H else orbit.k
         cos_i_slope = -tilt / (stretch_of(orbit) * stretch_of(orbit))
         change[H, column] += orbit.k * turn * cos_i_slope
         change[K, column] -= orbit.h * turn * cos_i_slope
         change[LEAD, column] += turn * (8.0 * cos_i - 1.0) * cos_i_slope * orbit.p * sqrt(orbit.p)
 
 
-def _transform(belief: Belief, work: FilterWork) -> None:
-    _transform_covariance(belief, work)
-    _transform_disturbance(belief, work)
+def _transform(estimate: Estimate, work: FilterWork) -> None:
+    _transform_covariance(estimate, work)
+    _transform_unit_noise(estimate, work)
     for row in range(STATES):
         work.product[row, 0] = 0.0
         for k in range(DYNAMIC):
@@ -179,9 +186,9 @@ def _transform(belief: Belief, work: FilterWork) -> None:
         work.correction[row] += work.product[row, 0]
 
 
-def _transform_covariance(belief: Belief, work: FilterWork) -> None:
+def _transform_covariance(estimate: Estimate, work: FilterWork) -> None:
     """Only the orbit's rows and columns change. A late state runs this for every leg of the track."""
-    covariance, change, product = belief.covariance, work.transition, work.product
+    covariance, change, product = estimate.covariance, work.transition, work.product
     for row in range(STATES):
         for column in range(ESTIMATED):
             total = covariance[row, column]
@@ -198,60 +205,64 @@ def _transform_covariance(belief: Belief, work: FilterWork) -> None:
             covariance[row, column] = covariance[column, row] = product[row, column]
 
 
-def _transform_disturbance(belief: Belief, work: FilterWork) -> None:
+def _transform_unit_noise(estimate: Estimate, work: FilterWork) -> None:
     """The same, for the orbit's states alone. Each has its own loops, so that a compiler can unroll them."""
-    disturbance, change, product = belief.disturbance, work.transition, work.product
+    unit_noise, change, product = estimate.unit_noise, work.transition, work.product
     for row in range(STATES):
         for column in range(STATES):
-            total = disturbance[row, column]
+            total = unit_noise[row, column]
             for k in range(STATES):
-                total += change[row, k] * disturbance[k, column]
+                total += change[row, k] * unit_noise[k, column]
             product[row, column] = total
     for row in range(STATES):
         for column in range(row, STATES):
             total = product[row, column]
             for k in range(STATES):
                 total += product[row, k] * change[column, k]
-            disturbance[row, column] = disturbance[column, row] = total
+            unit_noise[row, column] = unit_noise[column, row] = total
 
 
-def _add_noise(mission: Mission, belief: Belief, work: FilterWork, orbit: Orbit, piece: Leg, unit_drag: float) -> None:
-    h, (radial, transverse, normal), _ = piece
-    e_cos, _ = anomaly_of(orbit)
-    r, covariance, state = orbit.p / (1.0 + e_cos), belief.covariance, belief.state
+def _add_noise(
+    mission: Mission, estimate: Estimate, work: FilterWork, orbit: Orbit, piece: Leg, unit_drag: float
+) -> None:
+    """Add the process noise of the orbit, as white accelerations along each axis of RTN."""
+    h = piece.duration
+    radial, transverse, normal = piece.commanded
+    r = radius_of(orbit)
     gravity, in_plane = 1.0 / (r * r), norm2(radial, transverse)
     # Thrust beyond gravity sets the pace of the motion. Noise that lasted a radian of a coast would swamp the rounding.
     radian = r * sqrt(r) / max(norm3(piece.commanded) / gravity, 1.0)
     unmodelled = (UNMODELLED_UNDER_FORCES if mission.environment.has_forces else UNMODELLED) * gravity
-    field, rough = (
-        FIELD * field_strength(mission, r) * gravity,
-        THRUST_ROUGHNESS * in_plane + NORMAL_THRUST_LEAK * abs(normal),
-    )
-    accelerations = (
+    field = FIELD * field_strength(mission, r) * gravity
+    rough = THRUST_ROUGHNESS * in_plane + NORMAL_THRUST_LEAK * abs(normal)
+    sigmas = (
         (unmodelled, field, rough),
-        (unmodelled, FIELD_ALONG_SHARE * field + DRAG_ROUGHNESS * unit_drag * state[DRAG_AREA], rough),
+        (unmodelled, FIELD_ALONG_SHARE * field + DRAG_ROUGHNESS * unit_drag * estimate.state[DRAG_AREA], rough),
         (unmodelled, field, THRUST_TILT * in_plane + THRUST_ROUGHNESS * abs(normal)),
     )
     for axis in range(3):
-        add_outer(
-            covariance, work.gauss, axis, (dot3(accelerations[axis], accelerations[axis]) * radian + belief.unrest) * h
-        )
-        add_outer(belief.disturbance, work.gauss, axis, h)
+        density = dot3(sigmas[axis], sigmas[axis]) * radian + estimate.process_noise
+        add_outer(estimate.covariance, work.gauss, axis, density * h)
+        add_outer(estimate.unit_noise, work.gauss, axis, h)
+    _add_random_walks(mission, estimate, piece, unit_drag > 0.0)
 
+
+def _add_random_walks(mission: Mission, estimate: Estimate, piece: Leg, has_drag: bool) -> None:
+    """Add the process noise of the thrust and of the areas."""
+    h, covariance, state = piece.duration, estimate.covariance, estimate.state
     exhaust_speed = 1e-3 * mission.exhaust_speed_m_s / (mission.radius_km * mission.rate_rad_s)
-    lightening = norm3(piece.commanded) * h / exhaust_speed
-    covariance[GAIN_ALONG, GAIN_ALONG] += (
-        GAIN_WANDER * GAIN_WANDER * h + GAIN_WANDER_WITH_MASS * GAIN_WANDER_WITH_MASS * lightening
-    )
-    covariance[GAIN_ACROSS, GAIN_ACROSS] += GAIN_WANDER * GAIN_WANDER * h
-    if belief.state[GAIN_ALONG] < FAILED_GAIN:
+    mass_share = norm3(piece.commanded) * h / exhaust_speed
+    with_time = GAIN_WANDER * GAIN_WANDER * h
+    covariance[GAIN_ALONG, GAIN_ALONG] += with_time + GAIN_WANDER_WITH_MASS * GAIN_WANDER_WITH_MASS * mass_share
+    covariance[GAIN_ACROSS, GAIN_ACROSS] += with_time
+    if state[GAIN_ALONG] < FAILED_GAIN:
         covariance[GAIN_ALONG, GAIN_ALONG] += FAILED_GAIN_WANDER * FAILED_GAIN_WANDER * h
-    days, departure_m2 = h / (mission.rate_rad_s * DAY_S), state[DRAG_AREA] - mission.given_areas_m2[0]
-    if unit_drag > 0.0:
+    days = h / (mission.rate_rad_s * DAY_S)
+    if has_drag:
+        departure_m2 = min(abs(state[DRAG_AREA] - mission.areas.drag_m2), state[DRAG_AREA])
         wander_m2 = norm2(
-            DRAG_WANDER * usual_area_m2(mission, DRAG_AREA),
-            DRAG_DEPARTURE_WANDER * min(abs(departure_m2), state[DRAG_AREA]),
+            DRAG_WANDER * usual_area_m2(mission, mission.areas.drag_m2), DRAG_DEPARTURE_WANDER * departure_m2
         )
         covariance[DRAG_AREA, DRAG_AREA] += wander_m2 * wander_m2 * days
-    wander_m2 = PRESSURE_WANDER * usual_area_m2(mission, PRESSURE_AREA)
+    wander_m2 = PRESSURE_WANDER * usual_area_m2(mission, mission.areas.pressure_m2)
     covariance[PRESSURE_AREA, PRESSURE_AREA] += wander_m2 * wander_m2 * days

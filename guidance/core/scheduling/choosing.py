@@ -5,7 +5,7 @@ once, and a real burn takes one. So the burns take turns, in the order that miss
 """
 
 from guidance.core.math.vectors import Triple, angle_between, dot3, read3, write3
-from guidance.core.memory import Mission
+from guidance.core.mission import Mission
 from guidance.core.scheduling.model import effect_along, evaluate, integrate_arc, note_costates, primer_at
 from guidance.core.scheduling.schedule import (
     CONDITIONS,
@@ -22,8 +22,9 @@ MAX_SWAPS = 32
 
 
 def choose_directions(mission: Mission, work: Scheduler) -> None:
-    """After a relaxation. It swaps one or two arcs at a time for their next best directions."""
-    trial, count = work.trial, min(work.trial.count, MAX_MOVES) * (mission.limits.direction_count > 1)
+    """After a relaxation, swap one or two arcs at a time for their next best directions."""
+    trial = work.trial
+    count = min(trial.count, MAX_MOVES) if mission.limits.direction_count > 1 else 0
     evaluate(mission, work)
     note_costates(work)
     for arc in range(count):
@@ -42,9 +43,11 @@ def choose_directions(mission: Mission, work: Scheduler) -> None:
 
 
 def _rival_of(mission: Mission, work: Scheduler, arc: int) -> Triple:
-    """Its own direction, if no other is worth enough."""
-    (start, end), own, limits = span_of(work.trial, arc), direction_of(work.trial, arc), mission.limits
-    primer, rival, most = primer_at(work, 0.5 * (start + end)), own, RIVAL_WORTH
+    """The arc's next best direction, or its own if no other is worth enough."""
+    start, end = span_of(work.trial, arc)
+    own, limits = direction_of(work.trial, arc), mission.limits
+    primer = primer_at(work, 0.5 * (start + end))
+    rival, most = own, RIVAL_WORTH
     for k in range(limits.direction_count):
         direction = read3(limits.directions[k])
         if dot3(primer, delivered(work, direction)) > most and angle_between(own, direction) > 1e-6:
@@ -60,8 +63,8 @@ def _best_swap(work: Scheduler, count: int) -> tuple[int, int]:
         for second in range(first, count):
             change = 0.0
             for k in range(CONDITIONS):
-                effect = work.move_effects[first, k] + work.move_effects[second, k] * (second != first)
-                change += effect * (effect - 2.0 * work.residual[k]) / work.softness[k]
+                effect = work.move_effects[first, k] + (work.move_effects[second, k] if second != first else 0.0)
+                change += effect * (effect - 2.0 * work.residual[k]) / work.inverse_weights[k]
             if change < least_change:
                 best, least_change = (first, second), change
     return best

@@ -22,12 +22,12 @@ MAX_LINE_STEPS = 30
 def maximise(
     respond: Callable[[Given, Scheduler], None], given: Given, work: Scheduler, target: Floats, enough: float, most: int
 ) -> bool:
-    """Whether the gradient has fallen to `enough`, within so many steps."""
+    """Maximise the dual function. Returns whether its gradient has fallen to `enough`, within so many steps."""
     respond(given, work)
     for _ in range(most):
         system = work.system
         for k in range(CONDITIONS):
-            system[k, k] += work.softness[k] + 1e-13 * system[k, k]
+            system[k, k] += work.inverse_weights[k] + 1e-13 * system[k, k]
             system[k, CONDITIONS] = work.step[k] = _gradient(work, target, k)
         if not length(work.step) > enough or work.evaluations_left <= 0:
             break
@@ -40,7 +40,9 @@ def maximise(
 
 
 def _gradient(work: Scheduler, target: Floats, condition: int) -> float:
-    return float(target[condition] - work.achieved[condition] - work.softness[condition] * work.multipliers[condition])
+    return float(
+        target[condition] - work.achieved[condition] - work.inverse_weights[condition] * work.multipliers[condition]
+    )
 
 
 def _slope(work: Scheduler, target: Floats) -> float:
@@ -56,7 +58,9 @@ def _search_line(respond: Callable[[Given, Scheduler], None], given: Given, work
     if not first_slope > 0.0:
         return False
     share = min(1.0, 3.0 * max(length(work.multipliers), 1.0) / length(work.step))
-    low, high, low_slope, high_slope, taken = 0.0, math.inf, first_slope, 0.0, 0.0
+    low, high = 0.0, math.inf
+    low_slope, high_slope = first_slope, 0.0
+    taken = 0.0
     for _ in range(MAX_LINE_STEPS):
         for k in range(CONDITIONS):
             work.multipliers[k] += (share - taken) * work.step[k]

@@ -2,15 +2,16 @@
 
 import math
 
+from guidance.core.actuator.no_thrust import Span
 from guidance.core.math.vectors import along, angle_between, combined
-from guidance.core.memory import Mission
+from guidance.core.mission import Mission
 from guidance.core.scheduling.polish import polish
 from guidance.core.scheduling.schedule import (
     Scheduler,
     copy_schedule,
     direction_of,
-    last_of_burn,
     remove_arcs,
+    remove_burn,
     set_arc,
     span_of,
 )
@@ -25,18 +26,20 @@ MAX_FAILED_DROPS = 4
 
 def gather(mission: Mission, work: Scheduler) -> None:
     """Each group of arcs becomes one, as long as all of them and at their mean time."""
-    trial, arc, since = work.trial, 0, -math.inf
+    trial = work.trial
+    arc, since = 0, -math.inf
     most_turn = 1e-6 if mission.limits.direction_count > 0 else MOST_TURN
     for _ in range(trial.count):
-        (start, end), direction = span_of(trial, arc), direction_of(trial, arc)
-        (former_start, former_end), held = span_of(trial, max(arc - 1, 0)), direction_of(trial, max(arc - 1, 0))
+        start, end = span_of(trial, arc)
+        former_start, former_end = span_of(trial, max(arc - 1, 0))
+        direction, held = direction_of(trial, arc), direction_of(trial, max(arc - 1, 0))
         own, gathered = end - start, former_end - former_start
         if end - since > NEAR or own + gathered > LONGEST_ARC or angle_between(held, direction) > most_turn:
             arc, since = arc + 1, start
             continue
         middle = 0.5 * (gathered * (former_start + former_end) + own * (start + end)) / (own + gathered)
         mean = held if mission.limits.direction_count > 0 else along(combined(gathered, held, own, direction), 1.0)
-        set_arc(trial, arc - 1, (middle - 0.5 * (own + gathered), middle + 0.5 * (own + gathered)), mean)
+        set_arc(trial, arc - 1, Span(middle - 0.5 * (own + gathered), middle + 0.5 * (own + gathered)), mean)
         remove_arcs(trial, arc, 1)
 
 
@@ -46,18 +49,19 @@ def prune(mission: Mission, work: Scheduler, price: float) -> None:
     for _ in range(trial.count - MOST_TRIED):
         arc, length = shortest_of(work, 0.0)
         if length < SLIGHT_BURN:
-            remove_arcs(trial, arc, last_of_burn(trial, arc) + 1 - arc)
-    merit, longest_kept, failures = polish(mission, work, 0), 0.0, 0
+            remove_burn(trial, arc)
+    merit = polish(mission, work, 0)
+    longest_kept, failures = 0.0, 0
     for _ in range(MOST_TRIED + MAX_FAILED_DROPS):
         arc, length = shortest_of(work, longest_kept)
         if arc < 0 or failures == MAX_FAILED_DROPS:
             break
-        copy_schedule(trial, work.kept)
-        remove_arcs(trial, arc, last_of_burn(trial, arc) + 1 - arc)
+        copy_schedule(trial, work.unchanged)
+        remove_burn(trial, arc)
         make_flyable(mission, work)
         changed = polish(mission, work, 0)
         if changed < merit + price:
             merit = changed
         else:
-            copy_schedule(work.kept, trial)
+            copy_schedule(work.unchanged, trial)
             longest_kept, failures = length, failures + 1

@@ -1,13 +1,15 @@
 """The linear model: what thrust at any time does to the conditions, interpolated between the last flight's nodes."""
 
 import math
+from typing import NamedTuple
 
+from guidance.core.actuator.no_thrust import Span, is_plain, next_allowed
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, F, G, H, K, Slow, gauss_of, orbit_at
-from guidance.core.constraints.no_thrust import next_allowed
 from guidance.core.math.algebra import copy_into
 from guidance.core.math.elementary import clamp, sqrt
 from guidance.core.math.vectors import ZERO, Triple, dot3, read3, write3
-from guidance.core.memory import STATES, Mission, is_plain
+from guidance.core.mission import Mission
+from guidance.core.navigation.state import STATES
 from guidance.core.records import Matrix
 from guidance.core.scheduling.schedule import (
     CONDITIONS,
@@ -25,15 +27,20 @@ MAX_SPANS = 40_000
 GAUSS_POINT = 0.5 / math.sqrt(3.0)
 
 
+class Place(NamedTuple):
+    node: int  # the one before
+    share: float  # of the way to the next
+
+
 def node_time(work: Scheduler, node: int) -> float:
     """Nodes crowd towards both ends, where the burns are."""
     share = node / NODES
     share = 2.0 * share * share if share < 0.5 else 1.0 - 2.0 * (1.0 - share) * (1.0 - share)
-    return work.before.time + share * horizon_of(work)
+    return work.initial.time + share * horizon_of(work)
 
 
 def horizon_of(work: Scheduler) -> float:
-    return work.trial.end - work.before.time
+    return work.trial.end - work.initial.time
 
 
 def scales_for(horizon: float) -> Slow:
@@ -41,12 +48,11 @@ def scales_for(horizon: float) -> Slow:
     return Slow(0.5, 0.5, 0.5, 1.0, 1.0, 1.0 / (3.0 * max(horizon, 1.0)))
 
 
-def _place(work: Scheduler, time: float) -> tuple[int, float]:
-    """The node before, and the share of the way to the next."""
-    share = clamp((time - work.before.time) / horizon_of(work), 0.0, 1.0)
+def _place(work: Scheduler, time: float) -> Place:
+    share = clamp((time - work.initial.time) / horizon_of(work), 0.0, 1.0)
     node = min(int(NODES * (sqrt(0.5 * share) if share < 0.5 else 1.0 - sqrt(0.5 - 0.5 * share))), NODES - 1)
     since = node_time(work, node)
-    return node, (time - since) / (node_time(work, node + 1) - since)
+    return Place(node, (time - since) / (node_time(work, node + 1) - since))
 
 
 def _between(table: Matrix, node: int, share: float) -> Slow:
@@ -62,17 +68,19 @@ def _between(table: Matrix, node: int, share: float) -> Slow:
 
 
 def elements_at(work: Scheduler, node: int) -> Slow:
-    return _between(work.elements, min(node, NODES - 1), 1.0 * (node == NODES))
+    return _between(work.elements, min(node, NODES - 1), 1.0 if node == NODES else 0.0)
 
 
-def allowed_from(mission: Mission, work: Scheduler, time: float) -> tuple[float, float]:
+def allowed_from(mission: Mission, work: Scheduler, time: float) -> Span:
     """The span, at or after this time, in which the thruster can fire."""
-    if is_plain(mission):
-        return time, math.inf
+    if is_plain(mission, work.initial.cycled_from_s):
+        return Span(time, math.inf)
     work.evaluations_left -= 8
     node, share = _place(work, time)
     margin = SHADOW_MARGIN + SHADOW_MARGIN_S * mission.rate_rad_s
-    return next_allowed(mission, orbit_at(_between(work.elements, node, share)), time, margin)
+    return next_allowed(
+        mission, work.initial.cycled_from_s, orbit_at(_between(work.elements, node, share)), time, margin
+    )
 
 
 def acceleration_near(work: Scheduler, time: float) -> float:
@@ -81,7 +89,7 @@ def acceleration_near(work: Scheduler, time: float) -> float:
 
 
 def note_costates(work: Scheduler) -> None:
-    """Those of the present multipliers, for `primer_at`."""
+    """Work out the costates of the present multipliers, for `primer_at`."""
     for node in range(NODES + 1):
         for element in range(STATES):
             total = 0.0
@@ -91,13 +99,14 @@ def note_costates(work: Scheduler) -> None:
 
 
 def primer_at(work: Scheduler, time: float) -> Triple:
-    """The worth of a unit of delta-v along each axis. Thrust pays where its worth is above 1."""
+    """Lawden's primer: what a unit of delta-v along each axis is worth. Thrust pays where its length is above 1."""
     work.evaluations_left -= 1
     node, share = _place(work, time)
     gauss, costates = gauss_of(_between(work.elements, node, share)), _between(work.costates, node, share)
     radial = transverse = normal = 0.0
     for k in range(STATES):
-        radial, transverse = radial + costates[k] * gauss[0][k], transverse + costates[k] * gauss[1][k]
+        radial += costates[k] * gauss[0][k]
+        transverse += costates[k] * gauss[1][k]
         normal += costates[k] * gauss[2][k]
     return radial, transverse, normal
 
@@ -108,6 +117,7 @@ def clear_effect(work: Scheduler) -> None:
 
 
 def add_effect(work: Scheduler, time: float, delta_v: float) -> None:
+    """Add to `effect` what an impulse along each axis at that time does to the conditions."""
     work.evaluations_left -= 2
     node, share = _place(work, time)
     gauss, table = gauss_of(_between(work.elements, node, share)), work.sensitivities
@@ -124,7 +134,8 @@ def effect_along(work: Scheduler, condition: int, direction: Triple) -> float:
 
 def integrate_arc(mission: Mission, work: Scheduler, arc: int, burnt: float) -> tuple[float, float]:
     """Leave a trial arc's effect in the workspace. Returns its delta-v, and the thrusting time by its end."""
-    (time, end), delta_v = span_of(work.trial, arc), 0.0
+    time, end = span_of(work.trial, arc)
+    delta_v = 0.0
     clear_effect(work)
     for _ in range(MAX_SPANS):
         if not time < end or work.evaluations_left <= 0:
@@ -145,7 +156,7 @@ def integrate_arc(mission: Mission, work: Scheduler, arc: int, burnt: float) -> 
 def evaluate(mission: Mission, work: Scheduler) -> float:
     """The trial's delta-v. What it leaves undone of each condition goes into `residual`."""
     total = burnt = 0.0
-    copy_into(work.residual, work.wanted)
+    copy_into(work.residual, work.required)
     for arc in range(work.trial.count):
         delta_v, burnt = integrate_arc(mission, work, arc, burnt)
         total += delta_v

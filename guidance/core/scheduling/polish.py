@@ -4,10 +4,13 @@ It is sequential quadratic programming. Each move has a share of the room that t
 independent but for the conditions. Steps shrink as it goes, so that the last ones only close the miss.
 """
 
+from typing import NamedTuple
+
+from guidance.core.actuator.no_thrust import Span
 from guidance.core.math.algebra import copy_into, fill, length
 from guidance.core.math.elementary import clamp, cos, sin
 from guidance.core.math.vectors import Triple, along, combined, cross3, dot3
-from guidance.core.memory import Mission
+from guidance.core.mission import Mission
 from guidance.core.scheduling.dual import clear_response, maximise
 from guidance.core.scheduling.model import (
     add_effect,
@@ -35,9 +38,10 @@ from guidance.core.scheduling.schedule import (
 )
 from guidance.core.scheduling.timing import (
     SPARE_S,
+    Room,
     allowed_around,
     end_room,
-    goes_on,
+    is_ignition,
     make_flyable,
     room_to_grow,
     room_to_turn,
@@ -45,7 +49,7 @@ from guidance.core.scheduling.timing import (
 )
 
 MOVE_START, MOVE_END, SLIDE, MOVE_JOINT, PITCH, YAW = range(6)
-KIND, ARC, PRICE, STIFFNESS, LOW, HIGH, SIZE = range(MOVE_FIELDS)
+KIND, ARC, PRICE, CURVATURE, LOW, HIGH, SIZE = range(MOVE_FIELDS)
 ARCS_AT_A_TIME = MAX_MOVES // 5
 MAX_ROUNDS = 14
 FIRST_REACH, REACH_FALL = 0.5, 0.75
@@ -54,11 +58,19 @@ SETTLED = 2e-5
 NUDGE = 1e-3
 
 
+class Edge(NamedTuple):
+    """Thrust that a move adds, or takes away, at one time."""
+
+    time: float
+    acceleration: float
+    direction: Triple
+
+
 def merit_of(mission: Mission, work: Scheduler) -> float:
     """The trial's delta-v, and the price of its miss."""
     merit = evaluate(mission, work)
     for k in range(CONDITIONS):
-        merit += 0.5 * work.residual[k] * work.residual[k] / work.softness[k]
+        merit += 0.5 * work.residual[k] * work.residual[k] / work.inverse_weights[k]
     return merit
 
 
@@ -88,8 +100,9 @@ def polish(mission: Mission, work: Scheduler, first_round: int) -> float:
 
 
 def _list_moves(mission: Mission, work: Scheduler, turn: int, reach: float, damping: float) -> None:
-    """Of a long schedule, those of the first and last arcs and of a different few between in each round."""
-    trial, burnt, work.move_count = work.trial, 0.0, 0
+    """List the moves. Of a long schedule it takes the first and last arcs, and a few others in turn."""
+    trial, burnt = work.trial, 0.0
+    work.move_count = 0
     stride = 1 + trial.count // (ARCS_AT_A_TIME - 2)
     note_costates(work)
     for arc in range(trial.count):
@@ -102,7 +115,7 @@ def _list_moves(mission: Mission, work: Scheduler, turn: int, reach: float, damp
             _add_turn(work, arc, PITCH, direction, delta_v, turn_room, damping)
             if work.steers_out_of_plane:
                 _add_turn(work, arc, YAW, direction, delta_v, turn_room, damping)
-        _add_edges(mission, work, arc, (first_acceleration, acceleration_after(work, burnt)), reach, damping)
+        _add_edges(mission, work, arc, first_acceleration, acceleration_after(work, burnt), reach, damping)
 
 
 def _across(direction: Triple, kind: int) -> Triple:
@@ -115,114 +128,115 @@ def _across(direction: Triple, kind: int) -> Triple:
 def _add_turn(
     work: Scheduler, arc: int, kind: int, direction: Triple, delta_v: float, reach: float, damping: float
 ) -> None:
-    """The arc's effect must be in the workspace."""
+    """List a turn of the arc, whose effect must be in the workspace."""
     worth = 0.0
     for k in range(CONDITIONS):
         work.move_effects[work.move_count, k] = effect_along(work, k, _across(direction, kind))
         worth += work.multipliers[k] * effect_along(work, k, direction)
-    _add_move(work, kind, arc, 0.0, max(worth, 0.3 * delta_v) + damping * delta_v, (reach, reach))
+    _add_move(work, kind, arc, 0.0, max(worth, 0.3 * delta_v) + damping * delta_v, Room(reach, reach))
 
 
 def _add_edges(
-    mission: Mission, work: Scheduler, arc: int, accelerations: tuple[float, float], reach: float, damping: float
+    mission: Mission, work: Scheduler, arc: int, first: float, last: float, reach: float, damping: float
 ) -> None:
-    trial, (start, end), direction, (first, last) = (
-        work.trial,
-        span_of(work.trial, arc),
-        direction_of(work.trial, arc),
-        accelerations,
-    )
-    has_start, has_end = not (is_joined(trial, arc) or goes_on(work, arc)), not is_joined(trial, arc + 1)
-    start_slope, end_slope = first * _slope_at(work, start, direction), last * _slope_at(work, end, direction)
+    """List the moves of an arc's start and end, given the accelerations there."""
+    trial, direction = work.trial, direction_of(work.trial, arc)
+    start, end = span_of(trial, arc)
+    has_start, has_end = is_ignition(work, arc), not is_joined(trial, arc + 1)
+    start_slope = first * _slope_at(work, start, direction)
+    end_slope = last * _slope_at(work, end, direction)
     earlier = later = growth = 0.0
     if has_start or has_end:
         growth = 0.5 * max(room_to_grow(mission, work, arc), 0.0)
     if has_start:
         earlier, inward = start_room(mission, work, arc)
-        _note_edges(work, (start, -first, direction), (end, 0.0, direction))
-        room = (min(_share(work, arc, earlier), reach, growth), min(0.5 * inward, reach))
+        _note_edges(work, Edge(start, -first, direction), Edge(end, 0.0, direction))
+        room = Room(min(_share(work, arc, earlier), reach, growth), min(0.5 * inward, reach))
         _add_move(work, MOVE_START, arc, -first, abs(start_slope) + damping * first, room)
     if has_end:
         inward, later = end_room(mission, work, arc)
-        _note_edges(work, (start, 0.0, direction), (end, last, direction))
-        room = (
+        _note_edges(work, Edge(start, 0.0, direction), Edge(end, last, direction))
+        room = Room(
             min(0.5 * inward if has_start or arc > 0 else inward, reach),
             min(_share(work, arc + 1, later), reach, growth),
         )
         _add_move(work, MOVE_END, arc, last, abs(end_slope) + damping * last, room)
     else:
         following = direction_of(trial, arc + 1)
-        _note_edges(work, (end, -last, following), (end, last, direction))
-        room = (min(0.4 * (end - start), reach), min(0.4 * (span_of(trial, arc + 1)[1] - end), reach))
-        _add_move(
-            work, MOVE_JOINT, arc, 0.0, abs(end_slope - last * _slope_at(work, end, following)) + damping * last, room
-        )
+        _note_edges(work, Edge(end, -last, following), Edge(end, last, direction))
+        room = Room(min(0.4 * (end - start), reach), min(0.4 * (span_of(trial, arc + 1).end - end), reach))
+        following_slope = last * _slope_at(work, end, following)
+        _add_move(work, MOVE_JOINT, arc, 0.0, abs(end_slope - following_slope) + damping * last, room)
     nearly_end = end - SPARE_S * mission.rate_rad_s
-    if has_start and has_end and allowed_around(mission, work, start, False)[1] >= nearly_end:
-        _note_edges(work, (start, -first, direction), (end, first, direction))
-        room = (min(_share(work, arc, earlier), reach), min(_share(work, arc + 1, later), reach))
+    if has_start and has_end and allowed_around(mission, work, start, False).end >= nearly_end:
+        _note_edges(work, Edge(start, -first, direction), Edge(end, first, direction))
+        room = Room(min(_share(work, arc, earlier), reach), min(_share(work, arc + 1, later), reach))
         _add_move(work, SLIDE, arc, 0.0, abs(start_slope - end_slope) + damping * first * min(end - start, 1.0), room)
 
 
 def _share(work: Scheduler, coast: int, room: float) -> float:
-    """Of the room in the coast before that arc. Two moves of each burn beside it may reach into it."""
+    """One move's share of the room in the coast before that arc. Two moves of each burn beside it reach into it."""
     return room * (0.25 if 0 < coast < work.trial.count else 0.5)
 
 
 def _slope_at(work: Scheduler, time: float, direction: Triple) -> float:
-    """How fast the worth of thrust along a direction grows."""
+    """The rate at which the primer's component along a direction grows."""
     nudge = NUDGE * min(horizon_of(work), 1.0)
     after, before = primer_at(work, time + nudge), primer_at(work, time - nudge)
     change = combined(1.0, after, -1.0, before)
     return 0.5 * dot3(change, delivered(work, direction)) / nudge
 
 
-def _note_edges(work: Scheduler, first: tuple[float, float, Triple], second: tuple[float, float, Triple]) -> None:
-    """The effect of the next move: that of two accelerations, each at a time and along a direction."""
+def _note_edges(work: Scheduler, first: Edge, second: Edge) -> None:
+    """Write the effect of the next move, which is that of these two accelerations."""
     fill(work.move_effects[work.move_count], 0.0)
-    for time, acceleration, direction in (first, second):
+    for edge in (first, second):
         clear_effect(work)
-        add_effect(work, time, acceleration)
+        add_effect(work, edge.time, edge.acceleration)
         for k in range(CONDITIONS):
-            work.move_effects[work.move_count, k] += effect_along(work, k, direction)
+            work.move_effects[work.move_count, k] += effect_along(work, k, edge.direction)
 
 
-def _add_move(work: Scheduler, kind: int, arc: int, price: float, stiffness: float, room: tuple[float, float]) -> None:
-    move, (back, forth) = work.moves[work.move_count], room
-    move[KIND], move[ARC], move[PRICE], move[STIFFNESS], move[LOW], move[HIGH] = (
-        kind,
-        arc,
-        price,
-        stiffness,
-        -back,
-        forth,
-    )
+def _add_move(work: Scheduler, kind: int, arc: int, price: float, curvature: float, room: Room) -> None:
+    """List a move whose cost in delta-v has this slope and this curvature."""
+    move = work.moves[work.move_count]
+    move[KIND], move[ARC] = float(kind), float(arc)
+    move[PRICE], move[CURVATURE] = price, curvature
+    move[LOW], move[HIGH] = -room.back, room.forth
     work.move_count = min(work.move_count + 1, MAX_MOVES - 1)
 
 
 def _respond(mission: Mission, work: Scheduler) -> None:
+    """Give each move its cheapest size, at the present multipliers."""
     clear_response(work)
     work.evaluations_left -= 1 + work.move_count // 4
     for number in range(work.move_count):
-        move, effect, worth = work.moves[number], work.move_effects[number], 0.0
+        move, effect = work.moves[number], work.move_effects[number]
+        worth = 0.0
         for k in range(CONDITIONS):
             worth += work.multipliers[k] * effect[k]
-        move[SIZE] = clamp((worth - move[PRICE]) / move[STIFFNESS], move[LOW], move[HIGH])
+        move[SIZE] = clamp((worth - move[PRICE]) / move[CURVATURE], move[LOW], move[HIGH])
+        is_free = move[LOW] < move[SIZE] < move[HIGH]
         for row in range(CONDITIONS):
             work.achieved[row] += move[SIZE] * effect[row]
-            for column in range(CONDITIONS if move[LOW] < move[SIZE] < move[HIGH] else 0):
-                work.system[row, column] += effect[row] * effect[column] / move[STIFFNESS]
+            if is_free:
+                for column in range(CONDITIONS):
+                    work.system[row, column] += effect[row] * effect[column] / move[CURVATURE]
 
 
 def _make_moves(work: Scheduler) -> None:
     trial = work.trial
     for number in range(work.move_count):
-        kind, arc, size = int(work.moves[number, KIND]), int(work.moves[number, ARC]), work.moves[number, SIZE]
-        (start, end), direction = span_of(trial, arc), direction_of(trial, arc)
+        move = work.moves[number]
+        kind, arc = int(move[KIND]), int(move[ARC])
+        start, end = span_of(trial, arc)
+        direction = direction_of(trial, arc)
         if kind in (PITCH, YAW):
-            direction = along(combined(cos(size), direction, sin(size), _across(direction, kind)), 1.0)
-        start += size if kind in (MOVE_START, SLIDE) else 0.0
-        end += size if kind in (MOVE_END, SLIDE, MOVE_JOINT) else 0.0
+            direction = along(combined(cos(move[SIZE]), direction, sin(move[SIZE]), _across(direction, kind)), 1.0)
+        if kind in (MOVE_START, SLIDE):
+            start += move[SIZE]
+        if kind in (MOVE_END, SLIDE, MOVE_JOINT):
+            end += move[SIZE]
         if kind == MOVE_JOINT:
             trial.arcs[arc + 1, START] = end
-        set_arc(trial, arc, (start, end), direction)
+        set_arc(trial, arc, Span(start, end), direction)

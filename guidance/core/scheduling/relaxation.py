@@ -7,12 +7,13 @@ stored for a slot, and the memory does not grow with the days. The switch is smo
 import math
 from typing import NamedTuple
 
-from guidance.core.constraints.directions import nearest_direction
-from guidance.core.constraints.slew import turn_time
+from guidance.core.actuator.directions import nearest_direction
+from guidance.core.actuator.no_thrust import Span
+from guidance.core.actuator.slew import turn_time
 from guidance.core.math.algebra import copy_into, fill, length
 from guidance.core.math.elementary import TAU, clamp, cos, exp, sin, sqrt
 from guidance.core.math.vectors import ZERO, Triple, along, angle_between, combined, dot3, norm3, read3, scaled3, write3
-from guidance.core.memory import Mission
+from guidance.core.mission import Mission
 from guidance.core.scheduling.dual import clear_response, maximise
 from guidance.core.scheduling.model import (
     MAX_SPANS,
@@ -40,7 +41,7 @@ FEWEST_SLOTS, USUAL_SLOTS = 128.0, 4000.0
 SMOOTHEST, SHARPENING, MAX_STAGES = 0.2, 0.3, 12
 STEPS_A_STAGE = 25
 OFF = -20.0  # a switching function so many smoothings below zero gives no thrust
-STIFFNESS = 1e4  # a miss of the whole change is priced at so many times its delta-v
+MISS_PRICE = 1e4  # a miss of the whole change is priced at so many times its delta-v
 HOPELESS_MISS = 0.02  # of the change
 # Thrust in mid-course costs this much more, which settles ties in favour of few burns. It rises if they do not fit.
 MID_COURSE_PENALTIES = (0.002, 0.02, 0.2, 1.0)
@@ -56,6 +57,14 @@ class Pricing(NamedTuple):
     largest_turn: float  # above 0, the slots are listed as arcs
 
 
+class Firing(NamedTuple):
+    """A slot's cheapest answer to its primer."""
+
+    throttle: float
+    thrust: Triple  # the mean, over the full thrust
+    direction: Triple  # for an arc
+
+
 def slot_length(work: Scheduler) -> float:
     horizon = horizon_of(work)
     return clamp(horizon / USUAL_SLOTS, min(FINEST_SLOT, horizon / FEWEST_SLOTS), COARSEST_SLOT)
@@ -63,12 +72,12 @@ def slot_length(work: Scheduler) -> float:
 
 def relax(mission: Mission, work: Scheduler) -> bool:
     """Replace the trial's arcs by the convex problem's. False if the conditions are out of reach even so."""
-    fill(work.softness, length(work.wanted) / STIFFNESS)
+    fill(work.inverse_weights, length(work.required) / MISS_PRICE)
     return relax_softly(mission, work)
 
 
 def relax_softly(mission: Mission, work: Scheduler) -> bool:
-    """Likewise, with a miss priced by the softness in the workspace."""
+    """Likewise, with a miss priced by the weights in the workspace."""
     trial, is_reachable = work.trial, False
     for attempt in range(len(MID_COURSE_PENALTIES)):
         penalty = MID_COURSE_PENALTIES[attempt]
@@ -85,25 +94,28 @@ def relax_softly(mission: Mission, work: Scheduler) -> bool:
 
 
 def _sharpen(mission: Mission, work: Scheduler, penalty: float) -> tuple[float, bool]:
-    """The last smoothing, and whether the conditions are within reach."""
-    change, smoothing, sharpest = length(work.wanted), SMOOTHEST, 0.2 * slot_length(work) / horizon_of(work)
+    """Solve with ever less smoothing. Returns the last, and whether the conditions are within reach."""
+    change, sharpest = length(work.required), 0.2 * slot_length(work) / horizon_of(work)
+    smoothing = SMOOTHEST
     fill(work.multipliers, 0.0)
     for stage in range(MAX_STAGES):
         is_last = smoothing <= sharpest * max(length(work.multipliers), 1.0)
         enough = (1e-3 if is_last else 1e-2) * change
-        maximise(_respond, Pricing(mission, smoothing, penalty, 0.0), work, work.wanted, enough, STEPS_A_STAGE)
+        maximise(_respond, Pricing(mission, smoothing, penalty, 0.0), work, work.required, enough, STEPS_A_STAGE)
         if is_last or work.evaluations_left <= 0:
             break
         smoothing *= SHARPENING
         for k in range(CONDITIONS):  # the multipliers move nearly linearly with the smoothing
             latest = work.multipliers[k]
-            work.multipliers[k] += SHARPENING * (latest - work.earlier[k]) if stage > 1 else 0.0
-            work.earlier[k] = latest
-    return smoothing, length(work.multipliers) <= HOPELESS_MISS * STIFFNESS
+            work.multipliers[k] += SHARPENING * (latest - work.former_multipliers[k]) if stage > 1 else 0.0
+            work.former_multipliers[k] = latest
+    return smoothing, length(work.multipliers) <= HOPELESS_MISS * MISS_PRICE
 
 
 def _respond(pricing: Pricing, work: Scheduler) -> None:
-    mission, time, end, slot = pricing.mission, work.before.time, work.trial.end, slot_length(work)
+    """Fire each slot as the present multipliers make cheapest."""
+    mission, slot = pricing.mission, slot_length(work)
+    time, end = work.initial.time, work.trial.end
     clear_response(work)
     note_costates(work)
     work.least_delta_v, reached = 0.0, -math.inf
@@ -114,17 +126,17 @@ def _respond(pricing: Pricing, work: Scheduler) -> None:
         was_on_until, time = reached == time, min(closes, end)
         slots = 1 + int((time - opens) / slot) if opens < time else 0
         for k in range(slots):
-            span = (
+            span = Span(
                 opens + (time - opens) * k / slots,
                 time if k + 1 == slots else opens + (time - opens) * (k + 1) / slots,
             )
-            reached = _fire_slot(pricing, work, span, was_on_until if k == 0 else reached == span[0])
+            reached = _fire_slot(pricing, work, span, was_on_until if k == 0 else reached == span.start)
 
 
-def _fire_slot(pricing: Pricing, work: Scheduler, span: tuple[float, float], follows_on: bool) -> float:
+def _fire_slot(pricing: Pricing, work: Scheduler, span: Span, follows_on: bool) -> float:
     """Add what the slot achieves. Returns the time until which the listed arcs now reach."""
     start, end = span
-    middle, share = 0.5 * (start + end), (0.5 * (start + end) - work.before.time) / horizon_of(work)
+    middle, share = 0.5 * (start + end), (0.5 * (start + end) - work.initial.time) / horizon_of(work)
     price = 1.0 + 4.0 * pricing.mid_course_penalty * share * (1.0 - share)
     primer = primer_at(work, middle)
     if norm3(primer) - price < OFF * pricing.smoothing:
@@ -136,7 +148,7 @@ def _fire_slot(pricing: Pricing, work: Scheduler, span: tuple[float, float], fol
     delta_v = (end - start) * acceleration_near(work, middle)
     work.least_delta_v += throttle * delta_v
     if pricing.largest_turn > 0.0:
-        if throttle < LEAST_SHARE * min(length(work.wanted) / delta_v, 1.0):
+        if throttle < LEAST_SHARE * min(length(work.required) / delta_v, 1.0):
             return -math.inf
         return _list_slot(pricing, work, span, throttle, direction, follows_on)
     clear_effect(work)
@@ -145,53 +157,57 @@ def _fire_slot(pricing: Pricing, work: Scheduler, span: tuple[float, float], fol
         effect = read3(work.effect[row])
         work.achieved[row] += delta_v * dot3(effect, thrust)
         spread = (
-            dot3(read3(work.spread[0]), effect),
-            dot3(read3(work.spread[1]), effect),
-            dot3(read3(work.spread[2]), effect),
+            dot3(read3(work.thrust_jacobian[0]), effect),
+            dot3(read3(work.thrust_jacobian[1]), effect),
+            dot3(read3(work.thrust_jacobian[2]), effect),
         )
         for column in range(CONDITIONS):
             work.system[row, column] += delta_v * dot3(spread, read3(work.effect[column]))
     return -math.inf
 
 
-def _steer(pricing: Pricing, work: Scheduler, primer: Triple, price: float) -> tuple[float, Triple, Triple]:
-    """A slot's throttle, mean thrust and direction, where any direction is allowed."""
+def _steer(pricing: Pricing, work: Scheduler, primer: Triple, price: float) -> Firing:
+    """A slot's answer where any direction is allowed. A logistic function smooths its switch."""
     smoothing, primer = pricing.smoothing, steerable(work, primer)
     worth = sqrt(dot3(primer, primer) + smoothing * smoothing)
     throttle, direction = 1.0 / (1.0 + exp((price - worth) / smoothing)), scaled3(primer, 1.0 / worth)
     lengthwise = throttle * (1.0 - throttle) / smoothing - throttle / worth
     for axis in range(3):
-        write3(work.spread[axis], scaled3(direction, lengthwise * direction[axis]))
-        work.spread[axis, axis] += throttle / worth * (axis < 2 or work.steers_out_of_plane)
-    return throttle, scaled3(direction, throttle), along(primer, 1.0)
+        write3(work.thrust_jacobian[axis], scaled3(direction, lengthwise * direction[axis]))
+        if axis < 2 or work.steers_out_of_plane:
+            work.thrust_jacobian[axis, axis] += throttle / worth
+    return Firing(throttle, scaled3(direction, throttle), along(primer, 1.0))
 
 
-def _choose_direction(pricing: Pricing, work: Scheduler, primer: Triple, price: float) -> tuple[float, Triple, Triple]:
-    """Likewise, where the slot is shared among fixed directions."""
+def _choose_direction(pricing: Pricing, work: Scheduler, primer: Triple, price: float) -> Firing:
+    """A slot's answer where it is shared among fixed directions and idling, by a softmax."""
     limits, smoothing = pricing.mission.limits, pricing.smoothing
     best = best_direction(pricing.mission, work, primer)
     top = max(dot3(primer, delivered(work, best)), price)
     idle = total = exp((price - top) / smoothing)
     thrust = ZERO
     for axis in range(3):
-        write3(work.spread[axis], ZERO)
+        write3(work.thrust_jacobian[axis], ZERO)
     for k in range(limits.direction_count):
         direction = delivered(work, read3(limits.directions[k]))
         weight = exp((dot3(primer, direction) - top) / smoothing)
         total, thrust = total + weight, combined(1.0, thrust, weight, direction)
         for axis in range(3):
-            write3(work.spread[axis], combined(1.0, read3(work.spread[axis]), weight * direction[axis], direction))
+            write3(
+                work.thrust_jacobian[axis],
+                combined(1.0, read3(work.thrust_jacobian[axis]), weight * direction[axis], direction),
+            )
     thrust = scaled3(thrust, 1.0 / total)
     for axis in range(3):
         write3(
-            work.spread[axis],
-            combined(1.0 / (total * smoothing), read3(work.spread[axis]), -thrust[axis] / smoothing, thrust),
+            work.thrust_jacobian[axis],
+            combined(1.0 / (total * smoothing), read3(work.thrust_jacobian[axis]), -thrust[axis] / smoothing, thrust),
         )
-    return 1.0 - idle / total, thrust, best
+    return Firing(1.0 - idle / total, thrust, best)
 
 
 def steerable(work: Scheduler, primer: Triple) -> Triple:
-    """A plane that is left free is also left alone."""
+    """The primer that is steered by. A plane that is left free is also left alone."""
     radial, transverse, normal = primer
     return radial, transverse, normal if work.steers_out_of_plane else 0.0
 
@@ -199,23 +215,25 @@ def steerable(work: Scheduler, primer: Triple) -> Triple:
 def best_direction(mission: Mission, work: Scheduler, primer: Triple) -> Triple:
     if mission.limits.direction_count == 0:
         return along(steerable(work, primer), 1.0)
-    (radial, transverse, normal), c, s = primer, work.before.bias[0], work.before.bias[1]
+    radial, transverse, normal = primer
+    c, s = work.initial.bias[0], work.initial.bias[1]
     before_the_bias = c * radial - s * transverse, c * transverse + s * radial, normal
     return nearest_direction(mission.limits, before_the_bias)
 
 
 def _list_slot(
-    pricing: Pricing, work: Scheduler, span: tuple[float, float], throttle: float, direction: Triple, follows_on: bool
+    pricing: Pricing, work: Scheduler, span: Span, throttle: float, direction: Triple, follows_on: bool
 ) -> float:
-    """A slot that is partly on goes on from the arc before it, or else leads into the slot after it."""
-    trial, (start, end), last = work.trial, span, work.trial.count - 1
+    """Add a slot to the arcs. One that is partly on goes on from the arc before it, or else leads into the next."""
+    trial, last = work.trial, work.trial.count - 1
+    start, end = span
     idle = 0.0 if throttle > 0.995 else (1.0 - throttle) * (end - start)
-    start, end = (start, end - idle) if follows_on or start == work.before.time else (start + idle, end)
+    start, end = (start, end - idle) if follows_on or start == work.initial.time else (start + idle, end)
     largest_turn = 1e-6 if pricing.mission.limits.direction_count > 0 else pricing.largest_turn
     if follows_on and last >= 0 and angle_between(direction_of(trial, last), direction) <= 0.5 * largest_turn + 1e-6:
         since, until = span_of(trial, last)
         mean = along(combined(until - since, direction_of(trial, last), end - start, direction), 1.0)
-        set_arc(trial, last, (since, end), direction if pricing.mission.limits.direction_count > 0 else mean)
+        set_arc(trial, last, Span(since, end), direction if pricing.mission.limits.direction_count > 0 else mean)
     else:
-        insert_arc(trial, trial.count, (start, end), direction)
+        insert_arc(trial, trial.count, Span(start, end), direction)
     return end

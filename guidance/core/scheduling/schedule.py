@@ -6,10 +6,12 @@ eclipses, windows and rests, in which the thruster is off. Times are canonical, 
 
 from typing import Annotated
 
+from guidance.core.actuator.no_thrust import Span
+from guidance.core.actuator.state import History
 from guidance.core.astro.engine import Engine, acceleration_at
 from guidance.core.math.algebra import copy_into
 from guidance.core.math.vectors import Triple
-from guidance.core.memory import STATES, History
+from guidance.core.navigation.state import STATES
 from guidance.core.records import Floats
 
 MAX_ARCS = 256
@@ -27,66 +29,61 @@ class Schedule:
     multipliers: Annotated[Floats, CONDITIONS]  # the delta-v that a unit more of each condition costs
 
 
-class Course:
-    """The approved schedule, and how far the flight has departed from it."""
+class BurnPlan:
+    """An approved schedule. Its arcs are dropped as they pass."""
 
     schedule: Schedule
-    arrival: float
+    arrival: float  # when it has been flown
     solved_s: float
-    gain: Annotated[Floats, 2]  # the estimate of the thrust that it was made for
-    delta_v: float  # still to be made
-    left: Annotated[Floats, CONDITIONS]  # its miss of each element
-    left_share: float  # the worst of those, in tolerances
-    unmade_s: float  # of planned thrust, lost to late starts and slow turns
 
 
-class Before:
-    """How things stand when the schedule begins."""
+class Initial:
+    """The thruster at the start of the schedule."""
 
     time: float
     acceleration: float
     flow: float
     is_lit: bool
+    lit_s: float  # If it is lit, the history lacks the thrust from this time on.
     on_time_left: float  # of the shortest burn
     held: Annotated[Floats, 3]  # the direction, or zero if any will do
     free_to_turn: float  # from this time on
     bias: Annotated[Floats, 2]  # the cosine and sine of a pointing error that commands cannot make up for
+    cycled_from_s: float  # as in the Actuator
 
 
 class Scheduler:
-    before: Before
-    trial: Schedule
-    kept: Schedule  # while a change of the trial is tried
-    polished: Schedule  # the best of the rounds so far
-    best: Schedule  # of all the dates and starts that were tried
-    best_miss: Annotated[Floats, CONDITIONS]
+    initial: Initial
     steers_out_of_plane: bool
-    # The model, at each node. Conditions are scaled to the delta-v that they take.
+    trial: Schedule
+    unchanged: Schedule  # the trial as it was, while a change of it is tried
+    polished: Schedule  # the best of the rounds so far
+    # The linear model, at each node. Conditions are scaled to the delta-v that they take.
     elements: Annotated[Floats, NODES + 1, STATES]
     accelerations: Annotated[Floats, NODES + 1]
     sensitivities: Annotated[Floats, NODES + 1, CONDITIONS, STATES]  # of the conditions to the slow elements
     costates: Annotated[Floats, NODES + 1, STATES]
-    wanted: Annotated[Floats, CONDITIONS]  # of all the thrust
-    softness: Annotated[Floats, CONDITIONS]  # the miss that is accepted for each unit of a multiplier
+    required: Annotated[Floats, CONDITIONS]  # the change that all the thrust must make
+    inverse_weights: Annotated[Floats, CONDITIONS]  # A miss costs half its square over this, in delta-v.
     # The dual problem.
     multipliers: Annotated[Floats, CONDITIONS]
-    achieved: Annotated[Floats, CONDITIONS]
-    system: Annotated[Floats, CONDITIONS, CONDITIONS + 1]
+    former_multipliers: Annotated[Floats, CONDITIONS]  # of the relaxation's stage before
+    achieved: Annotated[Floats, CONDITIONS]  # by the cheapest answer to the multipliers
+    system: Annotated[Floats, CONDITIONS, CONDITIONS + 1]  # Newton's, with its right-hand side
     step: Annotated[Floats, CONDITIONS]
-    earlier: Annotated[Floats, CONDITIONS]  # the multipliers of the relaxation's stage before
-    effect: Annotated[Floats, CONDITIONS, 3]  # of thrust along each axis
-    spread: Annotated[Floats, 3, 3]  # how a slot's mean thrust answers its primer
+    effect: Annotated[Floats, CONDITIONS, 3]  # on the conditions, of thrust along each axis
+    thrust_jacobian: Annotated[Floats, 3, 3]  # of a slot's mean thrust, by its primer
     move_count: int
     moves: Annotated[Floats, MAX_MOVES, MOVE_FIELDS]
     move_effects: Annotated[Floats, MAX_MOVES, CONDITIONS]
-    residual: Annotated[Floats, CONDITIONS]
+    residual: Annotated[Floats, CONDITIONS]  # what the trial leaves undone, by the model
+    least_delta_v: float  # of the latest relaxation
     # The latest flight.
     miss: Annotated[Floats, CONDITIONS]
     tolerances: Annotated[Floats, CONDITIONS]
-    slopes: Annotated[Floats, STATES, STATES]
+    jacobian: Annotated[Floats, STATES, STATES]  # of the slow elements' rates
     products: Annotated[Floats, 2, STATES, STATES]
     history: History
-    least_delta_v: float  # of the latest relaxation
     evaluations_left: int  # steps of flights and points of the model: the budget that bounds every call
 
 
@@ -95,17 +92,17 @@ def direction_of(schedule: Schedule, arc: int) -> Triple:
     return arcs[arc, DIRECTION], arcs[arc, DIRECTION + 1], arcs[arc, DIRECTION + 2]
 
 
-def span_of(schedule: Schedule, arc: int) -> tuple[float, float]:
-    return schedule.arcs[arc, START], schedule.arcs[arc, END]
+def span_of(schedule: Schedule, arc: int) -> Span:
+    return Span(schedule.arcs[arc, START], schedule.arcs[arc, END])
 
 
-def set_arc(schedule: Schedule, arc: int, span: tuple[float, float], direction: Triple) -> None:
+def set_arc(schedule: Schedule, arc: int, span: Span, direction: Triple) -> None:
     arcs = schedule.arcs
     arcs[arc, START], arcs[arc, END] = span
     arcs[arc, DIRECTION], arcs[arc, DIRECTION + 1], arcs[arc, DIRECTION + 2] = direction
 
 
-def insert_arc(schedule: Schedule, arc: int, span: tuple[float, float], direction: Triple) -> None:
+def insert_arc(schedule: Schedule, arc: int, span: Span, direction: Triple) -> None:
     """Nothing happens if the schedule is full."""
     if schedule.count < MAX_ARCS:
         for k in range(schedule.count, arc, -1):
@@ -157,9 +154,19 @@ def last_of_burn(schedule: Schedule, arc: int) -> int:
 
 
 def delivered(work: Scheduler, direction: Triple) -> Triple:
-    (radial, transverse, normal), c, s = direction, work.before.bias[0], work.before.bias[1]
+    """The direction of the thrust that this command gives."""
+    radial, transverse, normal = direction
+    c, s = work.initial.bias[0], work.initial.bias[1]
     return c * radial + s * transverse, c * transverse - s * radial, normal
 
 
+def remove_burn(schedule: Schedule, first_arc: int) -> None:
+    remove_arcs(schedule, first_arc, last_of_burn(schedule, first_arc) + 1 - first_arc)
+
+
 def acceleration_after(work: Scheduler, burnt: float) -> float:
-    return acceleration_at(Engine(work.before.acceleration, work.before.flow), burnt)
+    return acceleration_at(Engine(work.initial.acceleration, work.initial.flow), burnt)
+
+
+def burn_length(schedule: Schedule, first_arc: int) -> float:
+    return span_of(schedule, last_of_burn(schedule, first_arc)).end - span_of(schedule, first_arc).start

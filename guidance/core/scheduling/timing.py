@@ -1,13 +1,14 @@
 """The thruster's timing in a schedule: how far each edge may move, and how to make a rough schedule keep it."""
 
 import math
+from typing import NamedTuple
 
-from guidance.core.constraints.duty import SHORTEST_REST_S
-from guidance.core.constraints.no_thrust import MAX_LOOKS
-from guidance.core.constraints.slew import turn_time
+from guidance.core.actuator.duty import SHORTEST_REST_S
+from guidance.core.actuator.no_thrust import MAX_LOOKS, Span, is_cycled
+from guidance.core.actuator.slew import turn_time
 from guidance.core.math.elementary import clamp
 from guidance.core.math.vectors import Triple, angle_between, read3
-from guidance.core.memory import Mission
+from guidance.core.mission import Mission
 from guidance.core.scheduling.model import allowed_from
 from guidance.core.scheduling.schedule import (
     END,
@@ -32,13 +33,25 @@ NEARBY = 0.7
 SLIVER = 0.03  # of the arc that it is joined to
 
 
+class Room(NamedTuple):
+    """How far something may move in each sense."""
+
+    back: float
+    forth: float
+
+
 def shortest_burn(mission: Mission) -> float:
     return (max(mission.limits.min_on_s, SHORTEST_BURN_S) + SPARE_S) * mission.rate_rad_s
 
 
 def goes_on(work: Scheduler, arc: int) -> bool:
     """Whether the arc goes on with the burn that is under way at the start."""
-    return arc == 0 and work.before.is_lit and bool(work.trial.arcs[0, START] == work.before.time)
+    return arc == 0 and work.initial.is_lit and bool(work.trial.arcs[0, START] == work.initial.time)
+
+
+def is_ignition(work: Scheduler, arc: int) -> bool:
+    """Whether the thruster is lit for this arc, which is then the first of a burn."""
+    return not (is_joined(work.trial, arc) or goes_on(work, arc))
 
 
 def largest_joint(mission: Mission, length: float) -> float:
@@ -51,48 +64,52 @@ def largest_joint(mission: Mission, length: float) -> float:
 
 
 def room_to_turn(mission: Mission, work: Scheduler, arc: int) -> float:
-    """Before the arc parts from those that it is joined to, which may turn too."""
+    """The angle by which an arc may turn before it parts from those that it is joined to, which may turn too."""
     trial, room = work.trial, math.inf
     for joint in range(arc, min(arc + 2, trial.count)):
-        if is_joined(trial, joint) or goes_on(work, joint):
+        if not is_ignition(work, joint):
             start, end = span_of(trial, joint)
-            held = direction_of(trial, joint - 1) if joint > 0 else read3(work.before.held)
+            held = direction_of(trial, joint - 1) if joint > 0 else read3(work.initial.held)
             room = min(room, largest_joint(mission, end - start) - angle_between(held, direction_of(trial, joint)))
     return 0.35 * max(room, 0.0)
 
 
 def _can_join(mission: Mission, work: Scheduler, arc: int, held: Triple) -> bool:
-    """One that is joined already has some leeway, as its length changes."""
-    (start, end), leeway = span_of(work.trial, arc), 2.0 if is_joined(work.trial, arc) or goes_on(work, arc) else 1.0
+    """Whether a burn along `held` can turn into the arc. One that is joined has leeway, as its length changes."""
+    start, end = span_of(work.trial, arc)
+    leeway = 1.0 if is_ignition(work, arc) else 2.0
     return angle_between(held, direction_of(work.trial, arc)) < leeway * largest_joint(mission, end - start)
 
 
 def shortest_coast(mission: Mission, held: Triple, direction: Triple) -> float:
-    """The thruster rests and starts up. Meanwhile the direction turns, and is there a cycle before it is needed."""
-    limits, rate, turning = mission.limits, mission.rate_rad_s, 0.0
+    """The least time between two burns. The thruster rests and starts up, and meanwhile the direction turns."""
+    limits, rate = mission.limits, mission.rate_rad_s
+    turning = 0.0
     if limits.max_slew_rad_s > 0.0 and not (limits.direction_count > 0 and angle_between(held, direction) < 1e-6):
         turning = turn_time(mission, held, direction) + SPARE_TURN * rate / limits.max_slew_rad_s
     return max(max(limits.min_off_s, SHORTEST_REST_S) * rate, turning) + (limits.start_delay_s + SPARE_S) * rate
 
 
 def earliest_start(mission: Mission, work: Scheduler, arc: int, direction: Triple) -> float:
-    """Of a new burn in this place of the list."""
-    before = work.before
+    """The earliest start of a new burn in this place of the list."""
+    initial = work.initial
     if arc > 0:
-        return span_of(work.trial, arc - 1)[1] + shortest_coast(mission, direction_of(work.trial, arc - 1), direction)
-    if before.is_lit:
-        return before.time + shortest_coast(mission, read3(before.held), direction)
-    return max(before.time, before.free_to_turn + turn_time(mission, read3(before.held), direction))
+        return span_of(work.trial, arc - 1).end + shortest_coast(mission, direction_of(work.trial, arc - 1), direction)
+    if initial.is_lit:
+        return initial.time + shortest_coast(mission, read3(initial.held), direction)
+    return max(initial.time, initial.free_to_turn + turn_time(mission, read3(initial.held), direction))
 
 
 def latest_end(mission: Mission, work: Scheduler, following: int, direction: Triple) -> float:
-    """Of a burn before that arc."""
+    """The latest end of a burn before that arc."""
     if following == work.trial.count:
         return work.trial.end
-    return span_of(work.trial, following)[0] - shortest_coast(mission, direction, direction_of(work.trial, following))
+    return span_of(work.trial, following).start - shortest_coast(
+        mission, direction, direction_of(work.trial, following)
+    )
 
 
-def allowed_around(mission: Mission, work: Scheduler, time: float, is_end: bool) -> tuple[float, float]:
+def allowed_around(mission: Mission, work: Scheduler, time: float, is_end: bool) -> Span:
     """The allowed span that holds this edge. For one in a no-thrust interval, the span on its burn's side."""
     near = (-1.0 if is_end else 1.0) * SPARE_S * mission.rate_rad_s
     asked = time - NEARBY - shortest_burn(mission)
@@ -101,60 +118,65 @@ def allowed_around(mission: Mission, work: Scheduler, time: float, is_end: bool)
         next_opens, next_closes = allowed_from(mission, work, asked)
         if is_end and next_opens >= time + near:
             break
-        opens, closes, asked = opens if next_opens == closes else next_opens, next_closes, next_closes
+        if next_opens != closes:
+            opens = next_opens
+        closes = asked = next_closes
         if closes > time + NEARBY + shortest_burn(mission) or (
             closes > time + near and _is_real_edge(mission, work, closes)
         ):
             break
-    return opens, closes
+    return Span(opens, closes)
 
 
 def _is_real_edge(mission: Mission, work: Scheduler, closes: float) -> bool:
     """A shadow is seen only so far ahead, so a span may close where the next one opens."""
-    return allowed_from(mission, work, closes)[0] > closes
+    return allowed_from(mission, work, closes).start > closes
 
 
-def start_room(mission: Mission, work: Scheduler, arc: int) -> tuple[float, float]:
+def start_room(mission: Mission, work: Scheduler, arc: int) -> Room:
     """How much earlier and later a burn's first arc may start."""
-    trial, (start, end) = work.trial, span_of(work.trial, arc)
+    trial = work.trial
+    start, end = span_of(trial, arc)
     opens, closes = allowed_around(mission, work, start, False)
-    spell = min(span_of(trial, last_of_burn(trial, arc))[1], closes) - start
+    spell = min(span_of(trial, last_of_burn(trial, arc)).end, closes) - start
     earlier = start - max(opens, earliest_start(mission, work, arc, direction_of(trial, arc)))
-    return max(earlier, 0.0), clamp(spell - shortest_burn(mission), 0.0, 0.9 * (end - start))
+    return Room(max(earlier, 0.0), clamp(spell - shortest_burn(mission), 0.0, 0.9 * (end - start)))
 
 
-def end_room(mission: Mission, work: Scheduler, arc: int) -> tuple[float, float]:
+def end_room(mission: Mission, work: Scheduler, arc: int) -> Room:
     """How much earlier and later a burn's last arc may end."""
-    trial, (start, end), first = work.trial, span_of(work.trial, arc), first_of_burn(work.trial, arc)
+    trial, first = work.trial, first_of_burn(work.trial, arc)
+    start, end = span_of(trial, arc)
     opens, closes = allowed_around(mission, work, end, True)
-    lit = max(span_of(trial, first)[0], opens)
-    is_under_way = goes_on(work, first) and lit == work.before.time
-    shortest = work.before.on_time_left + SPARE_S * mission.rate_rad_s if is_under_way else shortest_burn(mission)
+    lit = max(span_of(trial, first).start, opens)
+    is_under_way = goes_on(work, first) and lit == work.initial.time
+    shortest = work.initial.on_time_left + SPARE_S * mission.rate_rad_s if is_under_way else shortest_burn(mission)
     later = min(closes, latest_end(mission, work, arc + 1, direction_of(trial, arc))) - end
-    return clamp(end - lit - shortest, 0.0, 0.9 * (end - start)), max(later, 0.0)
+    return Room(clamp(end - lit - shortest, 0.0, 0.9 * (end - start)), max(later, 0.0))
 
 
 def room_to_grow(mission: Mission, work: Scheduler, arc: int) -> float:
-    """Before a burn reaches `max_on_s`. The regular cycle keeps that limit by itself."""
+    """The time by which a burn may grow before it reaches `max_on_s`. The regular cycle keeps that limit by itself."""
     trial, limits = work.trial, mission.limits
-    if limits.max_on_s == 0.0 or limits.is_cycled:
+    if limits.max_on_s == 0.0 or is_cycled(work.initial.cycled_from_s):
         return math.inf
-    burn = span_of(trial, last_of_burn(trial, arc))[1] - span_of(trial, first_of_burn(trial, arc))[0]
+    burn = span_of(trial, last_of_burn(trial, arc)).end - span_of(trial, first_of_burn(trial, arc)).start
     room = (limits.max_on_s - SPARE_S) * mission.rate_rad_s - burn
     return room if room >= -SPARE_S * mission.rate_rad_s and not goes_on(work, first_of_burn(trial, arc)) else math.inf
 
 
 def round_off(mission: Mission, work: Scheduler) -> None:
     """Drop or lengthen the burns that are too short, so that the total stays nearly the same."""
-    trial, arc, owed = work.trial, 0, 0.0
-    shortest = max(shortest_burn(mission), min(0.002 * work.least_delta_v / work.before.acceleration, 0.1))
-    if mission.limits.direction_count > 0 and work.least_delta_v < shortest * work.before.acceleration:
+    trial = work.trial
+    arc, owed = 0, 0.0
+    shortest = max(shortest_burn(mission), min(0.002 * work.least_delta_v / work.initial.acceleration, 0.1))
+    if mission.limits.direction_count > 0 and work.least_delta_v < shortest * work.initial.acceleration:
         return  # a fixed direction can make so small a change only as the difference of opposed burns, so all stay
     for _ in range(trial.count):
         if arc >= trial.count:
             break
         last = last_of_burn(trial, arc)
-        burn = span_of(trial, last)[1] - span_of(trial, arc)[0]
+        burn = span_of(trial, last).end - span_of(trial, arc).start
         if burn < shortest and burn + owed < 0.5 * shortest:
             owed += burn
             remove_arcs(trial, arc, last + 1 - arc)
@@ -164,13 +186,14 @@ def round_off(mission: Mission, work: Scheduler) -> None:
 
 def make_flyable(mission: Mission, work: Scheduler) -> None:
     """Move, lengthen and if need be drop the trial's arcs, until the thruster can fly them."""
-    trial, before, arc = work.trial, work.before, 0
-    drop_before(trial, before.time)
+    trial, initial = work.trial, work.initial
+    drop_before(trial, initial.time)
     if trial.count > 0:
-        trial.arcs[0, START] = max(trial.arcs[0, START], before.time)
-    can_go_on = trial.count > 0 and goes_on(work, 0) and _can_join(mission, work, 0, read3(before.held))
-    if before.is_lit and before.on_time_left > 0.0 and not can_go_on:
-        insert_arc(trial, 0, (before.time, before.time + before.on_time_left), read3(before.held))
+        trial.arcs[0, START] = max(trial.arcs[0, START], initial.time)
+    can_go_on = trial.count > 0 and goes_on(work, 0) and _can_join(mission, work, 0, read3(initial.held))
+    if initial.is_lit and initial.on_time_left > 0.0 and not can_go_on:
+        insert_arc(trial, 0, Span(initial.time, initial.time + initial.on_time_left), read3(initial.held))
+    arc = 0
     for _ in range(trial.count):
         if _space(mission, work, arc):
             arc += 1
@@ -189,44 +212,45 @@ def make_flyable(mission: Mission, work: Scheduler) -> None:
 
 def _space(mission: Mission, work: Scheduler, arc: int) -> bool:
     """Join an arc to the one before, or leave a proper coast between them. False if nothing is left of it."""
-    trial, direction, (start, end) = work.trial, direction_of(work.trial, arc), span_of(work.trial, arc)
-    since = span_of(trial, arc - 1)[1] if arc > 0 else work.before.time
-    held = direction_of(trial, arc - 1) if arc > 0 else read3(work.before.held)
+    trial, direction = work.trial, direction_of(work.trial, arc)
+    start, end = span_of(trial, arc)
+    since = span_of(trial, arc - 1).end if arc > 0 else work.initial.time
+    held = direction_of(trial, arc - 1) if arc > 0 else read3(work.initial.held)
     earliest, keeps_end = earliest_start(mission, work, arc, direction), is_joined(trial, arc + 1)
     if start < earliest - 0.5 * SPARE_S * mission.rate_rad_s:
-        joins = (arc > 0 or work.before.is_lit) and _can_join(mission, work, arc, held)
+        joins = (arc > 0 or work.initial.is_lit) and _can_join(mission, work, arc, held)
         moved_start = since if joins else earliest
         if not keeps_end:
-            following = span_of(trial, arc + 1)[0] if arc + 1 < trial.count else trial.end
+            following = span_of(trial, arc + 1).start if arc + 1 < trial.count else trial.end
             end = min(end + moved_start - start, max(following, end))
         start = moved_start
         if joins and arc > 0 and _absorbs(work, arc - 1, min(end, trial.end), direction):
             return False
-    set_arc(trial, arc, (start, min(end, trial.end)), direction)
+    set_arc(trial, arc, Span(start, min(end, trial.end)), direction)
     return start < min(end, trial.end)
 
 
 def _absorbs(work: Scheduler, arc: int, end: float, direction: Triple) -> bool:
     """Make one arc of this and the next, if their directions are the same or either is a sliver."""
-    (start, joint), held = span_of(work.trial, arc), direction_of(work.trial, arc)
+    start, joint = span_of(work.trial, arc)
+    held = direction_of(work.trial, arc)
     if angle_between(held, direction) > 1e-6 and min(joint - start, end - joint) > SLIVER * (end - start):
         return False
-    set_arc(work.trial, arc, (start, max(end, joint)), held if joint - start > end - joint else direction)
+    set_arc(work.trial, arc, Span(start, max(end, joint)), held if joint - start > end - joint else direction)
     return True
 
 
 def _fit(mission: Mission, work: Scheduler, first: int, last: int) -> bool:
-    """Take a burn's edges out of the no-thrust intervals, and make its first and last spell long enough."""
-    trial, arcs, shortest, near = (
-        work.trial,
-        work.trial.arcs,
-        shortest_burn(mission),
-        0.5 * SPARE_S * mission.rate_rad_s,
-    )
+    """Take a burn's edges out of the no-thrust intervals, and make its first and last firing long enough.
+
+    Returns False if it cannot be flown.
+    """
+    trial, arcs = work.trial, work.trial.arcs
+    shortest, near = shortest_burn(mission), 0.5 * SPARE_S * mission.rate_rad_s
     opens, closes = allowed_around(mission, work, arcs[first, START], False)
     latest = latest_end(mission, work, last + 1, direction_of(trial, last))
     if goes_on(work, first):
-        arcs[last, END] = max(arcs[last, END], work.before.time + work.before.on_time_left)
+        arcs[last, END] = max(arcs[last, END], work.initial.time + work.initial.on_time_left)
     else:
         start = max(arcs[first, START], opens)
         lacking = shortest - (min(arcs[last, END], closes) - start)
@@ -242,5 +266,5 @@ def _fit(mission: Mission, work: Scheduler, first: int, last: int) -> bool:
         arcs[last, END] = min(arcs[last, END], closes)
         if arcs[last, END] < opens + shortest - near:
             is_worth_it = arcs[last, END] > opens + 0.5 * shortest and opens + shortest <= min(closes, latest)
-            arcs[last, END] = opens + shortest if is_worth_it else allowed_around(mission, work, opens, True)[1]
+            arcs[last, END] = opens + shortest if is_worth_it else allowed_around(mission, work, opens, True).end
     return bool(arcs[first, START] < arcs[first, END] and arcs[last, START] < arcs[last, END])

@@ -14,8 +14,6 @@ from guidance.core.storage.envelope import (
 )
 from guidance.core.storage.numbers import put_number
 from guidance.core.storage.tables import (
-    COMMON_END,
-    OWN_START,
     field_at,
     table_of,
 )
@@ -59,21 +57,6 @@ def write_snapshot(memory: Memory, data: Bytes) -> int:
             at += field.size
     length = seal(data, SNAPSHOT_TAG, table.body_bytes)
     return length if first_impossible(data, False) < 0 else 0
-
-
-def copy_common(source: Memory, copy: Memory) -> None:
-    """The stored records that every kind of manoeuvre has."""
-    _copy_words(bytes_of(source), bytes_of(copy), 0, COMMON_END)
-
-
-def copy_own(source: Memory, copy: Memory) -> None:
-    """The stored records of the source's own kind."""
-    _copy_words(bytes_of(source), bytes_of(copy), OWN_START, table_of(source.mission.kind, VERSION).own_end)
-
-
-def _copy_words(source: Bytes, copy: Bytes, start: int, end: int) -> None:
-    for offset in range(start, end, WORD_BYTES):
-        set_word(copy, offset, word_at(source, offset))
 
 
 def fingerprint_of(memory: Memory) -> int:

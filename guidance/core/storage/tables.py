@@ -51,14 +51,6 @@ def fields_in(kind: int, version: int) -> list[StoredField]:
     return list(_fields_of_version_2(kind))
 
 
-def name_today(name: str) -> str:
-    """The name in today's memory of a field of version 2."""
-    for former in sorted(version_2.MOVED, key=len, reverse=True):
-        if f"{name}.".startswith(f"{former}."):
-            return version_2.MOVED[former] + name.removeprefix(former)
-    return name
-
-
 def _fields_of_version_2(kind: int) -> Iterator[StoredField]:
     today, record, place = all_fields(KINDS[kind].memory), "", 0
     for word in f"{version_2.COMMON_LAYOUT} {version_2.OWN_LAYOUTS[Kind(kind)]}".split():
@@ -68,7 +60,7 @@ def _fields_of_version_2(kind: int) -> Iterator[StoredField]:
         name, _, form = f"{record}{word}".partition(":")
         code, *shape = form.replace("[", " ").replace(",", " ").rstrip("]").split()
         dtype = np.dtype((code, tuple(map(int, shape))))
-        home = next(field for field in today if f"{field.name}.".startswith(f"{name_today(name)}."))
+        home = next(field for field in today if f"{field.name}.".startswith(f"{version_2.name_today(kind, name)}."))
         yield StoredField(name, home.offset, place, dtype, home.allowed)
         place += dtype.itemsize
 

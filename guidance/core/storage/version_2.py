@@ -73,4 +73,86 @@ _STATION_KEEPING = """
 OWN_LAYOUTS = {Kind.STATION_CHANGE: _STATION_CHANGE, Kind.TRANSFER: _TRANSFER, Kind.STATION_KEEPING: _STATION_KEEPING}
 
 # Where a field, or all of a record, is in today's memory. The longest match counts, and the rest keep their names.
-MOVED = {"background.longitude": "background.fingerprint"}
+_MOVED = {
+    "mission.tolerance_da": "tolerances.axis",
+    "mission.tolerance_eccentricity": "tolerances.eccentricity",
+    "mission.tolerance_angle": "tolerances.angle",
+    "mission.given_tolerances": "mission.tolerances",
+    "mission.given_areas_m2": "mission.areas",
+    "mission.environment.drag_area_m2": "navigator.areas.drag_m2",
+    "mission.environment.pressure_area_m2": "navigator.areas.pressure_m2",
+    "mission.limits.is_cycled": "former_work.is_cycled",
+    "mission.limits.cycled_from_s": "actuator.cycled_from_s",
+    "clock": "navigator.clock",
+    "estimate": "navigator",
+    "estimate.now": "navigator.estimate",
+    "estimate.now.disturbance": "navigator.estimate.unit_noise",
+    "estimate.now.unrest": "navigator.estimate.process_noise",
+    "estimate.surprise": "navigator.accumulated_correction",
+    "estimate.track.anchor.disturbance": "navigator.track.anchor.unit_noise",
+    "estimate.track.anchor.unrest": "navigator.track.anchor.process_noise",
+    "reference": "navigator.reference",
+    "reference.areas_m2": "navigator.reference.areas",
+    "reference.now": "navigator.reference.estimate",
+    "reference.now.disturbance": "navigator.reference.estimate.unit_noise",
+    "reference.now.unrest": "navigator.reference.estimate.process_noise",
+    "reference.anchor.disturbance": "navigator.reference.anchor.unit_noise",
+    "reference.anchor.unrest": "navigator.reference.anchor.process_noise",
+    "screen": "navigator.screen",
+    "screen.deviation": "navigator.screen.outlier",
+    "screen.strain": "navigator.screen.disturbance_count",
+    "solution": "progress",
+    "solution.ignores_no_thrust": "mission.ignores_no_thrust",
+    "solution.is_current": "former_work.is_current",
+    "solution.is_complete": "former_work.is_complete",
+    "thruster": "actuator.thruster",
+    "thruster.available": "actuator.thruster.is_available",
+    "thruster.firing": "actuator.thruster.is_firing",
+    "thruster.history": "actuator.history",
+    "output": "actuator.output",
+    "status.time_s": "navigator.clock.time_s",
+    "status.solution_old": "former_work.solution_old",
+    "status.attempt_time_s": "progress.attempt_time_s",
+    "status.failures_in_a_row": "progress.failures_in_a_row",
+    "status.awaits_navigation": "former_work.awaits_navigation",
+    "status.has_waited": "progress.has_waited",
+    "background.longitude": "background.fingerprint",
+    "background.had_thrust": "former_work.unused",
+    "background.was_current": "former_work.unused",
+    "background.surprise": "former_work.unused",
+    "course": "solution.burns",
+    "course.unmade_s": "progress.lost_thrust_s",
+}
+_OWN_MOVED = {
+    Kind.STATION_CHANGE: {
+        "station": "solution.station",
+        "profile": "solution.profile",
+        "profile.law": "solution.law",
+        "course.gain": "solution.expected.gain",
+        "course.delta_v": "solution.expected.delta_v",
+        "course.left": "solution.expected.miss",
+        "course.left_share": "solution.expected.miss_share",
+    },
+    Kind.TRANSFER: {
+        "goal.confirmed": "solution.confirmation.time",
+        "goal.longest_wait": "solution.confirmation.longest_wait",
+        "goal.natural_rates": "solution.confirmation.natural_rates",
+        "steering": "solution.steering",
+        "arcs": "solution.arcs",
+    },
+    Kind.STATION_KEEPING: {
+        "horizon": "solution.horizon",
+        "ignition_count": "watch.ignition_count",
+        "ignitions_s": "watch.ignitions_s",
+        **{f"course.{name}": "former_work.unused" for name in ("gain", "delta_v", "left", "left_share")},
+    },
+}
+
+
+def name_today(kind: int, name: str) -> str:
+    """The name in today's memory of a field of version 2."""
+    moved = _MOVED | _OWN_MOVED[Kind(kind)]
+    for former in sorted(moved, key=len, reverse=True):
+        if f"{name}.".startswith(f"{former}."):
+            return moved[former] + name.removeprefix(former)
+    return name

@@ -9,17 +9,19 @@ import numpy as np
 from guidance.compiler import compiled
 from guidance.constants import EARTH_RADIUS_KM
 from guidance.core import library
+from guidance.core.actuator.no_thrust import is_cycled
 from guidance.core.astro.engine import MAX_MASS_SHARE
 from guidance.core.astro.planar import Elements, elements_of, orbit_of
 from guidance.core.astro.slow_elements import Slow
 from guidance.core.codes import Law, Reason
 from guidance.core.ground import solve_for_plan
+from guidance.core.maneuvers.station_change.arrival import box_of
 from guidance.core.maneuvers.station_change.ground import PLAN_BOX, fly_transverse, plan_fastest
 from guidance.core.maneuvers.station_change.memory import StationMemory, is_two_body
 from guidance.core.maneuvers.station_change.solver.problem import FINEST_ACCURACY, MAX_REVOLUTIONS, Problem
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.math.algebra import Vector, norm, read
-from guidance.core.memory import Mission
+from guidance.core.mission import Mission
 from guidance.core.records import allocate
 from guidance.core.scheduling.flight import BURN_FIELDS
 from guidance.core.storage.integrity import protect
@@ -109,28 +111,31 @@ def _shot(request: Plan) -> tuple[Reason, Plan | None]:
 
 def _ordered(memory: StationMemory) -> Reason:
     """The executive's own cold re-solve. The tank and the floor are judged afterwards, to give their figures."""
-    memory.mission.dry_mass_kg, memory.mission.floor_dr, memory.solution.whole_s = 0.0, -1.0, 1e12
+    memory.mission.dry_mass_kg, memory.mission.floor_dr, memory.progress.whole_s = 0.0, -1.0, 1e12
     return Reason(compiled(solve_for_plan)(memory))
+
+
+def _sees_all(memory: StationMemory) -> bool:
+    return is_two_body(memory.mission, memory.actuator, memory.solution.station)
 
 
 def _steered(request: Plan) -> tuple[Reason, Plan | None]:
     memory = request._memory(request.settings)
-    mission, profile, work = memory.mission, memory.profile, memory.shooting_work
-    box = np.array([mission.tolerance_da, mission.tolerance_eccentricity, mission.tolerance_angle])
-    box = PLAIN_TIGHTNESS * np.array(PLAN_BOX) if is_two_body(memory) else SKY_TIGHTNESS * box
-    mission.tolerance_da, mission.tolerance_eccentricity, mission.tolerance_angle = box
+    tolerances, profile, work = memory.tolerances, memory.solution.profile, memory.shooting_work
+    box = PLAIN_TIGHTNESS * np.array(PLAN_BOX) if _sees_all(memory) else SKY_TIGHTNESS * np.array(box_of(tolerances))
+    tolerances.axis, tolerances.eccentricity, tolerances.angle = box
     if (verdict := _ordered(memory)) is not Reason.NONE:
         return verdict, None
     _, e_cos, e_sin, _ = read(work.miss)
     return verdict, _filled(
         request,
         {"reference": tuple(profile.orbit.tolist()), "costates": tuple(profile.costates.tolist())},
-        duration=(request.settings.start_delay_s + memory.solution.to_go_s) * request.belt.rate_rad_s,
+        duration=(request.settings.start_delay_s + memory.progress.to_go_s) * request.belt.rate_rad_s,
         spent=work.spent,
         lowest_dr=work.lowest_dr,
         widest_da=work.widest_da,
         ignitions=int(work.ignitions),
-        final_eccentricity=math.hypot(e_cos, e_sin) * float(mission.tolerance_eccentricity),
+        final_eccentricity=math.hypot(e_cos, e_sin) * float(tolerances.eccentricity),
     )
 
 
@@ -143,13 +148,13 @@ class Scheduled(NamedTuple):
 def scheduled(request: Plan, date_s: float) -> Scheduled:
     """For arrival on that date, or with 0 on the earliest."""
     memory, belt = request._memory(request.settings), request.belt
-    schedule, work, thruster = memory.course.schedule, memory.schedule_work, memory.mission.limits
-    memory.profile.law, memory.station.allowed_s = Law.SCHEDULED, date_s
-    if is_two_body(memory) and not request.settings.min_on_s:  # a small move must not hide in the tolerances
+    schedule, work, thruster = memory.solution.burns.schedule, memory.schedule_work, memory.mission.limits
+    memory.solution.law, memory.solution.station.allowed_s = Law.SCHEDULED, date_s
+    if _sees_all(memory) and not request.settings.min_on_s:  # a small move must not hide in the tolerances
         share = min(abs(request._profile.target_longitude - request._profile.start[-1]) / SMALL_MOVE + 0.01, 1.0)
-        memory.mission.tolerance_da *= share
-        memory.mission.tolerance_eccentricity *= share
-        memory.mission.tolerance_angle *= share
+        memory.tolerances.axis *= share
+        memory.tolerances.eccentricity *= share
+        memory.tolerances.angle *= share
     thruster.max_on_s /= WEAK_THRUSTER  # burns that come nearer the limits than this are put in the regular cycle
     thruster.duty_budget_s /= WEAK_THRUSTER
     verdict = _ordered(memory)
@@ -165,13 +170,19 @@ def scheduled(request: Plan, date_s: float) -> Scheduled:
             Slow(*(schedule.multipliers @ work.sensitivities[0]).tolist()), request._profile.start
         ),
     }
-    plan = _filled(request, profile, lowest_dr=0.0, duration=memory.course.arrival, _is_cycled=bool(thruster.is_cycled))
+    plan = _filled(
+        request,
+        profile,
+        lowest_dr=0.0,
+        duration=memory.solution.burns.arrival,
+        _is_cycled=bool(is_cycled(memory.actuator.cycled_from_s)),
+    )
     flown, offsets = plan._flown(np.zeros((0, BURN_FIELDS)))
     start_da = 0.0 if request.twin else elements_of(request._profile.start).da
     plan = _filled(
         plan,
-        duration=memory.course.arrival,
-        spent=work.before.flow * flown.burnt,
+        duration=memory.solution.burns.arrival,
+        spent=work.initial.flow * flown.burnt,
         lowest_dr=flown.lowest_radius - 1.0,
         widest_da=max(start_da + flown.highest_da, start_da + flown.lowest_da, key=abs),
         ignitions=flown.ignitions,

@@ -16,7 +16,7 @@ from guidance.core.astro.planar import elements_of
 from guidance.core.maneuvers.station_change.ground import fly_transverse
 from guidance.core.maneuvers.station_change.solver.problem import Problem, longest_burn
 from guidance.core.math.algebra import Vector
-from guidance.core.memory import Mission
+from guidance.core.mission import Mission
 from guidance.core.records import allocate
 from guidance.errors import InfeasibleError
 

@@ -12,7 +12,7 @@ from guidance.core.astro.equinoctial import Orbit, normal_of
 from guidance.core.maneuvers.station_keeping.box import LONGEST_SAMPLE
 from guidance.core.maneuvers.station_keeping.memory import KeepingMemory
 from guidance.core.maneuvers.station_keeping.offsets import instant_offsets
-from guidance.core.navigation.estimator import estimated_orbit
+from guidance.core.navigation.estimate import estimated_orbit
 from guidance.messages import Navigation
 from guidance.onboard import Guidance
 from guidance.planning.limits import require_near_circle
@@ -50,7 +50,7 @@ def low_slot(request: KeepingPlan) -> PlannedSlot:
     memory = cast(KeepingMemory, guidance._memory.record)
     for time in times:
         guidance.step(request.belt.epoch_s + time / request.belt.rate_rad_s, None)
-        samples.append(instant_offsets(memory.mission, memory.slot, estimated_orbit(memory.estimate), time))
+        samples.append(instant_offsets(memory.mission, memory.slot, estimated_orbit(memory.navigator.estimate), time))
     (phase, _, axis), weights = np.transpose(samples), 1.0 - np.cos(math.tau * times / times[-1])
     gain, longitude = np.polyfit(times, np.unwrap(phase), 1, w=np.sqrt(weights))
     return PlannedSlot(float(longitude), float(1.0 + gain), float(np.average(axis, weights=weights)), counts_from_node)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from guidance.constants import DAY_S, EARTH_RADIUS_KM, SOLAR_PRESSURE_N_M2
 from guidance.core.astro.equinoctial import Orbit, normal_of
-from guidance.core.astro.forces import drag_factor
+from guidance.core.astro.forces import drag_factor, spacecraft_of
 from guidance.core.maneuvers.station_keeping.aim import FASTEST_TILT, plane_reach
-from guidance.core.memory import Mission
+from guidance.core.mission import Mission
 from guidance.core.navigation.fixes import SPARSE_S
 from guidance.core.navigation.uncertainty import SIGMAS, Sigmas
-from guidance.core.scheduling.flight import PENDULUM
+from guidance.core.scheduling.sensitivities import PENDULUM
 from guidance.planning.limits import checked_engine
 from guidance.planning.navigation import best_sigmas
 from guidance.plans.station_keeping import YEAR_S, KeepingPlan, PlannedPolicy
@@ -119,7 +119,8 @@ def _decay(plan: KeepingPlan, mission: Mission) -> float:
     """The rate at which drag lowers the orbit."""
     altitude_km = (plan._slot.axis or 1.0) * mission.radius_km - EARTH_RADIUS_KM
     has_drag = mission.environment.has_forces and not plan.box.longitude_deg
-    return float(-2.0 * drag_factor(mission, altitude_km, (0.0, 1.0, 0.0), plan.vehicle.mass_kg)) if has_drag else 0.0
+    spacecraft = spacecraft_of(mission.areas, plan.vehicle.mass_kg)
+    return float(-2.0 * drag_factor(mission, altitude_km, (0.0, 1.0, 0.0), spacecraft)) if has_drag else 0.0
 
 
 def _natural_eccentricity(plan: KeepingPlan) -> float:

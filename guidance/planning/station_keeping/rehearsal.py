@@ -34,7 +34,7 @@ def rehearse(plan: KeepingPlan, duration_s: float) -> Rehearsal:
     )
     guidance = Guidance(dataclasses.replace(plan, vehicle=dataclasses.replace(vehicle, dry_mass_kg=0.0)), settings)
     memory = cast(KeepingMemory, guidance._memory.record)
-    memory.mission.max_navigation_age_s = memory.screen.overdue_age_s = math.inf
+    memory.mission.max_navigation_age_s = memory.navigator.screen.overdue_age_s = math.inf
     protect(memory)
     guidance.start()
     time_s, mass_kg, lit_s, pushes = 0.0, vehicle.mass_kg, math.inf, []

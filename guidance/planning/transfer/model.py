@@ -8,15 +8,14 @@ import numpy as np
 
 from guidance.bodies import BODIES
 from guidance.compiler import compiled
+from guidance.core.actuator.slew import half_turn_s
 from guidance.core.astro.engine import engine_of
 from guidance.core.astro.equinoctial import Orbit, mean_motion, read_orbit
-from guidance.core.codes import Reason
-from guidance.core.constraints.slew import half_turn_s
 from guidance.core.maneuvers.transfer.goal import Miss, longitude_error, miss_of, worst_share
-from guidance.core.maneuvers.transfer.ground import correct_table, guess, note_basis, validate_table
+from guidance.core.maneuvers.transfer.ground import assess_plan, correct_table, guess, note_basis
 from guidance.core.maneuvers.transfer.memory import ARC_NODES, HALF_WIDTHS, SEGMENTS
 from guidance.core.maneuvers.transfer.resolve import substeps_of, wanted_radius
-from guidance.core.navigation.estimator import estimated_orbit
+from guidance.core.navigation.estimate import estimated_orbit
 from guidance.core.records import Floats
 from guidance.plans.transfer import TransferPlan
 
@@ -107,13 +106,13 @@ class Model:
         self._work: Any = np.asarray(memory).reshape(1)["transfer_work"]
         self._work_left = WORK
         self.engine = engine_of(self.mission, 1.0, request.vehicle.mass_kg)
-        self.start = estimated_orbit(memory.estimate)
+        self.start = estimated_orbit(memory.navigator.estimate)
         self.floor = 1.0 + self.mission.floor_dr
         self.ceiling = BODIES[request.central_body].farthest_km / self.mission.radius_km
         self.guessed_burn, self.guessed_revolutions, self.mean_start = compiled(guess)(self.memory)
         # Optimisers count a miss against the change that the thrust makes, so that its derivatives are near 1.
         change = max(float(np.linalg.norm(self.miss_of(self.mean_start))), 1.0)
-        self.miss_unit = min(change, 1.0 / self.mission.tolerance_eccentricity)
+        self.miss_unit = min(change, 1.0 / memory.tolerances.eccentricity)
         self.guessed_table: Floats = self._work["table"][0].copy()
         is_circle, is_flat = goal.has_eccentricity and goal.eccentricity == 0.0, goal.has_tilt and goal.tilt == 0.0
         self.conditions = np.flatnonzero(
@@ -129,7 +128,7 @@ class Model:
         """Which parts of a miss are not zero by definition."""
         self.miss_units = np.full(len(self.conditions), self.miss_unit)
         if goal.has_longitude:  # its size and longitude are held far more tightly than the rest
-            self.miss_units[[0, -1]] *= self.mission.tolerance_eccentricity / self.mission.tolerance_da
+            self.miss_units[[0, -1]] *= memory.tolerances.eccentricity / memory.tolerances.axis
         self.has_wanted_perigee = goal.perigee_radius > 0.0 or (goal.has_axis and goal.has_eccentricity)
         self.due = math.inf
         """By which a transfer that coasts is to end."""
@@ -170,18 +169,23 @@ class Model:
         return bool(self.duty_shares(trial).max() > FLOWN_DUTY_SHARE)
 
     def miss_of(self, orbit: Orbit) -> Floats:
-        return np.array(miss_of(self.memory, orbit))
+        return np.array(miss_of(self.memory.goal, self.memory.tolerances, orbit))
 
     def share_of_tolerance(self, orbit: Orbit) -> float:
         """A station's longitude is not known from an orbit alone."""
-        return worst_share(Miss(*miss_of(self.memory, orbit), math.inf if self.memory.goal.has_longitude else 0.0))
+        return worst_share(
+            Miss(
+                *miss_of(self.memory.goal, self.memory.tolerances, orbit),
+                math.inf if self.memory.goal.has_longitude else 0.0,
+            )
+        )
 
     def longitude_error(self, trial: Trial) -> float:
         flown = self.fly(trial.table, trial.length, trial.substeps, trial.arcs)
-        return float(longitude_error(self.memory, flown.end, flown.duration))
+        return float(longitude_error(self.mission, self.memory.goal, flown.end, flown.duration))
 
     def substeps_for(self, burn: float) -> int:
-        return substeps_of(self.mission, burn)
+        return substeps_of(self.mission, self.memory.actuator.cycled_from_s, burn)
 
     def fly(self, table: Floats, length: float, substeps: int, arcs: Arcs | None = None) -> Trial:
         return self.correct(table, length, substeps, math.inf, arcs=arcs)
@@ -199,7 +203,7 @@ class Model:
         """Once the work is spent, no flight arrives."""
         work, cost = self._work, COSTS[0 if substeps else 2 if self.mission.environment.has_forces else 1]
         self._load(table, arcs)
-        work["wanted_radius"] = wanted_radius(self.memory, self.mean_start) * minds_floor
+        work["wanted_radius"] = wanted_radius(self.mission, self.memory.goal, self.mean_start) if minds_floor else 0.0
         work["evaluations_left"] = allowed = min(EVALUATIONS, self._work_left // cost)
         length, trim, miss, first, end = compiled(correct_table)(self.memory, float(length), substeps, enough)
         self._work_left -= cost * (allowed - int(work["evaluations_left"][0]))
@@ -219,7 +223,7 @@ class Model:
         )
 
     def _load(self, table: Floats, arcs: Arcs | None) -> None:
-        stored, self._work["table"] = self.memory.arcs, table
+        stored, self._work["table"] = self.memory.solution.arcs, table
         stored.span, stored.due = 0.0, self.due
         if arcs:
             stored.table, stored.span, stored.follows_node, stored.trim = arcs
@@ -227,7 +231,7 @@ class Model:
     def is_approved(self, trial: Trial) -> bool:
         """Whether the validator finds that it arrives. The limits are judged afterwards, to give their figures."""
         self._load(trial.table, trial.arcs)
-        return Reason(compiled(validate_table)(self.memory, trial.length, trial.substeps)) is not Reason.NOT_CONVERGED
+        return bool(compiled(assess_plan)(self.memory, trial.length, trial.substeps).is_converged)
 
     def basis(self, trial: Trial) -> Floats:
         """Rows: changes of the costates that each turn the thrust of this trial by about a radian.

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from guidance.bodies import BODIES
+from guidance.core.actuator.no_thrust import is_plain
 from guidance.core.astro.engine import MAX_MASS_SHARE
 from guidance.core.astro.equinoctial import Orbit, inverse_axis, normal_of, perigee_of, state_from
 from guidance.core.maneuvers.transfer.memory import SIDES
-from guidance.core.memory import is_plain
 from guidance.errors import InfeasibleError
 from guidance.planning.transfer.circle_limits import Circles, rough_time
 from guidance.planning.transfer.circles import shoot, solve_circles
@@ -108,7 +108,7 @@ def _always_on(request: TransferPlan, method: Method | None) -> TransferPlan:
 
 
 def _is_free(model: Model) -> bool:
-    return is_plain(model.mission) and not model.mission.limits.direction_count
+    return is_plain(model.mission, model.memory.actuator.cycled_from_s) and not model.mission.limits.direction_count
 
 
 def _as_circles(model: Model) -> Circles | None:

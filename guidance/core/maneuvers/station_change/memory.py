@@ -2,17 +2,22 @@
 
 from typing import Annotated
 
+from guidance.core.actuator.no_thrust import is_plain
+from guidance.core.actuator.state import Actuator
 from guidance.core.codes import Law
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
-from guidance.core.memory import Memory, is_plain
-from guidance.core.records import OVERLAID, Floats
-from guidance.core.scheduling.schedule import Course, Scheduler
+from guidance.core.memory import Memory
+from guidance.core.mission import Mission
+from guidance.core.records import NOT_STORED, OVERLAID, Floats
+from guidance.core.scheduling.schedule import CONDITIONS, BurnPlan, Scheduler
 
 MAX_COAST_EDGES = 200
 
 
 class Station:
-    target_longitude: float  # not wrapped: whole turns say which way round
+    """The target. It belongs to the solution, since a new longitude or date holds only if a solution meets it."""
+
+    target_longitude: float  # It is not wrapped: whole turns say which way round.
     final_da: float
     final_eccentricity: float
     final_perigee: float  # its longitude in the belt's axes
@@ -20,37 +25,52 @@ class Station:
     has_inclination: bool
     inclination: float
     tolerance_plane: float
-    allowed_s: float  # after the epoch; 0: as soon as possible
+    allowed_s: float  # after the epoch, or 0 for as soon as possible
     grace_s: float  # how late a weak thruster may arrive, where keeping the date would cost dearly
 
 
 class Coasts:
-    """Of the tangential law, or of a version-1 plan: the start and the end of each, in order."""
+    """Those of the tangential law, or of a version-1 plan: the start and the end of each, in order."""
 
     count: Annotated[int, range(0, MAX_COAST_EDGES + 1, 2)]
     edges: Annotated[Floats, MAX_COAST_EDGES]
 
 
 class Profile:
-    """The approved steering profile, as at the solution's time."""
+    """The steering profile, as at the solution's time."""
 
-    law: Annotated[int, Law]
     orbit: Annotated[Floats, 4]  # the two-body planar state that its costates belong to
     costates: Annotated[Floats, 4]
     acceleration: float
     flow: float
     coasts: Coasts
-    to_reversal_s: float  # tangential law only
+    to_reversal_s: float  # of the tangential law
+
+
+class Expected:
+    """What a schedule was made for and what it leaves, against which the flight's departure from it is judged."""
+
+    gain: Annotated[Floats, 2]  # the estimate of the thrust, along and across the command
+    delta_v: float  # still to be made
+    miss: Annotated[Floats, CONDITIONS]  # of each element
+    miss_share: float  # the worst of those, in tolerances
+
+
+class StationSolution:
+    station: Station
+    law: Annotated[int, Law]  # SCHEDULED flies the burns, and the others fly the profile.
+    profile: Profile
+    burns: BurnPlan
+    expected: Expected
 
 
 class StationMemory(Memory):
-    station: Station
-    profile: Profile
-    course: Course
+    solution: StationSolution
+    candidate: Annotated[StationSolution, NOT_STORED]
     shooting_work: Workspace
     schedule_work: Annotated[Scheduler, OVERLAID]
 
 
-def is_two_body(memory: StationMemory) -> bool:
-    """Whether the solver sees the whole problem."""
-    return is_plain(memory.mission) and memory.station.final_eccentricity == 0.0
+def is_two_body(mission: Mission, actuator: Actuator, station: Station) -> bool:
+    """Whether the Titus-Alfano solver sees the whole problem."""
+    return is_plain(mission, actuator.cycled_from_s) and station.final_eccentricity == 0.0

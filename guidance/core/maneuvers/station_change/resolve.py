@@ -1,14 +1,22 @@
 """The fastest move: keep the stored profile, else trim it, else warm Newton, else start afresh."""
 
-from guidance.core.astro.engine import engine_of
+from typing import NamedTuple
+
+from guidance.core.actuator.duty import on_share
+from guidance.core.actuator.no_thrust import window_at
+from guidance.core.approval import NOT_CONVERGED, Assessment
 from guidance.core.astro.planar import Box, Elements, in_tolerances, is_inside, orbit_of, planar_of
-from guidance.core.codes import Law, Reason
-from guidance.core.constraints.duty import on_share
-from guidance.core.constraints.no_thrust import window_at
-from guidance.core.maneuvers.interface import Request
-from guidance.core.maneuvers.station_change.arrival import Start, box_of, miss_of, start_after
-from guidance.core.maneuvers.station_change.memory import StationMemory, is_two_body
-from guidance.core.maneuvers.station_change.prediction import PREDICTION_EVALUATIONS, corrected, list_no_thrust, predict
+from guidance.core.codes import Law
+from guidance.core.interface import Proposal, Purpose, Request, Situation
+from guidance.core.maneuvers.station_change.arrival import box_of, miss_of, state_at_start
+from guidance.core.maneuvers.station_change.memory import Profile, StationSolution, is_two_body
+from guidance.core.maneuvers.station_change.prediction import (
+    PREDICTION_EVALUATIONS,
+    Move,
+    corrected,
+    list_no_thrust,
+    predict_profile,
+)
 from guidance.core.maneuvers.station_change.profile import LOOK_EVALUATIONS, look_ahead
 from guidance.core.maneuvers.station_change.solver.first_guess import rough_duration
 from guidance.core.maneuvers.station_change.solver.integrator import costates_in, orbit_in
@@ -16,11 +24,10 @@ from guidance.core.maneuvers.station_change.solver.newton import MAX_SHOTS, newt
 from guidance.core.maneuvers.station_change.solver.problem import FINEST_ACCURACY, Extremal, Problem
 from guidance.core.maneuvers.station_change.solver.trim import NEGLIGIBLE_MISS, trim
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
-from guidance.core.maneuvers.station_change.validator import VALIDATOR_EVALUATIONS, Bounds, validate
-from guidance.core.math.algebra import norm, read, write
+from guidance.core.maneuvers.station_change.validator import VALIDATOR_EVALUATIONS, assess_profile
+from guidance.core.math.algebra import Vector, norm, read, write
 from guidance.core.math.elementary import TAU, clamp
-from guidance.core.memory import Memory
-from guidance.core.navigation.thrust import thrust_gain
+from guidance.core.mission import Mission
 
 WARM_EVALUATIONS = 500_000
 COLD_EVALUATIONS = 8_000_000
@@ -37,112 +44,134 @@ TRUSTED_SHARE, RECOVERABLE_SHARE = 0.002, 0.05
 ACCURACY_SHARE = 3e-4  # of the tolerances, for each integration step
 
 
-def solve_profile(memory: StationMemory, request: Request) -> Reason:
-    mission, solution, status, work = memory.mission, memory.solution, memory.status, memory.shooting_work
-    start_s, burn_s, from_stored, share, is_exact = request
-    start = start_after(memory, start_s - burn_s - status.time_s, burn_s)
-    bounds = Bounds(box_of(mission), share, 1.0 - mission.dry_mass_kg / start.mass_kg, mission.floor_dr)
+class Terms(NamedTuple):
+    """What a profile is held to."""
+
+    box: Box
+    share: float  # of the box, within which it must end
+    mass_kg: float  # at its start
+    whole_duration: float  # of the manoeuvre
+
+
+class Attempt(NamedTuple):
+    problem: Problem
+    extremal: Extremal
+    assessment: Assessment
+
+
+def solve_profile(situation: Situation, candidate: StationSolution, work: Workspace, request: Request) -> Proposal:
+    mission, navigator, actuator, progress, tolerances = situation
+    station, profile, rate = candidate.station, candidate.profile, mission.rate_rad_s
+    move = Move(mission, station, actuator.cycled_from_s, state_at_start(mission, navigator, request))
+    terms = Terms(box_of(tolerances), request.share, request.spacecraft.mass_kg, progress.whole_s * rate)
     work.evaluations_spent = work.no_thrust.count = 0
-    work.slew_rate = mission.limits.max_slew_rad_s / mission.rate_rad_s
+    work.slew_rate = mission.limits.max_slew_rad_s / rate
 
-    is_warm, extremal = _stored_profile(memory, work, start_s, burn_s)
-    is_warm = is_warm and from_stored
-    dr, u, dv, longitude = planar_of(start.orbit, start.time)
-    orbit = (dr, u, dv, longitude - memory.station.target_longitude)
-    if not is_two_body(memory):
-        orbit = orbit_in(work.state, 0)
-        if not is_warm:
-            da, e_cos, e_sin, longitude = miss_of(memory, start)
-            orbit = orbit_of(Elements(da + memory.station.final_da, e_cos, e_sin, longitude))
-    engine = engine_of(mission, thrust_gain(memory.estimate), start.mass_kg)
+    stored = _stored_profile(situation, profile, work, request)
+    is_warm = stored.duration > 0.0 and request.purpose == Purpose.CORRECTION
     # An error in the semi-major axis grows into one of longitude for as long as the profile lasts.
-    drift_time = max(solution.to_go_s, 1.0) * mission.rate_rad_s
-    accuracy = ACCURACY_SHARE * min(bounds.box.da, bounds.box.eccentricity, bounds.box.longitude / drift_time)
+    drift_time = max(progress.to_go_s, 1.0) * rate
+    accuracy = ACCURACY_SHARE * min(tolerances.axis, tolerances.eccentricity, tolerances.angle / drift_time)
     accuracy = max(accuracy, FINEST_ACCURACY) if is_warm else FINEST_ACCURACY
-    problem = Problem(orbit, engine, memory.station.final_da, accuracy)
-
-    if is_two_body(memory):
-        verdict, extremal = _solve_two_body(memory, work, problem, extremal, is_warm, bounds)
+    if is_two_body(mission, actuator, station):
+        dr, u, dv, longitude = planar_of(move.start.orbit, move.start.time)
+        problem = Problem((dr, u, dv, longitude - station.target_longitude), request.engine, station.final_da, accuracy)
+        found = _solve_two_body(work, problem, stored, is_warm, terms)
         work.ignitions = 1
     else:
-        verdict, problem, extremal = _solve_under_forces(
-            memory, work, problem, extremal, is_warm, bounds, start, is_exact
-        )
-    status.most_evaluations = max(status.most_evaluations, work.evaluations_spent)
-    work.duration = extremal.duration
-    if verdict == Reason.NONE:
-        _store(memory, problem, extremal)
-    return verdict
+        orbit = orbit_in(work.state, 0) if is_warm else _mean_start(move)
+        problem = Problem(orbit, request.engine, station.final_da, accuracy)
+        found = _solve_under_forces(move, work, problem, stored, is_warm, terms, request.purpose == Purpose.PLAN)
+
+    work.duration = found.extremal.duration
+    candidate.law, profile.coasts.count = Law.OPTIMAL.value, 0
+    write(profile.orbit, found.problem.orbit)
+    write(profile.costates, found.extremal.costates)
+    profile.acceleration, profile.flow = request.engine
+    return Proposal(found.assessment, work.duration / rate, 0.0, actuator.cycled_from_s, work.evaluations_spent)
 
 
-def _solve_two_body(
-    memory: StationMemory, work: Workspace, problem: Problem, extremal: Extremal, is_warm: bool, bounds: Bounds
-) -> tuple[Reason, Extremal]:
-    verdict = Reason.NOT_CONVERGED
-    for attempt in range(KEEP if is_warm else COLD, COLD + 1):
-        budget = work.evaluations_left = WARM_EVALUATIONS if attempt < COLD else COLD_EVALUATIONS
-        if attempt == TRIM:
-            extremal = trim(work, problem, extremal, bounds.box, memory.solution.whole_s * memory.mission.rate_rad_s)
-        elif attempt == NEWTON:
-            _, extremal = newton(work, problem, extremal, MAX_SHOTS)
-        elif attempt == COLD:
-            _, extremal = solve_fastest(work, problem)
+def _stored_profile(situation: Situation, profile: Profile, work: Workspace, request: Request) -> Extremal:
+    """What is left of the profile at the start, with no duration if it fails. Its orbit is left in the workspace."""
+    progress, rate = situation.progress, situation.mission.rate_rad_s
+    since_s = max(progress.time_s, situation.navigator.clock.time_s)
+    burn_s = clamp(request.start_s - since_s, 0.0, request.burn_s)
+    coast_s = clamp(progress.resume_s - since_s, 0.0, max(request.start_s - since_s - burn_s, 0.0))
+    flown = look_ahead(profile, work, coast_s * rate, burn_s * rate)
+    work.evaluations_spent += LOOK_EVALUATIONS - work.evaluations_left
+    return Extremal(costates_in(work.state, 0), (progress.to_go_s - coast_s - burn_s) * rate if flown else 0.0)
+
+
+def _mean_start(move: Move) -> Vector:
+    """The two-body state that has the satellite's mean offsets from the station."""
+    da, e_cos, e_sin, longitude = miss_of(move.mission, move.station, move.start)
+    return orbit_of(Elements(da + move.station.final_da, e_cos, e_sin, longitude))
+
+
+def _solve_two_body(work: Workspace, problem: Problem, extremal: Extremal, is_warm: bool, terms: Terms) -> Attempt:
+    assessment = NOT_CONVERGED
+    for method in range(KEEP if is_warm else COLD, COLD + 1):
+        budget = COLD_EVALUATIONS if method == COLD else WARM_EVALUATIONS
+        work.evaluations_left = budget
+        if method == TRIM:
+            extremal = trim(work, problem, extremal, terms.box, terms.whole_duration)
+        elif method == NEWTON:
+            extremal = newton(work, problem, extremal, MAX_SHOTS).extremal
+        elif method == COLD:
+            extremal = solve_fastest(work, problem).extremal
         work.evaluations_spent += budget - work.evaluations_left
-        verdict, miss = validate(work, problem, extremal, bounds)
+        assessment = assess_profile(work, problem, extremal, terms.box, terms.share, terms.mass_kg)
         work.evaluations_spent += VALIDATOR_EVALUATIONS - work.evaluations_left
-        write(work.miss, in_tolerances(miss, bounds.box))
-        is_flawed = verdict in (Reason.NOT_CONVERGED, Reason.TOO_FAST_A_TURN)
-        if not (is_flawed or (attempt == KEEP and norm(read(work.miss)) > NEGLIGIBLE_MISS)):
+        needs_trim = method == KEEP and norm(read(work.miss)) > NEGLIGIBLE_MISS
+        if _is_flyable(assessment) and not needs_trim:
             break
-    return verdict, extremal
+    return Attempt(problem, extremal, assessment)
+
+
+def _is_flyable(assessment: Assessment) -> bool:
+    return assessment.is_converged and assessment.can_turn
 
 
 def _solve_under_forces(
-    memory: StationMemory,
-    work: Workspace,
-    problem: Problem,
-    extremal: Extremal,
-    is_warm: bool,
-    bounds: Bounds,
-    start: Start,
-    is_exact: bool,
-) -> tuple[Reason, Problem, Extremal]:
-    mission = memory.mission
-    unlimited = Bounds(bounds.box, 0.8 * bounds.share, 1.0, -1.0)  # the real flight is the one to hold to the limits
-    verdict = Reason.NONE
+    move: Move, work: Workspace, problem: Problem, extremal: Extremal, is_warm: bool, terms: Terms, is_plan: bool
+) -> Attempt:
+    """Fly the profile through the force model, correct the two-body problem by the difference, and solve again."""
+    mission, start = move.mission, move.start
+    tighter = Terms(terms.box, 0.8 * terms.share, terms.mass_kg, terms.whole_duration)
     if not is_warm:
-        horizon = 3.0 * rough_duration(problem) / on_share(mission.limits) + 3.0 * TAU
-        list_no_thrust(
-            mission, work.no_thrust, start.orbit, start.time, 0.0, max(horizon, _last_window(memory) - start.time)
-        )
-        verdict, extremal = _solve_two_body(memory, work, problem, extremal, False, unlimited)
+        horizon = 3.0 * rough_duration(problem) / on_share(mission.limits, move.cycled_from_s) + 3.0 * TAU
+        list_no_thrust(move, work.no_thrust, start.orbit, 0.0, max(horizon, _end_of_windows(mission) - start.time))
+        found = _solve_two_body(work, problem, extremal, False, tighter)
+        if not _is_flyable(found.assessment):
+            return found
+        extremal = found.extremal
     for passes in range(1, MAX_CORRECTIONS + 1):
-        if verdict != Reason.NONE:
-            return verdict, problem, extremal
-        prediction = predict(memory, problem, extremal, start)
+        prediction = predict_profile(move, work, problem, extremal)
         work.evaluations_spent += PREDICTION_EVALUATIONS - work.evaluations_left
-        lowest_dr, spent, work.ignitions = prediction.lowest_dr, work.spent, prediction.ignitions
-        delta_v = spent * problem.engine.acceleration / problem.engine.flow
+        work.ignitions = prediction.ignitions
+        final_mass_kg = terms.mass_kg * (1.0 - work.spent)
+        delta_v = work.spent * problem.engine.acceleration / problem.engine.flow
         is_last = passes == MAX_CORRECTIONS or work.evaluations_spent > CORRECTION_EVALUATIONS
-        is_near = _is_within(prediction.miss, bounds, TRUSTED_SHARE * delta_v * (not is_exact), extremal.duration)
-        if not prediction.flown or (
-            is_last and not _is_within(prediction.miss, bounds, RECOVERABLE_SHARE * delta_v, extremal.duration)
-        ):
+        is_near = _is_within(prediction.miss, terms, 0.0 if is_plan else TRUSTED_SHARE * delta_v, extremal.duration)
+        is_recoverable = _is_within(prediction.miss, terms, RECOVERABLE_SHARE * delta_v, extremal.duration)
+        if not prediction.flown or (is_last and not is_recoverable):
             break
-        if not (is_last or (is_near and is_exact)):
+        if not (is_last or (is_near and is_plan)):
             problem = corrected(problem, prediction, extremal.duration)
-            verdict, extremal = _solve_two_body(memory, work, problem, extremal, True, unlimited)
-        if verdict == Reason.NONE and (is_last or is_near):
-            work.lowest_dr = lowest_dr
-            write(work.miss, in_tolerances(prediction.miss, bounds.box))
-            if spent > bounds.spendable:
-                return Reason.PROPELLANT_RESERVE, problem, extremal
-            return (Reason.ALTITUDE_FLOOR if lowest_dr < bounds.floor_dr else Reason.NONE), problem, extremal
-    return Reason.NOT_CONVERGED, problem, extremal
+            found = _solve_two_body(work, problem, extremal, True, tighter)
+            if not _is_flyable(found.assessment):
+                return found
+            extremal = found.extremal
+        if is_last or is_near:
+            work.lowest_dr = prediction.lowest_dr
+            write(work.miss, in_tolerances(prediction.miss, terms.box))
+            return Attempt(problem, extremal, Assessment(True, True, True, final_mass_kg, prediction.lowest_dr))
+    return Attempt(problem, extremal, NOT_CONVERGED)
 
 
-def _is_within(miss: Elements, bounds: Bounds, spare_delta_v: float, duration: float) -> bool:
-    box, share = bounds.box, bounds.share
+def _is_within(miss: Elements, terms: Terms, spare_delta_v: float, duration: float) -> bool:
+    """Whether a miss is within the tolerances, widened by what so much delta-v could mend."""
+    box, share = terms.box, terms.share
     wider = Box(
         share * box.da + spare_delta_v,
         share * box.eccentricity + spare_delta_v,
@@ -151,27 +180,6 @@ def _is_within(miss: Elements, bounds: Bounds, spare_delta_v: float, duration: f
     return is_inside(miss, wider, 1.0)
 
 
-def _last_window(memory: Memory) -> float:
-    count = memory.mission.limits.window_count
-    return window_at(memory.mission, count - 1)[1] if count > 0 else 0.0
-
-
-def _stored_profile(memory: StationMemory, work: Workspace, start_s: float, burn_s: float) -> tuple[bool, Extremal]:
-    """What is left of it at the start; its two-body orbit is left in the workspace."""
-    profile, solution, rate, now_s = memory.profile, memory.solution, memory.mission.rate_rad_s, memory.status.time_s
-    since_s = max(solution.time_s, now_s)
-    burn_s = clamp(start_s - since_s, 0.0, burn_s)
-    coast_s = clamp(solution.resume_s - since_s, 0.0, max(start_s - since_s - burn_s, 0.0))
-    flown = look_ahead(profile, work, coast_s * rate, burn_s * rate)
-    work.evaluations_spent += LOOK_EVALUATIONS - work.evaluations_left
-    to_go_s = solution.to_go_s - coast_s - burn_s
-    return flown and to_go_s > 0.0, Extremal(costates_in(work.state, 0), to_go_s * rate)
-
-
-def _store(memory: StationMemory, problem: Problem, extremal: Extremal) -> None:
-    profile = memory.profile
-    write(profile.orbit, problem.orbit)
-    write(profile.costates, extremal.costates)
-    profile.law, profile.coasts.count = Law.OPTIMAL.value, 0
-    profile.acceleration, profile.flow = problem.engine.acceleration, problem.engine.flow
-    memory.solution.to_go_s = extremal.duration / memory.mission.rate_rad_s
+def _end_of_windows(mission: Mission) -> float:
+    count = mission.limits.window_count
+    return window_at(mission, count - 1).end if count > 0 else 0.0

@@ -7,10 +7,10 @@ from guidance.core.astro.drift import WINDOW
 from guidance.core.astro.ephemeris import moon_at, sun_at
 from guidance.core.astro.forces import MOON_MU, SUN_MU
 from guidance.core.astro.slow_elements import Slow
-from guidance.core.maneuvers.station_keeping.memory import ACROSS, ALONG, KeepingMemory
+from guidance.core.maneuvers.station_keeping.memory import ACROSS, ALONG, Policy, Slot
 from guidance.core.math.elementary import TAU, clamp, norm2, sqrt
 from guidance.core.math.vectors import Triple, dot3
-from guidance.core.memory import Limits
+from guidance.core.mission import Limits, Mission
 
 Pair = tuple[float, float]
 
@@ -22,9 +22,17 @@ WELL_INSIDE, WELL_LEVEL = 0.5, 0.8  # of the box, in longitude and in latitude
 PLANE_SHARE, SHAPE_SHARE, DRIFT_SHARE = 0.55, 0.1, 0.15
 
 
-def aim_of(memory: KeepingMemory, now: Slow, coasted: Slow, time: float, horizon: float, acceleration: float) -> Slow:
+def aim_of(
+    mission: Mission,
+    slot: Slot,
+    policy: Policy,
+    now: Slow,
+    coasted: Slow,
+    time: float,
+    horizon: float,
+    acceleration: float,
+) -> Slow:
     """The mean offsets to have at that time. `coasted` has them with no burns."""
-    mission, slot, policy = memory.mission, memory.slot, memory.policy
     reach, middle = acceleration * horizon * _duty_of(mission.limits), time + 0.5 * WINDOW
     sun_x, sun_y, _ = sun_at(mission, middle)
     scale = policy.eccentricity / norm2(sun_x, sun_y)
@@ -35,7 +43,7 @@ def aim_of(memory: KeepingMemory, now: Slow, coasted: Slow, time: float, horizon
     if slot.box[ACROSS] > 0.0:
         excess = max(norm2(tilt_x, tilt_y) - WELL_LEVEL * slot.box[ACROSS], 0.0)
         most = min(CATCH_UP * FASTEST_TILT * horizon + excess, plane_reach(mission.limits, acceleration * horizon))
-        tilt_x, tilt_y = _towards((tilt_x, tilt_y), _swing(memory, middle), policy.tilt_band, most)
+        tilt_x, tilt_y = _towards((tilt_x, tilt_y), _swing(mission, policy, middle), policy.tilt_band, most)
     place, drift = _way_back(now.mean_longitude, slot.box[ALONG], horizon, 3.0 * DRIFT_SHARE * reach)
     size = clamp(-drift / 1.5, coasted.a - 2.0 * reach, coasted.a + 2.0 * reach)
     return Slow(size, e_x, e_y, tilt_x, tilt_y, place)
@@ -46,13 +54,17 @@ def _duty_of(limits: Limits) -> float:
 
 
 def plane_reach(limits: Limits, delta_v: float) -> float:
-    """Short burns at the nodes lose nothing. Thrust all round the orbit turns the plane by 2 / pi of its delta-v."""
+    """The turn of the plane that may be planned for, if unbroken thrust would give so much delta-v.
+
+    Short burns at the nodes lose nothing. Thrust all round the orbit turns the plane by 2 / pi of its delta-v.
+    """
     return delta_v * min(_duty_of(limits), PLANE_SHARE)
 
 
 def _towards(vector: Pair, centre: Pair, band: float, most: float) -> Pair:
     """The vector, moved by at most so much to the edge of a band about the centre."""
-    (x, y), (centre_x, centre_y) = vector, centre
+    x, y = vector
+    centre_x, centre_y = centre
     distance = norm2(x - centre_x, y - centre_y)
     share = min(distance - band, most) / distance if distance > band else 0.0
     return x - share * (x - centre_x), y - share * (y - centre_y)
@@ -67,18 +79,17 @@ def _way_back(place: float, box: float, horizon: float, fastest: float) -> Pair:
     return sense * left, -sense * min(0.7 * left / horizon, fastest, sqrt(fastest * left / horizon))
 
 
-def _swing(memory: KeepingMemory, time: float) -> Pair:
+def _swing(mission: Mission, policy: Policy, time: float) -> Pair:
     """The tilt that the Sun gives and takes back in half a year, and the Moon in a fortnight.
 
     Each is the integral of a second harmonic, and so follows from its rate an eighth of a period before and after.
     """
-    mission = memory.mission
     if not mission.environment.has_forces:
         return 0.0, 0.0
     year, month = YEAR_S * mission.rate_rad_s, MONTH_S * mission.rate_rad_s
     x = y = 0.0
     for sense in (-1.0, 1.0):
-        sun_x, sun_y = _tilt_rate(sun_at(mission, time + sense * year / 8.0), SUN_MU * memory.policy.swing_share)
+        sun_x, sun_y = _tilt_rate(sun_at(mission, time + sense * year / 8.0), SUN_MU * policy.swing_share)
         moon_x, moon_y = _tilt_rate(moon_at(mission, time + sense * month / 8.0), MOON_MU)
         x -= sense * (sun_x * year + moon_x * month) / (4.0 * TAU)
         y -= sense * (sun_y * year + moon_y * month) / (4.0 * TAU)
@@ -86,7 +97,8 @@ def _swing(memory: KeepingMemory, time: float) -> Pair:
 
 
 def _tilt_rate(body: Triple, mu: float) -> Pair:
-    """Of an equatorial unit circle, averaged over a revolution."""
-    (x, y, z), squared = body, dot3(body, body)
+    """The rate at which a body tilts an equatorial unit circle, averaged over a revolution."""
+    x, y, z = body
+    squared = dot3(body, body)
     strength = 1.5 * mu * z / (squared * squared * sqrt(squared))
     return strength * x, strength * y

@@ -1,22 +1,23 @@
 """Watch the estimate against the box, and raise an event when it leaves and when it is back."""
 
 from guidance.core.codes import EventKind
-from guidance.core.events import log
-from guidance.core.maneuvers.station_keeping.memory import HEIGHT, KeepingMemory, Watch
+from guidance.core.interface import NO_NOTICE, Notice
+from guidance.core.maneuvers.station_keeping.memory import HEIGHT, Slot, Watch
 from guidance.core.maneuvers.station_keeping.offsets import instant_offsets
 from guidance.core.math.algebra import fill
 from guidance.core.math.elementary import TAU
 from guidance.core.math.vectors import Triple, combined, read3, scaled3, write3
-from guidance.core.memory import canonical_time
-from guidance.core.navigation.estimator import estimated_orbit
+from guidance.core.mission import Mission, canonical_time
+from guidance.core.navigation.estimate import estimated_orbit
+from guidance.core.navigation.state import Navigator
 
 LONGEST_SAMPLE = 0.7  # radians. A longer cycle cannot follow the swings of a low orbit
 
 
-def watch_box(memory: KeepingMemory, elapsed_s: float) -> None:
-    """It is back once it has been inside for a revolution, so that one excursion raises one event."""
-    mission, slot, watch, now_s = memory.mission, memory.slot, memory.watch, memory.status.time_s
-    offsets = instant_offsets(mission, slot, estimated_orbit(memory.estimate), canonical_time(mission, now_s))
+def watch_box(mission: Mission, navigator: Navigator, slot: Slot, watch: Watch, elapsed_s: float) -> Notice:
+    """The satellite is back once it has been inside for a revolution, so that one excursion raises one event."""
+    now_s = navigator.clock.time_s
+    offsets = instant_offsets(mission, slot, estimated_orbit(navigator.estimate), canonical_time(mission, now_s))
     if slot.is_geostationary:
         write3(watch.offsets, offsets)
     else:
@@ -24,19 +25,21 @@ def watch_box(memory: KeepingMemory, elapsed_s: float) -> None:
     share = 0.0
     for side in range(len(slot.box)):
         watch.worst[side] = max(watch.worst[side], abs(watch.offsets[side]))
-        share = max(share, abs(watch.offsets[side]) / slot.box[side]) if slot.box[side] > 0.0 else share
+        if slot.box[side] > 0.0:
+            share = max(share, abs(watch.offsets[side]) / slot.box[side])
     if share > 1.0:
+        watch.seen_outside_s = now_s
         if not watch.is_outside:
             watch.is_outside, watch.left_s = True, now_s
-            log(memory, EventKind.LEFT_THE_BOX, 0, share)
-        watch.seen_outside_s = now_s
+            return Notice(True, EventKind.LEFT_THE_BOX, share)
     elif watch.is_outside and (now_s - watch.seen_outside_s) * mission.rate_rad_s > TAU:
         watch.is_outside = False
-        log(memory, EventKind.BACK_IN_THE_BOX, 0, watch.seen_outside_s - watch.left_s)
+        return Notice(True, EventKind.BACK_IN_THE_BOX, watch.seen_outside_s - watch.left_s)
+    return NO_NOTICE
 
 
 def _average(watch: Watch, sample: Triple, elapsed: float, period: float) -> None:
-    """By the trapezoidal rule, over whole revolutions."""
+    """Average the offsets over each whole revolution, by the trapezoidal rule."""
     last, part = read3(watch.sample), min(elapsed, period - watch.integrated)
     write3(watch.sample, sample)
     if elapsed > LONGEST_SAMPLE or last[HEIGHT] == 0.0:

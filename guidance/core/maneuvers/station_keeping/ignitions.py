@@ -3,49 +3,52 @@
 import math
 
 from guidance.constants import DAY_S
-from guidance.core.constraints.duty import has_duty_limits
-from guidance.core.maneuvers.station_keeping.memory import DAILY_IGNITIONS, KeepingMemory
-from guidance.core.memory import canonical_time
+from guidance.core.actuator.state import Actuator
+from guidance.core.maneuvers.station_keeping.memory import DAILY_IGNITIONS, Watch
+from guidance.core.mission import Mission, canonical_time
 from guidance.core.scheduling.polish import polish
-from guidance.core.scheduling.schedule import MAX_ARCS, START, is_joined, last_of_burn, remove_arcs, span_of
-from guidance.core.scheduling.timing import goes_on, make_flyable
+from guidance.core.scheduling.schedule import MAX_ARCS, START, Scheduler, burn_length, remove_burn
+from guidance.core.scheduling.timing import is_ignition, make_flyable
 
-SPARE_S = 3600.0  # polishing moves the burns a little
+SPARE_S = 3600.0  # Polishing moves the burns a little.
 MAX_DROPS = MAX_ARCS // 16
 
 
-def note_ignition(memory: KeepingMemory) -> None:
-    lit_s, latest_s = memory.thruster.lit_time_s, memory.ignitions_s
-    if memory.output.thrust and (memory.ignition_count == 0 or lit_s != latest_s[0]):
+def note_ignition(actuator: Actuator, watch: Watch) -> None:
+    lit_s, latest_s = actuator.thruster.lit_time_s, watch.ignitions_s
+    if actuator.output.thrust and (watch.ignition_count == 0 or lit_s != latest_s[0]):
         for k in range(DAILY_IGNITIONS - 1, 0, -1):
             latest_s[k] = latest_s[k - 1]
-        latest_s[0], memory.ignition_count = lit_s, memory.ignition_count + 1
+        latest_s[0] = lit_s
+        watch.ignition_count += 1
 
 
-def limit_ignitions(memory: KeepingMemory) -> None:
-    """Drop the shortest burn of each day that has too many. A thruster that must rest needs them all."""
-    mission, work = memory.mission, memory.schedule_work
-    for _ in range(MAX_DROPS if memory.slot.is_geostationary and not has_duty_limits(mission.limits) else 0):
-        surplus = -1
-        for arc in range(work.trial.count):
-            surplus = _surplus_until(memory, arc) if surplus < 0 else surplus
+def limit_ignitions(mission: Mission, watch: Watch, work: Scheduler) -> None:
+    """Drop the shortest burn of each day that has too many."""
+    for _ in range(MAX_DROPS):
+        surplus = _first_surplus(mission, watch, work)
         if surplus < 0:
             break
-        remove_arcs(work.trial, surplus, last_of_burn(work.trial, surplus) + 1 - surplus)
+        remove_burn(work.trial, surplus)
         make_flyable(mission, work)
         polish(mission, work, 0)
 
 
-def _surplus_until(memory: KeepingMemory, last: int) -> int:
-    """The shortest burn of the day that ends as this arc starts, if that day has too many; else -1."""
-    mission, work, trial = memory.mission, memory.schedule_work, memory.schedule_work.trial
-    since, count, found, shortest = trial.arcs[last, START] - (DAY_S + SPARE_S) * mission.rate_rad_s, 0, -1, math.inf
-    for k in range(min(memory.ignition_count, DAILY_IGNITIONS)):
-        count += canonical_time(mission, memory.ignitions_s[k]) > since
-    for arc in range(last + 1):
-        start, end = trial.arcs[arc, START], span_of(trial, last_of_burn(trial, arc))[1]
-        if start > since and not (is_joined(trial, arc) or goes_on(work, arc)):
-            count += 1
-            if end - start < shortest:
-                found, shortest = arc, end - start
-    return found if count > DAILY_IGNITIONS else -1
+def _first_surplus(mission: Mission, watch: Watch, work: Scheduler) -> int:
+    """The first arc of the shortest burn in the first day that has too many, or -1."""
+    trial = work.trial
+    for last in range(trial.count):
+        since = trial.arcs[last, START] - (DAY_S + SPARE_S) * mission.rate_rad_s
+        count = 0
+        for k in range(min(watch.ignition_count, DAILY_IGNITIONS)):
+            if canonical_time(mission, watch.ignitions_s[k]) > since:
+                count += 1
+        found, shortest = -1, math.inf
+        for arc in range(last + 1):
+            if trial.arcs[arc, START] > since and is_ignition(work, arc):
+                count += 1
+                if burn_length(trial, arc) < shortest:
+                    found, shortest = arc, burn_length(trial, arc)
+        if count > DAILY_IGNITIONS and found >= 0:
+            return found
+    return -1

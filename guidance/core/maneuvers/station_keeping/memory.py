@@ -3,8 +3,8 @@
 from typing import Annotated
 
 from guidance.core.memory import Memory
-from guidance.core.records import Floats
-from guidance.core.scheduling.schedule import Course, Scheduler
+from guidance.core.records import NOT_STORED, Floats
+from guidance.core.scheduling.schedule import BurnPlan, Scheduler
 
 ALONG, ACROSS, HEIGHT = range(3)  # the sides of a box: longitude or phase, latitude, and semi-major axis
 DAILY_IGNITIONS = 4
@@ -15,9 +15,9 @@ class Slot:
 
     is_geostationary: bool
     longitude: float  # in low orbit the phase, at the epoch
-    rate: float  # these three are for low orbit
-    axis: float
-    counts_from_node: bool  # the phase is the mean argument of latitude, and not the mean longitude
+    rate: float  # of that phase
+    axis: float  # the mean semi-major axis, in low orbit
+    counts_from_node: bool  # The phase is the mean argument of latitude, and not the mean longitude.
     box: Annotated[Floats, 3]  # the half-widths; 0 leaves a side free
     duration_s: float
 
@@ -28,9 +28,11 @@ class Policy:
     horizon: float
     eccentricity: float  # of the circle on which the perigee follows the Sun
     swing_share: float  # of the half-yearly swing of the plane, which is left alone
-    eccentricity_band: float  # a miss within these two is not corrected
+    # A miss within a band is not corrected.
+    eccentricity_band: float
     tilt_band: float
-    size_tolerance: float  # a miss of one of these four is worth a burn
+    # A miss of one tolerance is worth a burn.
+    size_tolerance: float
     eccentricity_tolerance: float
     tilt_tolerance: float
     place_tolerance: float
@@ -39,22 +41,29 @@ class Policy:
 
 
 class Watch:
+    """What the flight has done so far."""
+
     offsets: Annotated[Floats, 3]  # the latest; in low orbit, the means of the last whole revolution
     worst: Annotated[Floats, 3]
     is_outside: bool
     left_s: float
     seen_outside_s: float
-    sample: Annotated[Floats, 3]  # in low orbit: the last one, and the integrals over the revolution so far
-    integrals: Annotated[Floats, 3]
-    integrated: float
+    sample: Annotated[Floats, 3]  # in low orbit, the last offsets
+    integrals: Annotated[Floats, 3]  # of those, over the revolution so far
+    integrated: float  # the time that the integrals cover
+    ignition_count: int
+    ignitions_s: Annotated[Floats, DAILY_IGNITIONS]  # the latest first
+
+
+class KeepingSolution:
+    horizon: float
+    burns: BurnPlan
 
 
 class KeepingMemory(Memory):
     slot: Slot
     policy: Policy
     watch: Watch
-    horizon: float  # of the stored schedule
-    ignition_count: int
-    ignitions_s: Annotated[Floats, DAILY_IGNITIONS]  # the latest first
-    course: Course
+    solution: KeepingSolution
+    candidate: Annotated[KeepingSolution, NOT_STORED]
     schedule_work: Scheduler

@@ -3,20 +3,20 @@
 from guidance.constants import EARTH_SPIN_RAD_S
 from guidance.core.astro.drift import coasting_averages
 from guidance.core.astro.equinoctial import Orbit, inverse_axis, mean_longitude_of, normal_of, state_from
-from guidance.core.astro.forces import pole_at
+from guidance.core.astro.forces import Spacecraft, pole_at
 from guidance.core.astro.planar import da_for_drift
-from guidance.core.astro.propagation import NO_THRUST, runge_kutta_step
+from guidance.core.astro.propagation import COASTING, runge_kutta_step
 from guidance.core.astro.slow_elements import Slow
 from guidance.core.maneuvers.station_keeping.memory import Slot
 from guidance.core.math.elementary import TAU, atan2, norm2, wrap
 from guidance.core.math.vectors import Triple
-from guidance.core.memory import Mission
+from guidance.core.mission import Mission
 
 SAMPLES = 32  # in a low revolution
 
 
 def instant_offsets(mission: Mission, slot: Slot, orbit: Orbit, time: float) -> Triple:
-    """For each side of the box. At GEO they are the true longitude and latitude, on the equator of date."""
+    """The offset for each side of the box. At GEO they are the true longitude and latitude, on the equator of date."""
     if not slot.is_geostationary:
         node = atan2(orbit.k, orbit.h) if slot.counts_from_node else 0.0
         phase = mean_longitude_of(orbit) - node - slot.longitude - slot.rate * time
@@ -27,12 +27,14 @@ def instant_offsets(mission: Mission, slot: Slot, orbit: Orbit, time: float) -> 
     return wrap(atan2(y, x) - _spin(mission) * time - slot.longitude), atan2(z, norm2(x, y)), 0.0
 
 
-def mean_offsets(mission: Mission, slot: Slot, orbit: Orbit, time: float, mass_kg: float) -> Slow:
-    """Of the coast from here. In the place of h and k it has the tilt from the equator of date, in radians."""
+def mean_offsets(mission: Mission, slot: Slot, orbit: Orbit, time: float, spacecraft: Spacecraft) -> Slow:
+    """The mean offsets of a coast from here. For h and k it has the tilt from the equator of date, in radians."""
     if not slot.is_geostationary:
-        return _over_a_revolution(mission, slot, orbit, time, mass_kg)
-    drift, e_x, e_y, h, k, longitude = coasting_averages(mission, orbit, time, mass_kg)
-    (pole_x, pole_y, _), (x, y, z), excess = pole_at(mission, time), normal_of(orbit), _spin(mission) - 1.0
+        return _over_a_revolution(mission, slot, orbit, time, spacecraft)
+    drift, e_x, e_y, h, k, longitude = coasting_averages(mission, orbit, time, spacecraft)
+    pole_x, pole_y, _ = pole_at(mission, time)
+    x, y, z = normal_of(orbit)
+    excess = _spin(mission) - 1.0
     longitude += (pole_y * x - pole_x * y) / (1.0 + z) - excess * time - slot.longitude
     return Slow(da_for_drift(drift - excess), e_x, e_y, 2.0 * h + pole_y, 2.0 * k - pole_x, wrap(longitude))
 
@@ -41,15 +43,16 @@ def _spin(mission: Mission) -> float:
     return EARTH_SPIN_RAD_S / mission.rate_rad_s if mission.environment.has_forces else 1.0
 
 
-def _over_a_revolution(mission: Mission, slot: Slot, orbit: Orbit, time: float, mass_kg: float) -> Slow:
+def _over_a_revolution(mission: Mission, slot: Slot, orbit: Orbit, time: float, spacecraft: Spacecraft) -> Slow:
     """In low orbit the size stands for the drift, which the Earth's turning field swings by more than drag does."""
     spacing, first = TAU / (slot.rate * SAMPLES), instant_offsets(mission, slot, orbit, time)[0]
     phase = size = e_x = e_y = 0.0
     for sample in range(SAMPLES):
         along, _, height = instant_offsets(mission, slot, orbit, time + sample * spacing)
-        phase, size, e_x, e_y = phase + wrap(along - first), size + height, e_x + orbit.f, e_y + orbit.g
-        thrusts = (NO_THRUST, NO_THRUST, NO_THRUST)
-        orbit = runge_kutta_step(mission, orbit, time + sample * spacing, spacing, thrusts, mass_kg)
+        phase += wrap(along - first)
+        size += height
+        e_x, e_y = e_x + orbit.f, e_y + orbit.g
+        orbit = runge_kutta_step(mission, orbit, time + sample * spacing, spacing, COASTING, spacecraft)
     size /= SAMPLES
     drifted = -1.5 * size * 0.5 * (SAMPLES - 1) * spacing
     return Slow(size, e_x / SAMPLES, e_y / SAMPLES, 0.0, 0.0, first + phase / SAMPLES - drifted)

@@ -6,7 +6,7 @@ arc that can just make the whole change.
 """
 
 from guidance.core.astro.engine import MAX_MASS_SHARE, Engine
-from guidance.core.astro.equinoctial import Five, Orbit, levers, shifted, stretch_of
+from guidance.core.astro.equinoctial import Five, Orbit, levers, only_element, shifted, stretch_of
 from guidance.core.astro.shadow import shadow_arc
 from guidance.core.maneuvers.transfer.goal import dot5, less, miss_of
 from guidance.core.maneuvers.transfer.memory import (
@@ -14,7 +14,7 @@ from guidance.core.maneuvers.transfer.memory import (
     ELEMENTS,
     GUESS_NODES,
     SEGMENTS,
-    TransferMemory,
+    Transfer,
     TransferWorkspace,
 )
 from guidance.core.maneuvers.transfer.path import Path, unturned
@@ -29,18 +29,19 @@ BISECTIONS, REWEIGHTINGS = 22, 12
 
 
 def convex_guess(
-    memory: TransferMemory, work: TransferWorkspace, start: Path, engine: Engine, orbit: Orbit
+    transfer: Transfer, work: TransferWorkspace, start: Path, engine: Engine, orbit: Orbit
 ) -> tuple[float, float]:
     """Fill the table for a start on this mean orbit. Returns the length of the burn, and its revolutions."""
-    if memory.goal.perigee_radius > 0.0 and norm2(orbit.f, orbit.g) < ROUND:  # a circle's perigee goes opposite
+    if transfer.goal.perigee_radius > 0.0 and norm2(orbit.f, orbit.g) < ROUND:  # a circle's perigee goes opposite
         p, _, _, h, k, longitude = orbit
         orbit = Orbit(p, -ROUND * cos(longitude), -ROUND * sin(longitude), h, k, longitude)
-    miss = miss_of(memory, orbit)
-    _note_gradients(memory, work, orbit, miss)
-    short, long, delta_v, multipliers = SHORTEST_ARC, LONGEST_ARC, 0.0, miss
+    miss = miss_of(transfer.goal, transfer.tolerances, orbit)
+    _note_gradients(transfer, work, orbit, miss)
+    short, long = SHORTEST_ARC, LONGEST_ARC
+    delta_v, multipliers = 0.0, miss
     for _ in range(BISECTIONS):
         arc = sqrt(short * long)
-        delta_v = engine.acceleration * _sample(memory, work, orbit, start.time, arc)
+        delta_v = engine.acceleration * _sample(transfer, work, orbit, start.time, arc)
         multipliers, reach = _least_effort(work, miss, multipliers)
         short, long = (short, arc) if engine.acceleration * reach > 1.0 else (arc, long)
 
@@ -67,24 +68,22 @@ def _weight(work: TransferWorkspace, multipliers: Five, element: int) -> float:
     return total
 
 
-def _note_gradients(memory: TransferMemory, work: TransferWorkspace, orbit: Orbit, miss: Five) -> None:
-    """Of the miss, a row for each scaled element, in `basis`."""
-    stretch = stretch_of(orbit)
+def _note_gradients(transfer: Transfer, work: TransferWorkspace, orbit: Orbit, miss: Five) -> None:
+    """Write the gradients of the miss into `basis`, with a row for each scaled element."""
+    units = (2.0 * orbit.p, 1.0, 1.0, stretch_of(orbit), stretch_of(orbit))
     for j in range(ELEMENTS):
-        change = Orbit(
-            2.0 * orbit.p * (j == 0), 1.0 * (j == 1), 1.0 * (j == 2), stretch * (j == 3), stretch * (j == 4), 0.0
-        )
-        gradient = less(miss_of(memory, shifted(orbit, NUDGE, change)), miss)
+        change = only_element(j, units[j])
+        gradient = less(miss_of(transfer.goal, transfer.tolerances, shifted(orbit, NUDGE, change)), miss)
         for k in range(ELEMENTS):
             work.basis[j, k] = gradient[k] / NUDGE
 
 
-def _sample(memory: TransferMemory, work: TransferWorkspace, orbit: Orbit, time: float, arc: float) -> float:
-    """What thrust does to the miss round the arc, and for how long. Returns the sunlit time.
+def _sample(transfer: Transfer, work: TransferWorkspace, orbit: Orbit, time: float, arc: float) -> float:
+    """Note what thrust does to the miss round the arc, and for how long. Returns the sunlit time.
 
     Half the nodes cover the odd part of a revolution, which is passed once more often than the rest.
     """
-    mission, turns, half = memory.mission, floor_divide(arc, TAU), GUESS_NODES // 2
+    mission, turns, half = transfer.mission, floor_divide(arc, TAU), GUESS_NODES // 2
     odd, lit = arc - turns * TAU, 0.0
     entry, leaving = shadow_arc(mission, orbit, time) if mission.limits.avoids_eclipse else (0.0, 0.0)
     for node in range(GUESS_NODES):

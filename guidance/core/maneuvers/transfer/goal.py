@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 from guidance.core.astro.drift import coasting_averages, earth_gain
 from guidance.core.astro.equinoctial import Five, Orbit, at_longitude, inverse_axis, mean_longitude_of, perigee_of
+from guidance.core.astro.forces import Spacecraft
 from guidance.core.astro.planar import da_for_drift
 from guidance.core.astro.propagation import mean_orbit
-from guidance.core.maneuvers.transfer.confirmation import wait_from
-from guidance.core.maneuvers.transfer.memory import TransferMemory
+from guidance.core.maneuvers.transfer.confirmation import when_confirmed
+from guidance.core.maneuvers.transfer.memory import Confirmation, Goal
 from guidance.core.math.elementary import atan2, cos, norm2, sin, sqrt, wrap
+from guidance.core.mission import Mission, Tolerances
 
 NEAR_BELT = 0.04  # in size and eccentricity
 
@@ -22,49 +24,53 @@ class Miss(NamedTuple):
     longitude: float
 
 
-def settled_orbit(memory: TransferMemory, orbit: Orbit, time: float, mass_kg: float) -> Orbit:
-    """The mean orbit that is held against the goal. For a station its longitude is the mean one, and its size is that
-    which its drift shows, as they will be when the arrival can be confirmed.
+def settled_orbit(
+    mission: Mission, goal: Goal, confirmation: Confirmation, orbit: Orbit, time: float, spacecraft: Spacecraft
+) -> Orbit:
+    """The mean orbit that is held against the goal.
+
+    For a station, its longitude is the mean one and its size is that which its drift shows. Both are as they will be
+    when the arrival can be confirmed.
     """
-    mission = memory.mission
-    if not memory.goal.has_longitude:
-        return mean_orbit(mission, orbit, time, mass_kg)
+    if not goal.has_longitude:
+        return mean_orbit(mission, orbit, time, spacecraft)
     if mission.environment.has_forces and max(abs(orbit.p - 1.0), norm2(orbit.f, orbit.g)) < NEAR_BELT:
-        drift, f, g, h, k, longitude = coasting_averages(mission, orbit, time, mass_kg)
-        wait, rates = wait_from(memory.goal, time), memory.goal.natural_rates
-        longitude, drift = longitude + (drift + rates[5]) * wait, drift + rates[0] * wait
-        f, g, h, k = f + rates[1] * wait, g + rates[2] * wait, h + rates[3] * wait, k + rates[4] * wait
+        drift, f, g, h, k, longitude = when_confirmed(
+            confirmation, coasting_averages(mission, orbit, time, spacecraft), time
+        )
         return Orbit((1.0 + da_for_drift(drift)) * (1.0 - f * f - g * g), f, g, h, k, longitude + time)
-    return at_longitude(mean_orbit(mission, orbit, time, mass_kg), mean_longitude_of(orbit))
+    return at_longitude(mean_orbit(mission, orbit, time, spacecraft), mean_longitude_of(orbit))
 
 
-def longitude_error(memory: TransferMemory, settled: Orbit, time: float) -> float:
-    return wrap(settled.longitude - time - earth_gain(memory.mission, time) - memory.goal.longitude)
+def longitude_error(mission: Mission, goal: Goal, settled: Orbit, time: float) -> float:
+    return wrap(settled.longitude - time - earth_gain(mission, time) - goal.longitude)
 
 
-def whole_miss(memory: TransferMemory, settled: Orbit, time: float, time_to_go: float) -> Miss:
+def whole_miss(
+    mission: Mission, goal: Goal, tolerances: Tolerances, settled: Orbit, time: float, time_to_go: float
+) -> Miss:
     """From afar, the longitude is allowed the drift that the tolerance in size would give on the way."""
-    size, shape_x, shape_y, plane_x, plane_y = miss_of(memory, settled)
-    mission = memory.mission
-    tolerance = memory.goal.tolerance_longitude * mission.tolerance_angle / mission.given_tolerances[2]  # as narrowed
-    tolerance += 1.5 * mission.tolerance_da * time_to_go
-    longitude = longitude_error(memory, settled, time) / tolerance if memory.goal.has_longitude else 0.0
+    size, shape_x, shape_y, plane_x, plane_y = miss_of(goal, tolerances, settled)
+    tolerance = goal.tolerance_longitude * tolerances.angle / mission.tolerances.angle  # narrowed as the plane's is
+    tolerance += 1.5 * tolerances.axis * time_to_go
+    longitude = longitude_error(mission, goal, settled, time) / tolerance if goal.has_longitude else 0.0
     return Miss(size, shape_x, shape_y, plane_x, plane_y, longitude)
 
 
-def miss_of(memory: TransferMemory, orbit: Orbit) -> Five:
+def miss_of(goal: Goal, tolerances: Tolerances, orbit: Orbit) -> Five:
     """One figure for the size, two for the shape and two for the plane."""
-    mission, goal = memory.mission, memory.goal
-    size = (1.0 - inverse_axis(orbit)) * goal.has_axis  # by the energy, which stays smooth through an escape
+    size = 0.0
     if goal.perigee_radius > 0.0:
         size = perigee_of(orbit) - goal.perigee_radius
+    elif goal.has_axis:
+        size = 1.0 - inverse_axis(orbit)  # The energy stays smooth through an escape.
     perigee = goal.perigee + (goal.node if goal.has_node else atan2(orbit.k, orbit.h))
     shape_x, shape_y = _off(orbit.f, orbit.g, goal.has_eccentricity, goal.eccentricity, goal.has_perigee, perigee)
     plane_x, plane_y = _off(orbit.h, orbit.k, goal.has_tilt, goal.tilt, goal.has_node, goal.node)
     tilt = goal.tilt if goal.has_tilt else norm2(orbit.h, orbit.k)
-    per_tilt = 2.0 / (1.0 + tilt * tilt) / mission.tolerance_angle
-    per_shape = 1.0 / mission.tolerance_eccentricity
-    return size / mission.tolerance_da, shape_x * per_shape, shape_y * per_shape, plane_x * per_tilt, plane_y * per_tilt
+    per_tilt = 2.0 / (1.0 + tilt * tilt) / tolerances.angle
+    per_shape = 1.0 / tolerances.eccentricity
+    return size / tolerances.axis, shape_x * per_shape, shape_y * per_shape, plane_x * per_tilt, plane_y * per_tilt
 
 
 def _off(x: float, y: float, has_size: bool, size: float, has_angle: bool, angle: float) -> tuple[float, float]:
@@ -77,7 +83,7 @@ def _off(x: float, y: float, has_size: bool, size: float, has_angle: bool, angle
 
 
 def worst_share(miss: Miss) -> float:
-    """Of any tolerance; infinite if the miss is no number."""
+    """The largest share of any tolerance. It is huge if the miss is no number."""
     size, shape_x, shape_y, plane_x, plane_y, longitude = miss
     shape, plane = norm2(shape_x, shape_y), norm2(plane_x, plane_y)
     return max(abs(size), shape, plane, abs(longitude)) if abs(size) + shape + plane + abs(longitude) < 1e300 else 1e300

@@ -1,9 +1,11 @@
 """What guidance remembers in a transfer, and its scratch memory."""
 
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
-from guidance.core.memory import STATES, Memory
-from guidance.core.records import Between, Floats, Unbounded
+from guidance.core.memory import Memory
+from guidance.core.mission import Mission, Tolerances
+from guidance.core.navigation.state import STATES
+from guidance.core.records import NOT_STORED, Between, Floats, Unbounded
 
 SEGMENTS = 32  # of the steering table
 ELEMENTS = 5
@@ -33,9 +35,14 @@ class Goal:
     has_longitude: bool
     longitude: float  # on the geostationary belt
     tolerance_longitude: float
-    confirmed: float  # the time at which a ground solution is to show the arrival there
-    longest_wait: float  # for that, or 0 with frequent states
-    natural_rates: Annotated[Floats, ELEMENTS + 1]  # meanwhile, of the drift, f, g, h, k and the longitude
+
+
+class Confirmation:
+    """The wait for a ground solution to show the arrival on a station."""
+
+    time: float  # at which it is expected
+    longest_wait: float  # 0 with frequent states
+    natural_rates: Annotated[Floats, STATES]  # meanwhile, of the drift, f, g, h, k and the longitude
 
 
 class Arcs:
@@ -52,47 +59,72 @@ class Arcs:
 
 
 class Steering:
-    """The approved steering table. It advances with the thrust, or along the arcs; its frames turn with time."""
+    """The steering table. It advances with the thrust, or along the arcs; its frames turn with time."""
 
     table: Annotated[Floats, SEGMENTS + 1, COLUMNS]
     progress: Annotated[float, Between(0.0, 1.0)]  # along the table
     perigee_turn: float  # of the table's frames, under J2
     node_turn: float
-    is_averaged: bool  # many revolutions remain
+    is_averaged: bool  # Many revolutions remain.
+
+
+class TransferSolution:
+    steering: Steering
+    arcs: Arcs
+    confirmation: Confirmation
 
 
 class TransferWorkspace:
-    table: Annotated[Floats, SEGMENTS + 1, COLUMNS]  # the one being flown
-    best_table: Annotated[Floats, SEGMENTS + 1, COLUMNS]
-    stored_arcs: Arcs  # while a guess has their place
-    track: Annotated[Floats, SEGMENTS, TRACK_COLUMNS]  # at the end of each equal share of the latest flight
-    perigees: Annotated[Floats, SEGMENTS]  # the lowest in each share
-    inverse_apogees: Annotated[Floats, SEGMENTS]  # likewise; negative on an escape
-    first_direction: Annotated[Floats, 3]  # of the thrust, from which a slew limit lets it turn
+    # What a flight is given.
+    table: Annotated[Floats, SEGMENTS + 1, COLUMNS]
+    first_direction: Annotated[Floats, 3]  # of the thrust, from which a slew limit lets it turn; zero if it is off
+    first_on_until: float  # If it is on at the start, it must stay on until then.
+    evaluations_left: int
+    # The thruster in the course of the flight.
     direction: Annotated[Floats, 3]
-    first_lit: float  # the time until which the thruster must stay on, if it is on at the start
     is_lit: bool
-    lit_until: float
-    dark_until: float
+    on_until: float
+    off_until: float
+    # The record of the latest flight.
+    track: Annotated[Floats, SEGMENTS, TRACK_COLUMNS]  # at the end of each segment
+    perigees: Annotated[Floats, SEGMENTS]  # the lowest in each segment
+    inverse_apogees: Annotated[Floats, SEGMENTS]  # Likewise. They are negative on an escape.
     end_time: float  # that of the last cut-off, or of the coast that follows it in the table
     lowest_radius: float
-    wanted_radius: float  # that the corrector keeps the lowest above
-    ignitions: float  # an averaged flight counts parts of revolutions
+    ignitions: float  # An averaged flight counts parts of revolutions.
+    # The corrector.
+    best_table: Annotated[Floats, SEGMENTS + 1, COLUMNS]
+    wanted_radius: float  # that it keeps the lowest above
+    weight: float  # of a station's size and longitude, among its residuals
     basis: Annotated[Floats, ELEMENTS, ELEMENTS]
     gram: Annotated[Floats, ELEMENTS, ELEMENTS]
-    weight: float  # of a station's size and longitude, among the corrector's faults
-    is_minded: Annotated[Floats, CONDITIONS]  # 0 for a limit that the step keeps clear of
+    is_active: Annotated[Floats, CONDITIONS]  # 1 for a condition, and 0 for a limit that the step keeps clear of
     jacobian: Annotated[Floats, UNKNOWNS, CONDITIONS]  # a row for each unknown
     system: Annotated[Floats, CONDITIONS, CONDITIONS + 1]
-    guess_system: Annotated[Floats, ELEMENTS, ELEMENTS + 1]
     step: Annotated[Floats, UNKNOWNS]
-    levers: Annotated[Floats, GUESS_NODES, ELEMENTS, 3]
-    lever_times: Annotated[Floats, GUESS_NODES]
-    evaluations_left: int
+    # The first guess.
+    guess_system: Annotated[Floats, ELEMENTS, ELEMENTS + 1]
+    levers: Annotated[Floats, GUESS_NODES, ELEMENTS, 3]  # what thrust along each axis does to the miss, at each node
+    lever_times: Annotated[Floats, GUESS_NODES]  # the time spent near each node
 
 
 class TransferMemory(Memory):
     goal: Goal
-    steering: Steering
-    arcs: Arcs
+    solution: TransferSolution
+    candidate: Annotated[TransferSolution, NOT_STORED]
     transfer_work: TransferWorkspace
+
+
+class Transfer(NamedTuple):
+    """What a steering table is flown against. A solver can only read it."""
+
+    mission: Mission
+    goal: Goal
+    tolerances: Tolerances
+    arcs: Arcs
+    confirmation: Confirmation
+    cycled_from_s: float
+
+
+def coasts(arcs: Arcs) -> bool:
+    return arcs.span > 0.0

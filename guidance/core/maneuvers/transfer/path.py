@@ -10,18 +10,21 @@ from typing import NamedTuple
 
 from guidance.core.astro.engine import Engine
 from guidance.core.astro.equinoctial import STILL, Five, Orbit, levers, primer, shifted, spun
-from guidance.core.astro.forces import precession
-from guidance.core.maneuvers.transfer.memory import ELEMENTS, Arcs, TransferMemory
+from guidance.core.astro.forces import Spacecraft, after_spending, precession
+from guidance.core.maneuvers.transfer.memory import ELEMENTS, Arcs, Steering
 from guidance.core.math.elementary import clamp, cos, sin
 from guidance.core.math.vectors import Triple, combined, read3
-from guidance.core.memory import Mission, canonical_time
-from guidance.core.navigation.estimator import orbit_after
+from guidance.core.mission import Mission
+from guidance.core.navigation.prediction import present_time
+from guidance.core.navigation.state import Navigator
 from guidance.core.records import Matrix
 
 Trim = tuple[Triple, Triple]  # of the arcs on each side
 
 
 class Path(NamedTuple):
+    """A point of the transfer."""
+
     orbit: Orbit
     time: float
     perigee_turn: float
@@ -33,9 +36,9 @@ class Burn(NamedTuple):
     """What is left to fly: the table from `progress` on."""
 
     start: Path
-    mass_kg: float
+    spacecraft: Spacecraft
     engine: Engine
-    progress: float
+    progress: float  # the share of the table that is behind it
     length: float  # of thrusting time or, if it coasts, of longitude
     substeps: int  # of the averaged flight in each segment; 0 flies every revolution
     coasts: bool
@@ -43,8 +46,13 @@ class Burn(NamedTuple):
     due: float  # the time by which it is to end
 
 
-def mass_after(burn: Burn, burnt: float) -> float:
-    return burn.mass_kg * (1.0 - burn.engine.flow * burnt)
+class Guess(NamedTuple):
+    burn: Burn
+    duration: float  # of its thrust
+
+
+def spacecraft_after(burn: Burn, burnt: float) -> Spacecraft:
+    return after_spending(burn.spacecraft, burn.engine.flow * burnt)
 
 
 def stored_trim(arcs: Arcs) -> Trim:
@@ -86,7 +94,7 @@ def entry_at(table: Matrix, progress: float, column: int) -> float:
 
 
 def costates_at(table: Matrix, progress: float) -> Five:
-    """In the table's own frames."""
+    """The costates, in the table's own frames."""
     return (
         entry_at(table, progress, 0),
         entry_at(table, progress, 1),
@@ -107,9 +115,10 @@ def steering_at(table: Matrix, progress: float, path: Path) -> Triple:
 
 
 def unturned(costates: Five, path: Path) -> Five:
-    """From the table's frames to the mission's axes."""
+    """The costates, taken from the table's frames to the mission's axes."""
     of_p, of_f, of_g, of_h, of_k = costates
-    (of_f, of_g), (of_h, of_k) = spun(of_f, of_g, path.perigee_turn), spun(of_h, of_k, path.node_turn)
+    of_f, of_g = spun(of_f, of_g, path.perigee_turn)
+    of_h, of_k = spun(of_h, of_k, path.node_turn)
     return of_p, of_f, of_g, of_h, of_k
 
 
@@ -124,8 +133,7 @@ def later(mission: Mission, path: Path, orbit: Orbit, duration: float) -> Path:
     return advanced(with_orbit(path, orbit), duration, Path(STILL, 1.0, perigee_rate, node_rate, 0.0))
 
 
-def path_after(memory: TransferMemory, coast_s: float, burn_s: float) -> Path:
-    """The estimate after a coast, and then a burn under the command in force."""
-    mission, steering, orbit = memory.mission, memory.steering, orbit_after(memory, coast_s, burn_s)
-    now = Path(orbit, canonical_time(mission, memory.status.time_s), steering.perigee_turn, steering.node_turn, 0.0)
-    return later(mission, now, orbit, (coast_s + burn_s) * mission.rate_rad_s)
+def path_to(mission: Mission, navigator: Navigator, steering: Steering, orbit: Orbit, after_s: float) -> Path:
+    """The path of a satellite that is on this orbit so long from now."""
+    now = Path(orbit, present_time(mission, navigator), steering.perigee_turn, steering.node_turn, 0.0)
+    return later(mission, now, orbit, after_s * mission.rate_rad_s)

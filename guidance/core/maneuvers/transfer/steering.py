@@ -1,88 +1,112 @@
-"""Turn the stored table into the command for one cycle."""
+"""Turn the stored table into a demand for one cycle."""
 
+import math
+
+from guidance.core.actuator.demand import CutOff, Demand
+from guidance.core.actuator.no_thrust import NEAR_S
+from guidance.core.actuator.slew import half_turn_s
+from guidance.core.actuator.state import Actuator
+from guidance.core.actuator.stops import SHORTEST_CYCLE_S
 from guidance.core.astro.equinoctial import STILL, Orbit, radian_time, rates, shifted, state_from
-from guidance.core.constraints.burns import backs_away, end_burn
-from guidance.core.constraints.no_thrust import NEAR_S
-from guidance.core.constraints.slew import half_turn_s, point
-from guidance.core.constraints.stops import SHORTEST_CYCLE_S
 from guidance.core.maneuvers.transfer.goal import dot5, less, miss_of, settled_orbit
-from guidance.core.maneuvers.transfer.memory import SEGMENTS, TransferMemory
-from guidance.core.maneuvers.transfer.path import Path, path_after, steering_at, with_orbit
-from guidance.core.maneuvers.transfer.profile import haste, progress_after
+from guidance.core.maneuvers.transfer.memory import SEGMENTS, Confirmation, Goal, TransferSolution
+from guidance.core.maneuvers.transfer.path import Path, path_to, steering_at, with_orbit
+from guidance.core.maneuvers.transfer.profile import share_after, speed_up_of
 from guidance.core.math.elementary import clamp, cos, sin
-from guidance.core.math.vectors import Triple, along, angle_between, combined, cross3, norm3, scaled3
-from guidance.core.navigation.thrust import commanded_acceleration, estimated_thrust
+from guidance.core.math.vectors import Triple, along, angle_between, combined, cross3, norm3, read3
+from guidance.core.mission import Mission, Tolerances
+from guidance.core.navigation.estimate import estimated_orbit
+from guidance.core.navigation.prediction import estimated_spacecraft, orbit_after_burn, orbit_after_coast, present_time
+from guidance.core.navigation.state import Navigator
+from guidance.core.navigation.thrust import estimated_acceleration
+from guidance.core.progress import Progress
 
 LARGEST_TURN = 0.07  # of the wanted direction within a cycle, which holds one direction
 LONGEST_CYCLE = 0.25  # radians, on a circle
 LARGEST_PUSH = 0.01  # of the transverse speed, in a cycle
-LAST_CYCLES_S = 20.0  # before these, a hasty end is approached in ever shorter cycles
+LAST_CYCLES_S = 20.0  # Under strong thrust, the end is approached in ever shorter cycles until this is left.
 
 
-def steer(memory: TransferMemory, until_pause_s: float, free_turn: float) -> bool:
-    """Always True: the table allows for any lag in turning."""
-    mission, solution, output, hurry = memory.mission, memory.solution, memory.output, haste(memory)
-    path, rate = path_after(memory, 0.0, 0.0), mission.rate_rad_s
-    position, velocity = state_from(path.orbit)
-    now = _primer_after(memory, path, STILL, 0.0)
-    acceleration = norm3(estimated_thrust(memory.estimate, commanded_acceleration(memory, 0.0)))
-    push_time = LARGEST_PUSH * norm3(cross3(position, velocity)) / norm3(position) / acceleration
-    longest_s = min(mission.step_s, until_pause_s)
-    natural_s = min(LONGEST_CYCLE * radian_time(path.orbit), push_time) / rate
-    natural_s = min(natural_s, max(solution.whole_s / SEGMENTS, 1.0))
-    if hurry > 1.0:
-        natural_s = min(natural_s, max(0.25 * solution.to_go_s, LAST_CYCLES_S / hurry))
+def table_demand(
+    mission: Mission,
+    navigator: Navigator,
+    actuator: Actuator,
+    progress: Progress,
+    tolerances: Tolerances,
+    solution: TransferSolution,
+    stop_in_s: float,
+) -> Demand:
+    """The primer at the middle of the cycle. No lag is too large, since the table allows for the slew limit."""
+    orbit, speed_up = estimated_orbit(navigator.estimate), speed_up_of(mission, navigator, tolerances)
+    acceleration = norm3(estimated_acceleration(mission, navigator, read3(actuator.output.direction), 0.0))
+    longest_s = min(mission.step_s, stop_in_s)
+    natural_s = _natural_cycle_s(mission, progress, orbit, acceleration, speed_up)
     if natural_s < longest_s:
         longest_s = max(natural_s, min(SHORTEST_CYCLE_S / 10.0, longest_s))
 
+    path = path_to(mission, navigator, solution.steering, orbit, 0.0)
+    now = _primer_after(mission, progress, solution, path, STILL, 0.0)
+    motion = rates(orbit, cos(orbit.longitude), sin(orbit.longitude), along(now, acceleration))
     probe_s = 0.05 * longest_s
-    motion = _change(path.orbit, along(now, acceleration))
-    soon = _primer_after(memory, path, motion, probe_s)
+    soon = _primer_after(mission, progress, solution, path, motion, probe_s)
     # A primer that heads for zero hardly turns until it is there, and then reverses.
-    turn_s = probe_s * min(
-        LARGEST_TURN / angle_between(now, soon), 0.5 * norm3(now) / norm3(combined(1.0, soon, -1.0, now))
-    )
-    if mission.limits.max_slew_rad_s > 0.0:  # shorter cycles would not turn it any faster
+    probes_to_halve = 0.5 * norm3(now) / norm3(combined(1.0, soon, -1.0, now))
+    turn_s = probe_s * min(LARGEST_TURN / angle_between(now, soon), probes_to_halve)
+    if mission.limits.max_slew_rad_s > 0.0:  # Shorter cycles would not turn it any faster.
         turn_s = max(turn_s, 0.1 * LARGEST_TURN / mission.limits.max_slew_rad_s)
-    output.duration_s = clamp(turn_s, min(max(SHORTEST_CYCLE_S / hurry, 0.01), longest_s), longest_s)
-    is_last = solution.to_go_s < output.duration_s
-    wanted = _primer_after(memory, path, motion, 0.5 * clamp(solution.to_go_s, 0.0, output.duration_s))
-
-    if backs_away(memory, longest_s):
-        point(memory, scaled3(wanted, -1.0), free_turn)
-        return True
-    point(memory, wanted, free_turn)
-    if is_last:
-        end_burn(memory, longest_s, _time_to_nearest(memory))
-    return True
+    hold_s = clamp(turn_s, min(max(SHORTEST_CYCLE_S / speed_up, 0.01), longest_s), longest_s)
+    primer = _primer_after(mission, progress, solution, path, motion, 0.5 * clamp(progress.to_go_s, 0.0, hold_s))
+    return Demand(primer, hold_s, longest_s, math.inf, CutOff.AT_THE_TARGET, progress.to_go_s)
 
 
-def point_ahead(memory: TransferMemory, pause_s: float, free_turn: float) -> None:
-    path = path_after(memory, min(pause_s, half_turn_s(memory.mission) + memory.mission.step_s), 0.0)
-    point(memory, _primer_after(memory, path, STILL, 0.0), free_turn)
+def _natural_cycle_s(mission: Mission, progress: Progress, orbit: Orbit, acceleration: float, speed_up: float) -> float:
+    """The longest cycle in which neither the orbit nor the table changes much."""
+    position, velocity = state_from(orbit)
+    push_time = LARGEST_PUSH * norm3(cross3(position, velocity)) / norm3(position) / acceleration
+    cycle_s = min(LONGEST_CYCLE * radian_time(orbit), push_time) / mission.rate_rad_s
+    cycle_s = min(cycle_s, max(progress.whole_s / SEGMENTS, 1.0))
+    if speed_up > 1.0:
+        cycle_s = min(cycle_s, max(0.25 * progress.to_go_s, LAST_CYCLES_S / speed_up))
+    return cycle_s
 
 
-def _change(orbit: Orbit, thrust: Triple) -> Orbit:
-    return rates(orbit, cos(orbit.longitude), sin(orbit.longitude), thrust)
+def direction_after(
+    mission: Mission, navigator: Navigator, progress: Progress, solution: TransferSolution, pause_s: float
+) -> Triple:
+    """The primer after a pause. It looks no further ahead than a turn can take."""
+    coast_s = min(pause_s, half_turn_s(mission) + mission.step_s)
+    path = path_to(mission, navigator, solution.steering, orbit_after_coast(mission, navigator, coast_s), coast_s)
+    return _primer_after(mission, progress, solution, path, STILL, 0.0)
 
 
-def _primer_after(memory: TransferMemory, path: Path, motion: Orbit, burn_s: float) -> Triple:
-    then = with_orbit(path, shifted(path.orbit, burn_s * memory.mission.rate_rad_s, motion))
-    return steering_at(memory.steering.table, progress_after(memory, burn_s, then.orbit.longitude), then)
+def _primer_after(
+    mission: Mission, progress: Progress, solution: TransferSolution, path: Path, motion: Orbit, burn_s: float
+) -> Triple:
+    then = with_orbit(path, shifted(path.orbit, burn_s * mission.rate_rad_s, motion))
+    return steering_at(solution.steering.table, share_after(progress, solution, burn_s, then.orbit.longitude), then)
 
 
-def _time_to_nearest(memory: TransferMemory) -> float:
-    """Seconds until the command in force brings the orbit nearest to the goal."""
-    duration_s = memory.output.duration_s
-    ahead_s = clamp(memory.solution.to_go_s, 0.1 * duration_s, duration_s)
-    settled = settled_now(memory).orbit
-    pushed = shifted(path_after(memory, 0.0, ahead_s).orbit, -1.0, path_after(memory, ahead_s, 0.0).orbit)
-    miss = miss_of(memory, settled)
-    change = less(miss_of(memory, shifted(settled, 1.0, pushed)), miss)
-    least_s = NEAR_S * memory.goal.has_longitude  # judging a station is long work: leave that to the next cycle
+def time_to_nearest_s(
+    mission: Mission,
+    navigator: Navigator,
+    actuator: Actuator,
+    progress: Progress,
+    tolerances: Tolerances,
+    goal: Goal,
+    solution: TransferSolution,
+) -> float:
+    """The time until the command in force brings the orbit nearest to the goal."""
+    duration_s = actuator.output.duration_s
+    ahead_s = clamp(progress.to_go_s, 0.1 * duration_s, duration_s)
+    settled = settled_now(mission, navigator, goal, solution.confirmation)
+    pushed = orbit_after_burn(mission, navigator, 0.0, ahead_s, read3(actuator.output.direction))
+    push = shifted(pushed, -1.0, orbit_after_coast(mission, navigator, ahead_s))
+    miss = miss_of(goal, tolerances, settled)
+    change = less(miss_of(goal, tolerances, shifted(settled, 1.0, push)), miss)
+    least_s = NEAR_S if goal.has_longitude else 0.0  # Judging a station is long work, which is left to the next cycle.
     return clamp(-dot5(miss, change) / dot5(change, change) * ahead_s, least_s, 2.0 * duration_s)
 
 
-def settled_now(memory: TransferMemory) -> Path:
-    path = path_after(memory, 0.0, 0.0)
-    return with_orbit(path, settled_orbit(memory, path.orbit, path.time, memory.estimate.mass_kg))
+def settled_now(mission: Mission, navigator: Navigator, goal: Goal, confirmation: Confirmation) -> Orbit:
+    orbit, now = estimated_orbit(navigator.estimate), present_time(mission, navigator)
+    return settled_orbit(mission, goal, confirmation, orbit, now, estimated_spacecraft(navigator))

@@ -2,16 +2,16 @@
 
 import math
 
+from guidance.core.actuator.directions import mean_thrust
+from guidance.core.actuator.no_thrust import NEAR_S, next_no_thrust
+from guidance.core.actuator.slew import ANYWHERE, slewed
 from guidance.core.astro.engine import acceleration_at
 from guidance.core.astro.ephemeris import Bodies
 from guidance.core.astro.equinoctial import anomaly_of, is_possible, perigee_of, radian_time
 from guidance.core.astro.forces import precession
-from guidance.core.astro.propagation import NO_THRUST, STEP, bodies_for, perturbed_rates, runge_kutta_step
-from guidance.core.constraints.directions import mean_thrust
-from guidance.core.constraints.no_thrust import NEAR_S, next_no_thrust
-from guidance.core.constraints.slew import ANYWHERE, slewed
+from guidance.core.astro.propagation import COASTING, STEP, bodies_for, perturbed_rates, runge_kutta_step
 from guidance.core.maneuvers.transfer.arcs import REACHED, next_arc, time_to
-from guidance.core.maneuvers.transfer.memory import SEGMENTS, TransferMemory, TransferWorkspace
+from guidance.core.maneuvers.transfer.memory import SEGMENTS, Transfer, TransferWorkspace
 from guidance.core.maneuvers.transfer.path import (
     Burn,
     Path,
@@ -19,13 +19,13 @@ from guidance.core.maneuvers.transfer.path import (
     after_stages,
     later,
     length_flown,
-    mass_after,
     progress_at,
+    spacecraft_after,
     steering_at,
 )
 from guidance.core.math.elementary import norm2, sqrt
 from guidance.core.math.vectors import Triple, angle_between, combined, norm3, read3, write3
-from guidance.core.memory import Mission
+from guidance.core.mission import Mission
 
 MAX_STEPS = 200_000  # in each segment
 LARGEST_TURN, SHORTEST_STEP = 0.3, 0.02  # of the thrust in a step; of the usual step
@@ -35,43 +35,49 @@ CREEP = 0.3
 
 
 def fly_segment(
-    memory: TransferMemory, work: TransferWorkspace, burn: Burn, path: Path, cut_off: Path, segment: int, step: float
+    transfer: Transfer, work: TransferWorkspace, burn: Burn, path: Path, cut_off: Path, segment: int, step: float
 ) -> tuple[Path, Path]:
     """Returns its end, and that of the latest thrust.
 
     Steps vary smoothly with the state, so that differences of flights are derivatives.
     """
-    mission, until, rate = memory.mission, (segment + 1) * burn.length / SEGMENTS, memory.mission.rate_rad_s
+    mission, until, rate = transfer.mission, (segment + 1) * burn.length / SEGMENTS, transfer.mission.rate_rad_s
     limits, near = mission.limits, NEAR_S * rate
     if burn.coasts:  # a step may have passed over the whole segment
         note_extremes(work, segment, path, math.inf)
     for _ in range(MAX_STEPS):
-        is_held = burn.coasts and work.is_lit and work.lit_until > path.time + near
-        if length_flown(burn, path) >= until - REACHED * burn.coasts and not (is_held and segment == SEGMENTS - 1):
+        is_held = burn.coasts and work.is_lit and work.on_until > path.time + near
+        if length_flown(burn, path) >= until - (REACHED if burn.coasts else 0.0) and not (
+            is_held and segment == SEGMENTS - 1
+        ):
             return path, cut_off
         if work.evaluations_left <= 0 or not is_possible(path.orbit):
             break
         work.evaluations_left -= 4
-        forbidden_from, forbidden_until = next_no_thrust(mission, path.orbit, path.time, 0.0)
+        forbidden_from, forbidden_until = next_no_thrust(mission, transfer.cycled_from_s, path.orbit, path.time, 0.0)
         is_wanted, switch_in = True, until - path.burnt
         if burn.coasts:
-            is_wanted, switch_in = _next_switch(memory, work, burn, path, is_held, forbidden_from - path.time)
+            is_wanted, switch_in = _next_switch(transfer, work, burn, path, is_held, forbidden_from - path.time)
         is_forbidden = forbidden_from <= path.time + near
-        if (is_forbidden or not is_wanted) and work.dark_until < path.time - near and (work.is_lit or not burn.coasts):
-            work.dark_until = path.time + (limits.min_off_s + limits.start_delay_s) * rate
+        if (is_forbidden or not is_wanted) and work.off_until < path.time - near and (work.is_lit or not burn.coasts):
+            work.off_until = path.time + (limits.min_off_s + limits.start_delay_s) * rate
         if is_forbidden:
-            work.dark_until = max(work.dark_until, forbidden_until + limits.start_delay_s * rate)
+            work.off_until = max(work.off_until, forbidden_until + limits.start_delay_s * rate)
         since, h, (_, sinking) = path.time, step * radian_time(path.orbit), anomaly_of(path.orbit)
-        is_dark = work.dark_until > path.time + 0.5 * near
-        if is_dark or not is_wanted:
-            h = min(h, work.dark_until - path.time if is_dark else h, switch_in if burn.coasts else h)
-            coasting, mass_kg = (NO_THRUST, NO_THRUST, NO_THRUST), mass_after(burn, path.burnt)
-            path = later(mission, path, runge_kutta_step(mission, path.orbit, path.time, h, coasting, mass_kg), h)
+        is_off = work.off_until > path.time + 0.5 * near
+        if is_off or not is_wanted:
+            h = min(h, work.off_until - path.time if is_off else h, switch_in if burn.coasts else h)
+            path = later(
+                mission,
+                path,
+                runge_kutta_step(mission, path.orbit, path.time, h, COASTING, spacecraft_after(burn, path.burnt)),
+                h,
+            )
             write3(work.direction, ANYWHERE)
             work.is_lit = False
         else:
             if not work.is_lit:
-                work.is_lit, work.lit_until = True, path.time + limits.min_on_s * rate
+                work.is_lit, work.on_until = True, path.time + limits.min_on_s * rate
                 work.ignitions += 1.0
             path, h = _steered_step(mission, work, burn, path, h, min(forbidden_from - path.time, switch_in))
             if h >= switch_in and not burn.coasts:
@@ -86,13 +92,13 @@ def fly_segment(
 
 
 def _next_switch(
-    memory: TransferMemory, work: TransferWorkspace, burn: Burn, path: Path, is_held: bool, forbidden_in: float
+    transfer: Transfer, work: TransferWorkspace, burn: Burn, path: Path, is_held: bool, forbidden_in: float
 ) -> tuple[bool, float]:
     """Whether the executive would thrust, and for how long at least. Thrust moves an edge, so each is crept up to."""
     if is_held:
-        return True, work.lit_until - path.time
-    mission, orbit = memory.mission, path.orbit
-    start, end = next_arc(mission, memory.arcs, burn.trim, path, work.is_lit)
+        return True, work.on_until - path.time
+    mission, orbit = transfer.mission, path.orbit
+    start, end = next_arc(mission, transfer.arcs, burn.trim, path, work.is_lit)
     is_on = start <= orbit.longitude
     time = time_to(orbit, min(end if is_on else start, burn.start.orbit.longitude + burn.length))
     time *= 1.0 - CREEP * min(time / radian_time(orbit), CREEP)
@@ -136,7 +142,7 @@ def _rates(mission: Mission, work: TransferWorkspace, burn: Burn, bodies: Bodies
         direction = slewed(read3(work.direction), direction, free_turn)
     thrust = mean_thrust(mission.limits, direction, acceleration_at(burn.engine, path.burnt))
     perigee_rate, node_rate = precession(mission, path.orbit)
-    orbit_rate = perturbed_rates(mission, bodies, path.orbit, path.time, thrust, mass_after(burn, path.burnt))
+    orbit_rate = perturbed_rates(mission, bodies, path.orbit, path.time, thrust, spacecraft_after(burn, path.burnt))
     return Path(orbit_rate, 1.0, perigee_rate, node_rate, 1.0)
 
 

@@ -3,61 +3,63 @@
 import math
 from typing import NamedTuple
 
+from guidance.core.approval import Assessment, approve
 from guidance.core.astro.equinoctial import Orbit, stretch_of
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, F, G, H, K
 from guidance.core.codes import Reason
-from guidance.core.maneuvers.station_change.arrival import Start, offsets_of
+from guidance.core.maneuvers.station_change.arrival import State, offsets_of, state_at_end
+from guidance.core.maneuvers.station_change.dated.task import Task
 from guidance.core.maneuvers.station_change.dated.tolerances import tolerances_of
-from guidance.core.maneuvers.station_change.memory import StationMemory
+from guidance.core.maneuvers.station_change.memory import Station, StationSolution
 from guidance.core.math.algebra import fill
 from guidance.core.math.elementary import norm2
-from guidance.core.memory import Mission
+from guidance.core.mission import Mission
 from guidance.core.records import Floats
-from guidance.core.scheduling.flight import Flown, chain_back, fly
+from guidance.core.scheduling.flight import assess, fly
 from guidance.core.scheduling.model import evaluate, horizon_of, scales_for
-from guidance.core.scheduling.schedule import CONDITIONS, NODES, Schedule, Scheduler, span_of
+from guidance.core.scheduling.schedule import CONDITIONS, NODES, Schedule, Scheduler, copy_schedule, span_of
+from guidance.core.scheduling.sensitivities import chain_back
 
 PLAN_FINENESS = 4.0  # of the steps of a plan's flight with two bodies, which costs little
 
 
-class Task(NamedTuple):
-    start: Start
-    share: float
-    is_exact: bool
-
-
 class Trial(NamedTuple):
-    verdict: Reason
-    flown: Flown
+    assessment: Assessment
+    is_approved: bool
+    is_whole: bool
     delta_v: float
     worst_share: float  # of any tolerance
 
 
-def fly_trial(memory: StationMemory, task: Task, reference: Orbit) -> Trial:
-    """It leaves the linear model, the miss and the tolerances in the workspace."""
-    mission, work, start = memory.mission, memory.schedule_work, task.start
-    flown = fly(memory, work, start.orbit, start.mass_kg, fineness_of(mission, task.is_exact), work.moves[:0])
-    spent = work.before.flow * flown.burnt
-    _note_conditions(memory, work, Start(work.trial.end, flown.orbit, reference, start.mass_kg * (1.0 - spent)))
+def fly_trial(task: Task, work: Scheduler, reference: Orbit) -> Trial:
+    """It leaves the linear model, the miss and the tolerances in the workspace. `reference` is at the trial's end."""
+    mission, start = task.situation.mission, task.start
+    history, fineness = task.situation.actuator.history, fineness_of(mission, task.is_plan)
+    flown = fly(mission, work, history, start.orbit, start.spacecraft, fineness, work.moves[:0])
+    end = state_at_end(start, work.trial.end, flown.orbit, reference, work.initial.flow * flown.burnt)
+    _note_conditions(mission, task.station, work, end)
     chain_back(work)
-    fill(work.wanted, 0.0)
+    fill(work.required, 0.0)
     delta_v = evaluate(mission, work)
-    tolerances = tolerances_of(memory, work.trial, start.time, 0.0 if task.is_exact else delta_v)
+    tolerances = tolerances_of(task.margins, work.trial, start.time, 0.0 if task.is_plan else delta_v)
     for k in range(CONDITIONS):
-        work.wanted[k], work.tolerances[k] = -work.residual[k] - work.miss[k], tolerances[k]
-    worst = worst_share_of(work, work.miss)
-    verdict = Reason.NONE
-    if not (flown.is_whole and flown.keeps_limits and worst <= task.share):
-        verdict = Reason.NOT_CONVERGED
-    elif start.mass_kg * (1.0 - spent) < mission.dry_mass_kg:
-        verdict = Reason.PROPELLANT_RESERVE
-    elif flown.lowest_radius - 1.0 < mission.floor_dr:
-        verdict = Reason.ALTITUDE_FLOOR
-    return Trial(verdict, flown, delta_v, worst)
+        work.required[k] = -work.residual[k] - work.miss[k]
+        work.tolerances[k] = tolerances[k]
+    worst_share = worst_share_of(work, work.miss)
+    assessment = assess(work, flown, start.spacecraft, worst_share <= task.share)
+    return Trial(assessment, approve(mission, assessment) == Reason.NONE, flown.is_whole, delta_v, worst_share)
 
 
-def fineness_of(mission: Mission, is_exact: bool) -> float:
-    return PLAN_FINENESS if is_exact and not mission.environment.has_forces else 1.0
+def keep_as_candidate(work: Scheduler, candidate: StationSolution) -> None:
+    """Make the trial that has just been flown the candidate's schedule."""
+    copy_schedule(work.trial, candidate.burns.schedule)
+    scales = scales_for(horizon_of(work))
+    for k in range(CONDITIONS):
+        candidate.expected.miss[k] = work.miss[k] / scales[k]
+
+
+def fineness_of(mission: Mission, is_plan: bool) -> float:
+    return PLAN_FINENESS if is_plan and not mission.environment.has_forces else 1.0
 
 
 def worst_share_of(work: Scheduler, miss: Floats) -> float:
@@ -66,24 +68,24 @@ def worst_share_of(work: Scheduler, miss: Floats) -> float:
     return max(size, shape, plane, place) if size + shape + plane + place < math.inf else math.inf
 
 
-def arrival_of(memory: StationMemory, schedule: Schedule) -> float:
+def arrival_of(mission: Mission, station: Station, schedule: Schedule) -> float:
     """With two bodies, a satellite that is to end at rest is on station from its last cut-off."""
-    station = memory.station
-    stays = not (memory.mission.environment.has_forces or station.final_da != 0.0 or station.perigee_faces_sun)
-    return span_of(schedule, schedule.count - 1)[1] if stays and schedule.count > 0 else schedule.end
+    stays = not (mission.environment.has_forces or station.final_da != 0.0 or station.perigee_faces_sun)
+    return span_of(schedule, schedule.count - 1).end if stays and schedule.count > 0 else schedule.end
 
 
-def _note_conditions(memory: StationMemory, work: Scheduler, end: Start) -> None:
-    offsets, scales = offsets_of(memory, end), scales_for(horizon_of(work))
+def _note_conditions(mission: Mission, station: Station, work: Scheduler, end: State) -> None:
+    """Write the miss, and its gradients by the slow elements at the end."""
+    offsets, scales = offsets_of(mission, station, end), scales_for(horizon_of(work))
     gradients, orbit = work.sensitivities[NODES], end.orbit
     for k in range(CONDITIONS):
         fill(gradients[k], 0.0)
         gradients[k, k] = scales[k]
         work.miss[k] = scales[k] * offsets[k]
-    gradients[H, H] = gradients[K, K] = memory.station.has_inclination / stretch_of(orbit)
-    drift_per_da = 1.5 * (end.time - arrival_of(memory, work.trial)) * scales.mean_longitude
+    gradients[H, H] = gradients[K, K] = 1.0 / stretch_of(orbit) if station.has_inclination else 0.0
+    drift_per_da = 1.5 * (end.time - arrival_of(mission, station, work.trial)) * scales.mean_longitude
     gradients[MEAN_LONGITUDE, AXIS] = drift_per_da
     work.miss[MEAN_LONGITUDE] += drift_per_da * offsets.a
-    if memory.mission.environment.has_reference:  # a shift of the node is no gain on a twin
+    if mission.environment.has_reference:  # A shift of the node is no gain on a twin.
         gradients[MEAN_LONGITUDE, H] = scales.mean_longitude * orbit.k / stretch_of(orbit)
         gradients[MEAN_LONGITUDE, K] = -scales.mean_longitude * orbit.h / stretch_of(orbit)

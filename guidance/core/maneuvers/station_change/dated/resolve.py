@@ -1,173 +1,185 @@
-"""Find and approve a schedule: mend the stored one, else start afresh, else take the earliest later date that works."""
+"""Find a schedule: correct the stored one, else start afresh, else take the earliest later date that works.
+
+The best schedule so far is kept in the candidate.
+"""
 
 import math
 
+from guidance.core.actuator.duty import first_cycle_s, has_duty_limits
+from guidance.core.actuator.no_thrust import NEAR_S, is_cycled
+from guidance.core.actuator.state import Output
+from guidance.core.approval import NOT_CONVERGED
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE
-from guidance.core.codes import Law, Reason
-from guidance.core.constraints.duty import begin_cycle, has_duty_limits
-from guidance.core.constraints.no_thrust import NEAR_S
-from guidance.core.maneuvers.interface import TERMINAL_SHARE, Request
-from guidance.core.maneuvers.station_change.arrival import Start, present_miss, start_after
-from guidance.core.maneuvers.station_change.dated.conditions import Task, Trial, arrival_of
+from guidance.core.codes import Law
+from guidance.core.interface import TERMINAL_SHARE, Proposal, Purpose, Request, Situation
+from guidance.core.maneuvers.station_change.arrival import present_miss, state_at_start
+from guidance.core.maneuvers.station_change.dated.conditions import Trial, arrival_of, keep_as_candidate
 from guidance.core.maneuvers.station_change.dated.pacing import expected_miss
-from guidance.core.maneuvers.station_change.dated.passes import ADD_PRICE_IN_FLIGHT, keep_as_best, solve_for_date
+from guidance.core.maneuvers.station_change.dated.passes import ADD_PRICE_IN_FLIGHT, solve_for_date
+from guidance.core.maneuvers.station_change.dated.task import Task, with_share
+from guidance.core.maneuvers.station_change.dated.tolerances import margins_of
 from guidance.core.maneuvers.station_change.dated.trims import use_trim_fully
-from guidance.core.maneuvers.station_change.memory import StationMemory
+from guidance.core.maneuvers.station_change.memory import StationSolution
 from guidance.core.math.elementary import TAU, clamp
-from guidance.core.memory import GAIN_ACROSS, GAIN_ALONG
+from guidance.core.navigation.state import GAIN_ACROSS, GAIN_ALONG
 from guidance.core.navigation.thrust import gain_sigma, thrust_gain
-from guidance.core.scheduling.flight import Flown
+from guidance.core.progress import is_followed
 from guidance.core.scheduling.following import describe_start
-from guidance.core.scheduling.model import scales_for
-from guidance.core.scheduling.schedule import CONDITIONS, copy_schedule, last_of_burn, span_of
+from guidance.core.scheduling.schedule import Schedule, Scheduler, copy_schedule, last_of_burn, span_of
 from guidance.core.scheduling.timing import make_flyable, shortest_burn
 
 MAX_SCHEDULED_REVOLUTIONS = 2100
 SCHEDULE_EVALUATIONS = 150_000_000
-DEARER = 1.03  # a mended schedule that costs so much more than it did is compared with a fresh one
-FULL_GRACE_WEAKNESS = 0.02
-LAST_SHARE = 0.8
-LATE_SHARE = 0.4  # of the tolerances. A later date that only just works would soon have to be put off again
+DEARER = 1.03  # A corrected schedule that costs so much more than it did is compared with a fresh one.
+FULL_GRACE_WEAKNESS = 0.02  # A thruster that is this much too weak gets all of the grace.
+LAST_SHARE = 0.8  # of the tolerances, in the last burn
+LATE_SHARE = 0.4  # Of the tolerances. A later date that only just works would soon have to be put off again.
 MOST_LATENESS = 0.004  # of the time allowed
-FIRST_DELAY, MAX_DELAYS = 0.001, 15  # of the whole manoeuvre. Each delay is twice the last
+FIRST_DELAY, MAX_DELAYS = 0.001, 15  # Of the whole manoeuvre. Each delay is twice the last.
 FIRST_DELAY_UNDATED, NEAR_EARLIEST, MAX_HALVINGS = 0.1, 0.004, 8
+NO_TRIAL = Trial(NOT_CONVERGED, False, False, math.inf, math.inf)
 
 
-def solve_schedule(memory: StationMemory, request: Request, least_time: float) -> Reason:
+def solve_schedule(
+    situation: Situation,
+    stored: StationSolution,
+    candidate: StationSolution,
+    work: Scheduler,
+    request: Request,
+    least_time: float,
+) -> Proposal:
     """With no stored schedule and no date ahead, the search for a date begins `least_time` after the start."""
-    mission, work, course, limits = memory.mission, memory.schedule_work, memory.course, memory.mission.limits
-    start = start_after(memory, request.start_s - request.burn_s - memory.status.time_s, request.burn_s)
-    task, was_cycled = Task(start, _share(memory, request), request.is_exact), limits.is_cycled
-    begin_scheduling(memory, start, request.start_s)
-    date, stored_end = _date(memory), course.schedule.end if memory.profile.law == Law.SCHEDULED else -math.inf
-    keeps_date = stored_end >= memory.station.allowed_s * mission.rate_rad_s - NEAR_S * mission.rate_rad_s
-    end, best = max(stored_end, date) if keeps_date else stored_end, _nothing(start)
+    mission, navigator, actuator, _, tolerances = situation
+    station, rate, is_plan = candidate.station, mission.rate_rad_s, request.purpose == Purpose.PLAN
+    has_schedule = stored.law == Law.SCHEDULED and request.purpose != Purpose.NEW_TARGET
+    share = request.share if is_plan else _share_in_flight(actuator.output, stored.burns.schedule, has_schedule)
+    start, margins = state_at_start(mission, navigator, request), margins_of(mission, navigator, tolerances, station)
+    task = Task(situation, station, stored, has_schedule, start, margins, share, is_plan)
+    describe_start(mission, navigator, actuator, work, request)
+    work.steers_out_of_plane, work.evaluations_left = station.has_inclination, SCHEDULE_EVALUATIONS
+
+    date, stored_end = _date(task), stored.burns.schedule.end if has_schedule else -math.inf
+    keeps_date = stored_end >= station.allowed_s * rate - NEAR_S * rate
+    end, best = max(stored_end, date) if keeps_date else stored_end, NO_TRIAL
     if end > start.time:
-        end = max(end, _delayed(memory, start, stored_end))
-        best = use_trim_fully(memory, task, _mend(memory, task, end), date)
-    if best.verdict != Reason.NONE and date > max(end, start.time):
-        end, best = date, _afresh(memory, task, date)
-    if best.verdict != Reason.NONE and not (request.is_exact and memory.station.allowed_s > 0.0):
-        best = _earliest(memory, task, max(end, start.time + least_time))
-    memory.status.most_evaluations = max(memory.status.most_evaluations, SCHEDULE_EVALUATIONS - work.evaluations_left)
-    if best.verdict == Reason.NONE:
-        _store(memory, start, best)
-    else:
-        limits.is_cycled = was_cycled
-    return best.verdict
+        end = max(end, _delayed(task, stored_end))
+        best = _corrected(task, work, candidate, end)
+        best = use_trim_fully(task, work, candidate, best, date)
+    if not best.is_approved and date > max(end, start.time):
+        end = date
+        best = _afresh(task, work, candidate, date)
+    if not best.is_approved and not (is_plan and station.allowed_s > 0.0):
+        best = _earliest(with_share(task, min(share, LATE_SHARE)), work, candidate, max(end, start.time + least_time))
+
+    _complete(task, candidate, best)
+    to_go_s = (candidate.burns.arrival - start.time) / rate
+    return Proposal(
+        best.assessment, to_go_s, 0.0, work.initial.cycled_from_s, SCHEDULE_EVALUATIONS - work.evaluations_left
+    )
 
 
-def _share(memory: StationMemory, request: Request) -> float:
+def _share_in_flight(output: Output, schedule: Schedule, has_schedule: bool) -> float:
     """In the last burn, anything that will count as an arrival is better than another date."""
-    if request.is_exact:
-        return request.share
-    schedule = memory.course.schedule
-    is_last = memory.profile.law == Law.SCHEDULED and last_of_burn(schedule, 0) + 1 >= schedule.count
-    return LAST_SHARE if is_last and memory.output.thrust else TERMINAL_SHARE
+    is_last = has_schedule and last_of_burn(schedule, 0) + 1 >= schedule.count
+    return LAST_SHARE if is_last and output.thrust else TERMINAL_SHARE
 
 
-def _nothing(start: Start) -> Trial:
-    return Trial(Reason.NOT_CONVERGED, Flown(False, start.orbit, 0.0, 0.0, 0.0, 0.0, 0, True), math.inf, math.inf)
-
-
-def _date(memory: StationMemory) -> float:
-    strongest = thrust_gain(memory.estimate) + gain_sigma(memory.estimate)
+def _date(task: Task) -> float:
+    """The date to arrive on, with as much of the grace as a weak thruster needs."""
+    estimate = task.situation.navigator.estimate
+    strongest = thrust_gain(estimate) + gain_sigma(estimate)
     weakness = clamp((1.0 - strongest) / FULL_GRACE_WEAKNESS, 0.0, 1.0)
-    return (memory.station.allowed_s + weakness * memory.station.grace_s) * memory.mission.rate_rad_s
+    return (task.station.allowed_s + weakness * task.station.grace_s) * task.situation.mission.rate_rad_s
 
 
-def _delayed(memory: StationMemory, start: Start, end: float) -> float:
+def _delayed(task: Task, end: float) -> float:
     """A drift that runs a little late ends a little later. That costs nothing, where hastening it would take a burn."""
-    schedule, allowed = memory.course.schedule, memory.station.allowed_s * memory.mission.rate_rad_s
-    is_drifting = schedule.count > 0 and span_of(schedule, 0)[0] - start.time > 0.5 * (end - start.time)
-    if not (is_drifting and memory.solution.is_current and allowed > 0.0):
+    mission, navigator, _, progress, _ = task.situation
+    schedule, now = task.stored.burns.schedule, task.start.time
+    allowed = task.station.allowed_s * mission.rate_rad_s
+    is_drifting = schedule.count > 0 and span_of(schedule, 0).start - now > 0.5 * (end - now)
+    if not (is_drifting and is_followed(progress) and allowed > 0.0):
         return end
-    da = present_miss(memory).da
-    late_by = expected_miss(memory, MEAN_LONGITUDE) / (1.5 * da)
+    da = present_miss(mission, navigator, task.station).da
+    late_by = expected_miss(mission, navigator, progress, task.stored.expected, MEAN_LONGITUDE) / (1.5 * da)
     return max(end, min(end + late_by, (1.0 + MOST_LATENESS) * allowed)) if late_by > 0.0 else end
 
 
-def begin_scheduling(memory: StationMemory, start: Start, start_s: float) -> None:
-    work = memory.schedule_work
-    describe_start(memory, work, start_s, start.mass_kg)
-    work.steers_out_of_plane, work.evaluations_left = memory.station.has_inclination, SCHEDULE_EVALUATIONS
-
-
-def _mend(memory: StationMemory, task: Task, end: float) -> Trial:
-    """The stored schedule, or a fresh one if that is better. The result is left in `best`, as by those below."""
-    work, course = memory.schedule_work, memory.course
-    _load_stored(memory, end)
-    mended = solve_for_date(memory, task, False)
-    keep_as_best(work)
-    slack = shortest_burn(memory.mission) * work.before.acceleration + work.tolerances[AXIS]
-    if mended.verdict == Reason.NONE and mended.delta_v < DEARER * course.delta_v + slack:
-        return mended
-    if mended.verdict != Reason.NONE:
-        return _afresh(memory, task, end)
-    fresh = solve_for_date(memory, task, True)
-    if not (fresh.verdict == Reason.NONE and (1.0 + ADD_PRICE_IN_FLIGHT) * fresh.delta_v < mended.delta_v):
-        return mended
-    keep_as_best(work)
+def _corrected(task: Task, work: Scheduler, candidate: StationSolution, end: float) -> Trial:
+    """The stored schedule corrected, or a fresh one if that is better."""
+    _load_stored(task, work, end)
+    corrected = solve_for_date(task, work, candidate, False)
+    if not corrected.is_approved:
+        return _afresh(task, work, candidate, end)
+    keep_as_candidate(work, candidate)
+    slack = shortest_burn(task.situation.mission) * work.initial.acceleration + work.tolerances[AXIS]
+    if corrected.delta_v < DEARER * task.stored.expected.delta_v + slack:
+        return corrected
+    fresh = solve_for_date(task, work, candidate, True)
+    if not (fresh.is_approved and (1.0 + ADD_PRICE_IN_FLIGHT) * fresh.delta_v < corrected.delta_v):
+        return corrected
+    keep_as_candidate(work, candidate)
     return fresh
 
 
-def _afresh(memory: StationMemory, task: Task, end: float) -> Trial:
+def _afresh(task: Task, work: Scheduler, candidate: StationSolution, end: float) -> Trial:
     """The duty cycle is first ignored. If the burns then break it, they are confined to the regular cycle."""
-    work, limits = memory.schedule_work, memory.mission.limits
-    _load_stored(memory, end)
-    trial = solve_for_date(memory, task, True)
-    if not (trial.flown.keeps_limits or limits.is_cycled) and has_duty_limits(limits):
-        begin_cycle(memory, memory.mission.epoch_s + task.start.time / memory.mission.rate_rad_s)
-        trial = solve_for_date(memory, task, True)
-    if trial.verdict == Reason.NONE:
-        keep_as_best(work)
+    mission, initial = task.situation.mission, work.initial
+    _load_stored(task, work, end)
+    trial = solve_for_date(task, work, candidate, True)
+    if has_duty_limits(mission.limits) and not (trial.assessment.keeps_limits or is_cycled(initial.cycled_from_s)):
+        start_s = mission.epoch_s + task.start.time / mission.rate_rad_s
+        initial.cycled_from_s = first_cycle_s(mission.limits, task.situation.actuator.history, initial.is_lit, start_s)
+        trial = solve_for_date(task, work, candidate, True)
+    if trial.is_approved:
+        keep_as_candidate(work, candidate)
     return trial
 
 
-def _earliest(memory: StationMemory, task: Task, too_soon: float) -> Trial:
-    work, rate, best = memory.schedule_work, memory.mission.rate_rad_s, _nothing(task.start)
-    task = Task(task.start, min(task.share, LATE_SHARE), task.is_exact)
-    is_followed = memory.profile.law == Law.SCHEDULED and not task.is_exact
-    delay = (
-        FIRST_DELAY * memory.solution.whole_s * rate
-        if is_followed
-        else FIRST_DELAY_UNDATED * (too_soon - task.start.time)
-    )
-    delay = max(delay, shortest_burn(memory.mission), memory.mission.step_s * rate)
+def _earliest(task: Task, work: Scheduler, candidate: StationSolution, too_soon: float) -> Trial:
+    """Try ever later dates until one works. With no schedule to follow, then bisect for the earliest."""
+    mission, now = task.situation.mission, task.start.time
+    is_correction = task.has_schedule and not task.is_plan
+    delay = FIRST_DELAY_UNDATED * (too_soon - now)
+    if is_correction:
+        delay = FIRST_DELAY * task.situation.progress.whole_s * mission.rate_rad_s
+    delay = max(delay, shortest_burn(mission), mission.step_s * mission.rate_rad_s)
+    best = NO_TRIAL
     for _ in range(MAX_DELAYS):
-        if work.evaluations_left <= 0 or too_soon + delay - task.start.time > MAX_SCHEDULED_REVOLUTIONS * TAU:
+        if work.evaluations_left <= 0 or too_soon + delay - now > MAX_SCHEDULED_REVOLUTIONS * TAU:
             return best
-        best = _mend(memory, task, too_soon + delay) if is_followed else _afresh(memory, task, too_soon + delay)
-        if best.verdict == Reason.NONE:
+        end = too_soon + delay
+        best = _corrected(task, work, candidate, end) if is_correction else _afresh(task, work, candidate, end)
+        if best.is_approved:
             break
-        too_soon, delay = too_soon + delay, 2.0 * delay
-    for _ in range(MAX_HALVINGS if best.verdict == Reason.NONE and not is_followed else 0):
+        too_soon, delay = end, 2.0 * delay
+    if is_correction or not best.is_approved:
+        return best
+    for _ in range(MAX_HALVINGS):
         delay *= 0.5
-        if delay < 0.5 * NEAR_EARLIEST * (too_soon - task.start.time):
+        if delay < 0.5 * NEAR_EARLIEST * (too_soon - now):
             break
-        trial = _afresh(memory, task, too_soon + delay)
-        if trial.verdict == Reason.NONE:
+        trial = _afresh(task, work, candidate, too_soon + delay)
+        if trial.is_approved:
             best = trial
         else:
             too_soon += delay
     return best
 
 
-def _load_stored(memory: StationMemory, end: float) -> None:
-    trial = memory.schedule_work.trial
-    copy_schedule(memory.course.schedule, trial)
-    trial.end, trial.count = end, trial.count if memory.profile.law == Law.SCHEDULED else 0
-    make_flyable(memory.mission, memory.schedule_work)
+def _load_stored(task: Task, work: Scheduler, end: float) -> None:
+    copy_schedule(task.stored.burns.schedule, work.trial)
+    work.trial.end = end
+    if not task.has_schedule:
+        work.trial.count = 0
+    make_flyable(task.situation.mission, work)
 
 
-def _store(memory: StationMemory, start: Start, approved: Trial) -> None:
-    course, estimate = memory.course, memory.estimate
-    copy_schedule(memory.schedule_work.best, course.schedule)
-    course.arrival, course.delta_v, course.unmade_s = arrival_of(memory, course.schedule), approved.delta_v, 0.0
-    scales, course.left_share = scales_for(course.schedule.end - start.time), approved.worst_share
-    for k in range(CONDITIONS):
-        course.left[k] = memory.schedule_work.best_miss[k] / scales[k]
-    course.solved_s = memory.status.time_s
-    course.gain[0], course.gain[1] = estimate.now.state[GAIN_ALONG], estimate.now.state[GAIN_ACROSS]
-    memory.profile.law, memory.profile.coasts.count = Law.SCHEDULED.value, 0
-    memory.solution.to_go_s = (course.arrival - start.time) / memory.mission.rate_rad_s
+def _complete(task: Task, candidate: StationSolution, best: Trial) -> None:
+    """Fill in the rest of the candidate, whose schedule is that of the best trial."""
+    navigator, burns, expected = task.situation.navigator, candidate.burns, candidate.expected
+    candidate.law, candidate.profile.coasts.count = Law.SCHEDULED.value, 0
+    burns.arrival = arrival_of(task.situation.mission, task.station, burns.schedule)
+    burns.solved_s = navigator.clock.time_s
+    expected.delta_v, expected.miss_share = best.delta_v, best.worst_share
+    expected.gain[0], expected.gain[1] = navigator.estimate.state[GAIN_ALONG], navigator.estimate.state[GAIN_ACROSS]

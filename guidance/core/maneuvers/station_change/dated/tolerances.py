@@ -1,9 +1,13 @@
 """How closely a schedule must meet each condition. In flight, what later burns can mend cheaply is left to them."""
 
+from typing import NamedTuple
+
 from guidance.core.astro.engine import engine_of
 from guidance.core.astro.slow_elements import Slow
-from guidance.core.maneuvers.station_change.memory import StationMemory
+from guidance.core.maneuvers.station_change.memory import Station
 from guidance.core.math.elementary import TAU
+from guidance.core.mission import Mission, Tolerances
+from guidance.core.navigation.state import Navigator
 from guidance.core.navigation.uncertainty import sigmas_of
 from guidance.core.scheduling.model import scales_for
 from guidance.core.scheduling.schedule import Schedule, span_of
@@ -17,24 +21,44 @@ MOST_ROOM = 0.05  # of the delta-v
 ROOM_BEFORE = 0.25  # of that room, while burns before the coast can still mend a miss for nothing
 
 
-def tolerances_of(memory: StationMemory, schedule: Schedule, time: float, delta_v: float) -> Slow:
-    """As delta-v, for a schedule that has so much of it left at that time. With none they are the mission's own."""
-    mission, scales, slack = memory.mission, scales_for(schedule.end - time), LEFT_TO_LATER * delta_v
-    size, shape = scales.a * mission.tolerance_da, scales.f * mission.tolerance_eccentricity + slack
-    plane = scales.h * memory.station.tolerance_plane + slack
-    burn = shortest_burn(mission) * engine_of(mission, 1.0, memory.estimate.mass_kg).acceleration
-    room = ROOM_IN_DELTA_V * delta_v + ROOM_IN_BURNS * burn + ROOM_IN_TOLERANCES * size
-    room = min(room + ROOM_IN_SIGMAS * scales.a * sigmas_of(memory).size, MOST_ROOM * delta_v)
-    first_coast = span_of(schedule, 0)[0] - time if schedule.count > 0 else 0.0
+class Margins(NamedTuple):
+    """The tolerances on arrival, and what else decides how much may be left to later."""
+
+    size: float
+    eccentricity: float
+    plane: float
+    longitude: float
+    least_delta_v: float  # of the shortest burn
+    size_sigma: float
+
+
+def margins_of(mission: Mission, navigator: Navigator, tolerances: Tolerances, station: Station) -> Margins:
+    least_delta_v = shortest_burn(mission) * engine_of(mission, 1.0, navigator.mass_kg).acceleration
+    size_sigma = sigmas_of(navigator).size
+    return Margins(
+        tolerances.axis, tolerances.eccentricity, station.tolerance_plane, tolerances.angle, least_delta_v, size_sigma
+    )
+
+
+def tolerances_of(margins: Margins, schedule: Schedule, time: float, delta_v: float) -> Slow:
+    """The tolerances as delta-v, for a schedule with so much left at that time. With none they are the margins."""
+    scales, slack = scales_for(schedule.end - time), LEFT_TO_LATER * delta_v
+    size = scales.a * margins.size
+    shape = scales.f * margins.eccentricity + slack
+    plane = scales.h * margins.plane + slack
+    room = ROOM_IN_DELTA_V * delta_v + ROOM_IN_BURNS * margins.least_delta_v + ROOM_IN_TOLERANCES * size
+    room = min(room + ROOM_IN_SIGMAS * scales.a * margins.size_sigma, MOST_ROOM * delta_v)
+    first_coast = span_of(schedule, 0).start - time if schedule.count > 0 else 0.0
     coasted = max(first_coast, ROOM_BEFORE * _longest_coast(schedule, time)) / max(schedule.end - time, TAU)
-    place = scales.mean_longitude * mission.tolerance_angle + slack + coasted * room
+    place = scales.mean_longitude * margins.longitude + slack + coasted * room
     return Slow(size + slack, shape, shape, plane, plane, place)
 
 
 def _longest_coast(schedule: Schedule, time: float) -> float:
-    """Before any arc."""
+    """The longest coast from that time on, up to the last arc."""
     longest = 0.0
     for arc in range(schedule.count):
         start, end = span_of(schedule, arc)
-        longest, time = max(longest, start - time), end
+        longest = max(longest, start - time)
+        time = end
     return longest

@@ -1,53 +1,56 @@
 """A trim in mid-drift that needs less than the shortest burn wastes the rest of it radially. Put that rest to use."""
 
-from guidance.core.codes import Reason
-from guidance.core.maneuvers.station_change.dated.conditions import Task, Trial
-from guidance.core.maneuvers.station_change.dated.passes import keep_as_best, solve_for_date
-from guidance.core.maneuvers.station_change.memory import StationMemory
+from guidance.core.maneuvers.station_change.dated.conditions import Trial, keep_as_candidate
+from guidance.core.maneuvers.station_change.dated.passes import solve_for_date
+from guidance.core.maneuvers.station_change.dated.task import Task
+from guidance.core.maneuvers.station_change.memory import StationSolution
 from guidance.core.math.elementary import TAU
-from guidance.core.scheduling.schedule import copy_schedule, direction_of, set_arc, span_of
+from guidance.core.scheduling.schedule import END, START, Schedule, Scheduler, copy_schedule, direction_of, span_of
 from guidance.core.scheduling.timing import shortest_burn
 
 WASTEFUL_RADIAL = 0.6
 FAIR_PRICE = 0.3  # of a shortest burn, for a change that may save a whole one
 
 
-def use_trim_fully(memory: StationMemory, task: Task, approved: Trial, date: float) -> Trial:
+def use_trim_fully(task: Task, work: Scheduler, candidate: StationSolution, best: Trial, date: float) -> Trial:
     """If disturbances keep coming: first to win back a delay, and then to wait a revolution and take up the next."""
-    if not memory.estimate.now.unrest > 0.0:
-        return approved
-    lateness = memory.schedule_work.best.end - date
-    if lateness > 0.0 and memory.station.allowed_s > 0.0 and _has_wasteful_trim(memory, task, approved):
-        approved = _shifted(memory, task, approved, 0.0, -lateness)
-    if _has_wasteful_trim(memory, task, approved):
-        approved = _shifted(memory, task, approved, TAU, 0.0)
-    return approved
+    schedule = candidate.burns.schedule
+    if not (best.is_approved and task.situation.navigator.estimate.process_noise > 0.0):
+        return best
+    lateness = schedule.end - date
+    if lateness > 0.0 and task.station.allowed_s > 0.0 and _has_wasteful_trim(task, work, schedule):
+        best = _shifted(task, work, candidate, best, 0.0, -lateness)
+    if _has_wasteful_trim(task, work, schedule):
+        best = _shifted(task, work, candidate, best, TAU, 0.0)
+    return best
 
 
-def _has_wasteful_trim(memory: StationMemory, task: Task, approved: Trial) -> bool:
-    """Within a revolution, and with a coast after it."""
-    work = memory.schedule_work
-    if approved.verdict != Reason.NONE or task.is_exact or work.before.is_lit or work.best.count < 2:
+def _has_wasteful_trim(task: Task, work: Scheduler, schedule: Schedule) -> bool:
+    """Whether it has one within a revolution, and with a coast after it."""
+    if task.is_plan or work.initial.is_lit or schedule.count < 2:
         return False
-    (start, end), (next_start, _) = span_of(work.best, 0), span_of(work.best, 1)
-    radial, _, _ = direction_of(work.best, 0)
-    is_wasteful = end - start < 2.0 * shortest_burn(memory.mission) and abs(radial) > WASTEFUL_RADIAL
-    return is_wasteful and start - task.start.time < TAU and next_start - end > 1.5 * TAU
+    start, end = span_of(schedule, 0)
+    radial, _, _ = direction_of(schedule, 0)
+    is_wasteful = end - start < 2.0 * shortest_burn(task.situation.mission) and abs(radial) > WASTEFUL_RADIAL
+    return is_wasteful and start - task.start.time < TAU and span_of(schedule, 1).start - end > 1.5 * TAU
 
 
-def _shifted(memory: StationMemory, task: Task, approved: Trial, trim_by: float, rest_by: float) -> Trial:
+def _shifted(
+    task: Task, work: Scheduler, candidate: StationSolution, best: Trial, trim_by: float, rest_by: float
+) -> Trial:
     """The best schedule with its trim and its other arcs moved in time, if that is cheap; else as it was."""
-    work, trial = memory.schedule_work, memory.schedule_work.trial
-    copy_schedule(work.best, trial)
+    trial = work.trial
+    copy_schedule(candidate.burns.schedule, trial)
     trial.end += rest_by
     for arc in range(trial.count):
-        (start, end), shift = span_of(trial, arc), rest_by if arc > 0 else trim_by
-        set_arc(trial, arc, (start + shift, end + shift), direction_of(trial, arc))
-    if not span_of(trial, 0)[1] < span_of(trial, 1)[0]:
-        return approved
-    changed = solve_for_date(memory, task, False)
-    fair_price = FAIR_PRICE * shortest_burn(memory.mission) * work.before.acceleration
-    if not (changed.verdict == Reason.NONE and changed.delta_v < approved.delta_v + fair_price):
-        return approved
-    keep_as_best(work)
+        shift = rest_by if arc > 0 else trim_by
+        trial.arcs[arc, START] += shift
+        trial.arcs[arc, END] += shift
+    if not span_of(trial, 0).end < span_of(trial, 1).start:
+        return best
+    changed = solve_for_date(task, work, candidate, False)
+    fair_price = FAIR_PRICE * shortest_burn(task.situation.mission) * work.initial.acceleration
+    if not (changed.is_approved and changed.delta_v < best.delta_v + fair_price):
+        return best
+    keep_as_candidate(work, candidate)
     return changed

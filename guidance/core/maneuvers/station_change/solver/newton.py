@@ -19,13 +19,18 @@ COARSE_ACCURACY, NEAR, COARSE_MISS = 1e-6, 1e-3, 3e-5  # of the delta-v
 FINE_GRID = 8
 
 
+class Solved(NamedTuple):
+    is_converged: bool
+    extremal: Extremal
+
+
 class Iterate(NamedTuple):
     best: Extremal
     miss: float
     step: Vector  # Newton's, from the best
 
 
-def solve_fastest(work: Workspace, problem: Problem) -> tuple[bool, Extremal]:
+def solve_fastest(work: Workspace, problem: Problem) -> Solved:
     """The minimum-time profile from no guess, and whether it converged.
 
     Shots are coarse while the miss is large, and the Jacobian is kept once the miss is small.
@@ -34,18 +39,16 @@ def solve_fastest(work: Workspace, problem: Problem) -> tuple[bool, Extremal]:
     drive = drive_for(problem, guess, 1.0)
     fineness, near = min(drive.accuracy / (COARSE_ACCURACY * drive.delta_v), 1.0), NEAR * drive.delta_v
     coarse, scale = _damped(work, problem, guess, MAX_COARSE_SHOTS, fineness, near), leverage(guess.duration)
-    converged, extremal = _chords(work, problem, coarse, scale) if coarse.miss <= near else (False, coarse.best)
-    if not converged:
-        converged, extremal = newton(work, problem, extremal, MAX_SHOTS)
-    if converged:
-        return converged, extremal
-    return _continue_from_linear(work, problem)
+    solved = _chords(work, problem, coarse, scale) if coarse.miss <= near else Solved(False, coarse.best)
+    if not solved.is_converged:
+        solved = newton(work, problem, solved.extremal, MAX_SHOTS)
+    return solved if solved.is_converged else _continue_from_linear(work, problem)
 
 
-def newton(work: Workspace, problem: Problem, guess: Extremal, most_shots: int) -> tuple[bool, Extremal]:
+def newton(work: Workspace, problem: Problem, guess: Extremal, most_shots: int) -> Solved:
     enough = CONVERGED * drive_for(problem, guess, 1.0).accuracy
     best, miss, _ = _damped(work, problem, guess, most_shots, 1.0, enough)
-    return miss <= enough, best
+    return Solved(miss <= enough, best)
 
 
 def _damped(
@@ -71,7 +74,7 @@ def _damped(
     return Iterate(best, best_miss, step)
 
 
-def _chords(work: Workspace, problem: Problem, coarse: Iterate, scale: Vector) -> tuple[bool, Extremal]:
+def _chords(work: Workspace, problem: Problem, coarse: Iterate, scale: Vector) -> Solved:
     """Fine shots on the last coarse Jacobian. It gives up, with its best, at the first step that fails."""
     best, best_miss, step = coarse
     drive = drive_for(problem, best, 1.0)
@@ -85,8 +88,8 @@ def _chords(work: Workspace, problem: Problem, coarse: Iterate, scale: Vector) -
         best, best_miss, step = trial, norm(residual), _newton_step(work, residual)
         trial = adjusted(work, best, scaled(step, safe_length(step)))
         if best_miss * contraction <= drive.accuracy:  # the validator's flight will be the last shot
-            return True, trial
-    return False, best
+            return Solved(True, trial)
+    return Solved(False, best)
 
 
 def _note_jacobian(work: Workspace, shot: Shot, scale: Vector) -> None:
@@ -107,7 +110,7 @@ def _residual(end: Elements, scale: Vector) -> Vector:
     return over(linear_orbit(end), scale)
 
 
-def _continue_from_linear(work: Workspace, problem: Problem) -> tuple[bool, Extremal]:
+def _continue_from_linear(work: Workspace, problem: Problem) -> Solved:
     """Shrinking the offsets and the thrust together leaves the linear solution as it is, and makes it exact.
 
     So start small and grow the problem back to its size.
@@ -118,14 +121,14 @@ def _continue_from_linear(work: Workspace, problem: Problem) -> tuple[bool, Extr
         size = min(1.0, solved_size + growth)
         converged, trial = newton(work, _resized(problem, size), extremal, MAX_SHOTS)
         if converged and size == 1.0:
-            return True, trial
+            return Solved(True, trial)
         if converged:
             extremal, solved_size, growth = trial, size, 1.5 * growth
         else:
             growth = 0.4 * (size - solved_size)
         if growth < 1e-3:
             break
-    return False, extremal
+    return Solved(False, extremal)
 
 
 def _resized(problem: Problem, size: float) -> Problem:

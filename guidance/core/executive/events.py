@@ -6,6 +6,6 @@ from guidance.core.memory import EVENT_CAPACITY, Memory
 
 
 def log(memory: Memory, kind: EventKind, detail: int, value: float) -> None:
-    events = memory.events
-    write(events.ring[events.count % EVENT_CAPACITY], (memory.status.time_s, float(kind.value), float(detail), value))
+    events, time_s = memory.events, memory.navigator.clock.time_s
+    write(events.ring[events.count % EVENT_CAPACITY], (time_s, float(kind.value), float(detail), value))
     events.count += 1

@@ -4,7 +4,7 @@ import math
 
 from guidance.core.math.elementary import exp
 from guidance.core.math.vectors import ZERO, Triple, along, combined, dot3, read3, scaled3
-from guidance.core.memory import Limits
+from guidance.core.mission import Limits
 
 BLEND = 0.03  # two directions whose cosines with the primer differ by so much share the thrust as 1 to e
 
@@ -12,18 +12,21 @@ BLEND = 0.03  # two directions whose cosines with the primer differ by so much s
 def nearest_direction(limits: Limits, primer: Triple) -> Triple:
     best, most = primer, -math.inf
     for k in range(limits.direction_count):
-        if dot3(primer, read3(limits.directions[k])) > most:
-            best, most = read3(limits.directions[k]), dot3(primer, read3(limits.directions[k]))
+        direction = read3(limits.directions[k])
+        if dot3(primer, direction) > most:
+            best, most = direction, dot3(primer, direction)
     return best
 
 
 def mean_thrust(limits: Limits, primer: Triple, acceleration: float) -> Triple:
-    """Along the primer, or the fixed direction nearest to it. A change of those is blended, so that it has a slope."""
+    """The thrust along the primer, or along the nearest fixed direction. A softmax smooths the change between those."""
     if limits.direction_count == 0:
         return along(primer, acceleration)
-    primer, thrust, total = along(primer, 1.0), ZERO, 0.0
+    primer = along(primer, 1.0)
     most = dot3(primer, nearest_direction(limits, primer))
+    thrust, total = ZERO, 0.0
     for k in range(limits.direction_count):
         weight = exp((dot3(primer, read3(limits.directions[k])) - most) / BLEND)
-        thrust, total = combined(1.0, thrust, weight, read3(limits.directions[k])), total + weight
+        thrust = combined(1.0, thrust, weight, read3(limits.directions[k]))
+        total += weight
     return scaled3(thrust, acceleration / total)

@@ -1,0 +1,70 @@
+"""What guidance remembers of the thruster and of its commands."""
+
+import math
+from typing import Annotated
+
+from guidance.core.math.vectors import write3
+from guidance.core.mission import LONG_AGO_S, Mission
+from guidance.core.records import UNIT_VECTORS, Floats, NotNegative, Unbounded, copy_record
+
+REMEMBERED_BURNS = 48
+
+
+class History:
+    """The latest burns, oldest first: the start, the end, and the seconds of thrust between them."""
+
+    count: Annotated[int, range(REMEMBERED_BURNS + 1)]
+    burns_s: Annotated[Floats, REMEMBERED_BURNS, 3]
+
+
+class Thruster:
+    """As last reported or, with no report, as commanded."""
+
+    is_available: bool
+    is_firing: bool
+    is_assumed: bool  # Its latest thrust was not reported, so only navigation can show that there was any.
+    lit_time_s: float  # when thrust began, or is expected to
+    off_time_s: float
+
+
+class Output:
+    """The command in force."""
+
+    thrust: bool
+    direction: Annotated[Floats, 3, UNIT_VECTORS]  # in RTN
+    duration_s: float  # 0 before the first command
+    ends_burn: bool  # The solution's last burn ends with it.
+
+
+class Host:
+    """How the host times its calls."""
+
+    period_s: NotNegative  # It holds every command this long, however short. 0 if it has not been seen to.
+    times_commands: bool  # It has been seen to call again as soon as a short command ended.
+    late_cycle_s: float  # the length of the last cycle if that outlasted its command, and otherwise 0
+
+
+class Actuator:
+    thruster: Thruster
+    history: History
+    output: Output
+    host: Host
+    cycled_from_s: Unbounded  # From this time on, thrust is confined to the regular cycle. Infinite if it is not.
+
+
+def start_actuator(mission: Mission, actuator: Actuator, is_cycled: bool) -> None:
+    actuator.thruster.is_available = True
+    actuator.thruster.off_time_s = mission.epoch_s - LONG_AGO_S
+    write3(actuator.output.direction, (0.0, 1.0, 0.0))
+    actuator.cycled_from_s = mission.epoch_s if is_cycled else math.inf
+
+
+def inherit_actuator(actuator: Actuator, former: Actuator) -> None:
+    """At a hand-over. The regular cycle belongs to the new plan, and the rest is the former manoeuvre's."""
+    cycled_from_s = actuator.cycled_from_s
+    copy_record(actuator, former)
+    actuator.cycled_from_s = cycled_from_s
+
+
+def set_regular_cycle(actuator: Actuator, cycled_from_s: float) -> None:
+    actuator.cycled_from_s = cycled_from_s

@@ -1,0 +1,79 @@
+"""When the thruster must be off, whatever the solution says, allowing for the host's timing and a doubtful clock."""
+
+import math
+
+from guidance.core.actuator.demand import NEVER, Interval
+from guidance.core.actuator.duty import longest_burn_s
+from guidance.core.actuator.host import is_timing_known
+from guidance.core.actuator.no_thrust import NEAR_S, coasted, is_plain, next_no_thrust
+from guidance.core.actuator.state import Actuator
+from guidance.core.math.elementary import clamp, floor_divide
+from guidance.core.mission import Mission, canonical_time
+from guidance.core.navigation.estimate import estimated_orbit
+from guidance.core.navigation.state import Clock, Navigator
+from guidance.core.navigation.uncertainty import SIGMAS, timing_sigma
+
+SHORTEST_CYCLE_S = 0.1
+COVERED_TIMING_ERROR_S = 0.5  # The shadow's own margin covers this much in any orbit.
+WIDEST_SHADOW_MARGIN = 0.1  # radians, so that a poor estimate still leaves time to thrust
+
+
+def next_forbidden(mission: Mission, actuator: Actuator, navigator: Navigator) -> Interval:
+    """The next eclipse, window or regular rest.
+
+    While a step of the clock is unconfirmed, those at the time without the step count too.
+    """
+    forbidden, step_s = _forbidden_if_later(mission, actuator, navigator, 0.0), navigator.clock.unconfirmed_step_s
+    if step_s != 0.0:
+        without_step = _forbidden_if_later(mission, actuator, navigator, -step_s)
+        if without_step.start_s < forbidden.start_s:
+            forbidden = without_step
+    return Interval(_usable_s(mission, actuator, navigator.clock, forbidden.start_s), forbidden.end_s)
+
+
+def _forbidden_if_later(mission: Mission, actuator: Actuator, navigator: Navigator, later_s: float) -> Interval:
+    """The next such interval, if the time is really so much later than the clock says."""
+    if is_plain(mission, actuator.cycled_from_s):
+        return NEVER
+    now, rate = canonical_time(mission, navigator.clock.time_s + later_s), mission.rate_rad_s
+    orbit = coasted(estimated_orbit(navigator.estimate), later_s * rate)
+    # Between ground solutions, the satellite may reach the shadow minutes early or late.
+    margin = clamp(SIGMAS * timing_sigma(navigator) - COVERED_TIMING_ERROR_S * rate, 0.0, WIDEST_SHADOW_MARGIN)
+    start, end = next_no_thrust(mission, actuator.cycled_from_s, orbit, now, margin)
+    return Interval((start - now) / rate, (end - now) / rate)
+
+
+def until_rest_due_s(mission: Mission, actuator: Actuator, clock: Clock) -> float:
+    """The time until the longest burn or the duty cycle stops the thruster."""
+    thruster, now_s = actuator.thruster, clock.time_s
+    lit_s = now_s if thruster.is_firing else max(thruster.lit_time_s, now_s)
+    return _usable_s(mission, actuator, clock, lit_s - now_s + longest_burn_s(mission.limits, actuator.history, lit_s))
+
+
+def may_light(mission: Mission, actuator: Actuator, clock: Clock) -> bool:
+    """Whether the thruster is available, with enough of its duty cycle left for a proper burn."""
+    limits, delay_s = mission.limits, mission.limits.start_delay_s
+    longest_s = longest_burn_s(limits, actuator.history, clock.time_s + delay_s)
+    usable_s = _usable_s(mission, actuator, clock, delay_s + longest_s) - delay_s
+    return actuator.thruster.is_available and usable_s >= max(limits.min_on_s, SHORTEST_CYCLE_S) - NEAR_S
+
+
+def unseen_time_s(actuator: Actuator, clock: Clock) -> float:
+    """The time that may have passed while the stamps stood still."""
+    if clock.stalls == 0:
+        return 0.0
+    return clock.uncounted_burn_s if actuator.thruster.is_firing else clock.held_s
+
+
+def _usable_s(mission: Mission, actuator: Actuator, clock: Clock, until_stop_s: float) -> float:
+    """The part of that time in which the thruster can be on, and still be off by the stop."""
+    unseen_s, period_s = unseen_time_s(actuator, clock), actuator.host.period_s
+    if clock.stalls > 0 and not is_timing_known(
+        actuator.host
+    ):  # A stuck clock cannot show a fixed rate, so assume one.
+        period_s = mission.step_s
+        unseen_s = max(unseen_s, clock.stalls * period_s)
+    until_stop_s -= unseen_s
+    if period_s > 0.0 and 0.0 < until_stop_s < math.inf:
+        return floor_divide(until_stop_s + NEAR_S, period_s) * period_s
+    return until_stop_s

@@ -1,1 +1,0 @@
-"""When the thruster may fire, and where it may point, whatever the manoeuvre."""

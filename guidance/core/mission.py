@@ -1,0 +1,94 @@
+"""The configuration: the vehicle, its limits, the force model and the tolerances. Only loading writes it."""
+
+from typing import Annotated
+
+from guidance.core.records import UNIT_VECTORS, UP_TO_ONE, Between, Floats, NotNegative, Positive
+
+MAX_WINDOWS = 32
+MAX_DIRECTIONS = 12
+LONG_AGO_S = 1e9
+Mass = Annotated[float, Between(1e-6, 1e8)]  # wider than a Vehicle may have
+
+
+class Environment:
+    """The force model."""
+
+    has_forces: bool
+    has_reference: bool  # An orbit that does not manoeuvre is propagated beside the satellite's.
+    epoch_days: float  # of Terrestrial Time since J2000
+
+
+class Areas:
+    drag_m2: float  # times the drag coefficient
+    pressure_m2: float  # times the reflectivity
+
+
+class Tolerances:
+    axis: NotNegative  # of the semi-major axis
+    eccentricity: NotNegative
+    angle: NotNegative  # of the longitude, or of the plane
+
+
+class Limits:
+    """The thruster's limits. Each is 0 if there is none."""
+
+    start_delay_s: NotNegative
+    min_on_s: NotNegative
+    min_off_s: NotNegative
+    max_slew_rad_s: NotNegative
+    max_on_s: NotNegative
+    duty_window_s: NotNegative
+    duty_budget_s: NotNegative  # of thrust, in any such window
+    cycle_s: NotNegative  # of the regular cycle, in which a burn and a rest keep the last three limits
+    cycle_on_s: NotNegative  # of its burn
+    direction_count: Annotated[int, range(MAX_DIRECTIONS + 1)]
+    directions: Annotated[Floats, MAX_DIRECTIONS, 3, UP_TO_ONE]  # the only ones along which it can thrust
+    avoids_eclipse: bool
+    window_count: Annotated[int, range(MAX_WINDOWS + 1)]
+    windows_s: Annotated[Floats, MAX_WINDOWS, 2]  # the start and end of each span in which thrust is forbidden
+
+
+class Source:
+    """What the host says of its navigation. Each is 0 if it says nothing."""
+
+    period_s: NotNegative
+    latency_s: NotNegative
+    correlation_s: NotNegative
+    sigma_m: NotNegative
+
+
+class Mission:
+    kind: int
+    thrust_n: Positive
+    exhaust_speed_m_s: Positive
+    initial_mass_kg: Mass
+    dry_mass_kg: NotNegative
+    radius_km: Positive  # the unit of length
+    rate_rad_s: Positive  # the mean motion at that radius, whose inverse is the unit of time
+    epoch_s: float
+    # The rows, in the navigation frame, are longitude zero at the epoch, 90 deg east, and the pole.
+    axes: Annotated[Floats, 3, 3, UNIT_VECTORS]
+    noise_unit_km: Positive  # Navigation noise is assumed as on an orbit of this radius.
+    floor_dr: float  # the lowest radius allowed, less 1
+    step_s: Annotated[float, Between(0.01, 1e5)]
+    resolve_period_s: NotNegative  # 0 for open loop
+    max_navigation_age_s: Positive
+    max_stall_s: Positive
+    ignores_no_thrust: bool  # The plan was made without eclipses and windows, so it stands still in them.
+    tolerances: Tolerances
+    areas: Areas
+    source: Source
+    environment: Environment
+    limits: Limits
+
+
+def canonical_time(mission: Mission, time_s: float) -> float:
+    return (time_s - mission.epoch_s) * mission.rate_rad_s
+
+
+def canonical_speed(mission: Mission, speed_km_s: float) -> float:
+    return speed_km_s / (mission.radius_km * mission.rate_rad_s)
+
+
+def is_open_loop(mission: Mission) -> bool:
+    return mission.resolve_period_s == 0.0
