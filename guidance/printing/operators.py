@@ -27,6 +27,8 @@ _COMPARISONS: dict[type, str] = {ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast
 
 
 def binary(sign: type, left: Value, right: Value) -> Value:
+    if BOOL in (left.type, right.type):
+        raise UnsupportedError("arithmetic on a bool hides a choice: write it with `if`")
     left, right = (as_float(left), as_float(right)) if sign is ast.Div else alike(left, right)
     if sign in ARITHMETIC:
         return _arithmetic(sign, left, right)

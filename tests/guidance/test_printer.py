@@ -178,6 +178,7 @@ REFUSED = {
     "return entry(row, x)": "use a loop",
     "return _bumped(row) + row[0]": "assign the first of them to a name",
     "return _bumped(row=row)": "give them in order",
+    "return x * (x > 0.0)": "write it with `if`",
     "return x or 1.0": "compare the number",
     "return 'x'": "use a number or a code",
     "return (x, x)": "name the part of it",

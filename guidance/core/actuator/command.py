@@ -101,7 +101,7 @@ def hold_for(actuator: Actuator, duration_s: float) -> None:
 
 
 def ignite(mission: Mission, actuator: Actuator, now_s: float) -> None:
-    """If it was cut off only in this cycle, the thruster never sees that, and needs no new start-up."""
+    """Note when thrust will begin. A cut-off earlier in this cycle never reaches the thruster, and costs nothing."""
     thruster = actuator.thruster
     if actuator.output.thrust:
         thruster.lit_time_s = max(thruster.lit_time_s, now_s)

@@ -60,7 +60,7 @@ def start_actuator(mission: Mission, actuator: Actuator, is_cycled: bool) -> Non
 
 
 def inherit_actuator(actuator: Actuator, former: Actuator) -> None:
-    """At a hand-over. The regular cycle belongs to the new plan, and the rest is the former manoeuvre's."""
+    """Take over the former manoeuvre's thruster. Only the regular cycle belongs to the new plan."""
     cycled_from_s = actuator.cycled_from_s
     copy_record(actuator, former)
     actuator.cycled_from_s = cycled_from_s

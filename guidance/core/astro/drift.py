@@ -18,7 +18,10 @@ SAMPLES = 96
 
 
 def coasting_averages(mission: Mission, orbit: Orbit, time: float, spacecraft: Spacecraft) -> Slow:
-    """With the drift in the place of a, and the fitted longitude now. A raised-cosine weight keeps oscillations out."""
+    """The mean elements of a coast, with the drift in the place of a, and the fitted longitude now.
+
+    A raised-cosine weight keeps the oscillations out.
+    """
     spacing, total = WINDOW / SAMPLES, STILL
     drift = 0.0
     for sample in range(1, SAMPLES):
@@ -33,6 +36,6 @@ def coasting_averages(mission: Mission, orbit: Orbit, time: float, spacecraft: S
 
 
 def earth_gain(mission: Mission, time: float) -> float:
-    """Under real forces the Earth turns 0.002 deg a year further than the geostationary belt."""
+    """The angle by which the real Earth has turned further than the geostationary belt: 0.002 deg a year."""
     excess = EARTH_SPIN_RAD_S / mission.rate_rad_s - 1.0
     return excess * time if mission.environment.has_forces and abs(excess) < 1e-6 else 0.0

@@ -57,7 +57,8 @@ def anomaly_of(orbit: Orbit) -> tuple[float, float]:
 
 def state_from(orbit: Orbit) -> tuple[Triple, Triple]:
     up, ahead = rtn_axes(normal_of(orbit), orbit.longitude)
-    (e_cos, e_sin), root_p = anomaly_of(orbit), sqrt(orbit.p)
+    e_cos, e_sin = anomaly_of(orbit)
+    root_p = sqrt(orbit.p)
     return scaled3(up, orbit.p / (1.0 + e_cos)), combined(e_sin / root_p, up, (1.0 + e_cos) / root_p, ahead)
 
 
@@ -105,7 +106,7 @@ def primer(rows: Levers, weights: Five) -> Triple:
 
 
 def rates(orbit: Orbit, c: float, s: float, acceleration: Triple) -> Orbit:
-    """Under an acceleration in RTN."""
+    """The elements' rates under an acceleration in RTN: Gauss's variational equations."""
     p, f, g, h, k, _ = orbit
     of_p, of_f, of_g, of_h, of_k = levers(orbit, c, s)
     push, p_over_r = scaled3(acceleration, sqrt(p)), 1.0 + f * c + g * s
@@ -139,7 +140,8 @@ def spun(x: float, y: float, angle: float) -> tuple[float, float]:
 
 
 def precessed(orbit: Orbit, perigee_turn: float, node_turn: float) -> Orbit:
-    (f, g), (h, k) = spun(orbit.f, orbit.g, perigee_turn), spun(orbit.h, orbit.k, node_turn)
+    f, g = spun(orbit.f, orbit.g, perigee_turn)
+    h, k = spun(orbit.h, orbit.k, node_turn)
     return Orbit(orbit.p, f, g, h, k, orbit.longitude)
 
 

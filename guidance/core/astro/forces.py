@@ -61,7 +61,9 @@ def perturbation(
 
 def surface_forces(mission: Mission, sun: Triple, r: float, up: Triple, velocity: Triple) -> tuple[Triple, Triple]:
     """The drag and the solar pressure, on a square metre for each kilogram."""
-    position, altitude_km, drag = scaled3(up, r), r * mission.radius_km - EARTH_RADIUS_KM, ZERO
+    position = scaled3(up, r)
+    altitude_km = r * mission.radius_km - EARTH_RADIUS_KM
+    drag = ZERO
     if altitude_km < ATMOSPHERE_TOP_KM:
         wind = combined(1.0, velocity, -EARTH_SPIN_RAD_S / mission.rate_rad_s, (-position[1], position[0], 0.0))
         drag = scaled3(wind, _unit_drag_factor(mission, altitude_km, wind))
@@ -84,7 +86,7 @@ def _tide(position: Triple, body: Triple) -> Triple:
 
 
 def _sunlight(mission: Mission, position: Triple, sun: Triple) -> float:
-    """As a multiple of the Sun's position. The shadow is a cylinder."""
+    """The solar pressure on a unit area, as a multiple of the Sun's position. The shadow is a cylinder."""
     distance = sqrt(dot3(sun, sun))
     sunwards, earth_radius = dot3(position, sun) / distance, EARTH_RADIUS_KM / mission.radius_km
     if sunwards < 0.0 and dot3(position, position) - sunwards * sunwards < earth_radius * earth_radius:
@@ -118,14 +120,18 @@ def _figure_of_earth(mission: Mission, time: float, r: float, up: Triple) -> Tri
     angle = time * EARTH_SPIN_RAD_S / mission.rate_rad_s
     cos_angle, sin_angle = cos(angle), sin(angle)
     pole_x, pole_y, _ = pole_at(mission, time)
-    x, y, u = up[0] - pole_x * up[2], up[1] - pole_y * up[2], up[2] + pole_x * up[0] + pole_y * up[1]
+    x = up[0] - pole_x * up[2]
+    y = up[1] - pole_y * up[2]
+    u = up[2] + pole_x * up[0] + pole_y * up[1]
     s, t = cos_angle * x + sin_angle * y, cos_angle * y - sin_angle * x
     nearness = GRAVITY_RADIUS_KM / (r * mission.radius_km)
     along_s = along_t = along_u = outwards = 0.0
-    real, imaginary, lower_real, lower_imaginary = 1.0, 0.0, 0.0, 0.0
+    real, imaginary = 1.0, 0.0
+    lower_real = lower_imaginary = 0.0
     diagonal, diagonal_size = 1.0, 1.0 / (r * r)
     for m in range(GRAVITY_DEGREE + 1):
-        legendre, slope, lower_legendre, lower_slope, size = diagonal, 0.0, 0.0, 0.0, diagonal_size
+        legendre, size = diagonal, diagonal_size
+        slope = lower_legendre = lower_slope = 0.0
         for n in range(m, GRAVITY_DEGREE + 1):
             c_nm, s_nm = _FIELD[n, m, 0], _FIELD[n, m, 1]
             harmonic = size * (c_nm * real + s_nm * imaginary)
@@ -151,7 +157,8 @@ def _figure_of_earth(mission: Mission, time: float, r: float, up: Triple) -> Tri
 
 def precession(mission: Mission, orbit: Orbit) -> tuple[float, float]:
     """The secular rates that J2 gives the perigee's longitude and the node."""
-    rate, (_, _, cos_i) = oblateness_rate(mission, orbit), normal_of(orbit)
+    rate = oblateness_rate(mission, orbit)
+    _, _, cos_i = normal_of(orbit)
     return rate * (2.5 * cos_i * cos_i - 0.5 - cos_i), -rate * cos_i
 
 

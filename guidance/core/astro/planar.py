@@ -91,7 +91,8 @@ def is_plausible(orbit: Vector) -> bool:
 
 
 def planar_of(orbit: Orbit, time: float) -> Vector:
-    (e_cos, e_sin), root_p = anomaly_of(orbit), sqrt(orbit.p)
+    e_cos, e_sin = anomaly_of(orbit)
+    root_p = sqrt(orbit.p)
     return orbit.p / (1.0 + e_cos) - 1.0, e_sin / root_p, (1.0 + e_cos) / root_p - 1.0, orbit.longitude - time
 
 

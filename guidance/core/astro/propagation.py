@@ -51,8 +51,9 @@ def runge_kutta_step(
     thrusts: tuple[Triple, Triple, Triple],
     spacecraft: Spacecraft,
 ) -> Orbit:
-    """Given the thrust at its start, middle and end. The Sun and Moon stand still."""
-    (first, middle, last), bodies = thrusts, bodies_for(mission, time + 0.5 * h)
+    """The orbit after a step, given the thrust at its start, middle and end. The Sun and Moon stand still."""
+    first, middle, last = thrusts
+    bodies = bodies_for(mission, time + 0.5 * h)
     k1 = perturbed_rates(mission, bodies, orbit, time, first, spacecraft)
     k2 = perturbed_rates(mission, bodies, shifted(orbit, 0.5 * h, k1), time + 0.5 * h, middle, spacecraft)
     k3 = perturbed_rates(mission, bodies, shifted(orbit, 0.5 * h, k2), time + 0.5 * h, middle, spacecraft)
@@ -76,7 +77,7 @@ def propagate(
 
 
 def mean_orbit(mission: Mission, orbit: Orbit, time: float, spacecraft: Spacecraft) -> Orbit:
-    """Under real forces, the average over a coasting revolution centred here; with two bodies, the orbit itself."""
+    """The average over a coasting revolution that is centred here. With two bodies it is the orbit itself."""
     if not (mission.environment.has_forces and inverse_axis(orbit) > 0.0):
         return orbit
     period = TAU / mean_motion(orbit)
@@ -89,7 +90,9 @@ def mean_orbit(mission: Mission, orbit: Orbit, time: float, spacecraft: Spacecra
             h, now = clamp(STEP * radian_time(here), 0.0, left), time + sense * (0.5 * period - left)
             there = runge_kutta_step(mission, here, now, sense * h, COASTING, spacecraft)
             ends = shifted(_with_axis(here), 1.0, _with_axis(there))
-            total, here, left = shifted(total, 0.5 * h / period, ends), there, left - h
+            total = shifted(total, 0.5 * h / period, ends)
+            here = there
+            left -= h
     a, f, g, h, k, _ = total
     return Orbit(a * (1.0 - f * f - g * g), f, g, h, k, orbit.longitude)
 

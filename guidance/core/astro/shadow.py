@@ -18,7 +18,8 @@ SETTLED_S = 0.5  # well inside the margin; it keeps noise from reopening a shado
 
 def shadow_arc(mission: Mission, orbit: Orbit, time: float) -> tuple[float, float]:
     """The longitudes of entry and exit. With no shadow, both are where it comes nearest to one."""
-    sun, (f_axis, g_axis) = sun_at(mission, time), equinoctial_axes(normal_of(orbit))
+    sun = sun_at(mission, time)
+    f_axis, g_axis = equinoctial_axes(normal_of(orbit))
     anti_sun = (-dot3(sun, f_axis) / norm3(sun), -dot3(sun, g_axis) / norm3(sun))
     reach = (EARTH_RADIUS_KM + MARGIN_KM) / (orbit.p * mission.radius_km)
     midnight, half_width = atan2(anti_sun[1], anti_sun[0]), 0.0
@@ -42,12 +43,14 @@ def _arc_near(orbit: Orbit, anti_sun: tuple[float, float], reach: float, longitu
     sin_radius = clamp(reach * (1.0 + e_cos), 0.0, 0.999)
     cos_radius = cos_shadow_radius(sin_radius)
     slope = reach * sin_radius / sqrt(1.0 - sin_radius * sin_radius)
-    x, y, edge = anti_sun[0] + slope * orbit.f, anti_sun[1] + slope * orbit.g, cos_radius + slope * e_cos
+    x = anti_sun[0] + slope * orbit.f
+    y = anti_sun[1] + slope * orbit.g
+    edge = cos_radius + slope * e_cos
     return atan2(y, x), atan2(sqrt(max(x * x + y * y - edge * edge, 0.0)), edge)
 
 
 def cos_shadow_radius(sin_radius: float) -> float:
-    """Of the penumbra's angle from the anti-Sun, with its margin, where the Earth's angular radius has this sine."""
+    """The cosine of the penumbra's angle from the anti-Sun, with its margin, given the sine of the Earth's radius."""
     widening = PENUMBRA_SLOPE + MARGIN_SLOPE
     return sqrt(1.0 - sin_radius * sin_radius) - sin_radius * widening - 0.5 * widening * widening
 
@@ -59,11 +62,9 @@ def next_shadow(mission: Mission, orbit: Orbit, time: float) -> tuple[float, flo
     entry, leaving = shadow_arc(mission, orbit, time)
     if not leaving > entry:
         return math.inf, math.inf
-    rate, settled, at_exit = (
-        mean_motion(orbit),
-        SETTLED_S * mission.rate_rad_s,
-        mean_longitude_of(at_longitude(orbit, leaving)),
-    )
+    rate = mean_motion(orbit)
+    settled = SETTLED_S * mission.rate_rad_s
+    at_exit = mean_longitude_of(at_longitude(orbit, leaving))
     to_end = settled + modulo((at_exit - mean_longitude_of(orbit)) / rate - settled, TAU / rate)
     to_start = to_end - (at_exit - mean_longitude_of(at_longitude(orbit, entry))) / rate
     return time + (to_start if to_start > settled else min(to_start, 0.0)), time + to_end

@@ -49,9 +49,12 @@ def nudged(slow: Slow, element: int, by: float) -> Slow:
 
 def _rates(slow: Slow, c: float, s: float, thrust: Triple) -> Slow:
     """Gauss's equations, at the true longitude whose cosine and sine are given, less the mean motion."""
-    (a, f, g, h, k, _), (radial, _, normal) = slow, thrust
+    a, f, g, h, k, _ = slow
+    radial, _, normal = thrust
     roundness = 1.0 - f * f - g * g
-    p, eta, r_over_p = a * roundness, sqrt(roundness), 1.0 / (1.0 + f * c + g * s)
+    p = a * roundness
+    eta = sqrt(roundness)
+    r_over_p = 1.0 / (1.0 + f * c + g * s)
     rate = rates(Orbit(p, f, g, h, k, 0.0), c, s, thrust)
     swing = (h * s - k * c) * r_over_p * sqrt(p) * normal
     longitude_rate = (f * rate.g - g * rate.f) / (1.0 + eta) + eta * swing - 2.0 * p * r_over_p / sqrt(a) * radial

@@ -40,8 +40,10 @@ def allow_for_uncertainty(memory: Memory) -> float:
 
 
 def has_more_to_fly(memory: Memory, pause_s: float, has_cut_off: bool) -> bool:
-    """With the thruster off: whether to go on with the solution. If not, it arrives, waits, aborts or must re-solve."""
-    progress, status, is_open = memory.progress, memory.status, is_open_loop(memory.mission)
+    """Whether a coasting flight goes on with its solution. If not, it arrives, waits, aborts or must re-solve."""
+    progress = memory.progress
+    status = memory.status
+    is_open = is_open_loop(memory.mission)
     has_run_out = is_followed(progress) and progress.to_go_s <= 0.0
     if has_run_out:
         finish_solution(memory)
@@ -57,7 +59,7 @@ def has_more_to_fly(memory: Memory, pause_s: float, has_cut_off: bool) -> bool:
 
 
 def _may_be_there(memory: Memory, pause_s: float, has_cut_off: bool) -> bool:
-    """If the satellite may have arrived, declare that, or else wait for navigation to show it."""
+    """Whether the satellite may have arrived. If so, this declares it, or waits for navigation to show it."""
     progress, uncertainty = memory.progress, allow_for_uncertainty(memory)
     is_sure = uncertainty <= MOST_UNCERTAINTY
     is_far_off = abs(memory.navigator.accumulated_correction[AXIS]) > FAR_OFF * memory.mission.tolerances.axis

@@ -71,7 +71,7 @@ def _result_in(copy: Memory) -> Result:
 
 
 def watch_background(background: Background, burn_s: float, has_switched: bool) -> None:
-    """In each cycle. A copy knows nothing of a later switch of the thruster."""
+    """Count a cycle's thrust for the copy to catch up with. A copy knows nothing of a switch of the thruster."""
     if background.stage == Stage.AWAITED:
         background.burn_s += burn_s
     if has_switched:

@@ -58,7 +58,7 @@ def give_up(memory: Memory, reason: int) -> bool:
 
 
 def report_drift(memory: Memory) -> None:
-    """With the thruster off, a satellite in mid-move goes on drifting. The operator must know how fast."""
+    """Raise an event with the drift that a satellite keeps if its thruster goes off in mid-move."""
     longitude, da, _ = errors(memory)
     if math.isfinite(longitude) and abs(da) > memory.mission.tolerances.axis:
         drift_rad_s = (1.0 / ((1.0 + da) * sqrt(1.0 + da)) - 1.0) * memory.mission.rate_rad_s

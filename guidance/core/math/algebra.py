@@ -103,7 +103,7 @@ def fill(array: Floats, value: float) -> None:
 
 
 def multiply(first: Matrix, second: Matrix, product: Matrix) -> None:
-    """Of square matrices."""
+    """Write the product of two square matrices."""
     size = len(product)
     for row in range(size):
         for column in range(size):
@@ -137,7 +137,7 @@ def cholesky(matrix: Matrix) -> bool:
 
 
 def solve_lower(lower: Matrix, vector: Floats) -> None:
-    """In place."""
+    """Solve a lower triangular system by forward substitution, in place."""
     for row in range(len(lower)):
         for k in range(row):
             vector[row] -= lower[row, k] * vector[k]

@@ -85,7 +85,7 @@ def _group(variables: Floats, first: int) -> Vector:
 
 
 def step_error(rates: Matrix, step: float, weights: tuple[float, ...]) -> float:
-    """Of the step just tried, over as many variables as there are weights."""
+    """The error of the step just tried, over as many variables as there are weights."""
     fifth_squared = third_squared = 0.0
     for k in range(len(weights)):
         fifth = third = 0.0

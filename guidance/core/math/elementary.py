@@ -40,7 +40,7 @@ def cos(x: float) -> float:
 
 
 def _sine(x: float, quarters_on: int) -> float:
-    """Of x and so many quarter turns more."""
+    """The sine of x and so many quarter turns more."""
     if not abs(x) < WIDEST_ANGLE:
         if not abs(x) < math.inf:
             return math.nan
@@ -81,7 +81,8 @@ def atan2(y: float, x: float) -> float:
     tabled = step / ARCTANGENT_STEPS
     u = (slope - tabled) / (1.0 + slope * tabled)
     angle = ARCTANGENTS[step, 0] + (u + (ARCTANGENTS[step, 1] + u * u * u * _series(ARCTANGENT_SERIES, u * u)))
-    (quarter, error), side = QUARTER_TURN, math.copysign(1.0, x)
+    quarter, error = QUARTER_TURN
+    side = math.copysign(1.0, x)
     if is_steep:
         angle = quarter + (error - side * angle)
     elif side < 0.0:

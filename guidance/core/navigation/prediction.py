@@ -74,7 +74,8 @@ def propagated_back(mission: Mission, navigator: Navigator, thrusting: Thrusting
 
 def rewind(mission: Mission, navigator: Navigator, time_s: float) -> None:
     """Take everything back to an earlier time. The orbit goes in parts, as it came, since one propagation has a cap."""
-    estimate, screen, spacecraft = navigator.estimate, navigator.screen, estimated_spacecraft(navigator)
+    estimate, screen = navigator.estimate, navigator.screen
+    spacecraft = estimated_spacecraft(navigator)
     rewind_reference(mission, navigator.reference, time_s)
     start, end = present_time(mission, navigator), canonical_time(mission, time_s)
     parts = _parts_of(estimate, start - end)

@@ -37,7 +37,7 @@ class Sigmas(NamedTuple):
 
 
 def sigmas_of(navigator: Navigator) -> Sigmas:
-    """Those of the satellite's orbit, relative to a real reference if there is one."""
+    """The standard deviations of the satellite's orbit, relative to a real reference if there is one."""
     size, shape, plane, place = _variances(navigator.estimate)
     if navigator.reference.is_real:
         of_reference = _variances(navigator.reference.estimate)

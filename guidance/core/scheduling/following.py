@@ -56,7 +56,7 @@ def _seconds_until(mission: Mission, time: float, now_s: float) -> float:
 
 
 def scheduled_demand(mission: Mission, schedule: Schedule, coast: Interval, now_s: float, stop_in_s: float) -> Demand:
-    """With no arc in force, the thruster holds its direction until its shortest burn is over."""
+    """The direction of the arc in force. With none, the thruster holds its own until its shortest burn is over."""
     longest_s = min(mission.step_s, stop_in_s)
     if schedule.count == 0 or coast.start_s <= 0.0:
         return Demand(ZERO, longest_s, longest_s, math.inf, CutOff.AT_A_COAST, math.inf)

@@ -77,7 +77,8 @@ def merit_of(mission: Mission, work: Scheduler) -> float:
 def polish(mission: Mission, work: Scheduler, first_round: int) -> float:
     """Returns the merit. A later first round takes smaller steps."""
     scale = min(horizon_of(work), 1.0)
-    reach, damping, merit = FIRST_REACH * scale, FIRST_DAMPING / scale, merit_of(mission, work)
+    reach, damping = FIRST_REACH * scale, FIRST_DAMPING / scale
+    merit = merit_of(mission, work)
     copy_into(work.multipliers, work.trial.multipliers)
     copy_schedule(work.trial, work.polished)
     least = merit

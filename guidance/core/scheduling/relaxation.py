@@ -65,6 +65,11 @@ class Firing(NamedTuple):
     direction: Triple  # for an arc
 
 
+class Sharpened(NamedTuple):
+    smoothing: float  # the last
+    is_reachable: bool
+
+
 def slot_length(work: Scheduler) -> float:
     horizon = horizon_of(work)
     return clamp(horizon / USUAL_SLOTS, min(FINEST_SLOT, horizon / FEWEST_SLOTS), COARSEST_SLOT)
@@ -77,7 +82,7 @@ def relax(mission: Mission, work: Scheduler) -> bool:
 
 
 def relax_softly(mission: Mission, work: Scheduler) -> bool:
-    """Likewise, with a miss priced by the weights in the workspace."""
+    """Replace the trial's arcs by the convex problem's, with a miss priced by the weights in the workspace."""
     trial, is_reachable = work.trial, False
     for attempt in range(len(MID_COURSE_PENALTIES)):
         penalty = MID_COURSE_PENALTIES[attempt]
@@ -93,8 +98,8 @@ def relax_softly(mission: Mission, work: Scheduler) -> bool:
     return is_reachable
 
 
-def _sharpen(mission: Mission, work: Scheduler, penalty: float) -> tuple[float, bool]:
-    """Solve with ever less smoothing. Returns the last, and whether the conditions are within reach."""
+def _sharpen(mission: Mission, work: Scheduler, penalty: float) -> Sharpened:
+    """Solve with ever less smoothing."""
     change, sharpest = length(work.required), 0.2 * slot_length(work) / horizon_of(work)
     smoothing = SMOOTHEST
     fill(work.multipliers, 0.0)
@@ -109,7 +114,7 @@ def _sharpen(mission: Mission, work: Scheduler, penalty: float) -> tuple[float, 
             latest = work.multipliers[k]
             work.multipliers[k] += SHARPENING * (latest - work.former_multipliers[k]) if stage > 1 else 0.0
             work.former_multipliers[k] = latest
-    return smoothing, length(work.multipliers) <= HOPELESS_MISS * MISS_PRICE
+    return Sharpened(smoothing, length(work.multipliers) <= HOPELESS_MISS * MISS_PRICE)
 
 
 def _respond(pricing: Pricing, work: Scheduler) -> None:

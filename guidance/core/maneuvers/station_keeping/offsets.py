@@ -44,7 +44,7 @@ def _spin(mission: Mission) -> float:
 
 
 def _over_a_revolution(mission: Mission, slot: Slot, orbit: Orbit, time: float, spacecraft: Spacecraft) -> Slow:
-    """In low orbit the size stands for the drift, which the Earth's turning field swings by more than drag does."""
+    """The mean offsets in low orbit. The size stands for the drift, which the Earth's field swings too much."""
     spacing, first = TAU / (slot.rate * SAMPLES), instant_offsets(mission, slot, orbit, time)[0]
     phase = size = e_x = e_y = 0.0
     for sample in range(SAMPLES):

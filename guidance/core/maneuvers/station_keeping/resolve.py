@@ -146,7 +146,7 @@ def _solve_for(task: Task, work: Scheduler, horizon: float) -> Flown:
 
 
 def _end_of_horizon(mission: Mission, start: float, horizon: float) -> float:
-    """Before a long window it is the window's middle, so that the drift through it uses both sides of the box."""
+    """The horizon's end. Before a long window it is that window's middle, so that the drift uses all of the box."""
     end = start + horizon
     for window in range(mission.limits.window_count):
         opens, closes = window_at(mission, window)

@@ -66,7 +66,9 @@ def _descend(
 ) -> Corrected:
     """Take Levenberg-Marquardt steps from the latest flight, within a trust radius."""
     residuals = _residuals(transfer, work, burn, miss)
-    reach, slow_steps, is_better = LONGEST_STEP, 0, True
+    reach = LONGEST_STEP
+    slow_steps = 0
+    is_better = True
     copy_matrix(work.best_table, work.table)
     for _ in range(MAX_TRIALS):
         if not _size(residuals, 1.0 / work.weight) > enough or reach < SHORTEST_STEP or slow_steps >= MAX_SLOW_STEPS:

@@ -5,6 +5,8 @@ length over costates of unit work. That is convex, and reweighted least squares 
 arc that can just make the whole change.
 """
 
+from typing import NamedTuple
+
 from guidance.core.astro.engine import MAX_MASS_SHARE, Engine
 from guidance.core.astro.equinoctial import Five, Orbit, levers, only_element, shifted, stretch_of
 from guidance.core.astro.shadow import shadow_arc
@@ -26,6 +28,11 @@ NUDGE = 1e-8
 ROUND = 1e-6
 SHORTEST_ARC, LONGEST_ARC = 1e-6, 1e8
 BISECTIONS, REWEIGHTINGS = 22, 12
+
+
+class Effort(NamedTuple):
+    multipliers: Five
+    reach: float  # the share of the miss that unit acceleration removes
 
 
 def convex_guess(
@@ -83,7 +90,9 @@ def _sample(transfer: Transfer, work: TransferWorkspace, orbit: Orbit, time: flo
 
     Half the nodes cover the odd part of a revolution, which is passed once more often than the rest.
     """
-    mission, turns, half = transfer.mission, floor_divide(arc, TAU), GUESS_NODES // 2
+    mission = transfer.mission
+    turns = floor_divide(arc, TAU)
+    half = GUESS_NODES // 2
     odd, lit = arc - turns * TAU, 0.0
     entry, leaving = shadow_arc(mission, orbit, time) if mission.limits.avoids_eclipse else (0.0, 0.0)
     for node in range(GUESS_NODES):
@@ -106,8 +115,8 @@ def _sample(transfer: Transfer, work: TransferWorkspace, orbit: Orbit, time: flo
     return lit
 
 
-def _least_effort(work: TransferWorkspace, miss: Five, multipliers: Five) -> tuple[Five, float]:
-    """The multipliers, and the share of the miss that unit acceleration removes."""
+def _least_effort(work: TransferWorkspace, miss: Five, multipliers: Five) -> Effort:
+    """Minimise the integral of the primer's length, by iteratively reweighted least squares."""
     system, reach = work.guess_system, 0.0
     for _ in range(REWEIGHTINGS):
         for i in range(ELEMENTS):
@@ -131,7 +140,7 @@ def _least_effort(work: TransferWorkspace, miss: Five, multipliers: Five) -> tup
         found = (_solved(work, 0), _solved(work, 1), _solved(work, 2), _solved(work, 3), _solved(work, 4))
         size = sqrt(dot5(found, found))
         multipliers = (found[0] / size, found[1] / size, found[2] / size, found[3] / size, found[4] / size)
-    return multipliers, reach
+    return Effort(multipliers, reach)
 
 
 def _solved(work: TransferWorkspace, row: int) -> float:

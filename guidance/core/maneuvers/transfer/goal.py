@@ -49,7 +49,7 @@ def longitude_error(mission: Mission, goal: Goal, settled: Orbit, time: float) -
 def whole_miss(
     mission: Mission, goal: Goal, tolerances: Tolerances, settled: Orbit, time: float, time_to_go: float
 ) -> Miss:
-    """From afar, the longitude is allowed the drift that the tolerance in size would give on the way."""
+    """The miss with its longitude, which is allowed the drift that the tolerance in size would give on the way."""
     size, shape_x, shape_y, plane_x, plane_y = miss_of(goal, tolerances, settled)
     tolerance = goal.tolerance_longitude * tolerances.angle / mission.tolerances.angle  # narrowed as the plane's is
     tolerance += 1.5 * tolerances.axis * time_to_go

@@ -69,7 +69,7 @@ def worst_share_of(work: Scheduler, miss: Floats) -> float:
 
 
 def arrival_of(mission: Mission, station: Station, schedule: Schedule) -> float:
-    """With two bodies, a satellite that is to end at rest is on station from its last cut-off."""
+    """The time of arrival. With two bodies, a satellite that is to end at rest is there from its last cut-off."""
     stays = not (mission.environment.has_forces or station.final_da != 0.0 or station.perigee_faces_sun)
     return span_of(schedule, schedule.count - 1).end if stays and schedule.count > 0 else schedule.end
 

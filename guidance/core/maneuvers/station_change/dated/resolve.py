@@ -48,9 +48,10 @@ def solve_schedule(
     request: Request,
     least_time: float,
 ) -> Proposal:
-    """With no stored schedule and no date ahead, the search for a date begins `least_time` after the start."""
+    """Fill the candidate. With no stored schedule and no date ahead, the search for a date begins at `least_time`."""
     mission, navigator, actuator, _, tolerances = situation
-    station, rate, is_plan = candidate.station, mission.rate_rad_s, request.purpose == Purpose.PLAN
+    station, rate = candidate.station, mission.rate_rad_s
+    is_plan = request.purpose == Purpose.PLAN
     has_schedule = stored.law == Law.SCHEDULED and request.purpose != Purpose.NEW_TARGET
     share = request.share if is_plan else _share_in_flight(actuator.output, stored.burns.schedule, has_schedule)
     start, margins = state_at_start(mission, navigator, request), margins_of(mission, navigator, tolerances, station)
@@ -79,7 +80,7 @@ def solve_schedule(
 
 
 def _share_in_flight(output: Output, schedule: Schedule, has_schedule: bool) -> float:
-    """In the last burn, anything that will count as an arrival is better than another date."""
+    """The share of the tolerances to end within. In the last burn, any arrival is better than another date."""
     is_last = has_schedule and last_of_burn(schedule, 0) + 1 >= schedule.count
     return LAST_SHARE if is_last and output.thrust else TERMINAL_SHARE
 

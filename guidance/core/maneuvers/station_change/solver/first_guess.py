@@ -5,6 +5,8 @@ where J is the integral of A(t) |p(t)|. For a fixed time, the l that minimises J
 station, and J there is the throttle that it takes. The least time is the one whose throttle is 1.
 """
 
+from typing import NamedTuple
+
 from guidance.core.astro.engine import Engine, acceleration_at
 from guidance.core.astro.planar import Elements, elements_of, linear_orbit
 from guidance.core.maneuvers.station_change.solver.no_thrust_list import after_thrusting, time_forbidden
@@ -25,6 +27,21 @@ MAX_HALVINGS = 10
 THROTTLE_TOLERANCE = 1e-3
 FEWEST_NODES = 48
 NODES_PER_RADIAN = 2.0
+
+
+class Steering(NamedTuple):
+    direction: Vector  # the scaled unit costates
+    throttle: float
+
+
+class Effort(NamedTuple):
+    value: float  # J
+    gradient: Vector
+
+
+class Allowed(NamedTuple):
+    on_time: float
+    next_interval: int  # the first no-thrust interval that can reach past the span
 
 
 def convex_guess(work: Workspace, problem: Problem, refinement: int) -> Extremal:
@@ -77,9 +94,7 @@ def rough_duration(problem: Problem) -> float:
     return clamp(max(to_stop, to_move), 1e-12, 1e12)
 
 
-def _steer(
-    work: Workspace, engine: Engine, duration: float, nodes: int, change: Vector, direction: Vector
-) -> tuple[Vector, float]:
+def _steer(work: Workspace, engine: Engine, duration: float, nodes: int, change: Vector, direction: Vector) -> Steering:
     """The scaled unit costates that make `change` in a fixed time, and their throttle, by Newton's method."""
     wanted = over(change, leverage(duration))
     if not dot(wanted, direction) > 0.0:
@@ -105,18 +120,19 @@ def _steer(
                 break
             length *= 0.4
         direction = trial
-    return direction, dot(wanted, direction) / effort
+    return Steering(direction, dot(wanted, direction) / effort)
 
 
-def _effort(work: Workspace, engine: Engine, duration: float, nodes: int, direction: Vector) -> tuple[float, Vector]:
+def _effort(work: Workspace, engine: Engine, duration: float, nodes: int, direction: Vector) -> Effort:
     """J and its gradient by the midpoint rule; its Hessian is left in `work.system`. NaN once the budget is spent."""
     gradient = (0.0, 0.0, 0.0, 0.0)
     if work.evaluations_left < nodes:
         work.evaluations_left = 0
-        return sqrt(-1.0), gradient
+        return Effort(sqrt(-1.0), gradient)
     work.evaluations_left -= nodes
     first = second = third = fourth = gradient
-    effort, isotropic, burned, interval = 0.0, 0.0, 0.0, 0
+    effort = isotropic = burned = 0.0
+    interval = 0
     spacing, per_scale = duration / nodes, _per_leverage(duration)
     rounding = 1.0 / (nodes * nodes)  # |p| has a corner at zero: round it off at the grid's own resolution
     c, s = cos(0.5 * spacing), sin(0.5 * spacing)
@@ -140,10 +156,11 @@ def _effort(work: Workspace, engine: Engine, duration: float, nodes: int, direct
         third = _with_row(third, 2, weight, radial, transverse, along)
         fourth = _with_row(fourth, 3, weight, radial, transverse, along)
         c, s = c * turn_c - s * turn_s, s * turn_c + c * turn_s
-    for row, entries in ((0, first), (1, second), (2, third), (3, fourth)):
-        write(work.system[row], entries)
+    rows = (first, second, third, fourth)
+    for row in range(4):
+        write(work.system[row], rows[row])
         work.system[row, row] += isotropic
-    return effort, gradient
+    return Effort(effort, gradient)
 
 
 def _with_row(total: Vector, row: int, weight: float, radial: Vector, transverse: Vector, along: Vector) -> Vector:
@@ -152,14 +169,14 @@ def _with_row(total: Vector, row: int, weight: float, radial: Vector, transverse
     return moved(total, -weight * along[row], along)
 
 
-def _time_allowed(no_thrust: NoThrust, first_interval: int, start: float, end: float) -> tuple[float, int]:
-    """And the first interval that can reach past `end`."""
+def _time_allowed(no_thrust: NoThrust, first_interval: int, start: float, end: float) -> Allowed:
+    """The time for which thrust is allowed between these two."""
     on_time = end - start
     for interval in range(first_interval, no_thrust.count, 2):
         on_time -= max(min(no_thrust.edges[interval + 1], end) - max(no_thrust.edges[interval], start), 0.0)
         if no_thrust.edges[interval + 1] > end:
-            return on_time, interval
-    return on_time, no_thrust.count
+            return Allowed(on_time, interval)
+    return Allowed(on_time, no_thrust.count)
 
 
 def _per_leverage(duration: float) -> Vector:

@@ -38,7 +38,9 @@ def load(work: Workspace, lane: int, orbit: Vector, costates: Vector) -> None:
     for k in range(4):
         work.state[first + DR + k] = orbit[k]
         work.state[first + LAMBDA_R + k] = costates[k]
-    work.lanes, work.time, work.spent = lane + 1, 0.0, 0.0
+    work.lanes = lane + 1
+    work.time = 0.0
+    work.spent = 0.0
     work.lag = work.worst_lag = 0.0
     work.lowest_dr, work.widest_da = orbit[DR], da_of(orbit)
 
@@ -54,7 +56,7 @@ def costates_in(variables: Floats, lane: int) -> Vector:
 
 
 def thrust_acceleration(work: Workspace, engine: Engine) -> Triple:
-    """Of the first lane, at full thrust."""
+    """The first lane's acceleration, at full thrust."""
     return along(primer_of(costates_in(work.state, 0)), engine.acceleration / (1.0 - work.spent))
 
 
@@ -114,7 +116,8 @@ def _accept_step(work: Workspace, drive: Drive, step: float) -> None:
 
 
 def _note_extremes(work: Workspace, step: float) -> None:
-    dr_before, u_before, dr_after, u_after = work.state[DR], work.state[U], work.trial[DR], work.trial[U]
+    dr_before, u_before = work.state[DR], work.state[U]
+    dr_after, u_after = work.trial[DR], work.trial[U]
     work.lowest_dr = min(work.lowest_dr, dr_after)
     if u_before < 0.0 < u_after:  # a perigee inside the step: take it from the cubic through both ends
         share = u_before / (u_before - u_after)

@@ -56,7 +56,8 @@ def _damped(
 ) -> Iterate:
     """Newton's method, in which a step that does not reduce the miss is shortened."""
     scale = leverage(guess.duration)
-    best, trial, best_miss = guess, guess, 1e300
+    best = trial = guess
+    best_miss = 1e300
     step, length = (0.0, 0.0, 0.0, 0.0), 0.0
     for _ in range(most_shots):
         shot = shoot(work, problem, trial, fineness, True)
@@ -85,7 +86,8 @@ def _chords(work: Workspace, problem: Problem, coarse: Iterate, scale: Vector) -
         residual = _residual(shot.end, scale)
         if not (shot.flown and norm(residual) < max(best_miss, COARSE_MISS * drive.delta_v)):
             break
-        best, best_miss, step = trial, norm(residual), _newton_step(work, residual)
+        best, best_miss = trial, norm(residual)
+        step = _newton_step(work, residual)
         trial = adjusted(work, best, scaled(step, safe_length(step)))
         if best_miss * contraction <= drive.accuracy:  # the validator's flight will be the last shot
             return Solved(True, trial)
@@ -123,7 +125,8 @@ def _continue_from_linear(work: Workspace, problem: Problem) -> Solved:
         if converged and size == 1.0:
             return Solved(True, trial)
         if converged:
-            extremal, solved_size, growth = trial, size, 1.5 * growth
+            extremal, solved_size = trial, size
+            growth *= 1.5
         else:
             growth = 0.4 * (size - solved_size)
         if growth < 1e-3:

@@ -49,7 +49,7 @@ def fly_profile(work: Workspace, drive: Drive) -> bool:
     no_thrust = work.no_thrust
     for edge in range(no_thrust.count + 1):
         until = min(no_thrust.edges[edge], drive.duration) if edge < no_thrust.count else drive.duration
-        if not advance(work, coasting(drive) if edge % 2 else drive, until):
+        if not advance(work, coasting(drive) if edge % 2 == 1 else drive, until):
             return False
         if work.time >= drive.duration:
             break
@@ -82,7 +82,7 @@ def shoot(work: Workspace, problem: Problem, extremal: Extremal, fineness: float
 
 
 def miss_at_end(problem: Problem, end: Vector, duration: float) -> Elements:
-    """With the anomaly counted from where the profile started."""
+    """The miss of the station, with the anomaly counted from where the profile started."""
     da, e_cos, e_sin, mean_longitude = slow_elements(end, duration + end[SIGMA] - problem.orbit[SIGMA])
     return Elements(da - problem.final_da, e_cos, e_sin, mean_longitude)
 

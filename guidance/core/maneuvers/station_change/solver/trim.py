@@ -22,7 +22,8 @@ def trim(work: Workspace, problem: Problem, stored: Extremal, box: Box, whole_du
     turn_price = 1.0 / TURN_WORTH
     thrust_price = stored.duration / (TIME_WORTH * whole_duration)
     price = (turn_price, turn_price, turn_price, thrust_price)
-    best, trial, best_miss = stored, stored, 1e300
+    best = trial = stored
+    best_miss = 1e300
     for _ in range(MAX_TRIM_SHOTS):
         shot = shoot(work, problem, trial, 1.0, True)
         miss = in_tolerances(shot.end, box)

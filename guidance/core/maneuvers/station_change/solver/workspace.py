@@ -26,14 +26,18 @@ class Workspace:
     spent: float  # share of the mass
     slew_rate: float  # the limit; 0 for none
     lag: float  # by which pointing at that rate would trail the primer
-    worst_lag: float  # these three are of the latest flight
+    # The extremes of the latest flight.
+    worst_lag: float
     lowest_dr: float
     widest_da: float
+    # What the solver works with.
     no_thrust: NoThrust
     jacobian: Annotated[Floats, 4, 4]  # a row for each unknown
     system: Annotated[Floats, 4, 5]
-    duration: float  # these three are of the latest profile
+    # The figures of the latest profile.
+    duration: float
     ignitions: int
     miss: Annotated[Floats, 4]  # in tolerances
+    # The work, in evaluations of the derivatives.
     evaluations_spent: int  # in this re-solve
-    evaluations_left: int  # of the derivatives: the budget that bounds every call
+    evaluations_left: int  # the budget that bounds every call
