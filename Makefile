@@ -8,12 +8,12 @@ demo: .venv/installed
 	$(BIN)/restation simulate weak-thruster --out runs/demo
 
 test: lint
-	$(BIN)/python -m guidance.shipping.ahead
+	$(BIN)/python -m guidance.delivery.shipping.ahead
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 # On emulated processors. docs/architecture.md names the Debian packages that it needs.
 board: .venv/installed-dev
-	$(BIN)/python -m guidance.shipping.ahead
+	$(BIN)/python -m guidance.delivery.shipping.ahead
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m board -rs tests/hil/test_board.py
 
 lint: .venv/installed-dev

@@ -8,6 +8,7 @@ import numpy as np
 
 from guidance import compiler
 from guidance.arguments import checked_arguments
+from guidance.compiler.native.held import Held
 from guidance.core import ground, library
 from guidance.core.codes import EventKind, FileStatus, Kind, Mode, Order, Reason
 from guidance.core.maneuvers.kinds import KINDS
@@ -17,7 +18,6 @@ from guidance.errors import FormatError
 from guidance.formats import calls
 from guidance.formats.snapshots import read_snapshot, room_for_snapshot
 from guidance.messages import Command, Estimate, Event, Navigation, Telemetry, ThrusterReport
-from guidance.native.held import Held
 from guidance.plans.base import AnyPlan
 from guidance.settings import Settings
 from guidance.vehicle import Vehicle

@@ -82,9 +82,9 @@ def test_the_wheel_exports_for_every_target_without_compiling(site, tmp_path):
     program = """
 from pathlib import Path
 from guidance.core.codes import Kind
-from guidance.exporting.exporter import export
-from guidance.exporting.targets import TARGETS
-from guidance.native.toolchain import host_compiler
+from guidance.delivery.exporting.exporter import export
+from guidance.delivery.exporting.targets import TARGETS
+from guidance.compiler.native.toolchain import host_compiler
 assert host_compiler() is None
 for target in TARGETS:
     Path(target).mkdir()
@@ -98,7 +98,7 @@ for target in TARGETS:
 def test_the_wheel_carries_every_entry_for_its_own_sources_only(site, tmp_path):
     program = """
 from guidance.compiler import entries_of, when_compiling
-from guidance.shipping.ahead import units
+from guidance.delivery.shipping.ahead import units
 when_compiling(lambda: exit("compiling"))
 print(sum(len(entries_of(unit, False)) for unit in units()))
 """
@@ -132,7 +132,7 @@ def test_a_checkout_compiles_on_a_machine_with_no_compiler_of_its_own(tmp_path):
     program = """
 from guidance import compiler
 from guidance.core.math.vectors import norm3
-from guidance.native.units import Unit
+from guidance.compiler.native.units import Unit
 compiler.when_compiling(lambda: print("compiling"))
 print(compiler.entries_of(Unit(norm3.__module__, (norm3,)), False)[norm3]((3.0, 4.0, 12.0)))
 """

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from guidance.core.codes import Kind
-from guidance.exporting.exporter import ARCHIVE_FILE, write_library
+from guidance.delivery.exporting.exporter import ARCHIVE_FILE, write_library
 from hil.protocol import framing, guidance_data, messages, packets, responder
 from sim.errors import InputError
 

@@ -74,7 +74,7 @@ def _fail_to_write(error: OSError) -> NoReturn:
 def reporting(as_json: bool) -> Iterator[Callable[[Result], None]]:
     """Gives the function that prints a result, and turns our errors into a message and an exit status."""
     from guidance import InfeasibleError
-    from guidance.native.toolchain import CompilerError
+    from guidance.compiler.native.toolchain import CompilerError
 
     def show(result: Result) -> None:
         print(to_json(result.data) if as_json else result.text)

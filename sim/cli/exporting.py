@@ -3,10 +3,10 @@
 from collections.abc import Collection
 from pathlib import Path
 
+from guidance.compiler.native.toolchain import chosen_compiler
 from guidance.core.codes import Kind
-from guidance.exporting.exporter import FILES, export
-from guidance.exporting.targets import TARGETS
-from guidance.native.toolchain import chosen_compiler
+from guidance.delivery.exporting.exporter import FILES, export
+from guidance.delivery.exporting.targets import TARGETS
 from sim.cli.warm_up import announce_compiling
 from sim.errors import InputError, excerpt, suggestion
 from sim.flight.result import slug

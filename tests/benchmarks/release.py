@@ -60,7 +60,7 @@ def _cold_build_s(version, is_for_a_wheel):
     with tempfile.TemporaryDirectory() as folder:
         caches = dict.fromkeys(("RESTATION_CACHE_DIR", "NUMBA_CACHE_DIR"), folder)
         shipped = [f"{folder}/shipped"] if is_for_a_wheel else []
-        return seconds(lambda: version.run("-m", "guidance.shipping.ahead", *shipped, **caches))
+        return seconds(lambda: version.run("-m", "guidance.delivery.shipping.ahead", *shipped, **caches))
 
 
 def cold_build():

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from guidance import Guidance
 from guidance.core.codes import Kind
-from guidance.exporting.exporter import export
+from guidance.delivery.exporting.exporter import export
 from tests.campaigns.two_body import in_parallel
 from tests.population.recording import stretches_of, unruly
 from tests.support import flips

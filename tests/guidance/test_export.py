@@ -17,7 +17,7 @@ from scipy.integrate import solve_ivp
 import guidance
 from guidance import Mode, Reason, Vehicle, plan_station_change
 from guidance.core.codes import Kind
-from guidance.exporting.exporter import export
+from guidance.delivery.exporting.exporter import export
 from tests.support.c_hosts import REPLAY, built_from_source, every_leg, hand_overs, replies_of
 from tests.support.independent import EARTH_RATE_RAD_S, MU_KM3_S2
 

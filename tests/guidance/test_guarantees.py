@@ -17,10 +17,10 @@ from hypothesis import strategies as st
 
 from guidance import Arrival, Guidance, Navigation, Reason, Settings, Sky, ThrusterReport, Vehicle, plan_station_change
 from guidance.compiler import FLIGHT
+from guidance.compiler.native.toolchain import host_compiler
+from guidance.compiler.printing.program import program_of
 from guidance.core.maneuvers.station_change import resolve
 from guidance.formats.calls import pack_command
-from guidance.native.toolchain import host_compiler
-from guidance.printing.program import program_of
 from tests.support.host import VEHICLE, Host
 
 ROOT = Path(__file__).parents[2]
@@ -135,7 +135,7 @@ onboard = Guidance(plan_station_change(Vehicle(1000, 2.24, 1000), 1))
 onboard.start()
 command = onboard.step(0, Navigation(0, np.float32([42164, 0, 0]), [0, 3.0747, 0]), ThrusterReport(2, 0))
 onboard.resolve(), onboard.retarget(1), onboard.telemetry()
-print(command.thrust, "guidance.printing.program" in sys.modules)
+print(command.thrust, "guidance.compiler.printing.program" in sys.modules)
 """
     assert python(program) == ["True", "False"]
 

@@ -14,7 +14,7 @@ from guidance.core.codes import FileStatus, Kind, Mode, Order, Reason
 from guidance.core.library import NOT_RUN
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.records import layout, stored_fields
-from guidance.exporting.exporter import write_library
+from guidance.delivery.exporting.exporter import write_library
 from guidance.plans.base import AnyPlan
 from tests.guidance.test_stored import resealed
 from tests.support.c_hosts import FLIGHTS, REPLAY, SOURCES, built, fuzzed, legs_of, library_in, replies_of

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pytest
 
+from guidance.compiler.printing.functions import Functions
+from guidance.compiler.printing.types import Record
 from guidance.core import ground
 from guidance.core.interface import Maneuver
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.memory import Memory
 from guidance.core.records import parts_named_by
-from guidance.printing.functions import Functions
-from guidance.printing.types import Record
 
 CORE = Path(ground.__file__).parent
 SEE_EVERYTHING = {"library", "ground", "executive", "storage"}

@@ -12,10 +12,10 @@ import numpy as np
 import pytest
 
 from guidance.compiler import compiled, interpreted
+from guidance.compiler.native.units import public_functions
+from guidance.compiler.printing.program import Program
+from guidance.compiler.printing.statements import RefusalError
 from guidance.core.records import allocate
-from guidance.native.units import public_functions
-from guidance.printing.program import Program
-from guidance.printing.statements import RefusalError
 from tests.support import specimens
 
 FLOATS = (0.0, -0.0, 0.1, -2.5, 3e9, -1e300, 5e-324, math.inf, math.nan)
@@ -28,7 +28,7 @@ _module_numbers = itertools.count()
 def module_of(tmp_path, monkeypatch):
     """Imports a module with the given text."""
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr("guidance.native.store._cache_folder", lambda: None)
+    monkeypatch.setattr("guidance.compiler.native.store._cache_folder", lambda: None)
 
     def imported(text):
         name = f"printed_{next(_module_numbers)}"

@@ -15,7 +15,7 @@ from guidance.core.codes import FileStatus, Kind, Order
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.records import stored_fields
 from guidance.core.storage.contents import list_at
-from guidance.exporting.exporter import write_library
+from guidance.delivery.exporting.exporter import write_library
 from guidance.formats.calls import COMMAND
 from guidance.formats.envelope import CYCLE, sealed_size
 from guidance.plans.base import AnyPlan

@@ -13,19 +13,19 @@ from typing import NamedTuple
 
 from elftools.elf.elffile import ELFFile
 
+from guidance.compiler.native.building import announce
+from guidance.compiler.native.objects import groups_of, in_parallel, including, name_of, translation_unit, write_files
+from guidance.compiler.native.store import stored
+from guidance.compiler.native.toolchain import BARE, CompilerError, run
+from guidance.compiler.native.units import Unit, fingerprint
+from guidance.compiler.printing.program import PREFIX, Program, program_of
 from guidance.core.codes import Kind
 from guidance.core.executive import cycle
 from guidance.core.library import CALLS
 from guidance.core.storage import integrity
-from guidance.exporting.declarations import public_source
-from guidance.exporting.header import header
-from guidance.exporting.targets import ARM, compiler_for
-from guidance.native.building import announce
-from guidance.native.objects import groups_of, in_parallel, including, name_of, translation_unit, write_files
-from guidance.native.store import stored
-from guidance.native.toolchain import BARE, CompilerError, run
-from guidance.native.units import Unit, fingerprint
-from guidance.printing.program import PREFIX, Program, program_of
+from guidance.delivery.exporting.declarations import public_source
+from guidance.delivery.exporting.header import header
+from guidance.delivery.exporting.targets import ARM, compiler_for
 
 LIBRARY = Unit("guidance.core.library", CALLS)
 _STEP = "step"
@@ -65,7 +65,7 @@ def every_object(target: str) -> bytes:
         made = _compiled(target)
         return json.dumps([(name, base64.b64encode(code).decode(), *rest) for name, code, *rest in made]).encode()
 
-    return stored(stored_name(target), lambda: fingerprint(LIBRARY, "exporting"), make) or make()
+    return stored(stored_name(target), lambda: fingerprint(LIBRARY, "delivery/exporting"), make) or make()
 
 
 def _choices() -> Iterator[tuple[Kind, ...]]:

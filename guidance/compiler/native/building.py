@@ -5,9 +5,9 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from guidance.native.store import stored
-from guidance.native.toolchain import BARE, host_compiler, run
-from guidance.native.units import Unit, fingerprint
+from guidance.compiler.native.store import stored
+from guidance.compiler.native.toolchain import BARE, host_compiler, run
+from guidance.compiler.native.units import Unit, fingerprint
 
 # On Linux it takes memset and sin from the process that loads it, so it needs no particular version of the C library.
 LINKING = ("-shared", "-nostdlib") if sys.platform == "linux" else ("-shared", "-lm")
@@ -30,9 +30,9 @@ def _built(unit: Unit) -> bytes | None:
     if not (compiler := host_compiler()):
         return None
     announce()
-    from guidance.native import objects  # a run that compiles nothing need not load the printer
-    from guidance.native.glue import glue
-    from guidance.printing.program import program_of
+    from guidance.compiler.native import objects  # a run that compiles nothing need not load the printer
+    from guidance.compiler.native.glue import glue
+    from guidance.compiler.printing.program import program_of
 
     program = program_of(unit.entries)
     files = program.files()

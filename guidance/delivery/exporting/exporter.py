@@ -5,18 +5,18 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from guidance.compiler.native.objects import write_files
+from guidance.compiler.printing.program import program_of
 from guidance.core.codes import Kind
 from guidance.core.library import CALLS
-from guidance.exporting.archive import archive
-from guidance.exporting.declarations import public_source
-from guidance.exporting.fmu import fmu
-from guidance.exporting.header import header, object_bytes
-from guidance.exporting.known_answer import known_answers
-from guidance.exporting.objects import objects_for
-from guidance.exporting.stack import stack_bytes
-from guidance.exporting.targets import HOST
-from guidance.native.objects import write_files
-from guidance.printing.program import program_of
+from guidance.delivery.exporting.archive import archive
+from guidance.delivery.exporting.declarations import public_source
+from guidance.delivery.exporting.fmu import fmu
+from guidance.delivery.exporting.header import header, object_bytes
+from guidance.delivery.exporting.known_answer import known_answers
+from guidance.delivery.exporting.objects import objects_for
+from guidance.delivery.exporting.stack import stack_bytes
+from guidance.delivery.exporting.targets import HOST
 
 HEADER_FILE, ARCHIVE_FILE, FMU_FILE = "restation.h", "librestation.a", "restation.fmu"
 FILES = (HEADER_FILE, ARCHIVE_FILE, FMU_FILE, "CMakeLists.txt", "LICENSE", "src/", "test/")
@@ -70,4 +70,4 @@ def _licence() -> str:
         installed = importlib.metadata.distribution("restation").read_text("licenses/LICENSE")
     except importlib.metadata.PackageNotFoundError:
         installed = None
-    return installed or (Path(__file__).parents[2] / "LICENSE").read_text(encoding="utf-8")
+    return installed or (Path(__file__).parents[3] / "LICENSE").read_text(encoding="utf-8")

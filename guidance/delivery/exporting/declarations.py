@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, get_type_hints
 
+from guidance.compiler.printing.definitions import Function
+from guidance.compiler.printing.program import Program, snake_case, stem_of
+from guidance.compiler.printing.text import indented, wrapped
+from guidance.compiler.printing.types import Array, Record, Type, type_of
 from guidance.core import library
 from guidance.core.library import CALLS
 from guidance.core.memory import Memory
-from guidance.printing.definitions import Function
-from guidance.printing.program import Program, snake_case, stem_of
-from guidance.printing.text import indented, wrapped
-from guidance.printing.types import Array, Record, Type, type_of
 
 OBJECT = Record(Memory)
 _WRITTEN = ("guidance", "copy", "buffer", "command", "report", "event", "estimate")  # the others are only read

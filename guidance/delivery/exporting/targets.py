@@ -1,6 +1,6 @@
 """The processors that the library is made for."""
 
-from guidance.native.toolchain import FLAGS, CompilerError, host_compiler, zig
+from guidance.compiler.native.toolchain import FLAGS, CompilerError, host_compiler, zig
 
 HOST, ARM = "host", "cortex-m7"
 _OPTIONS = {

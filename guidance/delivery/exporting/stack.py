@@ -3,11 +3,11 @@
 import graphlib
 from collections.abc import Collection, Sequence
 
+from guidance.compiler.printing.program import Program
 from guidance.core.codes import Kind
 from guidance.core.library import CALLS
-from guidance.exporting.declarations import symbol_of
-from guidance.exporting.objects import Object
-from guidance.printing.program import Program
+from guidance.delivery.exporting.declarations import symbol_of
+from guidance.delivery.exporting.objects import Object
 
 CALL_BYTES = 8  # a return address, which some processors keep outside the frame
 LEAF_BYTES = 256  # for memset and the compiler's helpers, or the red zone below a function that calls nothing

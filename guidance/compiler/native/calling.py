@@ -17,10 +17,10 @@ from typing import Any, TypeVar, get_type_hints
 
 import numpy as np
 
+from guidance.compiler.native.held import Held
+from guidance.compiler.native.units import Unit
+from guidance.compiler.printing.types import BOOL, FLOAT, ITEMS, NOTHING, Array, Record, Scalar, Tuple, Type, type_of
 from guidance.core.records import bytes_of, layout
-from guidance.native.held import Held
-from guidance.native.units import Unit
-from guidance.printing.types import BOOL, FLOAT, ITEMS, NOTHING, Array, Record, Scalar, Tuple, Type, type_of
 
 T = TypeVar("T")
 

@@ -5,7 +5,7 @@ import re
 from enum import IntEnum, auto
 from typing import NamedTuple
 
-from guidance.printing.types import BOOL, FLOAT, INT, Type, UnsupportedError
+from guidance.compiler.printing.types import BOOL, FLOAT, INT, Type, UnsupportedError
 
 INT32_LIMIT = 1 << 31
 

@@ -11,10 +11,10 @@ import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from guidance.native.toolchain import chosen_compiler, host_compiler
-from guidance.native.units import digest
+from guidance.compiler.native.toolchain import chosen_compiler, host_compiler
+from guidance.compiler.native.units import digest
 
-ROOT, _COMPILED_PACKAGES = Path(__file__).parents[2], ("guidance", "sim")
+ROOT, _COMPILED_PACKAGES = Path(__file__).parents[3], ("guidance", "sim")
 SHIPPED = Path(__file__).with_name("shipped")
 KEPT_VERSIONS = 4  # of each thing, so that going back to a recent state of the source costs nothing
 

@@ -14,10 +14,9 @@ from typing import Any, NamedTuple, get_type_hints
 
 import numpy as np
 
-from guidance.core.records import OVERLAID, annotations_of, layout
-from guidance.printing.source import Source, is_docstring, source_of, stored_names
-from guidance.printing.text import comment, indented, remarked
-from guidance.printing.types import (
+from guidance.compiler.printing.source import Source, is_docstring, source_of, stored_names
+from guidance.compiler.printing.text import comment, indented, remarked
+from guidance.compiler.printing.types import (
     INT,
     Array,
     Passed,
@@ -31,7 +30,8 @@ from guidance.printing.types import (
     type_of,
     with_shape,
 )
-from guidance.printing.values import Level, Value, as_written, literal
+from guidance.compiler.printing.values import Level, Value, as_written, literal
+from guidance.core.records import OVERLAID, annotations_of, layout
 
 PLACEHOLDER = re.compile(r"(«[^».]*(?:\.[^».:]*)*:[^».]*)(?:\.(\w+))?»")  # and the member, if it is of an enumeration
 CONST = re.compile(r"<<const (.*?)>>")

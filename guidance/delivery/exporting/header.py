@@ -12,8 +12,8 @@ from guidance.core.library import CALLS, NOT_RUN
 from guidance.core.records import WORD_BYTES, layout
 from guidance.core.storage.envelope import ENVELOPE_BYTES, VERSION
 from guidance.core.storage.tables import table_of
-from guidance.exporting.declarations import c_name, heading_of, parameters_of, symbol_of
-from guidance.exporting.targets import ARM
+from guidance.delivery.exporting.declarations import c_name, heading_of, parameters_of, symbol_of
+from guidance.delivery.exporting.targets import ARM
 from guidance.version import VERSION as RELEASE
 
 _ENUMERATIONS = (FileStatus, Mode, Order, ThrusterState, EventKind, Reason)

@@ -8,11 +8,11 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
+from guidance.compiler.native.building import listeners, shared_library
+from guidance.compiler.native.calling import loaded
+from guidance.compiler.native.held import Held
+from guidance.compiler.native.units import Unit, public_functions
 from guidance.core.ground import ENTRIES
-from guidance.native.building import listeners, shared_library
-from guidance.native.calling import loaded
-from guidance.native.held import Held
-from guidance.native.units import Unit, public_functions
 
 P = ParamSpec("P")
 R = TypeVar("R")

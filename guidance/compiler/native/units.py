@@ -10,7 +10,7 @@ from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any, NamedTuple
 
-_PACKAGE = Path(__file__).parents[1]
+_PACKAGE = Path(__file__).parents[2]
 _IMPORT = re.compile(r"(?m)^from ([\w.]+) import (\([^)]*\)|.*)")
 _STARTED_S = time.time()
 
@@ -28,7 +28,7 @@ def public_functions(module: ModuleType) -> tuple[Callable[..., Any], ...]:
 
 def fingerprint(unit: Unit, *more_folders: str) -> str | None:
     """Of the unit's sources and the tools. None if one was edited while running, as it may not be what was imported."""
-    tools = (file for folder in ("printing", "native", *more_folders) for file in _files_in(_PACKAGE / folder))
+    tools = (file for folder in ("compiler", *more_folders) for file in _files_in(_PACKAGE / folder))
     files = sorted({*_imported_files(unit.module), *tools})
     if any(_STARTED_S < file.stat().st_mtime <= time.time() for file in files):
         return None

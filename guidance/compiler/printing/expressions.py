@@ -8,11 +8,10 @@ from enum import IntEnum
 from types import FunctionType, ModuleType
 from typing import Any
 
-from guidance.core import records
-from guidance.printing.definitions import Definitions, Function, const_of
-from guidance.printing.operators import BUILT_IN, binary, chosen, compared, dimension, negated
-from guidance.printing.source import Source, source_of
-from guidance.printing.types import (
+from guidance.compiler.printing.definitions import Definitions, Function, const_of
+from guidance.compiler.printing.operators import BUILT_IN, binary, chosen, compared, dimension, negated
+from guidance.compiler.printing.source import Source, source_of
+from guidance.compiler.printing.types import (
     BOOL,
     FLOAT,
     INT,
@@ -29,7 +28,7 @@ from guidance.printing.types import (
     type_of,
     with_shape,
 )
-from guidance.printing.values import (
+from guidance.compiler.printing.values import (
     Level,
     Value,
     alike,
@@ -41,6 +40,7 @@ from guidance.printing.values import (
     literal,
     member,
 )
+from guidance.core import records
 
 # A trace holds the name of each variable that is read, a dot and the name of each field, and these.
 AN_ITEM, ANY_MEMORY, WRITES = ".[]", ".*", ".!"

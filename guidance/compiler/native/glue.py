@@ -3,10 +3,10 @@
 import itertools
 from collections.abc import Iterator
 
-from guidance.native.calling import symbol_of
-from guidance.printing.definitions import Function
-from guidance.printing.program import Program
-from guidance.printing.types import FLOAT, NOTHING, Array, Record, Tuple, Type, fields_of
+from guidance.compiler.native.calling import symbol_of
+from guidance.compiler.printing.definitions import Function
+from guidance.compiler.printing.program import Program
+from guidance.compiler.printing.types import FLOAT, NOTHING, Array, Record, Tuple, Type, fields_of
 
 _SLOT = """
 typedef union {

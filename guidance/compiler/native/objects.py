@@ -10,8 +10,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TypeVar
 
+from guidance.compiler.printing.program import Program, stem_of
 from guidance.core.codes import Kind
-from guidance.printing.program import Program, stem_of
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")

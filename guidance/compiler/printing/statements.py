@@ -6,8 +6,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from guidance.printing.definitions import CONST, Definitions, Parameter, const_of, local_name
-from guidance.printing.expressions import (
+from guidance.compiler.printing.definitions import CONST, Definitions, Parameter, const_of, local_name
+from guidance.compiler.printing.expressions import (
     AN_ITEM,
     ANY_MEMORY,
     READ_ONLY,
@@ -16,12 +16,22 @@ from guidance.printing.expressions import (
     common_type,
     require_any_order,
 )
-from guidance.printing.operators import ARITHMETIC, binary
-from guidance.printing.scopes import counter_of, declarations
-from guidance.printing.source import Source, is_docstring, stored_names
-from guidance.printing.text import comment, indented, remarked
-from guidance.printing.types import INT, NOTHING, Array, Passed, Record, Tuple, Type, UnsupportedError, with_shape
-from guidance.printing.values import Level, Value, as_int, literal
+from guidance.compiler.printing.operators import ARITHMETIC, binary
+from guidance.compiler.printing.scopes import counter_of, declarations
+from guidance.compiler.printing.source import Source, is_docstring, stored_names
+from guidance.compiler.printing.text import comment, indented, remarked
+from guidance.compiler.printing.types import (
+    INT,
+    NOTHING,
+    Array,
+    Passed,
+    Record,
+    Tuple,
+    Type,
+    UnsupportedError,
+    with_shape,
+)
+from guidance.compiler.printing.values import Level, Value, as_int, literal
 
 LARGEST_INT_COUNTER = 1 << 30
 LONGEST_TEMPORARY = 24  # characters of its name

@@ -3,7 +3,7 @@
 import struct
 from collections.abc import Sequence
 
-from guidance.exporting.objects import Object
+from guidance.delivery.exporting.objects import Object
 
 MAGIC = b"!<arch>\n"
 

@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.etree import ElementTree
 
+from guidance.compiler.native.objects import write_files
+from guidance.compiler.native.store import stored
+from guidance.compiler.native.toolchain import run
+from guidance.compiler.native.units import digest, fingerprint
 from guidance.core.codes import Kind
-from guidance.exporting.header import header
-from guidance.exporting.objects import LIBRARY, objects_for
-from guidance.exporting.targets import HOST, compiler_for
-from guidance.native.objects import write_files
-from guidance.native.store import stored
-from guidance.native.toolchain import run
-from guidance.native.units import digest, fingerprint
+from guidance.delivery.exporting.header import header
+from guidance.delivery.exporting.objects import LIBRARY, objects_for
+from guidance.delivery.exporting.targets import HOST, compiler_for
 from guidance.version import VERSION
 
 STORED_NAME = "fmu-binary"
@@ -76,7 +76,7 @@ def binary() -> bytes:
             run([*compiler_for(HOST), *inputs, "-shared", "-Wl,-Bsymbolic", "-lm", "-o", "restation.so"], folder)
             return (folder / "restation.so").read_bytes()
 
-    return stored(STORED_NAME, lambda: fingerprint(LIBRARY, "exporting"), make) or make()
+    return stored(STORED_NAME, lambda: fingerprint(LIBRARY, "delivery/exporting"), make) or make()
 
 
 def _own_sources() -> dict[str, str]:

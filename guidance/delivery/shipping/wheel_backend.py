@@ -24,13 +24,13 @@ class MachineCode(BuildHookInterface[Any]):
         """Only an install that has no machine code depends on the compiler, which is large."""
         self._folder = tempfile.TemporaryDirectory()
         if version != "editable" and self._has_compiled():
-            build_data["force_include"][self._folder.name] = "guidance/native/shipped"
+            build_data["force_include"][self._folder.name] = "guidance/compiler/native/shipped"
             build_data |= {"pure_python": False, "tag": f"py3-none-{re.sub('[-.]', '_', sysconfig.get_platform())}"}
         else:
             build_data["dependencies"].append(COMPILER)
 
     def _has_compiled(self) -> bool:
-        command = [sys.executable, "-m", "guidance.shipping.ahead", self._folder.name]
+        command = [sys.executable, "-m", "guidance.delivery.shipping.ahead", self._folder.name]
         environment = os.environ | {"RESTATION_CC": ""}
         done = subprocess.run(command, cwd=self.root, env=environment, capture_output=True, text=True)
         if done.returncode:

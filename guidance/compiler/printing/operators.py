@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from guidance.compiler.printing.types import BOOL, FLOAT, INT, Array, Tuple, UnsupportedError
+from guidance.compiler.printing.values import INT32_LIMIT, Level, Value, alike, as_float, as_int, as_truth, literal
 from guidance.core import records
-from guidance.printing.types import BOOL, FLOAT, INT, Array, Tuple, UnsupportedError
-from guidance.printing.values import INT32_LIMIT, Level, Value, alike, as_float, as_int, as_truth, literal
 
 LONGEST_FIXED = 1 << 20  # no dimension of an array in a record is longer
 

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from guidance.printing.definitions import PLACEHOLDER, TUPLES, Category, Definition
-from guidance.printing.functions import Functions, Kinds
-from guidance.printing.source import source_of
-from guidance.printing.text import comment, indented, wrapped
+from guidance.compiler.printing.definitions import PLACEHOLDER, TUPLES, Category, Definition
+from guidance.compiler.printing.functions import Functions, Kinds
+from guidance.compiler.printing.source import source_of
+from guidance.compiler.printing.text import comment, indented, wrapped
 
 PREFIX = "rst_"  # of every function, since C has one name space and a host has its own `step` and `log`
 RUNTIME = Path(__file__).with_name("runtime.h")

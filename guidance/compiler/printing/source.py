@@ -8,7 +8,7 @@ import tokenize
 from pathlib import Path
 from typing import Any
 
-from guidance.printing.types import UnsupportedError
+from guidance.compiler.printing.types import UnsupportedError
 
 
 class Source:

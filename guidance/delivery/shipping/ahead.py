@@ -1,4 +1,4 @@
-"""`python -m guidance.shipping.ahead [FOLDER]` compiles every entry.
+"""`python -m guidance.delivery.shipping.ahead [FOLDER]` compiles every entry.
 
 With a folder, it also compiles the library for every target, and leaves a copy of it all there for a wheel.
 """
@@ -10,11 +10,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from guidance.compiler import FLIGHT, unit_of
-from guidance.native.building import shared_library
-from guidance.native.objects import in_parallel
-from guidance.native.store import ROOT, shipping_label, source_files, write
-from guidance.native.toolchain import CompilerError
-from guidance.native.units import Unit
+from guidance.compiler.native.building import shared_library
+from guidance.compiler.native.objects import in_parallel
+from guidance.compiler.native.store import ROOT, shipping_label, source_files, write
+from guidance.compiler.native.toolchain import CompilerError
+from guidance.compiler.native.units import Unit
 
 
 def units() -> list[Unit]:
@@ -32,9 +32,9 @@ def _units_in_the_source() -> Iterator[Unit]:
 
 
 def _exported() -> dict[str, bytes]:
-    from guidance.exporting import fmu
-    from guidance.exporting.objects import every_object, stored_name
-    from guidance.exporting.targets import HOST, TARGETS
+    from guidance.delivery.exporting import fmu
+    from guidance.delivery.exporting.objects import every_object, stored_name
+    from guidance.delivery.exporting.targets import HOST, TARGETS
 
     targets = [target for target in TARGETS if target != HOST or sys.platform == "linux"]
     made = {stored_name(target): every_object(target) for target in targets}

@@ -5,12 +5,12 @@ from collections.abc import Callable, Collection, Sequence
 from enum import IntEnum
 from typing import Any, get_type_hints
 
-from guidance.printing.definitions import Category, Definition, Definitions, Function, Parameter
-from guidance.printing.expressions import WRITES, Expressions
-from guidance.printing.source import Source, source_of
-from guidance.printing.statements import FunctionPrinter, RefusalError
-from guidance.printing.text import comment
-from guidance.printing.types import (
+from guidance.compiler.printing.definitions import Category, Definition, Definitions, Function, Parameter
+from guidance.compiler.printing.expressions import WRITES, Expressions
+from guidance.compiler.printing.source import Source, source_of
+from guidance.compiler.printing.statements import FunctionPrinter, RefusalError
+from guidance.compiler.printing.text import comment
+from guidance.compiler.printing.types import (
     BOOL,
     INT,
     NOTHING,
@@ -23,7 +23,7 @@ from guidance.printing.types import (
     is_open,
     type_of,
 )
-from guidance.printing.values import Value
+from guidance.compiler.printing.values import Value
 
 Kinds = Collection[int]
 
