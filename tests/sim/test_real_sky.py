@@ -67,7 +67,13 @@ def test_the_onboard_forces_follow_the_true_ones(epoch, radius_km, share):
     )
     bodies = ephemeris.bodies_at(onboard, time_s * rate)
     light = forces.perturbation(
-        onboard, bodies, time_s * rate, radius_km / unit_km, up, speed_km_s / (unit_km * rate) * ahead, 1000
+        onboard,
+        bodies,
+        time_s * rate,
+        radius_km / unit_km,
+        up,
+        speed_km_s / (unit_km * rate) * ahead,
+        forces.spacecraft_of(onboard.areas, 1000),
     )
     assert np.linalg.norm(np.multiply(light, unit_km * rate**2) @ axes - true) < share * np.linalg.norm(true)
 
