@@ -19,11 +19,6 @@ class Span(NamedTuple):
     end: float
 
 
-class Switch(NamedTuple):
-    is_on: bool  # The thruster fires now.
-    until: float  # That holds until then at most.
-
-
 def next_no_thrust(mission: Mission, cycled_from_s: float, orbit: Orbit, time: float, margin: float) -> Span:
     """The interval in force, or the next one. A shadow is seen up to a revolution ahead, and widened by the margin."""
     limits, near = mission.limits, 0.5 * NEAR_S * mission.rate_rad_s

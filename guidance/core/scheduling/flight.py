@@ -4,8 +4,9 @@ import math
 from typing import NamedTuple
 
 from guidance.core.actuator.duty import forget_before, has_duty_limits, longest_burn_s, note_burn
-from guidance.core.actuator.no_thrust import NEAR_S, Span, Switch, is_cycled, is_plain, next_allowed
-from guidance.core.actuator.state import History
+from guidance.core.actuator.no_thrust import NEAR_S, Span, is_cycled
+from guidance.core.actuator.state import Actuator, History
+from guidance.core.actuator.switching import Firing, Switch, next_switch, present_firing
 from guidance.core.approval import Assessment
 from guidance.core.astro.engine import MAX_MASS_SHARE
 from guidance.core.astro.equinoctial import Orbit, inverse_axis, radian_time, radius_of, shifted
@@ -49,7 +50,7 @@ class Flown(NamedTuple):
 def fly(
     mission: Mission,
     work: Scheduler,
-    history: History,
+    actuator: Actuator,
     orbit: Orbit,
     spacecraft: Spacecraft,
     fineness: float,
@@ -61,8 +62,9 @@ def fly(
     arc = node = ignitions = 0
     burnt = da = highest_da = lowest_da = 0.0
     lowest_radius, keeps_limits = math.inf, True
-    is_lit, lit = work.initial.is_lit, time
-    begin_history(mission, work, history)
+    firing = present_firing(mission, actuator)
+    is_lit, lit = firing.is_lit, time
+    begin_history(mission, work, actuator.history)
     begin_node(work, 0, orbit, 0.0)
     for _ in range(MAX_STEPS):
         if node == NODES or work.evaluations_left <= 0 or not 0.0 < orbit.p * inverse_axis(orbit) <= 1.0:
@@ -70,18 +72,16 @@ def fly(
         work.evaluations_left -= STEP_EVALUATIONS_UNDER_FORCES if has_forces else STEP_EVALUATIONS
         if arc < trial.count and trial.arcs[arc, END] <= time:
             arc += 1
-        switch = _next_switch(mission, work, orbit, time, arc, is_lit)
-        if switch.is_on and not is_lit:
+        firing, next_edge = _next_switch(mission, work, firing, orbit, time, arc)
+        if firing.is_lit and not is_lit:
             lit = time
             ignitions += 1
-        elif is_lit and not switch.is_on:
+        elif is_lit and not firing.is_lit:
             keeps_limits = keeps_limits and _is_allowed(mission, work, lit, time)
-        is_lit = switch.is_on
+        is_lit = firing.is_lit
 
         next_node = node_time(work, node + 1)
-        until = min(
-            switch.until, next_node, time + (step if is_lit or has_forces else COASTING_STEP) * radian_time(orbit)
-        )
+        until = min(next_edge, next_node, time + (step if is_lit or has_forces else COASTING_STEP) * radian_time(orbit))
         h = until - time
         first = middle = last = NO_THRUST
         if is_lit:
@@ -117,19 +117,11 @@ def assess(work: Scheduler, flown: Flown, spacecraft: Spacecraft, is_near_enough
     )
 
 
-def _next_switch(mission: Mission, work: Scheduler, orbit: Orbit, time: float, arc: int, is_lit: bool) -> Switch:
-    if arc == work.trial.count:
-        return Switch(False, math.inf)
-    start, end = span_of(work.trial, arc)
-    if time < start:
-        return Switch(False, start)
-    if is_plain(mission, work.initial.cycled_from_s):
-        return Switch(True, end)
-    opens, closes = next_allowed(mission, work.initial.cycled_from_s, orbit, time, 0.0)
-    if opens > time + NEAR_S * mission.rate_rad_s:
-        return Switch(False, min(opens, end))
-    has_room = closes - time >= (mission.limits.min_on_s - NEAR_S) * mission.rate_rad_s
-    return Switch(is_lit or has_room, min(closes, end))
+def _next_switch(mission: Mission, work: Scheduler, firing: Firing, orbit: Orbit, time: float, arc: int) -> Switch:
+    """The actuator's answer, which holds until the next edge of this arc at most."""
+    start, end = span_of(work.trial, arc) if arc < work.trial.count else Span(math.inf, math.inf)
+    firing, until = next_switch(mission, work.initial.cycled_from_s, firing, orbit, time, time >= start)
+    return Switch(firing, min(until, end) if time >= start else start)
 
 
 def begin_history(mission: Mission, work: Scheduler, history: History) -> None:

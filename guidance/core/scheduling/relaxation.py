@@ -57,7 +57,7 @@ class Pricing(NamedTuple):
     largest_turn: float  # above 0, the slots are listed as arcs
 
 
-class Firing(NamedTuple):
+class Throttling(NamedTuple):
     """A slot's cheapest answer to its primer."""
 
     throttle: float
@@ -171,7 +171,7 @@ def _fire_slot(pricing: Pricing, work: Scheduler, span: Span, follows_on: bool) 
     return -math.inf
 
 
-def _steer(pricing: Pricing, work: Scheduler, primer: Triple, price: float) -> Firing:
+def _steer(pricing: Pricing, work: Scheduler, primer: Triple, price: float) -> Throttling:
     """A slot's answer where any direction is allowed. A logistic function smooths its switch."""
     smoothing, primer = pricing.smoothing, steerable(work, primer)
     worth = sqrt(dot3(primer, primer) + smoothing * smoothing)
@@ -181,10 +181,10 @@ def _steer(pricing: Pricing, work: Scheduler, primer: Triple, price: float) -> F
         write3(work.thrust_jacobian[axis], scaled3(direction, lengthwise * direction[axis]))
         if axis < 2 or work.steers_out_of_plane:
             work.thrust_jacobian[axis, axis] += throttle / worth
-    return Firing(throttle, scaled3(direction, throttle), along(primer, 1.0))
+    return Throttling(throttle, scaled3(direction, throttle), along(primer, 1.0))
 
 
-def _choose_direction(pricing: Pricing, work: Scheduler, primer: Triple, price: float) -> Firing:
+def _choose_direction(pricing: Pricing, work: Scheduler, primer: Triple, price: float) -> Throttling:
     """A slot's answer where it is shared among fixed directions and idling, by a softmax."""
     limits, smoothing = pricing.mission.limits, pricing.smoothing
     best = best_direction(pricing.mission, work, primer)
@@ -208,7 +208,7 @@ def _choose_direction(pricing: Pricing, work: Scheduler, primer: Triple, price: 
             work.thrust_jacobian[axis],
             combined(1.0 / (total * smoothing), read3(work.thrust_jacobian[axis]), -thrust[axis] / smoothing, thrust),
         )
-    return Firing(1.0 - idle / total, thrust, best)
+    return Throttling(1.0 - idle / total, thrust, best)
 
 
 def steerable(work: Scheduler, primer: Triple) -> Triple:

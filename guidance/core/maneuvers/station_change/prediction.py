@@ -6,7 +6,8 @@ from the station the real satellite ends. That difference is moved into the orbi
 
 from typing import NamedTuple
 
-from guidance.core.actuator.no_thrust import NEAR_S, Span, Switch, is_ever_forbidden, next_no_thrust, relit_time
+from guidance.core.actuator.no_thrust import is_ever_forbidden
+from guidance.core.actuator.switching import Firing, Switch, next_switch
 from guidance.core.astro.equinoctial import Orbit, radius_of
 from guidance.core.astro.forces import after_spending
 from guidance.core.astro.planar import Elements, elements_of, orbit_of, turned
@@ -40,6 +41,7 @@ class Move(NamedTuple):
     station: Station
     cycled_from_s: float
     start: State
+    firing: Firing  # at the start
 
 
 class Prediction(NamedTuple):
@@ -57,12 +59,14 @@ def predict_profile(move: Move, work: Workspace, problem: Problem, extremal: Ext
     drive = drive_for(problem, extremal, 1.0)
     orbit, reference = start.orbit, start.reference
     lowest_dr, ignitions = radius_of(orbit) - 1.0, 0
-    was_on, flown = False, True
+    firing, flown = move.firing, True
     for _ in range(PREDICTION_EVALUATIONS // 24):
         now = work.time
         if now >= extremal.duration or not flown:
             break
-        is_on, next_edge = _next_switch(move, work.no_thrust, orbit, now)
+        was_on = firing.is_lit and now > 0.0
+        firing, next_edge = _next_switch(move, work.no_thrust, firing, orbit, now)
+        is_on = firing.is_lit
         until = min(extremal.duration, next_edge, now + LONGEST_PIECE)
         piece = drive if is_on else coasting(drive)
         if is_on:
@@ -70,7 +74,6 @@ def predict_profile(move: Move, work: Workspace, problem: Problem, extremal: Ext
             until = min(until, now + max(turn_time, 1e-4 * min(extremal.duration, 1.0)))
         if is_on and not was_on:
             ignitions += 1
-        was_on = is_on
         first = thrust_acceleration(work, piece.engine)
         flown = advance(work, piece, 0.5 * (now + until) if is_on else now)
         middle = thrust_acceleration(work, piece.engine)
@@ -87,7 +90,7 @@ def predict_profile(move: Move, work: Workspace, problem: Problem, extremal: Ext
 
     end, duration = orbit_in(work.state, 0), work.time
     miss = miss_of(mission, move.station, state_at_end(start, start.time + duration, orbit, reference, work.spent))
-    list_no_thrust(move, work.no_thrust, orbit, duration, 1.5 * duration + 3.0 * TAU)
+    list_no_thrust(move, work.no_thrust, firing, orbit, duration, 1.5 * duration + 3.0 * TAU)
     swept_angle = duration + end[SIGMA] - problem.orbit[SIGMA]
     flown = flown and duration >= extremal.duration
     return Prediction(flown, turned(miss, swept_angle), miss_at_end(problem, end, duration), lowest_dr, ignitions)
@@ -107,7 +110,7 @@ def corrected(problem: Problem, prediction: Prediction, duration: float) -> Prob
     return Problem(orbit_of(elements), problem.engine, problem.final_da, problem.accuracy)
 
 
-def list_no_thrust(move: Move, no_thrust: NoThrust, orbit: Orbit, since: float, horizon: float) -> None:
+def list_no_thrust(move: Move, no_thrust: NoThrust, firing: Firing, orbit: Orbit, since: float, horizon: float) -> None:
     """Add the intervals that a satellite left on a circle at this longitude would meet. Times count from the start."""
     if not is_ever_forbidden(move.mission.limits, move.cycled_from_s):
         return
@@ -116,22 +119,19 @@ def list_no_thrust(move: Move, no_thrust: NoThrust, orbit: Orbit, since: float, 
         if now >= horizon:
             break
         circling = Orbit(1.0, 0.0, 0.0, orbit.h, orbit.k, orbit.longitude + now - since)
-        switch = _next_switch(move, no_thrust, circling, now)
-        now = min(switch.until, now + TAU)
+        firing, next_edge = _next_switch(move, no_thrust, firing, circling, now)
+        now = min(next_edge, now + TAU)
 
 
-def _next_switch(move: Move, no_thrust: NoThrust, orbit: Orbit, now: float) -> Switch:
-    """It also keeps the list up to date. Each interval there lasts until thrust is back."""
-    mission, origin, rate = move.mission, move.start.time, move.mission.rate_rad_s
-    forbidden = next_no_thrust(mission, move.cycled_from_s, orbit, origin + now, 0.0)
-    start, end = forbidden.start - origin, forbidden.end - origin
-    listed_end = no_thrust.edges[no_thrust.count - 1] if no_thrust.count > 0 else -1.0
-    near = NEAR_S * rate
-    if listed_end >= now - near and start < max(listed_end, now) + mission.limits.min_on_s * rate + near:
-        listed_end = max(listed_end, end + mission.limits.start_delay_s * rate)
-        no_thrust.edges[no_thrust.count - 1] = listed_end
-    elif start <= now + near and no_thrust.count < MAX_NO_THRUST_EDGES:
-        listed_end = relit_time(mission, Span(now, end))
-        no_thrust.edges[no_thrust.count], no_thrust.edges[no_thrust.count + 1] = now, listed_end
-        no_thrust.count += 2
-    return Switch(False, listed_end) if listed_end > now else Switch(True, start)
+def _next_switch(move: Move, no_thrust: NoThrust, firing: Firing, orbit: Orbit, now: float) -> Switch:
+    """The actuator's answer, with its time counted from the start. The time without thrust is added to the list."""
+    firing, until = next_switch(move.mission, move.cycled_from_s, firing, orbit, move.start.time + now, True)
+    until -= move.start.time
+    if not firing.is_lit:
+        count = no_thrust.count
+        if count > 0 and no_thrust.edges[count - 1] >= now:
+            no_thrust.edges[count - 1] = until
+        elif count < MAX_NO_THRUST_EDGES:
+            no_thrust.edges[count], no_thrust.edges[count + 1] = now, until
+            no_thrust.count += 2
+    return Switch(firing, until)

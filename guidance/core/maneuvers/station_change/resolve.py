@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from guidance.core.actuator.duty import on_share
 from guidance.core.actuator.no_thrust import window_at
+from guidance.core.actuator.switching import present_firing
 from guidance.core.approval import NOT_CONVERGED, Assessment
 from guidance.core.astro.planar import Box, Elements, in_tolerances, is_inside, orbit_of, planar_of
 from guidance.core.codes import Law
@@ -62,7 +63,8 @@ class Attempt(NamedTuple):
 def solve_profile(situation: Situation, candidate: StationSolution, work: Workspace, request: Request) -> Proposal:
     mission, navigator, actuator, progress, tolerances = situation
     station, profile, rate = candidate.station, candidate.profile, mission.rate_rad_s
-    move = Move(mission, station, actuator.cycled_from_s, state_at_start(mission, navigator, request))
+    start = state_at_start(mission, navigator, request)
+    move = Move(mission, station, actuator.cycled_from_s, start, present_firing(mission, actuator))
     terms = Terms(box_of(tolerances), request.share, request.spacecraft.mass_kg, progress.whole_s * rate)
     work.evaluations_spent = work.no_thrust.count = 0
     work.slew_rate = mission.limits.max_slew_rad_s / rate
@@ -74,7 +76,7 @@ def solve_profile(situation: Situation, candidate: StationSolution, work: Worksp
     accuracy = ACCURACY_SHARE * min(tolerances.axis, tolerances.eccentricity, tolerances.angle / drift_time)
     accuracy = max(accuracy, FINEST_ACCURACY) if is_warm else FINEST_ACCURACY
     if is_two_body(mission, actuator, station):
-        dr, u, dv, longitude = planar_of(move.start.orbit, move.start.time)
+        dr, u, dv, longitude = planar_of(start.orbit, start.time)
         problem = Problem((dr, u, dv, longitude - station.target_longitude), request.engine, station.final_da, accuracy)
         found = _solve_two_body(work, problem, stored, is_warm, terms)
         work.ignitions = 1
@@ -140,7 +142,9 @@ def _solve_under_forces(
     tighter = Terms(terms.box, 0.8 * terms.share, terms.mass_kg, terms.whole_duration)
     if not is_warm:
         horizon = 3.0 * rough_duration(problem) / on_share(mission.limits, move.cycled_from_s) + 3.0 * TAU
-        list_no_thrust(move, work.no_thrust, start.orbit, 0.0, max(horizon, _end_of_windows(mission) - start.time))
+        list_no_thrust(
+            move, work.no_thrust, move.firing, start.orbit, 0.0, max(horizon, _end_of_windows(mission) - start.time)
+        )
         found = _solve_two_body(work, problem, extremal, False, tighter)
         if not _is_flyable(found.assessment):
             return found

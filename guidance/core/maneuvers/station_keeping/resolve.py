@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from guidance.core.actuator.duty import has_duty_limits
 from guidance.core.actuator.no_thrust import window_at
-from guidance.core.actuator.state import Actuator, History
+from guidance.core.actuator.state import Actuator
 from guidance.core.approval import NOT_CONVERGED, approve
 from guidance.core.astro.equinoctial import Orbit, stretch_of
 from guidance.core.astro.forces import Spacecraft
@@ -54,7 +54,7 @@ class Task(NamedTuple):
     """What the solve works from. It can only read all of it."""
 
     mission: Mission
-    history: History
+    actuator: Actuator
     slot: Slot
     policy: Policy
     watch: Watch
@@ -74,7 +74,7 @@ def solve_horizon(
     request: Request,
 ) -> Proposal:
     """The aim says nothing of the way to it. If that runs too near the box's edge, a shorter horizon is tried."""
-    work, task = schedule_work, Task(mission, actuator.history, slot, policy, watch, request.orbit, request.spacecraft)
+    work, task = schedule_work, Task(mission, actuator, slot, policy, watch, request.orbit, request.spacecraft)
     describe_start(mission, navigator, actuator, work, request)
     work.steers_out_of_plane, work.evaluations_left = slot.box[ACROSS] > 0.0, KEEPING_EVALUATIONS
     best, least_swing = NOT_CONVERGED, math.inf
@@ -139,7 +139,7 @@ def _solve_for(task: Task, work: Scheduler, horizon: float) -> Flown:
         flown = _fly_trial(task, work)
         _note_miss(task, work, mean_offsets(mission, task.slot, flown.orbit, trial.end, task.spacecraft), aim)
         polish(mission, work, SECOND_ROUND)
-        insert_rests(mission, work, task.history)
+        insert_rests(mission, work, task.actuator.history)
         flown = _fly_trial(task, work)
         _note_miss(task, work, mean_offsets(mission, task.slot, flown.orbit, trial.end, task.spacecraft), aim)
     return flown
@@ -158,7 +158,7 @@ def _end_of_horizon(mission: Mission, start: float, horizon: float) -> float:
 def _fly_trial(task: Task, work: Scheduler) -> Flown:
     """It leaves the linear model in the workspace."""
     box = task.slot.box
-    flown = fly(task.mission, work, task.history, task.orbit, task.spacecraft, 1.0, work.moves[:0])
+    flown = fly(task.mission, work, task.actuator, task.orbit, task.spacecraft, 1.0, work.moves[:0])
     gradients, scales = work.sensitivities[NODES], scales_for(horizon_of(work))
     for k in range(CONDITIONS):
         fill(gradients[k], 0.0)
@@ -202,11 +202,11 @@ def _schedule(task: Task, work: Scheduler, price: float) -> None:
     make_flyable(mission, work)
     choose_directions(mission, work)
     make_flyable(mission, work)
-    insert_rests(mission, work, task.history)
+    insert_rests(mission, work, task.actuator.history)
     prune(mission, work, price)
     improve(mission, work, 0, price, price)
     if task.slot.is_geostationary and not has_duty_limits(
         mission.limits
     ):  # A thruster that must rest needs every burn.
         limit_ignitions(mission, task.watch, work)
-    insert_rests(mission, work, task.history)
+    insert_rests(mission, work, task.actuator.history)

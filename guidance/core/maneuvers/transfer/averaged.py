@@ -6,7 +6,7 @@ from typing import NamedTuple
 from guidance.constants import EARTH_RADIUS_KM, EARTH_SPIN_RAD_S
 from guidance.core.actuator.directions import mean_thrust
 from guidance.core.actuator.duty import on_share
-from guidance.core.actuator.no_thrust import Span, coasted, window_at
+from guidance.core.actuator.no_thrust import Span, coasted, relit_time, window_at
 from guidance.core.astro.engine import acceleration_at
 from guidance.core.astro.equinoctial import (
     STILL,
@@ -24,7 +24,7 @@ from guidance.core.astro.equinoctial import (
 )
 from guidance.core.astro.forces import Spacecraft, drag_factor, precession
 from guidance.core.astro.shadow import shadow_arc
-from guidance.core.maneuvers.transfer.arcs import arc_at
+from guidance.core.maneuvers.transfer.arcs import arc_at, time_to
 from guidance.core.maneuvers.transfer.memory import SIDES, Arcs, Transfer
 from guidance.core.maneuvers.transfer.path import (
     Burn,
@@ -74,7 +74,7 @@ def averaged_rates(
 
 def averaged_step(transfer: Transfer, table: Matrix, burn: Burn, path: Path, h: float) -> Path:
     """A Runge-Kutta step over `h` of the burn's length. It is taken in the table's frames, in which J2 does nothing."""
-    share = on_share(transfer.mission.limits, transfer.cycled_from_s)
+    share = on_share(transfer.mission.limits, transfer.actuator.cycled_from_s)
     if burn.coasts:
         share *= _share_clear_of_windows(transfer.mission, path.time, h / mean_motion(path.orbit))
     path = _reframed(path, -1.0)
@@ -159,22 +159,13 @@ def burns_a_revolution(transfer: Transfer, burn: Burn, path: Path) -> float:
 
 
 def _sunlit(mission: Mission, path: Path) -> Span:
-    """The longitudes between which the thruster can fire."""
+    """The longitudes between which the thruster can fire. After a shadow it must have rested, and then starts up."""
     entry, leaving = shadow_arc(mission, path.orbit, path.time) if mission.limits.avoids_eclipse else (0.0, 0.0)
     if leaving > entry:
-        leaving = min(_relit(mission, path.orbit, entry, leaving), entry + (1.0 - LEAST_LIT) * TAU)
+        shadow = Span(0.0, time_to(at_longitude(path.orbit, entry), leaving))
+        relit = coasted(at_longitude(path.orbit, leaving), relit_time(mission, shadow) - shadow.end)
+        leaving = min(relit.longitude, entry + (1.0 - LEAST_LIT) * TAU)
     return Span(leaving, entry + TAU)
-
-
-def _relit(mission: Mission, orbit: Orbit, entry: float, leaving: float) -> float:
-    """The longitude at which thrust is back after a shadow: the thruster rests, and then starts up."""
-    limits, rate = mission.limits, mission.rate_rad_s
-    rested = max(leaving, _longitude_after(orbit, entry, limits.min_off_s * rate))
-    return _longitude_after(orbit, rested, limits.start_delay_s * rate)
-
-
-def _longitude_after(orbit: Orbit, longitude: float, duration: float) -> float:
-    return coasted(at_longitude(orbit, longitude), duration).longitude
 
 
 def _averaged_drag(mission: Mission, orbit: Orbit, spacecraft: Spacecraft) -> Orbit:
@@ -194,12 +185,11 @@ def _averaged_drag(mission: Mission, orbit: Orbit, spacecraft: Spacecraft) -> Or
 def _after_windows(mission: Mission, since: float, path: Path) -> Path:
     """Wait out every window that has begun since then."""
     perigee_rate, node_rate = precession(mission, path.orbit)
-    delay = mission.limits.start_delay_s * mission.rate_rad_s
     for window in range(mission.limits.window_count):
         start, end = window_at(mission, window)
         if start < path.time and end > since:
             waiting = Path(at_longitude(STILL, mean_motion(path.orbit)), 1.0, perigee_rate, node_rate, 0.0)
-            path = advanced(path, end + delay - max(start, since), waiting)
+            path = advanced(path, relit_time(mission, Span(start, end)) - max(start, since), waiting)
     return path
 
 

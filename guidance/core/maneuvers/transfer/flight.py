@@ -4,6 +4,8 @@ import math
 from typing import NamedTuple
 
 from guidance.core.actuator.no_thrust import is_cycled, window_at
+from guidance.core.actuator.slew import ANYWHERE
+from guidance.core.actuator.switching import present_firing
 from guidance.core.astro.engine import MAX_MASS_SHARE
 from guidance.core.astro.equinoctial import is_possible, perigee_of, write_orbit
 from guidance.core.astro.propagation import STEP
@@ -18,9 +20,9 @@ from guidance.core.maneuvers.transfer.memory import (
     TransferWorkspace,
 )
 from guidance.core.maneuvers.transfer.path import Burn, Path, spacecraft_after, with_orbit
-from guidance.core.maneuvers.transfer.unaveraged import fly_segment, note_extremes
+from guidance.core.maneuvers.transfer.unaveraged import Flying, fly_segment, note_extremes
 from guidance.core.math.elementary import TAU
-from guidance.core.math.vectors import norm3, read3, write3
+from guidance.core.math.vectors import read3
 
 LOST = Miss(math.nan, math.nan, math.nan, math.nan, math.nan, math.nan)
 
@@ -31,12 +33,12 @@ class Ending(NamedTuple):
 
 
 def fly_table(transfer: Transfer, work: TransferWorkspace, burn: Burn, fineness: int) -> Ending:
+    mission, goal, output = transfer.mission, transfer.goal, transfer.actuator.output
     path = cut_off = burn.start
+    firing = present_firing(mission, transfer.actuator)
+    direction = read3(output.direction) if output.thrust else ANYWHERE
     work.lowest_radius = math.inf
     work.ignitions = 1.0 if burn.substeps > 0 and not burn.coasts else 0.0
-    write3(work.direction, read3(work.first_direction))
-    work.is_lit = norm3(read3(work.first_direction)) > 0.0
-    work.on_until, work.off_until = work.first_on_until, -math.inf
     if not (burn.length > 0.0 and (burn.coasts or burn.engine.flow * burn.length <= MAX_MASS_SHARE)):
         return Ending(LOST, path)
     for segment in range(SEGMENTS):
@@ -49,14 +51,15 @@ def fly_table(transfer: Transfer, work: TransferWorkspace, burn: Burn, fineness:
             work.ignitions += _ignitions(transfer, burn, before, path)
             note_extremes(work, segment, path, perigee_of(path.orbit))
         if burn.substeps == 0:
-            path, cut_off = fly_segment(transfer, work, burn, path, cut_off, segment, STEP / fineness)
+            path, cut_off, firing, direction = fly_segment(
+                transfer, work, burn, Flying(path, cut_off, firing, direction), segment, STEP / fineness
+            )
         is_whole = is_possible(path.orbit) and path.time < math.inf and work.evaluations_left > 0
         if not (is_whole and (burn.engine.flow * path.burnt <= MAX_MASS_SHARE or not burn.coasts)):
             return Ending(LOST, path)
         write_orbit(work.track[segment], path.orbit)
         work.track[segment, PERIGEE_TURN], work.track[segment, NODE_TURN] = path.perigee_turn, path.node_turn
     work.end_time = path.time
-    mission, goal = transfer.mission, transfer.goal
     orbit, time = cut_off.orbit, cut_off.time
     if burn.substeps == 0:
         orbit = settled_orbit(mission, goal, transfer.confirmation, orbit, time, spacecraft_after(burn, cut_off.burnt))
@@ -68,7 +71,7 @@ def _ignitions(transfer: Transfer, burn: Burn, before: Path, after: Path) -> flo
     """The number of ignitions in an averaged step."""
     mission, limits = transfer.mission, transfer.mission.limits
     revolutions, count = (after.orbit.longitude - before.orbit.longitude) / TAU, 0.0
-    if is_cycled(transfer.cycled_from_s):
+    if is_cycled(transfer.actuator.cycled_from_s):
         count = (after.burnt - before.burnt) / (limits.cycle_on_s * mission.rate_rad_s)
     if burn.coasts:
         return count + revolutions * burns_a_revolution(transfer, burn, after)

@@ -56,7 +56,7 @@ def _transfer_in(memory: TransferMemory) -> Transfer:
         memory.tolerances,
         solution.arcs,
         solution.confirmation,
-        memory.actuator.cycled_from_s,
+        memory.actuator,
     )
 
 

@@ -2,6 +2,7 @@
 
 from typing import Annotated, NamedTuple
 
+from guidance.core.actuator.state import Actuator
 from guidance.core.memory import Memory
 from guidance.core.mission import Mission, Tolerances
 from guidance.core.navigation.state import STATES
@@ -77,14 +78,7 @@ class TransferSolution:
 class TransferWorkspace:
     # What a flight is given.
     table: Annotated[Floats, SEGMENTS + 1, COLUMNS]
-    first_direction: Annotated[Floats, 3]  # of the thrust, from which a slew limit lets it turn; zero if it is off
-    first_on_until: float  # If it is on at the start, it must stay on until then.
     evaluations_left: int
-    # The thruster in the course of the flight.
-    direction: Annotated[Floats, 3]
-    is_lit: bool
-    on_until: float
-    off_until: float
     # The record of the latest flight.
     track: Annotated[Floats, SEGMENTS, TRACK_COLUMNS]  # at the end of each segment
     perigees: Annotated[Floats, SEGMENTS]  # the lowest in each segment
@@ -123,7 +117,7 @@ class Transfer(NamedTuple):
     tolerances: Tolerances
     arcs: Arcs
     confirmation: Confirmation
-    cycled_from_s: float
+    actuator: Actuator
 
 
 def coasts(arcs: Arcs) -> bool:

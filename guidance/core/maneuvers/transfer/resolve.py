@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from guidance.constants import DAY_S
 from guidance.core.actuator.no_thrust import is_plain
-from guidance.core.actuator.slew import ANYWHERE
 from guidance.core.actuator.state import Actuator
 from guidance.core.approval import NOT_CONVERGED
 from guidance.core.astro.equinoctial import (
@@ -39,8 +38,8 @@ from guidance.core.maneuvers.transfer.station_guess import is_near_the_belt, sta
 from guidance.core.maneuvers.transfer.validator import VALIDATOR_EVALUATIONS, assess_table
 from guidance.core.math.algebra import copy_matrix
 from guidance.core.math.elementary import TAU, clamp
-from guidance.core.math.vectors import ZERO, read3, write3
-from guidance.core.mission import Mission, Tolerances, canonical_time
+from guidance.core.math.vectors import ZERO, write3
+from guidance.core.mission import Mission, Tolerances
 from guidance.core.navigation.state import Navigator
 from guidance.core.progress import Progress
 from guidance.core.records import Matrix
@@ -81,10 +80,8 @@ def solve_table(
     request: Request,
 ) -> Proposal:
     work, start = transfer_work, _start_of(mission, navigator, progress, candidate, request)
-    transfer = Transfer(mission, goal, tolerances, candidate.arcs, candidate.confirmation, actuator.cycled_from_s)
+    transfer = Transfer(mission, goal, tolerances, candidate.arcs, candidate.confirmation, actuator)
     work.wanted_radius = wanted_radius(mission, goal, start.mean)
-    work.first_on_until = canonical_time(mission, actuator.thruster.lit_time_s + mission.limits.min_on_s)
-    write3(work.first_direction, read3(actuator.output.direction) if actuator.output.thrust else ANYWHERE)
     is_far = request.purpose == Purpose.CORRECTION and start.time_left > 2.0 * start.period
     is_patient = is_far and progress.failures_in_a_row < PATIENT_FAILURES
     evaluations, first_fresh = 0, len(STRETCHES)
@@ -144,7 +141,9 @@ def _stored_guess(
     share = _load_table(stored.steering.table, work, share_after(progress, stored, start.burn_s, first.orbit.longitude))
     substeps = 0
     if is_averaged:
-        substeps = substeps_of(transfer.mission, transfer.cycled_from_s, start.time_left if coasts(arcs) else duration)
+        substeps = substeps_of(
+            transfer.mission, transfer.actuator.cycled_from_s, start.time_left if coasts(arcs) else duration
+        )
     burn = Burn(
         first, request.spacecraft, request.engine, share, length, substeps, coasts(arcs), stored_trim(arcs), due
     )
@@ -164,7 +163,10 @@ def _fresh_guess(
     duration += STRETCHES[attempt] * min(duration, start.period)
     substeps = 0
     if revolutions > AVERAGED_REVOLUTIONS:
-        path, substeps = averaged_start(path, start.mean), substeps_of(mission, transfer.cycled_from_s, duration)
+        path, substeps = (
+            averaged_start(path, start.mean),
+            substeps_of(mission, transfer.actuator.cycled_from_s, duration),
+        )
     return Guess(
         Burn(path, request.spacecraft, request.engine, 0.0, duration, substeps, False, (ZERO, ZERO), math.inf), duration
     )

@@ -34,8 +34,8 @@ class Trial(NamedTuple):
 def fly_trial(task: Task, work: Scheduler, reference: Orbit) -> Trial:
     """It leaves the linear model, the miss and the tolerances in the workspace. `reference` is at the trial's end."""
     mission, start = task.situation.mission, task.start
-    history, fineness = task.situation.actuator.history, fineness_of(mission, task.is_plan)
-    flown = fly(mission, work, history, start.orbit, start.spacecraft, fineness, work.moves[:0])
+    actuator, fineness = task.situation.actuator, fineness_of(mission, task.is_plan)
+    flown = fly(mission, work, actuator, start.orbit, start.spacecraft, fineness, work.moves[:0])
     end = state_at_end(start, work.trial.end, flown.orbit, reference, work.initial.flow * flown.burnt)
     _note_conditions(mission, task.station, work, end)
     chain_back(work)
