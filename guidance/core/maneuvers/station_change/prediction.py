@@ -16,12 +16,14 @@ from guidance.core.maneuvers.station_change.arrival import State, miss_of, state
 from guidance.core.maneuvers.station_change.memory import Station
 from guidance.core.maneuvers.station_change.solver.dynamics import time_to_turn
 from guidance.core.maneuvers.station_change.solver.integrator import (
+    APPROACH_SHARE,
     SIGMA,
     advance,
     costates_in,
     load,
     orbit_in,
     thrust_acceleration,
+    time_to_reversal,
 )
 from guidance.core.maneuvers.station_change.solver.problem import MAX_REVOLUTIONS, Extremal, Problem
 from guidance.core.maneuvers.station_change.solver.shooting import coasting, drive_for, miss_at_end
@@ -71,6 +73,8 @@ def predict_profile(move: Move, work: Workspace, problem: Problem, extremal: Ext
         piece = drive if is_on else coasting(drive)
         if is_on:
             turn_time = time_to_turn(orbit_in(work.state, 0), costates_in(work.state, 0), TAN_LARGEST_TURN)
+            # A primer that heads for zero hardly turns until it is there, so no piece may reach as far as that.
+            turn_time = min(turn_time, APPROACH_SHARE * time_to_reversal(work))
             until = min(until, now + max(turn_time, 1e-4 * min(extremal.duration, 1.0)))
         if is_on and not was_on:
             ignitions += 1

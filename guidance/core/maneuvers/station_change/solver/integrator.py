@@ -69,7 +69,7 @@ def advance(work: Workspace, drive: Drive, until: float) -> bool:
             break
         if drive.engine.acceleration > 0.0:
             # Even a step that reverses the thrust is accurate enough when it is as short as the second term.
-            step = min(step, max(APPROACH_SHARE * _time_to_reversal(work), drive.accuracy / drive.engine.acceleration))
+            step = min(step, max(APPROACH_SHARE * time_to_reversal(work), drive.accuracy / drive.engine.acceleration))
         is_last = step >= until - work.time
         if is_last:
             step = until - work.time
@@ -87,7 +87,8 @@ def advance(work: Workspace, drive: Drive, until: float) -> bool:
     return work.time >= until
 
 
-def _time_to_reversal(work: Workspace) -> float:
+def time_to_reversal(work: Workspace) -> float:
+    """The least time in which the first lane's primer could reach zero, at its present speed."""
     _, lambda_u, lambda_v, _ = costates = costates_in(work.state, 0)
     _, lambda_u_rate, lambda_v_rate, _ = costate_rates(orbit_in(work.state, 0), costates)
     return norm2(lambda_u, lambda_v) / norm2(lambda_u_rate, lambda_v_rate)
