@@ -5,7 +5,7 @@ import functools
 import itertools
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +45,10 @@ class Program:
     def exported_functions(self) -> list[str]:
         return [self._names[key] for key in self._definitions if key in self._exported and self._is_function(key)]
 
+    def functions_of(self, modules: Collection[str]) -> set[str]:
+        own = (key for key, definition in self._definitions.items() if definition.module in modules)
+        return {self._names[key] for key in own if self._is_function(key)}
+
     def calls(self, kinds: Kinds | None = None) -> dict[str, list[str]]:
         """The functions that each function calls. None is ever called through a pointer."""
         return {
@@ -63,24 +67,24 @@ class Program:
         needs: dict[str, set[str]] = defaultdict(set)
         for definition in definitions.values():
             needs[definition.module] |= {definitions[used].module for used in _uses(definition)}
-        return sorted(_closure(modules, needs.__getitem__))
+        return sorted(closure(modules, needs.__getitem__))
 
     def choosing_modules(self) -> set[str]:
         """Those whose text depends on the kinds."""
         return {self._definitions[key].module for key in self._printed.choosers if key in self._definitions}
 
-    def files(self, kinds: Kinds | None = None) -> dict[str, str]:
-        """The text of each, by its path."""
+    def files(self, kinds: Kinds | None = None, static: Collection[str] = ()) -> dict[str, str]:
+        """The text of each, by its path. A `static` function must be compiled in one unit with all its callers."""
         files = {RUNTIME_HEADER: RUNTIME.read_text("utf-8")}
         for module in self.modules(kinds):
             own = self._own(module, kinds)
-            files[f"{stem_of(module)}.h"] = self._text(self._header(module, own))
+            files[f"{stem_of(module)}.h"] = self._text(self._header(module, own, static))
             if any(map(self._is_function, own)):
-                files[f"{stem_of(module)}.c"] = self.source(module, kinds)
+                files[f"{stem_of(module)}.c"] = self.source(module, kinds, static)
         return files
 
-    def source(self, module: str, kinds: Kinds | None) -> str:
-        return self._text(self._source(module, self._own(module, kinds)))
+    def source(self, module: str, kinds: Kinds | None, static: Collection[str] = ()) -> str:
+        return self._text(self._source(module, self._own(module, kinds), static))
 
     def _own(self, module: str, kinds: Kinds | None) -> dict[str, Definition]:
         own = [(key, definition) for key, definition in self._for(kinds).items() if definition.module == module]
@@ -92,7 +96,7 @@ class Program:
         return self._definitions | chosen
 
     def _reached(self, definitions: Mapping[str, Definition]) -> dict[str, Definition]:
-        return {key: definitions[key] for key in sorted(_closure(self._roots, lambda key: _uses(definitions[key])))}
+        return {key: definitions[key] for key in sorted(closure(self._roots, lambda key: _uses(definitions[key])))}
 
     def _is_function(self, key: str) -> bool:
         return self._definitions[key].category is Category.FUNCTION
@@ -117,26 +121,27 @@ class Program:
             wanted |= {used for used in _uses(definition) if definitions[used].module != definition.module}
             if definition.category is Category.TYPE:
                 wanted.add(key)
-        return _closure(wanted, lambda key: _keys_in(_declared(definitions[key])))
+        return closure(wanted, lambda key: _keys_in(_declared(definitions[key])))
 
-    def _header(self, module: str, own: Mapping[str, Definition]) -> Iterator[str]:
+    def _header(self, module: str, own: Mapping[str, Definition], static: Collection[str]) -> Iterator[str]:
         exported = {key: definition for key, definition in own.items() if key in self._exported}
         guard = f"RST_{module.upper().replace('.', '_')}_H"
         yield from (*_banner(module), f"#ifndef {guard}", f"#define {guard}", "", f'#include "{RUNTIME_HEADER}"')
         yield from self._includes(module, [line for each in exported.values() for line in _declared(each)])
         yield from _data(exported)
-        for function in (each for each in exported.values() if each.category is Category.FUNCTION):
-            yield from ("", *function.remarks, f"{function.heading};")
+        for key in filter(self._is_function, exported):
+            linkage = "static " if self._names[key] in static else ""
+            yield from ("", *exported[key].remarks, f"{linkage}{exported[key].heading};")
         yield from ("", "#endif")
 
-    def _source(self, module: str, own: Mapping[str, Definition]) -> Iterator[str]:
+    def _source(self, module: str, own: Mapping[str, Definition], static: Collection[str]) -> Iterator[str]:
         functions = {key: definition for key, definition in own.items() if self._is_function(key)}
         yield from (*_banner(module), f'#include "{stem_of(module)}.h"', "")
         yield from self._includes(module, [line for each in own.values() for line in each.lines])
         yield from _data({key: definition for key, definition in own.items() if key not in self._exported})
         yield from ("", *(f"static {each.heading};" for key, each in functions.items() if key not in self._exported))
         for key, function in functions.items():
-            linkage = "RST_EXTERN" if key in self._exported else "static"
+            linkage = "RST_EXTERN" if key in self._exported and self._names[key] not in static else "static"
             yield from ("", *function.remarks, f"{linkage} {function.heading}", "{", *indented(function.lines), "}")
 
     def _includes(self, module: str, lines: list[str]) -> list[str]:
@@ -209,7 +214,7 @@ def _key_of(placeholder: str) -> str:
     return placeholder.removesuffix("»")
 
 
-def _closure(first: Iterable[str], following: Callable[[str], Iterable[str]]) -> set[str]:
+def closure(first: Iterable[str], following: Callable[[str], Iterable[str]]) -> set[str]:
     found, waiting = set(first), list(first)
     while waiting:
         new = set(following(waiting.pop())) - found

@@ -18,7 +18,7 @@ from guidance.compiler.native.objects import groups_of, in_parallel, including, 
 from guidance.compiler.native.store import stored
 from guidance.compiler.native.toolchain import BARE, CompilerError, run
 from guidance.compiler.native.units import Unit, fingerprint
-from guidance.compiler.printing.program import PREFIX, Program, program_of
+from guidance.compiler.printing.program import PREFIX, Program, closure, program_of
 from guidance.core.codes import Kind
 from guidance.core.executive import cycle
 from guidance.core.library import CALLS
@@ -28,7 +28,7 @@ from guidance.delivery.exporting.header import header
 from guidance.delivery.exporting.targets import ARM, compiler_for
 
 LIBRARY = Unit("guidance.core.library", CALLS)
-_STEP = "step"
+_STEP, _COMMON = "step", name_of(list(Kind))
 _LINKED_PREFIX = "restation_core_"  # in the archive, every name that a linker sees begins as the calls do
 _OCCUPIES_MEMORY, _IS_WRITABLE = 2, 1  # among the flags of an ELF section
 # Arm's build attributes, each as a tag and its value: as clang gives them, and as they truly are. No call passes a
@@ -81,9 +81,11 @@ def _compiled(target: str) -> list[Object]:
     quick, small = compiler_for(target, is_for_steps=True), compiler_for(target)
     announce()
     program = program_of(CALLS)
-    files = program.files() | {"restation.h": header(target, list(Kind), {}), "restation.c": public_source(program)}
+    modules = _modules_by_object(program)
+    files = program.files(static=_private_functions(program, modules))
+    files |= {"restation.h": header(target, list(Kind), {}), "restation.c": public_source(program)}
     renaming = "".join(f"#define {name} {_linked_name(name)}\n" for name in program.exported_functions())
-    sources = _sources(program, files)
+    sources = _sources(program, modules, files)
     with tempfile.TemporaryDirectory() as name:
         write_files(root := Path(name), files)
 
@@ -96,21 +98,36 @@ def _compiled(target: str) -> list[Object]:
         return in_parallel(compiled, sources)
 
 
-def _sources(program: Program, files: Collection[str]) -> dict[str, str]:
-    """Of each object: what every step runs, the rest of each group, and the choice by the kind for any set of kinds."""
-    choosing = program.choosing_modules()
-    stepping = sorted(set(program.needed_by([cycle.__name__, integrity.__name__])) - choosing)
-    sources = {_STEP: translation_unit(program, stepping, files)}
-    for kinds, modules in groups_of(program).items():
-        own = sorted(set(modules).difference(stepping, choosing))
-        if kinds == set(Kind):
-            # This object inlines nothing from the step's. A copy would repeat its tables, and be compiled for size.
-            sources[name_of(kinds)] = including(own, files) + '#include "restation.c"\n'
-        else:
-            sources[name_of(kinds)] = translation_unit(program, own, files)
+def _modules_by_object(program: Program) -> dict[str, list[str]]:
+    """What every step runs, and the rest of each group. The choice by the kind has objects of its own."""
+    choosing, calls = program.choosing_modules(), program.calls(())
+    stepped = closure(program.functions_of([cycle.__name__, integrity.__name__]), calls.__getitem__)
+    stepping = {module for module in program.modules() if stepped & program.functions_of([module])} - choosing
+    rest = {name_of(kinds): set(modules) - stepping - choosing for kinds, modules in groups_of(program).items()}
+    return {name: sorted(modules) for name, modules in ({_STEP: stepping} | rest).items()}
+
+
+def _sources(program: Program, modules: dict[str, list[str]], files: Collection[str]) -> dict[str, str]:
+    """Of each object, and of the choice by the kind for any set of kinds."""
+    sources = {name: translation_unit(program, own, files) for name, own in modules.items()}
+    # These two inline nothing from each other. A copy would repeat its tables, and be compiled for the other's aim.
+    sources[_STEP] = including(modules[_STEP], files)
+    sources[_COMMON] = including(modules[_COMMON], files) + '#include "restation.c"\n'
     for chosen in _choices():
-        sources[_choosing_name(chosen)] = "".join(program.source(module, chosen) for module in choosing)
+        sources[_choosing_name(chosen)] = "".join(program.source(each, chosen) for each in program.choosing_modules())
     return sources
+
+
+def _private_functions(program: Program, modules: dict[str, list[str]]) -> set[str]:
+    """Those that only their own object calls. One that is static and inlined everywhere leaves no copy behind."""
+    calls, shared = program.calls(), program.functions_of(program.choosing_modules())
+    shared |= {callee for chooser in shared for callee in calls[chooser]}
+    shared |= program.functions_of(modules[_COMMON])  # Inlined in an entry, their frames would lie under a re-solve's.
+    for name, own in modules.items():
+        functions = program.functions_of(own)
+        foreign = {callee for function in functions for callee in calls[function]} - functions
+        shared |= foreign if name in (_STEP, _COMMON) else closure(foreign, calls.__getitem__)
+    return set(calls) - shared
 
 
 def _linked_name(name: str) -> str:
