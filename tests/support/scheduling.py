@@ -15,5 +15,5 @@ def schedule_burns(mission: Mission, work: Scheduler) -> bool:
         return False
     round_off(mission, work)
     make_flyable(mission, work)
-    improve(mission, work, 0, BURN_PRICE * work.least_delta_v, BURN_PRICE * work.least_delta_v)
+    improve(mission, work, 1.0, BURN_PRICE * work.least_delta_v, BURN_PRICE * work.least_delta_v)
     return True

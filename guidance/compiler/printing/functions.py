@@ -61,7 +61,8 @@ class Functions(Definitions):
         node = source.statements[source.name_of(callee)]
         assert isinstance(node, ast.FunctionDef)
         name = "_for_".join([node.name, *_labels(open_types)])
-        if f"«{source.name}:{name}" in self.all:
+        module = _module_of_copy(open_types) or source.name
+        if f"«{module}:{name}" in self.all:
             name += f"_{len(self.all)}"
         try:
             kinds, result = self._signature_of(callee, node, arguments)
@@ -70,9 +71,9 @@ class Functions(Definitions):
         except UnsupportedError as error:
             raise RefusalError(f"{source.path}:{node.lineno}: {error}") from None
         assert printer.result
-        function = Function(f"«{source.name}:{name}»", parameters, printer.result, WRITES in printer.trace)
+        function = Function(f"«{module}:{name}»", parameters, printer.result, WRITES in printer.trace)
         remarks = comment(ast.get_docstring(node) or "")
-        self.add(Definition(source.name, name, Category.FUNCTION, node.lineno, body, self._heading(function), remarks))
+        self.add(Definition(module, name, Category.FUNCTION, node.lineno, body, self._heading(function), remarks))
         return function
 
     def _signature_of(
@@ -158,6 +159,13 @@ def _hints_of(function: Callable[..., Any]) -> list[Any]:
     if function not in _hints:
         _hints[function] = [] if hasattr(function, "home") else list(get_type_hints(function).values())
     return _hints[function]
+
+
+def _module_of_copy(open_types: list[Type]) -> str | None:
+    """A copy for a caller's named tuple goes with the function passed, or two headers would include each other."""
+    if not any(isinstance(kind, Tuple) and kind.named for kind in open_types):
+        return None
+    return next((kind.function.__module__ for kind in open_types if isinstance(kind, Passed)), None)
 
 
 def _labels(open_types: list[Type]) -> list[str]:

@@ -68,9 +68,8 @@ def unseen_time_s(actuator: Actuator, clock: Clock) -> float:
 def _usable_s(mission: Mission, actuator: Actuator, clock: Clock, until_stop_s: float) -> float:
     """The part of that time in which the thruster can be on, and still be off by the stop."""
     unseen_s, period_s = unseen_time_s(actuator, clock), actuator.host.period_s
-    if clock.stalls > 0 and not is_timing_known(
-        actuator.host
-    ):  # A stuck clock cannot show a fixed rate, so assume one.
+    # A stuck clock cannot show a fixed rate, so assume one.
+    if clock.stalls > 0 and not is_timing_known(actuator.host):
         period_s = mission.step_s
         unseen_s = max(unseen_s, clock.stalls * period_s)
     until_stop_s -= unseen_s

@@ -5,7 +5,7 @@ import math
 from guidance.core.actuator.no_thrust import Span
 from guidance.core.math.vectors import along, angle_between, combined
 from guidance.core.mission import Mission
-from guidance.core.scheduling.polish import polish
+from guidance.core.scheduling.polish import WHOLE_RADIUS, polish
 from guidance.core.scheduling.schedule import (
     Scheduler,
     copy_schedule,
@@ -50,7 +50,7 @@ def prune(mission: Mission, work: Scheduler, price: float) -> None:
         arc, length = shortest_of(work, 0.0)
         if length < SLIGHT_BURN:
             remove_burn(trial, arc)
-    merit = polish(mission, work, 0)
+    merit = polish(mission, work, WHOLE_RADIUS)
     longest_kept, failures = 0.0, 0
     for _ in range(MOST_TRIED + MAX_FAILED_DROPS):
         arc, length = shortest_of(work, longest_kept)
@@ -59,7 +59,7 @@ def prune(mission: Mission, work: Scheduler, price: float) -> None:
         copy_schedule(trial, work.unchanged)
         remove_burn(trial, arc)
         make_flyable(mission, work)
-        changed = polish(mission, work, 0)
+        changed = polish(mission, work, WHOLE_RADIUS)
         if changed < merit + price:
             merit = changed
         else:

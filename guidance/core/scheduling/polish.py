@@ -11,6 +11,7 @@ from guidance.core.math.algebra import copy_into, fill, length
 from guidance.core.math.elementary import clamp, cos, sin
 from guidance.core.math.vectors import Triple, along, combined, cross3, dot3
 from guidance.core.mission import Mission
+from guidance.core.records import Floats
 from guidance.core.scheduling.dual import clear_response, maximise
 from guidance.core.scheduling.model import (
     add_effect,
@@ -52,6 +53,7 @@ MOVE_START, MOVE_END, SLIDE, MOVE_JOINT, PITCH, YAW = range(6)
 KIND, ARC, PRICE, CURVATURE, LOW, HIGH, SIZE = range(MOVE_FIELDS)
 ARCS_AT_A_TIME = MAX_MOVES // 5
 MAX_ROUNDS = 14
+WHOLE_RADIUS = 1.0  # the trust radius at which whole burns may move
 FIRST_REACH, REACH_FALL = 0.5, 0.75
 FIRST_DAMPING, DAMPING_RISE = 0.003, 2.0
 SETTLED = 2e-5
@@ -66,34 +68,40 @@ class Edge(NamedTuple):
     direction: Triple
 
 
-def merit_of(mission: Mission, work: Scheduler) -> float:
-    """The trial's delta-v, and the price of its miss."""
-    merit = evaluate(mission, work)
+def cost_of_miss(work: Scheduler, miss: Floats) -> float:
+    """The penalty on a miss, in delta-v."""
+    cost = 0.0
     for k in range(CONDITIONS):
-        merit += 0.5 * work.residual[k] * work.residual[k] / work.inverse_weights[k]
-    return merit
+        cost += 0.5 * miss[k] * miss[k] / work.inverse_weights[k]
+    return cost
 
 
-def polish(mission: Mission, work: Scheduler, first_round: int) -> float:
-    """Returns the merit. A later first round takes smaller steps."""
+def merit_of(mission: Mission, work: Scheduler) -> float:
+    """The trial's delta-v and the penalty on its miss, by the model."""
+    delta_v = evaluate(mission, work)
+    return delta_v + cost_of_miss(work, work.residual)
+
+
+def polish(mission: Mission, work: Scheduler, radius: float) -> float:
+    """Optimise the trial on the model, in steps that the trust radius scales. Returns its merit."""
     scale = min(horizon_of(work), 1.0)
-    reach, damping = FIRST_REACH * scale, FIRST_DAMPING / scale
+    reach, damping = FIRST_REACH * scale * radius, FIRST_DAMPING / (scale * radius * radius)
     merit = merit_of(mission, work)
     copy_into(work.multipliers, work.trial.multipliers)
     copy_schedule(work.trial, work.polished)
     least = merit
-    for turn in range(first_round + MAX_ROUNDS):
-        if turn >= first_round:
-            _list_moves(mission, work, turn, reach, damping)
-            maximise(_respond, mission, work, work.residual, 1e-7 * length(work.residual), 30)
-            _make_moves(work)
-            make_flyable(mission, work)
-            merit, former = merit_of(mission, work), merit
-            if merit < least:
-                copy_schedule(work.trial, work.polished)
-                least = merit
-            if not abs(merit - former) > SETTLED * merit:
-                break
+    for turn in range(MAX_ROUNDS):
+        _list_moves(mission, work, turn, reach, damping)
+        maximise(_respond, mission, work, work.residual, 1e-7 * length(work.residual), 30)
+        _make_moves(work)
+        make_flyable(mission, work)
+        former = merit
+        merit = merit_of(mission, work)
+        if merit < least:
+            copy_schedule(work.trial, work.polished)
+            least = merit
+        if not abs(merit - former) > SETTLED * merit:
+            break
         reach, damping = REACH_FALL * reach, DAMPING_RISE * damping
     copy_schedule(work.polished, work.trial)
     copy_into(work.trial.multipliers, work.multipliers)

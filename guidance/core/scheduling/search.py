@@ -9,7 +9,7 @@ from guidance.core.math.elementary import TAU
 from guidance.core.math.vectors import ZERO, dot3, norm3
 from guidance.core.mission import Mission
 from guidance.core.scheduling.model import MAX_SPANS, allowed_from, evaluate, horizon_of, note_costates, primer_at
-from guidance.core.scheduling.polish import merit_of, polish
+from guidance.core.scheduling.polish import WHOLE_RADIUS, merit_of, polish
 from guidance.core.scheduling.relaxation import best_direction, slot_length
 from guidance.core.scheduling.schedule import (
     START,
@@ -44,12 +44,12 @@ class Shortest(NamedTuple):
     length: float
 
 
-def improve(mission: Mission, work: Scheduler, first_round: int, drop_price: float, add_price: float) -> float:
+def improve(mission: Mission, work: Scheduler, radius: float, drop_price: float, add_price: float) -> float:
     """Polish the trial, try changes of it, and return its merit.
 
     A burn must save `drop_price` of delta-v to stay, and `add_price` to be added.
     """
-    merit = polish(mission, work, first_round)
+    merit = polish(mission, work, radius)
     shortest_tried, tried_at = 0.0, -math.inf
     failed_drops = failed_additions = 0
     for _ in range(MAX_CHANGES):
@@ -70,7 +70,7 @@ def improve(mission: Mission, work: Scheduler, first_round: int, drop_price: flo
         else:
             break
         make_flyable(mission, work)
-        changed = polish(mission, work, 0)
+        changed = polish(mission, work, WHOLE_RADIUS)
         if changed < merit + (-add_price if is_addition else drop_price):
             merit = changed
             continue

@@ -6,7 +6,7 @@ from guidance.constants import DAY_S
 from guidance.core.actuator.state import Actuator
 from guidance.core.maneuvers.station_keeping.memory import DAILY_IGNITIONS, Watch
 from guidance.core.mission import Mission, canonical_time
-from guidance.core.scheduling.polish import polish
+from guidance.core.scheduling.polish import WHOLE_RADIUS, polish
 from guidance.core.scheduling.schedule import MAX_ARCS, START, Scheduler, burn_length, remove_burn
 from guidance.core.scheduling.timing import is_ignition, make_flyable
 
@@ -31,7 +31,7 @@ def limit_ignitions(mission: Mission, watch: Watch, work: Scheduler) -> None:
             break
         remove_burn(work.trial, surplus)
         make_flyable(mission, work)
-        polish(mission, work, 0)
+        polish(mission, work, WHOLE_RADIUS)
 
 
 def _first_surplus(mission: Mission, watch: Watch, work: Scheduler) -> int:

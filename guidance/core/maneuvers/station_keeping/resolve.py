@@ -9,7 +9,7 @@ from guidance.core.actuator.state import Actuator
 from guidance.core.approval import NOT_CONVERGED, approve
 from guidance.core.astro.equinoctial import Orbit, stretch_of
 from guidance.core.astro.forces import Spacecraft
-from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, F, G, H, K, Slow, orbit_at
+from guidance.core.astro.slow_elements import MEAN_LONGITUDE, H, K, Slow, orbit_at
 from guidance.core.codes import Reason
 from guidance.core.interface import Proposal, Request
 from guidance.core.maneuvers.station_keeping.aim import aim_of
@@ -18,15 +18,16 @@ from guidance.core.maneuvers.station_keeping.memory import ACROSS, ALONG, Keepin
 from guidance.core.maneuvers.station_keeping.offsets import instant_offsets, mean_offsets
 from guidance.core.math.algebra import fill, length
 from guidance.core.math.elementary import TAU
-from guidance.core.mission import Mission
+from guidance.core.mission import Mission, canonical_time
 from guidance.core.navigation.prediction import present_time
 from guidance.core.navigation.state import Navigator
 from guidance.core.scheduling.choosing import choose_directions
+from guidance.core.scheduling.driver import Refinement, Trial, linearise, refine, worst_share_of
 from guidance.core.scheduling.flight import Flown, assess, fly
 from guidance.core.scheduling.following import describe_start
 from guidance.core.scheduling.gathering import gather, prune
-from guidance.core.scheduling.model import elements_at, evaluate, horizon_of, node_time, scales_for
-from guidance.core.scheduling.polish import polish
+from guidance.core.scheduling.model import elements_at, horizon_of, node_time, scales_for
+from guidance.core.scheduling.polish import WHOLE_RADIUS
 from guidance.core.scheduling.relaxation import relax_softly
 from guidance.core.scheduling.rests import insert_rests
 from guidance.core.scheduling.schedule import (
@@ -40,17 +41,16 @@ from guidance.core.scheduling.schedule import (
     span_of,
 )
 from guidance.core.scheduling.search import improve
-from guidance.core.scheduling.sensitivities import chain_back
 from guidance.core.scheduling.timing import make_flyable, round_off, shortest_burn
 
 KEEPING_EVALUATIONS = 10_000_000
 MAX_HORIZONS, NARROWER = 4, 0.95
 LONG_WINDOW, LONGEST_HORIZON = 0.4, 10.0  # in usual horizons
 MISS_IN_BURNS, MISS_IN_TOLERANCES = 3.0, 4.0  # A miss of one tolerance is priced at half the sum of these.
-SECOND_ROUND = 3  # Of polishing. Its steps are small enough for the model to hold.
+REFINING_RADIUS = 0.19  # The burns have been chosen, so they only move.
 
 
-class Task(NamedTuple):
+class KeepingTask(NamedTuple):
     """What the solve works from. It can only read all of it."""
 
     mission: Mission
@@ -60,6 +60,7 @@ class Task(NamedTuple):
     watch: Watch
     orbit: Orbit
     spacecraft: Spacecraft
+    aim: Slow  # the mean offsets to have at the end of the horizon
 
 
 def solve_horizon(
@@ -74,15 +75,15 @@ def solve_horizon(
     request: Request,
 ) -> Proposal:
     """The aim says nothing of the way to it. If that runs too near the box's edge, a shorter horizon is tried."""
-    work, task = schedule_work, Task(mission, actuator, slot, policy, watch, request.orbit, request.spacecraft)
+    work = schedule_work
+    now = mean_offsets(mission, slot, request.orbit, canonical_time(mission, request.start_s), request.spacecraft)
+    task = KeepingTask(mission, actuator, slot, policy, watch, request.orbit, request.spacecraft, now)
     describe_start(mission, navigator, actuator, work, request)
     work.steers_out_of_plane, work.evaluations_left = slot.box[ACROSS] > 0.0, KEEPING_EVALUATIONS
     best, least_swing = NOT_CONVERGED, math.inf
     horizon = policy.horizon
     for _ in range(MAX_HORIZONS):
-        flown = _solve_for(task, work, horizon)
-        # Burns that fall short of the aim are better than none. If the box is left all the same, an event says so.
-        assessment = assess(work, flown, request.spacecraft, length(work.miss) < math.inf)
+        assessment = _solve_for(task, work, now, horizon).assessment
         swing = _widest_swing(mission, slot, work)
         if approve(mission, assessment) == Reason.NONE and swing < NARROWER * least_swing:
             copy_schedule(work.trial, candidate.burns.schedule)
@@ -125,24 +126,22 @@ def _drop_late_burns(initial: Initial, burns: BurnPlan) -> None:
             break
 
 
-def _solve_for(task: Task, work: Scheduler, horizon: float) -> Flown:
-    mission, trial = task.mission, work.trial
-    trial.count, trial.end = 0, _end_of_horizon(mission, work.initial.time, horizon)
-    flown = _fly_trial(task, work)
-    coasted = mean_offsets(mission, task.slot, flown.orbit, trial.end, task.spacecraft)
-    now = mean_offsets(mission, task.slot, task.orbit, work.initial.time, task.spacecraft)
-    aim = aim_of(mission, task.slot, task.policy, now, coasted, trial.end, horizon_of(work), work.initial.acceleration)
-    _note_miss(task, work, coasted, aim)
-    _price_miss(task, work)
-    if flown.is_whole and 0.0 < length(work.required) < math.inf:
-        _schedule(task, work, task.policy.burn_price * horizon / task.policy.horizon)
-        flown = _fly_trial(task, work)
-        _note_miss(task, work, mean_offsets(mission, task.slot, flown.orbit, trial.end, task.spacecraft), aim)
-        polish(mission, work, SECOND_ROUND)
-        insert_rests(mission, work, task.actuator.history)
-        flown = _fly_trial(task, work)
-        _note_miss(task, work, mean_offsets(mission, task.slot, flown.orbit, trial.end, task.spacecraft), aim)
-    return flown
+def _solve_for(task: KeepingTask, work: Scheduler, now: Slow, horizon: float) -> Trial:
+    """Coast to the end of the horizon, choose the aim from that, and schedule the burns that reach it."""
+    mission, actuator, slot, policy, watch, orbit, spacecraft, _ = task
+    work.trial.count, work.trial.end = 0, _end_of_horizon(mission, work.initial.time, horizon)
+    flown = fly(mission, work, actuator, orbit, spacecraft, 1.0, work.moves[:0])
+    coasted = mean_offsets(mission, slot, flown.orbit, work.trial.end, spacecraft)
+    aim = aim_of(mission, slot, policy, now, coasted, work.trial.end, horizon_of(work), work.initial.acceleration)
+    task = KeepingTask(mission, actuator, slot, policy, watch, orbit, spacecraft, aim)
+    _weigh_miss(task, work)
+    trial = _trial_of(task, work, flown, coasted)
+    if not (flown.is_whole and 0.0 < length(work.required) < math.inf):
+        return trial
+    price = policy.burn_price * horizon / policy.horizon
+    _choose_burns(task, work, price)
+    trial = _fly_trial(task, work)
+    return refine(_fly_trial, task, mission, work, trial, Refinement(REFINING_RADIUS, math.inf, price, price))
 
 
 def _end_of_horizon(mission: Mission, start: float, horizon: float) -> float:
@@ -155,46 +154,45 @@ def _end_of_horizon(mission: Mission, start: float, horizon: float) -> float:
     return min(end, start + LONGEST_HORIZON * horizon)
 
 
-def _fly_trial(task: Task, work: Scheduler) -> Flown:
-    """It leaves the linear model in the workspace."""
-    box = task.slot.box
+def _fly_trial(task: KeepingTask, work: Scheduler) -> Trial:
+    insert_rests(task.mission, work, task.actuator.history)
     flown = fly(task.mission, work, task.actuator, task.orbit, task.spacecraft, 1.0, work.moves[:0])
+    return _trial_of(
+        task, work, flown, mean_offsets(task.mission, task.slot, flown.orbit, work.trial.end, task.spacecraft)
+    )
+
+
+def _trial_of(task: KeepingTask, work: Scheduler, flown: Flown, offsets: Slow) -> Trial:
+    """Write the flight's miss and its linear model. Burns that fall short of the aim are better than none."""
+    box, end = task.slot.box, flown.orbit
     gradients, scales = work.sensitivities[NODES], scales_for(horizon_of(work))
     for k in range(CONDITIONS):
-        fill(gradients[k], 0.0)
-        gradients[k, k] = scales[k]
-    gradients[H, H] = gradients[K, K] = 1.0 / stretch_of(flown.orbit) if box[ACROSS] > 0.0 else 0.0
-    if box[ALONG] == 0.0:
-        gradients[MEAN_LONGITUDE, MEAN_LONGITUDE] = 0.0
-    elif task.slot.counts_from_node:
-        across = scales.mean_longitude / (flown.orbit.h * flown.orbit.h + flown.orbit.k * flown.orbit.k)
-        gradients[MEAN_LONGITUDE, H], gradients[MEAN_LONGITUDE, K] = across * flown.orbit.k, -across * flown.orbit.h
-    chain_back(work)
-    return flown
-
-
-def _note_miss(task: Task, work: Scheduler, offsets: Slow, aim: Slow) -> None:
-    box, scales = task.slot.box, scales_for(horizon_of(work))
-    fill(work.required, 0.0)
-    evaluate(task.mission, work)
-    for k in range(CONDITIONS):
         is_free = box[ACROSS] == 0.0 if k in (H, K) else k == MEAN_LONGITUDE and box[ALONG] == 0.0
-        work.miss[k] = 0.0 if is_free else scales[k] * (offsets[k] - aim[k])
-        work.required[k] = -work.residual[k] - work.miss[k]
+        fill(gradients[k], 0.0)
+        gradients[k, k] = 0.0 if is_free else scales[k]
+        work.miss[k] = 0.0 if is_free else scales[k] * (offsets[k] - task.aim[k])
+    gradients[H, H] /= stretch_of(end)
+    gradients[K, K] /= stretch_of(end)
+    if task.slot.counts_from_node and box[ALONG] > 0.0:
+        across = scales.mean_longitude / (end.h * end.h + end.k * end.k)
+        gradients[MEAN_LONGITUDE, H], gradients[MEAN_LONGITUDE, K] = across * end.k, -across * end.h
+    delta_v = linearise(task.mission, work)
+    assessment = assess(work, flown, task.spacecraft, length(work.miss) < math.inf)
+    return Trial(assessment, flown.is_whole, delta_v, worst_share_of(work, work.miss))
 
 
-def _price_miss(task: Task, work: Scheduler) -> None:
+def _weigh_miss(task: KeepingTask, work: Scheduler) -> None:
     policy, scales = task.policy, scales_for(horizon_of(work))
     burn = shortest_burn(task.mission) * work.initial.acceleration + policy.burn_price
-    work.tolerances[AXIS], work.tolerances[MEAN_LONGITUDE] = policy.size_tolerance, policy.place_tolerance
-    work.tolerances[F] = work.tolerances[G] = policy.eccentricity_tolerance
-    work.tolerances[H] = work.tolerances[K] = policy.tilt_tolerance
+    shape, plane = policy.eccentricity_tolerance, policy.tilt_tolerance
+    tolerances = Slow(policy.size_tolerance, shape, shape, plane, plane, policy.place_tolerance)
     for k in range(CONDITIONS):
-        tolerance = scales[k] * work.tolerances[k]
+        tolerance = scales[k] * tolerances[k]
+        work.tolerances[k] = tolerance
         work.inverse_weights[k] = tolerance * tolerance / (MISS_IN_BURNS * burn + MISS_IN_TOLERANCES * tolerance)
 
 
-def _schedule(task: Task, work: Scheduler, price: float) -> None:
+def _choose_burns(task: KeepingTask, work: Scheduler, price: float) -> None:
     mission = task.mission
     relax_softly(mission, work)
     gather(mission, work)
@@ -204,9 +202,7 @@ def _schedule(task: Task, work: Scheduler, price: float) -> None:
     make_flyable(mission, work)
     insert_rests(mission, work, task.actuator.history)
     prune(mission, work, price)
-    improve(mission, work, 0, price, price)
-    if task.slot.is_geostationary and not has_duty_limits(
-        mission.limits
-    ):  # A thruster that must rest needs every burn.
+    improve(mission, work, WHOLE_RADIUS, price, price)
+    # A thruster that must rest needs every burn.
+    if task.slot.is_geostationary and not has_duty_limits(mission.limits):
         limit_ignitions(mission, task.watch, work)
-    insert_rests(mission, work, task.actuator.history)

@@ -1,53 +1,34 @@
 """Fly the trial schedule, and turn its miss into the scheduler's conditions. No schedule is approved without this."""
 
-import math
-from typing import NamedTuple
-
-from guidance.core.approval import Assessment, approve
-from guidance.core.astro.equinoctial import Orbit, stretch_of
-from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, F, G, H, K
-from guidance.core.codes import Reason
+from guidance.core.astro.equinoctial import stretch_of
+from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, H, K
 from guidance.core.maneuvers.station_change.arrival import State, offsets_of, state_at_end
-from guidance.core.maneuvers.station_change.dated.task import Task
+from guidance.core.maneuvers.station_change.dated.task import DatedTask
 from guidance.core.maneuvers.station_change.dated.tolerances import tolerances_of
 from guidance.core.maneuvers.station_change.memory import Station, StationSolution
 from guidance.core.math.algebra import fill
-from guidance.core.math.elementary import norm2
 from guidance.core.mission import Mission
-from guidance.core.records import Floats
+from guidance.core.scheduling.driver import Trial, linearise, worst_share_of
 from guidance.core.scheduling.flight import assess, fly
-from guidance.core.scheduling.model import evaluate, horizon_of, scales_for
+from guidance.core.scheduling.model import horizon_of, scales_for
 from guidance.core.scheduling.schedule import CONDITIONS, NODES, Schedule, Scheduler, copy_schedule, span_of
-from guidance.core.scheduling.sensitivities import chain_back
 
 PLAN_FINENESS = 4.0  # of the steps of a plan's flight with two bodies, which costs little
 
 
-class Trial(NamedTuple):
-    assessment: Assessment
-    is_approved: bool
-    is_whole: bool
-    delta_v: float
-    worst_share: float  # of any tolerance
-
-
-def fly_trial(task: Task, work: Scheduler, reference: Orbit) -> Trial:
-    """It leaves the linear model, the miss and the tolerances in the workspace. `reference` is at the trial's end."""
+def fly_trial(task: DatedTask, work: Scheduler) -> Trial:
+    """It leaves the linear model, the miss and the tolerances in the workspace."""
     mission, start = task.situation.mission, task.start
-    actuator, fineness = task.situation.actuator, fineness_of(mission, task.is_plan)
-    flown = fly(mission, work, actuator, start.orbit, start.spacecraft, fineness, work.moves[:0])
-    end = state_at_end(start, work.trial.end, flown.orbit, reference, work.initial.flow * flown.burnt)
+    fineness = fineness_of(mission, task.is_plan)
+    flown = fly(mission, work, task.situation.actuator, start.orbit, start.spacecraft, fineness, work.moves[:0])
+    end = state_at_end(start, work.trial.end, flown.orbit, task.final_reference, work.initial.flow * flown.burnt)
     _note_conditions(mission, task.station, work, end)
-    chain_back(work)
-    fill(work.required, 0.0)
-    delta_v = evaluate(mission, work)
+    delta_v = linearise(mission, work)
     tolerances = tolerances_of(task.margins, work.trial, start.time, 0.0 if task.is_plan else delta_v)
     for k in range(CONDITIONS):
-        work.required[k] = -work.residual[k] - work.miss[k]
         work.tolerances[k] = tolerances[k]
     worst_share = worst_share_of(work, work.miss)
-    assessment = assess(work, flown, start.spacecraft, worst_share <= task.share)
-    return Trial(assessment, approve(mission, assessment) == Reason.NONE, flown.is_whole, delta_v, worst_share)
+    return Trial(assess(work, flown, start.spacecraft, worst_share <= task.share), flown.is_whole, delta_v, worst_share)
 
 
 def keep_as_candidate(work: Scheduler, candidate: StationSolution) -> None:
@@ -60,12 +41,6 @@ def keep_as_candidate(work: Scheduler, candidate: StationSolution) -> None:
 
 def fineness_of(mission: Mission, is_plan: bool) -> float:
     return PLAN_FINENESS if is_plan and not mission.environment.has_forces else 1.0
-
-
-def worst_share_of(work: Scheduler, miss: Floats) -> float:
-    size, place = abs(miss[AXIS]) / work.tolerances[AXIS], abs(miss[MEAN_LONGITUDE]) / work.tolerances[MEAN_LONGITUDE]
-    shape, plane = norm2(miss[F], miss[G]) / work.tolerances[F], norm2(miss[H], miss[K]) / work.tolerances[H]
-    return max(size, shape, plane, place) if size + shape + plane + place < math.inf else math.inf
 
 
 def arrival_of(mission: Mission, station: Station, schedule: Schedule) -> float:

@@ -13,10 +13,10 @@ from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE
 from guidance.core.codes import Law
 from guidance.core.interface import TERMINAL_SHARE, Proposal, Purpose, Request, Situation
 from guidance.core.maneuvers.station_change.arrival import present_miss, state_at_start
-from guidance.core.maneuvers.station_change.dated.conditions import Trial, arrival_of, keep_as_candidate
+from guidance.core.maneuvers.station_change.dated.conditions import arrival_of, keep_as_candidate
 from guidance.core.maneuvers.station_change.dated.pacing import expected_miss
-from guidance.core.maneuvers.station_change.dated.passes import ADD_PRICE_IN_FLIGHT, solve_for_date
-from guidance.core.maneuvers.station_change.dated.task import Task, with_share
+from guidance.core.maneuvers.station_change.dated.passes import ADD_PRICE_IN_FLIGHT, close_miss, solve_for_date
+from guidance.core.maneuvers.station_change.dated.task import DatedTask, is_approved, with_share
 from guidance.core.maneuvers.station_change.dated.tolerances import margins_of
 from guidance.core.maneuvers.station_change.dated.trims import use_trim_fully
 from guidance.core.maneuvers.station_change.memory import StationSolution
@@ -24,6 +24,7 @@ from guidance.core.math.elementary import TAU, clamp
 from guidance.core.navigation.state import GAIN_ACROSS, GAIN_ALONG
 from guidance.core.navigation.thrust import gain_sigma, thrust_gain
 from guidance.core.progress import is_followed
+from guidance.core.scheduling.driver import Trial
 from guidance.core.scheduling.following import describe_start
 from guidance.core.scheduling.schedule import Schedule, Scheduler, copy_schedule, last_of_burn, span_of
 from guidance.core.scheduling.timing import make_flyable, shortest_burn
@@ -37,7 +38,7 @@ LATE_SHARE = 0.4  # Of the tolerances. A later date that only just works would s
 MOST_LATENESS = 0.004  # of the time allowed
 FIRST_DELAY, MAX_DELAYS = 0.001, 15  # Of the whole manoeuvre. Each delay is twice the last.
 FIRST_DELAY_UNDATED, NEAR_EARLIEST, MAX_HALVINGS = 0.1, 0.004, 8
-NO_TRIAL = Trial(NOT_CONVERGED, False, False, math.inf, math.inf)
+NO_TRIAL = Trial(NOT_CONVERGED, False, math.inf, math.inf)
 
 
 def solve_schedule(
@@ -55,7 +56,7 @@ def solve_schedule(
     has_schedule = stored.law == Law.SCHEDULED and request.purpose != Purpose.NEW_TARGET
     share = request.share if is_plan else _share_in_flight(actuator.output, stored.burns.schedule, has_schedule)
     start, margins = state_at_start(mission, navigator, request), margins_of(mission, navigator, tolerances, station)
-    task = Task(situation, station, stored, has_schedule, start, margins, share, is_plan)
+    task = DatedTask(situation, station, stored, has_schedule, start, start.reference, margins, share, is_plan)
     describe_start(mission, navigator, actuator, work, request)
     work.steers_out_of_plane, work.evaluations_left = station.has_inclination, SCHEDULE_EVALUATIONS
 
@@ -66,11 +67,13 @@ def solve_schedule(
         end = max(end, _delayed(task, stored_end))
         best = _corrected(task, work, candidate, end)
         best = use_trim_fully(task, work, candidate, best, date)
-    if not best.is_approved and date > max(end, start.time):
+    if not is_approved(task, best) and date > max(end, start.time):
         end = date
         best = _afresh(task, work, candidate, date)
-    if not best.is_approved and not (is_plan and station.allowed_s > 0.0):
+    if not is_approved(task, best) and not (is_plan and station.allowed_s > 0.0):
         best = _earliest(with_share(task, min(share, LATE_SHARE)), work, candidate, max(end, start.time + least_time))
+    if is_plan and is_approved(task, best):
+        best = close_miss(task, work, candidate, best)
 
     _complete(task, candidate, best)
     to_go_s = (candidate.burns.arrival - start.time) / rate
@@ -85,7 +88,7 @@ def _share_in_flight(output: Output, schedule: Schedule, has_schedule: bool) -> 
     return LAST_SHARE if is_last and output.thrust else TERMINAL_SHARE
 
 
-def _date(task: Task) -> float:
+def _date(task: DatedTask) -> float:
     """The date to arrive on, with as much of the grace as a weak thruster needs."""
     estimate = task.situation.navigator.estimate
     strongest = thrust_gain(estimate) + gain_sigma(estimate)
@@ -93,7 +96,7 @@ def _date(task: Task) -> float:
     return (task.station.allowed_s + weakness * task.station.grace_s) * task.situation.mission.rate_rad_s
 
 
-def _delayed(task: Task, end: float) -> float:
+def _delayed(task: DatedTask, end: float) -> float:
     """A drift that runs a little late ends a little later. That costs nothing, where hastening it would take a burn."""
     mission, navigator, _, progress, _ = task.situation
     schedule, now = task.stored.burns.schedule, task.start.time
@@ -106,38 +109,38 @@ def _delayed(task: Task, end: float) -> float:
     return max(end, min(end + late_by, (1.0 + MOST_LATENESS) * allowed)) if late_by > 0.0 else end
 
 
-def _corrected(task: Task, work: Scheduler, candidate: StationSolution, end: float) -> Trial:
+def _corrected(task: DatedTask, work: Scheduler, candidate: StationSolution, end: float) -> Trial:
     """The stored schedule corrected, or a fresh one if that is better."""
     _load_stored(task, work, end)
-    corrected = solve_for_date(task, work, candidate, False)
-    if not corrected.is_approved:
+    corrected = solve_for_date(task, work, False)
+    if not is_approved(task, corrected):
         return _afresh(task, work, candidate, end)
     keep_as_candidate(work, candidate)
     slack = shortest_burn(task.situation.mission) * work.initial.acceleration + work.tolerances[AXIS]
     if corrected.delta_v < DEARER * task.stored.expected.delta_v + slack:
         return corrected
-    fresh = solve_for_date(task, work, candidate, True)
-    if not (fresh.is_approved and (1.0 + ADD_PRICE_IN_FLIGHT) * fresh.delta_v < corrected.delta_v):
+    fresh = solve_for_date(task, work, True)
+    if not (is_approved(task, fresh) and (1.0 + ADD_PRICE_IN_FLIGHT) * fresh.delta_v < corrected.delta_v):
         return corrected
     keep_as_candidate(work, candidate)
     return fresh
 
 
-def _afresh(task: Task, work: Scheduler, candidate: StationSolution, end: float) -> Trial:
+def _afresh(task: DatedTask, work: Scheduler, candidate: StationSolution, end: float) -> Trial:
     """The duty cycle is first ignored. If the burns then break it, they are confined to the regular cycle."""
     mission, initial = task.situation.mission, work.initial
     _load_stored(task, work, end)
-    trial = solve_for_date(task, work, candidate, True)
+    trial = solve_for_date(task, work, True)
     if has_duty_limits(mission.limits) and not (trial.assessment.keeps_limits or is_cycled(initial.cycled_from_s)):
         start_s = mission.epoch_s + task.start.time / mission.rate_rad_s
         initial.cycled_from_s = first_cycle_s(mission.limits, task.situation.actuator.history, initial.is_lit, start_s)
-        trial = solve_for_date(task, work, candidate, True)
-    if trial.is_approved:
+        trial = solve_for_date(task, work, True)
+    if is_approved(task, trial):
         keep_as_candidate(work, candidate)
     return trial
 
 
-def _earliest(task: Task, work: Scheduler, candidate: StationSolution, too_soon: float) -> Trial:
+def _earliest(task: DatedTask, work: Scheduler, candidate: StationSolution, too_soon: float) -> Trial:
     """Try ever later dates until one works. With no schedule to follow, then bisect for the earliest."""
     mission, now = task.situation.mission, task.start.time
     is_correction = task.has_schedule and not task.is_plan
@@ -151,24 +154,26 @@ def _earliest(task: Task, work: Scheduler, candidate: StationSolution, too_soon:
             return best
         end = too_soon + delay
         best = _corrected(task, work, candidate, end) if is_correction else _afresh(task, work, candidate, end)
-        if best.is_approved:
+        if is_approved(task, best):
             break
         too_soon, delay = end, 2.0 * delay
-    if is_correction or not best.is_approved:
+    if is_correction or not is_approved(task, best):
         return best
     for _ in range(MAX_HALVINGS):
         delay *= 0.5
         if delay < 0.5 * NEAR_EARLIEST * (too_soon - now):
             break
+        cycled_from_s = work.initial.cycled_from_s
         trial = _afresh(task, work, candidate, too_soon + delay)
-        if trial.is_approved:
+        if is_approved(task, trial):
             best = trial
         else:
             too_soon += delay
+            work.initial.cycled_from_s = cycled_from_s  # The best schedule was flown with that one.
     return best
 
 
-def _load_stored(task: Task, work: Scheduler, end: float) -> None:
+def _load_stored(task: DatedTask, work: Scheduler, end: float) -> None:
     copy_schedule(task.stored.burns.schedule, work.trial)
     work.trial.end = end
     if not task.has_schedule:
@@ -176,7 +181,7 @@ def _load_stored(task: Task, work: Scheduler, end: float) -> None:
     make_flyable(task.situation.mission, work)
 
 
-def _complete(task: Task, candidate: StationSolution, best: Trial) -> None:
+def _complete(task: DatedTask, candidate: StationSolution, best: Trial) -> None:
     """Fill in the rest of the candidate, whose schedule is that of the best trial."""
     navigator, burns, expected = task.situation.navigator, candidate.burns, candidate.expected
     candidate.law, candidate.profile.coasts.count = Law.SCHEDULED.value, 0

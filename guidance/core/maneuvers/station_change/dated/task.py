@@ -2,24 +2,46 @@
 
 from typing import NamedTuple
 
+from guidance.core.approval import approve
+from guidance.core.astro.equinoctial import Orbit
+from guidance.core.codes import Reason
 from guidance.core.interface import Situation
 from guidance.core.maneuvers.station_change.arrival import State
 from guidance.core.maneuvers.station_change.dated.tolerances import Margins
 from guidance.core.maneuvers.station_change.memory import Station, StationSolution
+from guidance.core.scheduling.driver import Trial
+from guidance.core.scheduling.flight import STEP_EVALUATIONS_UNDER_FORCES, STEP_UNDER_FORCES, coast
+from guidance.core.scheduling.model import horizon_of
+from guidance.core.scheduling.schedule import Scheduler
 
 
-class Task(NamedTuple):
+class DatedTask(NamedTuple):
     situation: Situation
     station: Station  # the candidate's
     stored: StationSolution
     has_schedule: bool  # The stored solution is a schedule for this station.
     start: State
+    final_reference: Orbit  # at the end of the trial
     margins: Margins
     share: float  # of the tolerances, within which a schedule must end
     is_plan: bool
 
 
-def with_share(task: Task, share: float) -> Task:
-    return Task(
-        task.situation, task.station, task.stored, task.has_schedule, task.start, task.margins, share, task.is_plan
-    )
+def with_share(task: DatedTask, share: float) -> DatedTask:
+    situation, station, stored, has_schedule, start, final_reference, margins, _, is_plan = task
+    return DatedTask(situation, station, stored, has_schedule, start, final_reference, margins, share, is_plan)
+
+
+def for_the_trials_end(task: DatedTask, work: Scheduler) -> DatedTask:
+    """The task with its reference orbit propagated to that time."""
+    situation, station, stored, has_schedule, start, final_reference, margins, share, is_plan = task
+    if situation.mission.environment.has_reference:
+        final_reference = coast(
+            situation.mission, start.reference, start.time, work.trial.end, start.reference_spacecraft
+        )
+        work.evaluations_left -= int(horizon_of(work) / STEP_UNDER_FORCES) * STEP_EVALUATIONS_UNDER_FORCES
+    return DatedTask(situation, station, stored, has_schedule, start, final_reference, margins, share, is_plan)
+
+
+def is_approved(task: DatedTask, trial: Trial) -> bool:
+    return approve(task.situation.mission, trial.assessment) == Reason.NONE
