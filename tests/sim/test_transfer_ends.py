@@ -68,7 +68,8 @@ def test_a_station_that_was_missed_on_ground_solutions_is_mended_by_a_drift():
         errors={"thrust_scale": 0.97, "along_track_sigma_m": 300},
     )
     assert flight.has_arrived
-    assert sum(start_s > events(flight, "awaiting-navigation")[0]["t_s"] for start_s, _ in burns(flight)) >= 4
+    trims_s = [start_s for start_s, _ in burns(flight) if start_s > events(flight, "awaiting-navigation")[0]["t_s"]]
+    assert trims_s[-1] - trims_s[0] > 0.5 * DAY_S  # one starts the drift, and another ends it
     assert flight.summary["duration_s"] < flight.plan.duration_s + 6 * DAY_S
     assert not flight.summary["broken_limits"]
 

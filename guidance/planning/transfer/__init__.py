@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from guidance.arguments import checked_arguments
 from guidance.belt import NAVIGATION_AXES, Axes, checked_axes
@@ -70,7 +70,11 @@ def plan_transfer(
     if duration_days is not None:
         require_between("duration_days", duration_days, 1e-6, LONGEST_DAYS)
     request = dataclasses.replace(request, settings=settings, allowed_s=(duration_days or 0.0) * DAY_S)
-    plan = solved(request, method)
+    try:
+        plan = solved(request, method)
+    except InfeasibleError:
+        _blame_the_shortest_burn(request, lambda free: solved(free, method))
+        raise
     require_propellant(plan, "Carry more, raise isp_s, or allow more duration_days")
     _require_room_to_burn(plan, settings)
     require_arrival_can_be_known(plan)  # only now, since its tolerances depend on its delta-v
@@ -80,6 +84,18 @@ def plan_transfer(
             f"{plan.min_altitude_km:g}. Leave the method out, or lower the floor"
         )
     return priced(plan, request, lambda free: solved(free, method), bool(duration_days))
+
+
+def _blame_the_shortest_burn(request: TransferPlan, solve: Callable[[TransferPlan], TransferPlan]) -> None:
+    """Raise the reason, if a transfer has no solution only because no spell of thrust is long enough."""
+    settings = request.settings
+    if not settings.min_on_s:
+        return
+    try:
+        free = solve(dataclasses.replace(request, settings=dataclasses.replace(settings, min_on_s=0.0)))
+    except InfeasibleError:
+        return
+    _require_room_to_burn(free, settings)
 
 
 def _require_room_to_burn(plan: TransferPlan, settings: Settings) -> None:
