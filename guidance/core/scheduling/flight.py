@@ -9,7 +9,7 @@ from guidance.core.actuator.state import Actuator, History
 from guidance.core.actuator.switching import Firing, Switch, next_switch, present_firing
 from guidance.core.approval import Assessment
 from guidance.core.astro.engine import MAX_MASS_SHARE
-from guidance.core.astro.equinoctial import Orbit, inverse_axis, radian_time, radius_of, shifted
+from guidance.core.astro.equinoctial import Orbit, inverse_axis, radian_time, radius_of, read_orbit, shifted
 from guidance.core.astro.forces import Spacecraft, after_spending
 from guidance.core.astro.propagation import NO_THRUST, propagate, runge_kutta_step
 from guidance.core.astro.slow_elements import slow_of, thrust_rates
@@ -22,6 +22,7 @@ from guidance.core.scheduling.schedule import (
     END,
     NODES,
     START,
+    Initial,
     Scheduler,
     acceleration_after,
     delivered,
@@ -40,6 +41,7 @@ class Flown(NamedTuple):
     is_whole: bool
     keeps_limits: bool
     orbit: Orbit  # at the end
+    spacecraft: Spacecraft  # likewise
     burnt: float  # the time for which it had thrust
     lowest_radius: float
     highest_da: float  # of the change that thrust makes in the semi-major axis
@@ -47,17 +49,10 @@ class Flown(NamedTuple):
     ignitions: int
 
 
-def fly(
-    mission: Mission,
-    work: Scheduler,
-    actuator: Actuator,
-    orbit: Orbit,
-    spacecraft: Spacecraft,
-    fineness: float,
-    burns: Matrix,
-) -> Flown:
+def fly(mission: Mission, work: Scheduler, actuator: Actuator, fineness: float, burns: Matrix) -> Flown:
     """It leaves the transition matrices in the workspace, and lists as many of its burns as `burns` has rows."""
     trial, time, has_forces = work.trial, work.initial.time, mission.environment.has_forces
+    orbit = read_orbit(work.initial.orbit)
     step = (STEP_UNDER_FORCES if has_forces else STEP) / fineness
     arc = node = ignitions = 0
     burnt = da = highest_da = lowest_da = 0.0
@@ -89,7 +84,7 @@ def fly(
             first = scaled3(direction, acceleration_after(work, burnt))
             middle = scaled3(direction, acceleration_after(work, burnt + 0.5 * h))
             last = scaled3(direction, acceleration_after(work, burnt + h))
-        former, lighter = orbit, after_spending(spacecraft, work.initial.flow * burnt)
+        former, lighter = orbit, _spacecraft_after(work.initial, burnt)
         orbit = runge_kutta_step(mission, former, time, h, (first, middle, last), lighter)
         midway = shifted(former, 0.5, shifted(orbit, -1.0, former))
         write_rate_jacobian(mission, work, midway, time + 0.5 * h, middle, lighter)
@@ -107,14 +102,18 @@ def fly(
     if is_lit:
         keeps_limits = keeps_limits and _is_allowed(mission, work, lit, time)
     is_whole = node == NODES and work.initial.flow * burnt <= MAX_MASS_SHARE
-    return Flown(is_whole, keeps_limits, orbit, burnt, lowest_radius, highest_da, lowest_da, ignitions)
+    spacecraft = _spacecraft_after(work.initial, burnt)
+    return Flown(is_whole, keeps_limits, orbit, spacecraft, burnt, lowest_radius, highest_da, lowest_da, ignitions)
 
 
-def assess(work: Scheduler, flown: Flown, spacecraft: Spacecraft, is_near_enough: bool) -> Assessment:
-    final_mass_kg = after_spending(spacecraft, work.initial.flow * flown.burnt).mass_kg
-    return Assessment(
-        flown.is_whole and is_near_enough, flown.keeps_limits, True, final_mass_kg, flown.lowest_radius - 1.0
-    )
+def _spacecraft_after(initial: Initial, burnt: float) -> Spacecraft:
+    spacecraft = Spacecraft(initial.mass_kg, initial.drag_area_m2, initial.pressure_area_m2)
+    return after_spending(spacecraft, initial.flow * burnt)
+
+
+def assess(flown: Flown, is_near_enough: bool) -> Assessment:
+    is_converged = flown.is_whole and is_near_enough
+    return Assessment(is_converged, flown.keeps_limits, True, flown.spacecraft.mass_kg, flown.lowest_radius - 1.0)
 
 
 def _next_switch(mission: Mission, work: Scheduler, firing: Firing, orbit: Orbit, time: float, arc: int) -> Switch:

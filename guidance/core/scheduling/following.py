@@ -6,6 +6,7 @@ from guidance.core.actuator.demand import CutOff, Demand, Interval
 from guidance.core.actuator.no_thrust import NEAR_S
 from guidance.core.actuator.slew import ANYWHERE
 from guidance.core.actuator.state import Actuator, Output
+from guidance.core.astro.equinoctial import write_orbit
 from guidance.core.interface import Remaining, Request
 from guidance.core.math.algebra import fill_matrix
 from guidance.core.math.vectors import ZERO, Triple, along, read3, write3
@@ -72,10 +73,12 @@ def next_scheduled_direction(schedule: Schedule) -> Triple:
 def describe_start(
     mission: Mission, navigator: Navigator, actuator: Actuator, work: Scheduler, request: Request
 ) -> None:
-    """Tell the scheduler how the thruster will stand when the next schedule begins."""
+    """Tell the scheduler how the satellite and its thruster will stand when the next schedule begins."""
     initial, estimate, output = work.initial, navigator.estimate, actuator.output
     now_s, lit_s = navigator.clock.time_s, actuator.thruster.lit_time_s
     initial.time, initial.free_to_turn = canonical_time(mission, request.start_s), canonical_time(mission, now_s)
+    write_orbit(initial.orbit, request.orbit)
+    initial.mass_kg, initial.drag_area_m2, initial.pressure_area_m2 = request.spacecraft
     initial.acceleration, initial.flow = request.engine
     initial.cycled_from_s = actuator.cycled_from_s
     initial.is_lit, initial.lit_s = output.thrust, max(now_s, lit_s)

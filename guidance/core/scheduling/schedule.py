@@ -38,9 +38,13 @@ class BurnPlan:
 
 
 class Initial:
-    """The thruster at the start of the schedule."""
+    """The satellite and its thruster at the start of the schedule."""
 
     time: float
+    orbit: Annotated[Floats, STATES]
+    mass_kg: float
+    drag_area_m2: float
+    pressure_area_m2: float
     acceleration: float
     flow: float
     is_lit: bool

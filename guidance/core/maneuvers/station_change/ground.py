@@ -77,7 +77,7 @@ def list_burns(memory: StationMemory, burns: Matrix) -> tuple[Flown, Slow]:
     describe_start(mission, navigator, actuator, work, request)
     copy_schedule(solution.burns.schedule, work.trial)
     work.trial.end, work.evaluations_left = solution.burns.arrival, SCHEDULE_EVALUATIONS
-    flown = fly(mission, work, actuator, start.orbit, start.spacecraft, fineness_of(mission, True), burns)
+    flown = fly(mission, work, actuator, fineness_of(mission, True), burns)
     reference = start.reference
     if mission.environment.has_reference:
         reference = coast(mission, reference, 0.0, work.trial.end, start.reference_spacecraft)

@@ -7,8 +7,7 @@ from guidance.core.actuator.duty import has_duty_limits
 from guidance.core.actuator.no_thrust import window_at
 from guidance.core.actuator.state import Actuator
 from guidance.core.approval import NOT_CONVERGED, approve
-from guidance.core.astro.equinoctial import Orbit, stretch_of
-from guidance.core.astro.forces import Spacecraft
+from guidance.core.astro.equinoctial import stretch_of
 from guidance.core.astro.slow_elements import MEAN_LONGITUDE, H, K, Slow, orbit_at
 from guidance.core.codes import Reason
 from guidance.core.interface import Proposal, Request
@@ -58,8 +57,6 @@ class KeepingTask(NamedTuple):
     slot: Slot
     policy: Policy
     watch: Watch
-    orbit: Orbit
-    spacecraft: Spacecraft
     aim: Slow  # the mean offsets to have at the end of the horizon
 
 
@@ -77,7 +74,7 @@ def solve_horizon(
     """The aim says nothing of the way to it. If that runs too near the box's edge, a shorter horizon is tried."""
     work = schedule_work
     now = mean_offsets(mission, slot, request.orbit, canonical_time(mission, request.start_s), request.spacecraft)
-    task = KeepingTask(mission, actuator, slot, policy, watch, request.orbit, request.spacecraft, now)
+    task = KeepingTask(mission, actuator, slot, policy, watch, now)
     describe_start(mission, navigator, actuator, work, request)
     work.steers_out_of_plane, work.evaluations_left = slot.box[ACROSS] > 0.0, KEEPING_EVALUATIONS
     best, least_swing = NOT_CONVERGED, math.inf
@@ -128,12 +125,12 @@ def _drop_late_burns(initial: Initial, burns: BurnPlan) -> None:
 
 def _solve_for(task: KeepingTask, work: Scheduler, now: Slow, horizon: float) -> Trial:
     """Coast to the end of the horizon, choose the aim from that, and schedule the burns that reach it."""
-    mission, actuator, slot, policy, watch, orbit, spacecraft, _ = task
+    mission, actuator, slot, policy, watch, _ = task
     work.trial.count, work.trial.end = 0, _end_of_horizon(mission, work.initial.time, horizon)
-    flown = fly(mission, work, actuator, orbit, spacecraft, 1.0, work.moves[:0])
-    coasted = mean_offsets(mission, slot, flown.orbit, work.trial.end, spacecraft)
+    flown = fly(mission, work, actuator, 1.0, work.moves[:0])
+    coasted = mean_offsets(mission, slot, flown.orbit, work.trial.end, flown.spacecraft)
     aim = aim_of(mission, slot, policy, now, coasted, work.trial.end, horizon_of(work), work.initial.acceleration)
-    task = KeepingTask(mission, actuator, slot, policy, watch, orbit, spacecraft, aim)
+    task = KeepingTask(mission, actuator, slot, policy, watch, aim)
     _weigh_miss(task, work)
     trial = _trial_of(task, work, flown, coasted)
     if not (flown.is_whole and 0.0 < length(work.required) < math.inf):
@@ -156,10 +153,9 @@ def _end_of_horizon(mission: Mission, start: float, horizon: float) -> float:
 
 def _fly_trial(task: KeepingTask, work: Scheduler) -> Trial:
     insert_rests(task.mission, work, task.actuator.history)
-    flown = fly(task.mission, work, task.actuator, task.orbit, task.spacecraft, 1.0, work.moves[:0])
-    return _trial_of(
-        task, work, flown, mean_offsets(task.mission, task.slot, flown.orbit, work.trial.end, task.spacecraft)
-    )
+    flown = fly(task.mission, work, task.actuator, 1.0, work.moves[:0])
+    offsets = mean_offsets(task.mission, task.slot, flown.orbit, work.trial.end, flown.spacecraft)
+    return _trial_of(task, work, flown, offsets)
 
 
 def _trial_of(task: KeepingTask, work: Scheduler, flown: Flown, offsets: Slow) -> Trial:
@@ -177,7 +173,7 @@ def _trial_of(task: KeepingTask, work: Scheduler, flown: Flown, offsets: Slow) -
         across = scales.mean_longitude / (end.h * end.h + end.k * end.k)
         gradients[MEAN_LONGITUDE, H], gradients[MEAN_LONGITUDE, K] = across * end.k, -across * end.h
     delta_v = linearise(task.mission, work)
-    assessment = assess(work, flown, task.spacecraft, length(work.miss) < math.inf)
+    assessment = assess(flown, length(work.miss) < math.inf)
     return Trial(assessment, flown.is_whole, delta_v, worst_share_of(work, work.miss))
 
 

@@ -2,12 +2,13 @@
 
 from guidance.core.astro.equinoctial import stretch_of
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, H, K
-from guidance.core.maneuvers.station_change.arrival import State, offsets_of, state_at_end
+from guidance.core.maneuvers.station_change.arrival import State, offsets_of
 from guidance.core.maneuvers.station_change.dated.task import DatedTask
-from guidance.core.maneuvers.station_change.dated.tolerances import tolerances_of
+from guidance.core.maneuvers.station_change.dated.tolerances import margins_of, tolerances_of
 from guidance.core.maneuvers.station_change.memory import Station, StationSolution
 from guidance.core.math.algebra import fill
 from guidance.core.mission import Mission
+from guidance.core.navigation.reference import reference_spacecraft
 from guidance.core.scheduling.driver import Trial, linearise, worst_share_of
 from guidance.core.scheduling.flight import assess, fly
 from guidance.core.scheduling.model import horizon_of, scales_for
@@ -18,17 +19,18 @@ PLAN_FINENESS = 4.0  # of the steps of a plan's flight with two bodies, which co
 
 def fly_trial(task: DatedTask, work: Scheduler) -> Trial:
     """It leaves the linear model, the miss and the tolerances in the workspace."""
-    mission, start = task.situation.mission, task.start
-    fineness = fineness_of(mission, task.is_plan)
-    flown = fly(mission, work, task.situation.actuator, start.orbit, start.spacecraft, fineness, work.moves[:0])
-    end = state_at_end(start, work.trial.end, flown.orbit, task.final_reference, work.initial.flow * flown.burnt)
+    mission, navigator, actuator, _, arrival_tolerances = task.situation
+    flown = fly(mission, work, actuator, fineness_of(mission, task.is_plan), work.moves[:0])
+    its_spacecraft = reference_spacecraft(mission, navigator.reference)
+    end = State(work.trial.end, flown.orbit, flown.spacecraft, task.final_reference, its_spacecraft)
     _note_conditions(mission, task.station, work, end)
     delta_v = linearise(mission, work)
-    tolerances = tolerances_of(task.margins, work.trial, start.time, 0.0 if task.is_plan else delta_v)
+    margins = margins_of(mission, navigator, arrival_tolerances, task.station)
+    tolerances = tolerances_of(margins, work.trial, task.start_time, 0.0 if task.is_plan else delta_v)
     for k in range(CONDITIONS):
         work.tolerances[k] = tolerances[k]
     worst_share = worst_share_of(work, work.miss)
-    return Trial(assess(work, flown, start.spacecraft, worst_share <= task.share), flown.is_whole, delta_v, worst_share)
+    return Trial(assess(flown, worst_share <= task.share), flown.is_whole, delta_v, worst_share)
 
 
 def keep_as_candidate(work: Scheduler, candidate: StationSolution) -> None:

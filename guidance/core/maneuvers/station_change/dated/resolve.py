@@ -12,15 +12,15 @@ from guidance.core.approval import NOT_CONVERGED
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE
 from guidance.core.codes import Law
 from guidance.core.interface import TERMINAL_SHARE, Proposal, Purpose, Request, Situation
-from guidance.core.maneuvers.station_change.arrival import present_miss, state_at_start
+from guidance.core.maneuvers.station_change.arrival import present_miss
 from guidance.core.maneuvers.station_change.dated.conditions import arrival_of, keep_as_candidate
 from guidance.core.maneuvers.station_change.dated.pacing import expected_miss
 from guidance.core.maneuvers.station_change.dated.passes import ADD_PRICE_IN_FLIGHT, close_miss, solve_for_date
 from guidance.core.maneuvers.station_change.dated.task import DatedTask, is_approved, with_share
-from guidance.core.maneuvers.station_change.dated.tolerances import margins_of
 from guidance.core.maneuvers.station_change.dated.trims import use_trim_fully
 from guidance.core.maneuvers.station_change.memory import StationSolution
 from guidance.core.math.elementary import TAU, clamp
+from guidance.core.navigation.estimate import estimated_orbit
 from guidance.core.navigation.state import GAIN_ACROSS, GAIN_ALONG
 from guidance.core.navigation.thrust import gain_sigma, thrust_gain
 from guidance.core.progress import is_followed
@@ -50,33 +50,33 @@ def solve_schedule(
     least_time: float,
 ) -> Proposal:
     """Fill the candidate. With no stored schedule and no date ahead, the search for a date begins at `least_time`."""
-    mission, navigator, actuator, _, tolerances = situation
+    mission, navigator, actuator, _, _ = situation
     station, rate = candidate.station, mission.rate_rad_s
     is_plan = request.purpose == Purpose.PLAN
     has_schedule = stored.law == Law.SCHEDULED and request.purpose != Purpose.NEW_TARGET
     share = request.share if is_plan else _share_in_flight(actuator.output, stored.burns.schedule, has_schedule)
-    start, margins = state_at_start(mission, navigator, request), margins_of(mission, navigator, tolerances, station)
-    task = DatedTask(situation, station, stored, has_schedule, start, start.reference, margins, share, is_plan)
     describe_start(mission, navigator, actuator, work, request)
+    start_time, reference = work.initial.time, estimated_orbit(navigator.reference.estimate)
+    task = DatedTask(situation, station, stored, has_schedule, start_time, reference, share, is_plan)
     work.steers_out_of_plane, work.evaluations_left = station.has_inclination, SCHEDULE_EVALUATIONS
 
     date, stored_end = _date(task), stored.burns.schedule.end if has_schedule else -math.inf
     keeps_date = stored_end >= station.allowed_s * rate - NEAR_S * rate
     end, best = max(stored_end, date) if keeps_date else stored_end, NO_TRIAL
-    if end > start.time:
+    if end > start_time:
         end = max(end, _delayed(task, stored_end))
         best = _corrected(task, work, candidate, end)
         best = use_trim_fully(task, work, candidate, best, date)
-    if not is_approved(task, best) and date > max(end, start.time):
+    if not is_approved(task, best) and date > max(end, start_time):
         end = date
         best = _afresh(task, work, candidate, date)
     if not is_approved(task, best) and not (is_plan and station.allowed_s > 0.0):
-        best = _earliest(with_share(task, min(share, LATE_SHARE)), work, candidate, max(end, start.time + least_time))
+        best = _earliest(with_share(task, min(share, LATE_SHARE)), work, candidate, max(end, start_time + least_time))
     if is_plan and is_approved(task, best):
         best = close_miss(task, work, candidate, best)
 
     _complete(task, candidate, best)
-    to_go_s = (candidate.burns.arrival - start.time) / rate
+    to_go_s = (candidate.burns.arrival - start_time) / rate
     return Proposal(
         best.assessment, to_go_s, 0.0, work.initial.cycled_from_s, SCHEDULE_EVALUATIONS - work.evaluations_left
     )
@@ -99,7 +99,7 @@ def _date(task: DatedTask) -> float:
 def _delayed(task: DatedTask, end: float) -> float:
     """A drift that runs a little late ends a little later. That costs nothing, where hastening it would take a burn."""
     mission, navigator, _, progress, _ = task.situation
-    schedule, now = task.stored.burns.schedule, task.start.time
+    schedule, now = task.stored.burns.schedule, task.start_time
     allowed = task.station.allowed_s * mission.rate_rad_s
     is_drifting = schedule.count > 0 and span_of(schedule, 0).start - now > 0.5 * (end - now)
     if not (is_drifting and is_followed(progress) and allowed > 0.0):
@@ -132,7 +132,7 @@ def _afresh(task: DatedTask, work: Scheduler, candidate: StationSolution, end: f
     _load_stored(task, work, end)
     trial = solve_for_date(task, work, True)
     if has_duty_limits(mission.limits) and not (trial.assessment.keeps_limits or is_cycled(initial.cycled_from_s)):
-        start_s = mission.epoch_s + task.start.time / mission.rate_rad_s
+        start_s = mission.epoch_s + task.start_time / mission.rate_rad_s
         initial.cycled_from_s = first_cycle_s(mission.limits, task.situation.actuator.history, initial.is_lit, start_s)
         trial = solve_for_date(task, work, True)
     if is_approved(task, trial):
@@ -142,7 +142,7 @@ def _afresh(task: DatedTask, work: Scheduler, candidate: StationSolution, end: f
 
 def _earliest(task: DatedTask, work: Scheduler, candidate: StationSolution, too_soon: float) -> Trial:
     """Try ever later dates until one works. With no schedule to follow, then bisect for the earliest."""
-    mission, now = task.situation.mission, task.start.time
+    mission, now = task.situation.mission, task.start_time
     is_correction = task.has_schedule and not task.is_plan
     delay = FIRST_DELAY_UNDATED * (too_soon - now)
     if is_correction:
