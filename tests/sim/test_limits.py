@@ -108,6 +108,14 @@ def test_a_stuck_clock_does_not_run_past_a_window():
     assert fly(0.224, 0.3, guidance={"step_s": 600}, faults=[fault("clock-stuck", 2500, 3000)], **window).has_arrived
 
 
+@pytest.mark.parametrize("gives_reports", [True, False])
+def test_a_clock_that_sticks_during_a_start_up_does_not_run_into_a_window(gives_reports):
+    given = {"thruster": {"start_delay_s": 30}, "guidance": {"step_s": 600}, "errors": {"gives_reports": gives_reports}}
+    windows = [{"at_s": 2000, "duration_s": 1000}, {"at_s": 3500, "duration_s": 900}]
+    flight = fly(0.224, 0.3, **given, faults=[fault("clock-stuck", 3010, 3000)], no_thrust=windows)
+    assert (flight.summary["broken_limits"], burns(flight)[1]) == ([], pytest.approx([3030, 3500]))
+
+
 @pytest.mark.parametrize("offset_s", [-2000, 2000])
 def test_an_unconfirmed_step_of_the_clock_breaks_no_limit(offset_s):
     """It lasts so long that guidance believes it, and no ground solution comes meanwhile."""

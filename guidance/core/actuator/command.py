@@ -41,7 +41,7 @@ def begin_command(mission: Mission, actuator: Actuator, clock: Clock, elapsed_s:
         free_turn = slew_rad_s * min(elapsed_s, output.duration_s) * (1.0 - 1e-9)
     has_ended_burn = output.ends_burn and elapsed_s >= output.duration_s - NEAR_S
     if output.thrust:
-        actuator.thruster.off_time_s = min(stopped_s, clock.time_s + unseen_time_s(actuator, clock))
+        actuator.thruster.off_time_s = min(stopped_s, clock.time_s + unseen_time_s(mission, actuator, clock))
     output.duration_s, output.ends_burn = mission.step_s, False
     return Opening(free_turn, has_ended_burn)
 

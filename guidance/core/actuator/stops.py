@@ -58,16 +58,19 @@ def may_light(mission: Mission, actuator: Actuator, clock: Clock) -> bool:
     return actuator.thruster.is_available and usable_s >= max(limits.min_on_s, SHORTEST_CYCLE_S) - NEAR_S
 
 
-def unseen_time_s(actuator: Actuator, clock: Clock) -> float:
+def unseen_time_s(mission: Mission, actuator: Actuator, clock: Clock) -> float:
     """The time that may have passed while the stamps stood still."""
     if clock.stalls == 0:
         return 0.0
-    return clock.uncounted_burn_s if actuator.thruster.is_firing else clock.held_s
+    if not actuator.thruster.is_firing:
+        return clock.held_s
+    has_lit_meanwhile = actuator.thruster.lit_time_s >= clock.time_s and clock.uncounted_burn_s > 0.0
+    return clock.uncounted_burn_s + (mission.limits.start_delay_s if has_lit_meanwhile else 0.0)
 
 
 def _usable_s(mission: Mission, actuator: Actuator, clock: Clock, until_stop_s: float) -> float:
     """The part of that time in which the thruster can be on, and still be off by the stop."""
-    unseen_s, period_s = unseen_time_s(actuator, clock), actuator.host.period_s
+    unseen_s, period_s = unseen_time_s(mission, actuator, clock), actuator.host.period_s
     # A stuck clock cannot show a fixed rate, so assume one.
     if clock.stalls > 0 and not is_timing_known(actuator.host):
         period_s = mission.step_s
