@@ -27,7 +27,7 @@ CONFIRMATIONS = 10  # So many outliers in a row that agree are no outliers.
 OUTGROWN_BIAS = 18.0  # a chi-square of three degrees of freedom
 COUNT_FADING = 0.9  # of the count of disturbances, at each state
 PERSISTENT_COUNT = 2.5  # Disturbances that keep coming are the thruster's.
-RECURRENCE_S, RECURRING_EVERY_S = 10 * DAY_S, 3 * DAY_S  # for how long, and how often, a disturbance is expected again
+RECURRENCE_S = 3 * DAY_S  # A disturbance is expected again in this time. If none comes, that expectation fades as fast.
 
 
 def update_from_frequent_state(
@@ -109,5 +109,5 @@ def _noise_to_add(mission: Mission, navigator: Navigator, work: FilterWork, fit:
 def _expect_again(mission: Mission, estimate: Estimate, disturbance: float) -> None:
     """Allow a little process noise from now on, since a small disturbance such as a momentum dump tends to recur."""
     if disturbance <= canonical_speed(mission, RECURRING_KM_S):
-        density = disturbance * disturbance / (RECURRING_EVERY_S * mission.rate_rad_s)
+        density = disturbance * disturbance / (RECURRENCE_S * mission.rate_rad_s)
         estimate.process_noise = max(estimate.process_noise, density)
