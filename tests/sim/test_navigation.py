@@ -59,6 +59,22 @@ def test_lasting_errors_do_not_hide_unannounced_dumps(seed):
     assert summary["within_three_sigma"] > 0.8
 
 
+@pytest.mark.parametrize(
+    ("step_s", "bias_m_s", "lost_s"),
+    [
+        (10, [0, 0, 0], 600),
+        (60, [-0.005, -0.004, 0.003], 350),
+        (180, [0, 0.01, 0], 350),
+        (180, [0.015, -0.015, 0], 1000),
+    ],
+)
+def test_thrust_that_is_lost_unreported_does_not_pass_for_a_bias(step_s, bias_m_s, lost_s):
+    """The last 350 s of the burn are worth more than the tolerance in semi-major axis."""
+    errors = NOISE | {"gives_reports": False, "velocity_bias_m_s": bias_m_s}
+    outage = fault("thruster-outage", mission(0.07, 0.2).plan().duration_s - lost_s, 6000)
+    assert fly(0.07, 0.2, errors=errors, guidance={"step_s": step_s}, faults=[outage]).summary["status"] == "arrived"
+
+
 def from_the_ground(host, period_s, between=lambda navigation, last: None):
     """A state every period, two hours old."""
     states, last = {}, None

@@ -72,7 +72,8 @@ def step(memory: Memory, time_s: float, fix: Fix, report: Report) -> Reply:
 
     delivery = _follow_thruster(memory, report, elapsed_s)
     burn_s = _catch_up(memory, elapsed_s, delivery.burn_s) if clock.stalls == 0 else delivery.burn_s
-    thrusting = Thrusting(read3(actuator.output.direction), burn_s, actuator.thruster.is_firing)
+    thruster = actuator.thruster
+    thrusting = Thrusting(read3(actuator.output.direction), burn_s, thruster.is_firing, thruster.is_assumed)
     if elapsed_s > 0.0:
         remember_burn(mission.limits, actuator, time_s, passed_s, burn_s)
         predict(mission, navigator, memory.filter_work, thrusting, elapsed_s)

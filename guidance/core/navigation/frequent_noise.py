@@ -14,6 +14,7 @@ from guidance.core.navigation.deviation import write_slow_jacobian, write_vector
 from guidance.core.navigation.estimate import estimated_orbit
 from guidance.core.navigation.fixes import ASSUMED_M, NOISIEST_M, QUIETEST_M, variance_of
 from guidance.core.navigation.state import BIAS, ESTIMATED, STATES, Estimate, FilterWork, Noise
+from guidance.core.navigation.transition import add_impulse_noise
 from guidance.core.records import Floats, Matrix
 
 NOISE_MEMORY = 64  # samples
@@ -26,6 +27,7 @@ USUAL_BIAS_SHARE, DECLARED_BIAS_SHARE = 0.25, 1.0
 POSITION_BIAS_M = 15.0  # With no bound, a bias would hide a disturbance of the orbit.
 WIDENED_BOUND_SHARE = 0.25  # of the square of a bias that has outgrown its bound
 TURNING_S = 7200.0  # A bias may change by its own size in this time, since it may be fixed in a frame that turns.
+SUSPECT_SIGMAS = 2.0  # Under the three that an arrival allows for, so that no miss can hide below it.
 
 
 class ResidualStep(NamedTuple):
@@ -62,8 +64,9 @@ def propagate_biases(mission: Mission, noise: Noise, estimate: Estimate, given: 
     share += _walk_share(mission, noise) * correlation_s / noise.interval_s
     position, velocity = read3(biases), read3(biases[3:])
     position_square, velocity_square = min(dot3(position, position), noise.bias_bound), dot3(velocity, velocity)
-    faded_bound = noise.bias_bound * exp(-interval_s / TURNING_S)
-    noise.bias_bound = max(faded_bound, position_square, variance_of(mission, POSITION_BIAS_M))
+    remembered = exp(-interval_s / TURNING_S)
+    noise.bias_bound = max(remembered * noise.bias_bound, position_square, variance_of(mission, POSITION_BIAS_M))
+    write3(noise.mean_velocity_bias, combined(remembered, read3(noise.mean_velocity_bias), 1.0 - remembered, velocity))
     for k in range(STATES):
         biases[k] *= kept
         for other in range(ESTIMATED):
@@ -80,6 +83,22 @@ def propagate_biases(mission: Mission, noise: Noise, estimate: Estimate, given: 
         given_variance = given[k, k] if len(given) > 0 else 0.0
         chi_square += biases[k] * biases[k] / (share * noise.white[k] + position_square + given_variance)
     return chi_square
+
+
+def doubt_velocity_bias(noise: Noise, estimate: Estimate, work: FilterWork) -> None:
+    """If the bias of velocity has lately changed by more than its scatter, allow that the orbit changed instead.
+
+    A thruster that stops unreported looks at first like such a change. Only the positions tell the two apart.
+    """
+    covariance = estimate.covariance
+    change = combined(1.0, read3(estimate.state[BIAS + 3 :]), -1.0, read3(noise.mean_velocity_bias))
+    square, variance = dot3(change, change), 0.0
+    for k in range(BIAS + 3, ESTIMATED):
+        variance += covariance[k, k] / 3.0
+    if square > SUSPECT_SIGMAS * SUSPECT_SIGMAS * variance:
+        add_impulse_noise(estimate, work, estimated_orbit(estimate), square)
+        for k in range(BIAS + 3, ESTIMATED):
+            covariance[k, k] += square
 
 
 def move_bias_to_orbit(noise: Noise, estimate: Estimate, work: FilterWork) -> float:

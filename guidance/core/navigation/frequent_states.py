@@ -5,7 +5,12 @@ from guidance.core.astro.engine import engine_of
 from guidance.core.math.algebra import fill, length
 from guidance.core.math.elementary import exp, sqrt
 from guidance.core.mission import Mission, canonical_speed
-from guidance.core.navigation.frequent_noise import learn_frequent_noise, move_bias_to_orbit, propagate_biases
+from guidance.core.navigation.frequent_noise import (
+    doubt_velocity_bias,
+    learn_frequent_noise,
+    move_bias_to_orbit,
+    propagate_biases,
+)
 from guidance.core.navigation.kalman import kalman_update, noise_to_explain, restart_from
 from guidance.core.navigation.measurement import form_residual, weigh_frequent_state
 from guidance.core.navigation.state import STATES, Estimate, FilterWork, Navigator
@@ -61,6 +66,8 @@ def update_from_frequent_state(
 
     disturbance, delta_v = sqrt(added_noise * anchor.elapsed), anchor.delta_v
     kalman_update(mission, navigator.areas, anchor, work, True, added_noise)
+    if observation.is_thrust_assumed and delta_v > 0.0:
+        doubt_velocity_bias(screen.noise, anchor, work)
     screen.disturbance_count *= COUNT_FADING
     if added_noise > 0.0:
         screen.disturbance_count += 1.0

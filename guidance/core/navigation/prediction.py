@@ -38,6 +38,7 @@ class Thrusting(NamedTuple):
     direction: Triple  # as commanded, in RTN
     burn_s: float
     is_firing: bool  # at the end of the cycle
+    is_assumed: bool  # Its latest thrust was not reported.
 
 
 def present_time(mission: Mission, navigator: Navigator) -> float:

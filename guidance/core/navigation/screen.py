@@ -76,7 +76,7 @@ def _judge(mission: Mission, navigator: Navigator, work: FilterWork, fix: Fix, t
         return Findings(Reason.NONE, 0.0, False)
     before = estimated_orbit(navigator.estimate)
     merge_error = move_anchor(mission, navigator, work, epoch_s)
-    observation = Observation(epoch_s, interval_s, fix.has_covariance, merge_error)
+    observation = Observation(epoch_s, interval_s, fix.has_covariance, merge_error, thrusting.is_assumed)
     if is_ground_solution:
         update = update_from_ground_solution(mission, navigator, work, observation)
     else:

@@ -1,13 +1,14 @@
 """Start navigation from a plan's orbit, so that even the first navigation state is screened."""
 
 from guidance.core.astro.equinoctial import Orbit
+from guidance.core.math.algebra import copy_into
 from guidance.core.mission import LONG_AGO_S, Mission
 from guidance.core.navigation.estimate import begin_estimate
 from guidance.core.navigation.fixes import overdue_age_s
 from guidance.core.navigation.frequent_noise import begin_frequent_noise
 from guidance.core.navigation.ground_noise import begin_ground_noise
 from guidance.core.navigation.reference import begin_reference
-from guidance.core.navigation.state import Navigator
+from guidance.core.navigation.state import BIAS, Navigator
 from guidance.core.records import copy_record
 
 
@@ -35,4 +36,5 @@ def complete_older_navigator(navigator: Navigator) -> None:
     """Fill in what a file of version 1 or 2 lacks."""
     noise = navigator.screen.noise
     noise.step_variance = noise.white[0] + noise.white[1] + noise.white[2]
+    copy_into(noise.mean_velocity_bias, navigator.estimate.state[BIAS + 3 :])
     navigator.clock.fix_age_s = LONG_AGO_S

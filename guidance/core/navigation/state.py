@@ -66,6 +66,7 @@ class Noise:
     walk_variance: NotNegative
     step_variance: NotNegative  # Half the mean square of those steps. Unlike `white`, it has no floor.
     bias_bound: NotNegative  # the square of the largest bias of position that is allowed for
+    mean_velocity_bias: Annotated[Floats, 3]  # a fading mean of the estimated bias of velocity
     ground: Annotated[Floats, 4]  # the variances of a ground solution's size, shape, plane and place on the orbit
     ground_weights: Annotated[Floats, 4]  # the number of solutions that each of those rests on
 

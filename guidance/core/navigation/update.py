@@ -25,6 +25,7 @@ class Observation(NamedTuple):
     interval_s: float  # since the last state that was offered
     has_covariance: bool
     merge_error: float  # in the anchor's speed, left by merging the track's legs
+    is_thrust_assumed: bool  # The thruster gave no report of its latest thrust.
 
 
 class Outcome(IntEnum):
