@@ -109,10 +109,13 @@ def _modules_by_object(program: Program) -> dict[str, list[str]]:
 
 def _sources(program: Program, modules: dict[str, list[str]], files: Collection[str]) -> dict[str, str]:
     """Of each object, and of the choice by the kind for any set of kinds."""
-    sources = {name: translation_unit(program, own, files) for name, own in modules.items()}
     # These two inline nothing from each other. A copy would repeat its tables, and be compiled for the other's aim.
-    sources[_STEP] = including(modules[_STEP], files)
-    sources[_COMMON] = including(modules[_COMMON], files) + '#include "restation.c"\n'
+    apart = (_STEP, _COMMON)
+    sources = {
+        name: including(own, files) if name in apart else translation_unit(program, own, files)
+        for name, own in modules.items()
+    }
+    sources[_COMMON] += '#include "restation.c"\n'
     for chosen in _choices():
         sources[_choosing_name(chosen)] = "".join(program.source(each, chosen) for each in program.choosing_modules())
     return sources
