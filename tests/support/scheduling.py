@@ -1,6 +1,7 @@
 """The scheduler's stages in one function, so that a test compiles them once."""
 
 from guidance.core.mission import Mission
+from guidance.core.scheduling.polish import WHOLE_RADIUS
 from guidance.core.scheduling.relaxation import relax
 from guidance.core.scheduling.schedule import Scheduler
 from guidance.core.scheduling.search import improve
@@ -15,5 +16,5 @@ def schedule_burns(mission: Mission, work: Scheduler) -> bool:
         return False
     round_off(mission, work)
     make_flyable(mission, work)
-    improve(mission, work, 1.0, BURN_PRICE * work.least_delta_v, BURN_PRICE * work.least_delta_v)
+    improve(mission, work, WHOLE_RADIUS, BURN_PRICE * work.least_delta_v, BURN_PRICE * work.least_delta_v)
     return True

@@ -1,6 +1,8 @@
 """The thruster as a predictor flies it: through its rests, its start-ups and the intervals with no thrust.
 
-Each flight of a solution asks this at every step, so a limit that is added here is seen by every kind of manoeuvre.
+Every predictor that flies each revolution asks this at each step. An averaged transfer has no single burns, so it takes
+only the share of the time that the limits leave. A schedule's flight checks the duty limit itself, burn by burn.
+
 Times are canonical, and are those at which thrust begins and ends.
 """
 

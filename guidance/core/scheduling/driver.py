@@ -1,7 +1,7 @@
 """Refine a schedule until its flight agrees with the linear model. Dated moves and station keeping both use this.
 
 It is successive linearisation in a trust region, with a quadratic penalty on the miss (Nocedal and Wright, Numerical
-Optimization, algorithm 4.1 and framework 17.1). Each pass optimises on the model of the last flight, and flies the
+Optimization, algorithm 4.1 and section 17.1). Each pass optimises on the model of the last flight, and flies the
 result. The ratio of the real gain to the predicted gain sets the radius of the next pass. A poor step is kept, unlike
 the book's, since its flight gives the model on which the next pass mends it.
 """
@@ -51,6 +51,11 @@ class Refinement(NamedTuple):
     add_price: float  # the delta-v that a burn must save to be added
 
 
+def with_the_same_burns(radius: float, share: float) -> Refinement:
+    """A refinement that only moves and turns the burns, as none is worth dropping or adding."""
+    return Refinement(radius, share, -math.inf, math.inf)
+
+
 def linearise(mission: Mission, work: Scheduler) -> float:
     """Complete the model of the latest flight, whose miss and end gradients are written. Returns its delta-v."""
     chain_back(work)
@@ -82,7 +87,7 @@ def refine(
         if not trial.is_whole or work.evaluations_left <= 0 or radius < LEAST_RADIUS:
             break
         merit = trial.delta_v + cost_of_miss(work, work.miss)
-        if radius >= SEARCH_RADIUS:
+        if radius >= SEARCH_RADIUS and refinement.add_price < math.inf:
             predicted = improve(mission, work, radius, refinement.drop_price, refinement.add_price)
         else:
             predicted = polish(mission, work, radius)

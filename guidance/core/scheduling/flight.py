@@ -58,7 +58,7 @@ def fly(mission: Mission, work: Scheduler, actuator: Actuator, fineness: float, 
     burnt = da = highest_da = lowest_da = 0.0
     lowest_radius, keeps_limits = math.inf, True
     firing = present_firing(mission, actuator)
-    is_lit, lit = firing.is_lit, time
+    lit = time
     begin_history(mission, work, actuator.history)
     begin_node(work, 0, orbit, 0.0)
     for _ in range(MAX_STEPS):
@@ -67,19 +67,20 @@ def fly(mission: Mission, work: Scheduler, actuator: Actuator, fineness: float, 
         work.evaluations_left -= STEP_EVALUATIONS_UNDER_FORCES if has_forces else STEP_EVALUATIONS
         if arc < trial.count and trial.arcs[arc, END] <= time:
             arc += 1
+        was_lit = firing.is_lit
         firing, next_edge = _next_switch(mission, work, firing, orbit, time, arc)
-        if firing.is_lit and not is_lit:
+        if firing.is_lit and not was_lit:
             lit = time
             ignitions += 1
-        elif is_lit and not firing.is_lit:
+        elif was_lit and not firing.is_lit:
             keeps_limits = keeps_limits and _is_allowed(mission, work, lit, time)
-        is_lit = firing.is_lit
 
         next_node = node_time(work, node + 1)
-        until = min(next_edge, next_node, time + (step if is_lit or has_forces else COASTING_STEP) * radian_time(orbit))
+        angle = step if firing.is_lit or has_forces else COASTING_STEP
+        until = min(next_edge, next_node, time + angle * radian_time(orbit))
         h = until - time
         first = middle = last = NO_THRUST
-        if is_lit:
+        if firing.is_lit:
             direction = delivered(work, direction_of(trial, arc))
             first = scaled3(direction, acceleration_after(work, burnt))
             middle = scaled3(direction, acceleration_after(work, burnt + 0.5 * h))
@@ -89,7 +90,7 @@ def fly(mission: Mission, work: Scheduler, actuator: Actuator, fineness: float, 
         midway = shifted(former, 0.5, shifted(orbit, -1.0, former))
         write_rate_jacobian(mission, work, midway, time + 0.5 * h, middle, lighter)
         advance_transition(work, node, h)
-        if is_lit:
+        if firing.is_lit:
             delta_v = h * acceleration_after(work, burnt + 0.5 * h)
             _list_burn(burns, ignitions - 1, Span(lit, until), delta_v, direction_of(trial, arc))
             burnt += h
@@ -99,7 +100,7 @@ def fly(mission: Mission, work: Scheduler, actuator: Actuator, fineness: float, 
         if time >= next_node - NEAR_S * mission.rate_rad_s * 1e-3:
             node += 1
             begin_node(work, node, orbit, burnt)
-    if is_lit:
+    if firing.is_lit:
         keeps_limits = keeps_limits and _is_allowed(mission, work, lit, time)
     is_whole = node == NODES and work.initial.flow * burnt <= MAX_MASS_SHARE
     spacecraft = _spacecraft_after(work.initial, burnt)

@@ -7,9 +7,10 @@ from guidance.core.astro.planar import Box, in_space, planar_of
 from guidance.core.astro.propagation import runge_kutta_step
 from guidance.core.astro.slow_elements import Slow
 from guidance.core.interface import Purpose, Request
-from guidance.core.maneuvers.station_change.arrival import offsets_of, present_state, state_at_end
+from guidance.core.maneuvers.station_change.arrival import State, offsets_of, present_state
 from guidance.core.maneuvers.station_change.dated.conditions import fineness_of
 from guidance.core.maneuvers.station_change.dated.resolve import SCHEDULE_EVALUATIONS
+from guidance.core.maneuvers.station_change.dated.task import reference_at_end
 from guidance.core.maneuvers.station_change.memory import StationMemory
 from guidance.core.maneuvers.station_change.solver.first_guess import rough_duration
 from guidance.core.maneuvers.station_change.solver.integrator import orbit_in
@@ -22,7 +23,7 @@ from guidance.core.math.algebra import Vector
 from guidance.core.math.elementary import clamp, norm2
 from guidance.core.mission import Mission
 from guidance.core.records import Matrix
-from guidance.core.scheduling.flight import Flown, coast, fly
+from guidance.core.scheduling.flight import Flown, fly
 from guidance.core.scheduling.following import describe_start
 from guidance.core.scheduling.schedule import copy_schedule
 
@@ -78,8 +79,6 @@ def list_burns(memory: StationMemory, burns: Matrix) -> tuple[Flown, Slow]:
     copy_schedule(solution.burns.schedule, work.trial)
     work.trial.end, work.evaluations_left = solution.burns.arrival, SCHEDULE_EVALUATIONS
     flown = fly(mission, work, actuator, fineness_of(mission, True), burns)
-    reference = start.reference
-    if mission.environment.has_reference:
-        reference = coast(mission, reference, 0.0, work.trial.end, start.reference_spacecraft)
-    end = state_at_end(start, work.trial.end, flown.orbit, reference, engine.flow * flown.burnt)
+    reference = reference_at_end(mission, navigator, work)
+    end = State(work.trial.end, flown.orbit, flown.spacecraft, reference, start.reference_spacecraft)
     return flown, offsets_of(mission, solution.station, end)

@@ -21,7 +21,7 @@ from guidance.core.mission import Mission, canonical_time
 from guidance.core.navigation.prediction import present_time
 from guidance.core.navigation.state import Navigator
 from guidance.core.scheduling.choosing import choose_directions
-from guidance.core.scheduling.driver import Refinement, Trial, linearise, refine, worst_share_of
+from guidance.core.scheduling.driver import Trial, linearise, refine, with_the_same_burns, worst_share_of
 from guidance.core.scheduling.flight import Flown, assess, fly
 from guidance.core.scheduling.following import describe_start
 from guidance.core.scheduling.gathering import gather, prune
@@ -46,7 +46,7 @@ KEEPING_EVALUATIONS = 10_000_000
 MAX_HORIZONS, NARROWER = 4, 0.95
 LONG_WINDOW, LONGEST_HORIZON = 0.4, 10.0  # in usual horizons
 MISS_IN_BURNS, MISS_IN_TOLERANCES = 3.0, 4.0  # A miss of one tolerance is priced at half the sum of these.
-REFINING_RADIUS = 0.19  # The burns have been chosen, so they only move.
+REFINING_RADIUS = 0.19
 
 
 class KeepingTask(NamedTuple):
@@ -57,6 +57,12 @@ class KeepingTask(NamedTuple):
     slot: Slot
     policy: Policy
     watch: Watch
+
+
+class AimedTask(NamedTuple):
+    """The task, once the horizon has been chosen."""
+
+    task: KeepingTask
     aim: Slow  # the mean offsets to have at the end of the horizon
 
 
@@ -74,7 +80,7 @@ def solve_horizon(
     """The aim says nothing of the way to it. If that runs too near the box's edge, a shorter horizon is tried."""
     work = schedule_work
     now = mean_offsets(mission, slot, request.orbit, canonical_time(mission, request.start_s), request.spacecraft)
-    task = KeepingTask(mission, actuator, slot, policy, watch, now)
+    task = KeepingTask(mission, actuator, slot, policy, watch)
     describe_start(mission, navigator, actuator, work, request)
     work.steers_out_of_plane, work.evaluations_left = slot.box[ACROSS] > 0.0, KEEPING_EVALUATIONS
     best, least_swing = NOT_CONVERGED, math.inf
@@ -125,20 +131,20 @@ def _drop_late_burns(initial: Initial, burns: BurnPlan) -> None:
 
 def _solve_for(task: KeepingTask, work: Scheduler, now: Slow, horizon: float) -> Trial:
     """Coast to the end of the horizon, choose the aim from that, and schedule the burns that reach it."""
-    mission, actuator, slot, policy, watch, _ = task
+    mission, actuator, slot, policy, _ = task
     work.trial.count, work.trial.end = 0, _end_of_horizon(mission, work.initial.time, horizon)
     flown = fly(mission, work, actuator, 1.0, work.moves[:0])
     coasted = mean_offsets(mission, slot, flown.orbit, work.trial.end, flown.spacecraft)
     aim = aim_of(mission, slot, policy, now, coasted, work.trial.end, horizon_of(work), work.initial.acceleration)
-    task = KeepingTask(mission, actuator, slot, policy, watch, aim)
+    aimed = AimedTask(task, aim)
     _weigh_miss(task, work)
-    trial = _trial_of(task, work, flown, coasted)
+    trial = _trial_of(aimed, work, flown, coasted)
     if not (flown.is_whole and 0.0 < length(work.required) < math.inf):
         return trial
     price = policy.burn_price * horizon / policy.horizon
     _choose_burns(task, work, price)
-    trial = _fly_trial(task, work)
-    return refine(_fly_trial, task, mission, work, trial, Refinement(REFINING_RADIUS, math.inf, price, price))
+    trial = _fly_trial(aimed, work)
+    return refine(_fly_trial, aimed, mission, work, trial, with_the_same_burns(REFINING_RADIUS, math.inf))
 
 
 def _end_of_horizon(mission: Mission, start: float, horizon: float) -> float:
@@ -151,22 +157,24 @@ def _end_of_horizon(mission: Mission, start: float, horizon: float) -> float:
     return min(end, start + LONGEST_HORIZON * horizon)
 
 
-def _fly_trial(task: KeepingTask, work: Scheduler) -> Trial:
+def _fly_trial(aimed: AimedTask, work: Scheduler) -> Trial:
+    task = aimed.task
     insert_rests(task.mission, work, task.actuator.history)
     flown = fly(task.mission, work, task.actuator, 1.0, work.moves[:0])
     offsets = mean_offsets(task.mission, task.slot, flown.orbit, work.trial.end, flown.spacecraft)
-    return _trial_of(task, work, flown, offsets)
+    return _trial_of(aimed, work, flown, offsets)
 
 
-def _trial_of(task: KeepingTask, work: Scheduler, flown: Flown, offsets: Slow) -> Trial:
+def _trial_of(aimed: AimedTask, work: Scheduler, flown: Flown, offsets: Slow) -> Trial:
     """Write the flight's miss and its linear model. Burns that fall short of the aim are better than none."""
+    task, aim = aimed
     box, end = task.slot.box, flown.orbit
     gradients, scales = work.sensitivities[NODES], scales_for(horizon_of(work))
     for k in range(CONDITIONS):
         is_free = box[ACROSS] == 0.0 if k in (H, K) else k == MEAN_LONGITUDE and box[ALONG] == 0.0
         fill(gradients[k], 0.0)
         gradients[k, k] = 0.0 if is_free else scales[k]
-        work.miss[k] = 0.0 if is_free else scales[k] * (offsets[k] - task.aim[k])
+        work.miss[k] = 0.0 if is_free else scales[k] * (offsets[k] - aim[k])
     gradients[H, H] /= stretch_of(end)
     gradients[K, K] /= stretch_of(end)
     if task.slot.counts_from_node and box[ALONG] > 0.0:

@@ -3,7 +3,7 @@
 from guidance.core.astro.equinoctial import stretch_of
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, H, K
 from guidance.core.maneuvers.station_change.arrival import State, offsets_of
-from guidance.core.maneuvers.station_change.dated.task import DatedTask
+from guidance.core.maneuvers.station_change.dated.task import TaskForDate
 from guidance.core.maneuvers.station_change.dated.tolerances import margins_of, tolerances_of
 from guidance.core.maneuvers.station_change.memory import Station, StationSolution
 from guidance.core.math.algebra import fill
@@ -17,16 +17,17 @@ from guidance.core.scheduling.schedule import CONDITIONS, NODES, Schedule, Sched
 PLAN_FINENESS = 4.0  # of the steps of a plan's flight with two bodies, which costs little
 
 
-def fly_trial(task: DatedTask, work: Scheduler) -> Trial:
+def fly_trial(for_date: TaskForDate, work: Scheduler) -> Trial:
     """It leaves the linear model, the miss and the tolerances in the workspace."""
+    task, final_reference = for_date
     mission, navigator, actuator, _, arrival_tolerances = task.situation
     flown = fly(mission, work, actuator, fineness_of(mission, task.is_plan), work.moves[:0])
     its_spacecraft = reference_spacecraft(mission, navigator.reference)
-    end = State(work.trial.end, flown.orbit, flown.spacecraft, task.final_reference, its_spacecraft)
+    end = State(work.trial.end, flown.orbit, flown.spacecraft, final_reference, its_spacecraft)
     _note_conditions(mission, task.station, work, end)
     delta_v = linearise(mission, work)
     margins = margins_of(mission, navigator, arrival_tolerances, task.station)
-    tolerances = tolerances_of(margins, work.trial, task.start_time, 0.0 if task.is_plan else delta_v)
+    tolerances = tolerances_of(margins, work.trial, work.initial.time, 0.0 if task.is_plan else delta_v)
     for k in range(CONDITIONS):
         work.tolerances[k] = tolerances[k]
     worst_share = worst_share_of(work, work.miss)

@@ -1,16 +1,14 @@
 """Solve for one date: find the burns by the convex relaxation, or start from the stored ones, and refine them."""
 
-import math
-
 from guidance.core.actuator.no_thrust import is_cycled, is_plain
 from guidance.core.approval import Assessment
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE
 from guidance.core.maneuvers.station_change.dated.conditions import fly_trial, keep_as_candidate
-from guidance.core.maneuvers.station_change.dated.task import DatedTask, for_the_trials_end, is_approved
+from guidance.core.maneuvers.station_change.dated.task import DatedTask, TaskForDate, is_approved, reference_at_end
 from guidance.core.maneuvers.station_change.dated.tolerances import LEFT_TO_LATER
 from guidance.core.maneuvers.station_change.memory import StationSolution
 from guidance.core.math.algebra import length
-from guidance.core.scheduling.driver import AGREEMENT, Refinement, Trial, refine
+from guidance.core.scheduling.driver import AGREEMENT, Refinement, Trial, refine, with_the_same_burns
 from guidance.core.scheduling.polish import WHOLE_RADIUS
 from guidance.core.scheduling.relaxation import relax
 from guidance.core.scheduling.schedule import CONDITIONS, Scheduler, copy_schedule
@@ -36,14 +34,14 @@ EXACT_STRICTNESS, EXACT_RADIUS, EXACT_PRICE = 1e8, 1.0 / 64.0, 0.003
 def solve_for_date(task: DatedTask, work: Scheduler, is_cold: bool) -> Trial:
     """Solve for the trial's end, from its arcs. A cold solve uses those only for its first flight."""
     mission, station = task.situation.mission, task.station
-    task = for_the_trials_end(task, work)
+    for_date = TaskForDate(task, reference_at_end(mission, task.situation.navigator, work))
     if is_cold:
-        relaxed = _relax(task, work)
+        relaxed = _relax(for_date, work)
         if not relaxed.is_whole:
             return relaxed
         round_off(mission, work)
     make_flyable(mission, work)
-    trial = fly_trial(task, work)
+    trial = fly_trial(for_date, work)
     if not is_cold:
         if is_approved(task, trial) and trial.worst_share < KEPT_SHARE:
             return trial
@@ -55,22 +53,22 @@ def solve_for_date(task: DatedTask, work: Scheduler, is_cold: bool) -> Trial:
     if not task.is_plan:
         add_price = ADD_PRICE_IN_FLIGHT * trial.delta_v + AGREEMENT * work.tolerances[AXIS]
     refinement = Refinement(WHOLE_RADIUS if is_cold else WARM_RADIUS, AIMED_SHARE * task.share, drop_price, add_price)
-    return refine(fly_trial, task, mission, work, trial, refinement)
+    return refine(fly_trial, for_date, mission, work, trial, refinement)
 
 
-def _relax(task: DatedTask, work: Scheduler) -> Trial:
+def _relax(for_date: TaskForDate, work: Scheduler) -> Trial:
     """Solve the convex problem and fly its answer until they agree. If it is out of reach, it is not whole."""
-    trial, failures = fly_trial(task, work), 0
+    trial, failures = fly_trial(for_date, work), 0
     for _ in range(MAX_RELAXATIONS):
         if not (trial.is_whole and length(work.required) > 0.0):
             break
-        is_reachable = relax(task.situation.mission, work)
+        is_reachable = relax(for_date.task.situation.mission, work)
         failures = 0 if is_reachable else failures + 1
         if failures > 1:  # The first model is of a flight that goes elsewhere, so one failure proves nothing.
             refusal = Assessment(False, trial.assessment.keeps_limits, True, 0.0, 0.0)
             return Trial(refusal, False, trial.delta_v, trial.worst_share)
         former_miss = length(work.miss)
-        trial = fly_trial(task, work)
+        trial = fly_trial(for_date, work)
         if is_reachable and max(length(work.miss), 0.1 * former_miss) < ROUGH_MISS * trial.delta_v:
             break
     return trial
@@ -83,10 +81,10 @@ def close_miss(task: DatedTask, work: Scheduler, candidate: StationSolution, bes
     if best.worst_share < share:
         return best
     copy_schedule(candidate.burns.schedule, work.trial)
-    task = for_the_trials_end(task, work)
-    trial = fly_trial(task, work)
+    for_date = TaskForDate(task, reference_at_end(mission, task.situation.navigator, work))
+    trial = fly_trial(for_date, work)
     _weigh_miss(task, work, trial.delta_v, EXACT_STRICTNESS)
-    closed = refine(fly_trial, task, mission, work, trial, Refinement(EXACT_RADIUS, share, -math.inf, 0.0))
+    closed = refine(fly_trial, for_date, mission, work, trial, with_the_same_burns(EXACT_RADIUS, share))
     is_free = is_plain(mission, work.initial.cycled_from_s) and limits.min_on_s == 0.0 and limits.direction_count == 0
     is_cheap = is_free or closed.delta_v < (1.0 + EXACT_PRICE) * best.delta_v
     if not (is_approved(task, closed) and is_cheap and closed.worst_share < best.worst_share):

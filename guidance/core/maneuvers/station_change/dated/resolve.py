@@ -20,7 +20,6 @@ from guidance.core.maneuvers.station_change.dated.task import DatedTask, is_appr
 from guidance.core.maneuvers.station_change.dated.trims import use_trim_fully
 from guidance.core.maneuvers.station_change.memory import StationSolution
 from guidance.core.math.elementary import TAU, clamp
-from guidance.core.navigation.estimate import estimated_orbit
 from guidance.core.navigation.state import GAIN_ACROSS, GAIN_ALONG
 from guidance.core.navigation.thrust import gain_sigma, thrust_gain
 from guidance.core.progress import is_followed
@@ -56,15 +55,15 @@ def solve_schedule(
     has_schedule = stored.law == Law.SCHEDULED and request.purpose != Purpose.NEW_TARGET
     share = request.share if is_plan else _share_in_flight(actuator.output, stored.burns.schedule, has_schedule)
     describe_start(mission, navigator, actuator, work, request)
-    start_time, reference = work.initial.time, estimated_orbit(navigator.reference.estimate)
-    task = DatedTask(situation, station, stored, has_schedule, start_time, reference, share, is_plan)
+    start_time = work.initial.time
+    task = DatedTask(situation, station, stored, has_schedule, share, is_plan)
     work.steers_out_of_plane, work.evaluations_left = station.has_inclination, SCHEDULE_EVALUATIONS
 
     date, stored_end = _date(task), stored.burns.schedule.end if has_schedule else -math.inf
     keeps_date = stored_end >= station.allowed_s * rate - NEAR_S * rate
     end, best = max(stored_end, date) if keeps_date else stored_end, NO_TRIAL
     if end > start_time:
-        end = max(end, _delayed(task, stored_end))
+        end = max(end, _delayed(task, start_time, stored_end))
         best = _corrected(task, work, candidate, end)
         best = use_trim_fully(task, work, candidate, best, date)
     if not is_approved(task, best) and date > max(end, start_time):
@@ -96,10 +95,10 @@ def _date(task: DatedTask) -> float:
     return (task.station.allowed_s + weakness * task.station.grace_s) * task.situation.mission.rate_rad_s
 
 
-def _delayed(task: DatedTask, end: float) -> float:
+def _delayed(task: DatedTask, now: float, end: float) -> float:
     """A drift that runs a little late ends a little later. That costs nothing, where hastening it would take a burn."""
     mission, navigator, _, progress, _ = task.situation
-    schedule, now = task.stored.burns.schedule, task.start_time
+    schedule = task.stored.burns.schedule
     allowed = task.station.allowed_s * mission.rate_rad_s
     is_drifting = schedule.count > 0 and span_of(schedule, 0).start - now > 0.5 * (end - now)
     if not (is_drifting and is_followed(progress) and allowed > 0.0):
@@ -132,7 +131,7 @@ def _afresh(task: DatedTask, work: Scheduler, candidate: StationSolution, end: f
     _load_stored(task, work, end)
     trial = solve_for_date(task, work, True)
     if has_duty_limits(mission.limits) and not (trial.assessment.keeps_limits or is_cycled(initial.cycled_from_s)):
-        start_s = mission.epoch_s + task.start_time / mission.rate_rad_s
+        start_s = mission.epoch_s + initial.time / mission.rate_rad_s
         initial.cycled_from_s = first_cycle_s(mission.limits, task.situation.actuator.history, initial.is_lit, start_s)
         trial = solve_for_date(task, work, True)
     if is_approved(task, trial):
@@ -142,7 +141,7 @@ def _afresh(task: DatedTask, work: Scheduler, candidate: StationSolution, end: f
 
 def _earliest(task: DatedTask, work: Scheduler, candidate: StationSolution, too_soon: float) -> Trial:
     """Try ever later dates until one works. With no schedule to follow, then bisect for the earliest."""
-    mission, now = task.situation.mission, task.start_time
+    mission, now = task.situation.mission, work.initial.time
     is_correction = task.has_schedule and not task.is_plan
     delay = FIRST_DELAY_UNDATED * (too_soon - now)
     if is_correction:

@@ -7,8 +7,11 @@ from guidance.core.astro.equinoctial import Orbit
 from guidance.core.codes import Reason
 from guidance.core.interface import Situation
 from guidance.core.maneuvers.station_change.memory import Station, StationSolution
+from guidance.core.mission import Mission
+from guidance.core.navigation.estimate import estimated_orbit
 from guidance.core.navigation.prediction import present_time
 from guidance.core.navigation.reference import reference_after, reference_spacecraft
+from guidance.core.navigation.state import Navigator
 from guidance.core.scheduling.driver import Trial
 from guidance.core.scheduling.flight import STEP_EVALUATIONS_UNDER_FORCES, STEP_UNDER_FORCES, coast
 from guidance.core.scheduling.model import horizon_of
@@ -20,28 +23,30 @@ class DatedTask(NamedTuple):
     station: Station  # the candidate's
     stored: StationSolution
     has_schedule: bool  # The stored solution is a schedule for this station.
-    start_time: float
-    final_reference: Orbit  # at the end of the trial
     share: float  # of the tolerances, within which a schedule must end
     is_plan: bool
 
 
+class TaskForDate(NamedTuple):
+    """The task, once the trial's end has been chosen."""
+
+    task: DatedTask
+    final_reference: Orbit  # at that end, if there is a reference
+
+
 def with_share(task: DatedTask, share: float) -> DatedTask:
-    situation, station, stored, has_schedule, start_time, final_reference, _, is_plan = task
-    return DatedTask(situation, station, stored, has_schedule, start_time, final_reference, share, is_plan)
+    situation, station, stored, has_schedule, _, is_plan = task
+    return DatedTask(situation, station, stored, has_schedule, share, is_plan)
 
 
-def for_the_trials_end(task: DatedTask, work: Scheduler) -> DatedTask:
-    """The task with its reference orbit propagated to that time."""
-    situation, station, stored, has_schedule, start_time, final_reference, share, is_plan = task
-    mission, navigator = situation.mission, situation.navigator
-    if mission.environment.has_reference:
-        wait_s = (start_time - present_time(mission, navigator)) / mission.rate_rad_s
-        first = reference_after(mission, navigator.reference, wait_s)
-        spacecraft = reference_spacecraft(mission, navigator.reference)
-        final_reference = coast(mission, first, start_time, work.trial.end, spacecraft)
-        work.evaluations_left -= int(horizon_of(work) / STEP_UNDER_FORCES) * STEP_EVALUATIONS_UNDER_FORCES
-    return DatedTask(situation, station, stored, has_schedule, start_time, final_reference, share, is_plan)
+def reference_at_end(mission: Mission, navigator: Navigator, work: Scheduler) -> Orbit:
+    """The reference orbit, propagated to the trial's end."""
+    if not mission.environment.has_reference:
+        return estimated_orbit(navigator.reference.estimate)
+    wait_s = (work.initial.time - present_time(mission, navigator)) / mission.rate_rad_s
+    first = reference_after(mission, navigator.reference, wait_s)
+    work.evaluations_left -= int(horizon_of(work) / STEP_UNDER_FORCES) * STEP_EVALUATIONS_UNDER_FORCES
+    return coast(mission, first, work.initial.time, work.trial.end, reference_spacecraft(mission, navigator.reference))
 
 
 def is_approved(task: DatedTask, trial: Trial) -> bool:

@@ -33,7 +33,7 @@ def _has_wasteful_trim(task: DatedTask, work: Scheduler, schedule: Schedule) -> 
     start, end = span_of(schedule, 0)
     radial, _, _ = direction_of(schedule, 0)
     is_wasteful = end - start < 2.0 * shortest_burn(task.situation.mission) and abs(radial) > WASTEFUL_RADIAL
-    return is_wasteful and start - task.start_time < TAU and span_of(schedule, 1).start - end > 1.5 * TAU
+    return is_wasteful and start - work.initial.time < TAU and span_of(schedule, 1).start - end > 1.5 * TAU
 
 
 def _shifted(
