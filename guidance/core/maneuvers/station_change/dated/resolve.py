@@ -7,7 +7,6 @@ import math
 
 from guidance.core.actuator.duty import first_cycle_s, has_duty_limits
 from guidance.core.actuator.no_thrust import NEAR_S, is_cycled
-from guidance.core.actuator.state import Output
 from guidance.core.approval import NOT_CONVERGED
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE
 from guidance.core.codes import Law
@@ -25,14 +24,13 @@ from guidance.core.navigation.thrust import gain_sigma, thrust_gain
 from guidance.core.progress import is_followed
 from guidance.core.scheduling.driver import Trial
 from guidance.core.scheduling.following import describe_start
-from guidance.core.scheduling.schedule import Schedule, Scheduler, copy_schedule, last_of_burn, span_of
+from guidance.core.scheduling.schedule import Scheduler, copy_schedule, span_of
 from guidance.core.scheduling.timing import make_flyable, shortest_burn
 
 MAX_SCHEDULED_REVOLUTIONS = 2100
 SCHEDULE_EVALUATIONS = 150_000_000
 DEARER = 1.03  # A corrected schedule that costs so much more than it did is compared with a fresh one.
 FULL_GRACE_WEAKNESS = 0.02  # A thruster that is this much too weak gets all of the grace.
-LAST_SHARE = 0.8  # of the tolerances, in the last burn
 LATE_SHARE = 0.4  # Of the tolerances. A later date that only just works would soon have to be put off again.
 MOST_LATENESS = 0.004  # of the time allowed
 FIRST_DELAY, MAX_DELAYS = 0.001, 15  # Of the whole manoeuvre. Each delay is twice the last.
@@ -53,7 +51,7 @@ def solve_schedule(
     station, rate = candidate.station, mission.rate_rad_s
     is_plan = request.purpose == Purpose.PLAN
     has_schedule = stored.law == Law.SCHEDULED and request.purpose != Purpose.NEW_TARGET
-    share = request.share if is_plan else _share_in_flight(actuator.output, stored.burns.schedule, has_schedule)
+    share = request.share if is_plan else TERMINAL_SHARE
     describe_start(mission, navigator, actuator, work, request)
     start_time = work.initial.time
     task = DatedTask(situation, station, stored, has_schedule, share, is_plan)
@@ -79,12 +77,6 @@ def solve_schedule(
     return Proposal(
         best.assessment, to_go_s, 0.0, work.initial.cycled_from_s, SCHEDULE_EVALUATIONS - work.evaluations_left
     )
-
-
-def _share_in_flight(output: Output, schedule: Schedule, has_schedule: bool) -> float:
-    """The share of the tolerances to end within. In the last burn, any arrival is better than another date."""
-    is_last = has_schedule and last_of_burn(schedule, 0) + 1 >= schedule.count
-    return LAST_SHARE if is_last and output.thrust else TERMINAL_SHARE
 
 
 def _date(task: DatedTask) -> float:
