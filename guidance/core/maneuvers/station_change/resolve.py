@@ -39,9 +39,8 @@ CORRECTION_EVALUATIONS = 12_000_000
 TWO_BODY_EVALUATIONS = 2 * WARM_EVALUATIONS + COLD_EVALUATIONS + (COLD + 1) * VALIDATOR_EVALUATIONS
 MAX_EVALUATIONS = LOOK_EVALUATIONS + CORRECTION_EVALUATIONS + PREDICTION_EVALUATIONS + TWO_BODY_EVALUATIONS
 
-# Shares of what the remaining thrust can do. The correction of a miss within the first is trusted without another
-# pass through the force model. A miss within the second is left to later re-solves if the passes do not settle.
-TRUSTED_SHARE, RECOVERABLE_SHARE = 0.002, 0.05
+# Of what the remaining thrust can do. The correction of a miss within it needs no other pass through the force model.
+TRUSTED_SHARE = 0.002
 ACCURACY_SHARE = 3e-4  # of the tolerances, for each integration step
 
 
@@ -149,24 +148,24 @@ def _solve_under_forces(
         if not _is_flyable(found.assessment):
             return found
         extremal = found.extremal
-    for passes in range(1, MAX_CORRECTIONS + 1):
+    for _ in range(MAX_CORRECTIONS):
+        if work.evaluations_spent > CORRECTION_EVALUATIONS:
+            break
         prediction = predict_profile(move, work, problem, extremal)
         work.evaluations_spent += PREDICTION_EVALUATIONS - work.evaluations_left
         work.ignitions = prediction.ignitions
         final_mass_kg = terms.mass_kg * (1.0 - work.spent)
         delta_v = work.spent * problem.engine.acceleration / problem.engine.flow
-        is_last = passes == MAX_CORRECTIONS or work.evaluations_spent > CORRECTION_EVALUATIONS
         is_near = _is_within(prediction.miss, terms, 0.0 if is_plan else TRUSTED_SHARE * delta_v, extremal.duration)
-        is_recoverable = _is_within(prediction.miss, terms, RECOVERABLE_SHARE * delta_v, extremal.duration)
-        if not prediction.flown or (is_last and not is_recoverable):
+        if not prediction.flown:
             break
-        if not (is_last or (is_near and is_plan)):
+        if not (is_near and is_plan):
             problem = corrected(problem, prediction, extremal.duration)
             found = _solve_two_body(work, problem, extremal, True, tighter)
             if not _is_flyable(found.assessment):
                 return found
             extremal = found.extremal
-        if is_last or is_near:
+        if is_near:
             work.lowest_dr = prediction.lowest_dr
             write(work.miss, in_tolerances(prediction.miss, terms.box))
             return Attempt(problem, extremal, Assessment(True, True, True, final_mass_kg, prediction.lowest_dr))
