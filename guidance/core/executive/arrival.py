@@ -3,7 +3,6 @@
 import math
 
 from guidance.core.actuator.state import Thruster
-from guidance.core.astro.slow_elements import AXIS
 from guidance.core.codes import ArrivalCheck, EventKind, Reason
 from guidance.core.executive.events import log
 from guidance.core.executive.following import finish_solution
@@ -19,7 +18,6 @@ from guidance.core.navigation.uncertainty import SIGMAS, sigmas_of
 from guidance.core.progress import is_followed
 
 MOST_UNCERTAINTY = 0.75  # Of a tolerance. The rest must be left to steer by.
-FAR_OFF = 5.0  # tolerances: a miss that is worth correcting before it is well known
 SETTLED_DISTURBANCE_COUNT = 0.6
 MAX_MISSED_CUT_OFFS = 8
 
@@ -62,8 +60,7 @@ def _may_be_there(memory: Memory, pause_s: float, has_cut_off: bool) -> bool:
     """Whether the satellite may have arrived. If so, this declares it, or waits for navigation to show it."""
     progress, uncertainty = memory.progress, allow_for_uncertainty(memory)
     is_sure = uncertainty <= MOST_UNCERTAINTY
-    is_far_off = abs(memory.navigator.accumulated_correction[AXIS]) > FAR_OFF * memory.mission.tolerances.axis
-    is_in_doubt = progress.arrival_check != ArrivalCheck.NOT_DUE and not (is_sure or is_far_off)
+    is_in_doubt = progress.arrival_check != ArrivalCheck.NOT_DUE and not is_sure
     is_there = (has_cut_off or not is_in_doubt) and has_arrived(memory, pause_s)  # It is long work to ask.
     if has_cut_off and not is_there:
         memory.status.missed_cut_offs += 1
