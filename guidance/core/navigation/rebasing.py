@@ -137,6 +137,7 @@ def _rebase_noise(change: Change, noise: Noise) -> None:
     _average_variances(noise.white[3:], change.speed)
     _rebase_vector(change, noise.residual)
     _turn(change, noise.walk, change.length)
+    _turn(change, noise.mean_velocity_bias, change.speed)
     noise.walk_variance *= change.length * change.length
     noise.step_variance *= change.length * change.length
     noise.bias_bound *= change.length * change.length
