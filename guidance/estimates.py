@@ -8,12 +8,13 @@ from guidance.arguments import checked_arguments
 from guidance.belt import RADIUS_RANGE_KM, Belt
 from guidance.bodies import BODIES, BodyName
 from guidance.constants import DAY_S, EARTH_MU_KM3_S2, STANDARD_GRAVITY_M_S2
+from guidance.core.configuration import ISP_RANGE_S, MASS_RANGE_KG
 from guidance.core.maneuvers.station_change.solver.problem import FINEST_ACCURACY, Problem
 from guidance.errors import InfeasibleError, require_between
 from guidance.planning.limits import checked_engine
 from guidance.planning.station_change.hydrazine import HYDRAZINE_ISP_S
 from guidance.planning.transfer.circle_limits import Circles, high_thrust_time, spiral_time
-from guidance.vehicle import ISP_RANGE_S, MASS_RANGE_KG, Vehicle
+from guidance.vehicle import Vehicle
 
 __all__ = [
     "Estimate",

@@ -1,7 +1,7 @@
 """The onboard object: a thin typed layer over the library's calls."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -11,14 +11,17 @@ from guidance.arguments import checked_arguments
 from guidance.compiler.native.held import Held
 from guidance.core import ground, library
 from guidance.core.codes import EventKind, FileStatus, Kind, Mode, Order, Reason
+from guidance.core.configuration import Configuration
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.memory import EVENT_CAPACITY
 from guidance.core.navigation.state import STATES
+from guidance.core.records import copy_record
 from guidance.errors import FormatError
 from guidance.formats import calls
 from guidance.formats.snapshots import read_snapshot, room_for_snapshot
 from guidance.messages import Command, Estimate, Event, Navigation, Telemetry, ThrusterReport
 from guidance.plans.base import AnyPlan
+from guidance.plans.configuration import edit
 from guidance.settings import Settings
 from guidance.vehicle import Vehicle
 
@@ -118,6 +121,26 @@ class Guidance:
         """Give a state of the real satellite or slot that the phase is counted from. It may be up to a week old."""
         return self._obeyed(calls.reference_inputs(navigation, covariance))
 
+    def reconfigure(
+        self,
+        vehicle: Vehicle | None = None,
+        settings: Settings | None = None,
+        no_thrust_s: Iterable[tuple[float, float]] | None = None,
+    ) -> Reason:
+        """Change the vehicle, the thruster's limits or the windows, in a burn too. What is left out stays as it is.
+
+        - `vehicle` has the present mass as its `mass_kg`.
+        - `settings` replaces all the limits, from `start_delay_s` to `directions`. Its other fields are not used.
+        - `no_thrust_s` replaces all the windows.
+
+        The filter and the target stay, and a re-solve is due at the next cycle. Returns `BAD_VALUE` for a wrong
+        argument, and `WRONG_MODE` in an open-loop flight. A refusal only raises an event.
+        """
+        held = Held(Configuration)
+        self._call(library.read_configuration, held)
+        edit(held.record, vehicle, settings, no_thrust_s, self._memory.record.navigator.clock.time_s)
+        return self._obeyed(calls.configuration_inputs(held.record))
+
     def estimate(self) -> Estimate:
         """The navigation filter's state and covariance at the last cycle."""
         self._call(library.read_estimate, self._estimate)
@@ -198,9 +221,13 @@ class Guidance:
 
     def _call_for(self, inputs: calls.OrderInputs) -> tuple[Any, ...]:
         """The library's call for an order, and then its arguments."""
-        order, value, vector, covariance = inputs
+        order, value, vector, covariance, _ = inputs
         if order == Order.RESOLVE:
             return (library.resolve,)
+        if order == Order.RECONFIGURE:
+            held = Held(Configuration)
+            copy_record(held.record, calls.configuration_in(inputs))
+            return library.reconfigure, held
         if order == Order.IMPULSE:
             return library.announce_impulse, *calls.numbers(vector, STATES)[:3], value
         if order == Order.REFERENCE:

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 from guidance.arguments import array_or_empty, make_fields_plain
 from guidance.constants import DAY_S
+from guidance.core import configuration
+from guidance.core.actuator import duty
 from guidance.core.mission import MAX_DIRECTIONS
 from guidance.errors import require_between
 
@@ -24,13 +26,13 @@ RANGES = {
     "navigation_correlation_s": (0.0, 30 * DAY_S),
     "navigation_sigma_m": (1.0, 20_000.0),
     "max_stall_s": (3600.0, 10_000 * DAY_S),
-    "start_delay_s": (0.0, DAY_S),
-    "min_on_s": (0.0, DAY_S),
-    "min_off_s": (0.0, DAY_S),
-    "max_on_s": (60.0, 400 * DAY_S),
-    "max_duty": (0.01, 1.0),
-    "duty_window_s": (600.0, 400 * DAY_S),
-    "max_slew_deg_s": (0.005, 1000.0),
+    "start_delay_s": configuration.SWITCHING_RANGE_S,
+    "min_on_s": configuration.SWITCHING_RANGE_S,
+    "min_off_s": configuration.SWITCHING_RANGE_S,
+    "max_on_s": configuration.MAX_ON_RANGE_S,
+    "max_duty": configuration.DUTY_RANGE,
+    "duty_window_s": configuration.DUTY_WINDOW_RANGE_S,
+    "max_slew_deg_s": configuration.SLEW_RANGE_DEG_S,
 }
 # The limits that shape a plan, as they are when they limit nothing.
 NO_LIMITS: dict[str, Any] = {
@@ -101,7 +103,7 @@ class Settings:
                 require_between(field.name, value, *RANGES[field.name])
         if (self.max_duty is None) != (self.duty_window_s is None):
             raise ValueError("max_duty is a fraction of duty_window_s, so they go together: give both, or neither")
-        if self.min_on_s > longest_on_s(self) - 1.0:
+        if self.min_on_s > longest_on_s(self) - configuration.LEAST_BURN_CHOICE_S:
             raise ValueError(
                 f"min_on_s = {self.min_on_s:g} leaves no burn that max_on_s and max_duty allow: they allow "
                 f"{longest_on_s(self):g} s at most, which must be at least a second more"
@@ -135,8 +137,8 @@ def navigation_timeouts_s(settings: Settings) -> tuple[float, float]:
 
 def longest_on_s(settings: Settings) -> float:
     has_duty = settings.max_duty is not None and settings.max_duty < 1.0
-    budget_s = (settings.max_duty or 1.0) * (settings.duty_window_s or 0.0) if has_duty else math.inf
-    return min(settings.max_on_s or math.inf, budget_s)
+    budget_s = (settings.max_duty or 1.0) * (settings.duty_window_s or 0.0) if has_duty else 0.0
+    return duty.longest_on_s(settings.max_on_s or 0.0, budget_s)
 
 
 def limits_of(settings: Settings) -> dict[str, Any]:

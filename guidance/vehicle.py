@@ -5,11 +5,8 @@ from dataclasses import dataclass, fields
 
 from guidance.arguments import make_fields_plain
 from guidance.constants import STANDARD_GRAVITY_M_S2
+from guidance.core.configuration import ISP_RANGE_S, MASS_RANGE_KG, THRUST_RANGE_N
 from guidance.errors import FormatError, require_between
-
-MASS_RANGE_KG = (0.01, 1e7)
-THRUST_RANGE_N = (1e-7, 1e9)
-ISP_RANGE_S = (10.0, 1e15)
 
 
 @dataclass(frozen=True)

@@ -118,7 +118,7 @@ class FlightComputer:
             order = calls.unpack_order(inputs)
         except ValueError:
             return m.Rejected(m.Refusal.WRONG_LENGTH)
-        if order.order not in (Order.IMPULSE, Order.REFERENCE):
+        if order.order not in (Order.IMPULSE, Order.REFERENCE, Order.RECONFIGURE):
             return m.Rejected(m.Refusal.OUT_OF_RANGE)
         self._is_saved = False
         return m.Informed(guidance._obeyed(order))

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.population.changing import changed_member
 from tests.population.judging import flown, member
 from tests.population.shrinking import shrunk
 from tests.support.flights import NOISE, fault, tables
@@ -14,6 +15,11 @@ def test_a_member_of_the_population_has_no_failure(seed):
     outcome = member(seed).outcome
     assert outcome.status != "refused"
     assert not outcome.failures, f"{outcome}: `python -m tests.population {seed}` shrinks it"
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 4])
+def test_a_member_that_is_changed_in_flight_has_no_failure(seed):
+    assert changed_member(seed) == ("arrived", ())
 
 
 def test_a_failure_is_found_and_shrunk_to_its_cause():

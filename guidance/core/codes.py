@@ -59,6 +59,7 @@ class Order(IntEnum):
     ESTIMATE = 9
     BEGIN_RESOLVE = 10
     ADOPT = 11
+    RECONFIGURE = 12
 
 
 class Stage(IntEnum):
@@ -128,6 +129,7 @@ class EventKind(IntEnum):
     BACK_IN_THE_BOX = 19  # value: the seconds since it left
     OVER_BUDGET = 20  # value: the kg of propellant that the manoeuvre has used
     MASS_DIFFERS = 21  # value: the new plan's mass less the estimate, in kg, at a hand-over
+    RECONFIGURED = 22  # value: the mass in kg
 
 
 class Reason(IntEnum):

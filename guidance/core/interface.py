@@ -114,6 +114,14 @@ def cuts_off_by_the_clock() -> float:
     return math.inf
 
 
+def places_its_own_rests() -> float:
+    return 0.0
+
+
+def stops_to_turn() -> bool:
+    return True
+
+
 def monitors_nothing(elapsed_s: float) -> Notice:
     return NO_NOTICE
 
@@ -143,3 +151,7 @@ class Maneuver(NamedTuple):
     """Give the candidate another longitude, in degrees."""
     monitor: Callable[..., Notice] = monitors_nothing
     """Watch the flight in each cycle, given the seconds since the last, and raise at most one event."""
+    unbroken_burn_s: Callable[..., float] = places_its_own_rests
+    """The thrust that is still to come, if the solver gives it no rests of its own choosing. Otherwise 0."""
+    can_stop_to_turn: Callable[..., bool] = stops_to_turn
+    """Whether its solutions leave time to turn from one fixed direction to another."""

@@ -9,12 +9,13 @@ from collections.abc import Callable
 from typing import Annotated
 
 from guidance.core.codes import FileStatus, Mode, Order, Reason, ThrusterState
+from guidance.core.configuration import Configuration, describe
 from guidance.core.executive import cycle
 from guidance.core.executive.background import adopt_copy, begin_copy
 from guidance.core.executive.hand_over import take_over
 from guidance.core.executive.liveness import hindrance
 from guidance.core.executive.modes import mode_of
-from guidance.core.executive.orders import expect_impulse, follow_reference, obey
+from guidance.core.executive.orders import expect_impulse, follow_configuration, follow_reference, obey
 from guidance.core.executive.startup import complete_older_state
 from guidance.core.inputs import Fix, Report
 from guidance.core.maneuvers.kinds import errors
@@ -280,6 +281,28 @@ def update_reference(guidance: Memory, state: Navigation) -> int:
     return reason
 
 
+def reconfigure(guidance: Memory, changed: Configuration) -> int:
+    """Change the vehicle or its limits from the last step's time on, in a burn too. Returns a RESTATION_REASON.
+
+    Fill the struct with restation_read_configuration, and edit that. A re-solve is due at the next step. It is
+    BAD_VALUE if a value is out of range, and WRONG_MODE in an open-loop flight. A refusal only raises an event.
+    """
+    if not is_intact(guidance):
+        return _refusal(guidance)
+    reason = follow_configuration(guidance, changed)
+    protect(guidance)
+    return reason
+
+
+def read_configuration(guidance: Memory, configuration: Configuration) -> int:
+    """The vehicle and the limits that are in force, with a mass of 0. Returns 0."""
+    clear_record(configuration)
+    if not is_intact(guidance):
+        return _refusal(guidance)
+    describe(guidance.mission, configuration)
+    return Reason.NONE.value
+
+
 def read_telemetry(guidance: Memory, report: Telemetry) -> int:
     """The mode, the errors and the counts at the last step. Returns 0. It can take longer than a step.
 
@@ -361,6 +384,8 @@ CALLS: tuple[Callable[..., int | None], ...] = (
     hand_over,
     announce_impulse,
     update_reference,
+    reconfigure,
+    read_configuration,
     read_telemetry,
     count_events,
     read_event,

@@ -1,4 +1,4 @@
-"""The configuration: the vehicle, its limits, the force model and the tolerances. Only loading writes it."""
+"""The configuration: the vehicle, its limits, the force model and the tolerances. `configuration.py` changes it."""
 
 from typing import Annotated
 
@@ -61,7 +61,8 @@ class Mission:
     kind: int
     thrust_n: Positive
     exhaust_speed_m_s: Positive
-    initial_mass_kg: Mass
+    initial_mass_kg: Mass  # the plan's, which a reference orbit keeps
+    stated_mass_kg: NotNegative  # the latest that the host has given, or 0 in an older file
     dry_mass_kg: NotNegative
     radius_km: Positive  # the unit of length
     rate_rad_s: Positive  # the mean motion at that radius, whose inverse is the unit of time

@@ -3,15 +3,16 @@
 import math
 import struct
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from guidance.arguments import array_or_empty
 from guidance.core.codes import Mode, Order, ThrusterState
+from guidance.core.configuration import Configuration
 from guidance.core.math.vectors import Triple
 from guidance.core.navigation.state import STATES
-from guidance.core.records import Floats
+from guidance.core.records import Floats, layout
 from guidance.formats.envelope import CYCLE, ORDER, seal
 from guidance.messages import Command, Navigation, ThrusterReport
 
@@ -20,6 +21,7 @@ COMMAND = struct.Struct("<?7dB?Q")
 ORDER_INPUTS = struct.Struct("<Bd")
 # Inputs that need them go on with these: whether the state is a prediction, or the order's vector; and a covariance.
 MORE_CYCLE_INPUTS, MORE_ORDER_INPUTS = struct.Struct("<??36d"), struct.Struct("<6d?36d")
+CONFIGURATION = layout(Configuration).newbyteorder("<")
 
 # time; has a fix, its time, position and velocity; has a report, its state and impulse; has a covariance; is predicted
 CycleInputs = tuple[float, bool, float, Triple, Triple, bool, int, float, bool, bool]
@@ -31,6 +33,7 @@ class OrderInputs(NamedTuple):
     value: float = 0.0
     vector: Sequence[float] | None = None
     covariance: Floats | None = None
+    configuration: bytes = b""  # of a RECONFIGURE
 
 
 USUAL_IMPULSE_ERROR = 0.1
@@ -66,6 +69,16 @@ def impulse_inputs(delta_v_m_s: Any, sigma_m_s: Any) -> OrderInputs:
 def reference_inputs(navigation: Any, covariance: Covariance) -> OrderInputs:
     _, _, time_s, position_km, velocity_km_s, *_ = cycle_inputs(0.0, navigation, None)
     return OrderInputs(Order.REFERENCE, time_s, (*position_km, *velocity_km_s), matrix(covariance))
+
+
+def configuration_inputs(configuration: Configuration) -> OrderInputs:
+    return OrderInputs(Order.RECONFIGURE, configuration=np.array(configuration).astype(CONFIGURATION).tobytes())
+
+
+def configuration_in(inputs: OrderInputs) -> Configuration:
+    """If the order lacks one, it is all zeros, which the core refuses."""
+    stored = np.frombuffer(inputs.configuration or bytes(CONFIGURATION.itemsize), CONFIGURATION)
+    return cast(Configuration, stored.astype(layout(Configuration))[0])
 
 
 def cycle_inputs(
@@ -117,7 +130,9 @@ def pack_cycle(inputs: CycleInputs, covariance: Floats | None = None) -> bytes:
 
 def pack_order(inputs: OrderInputs) -> bytes:
     data = ORDER_INPUTS.pack(inputs.order, inputs.value)
-    return data if inputs.vector is None else data + MORE_ORDER_INPUTS.pack(*inputs.vector, *_flat(inputs.covariance))
+    if inputs.vector is None:
+        return data + inputs.configuration
+    return data + MORE_ORDER_INPUTS.pack(*inputs.vector, *_flat(inputs.covariance))
 
 
 def _flat(covariance: Floats | None) -> tuple[Any, ...]:
@@ -136,6 +151,8 @@ def _split(data: bytes, first: struct.Struct, more: struct.Struct) -> tuple[tupl
 
 def unpack_order(data: bytes) -> OrderInputs:
     """Raises ValueError if it has the wrong length."""
+    if len(data) == ORDER_INPUTS.size + CONFIGURATION.itemsize and data[0] == Order.RECONFIGURE:
+        return OrderInputs(Order.RECONFIGURE, configuration=data[ORDER_INPUTS.size :])
     (order, value), more = _split(data, ORDER_INPUTS, MORE_ORDER_INPUTS)
     return OrderInputs(order, value, more[:STATES], _square(*more[STATES:])) if more else OrderInputs(order, value)
 

@@ -2,12 +2,11 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import TypeVar
 
 import numpy as np
 
-from guidance.arguments import array_or_empty
 from guidance.belt import Belt
 from guidance.constants import DAY_S
 from guidance.core.astro.engine import MAX_MASS_SHARE, Engine
@@ -15,9 +14,8 @@ from guidance.core.astro.planar import elements_of
 from guidance.core.maneuvers.station_change.solver.first_guess import rough_duration
 from guidance.core.maneuvers.station_change.solver.problem import MAX_REVOLUTIONS, Problem, longest_burn
 from guidance.core.math.algebra import Vector
-from guidance.core.mission import MAX_WINDOWS
 from guidance.errors import InfeasibleError, require_between
-from guidance.plans.base import AnyPlan, Spans
+from guidance.plans.base import AnyPlan
 from guidance.plans.station_change import Plan
 from guidance.settings import without_limits
 from guidance.vehicle import Vehicle
@@ -54,24 +52,6 @@ def too_soon(allowed_s: float, earliest_s: float, cause: str) -> InfeasibleError
         f"{earliest_days:.4f} days",
         earliest_s=earliest_s,
     )
-
-
-def merged_windows(windows_s: Iterable[tuple[float, float]], epoch_s: float) -> Spans:
-    merged: list[tuple[float, float]] = []
-    given = list(windows_s) if isinstance(windows_s, Iterable) else [windows_s]
-    spans_s = array_or_empty(given)
-    if given and spans_s.shape != (len(given), 2):
-        raise ValueError("no_thrust_s must list a (start, end) pair of seconds for each window")
-    for start_s, end_s in sorted(spans_s.tolist()):
-        require_between("the start of a no_thrust window", start_s, -1e10, 1e10)
-        require_between("the end of a no_thrust window", end_s, start_s, 1e10)
-        if merged and start_s <= merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(merged[-1][1], end_s))
-        elif end_s > max(start_s, epoch_s):
-            merged.append((start_s, end_s))
-    if len(merged) > MAX_WINDOWS:
-        raise ValueError(f"there are {len(merged)} no_thrust windows; the limit is {MAX_WINDOWS}. Join some")
-    return tuple(merged)
 
 
 def checked_engine(vehicle: Vehicle, belt: Belt) -> Engine:

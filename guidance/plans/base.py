@@ -11,27 +11,29 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeVar, cast
 import numpy as np
 
 from guidance.constants import DAY_S, J2000_JULIAN_DATE
+from guidance.core.actuator.duty import needs_rests
 from guidance.core.astro.equinoctial import Orbit
 from guidance.core.codes import Kind
+from guidance.core.configuration import Configuration, configure
 from guidance.core.executive.startup import start_up
 from guidance.core.math.vectors import Triple
 from guidance.core.memory import Memory
 from guidance.core.mission import MAX_WINDOWS, Mission
+from guidance.core.records import allocate
 from guidance.core.storage.envelope import OLDEST_LOADED
 from guidance.errors import FormatError, reading
 from guidance.formats.envelope import PLAN, version_of
 from guidance.formats.layouts import Fields
 from guidance.formats.plans import stored_plan, write_plan
 from guidance.formats.snapshots import require_possible
-from guidance.plans.duty_cycle import regular_cycle
+from guidance.plans.configuration import Spans, set_limits, set_vehicle, set_windows
 from guidance.settings import Settings, Tolerances, limits_of, longest_on_s, navigation_timeouts_s
 from guidance.sky import Sky
 from guidance.vehicle import Vehicle, require_same_vehicle
 
 T = TypeVar("T")
-Spans = tuple[tuple[float, float], ...]
 
-NOTABLY_MORE, WEAK_THRUSTER = 1.1, 1.05
+NOTABLY_MORE = 1.1
 _NO_SKY = Sky(julian_date_tt=J2000_JULIAN_DATE, forces=False)
 _OPTIONAL_SETTINGS = {setting.name for setting in dataclasses.fields(Settings) if setting.default is None}
 
@@ -156,7 +158,7 @@ class AnyPlan(ABC):
 
     def _needs_rests(self, settings: Settings) -> bool:
         """Whether thrust that never chooses to stop would meet the limit on the longest burn or on the duty."""
-        return WEAK_THRUSTER * self.propellant_kg / self.vehicle.mass_flow_kg_s > longest_on_s(settings)
+        return needs_rests(self.propellant_kg / self.vehicle.mass_flow_kg_s, longest_on_s(settings))
 
     def _keeps_regular_cycle(self, settings: Settings) -> bool:
         """Whether a flight with these settings is confined to the regular cycle."""
@@ -193,15 +195,18 @@ class AnyPlan(ABC):
 
     def _describe_mission(self, mission: Mission, settings: Settings) -> None:
         """What is alike in every manoeuvre. The units and the epoch must be set."""
-        vehicle, tolerances, environment, limits = (
-            self.vehicle,
-            self._tolerances(settings),
-            mission.environment,
-            mission.limits,
-        )
-        mission.kind = self._KIND
-        mission.thrust_n, mission.exhaust_speed_m_s = vehicle.thrust_n, vehicle.exhaust_speed_m_s
-        mission.initial_mass_kg, mission.dry_mass_kg = vehicle.mass_kg, vehicle.dry_mass_kg
+        if settings.directions != self.settings.directions and not settings.resolve_period_s:
+            raise ValueError(
+                "this plan is for other directions, and an open-loop flight cannot adapt: plan with these settings"
+            )
+        configuration = allocate(Configuration)
+        set_vehicle(configuration, self.vehicle)
+        set_limits(configuration, settings)
+        set_windows(configuration, self.no_thrust_s)
+        configure(mission, configuration)
+        mission.kind, mission.initial_mass_kg = self._KIND, self.vehicle.mass_kg
+
+        tolerances, environment = self._tolerances(settings), mission.environment
         mission.tolerances.axis = tolerances.semi_major_axis_km / mission.radius_km
         mission.tolerances.eccentricity = tolerances.eccentricity
         mission.tolerances.angle = math.radians(tolerances.angle_deg)
@@ -210,27 +215,8 @@ class AnyPlan(ABC):
         source = mission.source
         source.period_s, source.latency_s = settings.navigation_period_s or 0.0, settings.navigation_latency_s
         source.correlation_s, source.sigma_m = settings.navigation_correlation_s, settings.navigation_sigma_m or 0.0
-        limits.start_delay_s, limits.min_on_s, limits.min_off_s = (
-            settings.start_delay_s,
-            settings.min_on_s,
-            settings.min_off_s,
-        )
-        limits.max_slew_rad_s = math.radians(settings.max_slew_deg_s or 0.0)
-        limits.direction_count = len(settings.directions or ())
-        limits.directions[: limits.direction_count] = np.reshape(settings.directions or (), (-1, 3))
-        if settings.directions != self.settings.directions and not mission.resolve_period_s:
-            raise ValueError(
-                "this plan is for other directions, and an open-loop flight cannot adapt: plan with these settings"
-            )
-        if longest_on_s(settings) < math.inf:
-            limits.max_on_s = settings.max_on_s or 0.0
-            limits.duty_window_s = settings.duty_window_s or 0.0 if settings.max_duty != 1.0 else 0.0
-            limits.duty_budget_s = (settings.max_duty or 0.0) * limits.duty_window_s
-            limits.cycle_s, limits.cycle_on_s = regular_cycle(settings, math.tau / mission.rate_rad_s)
-        limits.window_count = len(self.no_thrust_s)
-        limits.windows_s[: limits.window_count] = np.reshape(self.no_thrust_s, (-1, 2))
         if sky := self.sky:
-            environment.has_forces, limits.avoids_eclipse = sky.forces, sky.eclipse
+            environment.has_forces, mission.limits.avoids_eclipse = sky.forces, sky.eclipse
             environment.epoch_days = sky.julian_date_tt - J2000_JULIAN_DATE + mission.epoch_s / DAY_S
             mission.areas.pressure_m2 = sky.area_m2 * sky.reflectivity
             mission.areas.drag_m2 = sky.area_m2 * sky.drag_coefficient

@@ -29,7 +29,8 @@ from guidance.core.records import Floats, allocate
 from guidance.core.scheduling.flight import BURN_FIELDS, Flown
 from guidance.core.scheduling.schedule import CONDITIONS, DIRECTION, END, MAX_ARCS, START
 from guidance.formats.layouts import Fields
-from guidance.plans.base import AnyPlan, Burn, Spans, built
+from guidance.plans.base import AnyPlan, Burn, built
+from guidance.plans.configuration import Spans
 from guidance.settings import PLANE_TOLERANCE_DEG, Settings, Tolerances, limits_of
 from guidance.sky import Arrival, frame_cautions
 

@@ -40,6 +40,7 @@ _VALUES = {
     EventKind.BACK_IN_THE_BOX: "outside_s",
     EventKind.OVER_BUDGET: "used_kg",
     EventKind.MASS_DIFFERS: "difference_kg",
+    EventKind.RECONFIGURED: "mass_kg",
 }
 
 Watcher = Callable[[Telemetry], None]

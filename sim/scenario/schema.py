@@ -5,13 +5,13 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import Field, field_validator, model_validator
 
 from guidance.constants import DAY_S, STANDARD_GRAVITY_M_S2
+from guidance.core.configuration import ISP_RANGE_S, MASS_RANGE_KG, THRUST_RANGE_N
 from guidance.core.mission import MAX_WINDOWS
 from guidance.estimates import thrust_from_power
 from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM
 from guidance.plans.base import built
 from guidance.settings import RANGES, Settings
 from guidance.sky import Sky
-from guidance.vehicle import ISP_RANGE_S, MASS_RANGE_KG, THRUST_RANGE_N
 from sim.errors import suggestion
 from sim.scenario.orbit_tables import Orbit
 from sim.scenario.table import Table, Utc, Word

@@ -23,6 +23,7 @@ static int obey(const order_inputs *order) {
     case RESTATION_ORDER_BEGIN_RESOLVE: return restation_begin_resolve(&guidance, &copy);
     case RESTATION_ORDER_ADOPT: return restation_adopt(&guidance, &copy);
     case RESTATION_ORDER_IMPULSE:
+    case RESTATION_ORDER_RECONFIGURE:
     case RESTATION_ORDER_REFERENCE: return inform_of(&guidance, order);
     default: return restation_give_order(&guidance, order->code, order->value);
     }

@@ -16,6 +16,7 @@ from tests.support.suite import run
 if __name__ == "__main__":
     run(
         population.population,
+        population.changes_in_flight,
         two_body.reference_moves,
         two_body.random_moves,
         two_body.closed_loop,

@@ -6,10 +6,12 @@ import numpy as np
 
 from guidance.core.maneuvers.station_change.resolve import MAX_EVALUATIONS
 from tests.campaigns.two_body import in_parallel
+from tests.population.changing import changed_member
 from tests.population.judging import member
 from tests.support.suite import goal
 
 SEEDS = 2150  # of which over 2,000 have a plan
+CHANGED_SEEDS = 300
 # Failures that are known, and that docs/verification.md explains. Any other fails the gate.
 KNOWN_FAILURES = {963: ("broken limit: eclipse",), 1745: ("unjustified abort: missed",)}
 
@@ -48,6 +50,13 @@ def report(members):
     return (
         len(flights) >= 2000 and not has_new_failure and np.nanmean(shares) >= 0.98 and evaluations <= MAX_EVALUATIONS
     )
+
+
+def changes_in_flight():
+    statuses, failures = zip(*in_parallel(changed_member, range(CHANGED_SEEDS)), strict=True)
+    failed = {seed: found for seed, found in enumerate(failures) if found}
+    print(f"  {dict(Counter(statuses))}; failures: {failed}")
+    return not failed
 
 
 def population():

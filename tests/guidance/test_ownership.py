@@ -18,7 +18,7 @@ CORE = Path(ground.__file__).parent
 SEE_EVERYTHING = {"library", "ground", "executive", "storage"}
 # By the module of a record's class: the package whose functions may write it.
 WRITERS = {
-    "guidance.core.mission": "storage",
+    "guidance.core.mission": "configuration",
     "guidance.core.navigation.state": "navigation",
     "guidance.core.actuator.state": "actuator",
     "guidance.core.progress": "executive",

@@ -64,10 +64,10 @@ def flown(tables, plan=None, write_log=None):
         return None, Outcome("error", (f"exception: {type(error).__name__}",))
     is_late, is_wasteful = (flight.has_arrived and any(map(test, flight.legs)) for test in (_is_late, _is_wasteful))
     figures = summary["within_three_sigma"], summary["most_evaluations"]
-    return flight, Outcome(summary["status"], tuple(_failures(flight)), is_late, is_wasteful, *figures)
+    return flight, Outcome(summary["status"], tuple(failures_of(flight)), is_late, is_wasteful, *figures)
 
 
-def _failures(flight):
+def failures_of(flight):
     summary, last = flight.summary, flight.legs[-1]
     yield from (f"broken limit: {limit}" for limit in summary["broken_limits"])
     if any(leg.summary["status"] == "missed" and modes(leg)[-1] == "arrived" for leg in flight.legs):

@@ -4,7 +4,7 @@ import io
 import math
 import random
 
-from guidance import Guidance, Navigation, ThrusterReport, replay
+from guidance import Guidance, Navigation, Settings, ThrusterReport, Vehicle, replay
 from guidance.formats.envelope import CYCLE, SNAPSHOT
 from tests.population.judging import flown, member
 from tests.support.c_hosts import records_in
@@ -62,8 +62,18 @@ def _give_an_order(guidance, draw):
         lambda: guidance.retarget(draw.choice([math.nan, target_deg + draw.gauss(0, 0.3)])): 2,
         lambda: guidance.announce_impulse([0, draw.choice([0.01, 1e9]), 0]): 2,
         lambda: guidance.update_reference(guidance.estimate().navigation): 2,
+        lambda: _reconfigure(guidance, draw): 2,
     }
     draw.choices(list(orders), orders.values())[0]()
+
+
+def _reconfigure(guidance, draw):
+    telemetry, thrust_n = guidance.telemetry(), guidance._memory.record.mission.thrust_n
+    vehicle = Vehicle(telemetry.mass_kg, thrust_n * draw.uniform(0.8, 1.2), 1500)
+    directions = draw.choice([None, [[0, 2, 0], [0, -1, 0]]])
+    settings = Settings(min_off_s=60, max_duty=draw.uniform(0.5, 1), duty_window_s=20_000, directions=directions)
+    windows_s = [(telemetry.time_s + 300, telemetry.time_s + draw.choice([0, 900]))]
+    guidance.reconfigure(*(draw.choice([None, given]) for given in (vehicle, settings, windows_s)))
 
 
 def _spoilt(time_s, navigation, report, draw):

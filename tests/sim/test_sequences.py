@@ -3,7 +3,7 @@ import io
 import numpy as np
 import pytest
 
-from guidance import Guidance, Reason, Settings, Target, Vehicle, plan_station_change, plan_transfer, replay
+from guidance import Reason, Target, Vehicle, plan_transfer, replay
 from sim import InputError
 from sim.flight.loop import simulate
 from tests.support.flights import NOISE, example_mission, fly, mission
@@ -54,11 +54,10 @@ def test_a_hand_over_keeps_the_estimate_and_its_covariance():
     assert host.guidance.telemetry().thrust_scale == telemetry.thrust_scale == pytest.approx(0.97, abs=1e-3)
 
 
-def test_a_hand_over_is_refused_in_a_burn_and_for_another_thruster():
+def test_a_hand_over_is_refused_in_a_burn():
     host = Host()
     host.cycles(3)
     assert host.guidance.hand_over(host.plan) is Reason.WRONG_MODE
-    assert Guidance(host.plan, Settings()).hand_over(plan_station_change(Vehicle(1000, 1, 1000), 1)) is Reason.BAD_VALUE
 
 
 def test_plan_and_the_report_cover_every_manoeuvre(restation, scenario, tmp_path):

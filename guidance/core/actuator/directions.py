@@ -3,10 +3,11 @@
 import math
 
 from guidance.core.math.elementary import exp
-from guidance.core.math.vectors import ZERO, Triple, along, combined, dot3, read3, scaled3
+from guidance.core.math.vectors import ZERO, Triple, along, angle_between, combined, dot3, read3, scaled3
 from guidance.core.mission import Limits
 
 BLEND = 0.03  # two directions whose cosines with the primer differ by so much share the thrust as 1 to e
+SAME_DIRECTION = 1e-9  # radians
 
 
 def nearest_direction(limits: Limits, primer: Triple) -> Triple:
@@ -16,6 +17,10 @@ def nearest_direction(limits: Limits, primer: Triple) -> Triple:
         if dot3(primer, direction) > most:
             best, most = direction, dot3(primer, direction)
     return best
+
+
+def is_allowed_direction(limits: Limits, direction: Triple) -> bool:
+    return angle_between(direction, nearest_direction(limits, direction)) < SAME_DIRECTION
 
 
 def mean_thrust(limits: Limits, primer: Triple, acceleration: float) -> Triple:

@@ -10,6 +10,7 @@ from guidance.core.mission import Limits
 
 BEGAN, ENDED, THRUST_TIME = range(3)
 SHORTEST_REST_S = 10.0  # for a burn to count as another
+WEAK_THRUSTER = 1.05  # times as long as planned
 
 
 def note_burn(history: History, start_s: float, end_s: float) -> None:
@@ -67,6 +68,16 @@ def longest_burn_s(limits: Limits, history: History, from_s: float) -> float:
         passed_s = passed_s + rest_s + thrust_s
         edge_s = max(edge_s, burns[k, ENDED])
     return min(longest_s, passed_s + spare_s)
+
+
+def longest_on_s(max_on_s: float, duty_budget_s: float) -> float:
+    """The longest burn of a thruster that is fully rested. A limit of 0 does not apply."""
+    return min(max_on_s if max_on_s > 0.0 else math.inf, duty_budget_s if duty_budget_s > 0.0 else math.inf)
+
+
+def needs_rests(burn_s: float, longest_s: float) -> bool:
+    """Whether so long a burn would outlast the longest allowed, with a thruster that is a little weak."""
+    return WEAK_THRUSTER * burn_s > longest_s
 
 
 def has_duty_limits(limits: Limits) -> bool:

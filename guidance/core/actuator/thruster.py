@@ -83,10 +83,12 @@ def reported_burn_s(mission: Mission, actuator: Actuator, clock: Clock, report: 
 
 def remember_burn(limits: Limits, actuator: Actuator, now_s: float, elapsed_s: float, burn_s: float) -> None:
     """Add a cycle's thrust to the history. While it ramps up, a thruster fires for longer than its impulse shows."""
-    if burn_s > 0.0 and has_duty_limits(limits):
-        start_s = max(now_s - elapsed_s, min(actuator.thruster.lit_time_s, now_s - burn_s))
+    if not burn_s > 0.0:
+        return
+    start_s = max(now_s - elapsed_s, min(actuator.thruster.lit_time_s, now_s - burn_s))
+    if has_duty_limits(limits):  # With none, all is kept for a limit that the host may set later.
         forget_before(actuator.history, now_s - limits.duty_window_s)
-        note_burn(actuator.history, start_s, now_s if actuator.thruster.is_firing else start_s + burn_s)
+    note_burn(actuator.history, start_s, now_s if actuator.thruster.is_firing else start_s + burn_s)
 
 
 def note_off_time(actuator: Actuator, off_time_s: float) -> None:

@@ -24,6 +24,12 @@ def begin_count(guard: Guard, mass_kg: float, planned_kg: float) -> None:
     guard.is_over_budget = False
 
 
+def restart_count(guard: Guard, mass_kg: float, used_kg: float) -> None:
+    """Count from this mass on, at a new flow. What has been used so far stays spent of the budget."""
+    guard.start_mass_kg, guard.planned_kg = mass_kg, max(guard.planned_kg - used_kg / BUDGET_FACTOR, 0.0)
+    guard.commanded_s = guard.reported_s = 0.0
+
+
 def nominal_flow_kg_s(mission: Mission) -> float:
     return mission.thrust_n / mission.exhaust_speed_m_s
 

@@ -2,16 +2,18 @@
 
 from guidance.core.actuator.state import inherit_actuator
 from guidance.core.codes import EventKind, Mode, Reason, Submode
+from guidance.core.configuration import has_changed
 from guidance.core.executive.events import log
 from guidance.core.executive.following import leave_solution
 from guidance.core.executive.guard import begin_count, least_mass_kg
 from guidance.core.memory import Memory
 from guidance.core.mission import Mission
 from guidance.core.navigation.fixes import stale_age_s
+from guidance.core.navigation.nominal import follow_nominal_thrust
 from guidance.core.navigation.rebasing import inherit_navigation, limit_mass
 from guidance.core.records import copy_record
 
-SAME, SAME_MASS = 1e-9, 1e-6
+SAME_BODY, SAME_MASS = 1e-9, 1e-6
 
 
 def take_over(memory: Memory, former: Memory) -> Reason:
@@ -19,9 +21,11 @@ def take_over(memory: Memory, former: Memory) -> Reason:
     mission, status, progress = memory.mission, memory.status, memory.progress
     if memory.actuator.output.duration_s > 0.0 or former.actuator.output.thrust:
         return Reason.WRONG_MODE
-    if not _is_same_satellite(mission, former.mission):
+    if not abs(_gravity_km3_s2(mission) / _gravity_km3_s2(former.mission) - 1.0) < SAME_BODY:
         return Reason.BAD_VALUE
     inherit_navigation(mission, memory.navigator, memory.filter_work, former.mission, former.navigator)
+    if has_changed(former.mission.thrust_n, mission.thrust_n):
+        follow_nominal_thrust(memory.navigator, mission.thrust_n / former.mission.thrust_n)
     inherit_actuator(memory.actuator, former.actuator)
     copy_record(memory.events, former.events)
     status.submode = Submode.IDLE.value
@@ -41,12 +45,6 @@ def take_over(memory: Memory, former: Memory) -> Reason:
         log(memory, EventKind.MASS_DIFFERS, 0, plan_kg - memory.navigator.mass_kg)
     limit_mass(memory.navigator, plan_kg)
     return Reason.NONE
-
-
-def _is_same_satellite(mission: Mission, former: Mission) -> bool:
-    """Whether both are for the same thruster, about the same central body."""
-    is_same_thruster = abs(mission.thrust_n / former.thrust_n - 1.0) < SAME
-    return is_same_thruster and abs(_gravity_km3_s2(mission) / _gravity_km3_s2(former) - 1.0) < SAME
 
 
 def _gravity_km3_s2(mission: Mission) -> float:

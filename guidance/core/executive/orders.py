@@ -1,6 +1,7 @@
 """The host's orders. Each acts from the next cycle, and returns a Reason, which is NONE if it was carried out."""
 
 from guidance.core.codes import EventKind, Order, Reason
+from guidance.core.configuration import Configuration
 from guidance.core.executive.background import is_copy, solve_copy
 from guidance.core.executive.commit import commit, solve_and_approve, store
 from guidance.core.executive.events import log
@@ -8,6 +9,7 @@ from guidance.core.executive.following import leave_solution, outdate
 from guidance.core.executive.guard import begin_count, least_mass_kg, nominal_flow_kg_s
 from guidance.core.executive.liveness import give_up
 from guidance.core.executive.modes import Trigger, fire
+from guidance.core.executive.reconfiguring import change_configuration
 from guidance.core.executive.resolve import resolve_in_place
 from guidance.core.inputs import Fix
 from guidance.core.interface import Purpose
@@ -48,6 +50,10 @@ def follow_reference(memory: Memory, fix: Fix) -> int:
     if update.has_jumped:
         leave_solution(memory)
     return _answer(memory, update.rejection.value)
+
+
+def follow_configuration(memory: Memory, given: Configuration) -> int:
+    return _answer(memory, change_configuration(memory, given).value)
 
 
 def _retarget(memory: Memory, longitude_deg: float) -> int:

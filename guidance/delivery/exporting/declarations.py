@@ -12,7 +12,8 @@ from guidance.core.library import CALLS
 from guidance.core.memory import Memory
 
 OBJECT = Record(Memory)
-_WRITTEN = ("guidance", "copy", "buffer", "command", "report", "event", "estimate")  # the others are only read
+# The other parameters are only read.
+_WRITTEN = ("guidance", "copy", "buffer", "command", "report", "event", "estimate", "configuration")
 
 
 class Parameter(NamedTuple):

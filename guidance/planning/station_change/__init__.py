@@ -18,6 +18,7 @@ from guidance.planning.navigation import require_arrival_can_be_known
 from guidance.planning.station_change.dates import binding_limit, solved
 from guidance.planning.station_change.reference_orbit import reference_belt, with_reference
 from guidance.planning.station_change.solving import ON_STATION
+from guidance.plans.configuration import merged_windows
 from guidance.plans.station_change import LawName, Plan, PlannedProfile
 from guidance.settings import Settings
 from guidance.sky import Arrival, Sky
@@ -99,7 +100,7 @@ def plan_station_change(
         twin=twin,
         sky=sky,
         arrival=arrival,
-        no_thrust_s=limits.merged_windows(no_thrust_s, belt.epoch_s),
+        no_thrust_s=merged_windows(no_thrust_s, belt.epoch_s),
         min_altitude_km=float(min_altitude_km),
         allowed_s=0.0 if duration_days is None else limits.checked_duration_s(duration_days, belt),
         settings=settings,

@@ -9,6 +9,7 @@ import numpy as np
 from guidance.compiler import compiled
 from guidance.constants import EARTH_RADIUS_KM
 from guidance.core import library
+from guidance.core.actuator.duty import WEAK_THRUSTER
 from guidance.core.actuator.no_thrust import is_cycled
 from guidance.core.astro.engine import MAX_MASS_SHARE
 from guidance.core.astro.planar import Elements, elements_of, orbit_of
@@ -27,7 +28,6 @@ from guidance.core.scheduling.flight import BURN_FIELDS
 from guidance.core.storage.integrity import protect
 from guidance.errors import InfeasibleError
 from guidance.planning import limits
-from guidance.plans.base import WEAK_THRUSTER
 from guidance.plans.station_change import Plan, coasts_between
 from guidance.settings import longest_on_s
 

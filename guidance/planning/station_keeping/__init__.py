@@ -16,6 +16,7 @@ from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM
 from guidance.planning.station_keeping.budget import with_budget
 from guidance.planning.station_keeping.fitting import fitted
 from guidance.planning.station_keeping.low_slot import low_belt, low_slot
+from guidance.plans.configuration import merged_windows
 from guidance.plans.station_keeping import Box, KeepingPlan, PlannedSlot
 from guidance.settings import Settings
 from guidance.sky import Sky
@@ -71,7 +72,7 @@ def plan_station_keeping(
         belt=belt,
         box=box,
         sky=sky,
-        no_thrust_s=limits.merged_windows(no_thrust_s, belt.epoch_s),
+        no_thrust_s=merged_windows(no_thrust_s, belt.epoch_s),
         min_altitude_km=float(min_altitude_km),
         settings=settings,
         duration_s=duration_days * DAY_S,

@@ -12,9 +12,10 @@ from guidance.core.astro.equinoctial import Orbit, inverse_axis, perigee_of
 from guidance.earth import belt_under
 from guidance.errors import InfeasibleError, require_between
 from guidance.messages import Navigation
-from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM, merged_windows, priced, require_propellant
+from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM, priced, require_propellant
 from guidance.planning.navigation import require_arrival_can_be_known
 from guidance.planning.transfer.aim import Aim, target_of
+from guidance.plans.configuration import merged_windows
 from guidance.plans.transfer import METHODS, Method, Target, TransferPlan, starting_orbit
 from guidance.settings import Settings
 from guidance.sky import Sky

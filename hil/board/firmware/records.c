@@ -3,35 +3,37 @@
 #include <string.h>
 
 enum { CYCLE_BYTES = 75, MORE_CYCLE_BYTES = 290, ORDER_BYTES = 9, MORE_ORDER_BYTES = 337 };
+enum { CONFIGURATION_BYTES = sizeof(restation_configuration) };
 
-static void take_doubles(const uint8_t **at, double *values, int count) {
+/* Eight-byte numbers of either type, which lie side by side. */
+static void take_numbers(const uint8_t **at, void *first, int count) {
     for (int k = 0; k < count; k++) {
         uint64_t bits = 0;
         for (int shift = 0; shift < 64; shift += 8) bits |= (uint64_t)*(*at)++ << shift;
-        memcpy(&values[k], &bits, sizeof bits);
+        memcpy((uint8_t *)first + 8 * k, &bits, sizeof bits);
     }
 }
 
 static void take_state(const uint8_t **at, restation_navigation *state) {
-    take_doubles(at, state->position_km, 3);
-    take_doubles(at, state->velocity_km_s, 3);
+    take_numbers(at, state->position_km, 3);
+    take_numbers(at, state->velocity_km_s, 3);
 }
 
 static void take_covariance(const uint8_t **at, restation_navigation *state) {
     state->has_covariance = *(*at)++;
-    for (int row = 0; row < 6; row++) take_doubles(at, state->covariance[row], 6);
+    for (int row = 0; row < 6; row++) take_numbers(at, state->covariance[row], 6);
 }
 
 bool read_cycle(const uint8_t *at, size_t length, cycle_inputs *inputs) {
     if (length != CYCLE_BYTES && length != CYCLE_BYTES + MORE_CYCLE_BYTES) return false;
     memset(inputs, 0, sizeof *inputs);
-    take_doubles(&at, &inputs->time_s, 1);
+    take_numbers(&at, &inputs->time_s, 1);
     inputs->has_navigation = *at++;
-    take_doubles(&at, &inputs->navigation.time_s, 1);
+    take_numbers(&at, &inputs->navigation.time_s, 1);
     take_state(&at, &inputs->navigation);
     inputs->has_report = *at++;
     inputs->report.state = *at++;
-    take_doubles(&at, &inputs->report.impulse_n_s, 1);
+    take_numbers(&at, &inputs->report.impulse_n_s, 1);
     if (length > CYCLE_BYTES) {
         inputs->navigation.is_prediction = *at++;
         take_covariance(&at, &inputs->navigation);
@@ -40,12 +42,15 @@ bool read_cycle(const uint8_t *at, size_t length, cycle_inputs *inputs) {
 }
 
 bool read_order(const uint8_t *at, size_t length, order_inputs *inputs) {
-    if (length != ORDER_BYTES && length != ORDER_BYTES + MORE_ORDER_BYTES) return false;
+    bool has_configuration = length == ORDER_BYTES + CONFIGURATION_BYTES && *at == RESTATION_ORDER_RECONFIGURE;
+    if (length != ORDER_BYTES && length != ORDER_BYTES + MORE_ORDER_BYTES && !has_configuration) return false;
     memset(inputs, 0, sizeof *inputs);
     inputs->code = *at++;
-    take_doubles(&at, &inputs->value, 1);
+    take_numbers(&at, &inputs->value, 1);
     inputs->state.time_s = inputs->value;
-    if (length > ORDER_BYTES) {
+    if (has_configuration) {
+        take_numbers(&at, &inputs->configuration, CONFIGURATION_BYTES / 8);
+    } else if (length > ORDER_BYTES) {
         take_state(&at, &inputs->state);
         take_covariance(&at, &inputs->state);
     }
@@ -60,6 +65,7 @@ void step_with(restation_guidance *guidance, const cycle_inputs *inputs, restati
 int inform_of(restation_guidance *guidance, const order_inputs *inputs) {
     const double *delta_v_m_s = inputs->state.position_km;
     if (inputs->code == RESTATION_ORDER_REFERENCE) return restation_update_reference(guidance, &inputs->state);
+    if (inputs->code == RESTATION_ORDER_RECONFIGURE) return restation_reconfigure(guidance, &inputs->configuration);
     if (inputs->code != RESTATION_ORDER_IMPULSE) return RESTATION_NOT_RUN;
     return restation_announce_impulse(guidance, delta_v_m_s[0], delta_v_m_s[1], delta_v_m_s[2], inputs->value);
 }

@@ -17,6 +17,7 @@ typedef struct {
     int code;
     double value;
     restation_navigation state; /* an impulse is in the place of its position */
+    restation_configuration configuration;
 } order_inputs;
 
 /* False if the length fits no such record. */
@@ -24,7 +25,7 @@ bool read_cycle(const uint8_t *at, size_t length, cycle_inputs *inputs);
 bool read_order(const uint8_t *at, size_t length, order_inputs *inputs);
 
 void step_with(restation_guidance *guidance, const cycle_inputs *inputs, restation_command *command);
-/* Of an IMPULSE or a REFERENCE. Returns the reason, or RESTATION_NOT_RUN for another order. */
+/* Of an IMPULSE, a REFERENCE or a RECONFIGURE. Returns the reason, or RESTATION_NOT_RUN for another order. */
 int inform_of(restation_guidance *guidance, const order_inputs *inputs);
 
 void write_command(uint8_t *at, const restation_command *command);

@@ -137,6 +137,10 @@ def _judged_by(mission: Mission, solution: StationSolution, sigmas: Sigmas) -> T
     return sigmas.size, sigmas.shape, max(sigmas.place, plane)
 
 
+def _unbroken_burn_s(progress: Progress, solution: StationSolution) -> float:
+    return 0.0 if solution.law == Law.SCHEDULED else progress.to_go_s
+
+
 STATION_CHANGE = Maneuver(
     memory=StationMemory,
     solve=solve_station_change,
@@ -150,4 +154,5 @@ STATION_CHANGE = Maneuver(
     errors=_errors,
     judged_by=_judged_by,
     retarget=_retarget,
+    unbroken_burn_s=_unbroken_burn_s,
 )

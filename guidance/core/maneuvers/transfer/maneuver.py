@@ -61,6 +61,14 @@ def _judged_by(
     return size, shape if goal.has_eccentricity else 0.0, max(plane if goal.has_tilt else 0.0, place)
 
 
+def _unbroken_burn_s(progress: Progress) -> float:
+    return progress.to_go_s
+
+
+def _can_stop_to_turn() -> bool:
+    return False
+
+
 TRANSFER = Maneuver(
     memory=TransferMemory,
     solve=solve_table,
@@ -73,4 +81,6 @@ TRANSFER = Maneuver(
     has_arrived=_has_arrived,
     errors=_errors,
     judged_by=_judged_by,
+    unbroken_burn_s=_unbroken_burn_s,
+    can_stop_to_turn=_can_stop_to_turn,
 )

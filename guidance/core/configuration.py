@@ -1,0 +1,151 @@
+"""The vehicle and the thruster's limits, as a host states them. A plan and a change in flight both set them here."""
+
+from typing import Annotated
+
+from guidance.constants import DAY_S, STANDARD_GRAVITY_M_S2
+from guidance.core.actuator.duty import longest_on_s
+from guidance.core.actuator.regular_cycle import regular_cycle
+from guidance.core.math.algebra import copy_into, copy_matrix, fill_matrix
+from guidance.core.math.elementary import TAU
+from guidance.core.math.vectors import along, norm3, read3, write3
+from guidance.core.mission import MAX_DIRECTIONS, MAX_WINDOWS, Limits, Mission
+from guidance.core.records import Floats
+
+MASS_RANGE_KG = (0.01, 1e7)
+THRUST_RANGE_N = (1e-7, 1e9)
+ISP_RANGE_S = (10.0, 1e15)
+SWITCHING_RANGE_S = (0.0, DAY_S)  # of the start-up, the shortest burn and the shortest rest
+MAX_ON_RANGE_S = (60.0, 400 * DAY_S)
+DUTY_RANGE = (0.01, 1.0)
+DUTY_WINDOW_RANGE_S = (600.0, 400 * DAY_S)
+SLEW_RANGE_DEG_S = (0.005, 1000.0)
+LATEST_WINDOW_S = 1e10
+LEAST_BURN_CHOICE_S = 1.0  # between the shortest burn and the longest
+DEGREE = TAU / 360.0
+ROUNDING = 1e-12  # A value that is read and given back may have changed by this share.
+
+
+class Configuration:
+    """The vehicle and the thruster's limits, with the names that Python gives them. A limit of 0 does not apply."""
+
+    mass_kg: float  # the present mass, or 0 to keep guidance's own count
+    dry_mass_kg: float
+    thrust_n: float
+    isp_s: float
+    start_delay_s: float
+    min_on_s: float
+    min_off_s: float
+    max_on_s: float
+    max_duty: float  # of any span of duty_window_s: give both, or neither
+    duty_window_s: float
+    max_slew_deg_s: float
+    direction_count: int  # 0 for thrust along any direction
+    directions: Annotated[Floats, MAX_DIRECTIONS, 3]  # each radial, transverse and normal, of any length but 0
+    window_count: int
+    no_thrust_s: Annotated[Floats, MAX_WINDOWS, 2]  # the start and the end of each window, in order, with no overlap
+
+
+def is_possible(given: Configuration, estimated_kg: float) -> bool:
+    """Whether every value is within its range, and fits the others. The estimate stands for a mass that is 0."""
+    mass_kg = estimated_kg if given.mass_kg == 0.0 else given.mass_kg
+    has_masses = _is_optional(given.mass_kg, MASS_RANGE_KG) and 0.0 <= given.dry_mass_kg <= mass_kg
+    has_thruster = _is_within(given.thrust_n, THRUST_RANGE_N) and _is_within(given.isp_s, ISP_RANGE_S)
+    return has_masses and has_thruster and _has_limits(given) and _has_directions(given) and _has_windows(given)
+
+
+def _is_within(value: float, bounds: tuple[float, float]) -> bool:
+    low, high = bounds
+    return low * (1.0 - ROUNDING) <= value <= high * (1.0 + ROUNDING)
+
+
+def _is_optional(value: float, bounds: tuple[float, float]) -> bool:
+    return value == 0.0 or _is_within(value, bounds)
+
+
+def _has_limits(given: Configuration) -> bool:
+    for time_s in (given.start_delay_s, given.min_on_s, given.min_off_s):
+        if not _is_within(time_s, SWITCHING_RANGE_S):
+            return False
+    if not (_is_optional(given.max_on_s, MAX_ON_RANGE_S) and _is_optional(given.max_slew_deg_s, SLEW_RANGE_DEG_S)):
+        return False
+    has_duty = _is_within(given.max_duty, DUTY_RANGE) and _is_within(given.duty_window_s, DUTY_WINDOW_RANGE_S)
+    if not (has_duty or (given.max_duty == 0.0 and given.duty_window_s == 0.0)):
+        return False
+    longest_s = longest_on_s(given.max_on_s, given.max_duty * _binding_window_s(given))
+    return given.min_on_s <= longest_s - LEAST_BURN_CHOICE_S
+
+
+def _binding_window_s(given: Configuration) -> float:
+    """A duty of 1 limits nothing."""
+    return given.duty_window_s if given.max_duty < 1.0 else 0.0
+
+
+def _has_directions(given: Configuration) -> bool:
+    if not 0 <= given.direction_count <= MAX_DIRECTIONS:
+        return False
+    for k in range(given.direction_count):
+        if not abs(norm3(along(read3(given.directions[k]), 1.0)) - 1.0) < ROUNDING:
+            return False
+    return True
+
+
+def _has_windows(given: Configuration) -> bool:
+    if not 0 <= given.window_count <= MAX_WINDOWS:
+        return False
+    earliest_s = -LATEST_WINDOW_S
+    for k in range(given.window_count):
+        start_s, end_s = given.no_thrust_s[k]
+        if not earliest_s <= start_s < end_s <= LATEST_WINDOW_S:
+            return False
+        earliest_s = end_s
+    return True
+
+
+def configure(mission: Mission, given: Configuration) -> None:
+    """Write a possible configuration into a mission whose units are set."""
+    if given.mass_kg > 0.0:
+        mission.stated_mass_kg = given.mass_kg
+    mission.dry_mass_kg = given.dry_mass_kg
+    mission.thrust_n, mission.exhaust_speed_m_s = given.thrust_n, given.isp_s * STANDARD_GRAVITY_M_S2
+
+    limits = mission.limits
+    limits.start_delay_s = given.start_delay_s
+    limits.min_on_s, limits.min_off_s = given.min_on_s, given.min_off_s
+    limits.max_slew_rad_s = given.max_slew_deg_s * DEGREE
+    limits.max_on_s, limits.duty_window_s = given.max_on_s, _binding_window_s(given)
+    limits.duty_budget_s = given.max_duty * limits.duty_window_s
+    limits.cycle_s, limits.cycle_on_s = regular_cycle(limits, TAU / mission.rate_rad_s)
+    _set_directions(limits, given)
+    limits.window_count = given.window_count
+    fill_matrix(limits.windows_s, 0.0)
+    for k in range(given.window_count):
+        copy_into(limits.windows_s[k], given.no_thrust_s[k])
+
+
+def _set_directions(limits: Limits, given: Configuration) -> None:
+    limits.direction_count = given.direction_count
+    fill_matrix(limits.directions, 0.0)
+    for k in range(given.direction_count):
+        direction = read3(given.directions[k])
+        is_unit = abs(norm3(direction) - 1.0) < ROUNDING  # It then keeps its bits.
+        write3(limits.directions[k], direction if is_unit else along(direction, 1.0))
+
+
+def describe(mission: Mission, configuration: Configuration) -> None:
+    """Fill a cleared configuration with the one in force. Its mass stays 0, so that giving it back changes nothing."""
+    limits = mission.limits
+    configuration.dry_mass_kg, configuration.thrust_n = mission.dry_mass_kg, mission.thrust_n
+    configuration.isp_s = mission.exhaust_speed_m_s / STANDARD_GRAVITY_M_S2
+    configuration.start_delay_s = limits.start_delay_s
+    configuration.min_on_s, configuration.min_off_s = limits.min_on_s, limits.min_off_s
+    configuration.max_on_s, configuration.duty_window_s = limits.max_on_s, limits.duty_window_s
+    if limits.duty_window_s > 0.0:
+        configuration.max_duty = limits.duty_budget_s / limits.duty_window_s
+    configuration.max_slew_deg_s = limits.max_slew_rad_s / DEGREE
+    configuration.direction_count, configuration.window_count = limits.direction_count, limits.window_count
+    copy_matrix(configuration.directions, limits.directions)
+    copy_matrix(configuration.no_thrust_s, limits.windows_s)
+
+
+def has_changed(former: float, value: float) -> bool:
+    return abs(value - former) > ROUNDING * former
