@@ -17,6 +17,7 @@ from guidance.core.scheduling.timing import make_flyable, round_off, shortest_bu
 
 MAX_RELAXATIONS = 8
 ROUGH_MISS = 0.03  # Of the delta-v. Within it, the convex problem's answer is near enough to be rounded.
+KEPT_SHARE = 0.02  # Of the tolerances. A stored schedule that misses by less is left as it is.
 AIMED_SHARE = 0.75  # of the share of the tolerances that is allowed
 WARM_RADIUS = 0.5
 # A miss of one tolerance is priced at half the sum of these: shortest burns, the delta-v, and that tolerance.
@@ -42,6 +43,8 @@ def solve_for_date(task: DatedTask, work: Scheduler, is_cold: bool) -> Trial:
     make_flyable(mission, work)
     trial = fly_trial(for_date, work)
     if not is_cold:
+        if is_approved(task, trial) and trial.worst_share < KEPT_SHARE:
+            return trial
         split_last_arc(mission, work)
 
     is_tight = is_cycled(work.initial.cycled_from_s) or station.grace_s > 0.0 or station.allowed_s == 0.0
