@@ -172,6 +172,7 @@ def test_an_exhausted_budget_ends_a_resolve(monkeypatch):
     assert 600 < host.guidance.telemetry().most_evaluations <= 750
 
 
+ZERO = (0, 0, 0)
 anything = st.floats() | st.floats(-1e5, 1e5) | st.sampled_from([0.0, 1e-300, 42164.0, 3.07])
 vectors = st.tuples(anything, anything, anything)
 reports = st.none() | st.builds(ThrusterReport, st.integers(-1, 5), anything)
@@ -224,6 +225,7 @@ def survive(calls, interpreted, is_in_the_sky=False):
 
 @settings(max_examples=300)
 @given(st.lists(cycles | orders, max_size=12))
+@example([(0.0, "none", ZERO, ZERO, None, 1), (4806513.0, "kicked", ZERO, ZERO, None, 2)])
 def test_no_input_breaks_the_cycle(calls):
     survive(calls, interpreted=False)
 

@@ -12,6 +12,7 @@ from guidance.core.navigation.state import BIAS, DRAG_AREA, ESTIMATED, PRESSURE_
 
 ORDINARY_CHI_SQUARE = 14.0  # with six degrees of freedom
 MAX_DOUBLINGS = 24
+ROUNDING_SHARE = 1e-15
 RESTART_GAIN_SIGMA = 0.3
 
 
@@ -63,6 +64,7 @@ def kalman_update(
             correction[row] += gain[k, row] * work.whitened[k]
             for column in range(ESTIMATED):
                 covariance[row, column] -= gain[k, row] * gain[k, column]
+    _floor_variances(estimate, work)
     for area in (DRAG_AREA, PRESSURE_AREA):
         correction[area] = max(correction[area], -state[area])
     orbit = displaced(mission, areas, read_orbit(state), canonical_time(mission, estimate.time_s), correction)
@@ -71,6 +73,15 @@ def kalman_update(
     for k in range(STATES, ESTIMATED):
         state[k] += correction[k]
     begin_interval(estimate)
+
+
+def _floor_variances(estimate: Estimate, work: FilterWork) -> None:
+    """After weeks without navigation, an update takes away nearly all of a variance, and rounding may take the rest."""
+    for state in range(ESTIMATED):
+        taken = 0.0
+        for k in range(STATES):
+            taken += work.product[k, state] * work.product[k, state]
+        estimate.covariance[state, state] = max(estimate.covariance[state, state], ROUNDING_SHARE * taken)
 
 
 def noise_to_explain(estimate: Estimate, work: FilterWork, has_biases: bool, least: float, most: float) -> float:
