@@ -14,7 +14,7 @@ test: lint
 # On emulated processors. docs/architecture.md names the Debian packages that it needs.
 board: .venv/installed-dev
 	$(BIN)/python -m guidance.delivery.shipping.ahead
-	$(BIN)/pytest --numprocesses 2 --dist worksteal -m board -rs tests/hil/test_board.py
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m board -rs tests/hil
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -35,7 +35,7 @@ verify: .venv/installed
 yamcs: .venv/installed-yamcs
 	$(BIN)/restation-hil yamcs bench-faults
 
-# Against Orekit and Yamcs. It needs Java.
+# Against Orekit, Basilisk and Yamcs. It needs Java.
 validate: .venv/installed-validate .venv/installed-yamcs
 	$(BIN)/python -m tests.validation
 

@@ -15,6 +15,7 @@ from guidance.plans.transfer import Target, TransferPlan
 from guidance.replaying import replay
 from guidance.settings import Settings
 from guidance.sky import Arrival, Sky
+from guidance.thrusters import Thruster
 from guidance.vehicle import Vehicle
 from guidance.version import VERSION as _VERSION
 
@@ -40,6 +41,7 @@ __all__ = [
     "Sky",
     "Target",
     "Telemetry",
+    "Thruster",
     "ThrusterReport",
     "ThrusterState",
     "TransferPlan",

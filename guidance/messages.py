@@ -18,7 +18,7 @@ class Navigation(NamedTuple):
 
 
 class ThrusterReport(NamedTuple):
-    """What the thruster says that it has done."""
+    """What the thruster of the last command says that it has done."""
 
     state: ThrusterState
     """Whether the thruster is off, starting, firing or unavailable."""
@@ -26,9 +26,7 @@ class ThrusterReport(NamedTuple):
     """The impulse delivered since the previous cycle, by the thruster's own account. It is not a running total."""
 
 
-class Command(NamedTuple):
-    """What the host is to do until the next cycle."""
-
+class _CommandFields(NamedTuple):
     thrust: bool
     """Whether the thruster is to be on."""
     duration_s: float
@@ -43,6 +41,50 @@ class Command(NamedTuple):
     """If true, call `resolve` before the next cycle, or begin a re-solve in the background."""
     event_count: int
     """The number of events since start-up. When it grows, `events` has new ones."""
+
+
+class Command(_CommandFields):
+    """What the host is to do until the next cycle."""
+
+    thruster: int = 0
+    """The number of the thruster to fire or to make ready, and to report on in the next cycle."""
+    cuts_off: bool = False
+    """Whether the thruster is to go off after `duration_s`. Any other short command only asks for an early cycle."""
+
+
+class _BurnFields(NamedTuple):
+    start_s: float
+    """When its thrust begins: from the plan's start in a plan, and on the flight's clock from `next_burn`."""
+    duration_s: float
+    """How long it lasts."""
+    direction: tuple[float, float, float]
+    """A unit vector in RTN. If the burn turns, a plan gives its mean, and `next_burn` the one to point along first."""
+    delta_v_m_s: float
+    """The delta-v that it gives."""
+
+
+class Burn(_BurnFields):
+    """One firing of a thruster."""
+
+    thruster: int = 0
+    """The number of that thruster."""
+
+    def _by(self, thruster: int) -> "Burn":
+        self.thruster = thruster
+        return self
+
+
+class ThrusterStatus(NamedTuple):
+    """What guidance knows of one thruster."""
+
+    is_set_aside: bool
+    """Whether guidance does without it."""
+    thrust_scale: float
+    """Its estimated thrust divided by its nominal thrust."""
+    thrust_sigma: float
+    """The standard deviation of that."""
+    direction: tuple[float, float, float]
+    """Its estimated thrust, as a unit vector in RTN. For a steered thruster, that which a transverse command gives."""
 
 
 class Event(NamedTuple):
@@ -80,7 +122,7 @@ class Telemetry(NamedTuple):
     mass_kg: float
     """The estimated mass, including propellant."""
     thrust_scale: float
-    """The estimated thrust divided by the nominal thrust."""
+    """The selected thruster's estimated thrust, divided by its nominal thrust."""
     pointing_bias_deg: float
     """The estimated angle from the commanded thrust direction to the real one, about the orbit normal."""
     navigation_age_s: float

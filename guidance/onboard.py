@@ -19,7 +19,7 @@ from guidance.core.records import copy_record
 from guidance.errors import FormatError
 from guidance.formats import calls
 from guidance.formats.snapshots import read_snapshot, room_for_snapshot
-from guidance.messages import Command, Estimate, Event, Navigation, Telemetry, ThrusterReport
+from guidance.messages import Burn, Command, Estimate, Event, Navigation, Telemetry, ThrusterReport, ThrusterStatus
 from guidance.plans.base import AnyPlan
 from guidance.plans.configuration import edit
 from guidance.settings import Settings
@@ -65,6 +65,8 @@ class Guidance:
         self._navigation, self._report = Held(library.Navigation), Held(library.ThrusterReport)
         self._command, self._telemetry = Held(library.Command), Held(library.Telemetry)
         self._event, self._estimate = Held(library.Event), Held(library.Estimate)
+        self._selection = Held(library.Selection)
+        self._burn, self._thruster = Held(library.Burn), Held(library.ThrusterStatus)
         self._write_log: Callable[[bytes], object] | None = None
 
     def _call(self, call: Callable[..., Any], *arguments: Any) -> Any:
@@ -99,16 +101,47 @@ class Guidance:
             self._navigation.record.covariance = covariance
         self._report.fill(state, impulse_n_s)
         fix, report = self._navigation if has_fix else None, self._report if has_report else None
-        self._library[library.step](self._memory, time_s, fix, report, self._command)
-        thrust, duration_s, radial, transverse, normal, x, y, z, mode, resolve_due, events = self._command.numbers()
-        command = Command(
-            thrust, duration_s, (radial, transverse, normal), (x, y, z), _MODES[mode], resolve_due, events
-        )
+        self._library[ground.step_and_select](self._memory, time_s, fix, report, self._command, self._selection)
+        thrust, duration_s, r, t, n, x, y, z, mode, resolve_due, events = self._command.numbers()
+        selected, cuts_off = self._selection.numbers()
+        command = Command(thrust, duration_s, (r, t, n), (x, y, z), _MODES[mode], resolve_due, events)
+        command.thruster, command.cuts_off = selected, cuts_off
         if self._write_log and not self._recorded(
             self._write_log, calls.cycle_record(calls.pack_cycle(inputs, covariance), command)
         ):
-            return command._replace(event_count=self._call(library.count_events))
+            command = command._replace(event_count=self._call(library.count_events))
+            command.thruster, command.cuts_off = selected, cuts_off
         return command
+
+    def next_burn(self) -> Burn | None:
+        """The burn that is under way or else the next, on the flight's clock, so that the host can turn for it.
+
+        It is None if no burn is in sight, as while a re-solve is due. A re-solve may move it, so ask after each.
+        """
+        self._call(library.next_burn, self._burn)
+        start_s, duration_s, radial, transverse, normal, delta_v_m_s, thruster = self._burn.numbers()
+        if not duration_s > 0.0:
+            return None
+        return Burn(start_s, duration_s, (radial, transverse, normal), delta_v_m_s)._by(thruster)
+
+    def thrusters(self) -> list[ThrusterStatus]:
+        """What guidance knows of each thruster, in the order of their numbers."""
+        found: list[ThrusterStatus] = []
+        while self._call(library.read_thruster, len(found), self._thruster) == Reason.NONE:
+            is_set_aside, scale, sigma, radial, transverse, normal = self._thruster.numbers()
+            found.append(ThrusterStatus(is_set_aside, scale, sigma, (radial, transverse, normal)))
+        return found
+
+    def set_aside(self, thruster: int) -> Reason:
+        """Do without the fixed thruster of that number until `put_back`, and re-solve on the rest.
+
+        Returns `BAD_VALUE` if there is none, and `WRONG_MODE` for the last one in service or in an open-loop flight.
+        """
+        return self._order(Order.SET_ASIDE, thruster)
+
+    def put_back(self, thruster: int) -> Reason:
+        """Use a thruster again that was set aside, by an order or by guidance itself."""
+        return self._order(Order.PUT_BACK, thruster)
 
     def announce_impulse(self, delta_v_m_s: Sequence[float], sigma_m_s: float | None = None) -> Reason:
         """Report a delta-v that guidance did not command, such as a momentum dump, at the last cycle's time.
@@ -130,7 +163,7 @@ class Guidance:
         """Change the vehicle, the thruster's limits or the windows, in a burn too. What is left out stays as it is.
 
         - `vehicle` has the present mass as its `mass_kg`.
-        - `settings` replaces all the limits, from `start_delay_s` to `directions`. Its other fields are not used.
+        - `settings` replaces all the limits, from `start_delay_s` to `thrusters`. Its other fields are not used.
         - `no_thrust_s` replaces all the windows.
 
         The filter and the target stay, and a re-solve is due at the next cycle. Returns `BAD_VALUE` for a wrong

@@ -6,7 +6,7 @@ from typing import BinaryIO, NamedTuple
 from guidance.core.codes import Order
 from guidance.errors import reading
 from guidance.formats import calls
-from guidance.formats.envelope import CYCLE, HEADER, ORDER, SNAPSHOT, sealed_size, unseal
+from guidance.formats.envelope import CYCLE, HEADER, ORDER, SNAPSHOT, sealed_size, unseal, version_of
 from guidance.messages import Command, Navigation, ThrusterReport
 from guidance.onboard import Guidance
 
@@ -29,8 +29,9 @@ class ReplayedCycle(NamedTuple):
 
     @property
     def is_identical(self) -> bool:
-        """Whether the two commands are equal byte for byte."""
-        return calls.pack_command(self.recorded) == calls.pack_command(self.replayed)
+        """Whether the two commands are equal byte for byte, in all that the log's version has of them."""
+        length = calls.command_bytes(CYCLE.version if "thruster" in vars(self.recorded) else 2)
+        return calls.pack_command(self.recorded)[:length] == calls.pack_command(self.replayed)[:length]
 
 
 def replay(log: BinaryIO, *, interpreted: bool = False) -> Iterator[ReplayedCycle]:
@@ -54,9 +55,10 @@ def replay(log: BinaryIO, *, interpreted: bool = False) -> Iterator[ReplayedCycl
                 guidance.adopt(copy)
         else:
             body = unseal(CYCLE, record)
+            command_at = len(body) - calls.command_bytes(version_of(record))
             with reading(CYCLE.name):
-                time_s, navigation, report, *_ = inputs = calls.unpack_cycle(body[: -calls.COMMAND.size])
-                recorded = calls.unpack_command(body[-calls.COMMAND.size :])
+                time_s, navigation, report, *_ = inputs = calls.unpack_cycle(body[:command_at])
+                recorded = calls.unpack_command(body[command_at:])
             yield ReplayedCycle(time_s, navigation, report, recorded, guidance.step(*inputs), guidance)
 
 

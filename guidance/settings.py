@@ -1,16 +1,18 @@
 """How a plan is to be flown."""
 
 import math
-from collections.abc import Sequence, Sized
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
-from guidance.arguments import array_or_empty, make_fields_plain
-from guidance.constants import DAY_S
+from guidance.arguments import make_fields_plain
+from guidance.constants import DAY_S, STANDARD_GRAVITY_M_S2
 from guidance.core import configuration
 from guidance.core.actuator import duty
-from guidance.core.mission import MAX_DIRECTIONS
+from guidance.core.math.elementary import clamp
 from guidance.errors import require_between
+from guidance.thrusters import Thruster, checked_thrusters, unit_vectors
+from guidance.vehicle import Vehicle
 
 PLANE_TOLERANCE_DEG = 0.01  # of a station change
 RANGES = {
@@ -27,23 +29,28 @@ RANGES = {
     "navigation_sigma_m": (1.0, 20_000.0),
     "max_stall_s": (3600.0, 10_000 * DAY_S),
     "start_delay_s": configuration.SWITCHING_RANGE_S,
+    "warm_start_s": (1e-3, DAY_S),
     "min_on_s": configuration.SWITCHING_RANGE_S,
     "min_off_s": configuration.SWITCHING_RANGE_S,
     "max_on_s": configuration.MAX_ON_RANGE_S,
     "max_duty": configuration.DUTY_RANGE,
     "duty_window_s": configuration.DUTY_WINDOW_RANGE_S,
     "max_slew_deg_s": configuration.SLEW_RANGE_DEG_S,
+    "settle_s": configuration.SWITCHING_RANGE_S,
 }
 # The limits that shape a plan, as they are when they limit nothing.
 NO_LIMITS: dict[str, Any] = {
     "start_delay_s": 0.0,
+    "warm_start_s": None,
     "min_on_s": 0.0,
     "min_off_s": 0.0,
     "max_on_s": None,
     "max_duty": None,
     "duty_window_s": None,
     "max_slew_deg_s": None,
+    "settle_s": 0.0,
     "directions": None,
+    "thrusters": None,
 }
 
 
@@ -80,7 +87,9 @@ class Settings:
     max_stall_s: float = 10 * DAY_S
     """Guidance aborts after this long without progress. It is raised to cover four periods of navigation."""
     start_delay_s: float = 0.0
-    """The thruster's start-up time, from the command to the thrust."""
+    """The thruster's start-up time, from the command to the thrust. It may fall in a shadow."""
+    warm_start_s: float | None = None
+    """The quickest start-up, if a warm thruster lights sooner. Only so much of a start-up falls in a shadow."""
     min_on_s: float = 0.0
     """The shortest burn."""
     min_off_s: float = 0.0
@@ -93,8 +102,12 @@ class Settings:
     """The span over which `max_duty` is counted. Give both or neither."""
     max_slew_deg_s: float | None = None
     """The fastest that the thrust direction may turn in RTN."""
+    settle_s: float = 0.0
+    """The time from the end of a turn between two burns until there may be thrust."""
     directions: Sequence[Sequence[float]] | None = None
-    """Up to 12 fixed thrust directions, each (radial, transverse, normal). They are stored as unit vectors."""
+    """The short form of `thrusters`: only their directions, each (radial, transverse, normal), as unit vectors."""
+    thrusters: Sequence[Thruster] | None = None
+    """Up to 12 fixed thrusters, numbered from 0 in this order. With neither form, there is one that is steered."""
 
     def __post_init__(self) -> None:
         make_fields_plain(self)
@@ -109,20 +122,46 @@ class Settings:
                 f"{longest_on_s(self):g} s at most, which must be at least a second more"
             )
         if self.directions is not None:
-            object.__setattr__(self, "directions", _unit_vectors(self.directions))
+            object.__setattr__(self, "directions", unit_vectors(self.directions))
+        if self.thrusters is not None:
+            object.__setattr__(self, "thrusters", checked_thrusters(self.thrusters))
+        if self.directions and self.thrusters:
+            raise ValueError("directions is the short form of thrusters: give one of the two")
 
 
-def _unit_vectors(directions: Sequence[Sequence[float]]) -> tuple[tuple[float, ...], ...]:
-    if not (isinstance(directions, Sized) and 0 < len(directions) <= MAX_DIRECTIONS):
-        raise ValueError(f"directions must list 1 to {MAX_DIRECTIONS} vectors: leave it out for thrust along any")
-    return tuple(map(_unit_vector, directions))
+def fixed_thrusters(settings: Settings) -> tuple[Thruster, ...]:
+    """In either form. Those of `directions` are named by their numbers, from 1."""
+    unnamed = (Thruster(str(number), direction) for number, direction in enumerate(settings.directions or (), 1))
+    return tuple(settings.thrusters or unnamed)
 
 
-def _unit_vector(direction: Sequence[float]) -> tuple[float, ...]:
-    vector = array_or_empty(direction)
-    if vector.shape != (3,) or not 0.0 < (length := math.hypot(*vector)) < math.inf:
-        raise ValueError(f"each of directions is [radial, transverse, normal], not all zero; {direction} is not")
-    return tuple((vector if abs(length - 1.0) < 1e-15 else vector / length).tolist())
+def directions_of(settings: Settings) -> tuple[Sequence[float], ...]:
+    """There are none if the thruster is steered."""
+    return tuple(settings.directions or (thruster.direction for thruster in settings.thrusters or ()))
+
+
+def thruster_along(settings: Settings, direction: Sequence[float]) -> int:
+    """The number of the first thruster that points most nearly that way."""
+    distances = [math.dist(direction, own) for own in directions_of(settings)] or [0.0]
+    return distances.index(min(distances))
+
+
+def with_thruster(vehicle: Vehicle, settings: Settings, number: int) -> Vehicle:
+    """The vehicle as it is while that thruster fires."""
+    if not settings.thrusters:
+        return vehicle
+    own = settings.thrusters[number]
+    return replace(vehicle, thrust_n=own.thrust_n or vehicle.thrust_n, isp_s=own.isp_s or vehicle.isp_s)
+
+
+def with_mean_thruster(vehicle: Vehicle, settings: Settings) -> Vehicle:
+    """The vehicle with the mean thrust and the mean flow of its thrusters, which the core counts in."""
+    each = [with_thruster(vehicle, settings, number) for number in range(len(settings.thrusters or ()))]
+    if all(own == vehicle for own in each):
+        return vehicle
+    total_n, total_kg_s = sum(own.thrust_n for own in each), sum(own.mass_flow_kg_s for own in each)
+    isp_s = clamp(total_n / total_kg_s / STANDARD_GRAVITY_M_S2, *configuration.ISP_RANGE_S)
+    return replace(vehicle, thrust_n=clamp(total_n / len(each), *configuration.THRUST_RANGE_N), isp_s=isp_s)
 
 
 def navigation_timeouts_s(settings: Settings) -> tuple[float, float]:

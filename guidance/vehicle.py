@@ -11,7 +11,7 @@ from guidance.errors import FormatError, require_between
 
 @dataclass(frozen=True)
 class Vehicle:
-    """A spacecraft with one steerable thruster of constant thrust."""
+    """A spacecraft and its thruster, whose thrust is constant. `Settings` may give it several."""
 
     mass_kg: float
     """The mass at the start, including propellant."""

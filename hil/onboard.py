@@ -10,7 +10,16 @@ from guidance.formats import calls
 from guidance.formats.envelope import SNAPSHOT, Format, seal, sealed_size, unseal
 from guidance.plans.base import AnyPlan
 from hil.protocol import messages as m
-from hil.protocol.guidance_data import LONGEST_FILE_BYTES, SNAPSHOT_PART_BYTES, loaded, pack_events, pack_telemetry
+from hil.protocol.guidance_data import (
+    LONGEST_FILE_BYTES,
+    SNAPSHOT_PART_BYTES,
+    loaded,
+    pack_burn,
+    pack_estimate,
+    pack_events,
+    pack_telemetry,
+    pack_thrusters,
+)
 from hil.protocol.packets import GUIDANCE_APID
 from hil.protocol.responder import Responder
 from sim.errors import InputError
@@ -20,6 +29,9 @@ from sim.text import read_bytes
 
 EXCHANGE = Format("last exchange", b"RSEX", 1)
 _REQUEST_LENGTH = struct.Struct("<H")
+_READINGS = m.GetEvents | m.GetTelemetry | m.GetEstimate | m.GetNextBurn | m.GetThrusters | m.GetSnapshot
+_OF_A_FLIGHT = m.Cycle | m.Step | m.Inform | m.HandOver | m.Reboot | _READINGS
+_INFORMED_OF = (Order.IMPULSE, Order.REFERENCE, Order.RECONFIGURE, Order.SET_ASIDE, Order.PUT_BACK)
 
 
 class FlightComputer:
@@ -66,7 +78,6 @@ class FlightComputer:
         self._say(f"Resumed from {self._state_file} at {self._guidance.telemetry().time_s:.1f} s")
 
     def _execute(self, request: m.Request) -> m.Reply:
-        guidance = self._guidance
         match request:
             case m.Hello() | m.Ping():
                 return m.Done()
@@ -77,25 +88,46 @@ class FlightComputer:
                 return m.Done()
             case m.Load() | m.Boot():
                 return self._load(request)
-            case m.Cycle() | m.Inform() | m.GetEvents() | m.GetTelemetry() if guidance is None:
-                return m.Rejected(m.Refusal.WRONG_STATE)
-            case m.Cycle(inputs) if guidance:
-                return self._cycle(guidance, inputs)
-            case m.Inform(inputs) if guidance:
+        if not isinstance(request, _OF_A_FLIGHT):
+            return m.Rejected(m.Refusal.UNKNOWN_COMMAND)
+        return self._serve(self._guidance, request) if self._guidance else m.Rejected(m.Refusal.WRONG_STATE)
+
+    def _serve(self, guidance: Guidance, request: m.Request) -> m.Reply:
+        match request:
+            case m.Cycle() | m.Step():
+                return self._cycle(guidance, request)
+            case m.Inform(inputs):
                 return self._inform(guidance, inputs)
-            case m.GetEvents(since) if guidance:
+            case m.HandOver():
+                return self._hand_over(guidance)
+            case m.GetEvents(since):
                 return m.EventList(pack_events(guidance.events(since)))
-            case m.GetTelemetry() if guidance:
+            case m.GetTelemetry():
                 return m.TelemetryReport(pack_telemetry(guidance.telemetry()))
+            case m.GetEstimate():
+                return m.EstimateReport(pack_estimate(guidance.estimate()))
+            case m.GetNextBurn():
+                return m.NextBurn(pack_burn(guidance.next_burn()))
+            case m.GetThrusters():
+                return m.ThrusterList(pack_thrusters(guidance.thrusters()))
             case m.GetSnapshot(offset) if snapshot := self._snapshot():
                 reply = m.SnapshotPart(snapshot[offset : offset + SNAPSHOT_PART_BYTES])
                 return reply if offset <= len(snapshot) else m.Rejected(m.Refusal.OUT_OF_RANGE)
             case m.Reboot() if snapshot := self._snapshot():
                 self._guidance = Guidance.restore(snapshot)
                 return m.Done()
-            case m.GetSnapshot() | m.Reboot():
-                return m.Rejected(m.Refusal.WRONG_STATE)
-        return m.Rejected(m.Refusal.UNKNOWN_COMMAND)
+        return m.Rejected(m.Refusal.WRONG_STATE)  # Guidance is corrupt, and gives no snapshot.
+
+    def _hand_over(self, guidance: Guidance) -> m.Reply:
+        try:
+            reason = guidance.hand_over(AnyPlan.from_bytes(self._plan_parts))
+        except ValueError as error:
+            self._say(f"Refused a plan: {error}")
+            return m.Rejected(m.Refusal.OUT_OF_RANGE)
+        if reason is Reason.NONE:
+            guidance.start()
+            self._is_saved = False
+        return m.Informed(reason)
 
     def _load(self, request: m.Load | m.Boot) -> m.Reply:
         try:
@@ -118,17 +150,18 @@ class FlightComputer:
             order = calls.unpack_order(inputs)
         except ValueError:
             return m.Rejected(m.Refusal.WRONG_LENGTH)
-        if order.order not in (Order.IMPULSE, Order.REFERENCE, Order.RECONFIGURE):
+        if order.order not in _INFORMED_OF:
             return m.Rejected(m.Refusal.OUT_OF_RANGE)
         self._is_saved = False
         return m.Informed(guidance._obeyed(order))
 
-    def _cycle(self, guidance: Guidance, inputs: bytes) -> m.Reply:
+    def _cycle(self, guidance: Guidance, request: m.Cycle | m.Step) -> m.Reply:
         try:
-            arguments = calls.unpack_cycle(inputs)
+            arguments = calls.unpack_cycle(request.inputs)
         except ValueError:
             return m.Rejected(m.Refusal.WRONG_LENGTH)
         command = guidance.step(*arguments)
         reason = guidance.resolve() if command.resolve_due else Reason.NONE
         self._is_saved = False
-        return m.CycleResult(reason, calls.pack_command(command))
+        packed = calls.pack_command(command)
+        return m.CycleResult(reason, packed if isinstance(request, m.Step) else packed[: calls.COMMAND.size])

@@ -22,6 +22,7 @@ from guidance.bodies import BODIES, CentralBody
 from guidance.plans.base import AnyPlan, built
 from guidance.settings import RANGES
 from sim.coasting import real_coast
+from sim.devices import Device, devices_of
 from sim.orbits.epoch import Epoch
 from sim.orbits.frames import Floats, earth_fixed_axes
 from sim.orbits.state import OrbitState
@@ -84,6 +85,13 @@ class Wording(NamedTuple):
     """The status of a flight that guidance finished, but that the truth does not bear out."""
 
 
+def vehicle_and_settings(scenario: Scenario) -> tuple[Vehicle, Settings]:
+    spacecraft, thruster = scenario.spacecraft, scenario.thruster
+    vehicle = Vehicle(spacecraft.mass_kg, thruster.nominal_thrust_n, thruster.nominal_isp_s, spacecraft.dry_mass_kg)
+    thrusters = [each.for_guidance() for each in scenario.thrusters] or None
+    return vehicle, built(Settings, dict(scenario.guidance) | dict(thruster) | dict(spacecraft), thrusters=thrusters)
+
+
 @dataclass(frozen=True)
 class Mission(ABC, Generic[P]):
     """The flight's clock reads zero at the start. Each kind of manoeuvre that is flown closed loop has a subclass."""
@@ -99,13 +107,11 @@ class Mission(ABC, Generic[P]):
     settings: Settings
     start: OrbitState
     following: tuple[tuple[type["Mission[Any]"], Scenario], ...] = ()
-    """The manoeuvres of `[[then]]`. Only their own `maneuver` tables are used."""
+    """The manoeuvres of `[[then]]`. Only their own manoeuvres and thrusters are used."""
 
     @classmethod
     def of(cls, scenario: Scenario, path: Path, start: OrbitState | None = None) -> Self:
-        spacecraft, thruster = scenario.spacecraft, scenario.thruster
-        vehicle = Vehicle(spacecraft.mass_kg, thruster.nominal_thrust_n, thruster.nominal_isp_s, spacecraft.dry_mass_kg)
-        settings = built(Settings, dict(scenario.guidance) | dict(thruster) | dict(spacecraft))
+        vehicle, settings = vehicle_and_settings(scenario)
         if settings.navigation_sigma_m is None and (sigma_m := scenario.errors.along_track_sigma_m):
             settings = replace(settings, navigation_sigma_m=float(np.clip(sigma_m, *RANGES["navigation_sigma_m"])))
         start = start or starting_state(scenario.orbit, scenario.environment.ut1_utc_s, path, real_coast)
@@ -139,6 +145,16 @@ class Mission(ABC, Generic[P]):
         return InfeasibleError(
             f"{error}, on {self.start._epoch.iso(error.earliest_s + 1.0)[:19]} UTC", error.earliest_s
         )
+
+    @property
+    def devices(self) -> list[Device]:
+        return devices_of(self.vehicle, self.settings)
+
+    @property
+    def all_devices(self) -> list[Device]:
+        """With those of the manoeuvres that follow, each once."""
+        later = (device for _, own in self.following for device in devices_of(*vehicle_and_settings(own)))
+        return list(dict.fromkeys([*self.devices, *later]))
 
     @property
     def needs_sky(self) -> bool:

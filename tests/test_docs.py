@@ -22,6 +22,7 @@ from guidance.core.maneuvers.station_change.resolve import MAX_EVALUATIONS
 from guidance.core.maneuvers.station_keeping.resolve import KEEPING_EVALUATIONS
 from guidance.core.maneuvers.transfer import resolve
 from guidance.formats import plans
+from guidance.formats.envelope import PLAN
 from guidance.formats.layouts import parsed
 from guidance.formats.snapshots import snapshot_layout
 from hil.conformance.requirements import REQUIREMENTS
@@ -141,7 +142,7 @@ def test_the_stored_fields_are_as_described():
     """Each layout's fields stand in order. One that several share is described once."""
     described = re.findall(r"`(\w+) ([fib]\d)(?:\[([\w,]+)\])?`", page("formats.md"))
     used = set()
-    for layout in (*plans.LAYOUTS.values(), *map(snapshot_layout, codes.Kind)):
+    for layout in (*(plans.layout_of(kind, PLAN.version) for kind in codes.Kind), *map(snapshot_layout, codes.Kind)):
         place = -1
         for name, kind, shape in parsed(layout):
             place = described.index((name.rpartition(".")[2], kind.str[1:], ",".join(shape)), place + 1)

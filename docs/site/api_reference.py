@@ -13,7 +13,8 @@ import guidance
 import guidance.estimates
 import sim
 from guidance.earth import Earth
-from guidance.plans.base import AnyPlan, Burn
+from guidance.messages import Burn, ThrusterStatus
+from guidance.plans.base import AnyPlan
 from guidance.plans.transfer import METHODS
 from guidance.replaying import ReplayedCycle
 
@@ -25,7 +26,7 @@ This page is generated from the docstrings by `make docs`. It lists the whole pu
 `guidance`, `guidance.estimates` and `sim`. A name that holds a quantity ends in its unit, and east and ahead are
 positive. For worked examples, see the [tutorial](tutorial.md#use-it-from-python) and [Embedding](embedding.md).
 """
-ONLY_RETURNED = (AnyPlan, Burn, Earth, ReplayedCycle)
+ONLY_RETURNED = (AnyPlan, Burn, Earth, ReplayedCycle, ThrusterStatus)
 UNITS = re.compile(r"_(deg_day|deg_s|rad_s|kg_s|km_s|m_s|n_s|deg|km|kg|m2|m|n|s)$")
 IRREGULAR_UNITS = {"n_s": "N s", "n": "N", "m2": "m²"}
 # The source's own names for types, which a user cannot import.
@@ -67,7 +68,12 @@ def _entry(thing: Any) -> Iterator[str]:
 
 def _class(node: ast.ClassDef, kind: Any) -> Iterator[str]:
     yield _required(ast.get_docstring(node), node.name) + "\n"
-    if issubclass(kind, tuple):
+    rows = list(_field_rows(node, kind))
+    if issubclass(kind, tuple) and tuple not in kind.__bases__:
+        (fields,) = kind.__bases__
+        rows = [*_field_rows(ast.parse(inspect.getsource(fields)).body[0], fields), *rows]
+        yield f"It is a named tuple of the first {len(kind._fields)} fields, in this order. Read the rest by name.\n"
+    elif issubclass(kind, tuple):
         yield "It is a named tuple, with its fields in this order.\n"
     elif issubclass(kind, Exception):
         yield f"It is a subclass of `{kind.__mro__[1].__name__}`.\n"
@@ -75,7 +81,7 @@ def _class(node: ast.ClassDef, kind: Any) -> Iterator[str]:
         yield "It also has all the fields and methods of [AnyPlan](#anyplan).\n"
     elif hasattr(kind, "__post_init__") and kind.__match_args__ == ():
         yield "Give its fields by keyword.\n"
-    if rows := list(_field_rows(node, kind)):
+    if rows:
         yield "\n".join(["| Field | Type | Unit | Meaning |", "|---|---|---|---|", *rows, ""])
     for method in node.body:
         if not isinstance(method, ast.FunctionDef) or _is_property(method):

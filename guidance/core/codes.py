@@ -45,7 +45,7 @@ class Submode(IntEnum):
 
 
 class Order(IntEnum):
-    """Only the first five are given as orders. The rest have calls of their own, and are named by these in a log."""
+    """The first five and the last two are given as orders. The rest have calls of their own, which a log names so."""
 
     START = 0
     PAUSE = 1
@@ -60,6 +60,8 @@ class Order(IntEnum):
     BEGIN_RESOLVE = 10
     ADOPT = 11
     RECONFIGURE = 12
+    SET_ASIDE = 13
+    PUT_BACK = 14
 
 
 class Stage(IntEnum):
@@ -130,6 +132,9 @@ class EventKind(IntEnum):
     OVER_BUDGET = 20  # value: the kg of propellant that the manoeuvre has used
     MASS_DIFFERS = 21  # value: the new plan's mass less the estimate, in kg, at a hand-over
     RECONFIGURED = 22  # value: the mass in kg
+    THRUSTER_SET_ASIDE = 23  # value: its number
+    THRUSTER_PUT_BACK = 24  # value: its number
+    TOO_FEW_THRUSTERS = 25  # value: the number that are in service
 
 
 class Reason(IntEnum):

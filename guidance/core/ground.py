@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-from guidance.core.codes import EventKind, Reason
+from guidance.core.codes import EventKind, Mode, Reason
 from guidance.core.executive.commit import solve_and_approve, store
 from guidance.core.executive.events import log
 from guidance.core.executive.following import outdate
 from guidance.core.interface import Purpose
-from guidance.core.library import CALLS, hand_over_idle, load_idle
+from guidance.core.library import CALLS, Command, Navigation, Selection, ThrusterReport, hand_over_idle, load_idle, step
 from guidance.core.memory import Memory
 from guidance.core.storage.checks import file_status, first_impossible
 from guidance.core.storage.copying import draft_candidate
@@ -22,6 +22,21 @@ def solve_for_plan(memory: Memory) -> int:
     if result.verdict == Reason.NONE:
         store(memory, result)
     return result.verdict
+
+
+def step_and_select(
+    guidance: Memory,
+    time_s: float,
+    navigation: Navigation | None,
+    thruster: ThrusterReport | None,
+    command: Command,
+    selection: Selection,
+) -> None:
+    """The library's `step` and `read_selection`, which here need to check the memory only once."""
+    step(guidance, time_s, navigation, thruster, command)
+    output = guidance.actuator.output
+    is_corrupt = command.mode == Mode.ABORTED and not is_intact(guidance)
+    selection.thruster, selection.cuts_off = 0 if is_corrupt else output.thruster, command.thrust and output.cuts_off
 
 
 def begin_recording(guidance: Memory) -> None:
@@ -45,6 +60,7 @@ ENTRIES: tuple[Callable[..., Any], ...] = (
     file_status,
     first_impossible,
     solve_for_plan,
+    step_and_select,
     begin_recording,
     note_recording_stopped,
 )

@@ -118,7 +118,8 @@ def places_its_own_rests() -> float:
     return 0.0
 
 
-def stops_to_turn() -> bool:
+def shown_by_its_solver() -> bool:
+    """The answer of a manoeuvre whose re-solves fail if the thrusters are too few."""
     return True
 
 
@@ -138,7 +139,9 @@ class Maneuver(NamedTuple):
     demand: Callable[..., Demand]
     """The thrust that the solution wants now, given the seconds until it must stop."""
     next_direction: Callable[..., Triple]
-    """The direction to turn towards, given the seconds for which the thruster stays off."""
+    """The direction to turn towards, given the seconds until there will be thrust."""
+    wanted_burn: Callable[..., Interval]
+    """When the solution first wants thrust, and for how long, given the seconds before which there will be none."""
     pacing: Callable[..., Pacing]
     has_arrived: Callable[..., bool]
     """Whether the satellite is there, given the seconds of planned coast that lie straight ahead."""
@@ -153,5 +156,5 @@ class Maneuver(NamedTuple):
     """Watch the flight in each cycle, given the seconds since the last, and raise at most one event."""
     unbroken_burn_s: Callable[..., float] = places_its_own_rests
     """The thrust that is still to come, if the solver gives it no rests of its own choosing. Otherwise 0."""
-    can_stop_to_turn: Callable[..., bool] = stops_to_turn
-    """Whether its solutions leave time to turn from one fixed direction to another."""
+    has_enough_thrusters: Callable[..., bool] = shown_by_its_solver
+    """Whether the thrusters in use may be able to do the job."""

@@ -15,23 +15,25 @@ from guidance.core.executive.background import adopt_copy, begin_copy
 from guidance.core.executive.hand_over import take_over
 from guidance.core.executive.liveness import hindrance
 from guidance.core.executive.modes import mode_of
+from guidance.core.executive.next_burn import foresee_burn
 from guidance.core.executive.orders import expect_impulse, follow_configuration, follow_reference, obey
 from guidance.core.executive.startup import complete_older_state
 from guidance.core.inputs import Fix, Report
 from guidance.core.maneuvers.kinds import errors
 from guidance.core.math.algebra import copy_matrix
 from guidance.core.math.elementary import TAU, atan2
-from guidance.core.math.vectors import read3, write3
+from guidance.core.math.vectors import along, read3, write3
 from guidance.core.memory import EVENT_CAPACITY, Memory
 from guidance.core.navigation.fixes import navigation_age_s
 from guidance.core.navigation.state import DRAG_AREA, GAIN_ACROSS, GAIN_ALONG, PRESSURE_AREA, STATES
-from guidance.core.navigation.thrust import thrust_gain
+from guidance.core.navigation.thrust import estimated_thrust, gain_sigma, propellant_kg, thrust_gain, with_common_errors
 from guidance.core.navigation.uncertainty import export_estimate, take_covariance
 from guidance.core.progress import time_to_go_s
 from guidance.core.records import Bytes, Floats, clear_record
 from guidance.core.storage.envelope import VERSION, version_in
 from guidance.core.storage.files import read_file, write_snapshot
 from guidance.core.storage.integrity import is_blank, is_intact, protect
+from guidance.core.thrusters import exhaust_speed_of_m_s, is_among, is_steerable
 
 NOT_RUN = -1
 CORRUPT_CYCLE_S = 1.0  # a corrupt object cannot trust its own step_s
@@ -69,6 +71,23 @@ class Command:
     event_count: int  # since start-up
 
 
+class Selection:
+    """The rest of a command."""
+
+    thruster: int  # the number of the one to fire or to make ready, and to report on at the next step
+    cuts_off: bool  # the thruster is to go off after duration_s; any other short command only asks for an early step
+
+
+class Burn:
+    """A firing of one thruster."""
+
+    start_s: float  # when its thrust begins, on the flight's clock
+    duration_s: float  # 0 if no burn is in sight
+    direction: Annotated[Floats, 3]  # radial, transverse, normal: at its start, or now if it is under way
+    delta_v_m_s: float
+    thruster: int
+
+
 class Telemetry:
     """Guidance's own view. Errors are the estimate less the target, or NaN where there is no target."""
 
@@ -87,6 +106,15 @@ class Telemetry:
     resolves: int
     failed_resolves: int
     most_evaluations: int  # the work of the largest re-solve so far
+
+
+class ThrusterStatus:
+    """What guidance knows of one thruster."""
+
+    is_set_aside: bool
+    thrust_scale: float  # its estimated thrust, over the stated
+    thrust_sigma: float  # the standard deviation of that
+    direction: Annotated[Floats, 3]  # of its estimated thrust, in RTN; of a steerable one, for a transverse command
 
 
 class Event:
@@ -175,6 +203,15 @@ def step(
     write3(command.inertial_direction, reply.inertial_direction)
 
 
+def read_selection(guidance: Memory, selection: Selection) -> int:
+    """Which thruster the last command is for, and whether it ends in a cut-off. Returns 0."""
+    clear_record(selection)
+    if not is_intact(guidance):
+        return _refusal(guidance)
+    selection.thruster, selection.cuts_off = guidance.actuator.output.thruster, guidance.actuator.output.cuts_off
+    return Reason.NONE.value
+
+
 def _fix_from(memory: Memory, navigation: Navigation, is_present: bool) -> Fix:
     """The host's state as the core takes it. Its covariance goes into the filter's workspace."""
     if navigation.has_covariance:
@@ -231,11 +268,12 @@ def adopt(guidance: Memory, solved: Memory) -> int:
 
 
 def give_order(guidance: Memory, code: int, value: float) -> int:
-    """RESTATION_ORDER_START, PAUSE, RESUME, ABORT or RETARGET. Returns a RESTATION_REASON.
+    """RESTATION_ORDER_START, PAUSE, RESUME, ABORT, RETARGET, SET_ASIDE or PUT_BACK. Returns a RESTATION_REASON.
 
-    Only a retarget has a value, the longitude in degrees. It costs a re-solve, in place.
+    The value of a retarget is the longitude in degrees, and it costs a re-solve, in place. The value of the last two
+    is the number of a thruster.
     """
-    if not Order.START <= code <= Order.RETARGET:
+    if not (Order.START <= code <= Order.RETARGET or Order.SET_ASIDE <= code <= Order.PUT_BACK):
         return Reason.BAD_VALUE.value if is_intact(guidance) else _refusal(guidance)
     return _order(guidance, code, value)
 
@@ -324,13 +362,49 @@ def read_telemetry(guidance: Memory, report: Telemetry) -> int:
     report.semi_major_axis_error_km = da * guidance.mission.radius_km
     report.eccentricity = eccentricity
     report.mass_kg = navigator.mass_kg
-    report.thrust_scale = thrust_gain(navigator.estimate)
+    report.thrust_scale = thrust_gain(guidance.mission, navigator, guidance.actuator.output.thruster)
     report.pointing_bias_deg = atan2(state[GAIN_ACROSS], state[GAIN_ALONG]) * DEGREES
     report.navigation_age_s = navigation_age_s(navigator)
     report.rejected_states = navigator.screen.rejected
     report.resolves = status.resolves
     report.failed_resolves = status.failed_resolves
     report.most_evaluations = status.most_evaluations
+    return Reason.NONE.value
+
+
+def next_burn(guidance: Memory, burn: Burn) -> int:
+    """The burn that is under way or else the next, as foreseen at the last step or re-solve. Returns 0.
+
+    Its duration is 0 if none is in sight, as when a re-solve is awaited. It can take longer than a step.
+    """
+    clear_record(burn)
+    if not is_intact(guidance):
+        return _refusal(guidance)
+    mission, navigator = guidance.mission, guidance.navigator
+    burn.start_s, burn.duration_s, direction, burn.thruster = foresee_burn(guidance)
+    write3(burn.direction, direction)
+    used_kg = propellant_kg(mission, navigator, burn.thruster, burn.duration_s)
+    spent_kg = propellant_kg(mission, navigator, burn.thruster, max(navigator.clock.time_s - burn.start_s, 0.0))
+    mean_kg = navigator.mass_kg + min(spent_kg, used_kg) - 0.5 * used_kg
+    burn.delta_v_m_s = exhaust_speed_of_m_s(mission.thrusters, burn.thruster) * used_kg / mean_kg
+    return Reason.NONE.value
+
+
+def read_thruster(guidance: Memory, number: int, status: ThrusterStatus) -> int:
+    """Thrusters are numbered from 0, and a steerable one is 0. Returns 0, or RESTATION_REASON_BAD_VALUE."""
+    clear_record(status)
+    if not is_intact(guidance):
+        return _refusal(guidance)
+    mission, navigator, thrusters = guidance.mission, guidance.navigator, guidance.mission.thrusters
+    if not 0 <= number < max(thrusters.count, 1):
+        return Reason.BAD_VALUE.value
+    status.is_set_aside = is_among(thrusters.set_aside, number)
+    status.thrust_scale = thrust_gain(mission, navigator, number)
+    status.thrust_sigma = gain_sigma(mission, navigator, number)
+    thrust = with_common_errors(navigator.estimate, (0.0, 1.0, 0.0))
+    if not is_steerable(thrusters):
+        thrust = estimated_thrust(thrusters, navigator, number)
+    write3(status.direction, along(thrust, 1.0))
     return Reason.NONE.value
 
 
@@ -377,6 +451,7 @@ CALLS: tuple[Callable[..., int | None], ...] = (
     restore,
     snapshot,
     step,
+    read_selection,
     resolve,
     begin_resolve,
     adopt,
@@ -387,6 +462,8 @@ CALLS: tuple[Callable[..., int | None], ...] = (
     reconfigure,
     read_configuration,
     read_telemetry,
+    next_burn,
+    read_thruster,
     count_events,
     read_event,
     read_estimate,

@@ -7,10 +7,10 @@ from typing import Annotated
 
 from guidance.core.actuator.state import Actuator
 from guidance.core.codes import Reason, Stage, Submode
-from guidance.core.mission import Mission, Tolerances
+from guidance.core.mission import MAX_THRUSTERS, Mission, ThrusterNumber, Thrusters, ThrusterSet, Tolerances
 from guidance.core.navigation.state import STATES, FilterWork, Navigator
 from guidance.core.progress import Progress
-from guidance.core.records import NOT_STORED, OVERLAID, UNCHECKED, Floats, NotNegative, Unbounded
+from guidance.core.records import NOT_NEGATIVE, NOT_STORED, OVERLAID, UNCHECKED, Floats, NotNegative, Unbounded
 
 EVENT_CAPACITY = 32
 
@@ -21,6 +21,7 @@ class Status:
     refusals_in_a_row: int  # of re-solves, for lack of propellant or height
     missed_cut_offs: int
     stalled_s: float  # spent without progress, since thrust was last delivered
+    held_over_budget_s: float  # spent holding in all, since the manoeuvre went over budget
     resolves: int
     failed_resolves: int
     most_evaluations: int
@@ -32,15 +33,27 @@ class Guard:
     start_mass_kg: float  # the least that the satellite can have weighed when the manoeuvre began
     planned_kg: float
     is_over_budget: bool
-    commanded_s: NotNegative  # of thrust since then, going by the commands
+    commanded_s: NotNegative  # of the mean thruster's flow since then, going by the commands
     reported_s: NotNegative  # the same, going by the reported impulse
     stamp_s: Unbounded  # the last finite time stamp, accepted or not
     tick_s: Unbounded  # the last step forward of the stamps
     counted_ahead_s: NotNegative  # counted while the stamps stood still, and to be taken off their next step
     thrust: bool  # of the command in force
-    duration_s: float  # of the command in force
+    thruster: ThrusterNumber  # likewise
+    duration_s: float  # likewise
     on_s: float  # since thrust was last commanded off
     was_firing: bool  # by the last report
+
+
+class Health:
+    """What is needed to set each fixed thruster aside, and to try it again."""
+
+    waited_s: Annotated[Floats, MAX_THRUSTERS, NOT_NEGATIVE]  # for it to be available or to fire, since it last fired
+    failures: Annotated[Floats, MAX_THRUSTERS, NOT_NEGATIVE]  # to start, since then
+    retry_period_s: Annotated[Floats, MAX_THRUSTERS, NOT_NEGATIVE]  # the last wait before a retry, or 0
+    retry_in_s: Annotated[Floats, MAX_THRUSTERS, NOT_NEGATIVE]  # 0 if it is in service, or stays aside until an order
+    in_this_outage: ThrusterSet  # They were set aside since a thruster last reported that it was available.
+    needed: ThrusterSet  # The rest could not do without them, so they are waited for.
 
 
 class Background:
@@ -93,9 +106,11 @@ class Memory:
     tolerances: Tolerances  # those that guidance steers to: the mission's, less what the estimate's uncertainty takes
     status: Status
     guard: Guard
+    health: Health
     background: Background
     events: Events
     uptime: Annotated[Uptime, NOT_STORED]
     checksums: Annotated[Checksums, NOT_STORED]
+    thrusters_work: Thrusters  # as they were before a change
     filter_work: FilterWork
     former_work: Annotated[FormerFields, OVERLAID]

@@ -2,12 +2,16 @@
 
 from typing import Annotated
 
-from guidance.core.records import UNIT_VECTORS, UP_TO_ONE, Between, Floats, NotNegative, Positive
+from guidance.core.records import NOT_NEGATIVE, UNIT_VECTORS, UP_TO_ONE, Between, Floats, NotNegative, Positive
 
 MAX_WINDOWS = 32
-MAX_DIRECTIONS = 12
+MAX_THRUSTERS = 12
 LONG_AGO_S = 1e9
-Mass = Annotated[float, Between(1e-6, 1e8)]  # wider than a Vehicle may have
+ROUNDING = 1e-12  # A value that is read and given back may have changed by this share.
+LIGHTEST_KG, HEAVIEST_KG = 1e-6, 1e8  # wider than a Vehicle may have
+Mass = Annotated[float, Between(LIGHTEST_KG, HEAVIEST_KG)]
+ThrusterNumber = Annotated[int, range(MAX_THRUSTERS)]
+ThrusterSet = Annotated[int, range(1 << MAX_THRUSTERS)]  # Bit k stands for thruster k.
 
 
 class Environment:
@@ -33,19 +37,32 @@ class Limits:
     """The thruster's limits. Each is 0 if there is none."""
 
     start_delay_s: NotNegative
+    warm_start_s: NotNegative  # the quickest start-up, if one can be quicker than that
     min_on_s: NotNegative
     min_off_s: NotNegative
     max_slew_rad_s: NotNegative
+    settle_s: NotNegative  # from the end of a turn until there may be thrust
     max_on_s: NotNegative
     duty_window_s: NotNegative
     duty_budget_s: NotNegative  # of thrust, in any such window
     cycle_s: NotNegative  # of the regular cycle, in which a burn and a rest keep the last three limits
     cycle_on_s: NotNegative  # of its burn
-    direction_count: Annotated[int, range(MAX_DIRECTIONS + 1)]
-    directions: Annotated[Floats, MAX_DIRECTIONS, 3, UP_TO_ONE]  # the only ones along which it can thrust
     avoids_eclipse: bool
     window_count: Annotated[int, range(MAX_WINDOWS + 1)]
     windows_s: Annotated[Floats, MAX_WINDOWS, 2]  # the start and end of each span in which thrust is forbidden
+
+
+class Thrusters:
+    """The thrusters that are fixed in RTN. With none, there is one that can be steered, and its number is 0."""
+
+    count: Annotated[int, range(MAX_THRUSTERS + 1)]
+    directions: Annotated[Floats, MAX_THRUSTERS, 3, UP_TO_ONE]
+    thrusts_n: Annotated[Floats, MAX_THRUSTERS, NOT_NEGATIVE]  # 0 for the vehicle's
+    exhaust_speeds_m_s: Annotated[Floats, MAX_THRUSTERS, NOT_NEGATIVE]  # likewise
+    vehicle_thrust_n: Positive
+    vehicle_exhaust_speed_m_s: Positive
+    set_aside: ThrusterSet
+    spares: ThrusterSet  # Each stands by for an earlier one that points the same way.
 
 
 class Source:
@@ -59,8 +76,8 @@ class Source:
 
 class Mission:
     kind: int
-    thrust_n: Positive
-    exhaust_speed_m_s: Positive
+    thrust_n: Positive  # the mean of the thrusters'
+    exhaust_speed_m_s: Positive  # likewise, weighted by their flows
     initial_mass_kg: Mass  # the plan's, which a reference orbit keeps
     stated_mass_kg: NotNegative  # the latest that the host has given, or 0 in an older file
     dry_mass_kg: NotNegative
@@ -81,6 +98,7 @@ class Mission:
     source: Source
     environment: Environment
     limits: Limits
+    thrusters: Thrusters
 
 
 def canonical_time(mission: Mission, time_s: float) -> float:
@@ -89,6 +107,14 @@ def canonical_time(mission: Mission, time_s: float) -> float:
 
 def canonical_speed(mission: Mission, speed_km_s: float) -> float:
     return speed_km_s / (mission.radius_km * mission.rate_rad_s)
+
+
+def quickest_start_s(limits: Limits) -> float:
+    return min(limits.warm_start_s, limits.start_delay_s) if limits.warm_start_s > 0.0 else limits.start_delay_s
+
+
+def has_changed(former: float, value: float) -> bool:
+    return abs(value - former) > ROUNDING * former
 
 
 def is_open_loop(mission: Mission) -> bool:

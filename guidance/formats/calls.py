@@ -17,7 +17,7 @@ from guidance.formats.envelope import CYCLE, ORDER, seal
 from guidance.messages import Command, Navigation, ThrusterReport
 
 CYCLE_INPUTS = struct.Struct("<d?7d?Bd")
-COMMAND = struct.Struct("<?7dB?Q")
+COMMAND, MORE_COMMAND = struct.Struct("<?7dB?Q"), struct.Struct("<B?")  # Version 3 added the second.
 ORDER_INPUTS = struct.Struct("<Bd")
 # Inputs that need them go on with these: whether the state is a prediction, or the order's vector; and a covariance.
 MORE_CYCLE_INPUTS, MORE_ORDER_INPUTS = struct.Struct("<??36d"), struct.Struct("<6d?36d")
@@ -174,12 +174,22 @@ def unpack_cycle(data: bytes) -> tuple[float, Navigation | None, ThrusterReport 
 
 def pack_command(command: Command) -> bytes:
     thrust, duration_s, local, inertial, mode, resolve_due, event_count = command
-    return COMMAND.pack(thrust, duration_s, *local, *inertial, mode, resolve_due, event_count)
+    data = COMMAND.pack(thrust, duration_s, *local, *inertial, mode, resolve_due, event_count)
+    return data + MORE_COMMAND.pack(command.thruster, command.cuts_off)
+
+
+def command_bytes(version: int) -> int:
+    """The length of the command in a cycle record of that version."""
+    return COMMAND.size + (MORE_COMMAND.size if version > 2 else 0)
 
 
 def unpack_command(data: bytes) -> Command:
-    thrust, duration_s, radial, transverse, normal, x, y, z, mode, resolve_due, event_count = COMMAND.unpack(data)
-    return Command(thrust, duration_s, (radial, transverse, normal), (x, y, z), Mode(mode), resolve_due, event_count)
+    first, more = _split(data, COMMAND, MORE_COMMAND)
+    thrust, duration_s, radial, transverse, normal, x, y, z, mode, resolve_due, event_count = first
+    command = Command(thrust, duration_s, (radial, transverse, normal), (x, y, z), Mode(mode), resolve_due, event_count)
+    if more:
+        command.thruster, command.cuts_off = more
+    return command
 
 
 def cycle_record(inputs: bytes, command: Command) -> bytes:

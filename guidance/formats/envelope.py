@@ -21,7 +21,7 @@ class Format(NamedTuple):
 
 PLAN = Format("plan", PLAN_TAG.to_bytes(4, "little"), VERSION)
 SNAPSHOT = Format("snapshot", SNAPSHOT_TAG.to_bytes(4, "little"), VERSION)
-CYCLE = Format("cycle record", b"RSCY", 2)
+CYCLE = Format("cycle record", b"RSCY", 3)
 ORDER = Format("order record", b"RSOR", 3)
 _FORMATS = {known.tag: known for known in (PLAN, SNAPSHOT, CYCLE, ORDER)}
 

@@ -17,6 +17,8 @@ from guidance.core.storage.tables import field_at, table_of
 from guidance.formats import version_1
 from guidance.formats.envelope import PLAN, seal, unseal, version_of
 from guidance.formats.layouts import Fields, first_code, pack, unpack
+from guidance.settings import Settings, fixed_thrusters
+from guidance.thrusters import Thruster
 
 _SETTINGS = """
     step_s:f8 resolve_period_s:f8 longitude_tolerance_deg:f8 plane_tolerance_deg:f8 eccentricity_tolerance:f8
@@ -39,6 +41,10 @@ _KEEPING = """
     propellant_kg:f8 ignitions:i8 lowest_altitude_km:f8 rehearsed_s:f8 box:f8[4] start:f8[6] slot:f8[4] policy:f8[11]
     window_count:i8 no_thrust_s:f8[window_count,2] burn_count:i8 burns:f8[burn_count,6]
 """
+_SINCE_VERSION_3 = """
+    warm_start_s:f8 settle_s:f8 thrusts_n:f8[direction_count] isps_s:f8[direction_count] name_bytes:i8
+    names:i1[name_bytes]
+"""
 LAYOUTS = {
     Kind.STATION_CHANGE: f"maneuver:i8 {_SETTINGS} {version_1.STATION_CHANGE_PLAN} {_SCHEDULE}",
     Kind.TRANSFER: f"maneuver:i8 {_SETTINGS} {version_1.TRANSFER_PLAN} {_COASTING}",
@@ -49,9 +55,39 @@ LAYOUTS = {
 _HEADING, _ITEM, _TRAILER = struct.Struct("<IH"), struct.Struct("<Hq"), struct.Struct("<HHI")
 
 
+def layout_of(kind: Kind, version: int) -> str:
+    return LAYOUTS[kind] if version == 2 else f"{LAYOUTS[kind]} {_SINCE_VERSION_3}"
+
+
+def thruster_fields(settings: Settings) -> Fields:
+    """The names are lines of UTF-8, and there are none for the short form."""
+    thrusters = fixed_thrusters(settings)
+    names = "\n".join(thruster.name for thruster in settings.thrusters or ()).encode()
+    return {
+        "direction_count": len(thrusters),
+        "directions": [thruster.direction for thruster in thrusters],
+        "thrusts_n": [thruster.thrust_n or 0.0 for thruster in thrusters],
+        "isps_s": [thruster.isp_s or 0.0 for thruster in thrusters],
+        "name_bytes": len(names),
+        "names": np.frombuffer(names, np.int8),
+    }
+
+
+def thrusters_in(fields: Fields) -> Fields:
+    """The settings that those fields stand for. Raises ValueError if they are impossible."""
+    if not fields.get("names"):
+        return {}
+    names = np.array(fields["names"], np.int8).tobytes().decode().split("\n")
+    rows = zip(names, fields["directions"], fields["thrusts_n"], fields["isps_s"], strict=True)
+    thrusters = [
+        Thruster(name, direction, thrust_n or None, isp_s or None) for name, direction, thrust_n, isp_s in rows
+    ]
+    return {"directions": None, "thrusters": thrusters}
+
+
 def write_plan(fields: Fields, memory: Memory) -> bytes:
     kind = fields["maneuver"]
-    description, numbers = pack(LAYOUTS[kind], fields), _stored_numbers(kind)
+    description, numbers = pack(layout_of(kind, VERSION), fields), _stored_numbers(kind)
     raw = bytes_of(memory)
     bits = np.where(numbers["size"] == 1, raw[numbers["offset"]], raw.view(np.int64)[numbers["offset"] // WORD_BYTES])
     listed = numbers[bits != 0]
@@ -78,7 +114,7 @@ def stored_plan(data: bytes) -> Fields:
     body = unseal(PLAN, data)
     if version_of(data) > 1:
         description_bytes = list_at(np.frombuffer(data, np.uint8)) - BODY
-        return unpack(LAYOUTS[Kind(first_code(body))], body[: max(description_bytes, 0)])
+        return unpack(layout_of(Kind(first_code(body)), version_of(data)), body[: max(description_bytes, 0)])
     if first_code(body) == version_1.TRANSFER_LAW:
         return {"maneuver": int(Kind.TRANSFER)} | unpack(version_1.TRANSFER_PLAN, body)
     return {"maneuver": int(Kind.STATION_CHANGE)} | unpack(version_1.STATION_CHANGE_PLAN, body)

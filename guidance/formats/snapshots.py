@@ -42,6 +42,8 @@ def read_snapshot(data: bytes, vehicle: Vehicle | None) -> tuple[Kind, bytes]:
             fields[f"mission.{name}"] for name in ("initial_mass_kg", "thrust_n", "exhaust_speed_m_s", "dry_mass_kg")
         )
         mass_kg = fields.get("mission.stated_mass_kg") or mass_kg
+        thrust_n = fields.get("mission.thrusters.vehicle_thrust_n", thrust_n)
+        exhaust_speed_m_s = fields.get("mission.thrusters.vehicle_exhaust_speed_m_s", exhaust_speed_m_s)
         stored = Vehicle(mass_kg, thrust_n, exhaust_speed_m_s / STANDARD_GRAVITY_M_S2, dry_mass_kg)
     require_same_vehicle(SNAPSHOT.name, stored, vehicle)
     return kind, data

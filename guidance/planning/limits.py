@@ -17,7 +17,7 @@ from guidance.core.math.algebra import Vector
 from guidance.errors import InfeasibleError, require_between
 from guidance.plans.base import AnyPlan
 from guidance.plans.station_change import Plan
-from guidance.settings import without_limits
+from guidance.settings import directions_of, without_limits
 from guidance.vehicle import Vehicle
 
 P = TypeVar("P", bound=AnyPlan)
@@ -135,15 +135,15 @@ def require_affordable(plan: Plan) -> None:
 
 def priced(plan: P, request: P, solve: Callable[[P], AnyPlan], is_dated: bool) -> P:
     """With what the request would take without the thruster's limits, for its cautions."""
-    settings, burn_s = plan.settings, plan.propellant_kg / plan.vehicle.mass_flow_kg_s
+    settings, burn_s = plan.settings, plan.propellant_kg / plan._mean_vehicle.mass_flow_kg_s
     stop_s = settings.start_delay_s + settings.min_off_s * (plan.ignitions > 1) + settings.min_on_s
-    may_cost = plan._is_cycled or settings.directions or plan.ignitions * stop_s > SLIGHT_LOSS * burn_s
+    may_cost = plan._is_cycled or directions_of(settings) or plan.ignitions * stop_s > SLIGHT_LOSS * burn_s
     if settings.max_slew_deg_s:
         may_cost = may_cost or (not is_dated and 180.0 / settings.max_slew_deg_s > SLIGHT_LOSS * burn_s)
     if not (may_cost and burn_s):
         return plan
     try:
-        free = solve(dataclasses.replace(request, settings=without_limits(settings)))
+        free = solve(dataclasses.replace(request, vehicle=request._mean_vehicle, settings=without_limits(settings)))
     except InfeasibleError:
         return plan
     return dataclasses.replace(plan, _unlimited=(0.0 if is_dated else free.duration_s, free.propellant_kg))

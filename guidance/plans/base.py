@@ -4,9 +4,9 @@ import dataclasses
 import functools
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple, Self, TypeVar, cast
+from typing import Any, ClassVar, Self, TypeVar, cast
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from guidance.core.astro.equinoctial import Orbit
 from guidance.core.codes import Kind
 from guidance.core.configuration import Configuration, configure
 from guidance.core.executive.startup import start_up
-from guidance.core.math.vectors import Triple
 from guidance.core.memory import Memory
 from guidance.core.mission import MAX_WINDOWS, Mission
 from guidance.core.records import allocate
@@ -24,10 +23,21 @@ from guidance.core.storage.envelope import OLDEST_LOADED
 from guidance.errors import FormatError, reading
 from guidance.formats.envelope import PLAN, version_of
 from guidance.formats.layouts import Fields
-from guidance.formats.plans import stored_plan, write_plan
+from guidance.formats.plans import stored_plan, thruster_fields, thrusters_in, write_plan
 from guidance.formats.snapshots import require_possible
+from guidance.messages import Burn
 from guidance.plans.configuration import Spans, set_limits, set_vehicle, set_windows
-from guidance.settings import Settings, Tolerances, limits_of, longest_on_s, navigation_timeouts_s
+from guidance.settings import (
+    Settings,
+    Tolerances,
+    directions_of,
+    limits_of,
+    longest_on_s,
+    navigation_timeouts_s,
+    thruster_along,
+    with_mean_thruster,
+    with_thruster,
+)
 from guidance.sky import Sky
 from guidance.vehicle import Vehicle, require_same_vehicle
 
@@ -36,19 +46,6 @@ T = TypeVar("T")
 NOTABLY_MORE = 1.1
 _NO_SKY = Sky(julian_date_tt=J2000_JULIAN_DATE, forces=False)
 _OPTIONAL_SETTINGS = {setting.name for setting in dataclasses.fields(Settings) if setting.default is None}
-
-
-class Burn(NamedTuple):
-    """One planned firing of the thruster."""
-
-    start_s: float
-    """When it begins, counted from the plan's start."""
-    duration_s: float
-    """How long it lasts."""
-    direction: Triple
-    """A unit vector in RTN. If the burn turns as it goes, this is its mean direction."""
-    delta_v_m_s: float
-    """The delta-v that it gives."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,7 +84,22 @@ class AnyPlan(ABC):
     @property
     def delta_v_m_s(self) -> float:
         """The planned delta-v."""
-        return self.vehicle.exhaust_speed_m_s * math.log1p(self.propellant_kg / self.final_mass_kg)
+        return self._exhaust_speed_over(getattr(self, "burns", ())) * self._log_mass_ratio
+
+    @property
+    def _log_mass_ratio(self) -> float:
+        return math.log1p(self.propellant_kg / self.final_mass_kg)
+
+    @property
+    def _mean_vehicle(self) -> Vehicle:
+        return with_mean_thruster(self.vehicle, self.settings)
+
+    def _exhaust_speed_over(self, burns: Sequence[Burn]) -> float:
+        """The mean by propellant, of the thrusters that make these burns. With none, it is that of all."""
+        if not (burns and self.settings.thrusters):
+            return self._mean_vehicle.exhaust_speed_m_s
+        speeds_m_s = [with_thruster(self.vehicle, self.settings, burn.thruster).exhaust_speed_m_s for burn in burns]
+        return float(np.average(speeds_m_s, weights=np.divide([burn.delta_v_m_s for burn in burns], speeds_m_s)))
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -106,10 +118,7 @@ class AnyPlan(ABC):
     def _file_for(self, flown: Settings) -> bytes:
         settings = {name: 0.0 if value is None else value for name, value in vars(self.settings).items()}
         counts = {"maneuver": self._KIND, "has_sky": self.sky is not None, "window_count": len(self.no_thrust_s)}
-        settings |= {
-            "directions": self.settings.directions or (),
-            "direction_count": len(self.settings.directions or ()),
-        }
+        settings |= thruster_fields(self.settings)
         settings |= {"is_cycled": self._is_cycled, "unlimited": self._unlimited}
         fields = vars(self) | vars(self.vehicle) | vars(self.sky or _NO_SKY) | settings | counts | self._own_fields()
         return write_plan(fields, self._memory(flown))
@@ -124,6 +133,7 @@ class AnyPlan(ABC):
             fields = stored_plan(data)
             if not all(np.isfinite(value).all() for value in fields.values()) or fields["window_count"] > MAX_WINDOWS:
                 raise ValueError("a number is not finite, or it has too many windows")
+            fields |= thrusters_in(fields)
             fields |= {name: fields.get(name) or None for name in _OPTIONAL_SETTINGS}
             fields |= {"vehicle": built(Vehicle, fields), "settings": built(Settings, fields)}
             fields |= {f"_{name}": fields[name] for name in ("is_cycled", "unlimited") if name in fields}
@@ -140,7 +150,7 @@ class AnyPlan(ABC):
         return plan
 
     def _cautions(self) -> Iterator[str]:
-        least_kg = self.settings.min_on_s * self.vehicle.mass_flow_kg_s
+        least_kg = self.settings.min_on_s * self._mean_vehicle.mass_flow_kg_s
         if 0.0 < self.propellant_kg < 0.999 * least_kg:
             yield f"The burn is shorter than thruster.min_on_s, so the flight will use at least {least_kg:.4g} kg."
         free_s, free_kg = self._unlimited
@@ -158,7 +168,7 @@ class AnyPlan(ABC):
 
     def _needs_rests(self, settings: Settings) -> bool:
         """Whether thrust that never chooses to stop would meet the limit on the longest burn or on the duty."""
-        return needs_rests(self.propellant_kg / self.vehicle.mass_flow_kg_s, longest_on_s(settings))
+        return needs_rests(self.propellant_kg / self._mean_vehicle.mass_flow_kg_s, longest_on_s(settings))
 
     def _keeps_regular_cycle(self, settings: Settings) -> bool:
         """Whether a flight with these settings is confined to the regular cycle."""
@@ -195,7 +205,7 @@ class AnyPlan(ABC):
 
     def _describe_mission(self, mission: Mission, settings: Settings) -> None:
         """What is alike in every manoeuvre. The units and the epoch must be set."""
-        if settings.directions != self.settings.directions and not settings.resolve_period_s:
+        if directions_of(settings) != directions_of(self.settings) and not settings.resolve_period_s:
             raise ValueError(
                 "this plan is for other directions, and an open-loop flight cannot adapt: plan with these settings"
             )
@@ -220,6 +230,13 @@ class AnyPlan(ABC):
             environment.epoch_days = sky.julian_date_tt - J2000_JULIAN_DATE + mission.epoch_s / DAY_S
             mission.areas.pressure_m2 = sky.area_m2 * sky.reflectivity
             mission.areas.drag_m2 = sky.area_m2 * sky.drag_coefficient
+
+
+def listed_burn(settings: Settings, row: Sequence[float]) -> Burn:
+    """From its start, its duration, its direction and its delta-v."""
+    start_s, duration_s, radial, transverse, normal, delta_v_m_s = row
+    direction = (radial, transverse, normal)
+    return Burn(start_s, duration_s, direction, delta_v_m_s)._by(thruster_along(settings, direction))
 
 
 def built(kind: type[T], fields: Fields, **others: Any) -> T:

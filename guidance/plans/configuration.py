@@ -10,7 +10,7 @@ from guidance.arguments import array_or_empty
 from guidance.core.configuration import LATEST_WINDOW_S, Configuration
 from guidance.core.mission import MAX_WINDOWS
 from guidance.errors import require_between
-from guidance.settings import NO_LIMITS, Settings
+from guidance.settings import NO_LIMITS, Settings, fixed_thrusters
 from guidance.vehicle import Vehicle
 
 Spans = tuple[tuple[float, float], ...]
@@ -40,11 +40,13 @@ def set_vehicle(configuration: Configuration, vehicle: Vehicle) -> None:
 
 
 def set_limits(configuration: Configuration, settings: Settings) -> None:
-    for name in NO_LIMITS.keys() - {"directions"}:
+    for name in NO_LIMITS.keys() - {"directions", "thrusters"}:
         setattr(configuration, name, getattr(settings, name) or 0.0)
-    directions = np.reshape(settings.directions or (), (-1, 3))
-    configuration.direction_count = len(directions)
-    configuration.directions[: len(directions)] = directions
+    thrusters = fixed_thrusters(settings)
+    configuration.thruster_count = len(thrusters)
+    for k, thruster in enumerate(thrusters):
+        configuration.directions[k] = thruster.direction
+        configuration.thrusts_n[k], configuration.isps_s[k] = thruster.thrust_n or 0.0, thruster.isp_s or 0.0
 
 
 def set_windows(configuration: Configuration, windows_s: Spans) -> None:

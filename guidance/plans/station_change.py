@@ -29,9 +29,10 @@ from guidance.core.records import Floats, allocate
 from guidance.core.scheduling.flight import BURN_FIELDS, Flown
 from guidance.core.scheduling.schedule import CONDITIONS, DIRECTION, END, MAX_ARCS, START
 from guidance.formats.layouts import Fields
-from guidance.plans.base import AnyPlan, Burn, built
+from guidance.messages import Burn
+from guidance.plans.base import AnyPlan, built, listed_burn
 from guidance.plans.configuration import Spans
-from guidance.settings import PLANE_TOLERANCE_DEG, Settings, Tolerances, limits_of
+from guidance.settings import PLANE_TOLERANCE_DEG, Settings, Tolerances, directions_of, limits_of
 from guidance.sky import Arrival, frame_cautions
 
 LawName = Literal["optimal", "tangential"]
@@ -116,15 +117,15 @@ class Plan(AnyPlan):
     @functools.cached_property
     def burns(self) -> tuple[Burn, ...]:
         """The burns of a scheduled move. It is empty for the fastest move, which thrusts whenever it may."""
-        if not self._profile.arcs:
+        if not (self._profile.arcs and self.ignitions):
             return ()
         rows, rate = np.zeros((self.ignitions, BURN_FIELDS)), self.belt.rate_rad_s
         self._flown(rows)
         rows[:, -3:] /= np.linalg.norm(rows[:, -3:], axis=1, keepdims=True)
         speed_m_s = 1e3 * self.belt.radius_km * rate
         return tuple(
-            Burn(start / rate, (end - start) / rate, (radial, transverse, normal), delta_v * speed_m_s)
-            for start, end, delta_v, radial, transverse, normal in rows.tolist()
+            listed_burn(self.settings, (start / rate, (end - start) / rate, *direction, delta_v * speed_m_s))
+            for start, end, delta_v, *direction in rows.tolist()
         )
 
     def _flown(self, rows: Floats) -> tuple[Flown, Slow]:
@@ -225,7 +226,7 @@ class Plan(AnyPlan):
         )
         station.tolerance_plane = math.radians(settings.plane_tolerance_deg or PLANE_TOLERANCE_DEG)
         duty = on_share(mission.limits, mission.epoch_s if is_cycled else math.inf)
-        is_tight = self.propellant_kg > TIGHT_DUTY * duty * self.vehicle.mass_flow_kg_s * self.allowed_s
+        is_tight = self.propellant_kg > TIGHT_DUTY * duty * self._mean_vehicle.mass_flow_kg_s * self.allowed_s
         station.allowed_s, station.grace_s = self.allowed_s, GRACE_SHARE * self.allowed_s if is_tight else 0.0
 
         solution.law, profile.to_reversal_s = self._law, planned.reversal_s
@@ -248,7 +249,7 @@ class Plan(AnyPlan):
             begin_reference(mission, memory.navigator.reference, Orbit(*planned.reference_orbit))
             memory.navigator.reference.is_real = True
         is_for_others = limits_of(settings) != limits_of(self.settings)
-        needs_another = self._law is Law.SCHEDULED or settings.directions or is_cycled
+        needs_another = self._law is Law.SCHEDULED or directions_of(settings) or is_cycled
         if is_for_others and needs_another and mission.resolve_period_s:
             leave_solution(memory)
         return memory
@@ -263,7 +264,8 @@ class Plan(AnyPlan):
         schedule.arcs[: schedule.count] = np.reshape(planned.arcs, (-1, DIRECTION + 3))
         solution.burns.arrival, solution.burns.solved_s = self.duration_s * belt.rate_rad_s, belt.epoch_s
         solution.expected.gain = np.array([1.0, 0.0])
-        solution.expected.delta_v = self.delta_v_m_s / (1e3 * belt.radius_km * belt.rate_rad_s)
+        delta_v_m_s = self._mean_vehicle.exhaust_speed_m_s * self._log_mass_ratio
+        solution.expected.delta_v = delta_v_m_s / (1e3 * belt.radius_km * belt.rate_rad_s)
 
 
 def coasts_between(arcs: Sequence[Sequence[float]], belt: Belt) -> Spans:

@@ -18,7 +18,8 @@ from guidance.core.maneuvers.station_keeping.memory import KeepingMemory
 from guidance.core.records import allocate
 from guidance.errors import require_between
 from guidance.formats.layouts import Fields
-from guidance.plans.base import AnyPlan, Burn, built
+from guidance.messages import Burn
+from guidance.plans.base import AnyPlan, built, listed_burn
 from guidance.settings import Settings, Tolerances
 from guidance.sky import frame_cautions
 
@@ -150,9 +151,7 @@ class KeepingPlan(AnyPlan):
         slot, policy = PlannedSlot(*fields["slot"]), PlannedPolicy(*fields["policy"])
         if not (is_possible(Orbit(*fields["start"])) and fields["duration_s"] > 0.0 and policy.horizon > 0.0):
             raise ValueError("its start, its duration or its horizon is impossible")
-        burns = tuple(
-            Burn(start_s, duration_s, (r, t, n), delta_v) for start_s, duration_s, r, t, n, delta_v in fields["burns"]
-        )
+        burns = tuple(listed_burn(fields["settings"], row) for row in fields["burns"])
         return built(
             cls,
             fields,

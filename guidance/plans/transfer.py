@@ -22,7 +22,7 @@ from guidance.formats import version_1
 from guidance.formats.layouts import Fields
 from guidance.messages import Navigation
 from guidance.plans.base import AnyPlan, built
-from guidance.settings import Settings, Tolerances
+from guidance.settings import Settings, Tolerances, directions_of
 from guidance.sky import frame_cautions
 
 # The order is stored in plan files: add to it, never reorder.
@@ -141,7 +141,7 @@ class TransferPlan(AnyPlan):
         lowest_km = min(first_km, self.final_semi_major_axis_km)
         rate_deg_s = math.degrees(math.sqrt(BODIES[self.central_body].mu_km3_s2 / lowest_km**3))
         agility = (self.settings.max_slew_deg_s or math.inf) / rate_deg_s
-        if agility < AGILE and self.revolutions > AVERAGED_REVOLUTIONS:
+        if agility < AGILE and self.revolutions > AVERAGED_REVOLUTIONS and not directions_of(self.settings):
             yield (
                 f"The slew limit is only {agility:.1f} times the orbital rate, and a plan this long may ignore it. "
                 "The flight can cost far more: simulate it."
@@ -209,10 +209,6 @@ class TransferPlan(AnyPlan):
             mission.noise_unit_km = mission.radius_km  # a ground solution's stated error matters most on arrival
         mission.floor_dr = (body.radius_km + self.min_altitude_km) / mission.radius_km - 1.0
 
-        if len(settings.directions or ()) > 1 and settings.max_slew_deg_s:
-            raise ValueError(
-                "a transfer cannot stop to turn between fixed directions: give one of directions, or no max_slew_deg_s"
-            )
         goal.has_axis = a_km is not None
         goal.has_eccentricity, goal.eccentricity = e is not None, e or 0.0
         goal.has_perigee = argument_deg is not None

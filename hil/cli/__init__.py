@@ -19,7 +19,10 @@ UntilStdinCloses = Annotated[bool, typer.Option("--until-stdin-closes", hidden=T
 @app.command()
 def run(
     scenario: Scenario,
-    port: Controller = None,
+    port: Annotated[
+        list[str] | None,
+        typer.Option(metavar="URL", help="The controller's port, or one for each named thruster. Default: emulators."),
+    ] = None,
     guidance_port: Annotated[
         str | None,
         typer.Option(
@@ -40,7 +43,7 @@ def run(
     with reporting(json) as show:
         from hil.cli.running import Options, run_bench
 
-        show(run_bench(scenario, Options(port, guidance_port, realtime, speed, plan, out), telemetry))
+        show(run_bench(scenario, Options(port or (), guidance_port, realtime, speed, plan, out), telemetry))
 
 
 @app.command()

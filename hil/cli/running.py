@@ -4,6 +4,7 @@ import contextlib
 import sys
 import tempfile
 import threading
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from hil.cli.live_view import live_view, warn
 from hil.controller.emulator import MAX_SPEED
 from hil.harness.bench import Bench, Outcome
 from hil.harness.clocks import Clock, LockStep, RealTime
+from hil.harness.controllers import served_by_each
 from hil.harness.processes import StoppedError, device_on_pty, stop_signals
 from hil.link.ports import LinkError, SerialPort
 from hil.link.wire_log import wire_log_in
@@ -28,7 +30,7 @@ from sim.scenario.loading import read_source
 
 
 class Options(NamedTuple):
-    port: str | None = None
+    ports: Sequence[str] = ()
     guidance_port: str | None = None
     realtime: bool = False
     speed: float | None = None
@@ -53,6 +55,12 @@ def prepared(scenario: str, options: Options) -> tuple[AnyMission, AnyPlan]:
     if options.guidance_port == "qemu":
         require_tools()
     mission, plan = mission_and_plan(read_source(scenario), options.plan)
+    names = [devices[0].name for devices in served_by_each(mission)]
+    if len(options.ports) not in (0, 1, len(names)) or len(set(options.ports)) < len(options.ports):
+        raise InputError(
+            f"{mission.path}: give --port once, for a controller that serves every thruster, or a different one for "
+            f"each of these in turn: {', '.join(names)}"
+        )
     if options.guidance_port and mission.scenario.errors.resolve_delay_s:
         raise InputError(
             f"{mission.path}: errors.resolve_delay_s needs guidance in this process, since over the link a re-solve "
@@ -90,7 +98,8 @@ def _fly(
 ) -> Outcome:
     with contextlib.ExitStack() as stack:
         enter, baud = stack.enter_context, mission.scenario.link.baud
-        thruster_port = enter(contextlib.closing(SerialPort(options.port or enter(device_on_pty("emulate")), baud)))
+        urls = options.ports or [enter(device_on_pty("emulate")) for _ in served_by_each(mission)]
+        thruster_ports = [enter(contextlib.closing(SerialPort(url, baud))) for url in urls]
         guidance_url = options.guidance_port
         if guidance_url == "auto":
             state_file = Path(enter(tempfile.TemporaryDirectory()), "onboard.state")
@@ -103,7 +112,7 @@ def _fly(
         clock: Clock = RealTime(options.speed or 1.0) if options.realtime else LockStep(mission.settings.step_s)
         return Bench(mission, clock, stop, wire_log, warn).fly(
             plan,
-            thruster_port,
+            thruster_ports,
             guidance_port,
             write_log,
             enter(live_view()),
@@ -119,8 +128,8 @@ def _link_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
         rows += [("Missed deadlines", f"{summary['missed_deadlines']} of {summary['deadlines']}"), ("Jitter", jitter)]
     if restarts := summary.get("clock_restarts"):
         rows.append(("Lock-step", f"resumed after {restarts} long outages"))
-    for name in ("thruster", "guidance"):
-        if link := summary.get(f"{name}_link"):
+    for key, link in summary.items():
+        if (name := key.removesuffix("_link")) != key:
             latency = f"latency {1e3 * link['latency_mean_s']:.2f} ms ({1e3 * link['latency_max_s']:.1f} ms at worst)"
             rows.append((f"{name.capitalize()} link", f"{link['retries']} retries, {latency}"))
     return rows

@@ -28,6 +28,9 @@ class Clock(Protocol):
     def on_flight_time(self, housekeeping: m.Housekeeping) -> m.Housekeeping:
         """With a `time_s` that does not go back at a restart."""
 
+    def for_another(self) -> "Clock":
+        """The clock of one more controller."""
+
     def figures(self) -> dict[str, Any]: ...
 
 
@@ -60,6 +63,9 @@ class LockStep:
         if not self._origin_s:
             return housekeeping
         return dataclasses.replace(housekeeping, time_s=housekeeping.time_s + self._origin_s)
+
+    def for_another(self) -> "LockStep":
+        return LockStep(self.watchdog_s - WATCHDOG_GRACE_S)
 
     def figures(self) -> dict[str, Any]:
         return {"clock": "lock-step", "clock_restarts": self.restarts}
@@ -95,6 +101,9 @@ class RealTime:
 
     def on_flight_time(self, housekeeping: m.Housekeeping) -> m.Housekeeping:
         return housekeeping
+
+    def for_another(self) -> "RealTime":
+        return self
 
     def figures(self) -> dict[str, Any]:
         return {

@@ -9,14 +9,15 @@ from sim.flight.ports import ComputerPort
 
 
 class Downlink:
-    def __init__(self, stream: Stream, computer: ComputerPort, thruster: Client) -> None:
-        self._stream, self._computer, self._notices = stream, computer, thruster.notices
+    def __init__(self, stream: Stream, computer: ComputerPort, thrusters: list[Client]) -> None:
+        self._stream, self._computer, self._thrusters = stream, computer, thrusters
         self._guidance_s, self._next_event = -math.inf, 0
 
     def report_thruster(self, time_s: float, housekeeping: m.Housekeeping) -> None:
-        while self._notices:
-            if isinstance(notice := self._notices.popleft(), m.FaultEvent):
-                self._stream.fault(time_s, notice)
+        for client in self._thrusters:
+            while client.notices:
+                if isinstance(notice := client.notices.popleft(), m.FaultEvent):
+                    self._stream.fault(time_s, notice)
         self._stream.housekeeping(time_s, housekeeping)
 
     def report_guidance(self) -> None:

@@ -1,5 +1,6 @@
 """A thruster behind a controller on a serial line. The truth feels what the controller reports."""
 
+import collections
 import math
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -35,10 +36,8 @@ class SerialThruster:
     thrust stand would, which does not feed the controller's watchdog.
     """
 
-    def __init__(
-        self, client: Client, clock: Clock, thrust_n: float, description: m.Description, faults: list[schema.Fault]
-    ) -> None:
-        self._client, self._clock, self._thrust_n = client, clock, thrust_n
+    def __init__(self, client: Client, clock: Clock, description: m.Description, faults: list[schema.Fault]) -> None:
+        self.client, self._clock, self._thrust_n = client, clock, description.max_thrust_n
         self._slew_sample_s = SLEW_SAMPLE_DEG / description.max_slew_deg_s
         self._max_elevation_deg = description.max_elevation_deg
         self._injections, self._link_losses = Timetable(faults, *INJECTED), Timetable(faults, "link-loss")
@@ -48,10 +47,24 @@ class SerialThruster:
         self.downlink: Downlink | None = None
         self.listen()
         self.events: list[dict[str, Any]] = []
-        self._configured_for = (-1, -1)
+        self._configured_for: tuple[float, ...] = ()
 
     def listen(self) -> None:
         self.housekeeping = self._look()
+
+    def set_thrust(self, thrust_n: float) -> None:
+        self._thrust_n = thrust_n
+
+    def stand_by(self, start_s: float, end_s: float, direction: Triple) -> None:
+        """Stay off while another thruster is selected. Only that one waits for the wall clock."""
+        if self._clock.speed:
+            self._inject(start_s)
+            self._point(direction)
+            self._command(start_s, False)
+            self._take_note(start_s, self._look())
+        else:
+            collections.deque(self.run(start_s, end_s, False, direction), maxlen=0)
+        self._impulse_n_s = 0.0
 
     def run(self, start_s: float, end_s: float, thrust: bool, direction: Triple) -> Iterator[Burn]:
         if self.downlink:
@@ -68,7 +81,7 @@ class SerialThruster:
             until_s = min(end_s, self._injections.next_start_s(), self._link_losses.next_start_s())
             if self._is_slewing_far(direction):
                 until_s = min(until_s, now_s + self._slew_sample_s)
-            reached_s, after = self._clock.advance(self._client, now_s, until_s)
+            reached_s, after = self._clock.advance(self.client, now_s, until_s)
             self._take_note(reached_s, after)
             thrust_n = _mean_thrust_n(before, after)
             self._impulse_n_s += thrust_n * (reached_s - now_s)
@@ -88,11 +101,11 @@ class SerialThruster:
         return ThrusterReport(ThrusterState.STARTING if mode is ThrustMode.FIRE else ThrusterState.OFF, impulse_n_s)
 
     def _look(self) -> m.Housekeeping:
-        return self._clock.on_flight_time(self._client.ask(m.GetHousekeeping(), m.Housekeeping))
+        return self._clock.on_flight_time(self.client.ask(m.GetHousekeeping(), m.Housekeeping))
 
     def _point(self, direction: Triple) -> None:
         try:
-            self._client.ask(m.SetDirection(*direction), m.Done)
+            self.client.ask(m.SetDirection(*direction), m.Done)
         except RefusedError:
             *_, normal = direction
             if (elevation_deg := math.degrees(math.asin(min(abs(normal), 1.0)))) <= self._max_elevation_deg:
@@ -105,15 +118,15 @@ class SerialThruster:
     def _inject(self, now_s: float) -> None:
         if now_s >= self._injections.next_start_s():
             for fault in self._injections.begun(now_s):
-                self._client.ask(m.Inject(INJECTED[fault.kind], fault.duration_s), m.Done)
+                self.client.ask(m.Inject(INJECTED[fault.kind], fault.duration_s), m.Done)
                 self._take_note(now_s, self._look())
 
     def _command(self, now_s: float, thrust: bool) -> None:
-        ask, housekeeping = self._client.ask, self.housekeeping
-        if (housekeeping.boots, self._clock.restarts) != self._configured_for:
+        ask, housekeeping = self.client.ask, self.housekeeping
+        if (housekeeping.boots, self._clock.restarts, self._thrust_n) != self._configured_for:
             ask(m.SetWatchdog(self._clock.watchdog_s), m.Done)
             ask(m.SetThrust(self._thrust_n), m.Done)
-            self._configured_for = housekeeping.boots, self._clock.restarts
+            self._configured_for = housekeeping.boots, self._clock.restarts, self._thrust_n
         if now_s >= self._clear_at_s:
             ask(m.ClearFault(), m.Done)
             self._clear_at_s, self._clear_wait_s = math.inf, 2.0 * self._clear_wait_s

@@ -295,6 +295,38 @@ class SnapshotPart(Reply, code=(130, 14), layout="*"):
     part: bytes
 
 
+class Step(Request, code=(130, 15), layout="*"):
+    inputs: bytes
+
+
+class GetEstimate(Request, code=(130, 16)):
+    pass
+
+
+class EstimateReport(Reply, code=(130, 17), layout="*"):
+    estimate: bytes
+
+
+class GetNextBurn(Request, code=(130, 18)):
+    pass
+
+
+class NextBurn(Reply, code=(130, 19), layout="*"):
+    burn: bytes
+
+
+class GetThrusters(Request, code=(130, 20)):
+    pass
+
+
+class ThrusterList(Reply, code=(130, 21), layout="*"):
+    thrusters: bytes
+
+
+class HandOver(Request, code=(130, 22)):
+    pass
+
+
 def read_message(kind: type[Message], service: int, subtype: int, data: bytes) -> Message | Refusal:
     message_type = Message.by_code.get((service, subtype))
     return message_type.unpack(data) if message_type and issubclass(message_type, kind) else Refusal.UNKNOWN_COMMAND

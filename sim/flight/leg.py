@@ -8,6 +8,7 @@ from guidance.plans.base import AnyPlan
 from sim.flight.estimation import EstimationRecord
 from sim.flight.limits import Finding, LimitsJudge
 from sim.flight.result import Flight, Record
+from sim.flight.selection import Selection
 from sim.mission import AnyMission
 from sim.truth.satellite import Satellite
 
@@ -16,9 +17,12 @@ _COUNTS = ("resolves", "failed_resolves", "rejected_states")
 
 
 class Leg:
-    def __init__(self, mission: AnyMission, plan: AnyPlan, satellite: Satellite, telemetry: Telemetry) -> None:
+    def __init__(
+        self, mission: AnyMission, plan: AnyPlan, satellite: Satellite, selection: Selection, telemetry: Telemetry
+    ) -> None:
         self.mission, self.plan, self.start_s, self.telemetry = mission, plan, satellite.time_s, telemetry
         self._satellite, self._first_telemetry = satellite, telemetry
+        self.devices, self._selection = mission.devices, selection
         self._world = mission.world() if self.start_s else satellite.world
         self.referee = mission.referee(plan, self._world)
         self.estimation = EstimationRecord(plan.duration_s, self.start_s)
@@ -28,7 +32,8 @@ class Leg:
         """Show the judge and the referee what has been flown, and thin the record of it."""
         satellite = self._satellite
         rows, _ = satellite.record(self._seen_s, satellite.time_s)
-        judge.note_output(satellite.take_output())
+        output, selection = satellite.take_output(), self._selection
+        judge.note_output(output, selection.at(output.start_s))
         judge.note_path(rows, self.plan.min_altitude_km)
         rows[:, 0] -= self.start_s
         self.referee.note(rows)
@@ -39,6 +44,7 @@ class Leg:
     def result(self, events: list[dict[str, Any]], findings: list[Finding], stopped_by: str | None) -> Flight:
         """Up to its last digest, with these events and findings as its own."""
         trajectory, thrust = self._satellite.record(self.start_s, self._seen_s)
+        fired = self._selection.at(thrust[:, 0])
         trajectory[:, 0] -= self.start_s
         thrust[:, 0] -= self.start_s
         own = [
@@ -47,5 +53,5 @@ class Leg:
         counts = {name: getattr(self.telemetry, name) - getattr(self._first_telemetry, name) for name in _COUNTS}
         telemetry = self.telemetry._replace(**counts)
         findings = [finding._replace(time_s=finding.time_s - self.start_s) for finding in findings]
-        record = Record(self._world, trajectory, thrust, own, telemetry, self.estimation, findings)
+        record = Record(self._world, trajectory, thrust, fired, own, telemetry, self.estimation, findings)
         return Flight(self.mission, self.plan, record, self.referee, stopped_by)

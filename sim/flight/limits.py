@@ -7,11 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from guidance import Settings
+from guidance.settings import directions_of, limits_of
+from sim.devices import Selected
 from sim.mission import AnyMission
 from sim.orbits.frames import Floats
 from sim.truth.satellite import Output
 
 NOTICED_WITHIN_CYCLES = 3  # a fault of the computer or its clock stops the thruster this soon
+LARGEST_STEERING_DEG = 4.6  # A larger change of direction is a turn, after which the satellite must settle.
 STOPPING_MODES = ("holding", "paused", "aborted")
 
 
@@ -39,16 +42,25 @@ class LimitsJudge:
         self._burns_s: list[list[float]] = []
         self._findings: list[Finding] = []
         self._denials_s: dict[str, list[list[float]]] = {}
-        self._was_firing = False
+        self._was_firing, self._last_thruster = False, 0
+        self._turns_s: list[float] = []
+        self._last_command = np.empty((0, 3))
         self._last_turn_s, self._last_direction = 0.0, np.zeros(3)
         self._last_firing: tuple[Floats, Floats] = np.empty(0), np.empty((0, 3))
 
-    def note_output(self, output: Output) -> None:
+    def successor(self, limits: Settings) -> "LimitsJudge":
+        """The judge of the next manoeuvre. Other thrusters or limits take a new one."""
+        is_same = limits_of(limits) == limits_of(self._limits)
+        return self if is_same else LimitsJudge(self._mission, limits, self._resolution)
+
+    def note_output(self, output: Output, selected: Selected) -> None:
         for limit, time_s, duration_s in output.denied:
             self._note_denial(limit, time_s, time_s + duration_s)
         if len(output.start_s):
-            self._note_burns(output)
+            self._note_changes(output, selected)
+            self._note_burns(output, selected)
             self._note_directions(output)
+            self._note_settling(output)
             self._note_turns(output)
 
     def note_path(self, rows: Floats, min_altitude_km: float) -> None:
@@ -66,6 +78,7 @@ class LimitsJudge:
             *self._denied_burns(),
             *self._short_burns(starts_s, ends_s, events),
             *self._short_rests(starts_s, ends_s),
+            *self._unsettled_burns(starts_s, ends_s),
             *self._long_burns(starts_s, ends_s),
             *self._excess_duty(starts_s, ends_s),
             *self._burns_in_windows(starts_s, ends_s),
@@ -80,11 +93,27 @@ class LimitsJudge:
         else:
             spans_s.append([start_s, end_s])
 
-    def _note_burns(self, output: Output) -> None:
+    def _note_changes(self, output: Output, selected: Selected) -> None:
+        """A change of thruster is a cut-off and an ignition."""
+        is_firing = output.thrust_n > 0.0
+        was_firing = np.append(self._was_firing, is_firing[:-1])
+        has_changed = np.diff(selected.numbers, prepend=self._last_thruster) != 0
+        for time_s in output.start_s[is_firing & was_firing & has_changed].tolist():
+            self._findings.append(Finding("min_off_s", time_s, "one thruster took over from another with no rest"))
+        self._last_thruster = int(selected.numbers[-1])
+
+    def _note_settling(self, output: Output) -> None:
+        if self._limits.settle_s:
+            directions = np.concatenate([self._last_command, output.direction])
+            is_turn = _angle_deg(directions[1:], directions[:-1]) > LARGEST_STEERING_DEG
+            self._turns_s += output.start_s[len(output.start_s) - len(is_turn) :][is_turn].tolist()
+            self._last_command = output.direction[-1:]
+
+    def _note_burns(self, output: Output, selected: Selected) -> None:
         """A controller gives the mean thrust between two polls. A part of full thrust means a switch between them."""
         is_firing = output.thrust_n > 0.0
         switches = np.diff(is_firing.astype(int), prepend=0, append=0)
-        unlit_share = np.maximum(1.0 - output.thrust_n / self._mission.vehicle.thrust_n, 0.0)
+        unlit_share = np.maximum(1.0 - output.thrust_n / selected.each_row("thrust_n"), 0.0)
         unlit_s = unlit_share * (output.end_s - output.start_s)
         for first, after in zip(np.flatnonzero(switches > 0), np.flatnonzero(switches < 0), strict=True):
             last = after - 1
@@ -98,9 +127,9 @@ class LimitsJudge:
 
     def _note_directions(self, output: Output) -> None:
         is_firing = output.thrust_n > 0.0
-        if self._limits.directions and is_firing.any():
+        if (directions := directions_of(self._limits)) and is_firing.any():
             fired = output.direction[is_firing]
-            off_deg = np.min([_angle_deg(fired, np.array(allowed)) for allowed in self._limits.directions], axis=0)
+            off_deg = np.min([_angle_deg(fired, np.array(allowed)) for allowed in directions], axis=0)
             worst = int(np.argmax(off_deg))
             if off_deg[worst] > self._resolution.angle_deg:
                 what = f"the thrust was {off_deg[worst]:.3g} deg from the nearest"
@@ -155,6 +184,15 @@ class LimitsJudge:
         for rest in np.flatnonzero(rests_s < self._limits.min_off_s - self._resolution.time_s):
             is_excused = self._has_unreported_outage(ends_s[rest], starts_s[rest + 1])
             yield Finding("min_off_s", float(ends_s[rest]), f"a rest lasted {rests_s[rest]:.4g} s", is_excused)
+
+    def _unsettled_burns(self, starts_s: Floats, ends_s: Floats) -> Iterator[Finding]:
+        """A steered thruster begins to steer with its start-up, so only the turns before that count."""
+        lead_s = 0.0 if directions_of(self._limits) else self._limits.start_delay_s + self._resolution.time_s
+        turns_s = np.array([-math.inf, *self._turns_s])
+        last_turns_s = turns_s[np.searchsorted(turns_s, starts_s - lead_s, side="right") - 1]
+        settled_s, is_between_burns = starts_s - last_turns_s, last_turns_s >= np.append(0.0, ends_s)[:-1]
+        for burn in np.flatnonzero(is_between_burns & (settled_s < self._limits.settle_s - self._resolution.time_s)):
+            yield Finding("settle_s", float(starts_s[burn]), f"a burn began {settled_s[burn]:.4g} s after a turn")
 
     def _long_burns(self, starts_s: Floats, ends_s: Floats) -> Iterator[Finding]:
         lengths_s = ends_s - starts_s

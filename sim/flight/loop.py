@@ -12,6 +12,7 @@ from guidance import Command, Event, EventKind, Guidance, InfeasibleError, Mode,
 from guidance.constants import DAY_S
 from guidance.plans.base import AnyPlan
 from guidance.settings import navigation_timeouts_s
+from sim.devices import Device
 from sim.errors import InputError
 from sim.flight.faults import Timetable
 from sim.flight.leg import Leg
@@ -20,6 +21,7 @@ from sim.flight.notices import Notices
 from sim.flight.outages import WithOutages
 from sim.flight.ports import ComputerPort, IdealThruster, LocalComputer, ThrusterPort
 from sim.flight.result import SAME_TIME_S, Flight, Record, SequenceFlight, slug
+from sim.flight.selection import Selection
 from sim.flight.sensors import Clock, Navigator
 from sim.flight.sequence import next_mission
 from sim.mission import AnyMission, Referee
@@ -41,6 +43,7 @@ _VALUES = {
     EventKind.OVER_BUDGET: "used_kg",
     EventKind.MASS_DIFFERS: "difference_kg",
     EventKind.RECONFIGURED: "mass_kg",
+    EventKind.TOO_FEW_THRUSTERS: "in_service",
 }
 
 Watcher = Callable[[Telemetry], None]
@@ -55,7 +58,7 @@ class Loop:
         thruster: ThrusterPort,
         judge: LimitsJudge | None = None,
     ) -> None:
-        self._judge = judge or LimitsJudge(mission, mission.settings, Resolution())
+        self._judges = [judge or LimitsJudge(mission, mission.settings, Resolution())]
         scenario, vehicle, errors = mission.scenario, mission.vehicle, mission.scenario.errors
         self._mission, self._computer = mission, computer
         has_outages = any(fault.kind == "thruster-outage" for fault in scenario.faults)
@@ -71,11 +74,14 @@ class Loop:
             pointing_bias_deg=errors.pointing_bias_deg,
             thrust_drift_per_day=errors.thrust_drift_per_day,
         )
+        self._selection = Selection(self._thruster, self._satellite, errors)
+        self._selection.select(mission.devices[0])
+        self._direction = (0.0, 1.0, 0.0)
         self._navigator, self._notices = Navigator(mission), Notices(mission)
         self._reboots, self._clock = Timetable(scenario.faults, "reboot"), Clock(scenario.faults)
         self._events: list[dict[str, Any]] = []
         self._events_seen = 0
-        self._legs = [Leg(mission, plan, self._satellite, computer.telemetry())]
+        self._legs = [Leg(mission, plan, self._satellite, self._selection, computer.telemetry())]
         self._refusal: str | None = None
 
     def run(self, watch: Watcher | None = None, watch_every: int = WATCH_EVERY_CYCLES) -> None:
@@ -88,7 +94,7 @@ class Loop:
         navigator, notices, reboots, clock = self._navigator, self._notices, self._reboots, self._clock
         limit_s, ended = leg.start_s + self._time_limit_s(leg), (Mode.ARRIVED, Mode.ABORTED)
         errors, step_s, is_over = self._mission.scenario.errors, leg.mission.settings.step_s, False
-        end_s = leg.start_s + leg.referee.end_s
+        end_s, selection = leg.start_s + leg.referee.end_s, self._selection
         for cycle in range(_most_cycles(leg.referee)):
             if satellite.time_s >= reboots.next_start_s():
                 back_s = max(fault.end_s for fault in reboots.begun(satellite.time_s))
@@ -111,10 +117,13 @@ class Loop:
             until_s = time_s + (step_s if errors.fixed_rate else command.duration_s)
             if time_s < end_s < until_s - SAME_TIME_S and not leg.mission.following:
                 until_s = end_s
+            if (device := leg.devices[command.thruster]) != selection.device:
+                selection.select(device)
+            self._direction = command.local_direction
             for burn in thruster.run(time_s, until_s, command.thrust, command.local_direction):
                 satellite.fly(*burn)
             if cycle % DIGEST_EVERY_CYCLES == 0:
-                leg.digest(self._judge)
+                leg.digest(self._judges[-1])
         self._collect_events()
         return leg.telemetry.mode is Mode.ARRIVED or (is_over and leg.telemetry.mode is not Mode.ABORTED)
 
@@ -128,9 +137,10 @@ class Loop:
 
         def planned(estimate: Navigation, mass_kg: float) -> AnyPlan:
             mission = next_mission(former.mission, estimate.time_s - former.start_s, estimate, mass_kg)
+            stated, mission = mission.settings, dataclasses.replace(mission, settings=self._thruster.prepare(mission))
             plan = mission.plan()
             require_sane_length(mission, plan)
-            made.append((mission, plan))
+            made.append((mission, plan, stated))
             return cast(AnyPlan, plan._delayed(estimate.time_s))
 
         try:
@@ -138,9 +148,12 @@ class Loop:
         except (InfeasibleError, InputError) as error:
             self._refusal = str(error).removeprefix(f"{self._mission.path}: ")
             return False
-        self._thruster.run(satellite.time_s, satellite.time_s, False, (0.0, 1.0, 0.0))  # it may be relit at once
-        former.digest(self._judge)
-        self._legs.append(Leg(*made[0], satellite, self._computer.telemetry()))
+        self._thruster.run(satellite.time_s, satellite.time_s, False, self._direction)  # it may be relit at once
+        former.digest(self._judges[-1])
+        mission, plan, stated = made[0]
+        if (judge := self._judges[-1].successor(stated)) is not self._judges[-1]:
+            self._judges.append(judge)
+        self._legs.append(Leg(mission, plan, satellite, self._selection, self._computer.telemetry()))
         return True
 
     def result(self, stopped_by: str | None = None, more_events: Iterable[dict[str, Any]] = ()) -> Flight:
@@ -148,21 +161,24 @@ class Loop:
         satellite, last = self._satellite, self._legs[-1]
         faults = [
             {"t_s": fault.at_s, "event": "fault", "detail": fault.kind, "duration_s": fault.duration_s}
+            | ({"thruster": fault.thruster} if fault.thruster else {})
             for fault in self._mission.scenario.faults
             if fault.at_s <= satellite.time_s
         ]
         events = sorted([*faults, *more_events, *self._events], key=lambda event: event["t_s"])
         stopped_by = f"hit-the-{self._mission.scenario.orbit.central_body}" if satellite.has_crashed else stopped_by
-        last.digest(self._judge)
+        last.digest(self._judges[-1])
         edges = [0, *(number for number, event in enumerate(events) if event["event"] == "handed-over"), len(events)]
-        findings, starts_s, legs = self._judge.findings(events), [leg.start_s for leg in self._legs], []
+        findings = [finding for judge in self._judges for finding in judge.findings(events)]
+        starts_s, legs = [leg.start_s for leg in self._legs], []
         for number, (leg, (first, end)) in enumerate(zip(self._legs, itertools.pairwise(edges), strict=False), 1):
             own = [finding for finding in findings if bisect.bisect_right(starts_s, finding.time_s) == number]
             legs.append(leg.result(events[first:end], own, stopped_by if leg is last else None))
         if not self._mission.following:
             return legs[0]
         trajectory, thrust = satellite.record(0.0, satellite.time_s)
-        whole = Record(satellite.world, trajectory, thrust, events, last.telemetry, last.estimation, findings)
+        fired = self._selection.at(thrust[:, 0])
+        whole = Record(satellite.world, trajectory, thrust, fired, events, last.telemetry, last.estimation, findings)
         return SequenceFlight(legs, whole, self._refusal)
 
     def _time_limit_s(self, leg: Leg) -> float:
@@ -180,7 +196,7 @@ class Loop:
         satellite = self._satellite
         while satellite.time_s < back_s:
             until_s = min(back_s, satellite.time_s + self._mission.settings.step_s)
-            for burn in self._thruster.run(satellite.time_s, until_s, False, (0.0, 1.0, 0.0)):
+            for burn in self._thruster.run(satellite.time_s, until_s, False, self._direction):
                 satellite.fly(*burn)
         self._computer.reboot()
 
@@ -188,16 +204,18 @@ class Loop:
         telemetry = self._legs[-1].telemetry = self._computer.telemetry()
         for event in self._computer.events(self._events_seen):
             time_s = min(event.time_s, self._satellite.time_s)  # a clock that runs ahead must not reorder them
-            self._events.append(_described(event._replace(time_s=time_s), telemetry))
+            self._events.append(_described(event._replace(time_s=time_s), telemetry, self._legs[-1].devices))
             self._events_seen = event.number + 1
 
 
-def _described(event: Event, telemetry: Telemetry) -> dict[str, Any]:
+def _described(event: Event, telemetry: Telemetry, devices: list[Device]) -> dict[str, Any]:
     described: dict[str, Any] = {"t_s": event.time_s, "event": slug(event.kind)}
     if event.detail is not Reason.NONE:
         described["detail"] = slug(event.detail)
     if event.kind is EventKind.RESOLVED:
         described |= {"arrival_s": event.value, "thrust_scale": telemetry.thrust_scale}
+    elif event.kind in (EventKind.THRUSTER_SET_ASIDE, EventKind.THRUSTER_PUT_BACK):
+        described["thruster"] = devices[int(event.value)].name
     elif event.kind in _VALUES:
         described[_VALUES[event.kind]] = event.value
     return described
@@ -242,7 +260,7 @@ def simulate(
     require_sane_length(mission, plan)
     require_no_bench_faults(mission)
     computer = LocalComputer(started(plan, mission.settings), write_log, mission.scenario.errors.resolve_delay_s)
-    loop = Loop(mission, plan, computer, IdealThruster(mission.vehicle.thrust_n, mission.settings.start_delay_s))
+    loop = Loop(mission, plan, computer, IdealThruster(mission.settings.start_delay_s))
     loop.run(watch)
     return loop.result()
 

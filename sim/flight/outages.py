@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
-from guidance import ThrusterReport, ThrusterState
+from guidance import Settings, ThrusterReport, ThrusterState
+from sim.devices import Device
 from sim.flight.faults import Timetable
 from sim.flight.ports import Burn, ThrusterPort
+from sim.mission import AnyMission
 from sim.scenario.schema import Fault
 from sim.truth.vectors import Triple
 
@@ -13,8 +15,17 @@ class WithOutages:
     """Switches the thruster off at the very second an outage begins, and reports it unavailable until the end."""
 
     def __init__(self, thruster: ThrusterPort, faults: list[Fault]) -> None:
-        self._thruster, self._outages = thruster, Timetable(faults, "thruster-outage")
-        self._is_out = bool(self._outages.active(0.0))
+        self._thruster, self._faults = thruster, faults
+        self._outages, self._is_out, self._time_s = Timetable(()), False, 0.0
+
+    def prepare(self, mission: AnyMission) -> Settings:
+        return self._thruster.prepare(mission)
+
+    def select(self, device: Device) -> None:
+        self._thruster.select(device)
+        own = (fault for fault in self._faults if fault.strikes(device.name) and fault.end_s > self._time_s)
+        self._outages = Timetable(own, "thruster-outage")
+        self._is_out = bool(self._outages.active(self._time_s))
 
     def run(self, start_s: float, end_s: float, thrust: bool, direction: Triple) -> Sequence[Burn]:
         burns: list[Burn] = []
@@ -23,7 +34,7 @@ class WithOutages:
             burns += self._thruster.run(start_s, cut_s, thrust, direction)
         if cut_s < end_s or start_s == end_s:
             burns += self._thruster.run(cut_s, end_s, False, direction)
-        self._is_out = bool(self._outages.active(end_s))
+        self._is_out, self._time_s = bool(self._outages.active(end_s)), end_s
         return burns
 
     def report(self) -> ThrusterReport:

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple, Protocol
 
-from guidance import Command, Estimate, Event, Guidance, Navigation, Telemetry, ThrusterReport, ThrusterState
+from guidance import Command, Estimate, Event, Guidance, Navigation, Settings, Telemetry, ThrusterReport, ThrusterState
 from guidance.formats.calls import OrderInputs
 from guidance.plans.base import AnyPlan
+from sim.devices import Device
+from sim.mission import AnyMission
 from sim.orbits.frames import Floats
 from sim.truth.vectors import Triple
 
@@ -23,6 +25,12 @@ class Reading(NamedTuple):
 
 
 class ThrusterPort(Protocol):
+    def prepare(self, mission: AnyMission) -> Settings:
+        """Make ready for the next manoeuvre of a sequence. Returns its settings, with any limits of the hardware."""
+
+    def select(self, device: Device) -> None:
+        """Commands and reports are this thruster's from now on. The former one goes off."""
+
     def run(self, start_s: float, end_s: float, thrust: bool, direction: Triple) -> Iterable[Burn]:
         """Obey a command from `start_s` to `end_s`, and say what came out, with no gaps."""
 
@@ -52,9 +60,16 @@ class ComputerPort(Protocol):
 class IdealThruster:
     """Stops and points at once, and gives its full thrust as soon as it has started up."""
 
-    def __init__(self, thrust_n: float, start_delay_s: float = 0.0) -> None:
+    def __init__(self, start_delay_s: float = 0.0) -> None:
         self._start_delay_s, self._lit_s = start_delay_s, 0.0
-        self._thrust_n, self._impulse_n_s, self._state = thrust_n, 0.0, ThrusterState.OFF
+        self._thrust_n, self._impulse_n_s, self._state = 0.0, 0.0, ThrusterState.OFF
+
+    def prepare(self, mission: AnyMission) -> Settings:
+        self._start_delay_s = mission.settings.start_delay_s
+        return mission.settings
+
+    def select(self, device: Device) -> None:
+        self._thrust_n, self._state = device.thrust_n, ThrusterState.OFF
 
     def run(self, start_s: float, end_s: float, thrust: bool, direction: Triple) -> Iterable[Burn]:
         if self._state is ThrusterState.OFF:

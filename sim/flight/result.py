@@ -1,18 +1,20 @@
 """A finished flight, judged on the true state."""
 
-import math
 from collections.abc import Sequence
 from enum import Enum
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from guidance import Mode, Reason, Telemetry
 from guidance.plans.base import AnyPlan
 from guidance.settings import PLANE_TOLERANCE_DEG
+from sim.devices import Selected
 from sim.flight.estimation import EstimationRecord
 from sim.flight.limits import Finding, sentences
+from sim.flight.selection import true_thruster
 from sim.mission import AnyMission, Check, Miss, Referee
 from sim.orbits.frames import Floats
 from sim.truth.satellite import THRUST_COLUMNS
@@ -30,6 +32,7 @@ class Record(NamedTuple):
     world: World
     trajectory: Floats
     thrust: Floats
+    selected: Selected
     events: list[dict[str, Any]]
     telemetry: Telemetry
     estimation: EstimationRecord
@@ -41,7 +44,8 @@ class Flight:
         self, mission: AnyMission, plan: AnyPlan, record: Record, referee: Referee, stopped_by: str | None
     ) -> None:
         self.mission, self.plan, self.referee, self._stopped_by = mission, plan, referee, stopped_by
-        self.world, self.trajectory, self.thrust, self.events, self._telemetry, self.estimation, self._findings = record
+        self.world, self.trajectory, self.thrust, self.selected, self.events, *_ = record
+        self._telemetry, self.estimation, self._findings = record.telemetry, record.estimation, record.findings
         self.tolerances = plan._tolerances(mission.settings)
 
     @property
@@ -73,8 +77,6 @@ class Flight:
         telemetry = self._telemetry
         end_s, *_, final_mass_kg = self.trajectory[-1].tolist()
         mass_kg = float(self.trajectory[0, -1])
-        exhaust_speed_m_s = self.mission.scenario.errors.isp_scale * self.mission.vehicle.exhaust_speed_m_s
-        is_firing = self.thrust[:, THRUST_COLUMNS.index("thrust_n")] > 0.0
         return {
             "name": self.mission.scenario.name,
             "status": self._status(),
@@ -82,12 +84,13 @@ class Flight:
             "duration_s": end_s,
             "arrival_utc": self.mission.start._epoch.iso(end_s),
             "propellant_kg": mass_kg - final_mass_kg,
-            "delta_v_m_s": exhaust_speed_m_s * math.log(mass_kg / final_mass_kg),
+            "delta_v_m_s": float(self.delta_v_m_s.sum()),
             "final_mass_kg": final_mass_kg,
             "final_eccentricity": self._miss.own_eccentricity,
             **{check.key: check.error for check in self.checks},
             **self._miss.extras,
-            "ignitions": int(np.count_nonzero(np.diff(is_firing.astype(int), prepend=0) > 0)),
+            "ignitions": int(np.count_nonzero(self._is_ignition)),
+            "thrusters": self._use_of_thrusters(),
             "resolves": telemetry.resolves,
             "failed_resolves": telemetry.failed_resolves,
             "rejected_states": telemetry.rejected_states,
@@ -105,6 +108,31 @@ class Flight:
                 *self._miss.cautions,
             ],
         }
+
+    @cached_property
+    def is_firing(self) -> NDArray[np.bool_]:
+        """For each row of `thrust`, as are the next two."""
+        return np.asarray(self.thrust[:, THRUST_COLUMNS.index("thrust_n")] > 0.0)
+
+    @property
+    def _is_ignition(self) -> NDArray[np.bool_]:
+        return np.asarray(np.diff(self.is_firing.astype(int), prepend=0) > 0)
+
+    @cached_property
+    def delta_v_m_s(self) -> Floats:
+        errors, (devices, numbers) = self.mission.scenario.errors, self.selected
+        speeds_m_s = np.array([true_thruster(device, errors).exhaust_speed_m_s for device in devices])
+        mass_kg = self.trajectory[:, -1]
+        return np.asarray(speeds_m_s[numbers] * np.log1p(-np.diff(mass_kg) / mass_kg[1:]))
+
+    def _use_of_thrusters(self) -> list[dict[str, Any]]:
+        duration_s, used_kg = self.thrust[:, THRUST_COLUMNS.index("duration_s")], -np.diff(self.trajectory[:, -1])
+        names, uses = self.selected.each_row("name"), []
+        for name in dict.fromkeys(device.name for leg in self.legs for device in leg.mission.devices):
+            rows = self.is_firing & (names == name)
+            hours, starts = float(duration_s[rows].sum()) / 3600.0, int(np.count_nonzero(self._is_ignition[rows]))
+            uses.append({"name": name, "hours": hours, "starts": starts, "propellant_kg": float(used_kg[rows].sum())})
+        return uses
 
     def _broken_limits(self) -> list[str]:
         return sorted({finding.limit for finding in self._findings if not finding.is_excused})
@@ -171,5 +199,5 @@ class SequenceFlight(Flight):
             | {key: sum(part[key] for part in parts) for key in summed}
             | {"status": (*failures, "arrived")[0], "epoch_utc": parts[0]["epoch_utc"], "cautions": cautions}
             | {"most_evaluations": max(part["most_evaluations"] for part in parts), "maneuvers": parts}
-            | {"broken_limits": self._broken_limits()}
+            | {"broken_limits": self._broken_limits(), "thrusters": self._use_of_thrusters()}
         )

@@ -7,7 +7,6 @@ import numpy as np
 
 from guidance import Navigation
 from guidance.constants import DAY_S
-from guidance.settings import NO_LIMITS
 from sim.mission import AnyMission
 from sim.orbits.state import OrbitState
 from sim.scenario.orbit_tables import Orbit
@@ -24,6 +23,8 @@ def next_mission(former: AnyMission, after_s: float, estimate: Navigation, mass_
     drifted = 1.0 + errors.thrust_drift_per_day * after_s / DAY_S
     tables: dict[str, Any] = dict(scenario) | {
         "maneuver": own.maneuver,
+        "thruster": own.thruster,
+        "thrusters": own.thrusters,
         "orbit": Orbit.model_construct(central_body=scenario.orbit.central_body),
         "no_thrust": [Window.model_construct(at_s=start_s, duration_s=end_s - start_s) for start_s, end_s in spans_s],
         "errors": errors.model_copy(update={"thrust_scale": errors.thrust_scale * drifted}),
@@ -31,10 +32,8 @@ def next_mission(former: AnyMission, after_s: float, estimate: Navigation, mass_
     r_km, v_km_s = np.array(estimate.position_km), np.array(estimate.velocity_km_s)
     state = OrbitState(start.name, r_km, v_km_s, start._epoch + after_s, start.ut1_utc_s, start.object_id)
     mission = kind.of(type(own).model_construct(**tables), former.path, state)
-    limits = {name: getattr(former.settings, name) for name in NO_LIMITS}  # a controller on the bench may have set them
     return dataclasses.replace(
         mission,
-        vehicle=dataclasses.replace(former.vehicle, mass_kg=max(mass_kg, former.vehicle.dry_mass_kg)),
-        settings=dataclasses.replace(mission.settings, **limits),
+        vehicle=dataclasses.replace(mission.vehicle, mass_kg=max(mass_kg, former.vehicle.dry_mass_kg)),
         following=tuple(following),
     )

@@ -6,10 +6,11 @@ import re
 from pathlib import Path
 from typing import Any, cast
 
-from sim.errors import InputError, excerpt
+from sim.errors import InputError, excerpt, suggestion
 from sim.kinds.kind import ClosedLoop, OpenLoop
 from sim.mission import AnyMission
 from sim.scenario.loading import Source, validate_as
+from sim.scenario.propulsion import OWN_TABLES, with_own_thrusters, with_shared_rating
 from sim.scenario.schema import Scenario
 from sim.scenario.table import Table, plain_word
 
@@ -20,6 +21,7 @@ KINDS = {
     "rendezvous": "sim.kinds.rendezvous",
 }
 _OWN_TABLE = r"^\[maneuver\]|\bmaneuver(?=\.\w)"
+_OWN_THRUSTERS = r"^\[?(thrusters\[\d+\]|thruster(?=[].]))\]?"
 
 
 def kind_named(name: str) -> ClosedLoop | OpenLoop:
@@ -63,14 +65,25 @@ def validate(tables: dict[str, Any], path: Path) -> Scenario:
             raise InputError(
                 f"{path}: [maneuver]: {key} does not go with type = {name!r}: remove it, or change the type"
             )
-    return validate_as(kind.scenario, tables, path)
+    return validate_as(kind.scenario, with_shared_rating(tables), path)
 
 
 def mission_from(source: Source) -> AnyMission:
     tables, path = source = _with_forces(source)
     mission = closed_loop_in(source).mission.of(validate(tables, path), path)
     following = tuple(_following(source, number) for number in range(len(mission.scenario.then)))
-    return dataclasses.replace(mission, following=following)
+    mission = dataclasses.replace(mission, following=following)
+    _require_known_thrusters(mission)
+    return mission
+
+
+def _require_known_thrusters(mission: AnyMission) -> None:
+    scenario, names = mission.scenario, dict.fromkeys(device.name for device in mission.all_devices)
+    named = {f"faults[{number}].thruster": fault.thruster for number, fault in enumerate(scenario.faults, 1)}
+    named |= {f"errors.thrusters.{excerpt(name)[1:-1]}": name for name in scenario.errors.thrusters}
+    for key, name in named.items():
+        if name is not None and name.casefold() not in map(str.casefold, names):
+            raise InputError(f"{mission.path}: {key}: there is no thruster {excerpt(name)}: {suggestion(name, names)}")
 
 
 def _with_forces(source: Source) -> Source:
@@ -89,12 +102,15 @@ def _following(source: Source, number: int) -> tuple[type[AnyMission], Scenario]
     (tables, path), name = source, f"then[{number + 1}]"
     if "reference" in tables:
         raise InputError(f"{path}: [reference] goes only with a single station change: remove it, or [[then]]")
-    alone = Source(tables | {"maneuver": tables["then"][number], "then": []}, path)
+    own = tables["then"][number]
+    maneuver = {key: value for key, value in own.items() if key not in OWN_TABLES}
+    alone = Source(with_own_thrusters(tables, own) | {"maneuver": maneuver, "then": []}, path)
     try:
         return closed_loop_in(alone).mission, validate(*alone)
     except InputError as error:
         lines = (line.removeprefix(f"{path}: ") for line in str(error).splitlines())
-        raise InputError("\n".join(f"{path}: {re.sub(_OWN_TABLE, name, line)}" for line in lines)) from None
+        lines = (re.sub(_OWN_THRUSTERS, rf"{name}.\1", re.sub(_OWN_TABLE, name, line)) for line in lines)
+        raise InputError("\n".join(f"{path}: {line}" for line in lines)) from None
 
 
 def _keys_of(kind: ClosedLoop) -> set[str]:

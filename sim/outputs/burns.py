@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sim.devices import Device, Selected
 from sim.orbits.elements import rtn_axes
 from sim.orbits.frames import Floats
 
@@ -20,7 +21,7 @@ class Arc(NamedTuple):
     start_s: float
     end_s: float
     thrust_n: float
-    isp_s: float
+    device: Device
     start_kg: float
     end_kg: float
     local_direction: Floats
@@ -28,7 +29,7 @@ class Arc(NamedTuple):
     """At its start, in the trajectory's frame."""
 
 
-def steady_arcs(trajectory: Floats, thrust: Floats, isp_s: float) -> Iterator[Arc]:
+def steady_arcs(trajectory: Floats, thrust: Floats, selected: Selected) -> Iterator[Arc]:
     _, duration_s, thrust_n = thrust.T[:3]
     directions, least_cosine = thrust[:, 3:], math.cos(math.radians(LARGEST_TURN_DEG))
     burn = first = 0
@@ -44,5 +45,6 @@ def steady_arcs(trajectory: Floats, thrust: Floats, isp_s: float) -> Iterator[Ar
             impulse = duration_s[first:row] @ directions[first:row]
             local, start, end = impulse / np.linalg.norm(impulse), trajectory[first], trajectory[row]
             inertial = local @ rtn_axes(start[1:4], start[4:7])
-            yield Arc(burn, start[0], end[0], thrust_n[first], isp_s, start[-1], end[-1], local, inertial)
+            device = selected.devices[selected.numbers[first]]
+            yield Arc(burn, start[0], end[0], thrust_n[first], device, start[-1], end[-1], local, inertial)
         first = row

@@ -96,7 +96,29 @@ def write_comprehensive(
     ]
     lines = [*_header("OCM", epoch), *_block("META", metadata), *_block("TRAJ", states), *_block("PHYS", physical)]
     for burn, firing in itertools.groupby(arcs, key=lambda arc: arc.burn):
-        lines += _block("MAN", _maneuver(epoch, burn, firing))
+        lines += _block("MAN", _maneuver(epoch, burn, list(firing)))
+    _write(path, lines)
+
+
+def write_attitudes(path: Path, epoch: Epoch, names: Names, segments: Iterable[Floats], centre: Centre) -> None:
+    """An AEM. Each segment has rows of seconds from the epoch, and a quaternion with its scalar last."""
+    lines = _header("AEM", epoch, version="2.0")
+    name, designator = map(kvn_text, names)
+    for rows in segments:
+        metadata = [
+            "COMMENT The X axis of SC_BODY_1 is along the thrust, and its Y axis is in the orbit plane.",
+            _pair("OBJECT_NAME", name),
+            _pair("OBJECT_ID", designator),
+            _pair("CENTER_NAME", centre.body),
+            _pair("REF_FRAME_A", centre.frame),
+            _pair("REF_FRAME_B", "SC_BODY_1"),
+            _pair("TIME_SYSTEM", "UTC"),
+            *_span(epoch, rows),
+            _pair("ATTITUDE_TYPE", "QUATERNION"),
+            _pair("INTERPOLATION_METHOD", "LINEAR"),
+            _pair("INTERPOLATION_DEGREE", "1"),
+        ]
+        lines += [*_block("META", metadata), *_block("DATA", _states(epoch, rows))]
     _write(path, lines)
 
 
@@ -123,17 +145,18 @@ def kvn_text(text: str) -> str:
     return " ".join(plain.replace("[", "(").replace("]", ")").split())[:MAX_NAME_LENGTH].strip() or "UNKNOWN"
 
 
-def _maneuver(epoch: Epoch, burn: int, arcs: Iterable[Arc]) -> Iterator[str]:
+def _maneuver(epoch: Epoch, burn: int, arcs: Sequence[Arc]) -> Iterator[str]:
+    device = arcs[0].device
     yield _pair("MAN_ID", f"BURN_{burn}")
     yield _pair("MAN_BASIS", "PLANNED")
-    yield _pair("MAN_DEVICE_ID", "ALL")
+    yield _pair("MAN_DEVICE_ID", kvn_text(device.name) if device.direction else "ALL")
     yield _pair("MAN_REF_FRAME", "RSW_ROTATING")  # the registry's name for RTN
     yield _pair("DC_TYPE", "CONTINUOUS")
     yield _pair("MAN_COMPOSITION", "TIME_ABSOLUTE, MAN_DURA, DELTA_MASS, THR_X, THR_Y, THR_Z, THR_INTERP, THR_ISP")
     yield _pair("MAN_UNITS", "[s, kg, N, N, N, n/a, s]")
     for arc in arcs:
         figures = (arc.end_s - arc.start_s, arc.end_kg - arc.start_kg, *(arc.thrust_n * arc.local_direction))
-        yield f"{epoch.stamps([arc.start_s])[0]} {_numbers(figures)} OFF {_numbers([arc.isp_s])}"
+        yield f"{epoch.stamps([arc.start_s])[0]} {_numbers(figures)} OFF {_numbers([device.isp_s])}"
 
 
 def _spaced(trajectory: Floats) -> Floats:
@@ -144,10 +167,10 @@ def _spaced(trajectory: Floats) -> Floats:
     return trajectory[rows]
 
 
-def _header(kind: str, epoch: Epoch) -> list[str]:
+def _header(kind: str, epoch: Epoch, version: str = "3.0") -> list[str]:
     """Dated at the flight's start and not by the clock, so that equal flights give equal files."""
     created = _pair("CREATION_DATE", *epoch.stamps([0.0]))
-    return [_pair(f"CCSDS_{kind}_VERS", "3.0"), created, _pair("ORIGINATOR", "RESTATION")]
+    return [_pair(f"CCSDS_{kind}_VERS", version), created, _pair("ORIGINATOR", "RESTATION")]
 
 
 def _subject(names: Names, centre: Centre) -> Iterable[str]:

@@ -11,6 +11,7 @@ from guidance.constants import STANDARD_GRAVITY_M_S2
 from sim.flight.result import Flight
 from sim.orbits.frames import OBLIQUITY_RAD, Floats
 from sim.orbits.state import UNNAMED
+from sim.outputs.attitude import attitudes_in_burns
 from sim.outputs.burns import Arc, steady_arcs
 from sim.outputs.messages import (
     EARTH,
@@ -19,6 +20,7 @@ from sim.outputs.messages import (
     Names,
     Surfaces,
     kvn_text,
+    write_attitudes,
     write_comprehensive,
     write_ephemeris,
     write_state,
@@ -28,7 +30,7 @@ from sim.text import printable
 
 BURN_COLUMNS = (
     *("object", "burn", "start_utc", "end_utc", "duration_s", "thrust_n", "delta_v_m_s", "end_mass_kg"),
-    *("radial", "transverse", "normal", "gcrf_x", "gcrf_y", "gcrf_z"),
+    *("radial", "transverse", "normal", "gcrf_x", "gcrf_y", "gcrf_z", "thruster"),
 )
 
 
@@ -46,6 +48,11 @@ def write_ocm(path: Path, flight: Flight) -> None:
     write_comprehensive(path, epoch, _names(flight), trajectory, _surfaces(flight), _arcs(flight), _centre(flight))
 
 
+def write_aem(path: Path, flight: Flight) -> None:
+    segments = attitudes_in_burns(_equatorial(flight), flight.thrust)
+    write_attitudes(path, flight.mission.start._epoch, _names(flight), segments, _centre(flight))
+
+
 def write_stk(path: Path, flight: Flight) -> None:
     write_stk_ephemeris(path, flight.mission.start._epoch, _names(flight), _equatorial(flight), _centre(flight))
 
@@ -53,20 +60,22 @@ def write_stk(path: Path, flight: Flight) -> None:
 def write_burn_table(path: Path, flight: Flight) -> None:
     """Each row holds one direction in the local frame, and gives it in the OEM's frame at the row's start."""
     name, epoch = spreadsheet_text(kvn_text(_names(flight)[0])), flight.mission.start._epoch
-    with path.open("w", newline="", encoding="ascii") as file:
+    with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
         writer.writerow(BURN_COLUMNS)
         for arc in _arcs(flight):
-            delta_v_m_s = arc.isp_s * STANDARD_GRAVITY_M_S2 * math.log(arc.start_kg / arc.end_kg)
+            delta_v_m_s = arc.device.isp_s * STANDARD_GRAVITY_M_S2 * math.log(arc.start_kg / arc.end_kg)
             figures = (arc.end_s - arc.start_s, arc.thrust_n, delta_v_m_s, arc.end_kg)
             numbers = [f"{number:z.9f}" for number in (*figures, *arc.local_direction, *arc.inertial_direction)]
-            writer.writerow([name, arc.burn, epoch.iso(arc.start_s), epoch.iso(arc.end_s), *numbers])
+            thruster = spreadsheet_text(arc.device.name)
+            writer.writerow([name, arc.burn, epoch.iso(arc.start_s), epoch.iso(arc.end_s), *numbers, thruster])
 
 
 PRODUCTS = {
     "predicted.oem": write_oem,
     "predicted.ocm": write_ocm,
     "predicted.e": write_stk,
+    "predicted.aem": write_aem,
     "burns.csv": write_burn_table,
 }
 
@@ -78,7 +87,7 @@ def spreadsheet_text(text: str) -> str:
 
 
 def _arcs(flight: Flight) -> list[Arc]:
-    return list(steady_arcs(_equatorial(flight), flight.thrust, flight.mission.vehicle.isp_s))
+    return list(steady_arcs(_equatorial(flight), flight.thrust, flight.selected))
 
 
 def _surfaces(flight: Flight) -> Surfaces:

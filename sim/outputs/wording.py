@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from guidance.constants import DAY_S
-from guidance.plans.base import AnyPlan, Burn
+from guidance.messages import Burn
+from guidance.plans.base import AnyPlan
 from sim.flight.result import Flight
-from sim.mission import Wording
-from sim.orbits.state import OrbitState
+from sim.mission import AnyMission, Wording
 from sim.outputs.origin import caution_lines
 from sim.outputs.terminal import table
 
@@ -75,17 +75,25 @@ def plan_rows(columns: dict[str, dict[str, float] | None]) -> list[list[str]]:
     return [["", *columns], *rows]
 
 
-def burn_lines(origin: OrbitState, burns: Sequence[Burn]) -> str:
+def burn_lines(mission: AnyMission, burns: Sequence[Burn]) -> str:
     if not burns:
         return ""
     rows: list[tuple[str, ...]] = [("Burn", "Start, UTC", "Length", "Radial", "Transverse", "Normal", "Delta-v")]
     for number, (start_s, duration_s, direction, delta_v_m_s) in enumerate(burns, 1):
-        start, parts = origin._epoch.iso(start_s)[:19], (f"{part:+z.3f}" for part in direction)
+        start, parts = mission.start._epoch.iso(start_s)[:19], (f"{part:+z.3f}" for part in direction)
         rows.append((str(number), start, f"{duration_s:.0f} s", *parts, f"{delta_v_m_s:.4f} m/s"))
+    if named := mission.settings.thrusters:
+        names = ["Thruster", *(named[burn.thruster].name for burn in burns)]
+        rows = [(*row, name) for row, name in zip(rows, names, strict=True)]
     if (unlisted := len(burns) - MOST_BURNS_SHOWN) <= 0:
         return f"\n\n{table(rows)}"
     ends = table([*rows[: MOST_BURNS_SHOWN // 2 + 1], *rows[-MOST_BURNS_SHOWN // 2 :]])
     return f"\n\n{ends}\n\nAdd --json for the {unlisted} burns between these."
+
+
+def burn_data(mission: AnyMission, burns: Sequence[Burn]) -> list[dict[str, Any]]:
+    devices = mission.devices
+    return [burn._asdict() | {"thruster": devices[burn.thruster].name} for burn in burns]
 
 
 def cautions(summary: dict[str, Any]) -> str:
@@ -117,11 +125,13 @@ def checks(flight: Flight) -> list[Check]:
 
 def facts(flight: Flight) -> list[tuple[str, str]]:
     summary = flight.summary
+    uses = summary["thrusters"] if any(leg.mission.devices[0].direction for leg in flight.legs) else []
     return [
         ("Time", f"{span(summary['duration_s'])} (planned {span(summary['planned_duration_s'])})"),
         ("Propellant", f"{summary['propellant_kg']:.4f} kg (planned {summary['planned_propellant_kg']:.4f} kg)"),
         ("Delta-v", f"{summary['delta_v_m_s']:.3f} m/s"),
         ("Ignitions", "{ignitions} (planned {planned_ignitions})".format_map(summary)),
+        *((f"Thruster {use['name']}", "{hours:.2f} h in {starts} starts".format_map(use)) for use in uses),
         ("Limits broken", ", ".join(summary["broken_limits"]) or "none"),
         ("Re-solves", f"{summary['resolves']} approved, {summary['failed_resolves']} failed"),
         ("Navigation states rejected", str(summary["rejected_states"])),

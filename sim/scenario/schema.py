@@ -2,16 +2,18 @@
 
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from guidance.constants import DAY_S, STANDARD_GRAVITY_M_S2
 from guidance.core.configuration import ISP_RANGE_S, MASS_RANGE_KG, THRUST_RANGE_N
-from guidance.core.mission import MAX_WINDOWS
+from guidance.core.mission import MAX_THRUSTERS, MAX_WINDOWS
 from guidance.estimates import thrust_from_power
 from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM
 from guidance.plans.base import built
 from guidance.settings import RANGES, Settings
 from guidance.sky import Sky
+from guidance.thrusters import Thruster as FixedThruster
+from guidance.thrusters import checked_thrusters
 from sim.errors import suggestion
 from sim.scenario.orbit_tables import Orbit
 from sim.scenario.table import Table, Utc, Word
@@ -42,6 +44,7 @@ class Spacecraft(Table):
     reflectivity: float = Field(Sky.reflectivity, ge=0, le=3)
     drag_coefficient: float = Field(Sky.drag_coefficient, ge=0, le=10)
     max_slew_deg_s: float | None = _setting("max_slew_deg_s")
+    settle_s: float = _setting("settle_s")
 
     @property
     def exposed_area_m2(self) -> float:
@@ -54,19 +57,10 @@ class Spacecraft(Table):
         return self
 
 
-class Thruster(Table):
+class _Rated(Table):
     model: Annotated[str | None, Word] = None
     thrust_n: float | None = _within(THRUST_RANGE_N, None)
     isp_s: float | None = _within(ISP_RANGE_S, None)
-    power_w: float | None = Field(None, gt=0, le=1e9)
-    efficiency: float | None = Field(None, gt=0, le=1)
-    min_on_s: float = _setting("min_on_s")
-    min_off_s: float = _setting("min_off_s")
-    start_delay_s: float = _setting("start_delay_s")
-    max_on_s: float | None = _setting("max_on_s")
-    max_duty: float | None = _setting("max_duty")
-    duty_window_s: float | None = _setting("duty_window_s")
-    directions: list[Offset] | None = None
 
     @field_validator("model")
     @classmethod
@@ -74,6 +68,36 @@ class Thruster(Table):
         if model is not None and model not in MODELS:
             raise ValueError(f"is not a known thruster: {suggestion(model, MODELS)}")
         return model
+
+
+class NamedThruster(_Rated):
+    """It takes what it does not give from [thruster]."""
+
+    name: str
+    direction: Offset
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        self.for_guidance()
+        return self
+
+    def for_guidance(self) -> FixedThruster:
+        model = MODELS[self.model] if self.model else None
+        thrust_n, isp_s = (model.thrust_n, model.isp_s) if model else (None, None)
+        return FixedThruster(self.name, self.direction, self.thrust_n or thrust_n, self.isp_s or isp_s)
+
+
+class Thruster(_Rated):
+    power_w: float | None = Field(None, gt=0, le=1e9)
+    efficiency: float | None = Field(None, gt=0, le=1)
+    min_on_s: float = _setting("min_on_s")
+    min_off_s: float = _setting("min_off_s")
+    start_delay_s: float = _setting("start_delay_s")
+    warm_start_s: float | None = _setting("warm_start_s")
+    max_on_s: float | None = _setting("max_on_s")
+    max_duty: float | None = _setting("max_duty")
+    duty_window_s: float | None = _setting("duty_window_s")
+    directions: list[Offset] | None = None
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -156,6 +180,15 @@ class Environment(Table):
     ut1_utc_s: float = Field(0.0, ge=-1, le=1)
 
 
+class ThrusterErrors(Table):
+    """One thruster's own, on top of those that all have."""
+
+    thrust_scale: float = Field(1.0, ge=0, le=10)
+    isp_scale: float = Field(1.0, ge=0.01, le=10)
+    pitch_deg: float = Field(0.0, ge=-90, le=90)
+    yaw_deg: float = Field(0.0, ge=-90, le=90)
+
+
 class Errors(Table):
     seed: int = Field(0, ge=0)
     thrust_scale: float = Field(1.0, gt=0, le=10)
@@ -184,6 +217,7 @@ class Errors(Table):
     gives_reports: bool = True
     fixed_rate: bool = False
     navigation_lead_s: float = Field(0.0, ge=0, le=60)
+    thrusters: dict[str, ThrusterErrors] = Field({})
 
 
 class Reference(Table):
@@ -207,6 +241,8 @@ class Dispersions(Table):
     isp_scale_sigma: float = Field(0.0, ge=0, le=0.3)
     mass_scale_sigma: float = Field(0.0, ge=0, le=0.3)
     pointing_sigma_deg: float = Field(0.0, ge=0, le=30)
+    each_thrust_sigma: float = Field(0.0, ge=0, le=0.3)
+    each_pointing_sigma_deg: float = Field(0.0, ge=0, le=10)
     initial_position_sigma_m: float = Field(0.0, ge=0, le=1e5)
     initial_velocity_sigma_m_s: float = Field(0.0, ge=0, le=100)
     navigation_noise_log_sigma: float = Field(0.0, ge=0, le=3)
@@ -244,11 +280,16 @@ class Controller(Table):
     max_elevation_deg: float | None = Field(None, ge=0, le=90)
 
 
+def _number_as_name(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
 class Fault(Table):
     kind: Annotated[Literal[SimulatedFault, BenchFault], Word]
     at_s: Seconds
     duration_s: Seconds = 0.0
     offset_s: float = Field(DAY_S, ge=-LONGEST_RUN_S, le=LONGEST_RUN_S)
+    thruster: Annotated[str | None, BeforeValidator(_number_as_name)] = None
 
     @model_validator(mode="after")
     def _lasts(self) -> Self:
@@ -256,7 +297,13 @@ class Fault(Table):
             raise ValueError(f"a {self.kind} needs a duration_s above 0")
         if self.kind != "clock-jump" and "offset_s" in self.model_fields_set:
             raise ValueError("offset_s goes only with a clock-jump: remove it")
+        if self.thruster is not None and self.kind not in ("thruster-outage", *get_args(BenchFault)):
+            raise ValueError(f"thruster does not go with a {self.kind}: remove it")
         return self
+
+    def strikes(self, name: str) -> bool:
+        """Whether it acts on the thruster of that name."""
+        return self.thruster is None or self.thruster.casefold() == name.casefold()
 
     @property
     def end_s(self) -> float:
@@ -267,6 +314,7 @@ class Scenario(Table):
     name: str = Field("", max_length=200)
     spacecraft: Spacecraft
     thruster: Thruster
+    thrusters: list[NamedThruster] = Field(default_factory=list, max_length=MAX_THRUSTERS)
     orbit: Orbit
     maneuver: Maneuver
     then: list[dict[str, Any]] = Field(default_factory=list, max_length=MAX_FOLLOWING)
@@ -280,3 +328,11 @@ class Scenario(Table):
     controller: Controller = Field(default_factory=Controller.model_construct)
     no_thrust: list[Window] = Field(default_factory=list, max_length=MAX_WINDOWS)
     faults: list[Fault] = Field(default_factory=list, max_length=MAX_FAULTS)
+
+    @model_validator(mode="after")
+    def _has_one_set_of_thrusters(self) -> Self:
+        if self.thrusters and self.thruster.directions:
+            raise ValueError("thruster.directions is the short form of [[thrusters]]: keep one of the two")
+        if self.thrusters:
+            checked_thrusters([thruster.for_guidance() for thruster in self.thrusters])
+        return self

@@ -84,7 +84,14 @@ class Campaign:
                 isp_s=errors.isp_scale * vehicle.isp_s,
                 dry_mass_kg=0.0,
             )
-            return float(dataclasses.replace(mission, vehicle=true_vehicle).plan().duration_s)
+            true_thrusters = [
+                dataclasses.replace(
+                    each, thrust_n=errors.thrust_scale * own.thrust_n, isp_s=errors.isp_scale * own.isp_s
+                )
+                for each, own in zip(mission.settings.thrusters or (), mission.devices, strict=False)
+            ]
+            settings = dataclasses.replace(mission.settings, thrusters=true_thrusters or None)
+            return float(dataclasses.replace(mission, vehicle=true_vehicle, settings=settings).plan().duration_s)
         except (InfeasibleError, ValueError):
             return math.nan
 

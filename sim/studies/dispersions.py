@@ -9,7 +9,7 @@ import numpy as np
 from guidance.constants import DAY_S
 from guidance.plans.base import AnyPlan
 from sim.mission import AnyMission
-from sim.scenario.schema import MAX_FAULTS, Fault, Scenario
+from sim.scenario.schema import MAX_FAULTS, Fault, Scenario, ThrusterErrors
 
 LEAST_SCALE = 0.05  # a wide normal distribution would otherwise reach a negative thrust or mass
 LARGEST_JUMP_S = 100 * DAY_S
@@ -53,8 +53,25 @@ def dispersed(mission: AnyMission, plan: AnyPlan, run: int) -> AnyMission:
     drawn |= _lasting_errors(
         scenario, noise_scale, np.random.default_rng(np.random.SeedSequence(errors.seed, spawn_key=(1, run)))
     )
+    if spread.each_thrust_sigma or spread.each_pointing_sigma_deg:
+        own_draw = np.random.default_rng(np.random.SeedSequence(errors.seed, spawn_key=(4, run)))
+        drawn["thrusters"] = _errors_of_each_thruster(mission, own_draw)
     changes = {"errors": errors.model_copy(update=drawn), "faults": [*scenario.faults, *faults]}
     return dataclasses.replace(mission, scenario=scenario.model_copy(update=changes))
+
+
+def _errors_of_each_thruster(mission: AnyMission, draw: np.random.Generator) -> dict[str, ThrusterErrors]:
+    spread, drawn = mission.scenario.dispersions, {}
+    given = {name.casefold(): own for name, own in mission.scenario.errors.thrusters.items()}
+    for name in dict.fromkeys(device.name.casefold() for device in mission.all_devices):
+        own, (thrust, pitch, yaw) = given.get(name, ThrusterErrors.model_construct()), draw.standard_normal(3).tolist()
+        changes = {
+            "thrust_scale": max(own.thrust_scale * (1.0 + spread.each_thrust_sigma * thrust), 0.0),
+            "pitch_deg": own.pitch_deg + spread.each_pointing_sigma_deg * pitch,
+            "yaw_deg": own.yaw_deg + spread.each_pointing_sigma_deg * yaw,
+        }
+        drawn[name] = own.model_copy(update=changes)
+    return drawn
 
 
 def _lasting_errors(scenario: Scenario, noise_scale: float, draw: np.random.Generator) -> dict[str, Any]:

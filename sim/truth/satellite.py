@@ -12,6 +12,7 @@ from guidance.compiler import compiled
 from guidance.constants import DAY_S
 from sim.orbits.frames import Floats, rtn_axes
 from sim.truth.motion import advance, darkness
+from sim.truth.thruster import TrueThruster
 from sim.truth.vectors import Triple, dot
 from sim.truth.world import World
 
@@ -48,7 +49,8 @@ class Satellite:
         self._state = np.array([*r_km, *v_km_s, mass_kg])
         self.world, self._advance = world, compiled(advance)
         self._empty_kg = max(dry_mass_kg, 1e-3 * mass_kg)
-        self._exhaust_speed_m_s, self._thrust_scale = exhaust_speed_m_s, thrust_scale
+        self._thruster, self._thrust_scale = TrueThruster(exhaust_speed_m_s), thrust_scale
+        self._selected_s, self._selected = [0.0], [self._thruster]
         self._bias = math.cos(math.radians(pointing_bias_deg)), math.sin(math.radians(pointing_bias_deg))
         self._thrust_drift_per_s, self.time_s = thrust_drift_per_day / DAY_S, 0.0
         self.r_km, self.v_km_s, self.mass_kg = self._advance(
@@ -63,12 +65,20 @@ class Satellite:
     def has_crashed(self) -> bool:
         return not dot(self.r_km, self.r_km) > self.world.body.radius_km**2
 
+    def select(self, thruster: TrueThruster) -> None:
+        """Any thrust from now on is this one's."""
+        self._thruster = thruster
+        self._selected_s.append(self.time_s)
+        self._selected.append(thruster)
+
     def fly(self, until_s: float, nominal_thrust_n: float, direction: Triple) -> None:
         """Feel a thruster's output, with its errors, for as long as the propellant and the sunlight last."""
-        thrust_n = self._thrust_scale * nominal_thrust_n * max(1.0 + self._thrust_drift_per_s * self.time_s, 0.0)
+        scale = self._thrust_scale * self._thruster.thrust_scale
+        thrust_n = scale * nominal_thrust_n * max(1.0 + self._thrust_drift_per_s * self.time_s, 0.0)
         radial, transverse, normal = direction
         self._output.fromlist([self.time_s, until_s, nominal_thrust_n, radial, transverse, normal])
         c, s = self._bias
+        radial, transverse, normal = self._thruster.mounting.turned(direction)
         direction = (c * radial + s * transverse, c * transverse - s * radial, normal)
         if thrust_n > 0.0 and self.world.has_eclipse:
             dark_s, light_s = compiled(darkness)(
@@ -101,7 +111,8 @@ class Satellite:
         burn = self.thrust[row * len(THRUST_COLUMNS) : (row + 1) * len(THRUST_COLUMNS)] if time_s > start_s else ()
         _, _, thrust_n, radial, transverse, normal = burn or (0.0,) * len(THRUST_COLUMNS)
         moving, force_n = np.array(state), (thrust_n * radial, thrust_n * transverse, thrust_n * normal)
-        forces, flow_kg_s = self.world.forces(self.time_s), thrust_n / self._exhaust_speed_m_s
+        thruster = self._selected[bisect.bisect_right(self._selected_s, start_s) - 1]
+        forces, flow_kg_s = self.world.forces(self.time_s), thrust_n / thruster.exhaust_speed_m_s
         self._advance(moving, self.world.body.mu_km3_s2, forces, start_s, time_s - start_s, force_n, flow_kg_s)
         return moving[:6]
 
@@ -137,7 +148,7 @@ class Satellite:
 
     def _burn(self, until_s: float, thrust_n: float, direction: Triple) -> None:
         if thrust_n > 0.0:
-            empty_s = self.time_s + (self.mass_kg - self._empty_kg) * self._exhaust_speed_m_s / thrust_n
+            empty_s = self.time_s + (self.mass_kg - self._empty_kg) * self._thruster.exhaust_speed_m_s / thrust_n
             if empty_s < until_s:
                 if empty_s > self.time_s + 1e-6:
                     self._move(empty_s, thrust_n, direction)
@@ -158,7 +169,7 @@ class Satellite:
             self.time_s,
             duration_s,
             force_n,
-            thrust_n / self._exhaust_speed_m_s,
+            thrust_n / self._thruster.exhaust_speed_m_s,
         )
         self.thrust.fromlist([self.time_s, duration_s, thrust_n, radial, transverse, normal])
         self.trajectory.fromlist([until_s, *self.r_km, *self.v_km_s, self.mass_kg])

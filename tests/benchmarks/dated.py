@@ -14,7 +14,7 @@ def _plan_and_fly(flown):
     """The seconds that it takes in all, and in the cycles alone: with no planning and no re-solves."""
     began_s, plan, solving_s = time.process_time(), flown.plan(), []
     guidance = started(plan, flown.settings)
-    loop, resolve = Loop(flown, plan, LocalComputer(guidance), IdealThruster(flown.vehicle.thrust_n)), guidance.resolve
+    loop, resolve = Loop(flown, plan, LocalComputer(guidance), IdealThruster()), guidance.resolve
 
     def timed_resolve():
         since_s = time.process_time()

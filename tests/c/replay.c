@@ -44,7 +44,7 @@ static void make_call(const uint8_t *tag, size_t length) {
     static restation_command command;
     if (memcmp(tag, "RSCY", 4) == 0 && read_cycle(file, length - COMMAND_BYTES, &cycle)) {
         PROBED(STEP_PROBE, step_with(&guidance, &cycle, &command));
-        write_command(file, &command);
+        write_command(file, &guidance, &command);
         say(file, COMMAND_BYTES);
     } else if (memcmp(tag, "RSOR", 4) == 0 && read_order(file, length - 1, &order)) {
         if (order.code == RESTATION_ORDER_ADOPT) PROBED(RESTATION_ORDER_RESOLVE, restation_resolve(&copy));

@@ -129,7 +129,7 @@ def test_a_resolve_in_the_background_and_one_in_place_leave_the_same_state(name)
         given = FLIGHTS[name] | {"faults": outages, "errors": FLIGHTS[name]["errors"] | {"resolve_delay_s": delay_s}}
         mission = mission_from(Source(given, Path("test.toml")))
         computer = LocalComputer(started(plan := mission.plan(), mission.settings), None, delay_s)
-        Loop(mission, plan, computer, IdealThruster(mission.vehicle.thrust_n)).run()
+        Loop(mission, plan, computer, IdealThruster()).run()
         state = stored_snapshot(computer.guidance.snapshot())
         states.append({field: value for field, value in state.items() if not field.startswith("background.")})
     assert states[0] == states[1]

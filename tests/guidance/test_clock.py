@@ -20,7 +20,7 @@ class BadClock(Host):
         super().__init__(**options)
         self.read, step = lambda time_s: time_s, self.guidance.step
 
-        def through_the_clock(time_s, navigation):
+        def through_the_clock(time_s, navigation, _):
             stamp_s, last = self.read(time_s), self.command
             if stamp_s != time_s:
                 navigation = {"true": navigation, "shared": navigation._replace(time_s=stamp_s), "none": None}[stamps]

@@ -98,7 +98,7 @@ def test_a_snapshot_some_minutes_old_is_brought_up_to_date_by_the_reported_impul
     twin.cycles(11)
     host.guidance = restored = Guidance.restore(last_good)
     step, report = restored.step, ThrusterReport(ThrusterState.FIRING, 2.24 * burnt_s)
-    restored.step = lambda time_s, navigation: step(time_s, navigation, report)
+    restored.step = lambda time_s, navigation, _: step(time_s, navigation, report)
     host.cycle()
     restored.step = step
     assert restored.telemetry().mass_kg == pytest.approx(twin.guidance.telemetry().mass_kg, abs=1e-3)
@@ -152,8 +152,8 @@ def test_a_well_sealed_snapshot_with_an_impossible_number_is_refused(name, numbe
 @pytest.mark.parametrize("directions", [None, [(0, 1, 0), (0, -1, 0)]])
 def test_a_snapshot_that_counts_more_directions_than_it_holds_is_refused(directions):
     plan = plan_station_change(VEHICLE, 1, duration_days=4, settings=Settings(directions=directions))
-    (count,) = (field for field in stored_fields(KINDS[0].memory) if field.name == "mission.limits.direction_count")
-    with pytest.raises(FormatError, match=r"its mission\.limits\.directions is impossible"):
+    (count,) = (field for field in stored_fields(KINDS[0].memory) if field.name == "mission.thrusters.count")
+    with pytest.raises(FormatError, match=r"its mission\.thrusters\.directions is impossible"):
         Guidance.restore(with_number(Guidance(plan).snapshot(), count, len(directions or ()) + 1))
 
 

@@ -52,7 +52,7 @@ def c(folder):
 
 
 def new_object():
-    return (ctypes.c_uint64 * 16384)()
+    return (ctypes.c_uint64 * 32768)()
 
 
 def read(loader, file, guidance=None):
@@ -159,7 +159,8 @@ def test_every_declaration_of_the_released_header_is_kept(folder):
 
 def test_a_manoeuvre_can_be_left_out(folder, tmp_path):
     some, every = write_library("host", [Kind.TRANSFER], tmp_path), library_in(folder, "host")
-    assert (some.flash_bytes < 0.6 * every.flash_bytes, some.ram_bytes < every.ram_bytes) == (True, True)
+    assert every.flash_bytes - some.flash_bytes > 185_000
+    assert some.ram_bytes < 0.6 * every.ram_bytes
     for place, has_them in ((folder, True), (tmp_path, False)):
         code = (place / "librestation.a").read_bytes()
         assert [name in code for name in (b"station_change", b"station_keeping", b"polish")] == [has_them] * 3

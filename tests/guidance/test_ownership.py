@@ -27,6 +27,7 @@ WRITERS = {
 # Beside scratch memory, a manoeuvre's answer to any other question writes nothing.
 MAY_WRITE = {"solve": {"candidate"}, "retarget": {"candidate"}, "advance": {"solution"}, "monitor": {"watch"}}
 NOT_THE_EXECUTIVES = {"mission", "navigator", "actuator", "clock", "thruster", "output", "screen", "estimate"}
+HAVE_A_THRUSTER_NUMBER = {"guard", "selection", "burn"}
 WRITE_THEIR_FIRST = {"write", "write3", "fill", "fill_matrix", "copy_into", "copy_matrix", "copy_record", "write_orbit"}
 
 
@@ -82,7 +83,8 @@ def foreign_stores(source):
 
         def is_foreign(place, foreign=foreign):
             root, *fields = ast.unparse(place).partition("[")[0].split(".")
-            return root in foreign or bool(NOT_THE_EXECUTIVES & set(fields))
+            parts = set(fields) - {"thruster"} if root in HAVE_A_THRUSTER_NUMBER else set(fields)
+            return root in foreign or bool(NOT_THE_EXECUTIVES & parts)
 
         for node in ast.walk(function):
             if isinstance(node, ast.Assign):

@@ -12,7 +12,6 @@ from guidance import (
     Guidance,
     Mode,
     Reason,
-    Settings,
     Vehicle,
     plan_station_change,
     replay,
@@ -148,8 +147,8 @@ REFUSED = {
     "a rest below zero": raw_order(min_off_s=-1),
     "a duty with no window": raw_order(max_duty=0.5),
     "no burn that is allowed": raw_order(min_on_s=600, max_on_s=600),
-    "too many directions": raw_order(direction_count=13),
-    "a direction of no length": raw_order(direction_count=1),
+    "too many directions": raw_order(thruster_count=13),
+    "a direction of no length": raw_order(thruster_count=1),
     "a count below zero": raw_order(window_count=-1),
     "windows that overlap": raw_order(window_count=2, no_thrust_s=np.resize([5e3, 6e3], (32, 2))),
 }
@@ -166,11 +165,8 @@ def test_a_refusal_only_raises_an_event(refused):
     assert raw_order()(host.guidance) is Reason.NONE
 
 
-def test_what_the_flight_cannot_adapt_to_is_refused():
+def test_an_open_loop_flight_refuses_a_change():
     assert Host(resolve_period_s=0).guidance.reconfigure(VEHICLE) is Reason.WRONG_MODE
-    turning = Settings(directions=[[0, 1, 0], [0, -1, 0]], max_slew_deg_s=1)
-    assert Guidance(transfer_mission("trim").plan()).reconfigure(settings=turning) is Reason.BAD_VALUE
-    assert Host().guidance.reconfigure(settings=turning) is Reason.NONE
 
 
 def test_what_is_left_out_stays():

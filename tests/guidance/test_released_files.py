@@ -55,7 +55,7 @@ def test_a_released_plan_flies_in_its_own_world(name):
 @pytest.mark.parametrize("name", FLIGHTS)
 def test_a_released_snapshot_from_mid_flight_arrives(name):
     mission, plan, stored, snapshot = stored_flight(name)
-    thruster = IdealThruster(mission.vehicle.thrust_n, mission.settings.start_delay_s)
+    thruster = IdealThruster(mission.settings.start_delay_s)
     thruster._state, thruster._impulse_n_s = ThrusterReport(*stored["report"])
     loop = Loop(mission, plan, LocalComputer(Guidance.restore(snapshot, mission.vehicle)), thruster)
     satellite, state = loop._satellite, stored["state"]

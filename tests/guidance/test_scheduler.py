@@ -92,13 +92,14 @@ def scheduled(problem):
     mission, work = allocate(Mission), allocate(Scheduler)
     mission.rate_rad_s = EARTH_RATE_RAD_S
     if problem.directions is not None:
-        mission.limits.direction_count = len(problem.directions)
-        mission.limits.directions[: len(problem.directions)] = problem.directions
+        count = mission.thrusters.count = len(problem.directions)
+        mission.thrusters.directions[:count] = work.performance.thrusts[:count] = problem.directions
+        work.performance.flows[:count] = 1
     if problem.earliest > 0:
         mission.limits.window_count = 1
         mission.limits.windows_s[0] = 0, problem.earliest / mission.rate_rad_s
     work.trial.end, work.required, work.steers_out_of_plane = problem.horizon, problem.wanted, True
-    work.initial.acceleration, work.initial.bias, work.evaluations_left = ACCELERATION, (1, 0), 10**7
+    work.initial.acceleration, work.evaluations_left = ACCELERATION, 10**7
     for node in range(NODES + 1):
         time = node_time(work, node)
         work.elements[node], work.accelerations[node] = (1, 0, 0, 0, 0, time), ACCELERATION

@@ -137,7 +137,7 @@ def test_a_plan_that_was_read_starts_from_its_stored_state():
     nudged = resealed(data, at, struct.pack("<d", VEHICLE.thrust_n + 1e-15))
     assert Plan.from_bytes(nudged).to_bytes() == nudged
     assert Guidance(Plan.from_bytes(nudged)).snapshot() != Guidance(Plan.from_bytes(data)).snapshot()
-    with pytest.raises(FormatError, match=r"mission\.thrust_n is impossible"):
+    with pytest.raises(FormatError, match=r"mission\.thrusters\.vehicle_thrust_n is impossible"):
         Plan.from_bytes(resealed(data, at, struct.pack("<d", -1)))
     with pytest.raises(FormatError, match="its parts do not fit each other"):
         Plan.from_bytes(resealed(data, data.index(struct.pack("<d", VEHICLE.thrust_n)), struct.pack("<d", 2)))

@@ -8,13 +8,15 @@ from scipy.integrate import solve_ivp
 
 from guidance import Navigation, Settings, Sky, Target, Vehicle
 from guidance.belt import NAVIGATION_AXES
+from guidance.core.actuator.no_thrust import Span
 from guidance.core.astro.ephemeris import sun_at
 from guidance.core.astro.equinoctial import Orbit, normal_of, orbit_from, rates, state_from
 from guidance.core.astro.forces import precession
 from guidance.core.astro.frames import equinoctial_axes, rtn_axes
 from guidance.core.astro.shadow import shadow_arc
 from guidance.core.maneuvers.transfer.averaged import averaged_rates
-from guidance.core.mission import Limits
+from guidance.core.maneuvers.transfer.memory import Transfer
+from guidance.core.mission import Mission
 from guidance.core.records import allocate
 from guidance.planning.transfer import transfer_request
 from guidance.planning.transfer.aim import Aim
@@ -45,7 +47,8 @@ def test_the_matrix(elements, matrix):
 def test_the_averaged_rates():
     orbit = Orbit(0.99, 0.08, 0.06, 0, 0, 0)
     costates_of_the_axis = (1, 0.08 / 0.99, 0.06 / 0.99, 0, 0)  # their primer is along the velocity
-    rate, period = averaged_rates(allocate(Limits), orbit, costates_of_the_axis, 1.0, 0.3, 0.3 + math.tau, 64)
+    transfer = Transfer(allocate(Mission), *[None] * 6)
+    rate, period, *_ = averaged_rates(transfer, orbit, costates_of_the_axis, 1.0, Span(0.3, 0.3 + math.tau), 64)
     assert papers_rates(orbit, rate) == pytest.approx([*TANGENTIAL_RATES, 0, 0], abs=1e-9)
     assert period == pytest.approx(math.tau)
 

@@ -10,7 +10,8 @@ from types import SimpleNamespace
 import pytest
 
 from guidance import Guidance, Mode, replay
-from guidance.formats.calls import COMMAND
+from guidance.formats.calls import command_bytes
+from guidance.formats.envelope import CYCLE
 from hil.board.building import FIRMWARE, missing_tools, protocol_header
 from hil.board.emulating import board_on_pty
 from hil.link.client import Client, RefusedError
@@ -25,6 +26,7 @@ from tests.support.c_hosts import FLIGHTS, REPLAY, board_replay, built, legs_of,
 from tests.support.flights import NOISE
 from tests.support.flips import flip
 
+COMMAND_BYTES = command_bytes(CYCLE.version)
 # The compiler, the emulator, and their Debian packages.
 OTHER_PROCESSORS = {
     "riscv64": (
@@ -153,8 +155,8 @@ def test_a_snapshot_crosses_the_link_both_ways(client):
     boot(client, flown.start)
     for call in flown.calls:
         if call.startswith(b"RSCY"):
-            inputs, command = call[8 : -4 - COMMAND.size], call[-4 - COMMAND.size : -4]
-            assert client.ask(m.Cycle(inputs), m.CycleResult).command == command
+            inputs, command = call[8 : -4 - COMMAND_BYTES], call[-4 - COMMAND_BYTES : -4]
+            assert client.ask(m.Step(inputs), m.CycleResult).command == command
     reports = client.ask(m.GetTelemetry(), m.TelemetryReport).telemetry + client.ask(m.GetEvents(0), m.EventList).events
     assert reports in flown.replies
     assert len(snapshot := snapshot_from(client)) == len(flown.start)
@@ -165,7 +167,7 @@ def test_a_snapshot_crosses_the_link_both_ways(client):
 def test_the_firmware_refuses_what_is_wrong_and_executes_a_repeat_once(client):
     flown = legs_of("station change")[0]
     boot(client, flown.start)
-    cycle = m.Cycle(flown.calls[0][8 : -4 - COMMAND.size])
+    cycle = m.Cycle(flown.calls[0][8 : -4 - COMMAND_BYTES])
     assert client.ask(cycle, m.CycleResult) == client.repeat() == client.repeat() == client.repeat() == client.repeat()
     wrong = [m.Cycle(b"?"), m.Inform(bytes(9)), m.PlanPart(60_000, b"?"), m.GetSnapshot(1 << 31), m.ClearFault()]
     assert [refusal(client, request).value for request in wrong] == [2, 3, 3, 3, 1]
@@ -195,7 +197,7 @@ def test_the_python_flight_computer_boots_and_gives_snapshots_too(tmp_path):
 
     last_good = (tmp_path / "state").read_bytes()
     flip(computer._guidance, 100)
-    client.ask(m.Cycle(first.calls[0][8 : -4 - COMMAND.size]), m.CycleResult)
+    client.ask(m.Cycle(first.calls[0][8 : -4 - COMMAND_BYTES]), m.CycleResult)
     assert {refusal(client, each) for each in (m.GetSnapshot(0), m.Reboot())} == {m.Refusal.WRONG_STATE}
     assert (tmp_path / "state").read_bytes() == last_good
 

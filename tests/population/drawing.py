@@ -10,6 +10,7 @@ import numpy as np
 from tests.support.dated import ALONG_THE_TRACK, CANTED
 from tests.support.flights import FAULT_KINDS, fault
 from tests.support.navigation import merged
+from tests.support.thrusters import FOR_GOOD_S
 from tests.support.transfers import NORTH_AND_SOUTH
 
 HOUR_S, DAY_S, GEO_KM, ISP_S = 3600, 86400, 42164.173, 1600
@@ -201,7 +202,7 @@ def request(seed):
     days = sum(durations_days)
     is_real = keeping in kinds or draw.random() < 0.5
     is_from_the_ground = bool(draw.random() < 0.35 and hop not in kinds)
-    return merged(
+    tables = merged(
         tables,
         {"maneuver": first, "then": following},
         {"environment": {"forces": "full" if is_real else "two-body", "eclipse": bool(draw.random() < 0.5)}},
@@ -211,6 +212,38 @@ def request(seed):
         errors(draw, seed, is_from_the_ground),
         host(draw, acceleration_m_s2, days),
     )
+    return with_propulsion(np.random.default_rng([27, seed]), tables, is_low)
+
+
+def with_propulsion(draw, tables, is_low):
+    """Settling, a warm start, named thrusters with errors of their own, and another thruster for a later manoeuvre."""
+    thruster = tables["thruster"]
+    if draw.random() < 0.2:
+        tables = merged(tables, {"spacecraft": {"settle_s": log_uniform(draw, 10, 100 if is_low else 600)}})
+    if thruster["start_delay_s"] and draw.random() < 0.2:
+        tables = merged(tables, {"thruster": {"warm_start_s": thruster["start_delay_s"] * draw.uniform(0.05, 1)}})
+    if tables["then"] and draw.random() < 0.4:
+        own = {"thrust_n": thruster["thrust_n"] * draw.uniform(0.7, 1.4), "isp_s": ISP_S * draw.uniform(0.7, 1.4)}
+        tables = tables | {"then": [tables["then"][0] | {"thruster": own}]}
+    if "directions" not in thruster or draw.random() < 0.3:
+        return tables
+    named, own_errors = [], {}
+    for name, direction in zip("ABCD", thruster["directions"], strict=False):
+        rating = {"thrust_n": thruster["thrust_n"] * draw.uniform(0.8, 1.3), "isp_s": ISP_S * draw.uniform(0.8, 1.3)}
+        named.append({"name": name, "direction": direction} | one_of(draw, {}, rating))
+        pitch_deg, yaw_deg = draw.normal(0, 0.4, 2).tolist()
+        own_errors[name] = {"thrust_scale": draw.normal(1, 0.015), "pitch_deg": pitch_deg, "yaw_deg": yaw_deg}
+    shared = {key: value for key, value in tables["thruster"].items() if key != "directions"}
+    return merged(tables | {"thruster": shared}, {"thrusters": named, "errors": {"thrusters": own_errors}})
+
+
+def loss_of_a_thruster(draw, tables, duration_s):
+    """One of four may be lost for good, and one of two for a while."""
+    names = [each["name"] for each in tables.get("thrusters", ())]
+    if not (names and tables["errors"]["gives_reports"] and draw.random() < 0.6):
+        return []
+    lasts_s = FOR_GOOD_S if len(names) > 2 and draw.random() < 0.5 else log_uniform(draw, 600, DAY_S)
+    return [fault("thruster-outage", draw.uniform(0, duration_s), lasts_s) | {"thruster": one_of(draw, *names)}]
 
 
 def trouble(seed, tables, switches_s, duration_s, propellant_kg):
@@ -226,4 +259,5 @@ def trouble(seed, tables, switches_s, duration_s, propellant_kg):
             faults[-1]["offset_s"] = one_of(draw, -1, 1, 1) * log_uniform(draw, 4 * max(step_s, 1), 30 * DAY_S)
     tank_kg = propellant_kg * draw.uniform(0.7, 1.3)
     tank = {"dry_mass_kg": tables["spacecraft"]["mass_kg"] - tank_kg} if draw.random() < 0.125 else {}
+    faults += loss_of_a_thruster(np.random.default_rng([28, seed]), tables, duration_s)
     return {"faults": faults, "spacecraft": tank}

@@ -80,7 +80,7 @@ def failures_of(flight):
 
 
 def _is_justified(status, mission):
-    """No fault lasts as long as guidance's patience, so only a short tank is a reason to give up."""
+    """No fault stops all thrust for as long as guidance waits, so only a short tank is a reason to give up."""
     return status == "propellant-reserve" and mission.vehicle.dry_mass_kg > 0
 
 

@@ -63,7 +63,7 @@ def test_a_transfer_plans_for_the_limits(thruster):
     assert flight.has_arrived
     assert not flight.summary["broken_limits"]
     assert flight.summary["duration_s"] == pytest.approx(flight.plan.duration_s, rel=0.05)
-    assert bool(flight.plan.cautions) == ("directions" not in thruster)
+    assert bool(flight.plan.cautions) == ("max_duty" in thruster)  # The start-ups fall in the shadows.
 
 
 def test_the_duty_is_kept_through_faults():

@@ -34,7 +34,7 @@ def flown_unaware(told, untold, plan_of=lambda plan: plan):
         mission(2.24, 1, **merged(told, untold)),
         plan_of(plan),
         LocalComputer(started(plan, plan.settings)),
-        IdealThruster(2.24),
+        IdealThruster(),
     )
     flight.run()
     return flight.result()

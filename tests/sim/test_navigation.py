@@ -3,7 +3,7 @@ import math
 import erfa
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from guidance import (
@@ -137,12 +137,13 @@ def test_a_hold_in_mid_drift_says_how_fast():
     st.sampled_from([None, 0.1]),
     st.sampled_from([3600, 36000, 100 * DAY_S]),
 )
+@example(21600, None, 0.0, None, 3600)  # It thrusts for one hour in six.
 def test_it_makes_progress_or_says_why_not(period_s, stuck_state, from_share, slew_deg_s, age_s):
     """From some moment on, navigation thins out or stops, and the thruster may stop too."""
     host = Host(step_s=600, max_stall_s=DAY_S, max_slew_deg_s=slew_deg_s, max_navigation_age_s=age_s)
     step, due_s, thrust_s = host.guidance.step, 0.0, 0.0
 
-    def troubled(time_s, navigation):
+    def troubled(time_s, navigation, _):
         nonlocal due_s
         if time_s < from_share * host.plan.duration_s:
             return step(time_s, navigation)

@@ -16,8 +16,8 @@ from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.records import stored_fields
 from guidance.core.storage.contents import list_at
 from guidance.delivery.exporting.exporter import write_library
-from guidance.formats.calls import COMMAND
-from guidance.formats.envelope import CYCLE, sealed_size
+from guidance.formats.calls import command_bytes
+from guidance.formats.envelope import CYCLE, sealed_size, version_of
 from guidance.plans.base import AnyPlan
 from hil.board.building import FIRMWARE, linked_for_board
 from hil.board.emulating import MACHINE
@@ -103,7 +103,7 @@ def records_in(log):
 
 def leg(start, snapshot, calls):
     *_, last = replay(io.BytesIO(b"".join([snapshot, *calls])))
-    replies = [call[-4 - (COMMAND.size if call.startswith(CYCLE.tag) else 1) : -4] for call in calls]
+    replies = [call[-4 - (command_bytes(version_of(call)) if call.startswith(CYCLE.tag) else 1) : -4] for call in calls]
     return Leg(start, calls, b"".join(replies) + reports_of(last.guidance)), last.guidance.snapshot()
 
 
@@ -117,11 +117,12 @@ def reports_of(guidance):
 
 @functools.cache
 def hand_overs():
-    """From the end of each flight to the plan of each. Some are refused, since their clocks or forces differ."""
+    """From the end of each flight to every other plan, and from its middle to its own. In a burn it is refused."""
     legs = []
     for former, following in itertools.product(FLIGHTS, repeat=2):
         second_half, plan = legs_of(former)[1], legs_of(following)[0].start
-        _, end = leg(second_half.start, second_half.start, second_half.calls)
+        is_midway = former == following
+        _, end = leg(second_half.start, second_half.start, second_half.calls[: 2 if is_midway else None])
         guidance = Guidance.restore(end)
         if (reason := guidance.hand_over(AnyPlan.from_bytes(plan))) is Reason.NONE:
             guidance.start()

@@ -31,18 +31,20 @@ class Host:
     def navigation(self):
         return Navigation(self.time_s, self.state[:3].tolist(), self.state[3:6].tolist())
 
-    def cycle(self, spoil=None):
+    def cycle(self, spoil=None, report=None):
         navigation = self.navigation()
-        self.command = command = self.guidance.step(self.time_s, spoil(navigation) if spoil else navigation)
+        self.command = command = self.guidance.step(self.time_s, spoil(navigation) if spoil else navigation, report)
         if command.resolve_due:
             self.guidance.resolve()
         if command.mode is not Mode.ARRIVED:
-            thrust_n = self.thrust_n * command.thrust
-            force_n = tuple(thrust_n * float(part) for part in command.local_direction)
-            flow_kg_s = thrust_n / self.plan.vehicle.exhaust_speed_m_s
-            compiled(advance)(self.state, 398600.4418, TWO_BODY, 0.0, float(command.duration_s), force_n, flow_kg_s)
-            self.time_s += float(command.duration_s)
+            self.fly(command.duration_s, command.local_direction if command.thrust else (0, 0, 0))
         return command
+
+    def fly(self, duration_s, direction):
+        force_n = tuple(self.thrust_n * float(part) for part in direction)
+        flow_kg_s = (self.thrust_n if any(direction) else 0.0) / self.plan.vehicle.exhaust_speed_m_s
+        compiled(advance)(self.state, 398600.4418, TWO_BODY, 0.0, float(duration_s), force_n, flow_kg_s)
+        self.time_s += float(duration_s)
 
     def cycles(self, count, spoil=None):
         return [self.cycle(spoil) for _ in range(count)]

@@ -81,7 +81,7 @@ def two_body_rates(_, state, thrust_n, direction, isp_s):
 def fly_thrust_table(start, thrust_rows, isp_s):
     """The state (position, velocity, mass) after the rows of a thrust.csv."""
     state = np.array(start)
-    for _, duration_s, thrust_n, *direction in thrust_rows:
+    for _, duration_s, thrust_n, *direction in np.array(thrust_rows)[:, :6]:
         load = (thrust_n, direction, isp_s)
         flown = solve_ivp(
             two_body_rates, (0, duration_s), state, "DOP853", args=load, rtol=1e-12, atol=1e-12, first_step=duration_s

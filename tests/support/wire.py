@@ -8,6 +8,7 @@ from hil.controller.designs import design_with_every_limit
 from hil.controller.emulator import Emulator
 from hil.harness.bench import Bench
 from hil.harness.clocks import LockStep
+from hil.harness.controllers import served_by_each
 from hil.link.client import Client
 from hil.protocol import messages as m
 from hil.protocol.framing import MAX_FRAME_BYTES, frame
@@ -58,7 +59,8 @@ def request_frame(request, sequence=0):
 
 def fly_on_bench(mission, port=None, guidance_port=None, clock=None, write_log=None, stop=None, **options):
     bench = Bench(mission, clock or LockStep(mission.settings.step_s), stop or threading.Event(), None)
-    return bench.fly(mission.plan(), port or Loopback(emulator()), guidance_port, write_log, lambda *_: None, **options)
+    ports = [port] if port else [Loopback(emulator()) for _ in served_by_each(mission)]
+    return bench.fly(mission.plan(), ports, guidance_port, write_log, lambda *_: None, **options)
 
 
 def damaged(whole, draw):

@@ -3,20 +3,18 @@
 from typing import NamedTuple
 
 from guidance.core.actuator.demand import CutOff, Demand
-from guidance.core.actuator.directions import nearest_direction
 from guidance.core.actuator.host import is_timing_known, longest_command_s
 from guidance.core.actuator.no_thrust import NEAR_S
-from guidance.core.actuator.slew import slewed
+from guidance.core.actuator.pointing import Attitude, is_for_another_thruster, point
 from guidance.core.actuator.state import Actuator
 from guidance.core.actuator.stops import SHORTEST_CYCLE_S, unseen_time_s, until_rest_due_s
 from guidance.core.actuator.timing import on_time_left_s
 from guidance.core.math.elementary import TAU, clamp
-from guidance.core.math.vectors import Triple, along, angle_between, norm3, read3, scaled3, write3
+from guidance.core.math.vectors import read3, scaled3
 from guidance.core.mission import Mission, is_open_loop
-from guidance.core.navigation.state import Clock, Estimate, Navigator
-from guidance.core.navigation.thrust import compensated
+from guidance.core.navigation.state import Clock, Navigator
+from guidance.core.thrusters import is_steerable
 
-LARGEST_SLEW = 0.11  # radians in one cycle, while the pointing is catching up
 LONGEST_OVERRUN_S = 120.0  # of a last burn beyond its planned end
 BACKING_SHARE = 0.125  # of the thrust that the shortest burn has too much, for one cycle of backing away
 
@@ -24,7 +22,7 @@ BACKING_SHARE = 0.125  # of the thrust that the shortest burn has too much, for 
 class Opening(NamedTuple):
     """What the command that has just ended leaves to the next."""
 
-    free_turn: float  # the angle by which the direction may change
+    attitude: Attitude
     has_ended_burn: bool
 
 
@@ -36,48 +34,41 @@ class Steered(NamedTuple):
 def begin_command(mission: Mission, actuator: Actuator, clock: Clock, elapsed_s: float, stopped_s: float) -> Opening:
     """Close the last command and begin one of a whole step. `stopped_s` is when the thruster stopped by itself."""
     output, slew_rad_s = actuator.output, mission.limits.max_slew_rad_s
-    free_turn = TAU  # Before its first command, the satellite has had time to point anywhere.
-    if slew_rad_s > 0.0 and output.duration_s != 0.0:
+    is_first, free_turn = output.duration_s == 0.0, TAU
+    if slew_rad_s > 0.0 and not is_first:
         free_turn = slew_rad_s * min(elapsed_s, output.duration_s) * (1.0 - 1e-9)
     has_ended_burn = output.ends_burn and elapsed_s >= output.duration_s - NEAR_S
     if output.thrust:
         actuator.thruster.off_time_s = min(stopped_s, clock.time_s + unseen_time_s(mission, actuator, clock))
-    output.duration_s, output.ends_burn = mission.step_s, False
-    return Opening(free_turn, has_ended_burn)
+    output.duration_s = mission.step_s
+    cancel_cut_off(actuator)
+    return Opening(Attitude(read3(output.direction), free_turn, is_first), has_ended_burn)
 
 
-def steer(mission: Mission, actuator: Actuator, navigator: Navigator, demand: Demand, free_turn: float) -> Steered:
-    """Command the demand, as far as the slew limit and the shortest burn allow."""
+def must_change_thruster(mission: Mission, actuator: Actuator, now_s: float, demand: Demand) -> bool:
+    """Whether the demand is for another thruster, and the one that is lit has made its shortest burn."""
+    is_for_another = is_for_another_thruster(mission.thrusters, actuator.output, demand.direction)
+    return is_for_another and on_time_left_s(mission.limits, actuator.thruster, now_s) <= NEAR_S
+
+
+def steer(mission: Mission, actuator: Actuator, navigator: Navigator, demand: Demand, attitude: Attitude) -> Steered:
+    """Command the demand, as far as the slew limit and the shortest burn allow. A fixed thruster stays as it is."""
     output = actuator.output
     must_burn_s = on_time_left_s(mission.limits, actuator.thruster, navigator.clock.time_s)
     is_too_short = demand.cut_off == CutOff.AT_THE_TARGET and must_burn_s > max(demand.left_s, 0.0)
-    if is_too_short and not is_open_loop(mission):
+    if is_too_short and is_steerable(mission.thrusters) and not is_open_loop(mission):
         # A burn shorter than the thruster allows is first flown backwards, until the way to the target is long enough.
         output.duration_s = min(max(BACKING_SHARE * (must_burn_s - demand.left_s), 1.0), demand.longest_s)
-        point(mission, actuator, navigator.estimate, scaled3(demand.direction, -1.0), free_turn)
+        point(mission, output, navigator, scaled3(demand.direction, -1.0), attitude)
         return Steered(0.0, True)
-    output.duration_s = demand.hold_s
-    lag = point(mission, actuator, navigator.estimate, demand.direction, free_turn)
+    output.duration_s, lag = demand.hold_s, 0.0
+    if is_steerable(mission.thrusters):
+        lag = point(mission, output, navigator, demand.direction, attitude)
+    elif is_for_another_thruster(mission.thrusters, output, demand.direction):
+        output.duration_s = min(demand.longest_s, must_burn_s)
     if demand.cut_off == CutOff.ON_TIME:
         output.ends_burn = demand.left_s <= output.duration_s and actuator.thruster.is_firing
     return Steered(lag, False)
-
-
-def point(mission: Mission, actuator: Actuator, estimate: Estimate, direction: Triple, free_turn: float) -> float:
-    """Command thrust along a direction, or as near as a turn of `free_turn` gets. Returns the angle that is left."""
-    output, limits = actuator.output, mission.limits
-    wanted, held = along(direction, 1.0), read3(output.direction)
-    if not abs(norm3(wanted) - 1.0) < 1e-9:
-        return 0.0
-    if limits.direction_count > 0:
-        wanted = nearest_direction(limits, wanted)
-    elif not is_open_loop(mission):
-        wanted = compensated(estimate, wanted)
-    write3(output.direction, slewed(held, wanted, free_turn))
-    lag = max(angle_between(held, wanted) - free_turn, 0.0)
-    if lag > 1e-6:
-        output.duration_s = min(output.duration_s, LARGEST_SLEW / limits.max_slew_rad_s)
-    return lag
 
 
 def end_burn(mission: Mission, actuator: Actuator, now_s: float, demand: Demand, nearest_s: float) -> None:
@@ -93,7 +84,13 @@ def end_burn(mission: Mission, actuator: Actuator, now_s: float, demand: Demand,
 
 
 def cancel_cut_off(actuator: Actuator) -> None:
-    actuator.output.ends_burn = False
+    actuator.output.cuts_off = actuator.output.ends_burn = False
+
+
+def mark_cut_off(actuator: Actuator, off_in_s: float) -> None:
+    """Tell the host that the thruster goes off after this command, if that lasts until then."""
+    output = actuator.output
+    output.cuts_off = output.ends_burn or off_in_s <= output.duration_s + NEAR_S
 
 
 def hold_for(actuator: Actuator, duration_s: float) -> None:
@@ -119,8 +116,11 @@ def switch_on(mission: Mission, actuator: Actuator, clock: Clock, forbidden_in_s
     stop_in_s = min(forbidden_in_s, until_rest_due_s(mission, actuator, clock))
     if not thruster.is_firing:  # There is no need to look again before it can have started.
         output.duration_s = clamp(thruster.lit_time_s - clock.time_s, output.duration_s, mission.step_s)
-    output.duration_s = min(output.duration_s, longest_command_s(mission, actuator, stop_in_s))
+    duration_s = min(output.duration_s, longest_command_s(mission, actuator, stop_in_s))
+    output.cuts_off = output.cuts_off and not duration_s < output.duration_s
+    output.duration_s = duration_s
 
 
 def switch_off(actuator: Actuator) -> None:
-    actuator.output.thrust = actuator.output.ends_burn = False
+    actuator.output.thrust = False
+    cancel_cut_off(actuator)

@@ -34,3 +34,4 @@ class Demand(NamedTuple):
     largest_lag: float  # Thrust is not worth having if the pointing lags the direction by more than this angle.
     cut_off: CutOff
     left_s: float  # until that cut-off
+    change_in_s: float  # until it wants another fixed thruster, if that is within this cycle, and otherwise infinite

@@ -7,7 +7,7 @@ from guidance.core.astro.equinoctial import Orbit, mean_motion
 from guidance.core.astro.shadow import next_shadow
 from guidance.core.astro.slow_elements import MEAN_LONGITUDE, nudged, orbit_at, slow_of
 from guidance.core.math.elementary import TAU, floor_divide
-from guidance.core.mission import LONG_AGO_S, Limits, Mission, canonical_time
+from guidance.core.mission import LONG_AGO_S, Limits, Mission, canonical_time, quickest_start_s
 
 NEAR_S = 1e-3  # An edge this near has been reached.
 FAR_S = 3600.0
@@ -19,21 +19,35 @@ class Span(NamedTuple):
     end: float
 
 
-def next_no_thrust(mission: Mission, cycled_from_s: float, orbit: Orbit, time: float, margin: float) -> Span:
-    """The interval in force, or the next one. A shadow is seen up to a revolution ahead, and widened by the margin."""
+class Forbidden(NamedTuple):
+    """An interval with no thrust."""
+
+    start: float
+    end: float
+    start_up: float  # The thruster may start up from then on: before a shadow ends, but only after any other interval.
+
+
+def next_no_thrust(
+    mission: Mission, cycled_from_s: float, orbit: Orbit, time: float, margin: float, lead: float
+) -> Forbidden:
+    """The interval in force, or the next one. A shadow is seen up to a revolution ahead, and widened by the margin.
+
+    A shadow does not count if it ends within `lead`, the least time that the thruster still needs to start up.
+    """
     limits, near = mission.limits, 0.5 * NEAR_S * mission.rate_rad_s
-    first = Span(math.inf, math.inf)
+    first = Forbidden(math.inf, math.inf, math.inf)
     if limits.avoids_eclipse:
-        entry, leaving = next_shadow(mission, coasted(orbit, -margin), time - margin)
-        first = Span(entry - margin, leaving + margin)
+        entry, leaving = next_shadow(mission, coasted(orbit, lead - margin), time + lead - margin)
+        leaving += margin
+        first = Forbidden(entry - margin, leaving, leaving - quickest_start_s(limits) * mission.rate_rad_s)
     if is_cycled(cycled_from_s):
         rest = _next_rest(mission, cycled_from_s, time + near)
         if rest.start < first.start:
-            first = rest
+            first = Forbidden(rest.start, rest.end, rest.end)
     for number in range(limits.window_count):
         window = window_at(mission, number)
         if window.end > time + near and window.start < first.start:
-            first = window
+            first = Forbidden(window.start, window.end, window.end)
     return first
 
 
@@ -46,7 +60,7 @@ def next_allowed(mission: Mission, cycled_from_s: float, orbit: Orbit, time: flo
     opens = time
     asked = time - (limits.min_off_s + limits.start_delay_s) * rate  # An interval that ended since then still counts.
     for _ in range(MAX_LOOKS):
-        forbidden = next_no_thrust(mission, cycled_from_s, coasted(orbit, asked - time), asked, margin)
+        forbidden = next_no_thrust(mission, cycled_from_s, coasted(orbit, asked - time), asked, margin, 0.0)
         shortest_s = limits.min_on_s if opens > time else 0.0
         if limits.avoids_eclipse and FAR_S * rate < forbidden.start - asked < 1.1 * TAU:
             asked = forbidden.start - 0.1 * FAR_S * rate  # The Sun will have moved by then, so look again from nearer.
@@ -54,15 +68,15 @@ def next_allowed(mission: Mission, cycled_from_s: float, orbit: Orbit, time: flo
             in_sight = opens + TAU + 2.0 * limits.min_on_s * rate if limits.avoids_eclipse else math.inf
             return Span(opens, min(forbidden.start, in_sight))
         else:
-            opens = max(opens, relit_time(mission, forbidden))
+            opens = max(opens, relit_time(mission, forbidden.start, forbidden.start_up))
             asked = forbidden.end + rate
     return Span(opens, opens)
 
 
-def relit_time(mission: Mission, forbidden: Span) -> float:
-    """When thrust is back after an interval that stopped it: the thruster rests, and then starts up."""
+def relit_time(mission: Mission, cut_off: float, start_up: float) -> float:
+    """When thrust is back after a cut-off: the thruster rests, and then starts up, but not before `start_up`."""
     limits, rate = mission.limits, mission.rate_rad_s
-    return max(forbidden.end, forbidden.start + limits.min_off_s * rate) + limits.start_delay_s * rate
+    return max(start_up, cut_off + limits.min_off_s * rate) + limits.start_delay_s * rate
 
 
 def coasted(orbit: Orbit, duration: float) -> Orbit:

@@ -2,7 +2,7 @@
 
 from guidance.core.math.elementary import TAU, cos, sin
 from guidance.core.math.vectors import ZERO, Triple, along, angle_between, combined, cross3, norm3
-from guidance.core.mission import Mission
+from guidance.core.mission import Mission, quickest_start_s
 
 ANYWHERE = ZERO  # As a direction held, it means that there has been time to turn to any.
 
@@ -18,8 +18,17 @@ def slewed(held: Triple, wanted: Triple, most: float) -> Triple:
 
 
 def half_turn_s(mission: Mission) -> float:
+    return turning_s(mission, 0.5 * TAU)
+
+
+def turning_s(mission: Mission, angle: float) -> float:
     slew_rad_s = mission.limits.max_slew_rad_s
-    return 0.5 * TAU / slew_rad_s if slew_rad_s > 0.0 else 0.0
+    return angle / slew_rad_s if slew_rad_s > 0.0 else 0.0
+
+
+def settling_s(mission: Mission) -> float:
+    """The time from the end of a turn until the start-up may begin, as the satellite goes on settling through that."""
+    return max(mission.limits.settle_s - quickest_start_s(mission.limits), 0.0)
 
 
 def turn_time(mission: Mission, held: Triple, wanted: Triple) -> float:

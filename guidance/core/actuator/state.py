@@ -3,9 +3,10 @@
 import math
 from typing import Annotated
 
-from guidance.core.math.vectors import write3
-from guidance.core.mission import LONG_AGO_S, Mission
+from guidance.core.math.vectors import read3, write3
+from guidance.core.mission import LONG_AGO_S, Mission, ThrusterNumber
 from guidance.core.records import UNIT_VECTORS, Floats, NotNegative, Unbounded, copy_record
+from guidance.core.thrusters import nearest_in_use
 
 REMEMBERED_BURNS = 48
 
@@ -18,7 +19,7 @@ class History:
 
 
 class Thruster:
-    """As last reported or, with no report, as commanded."""
+    """The selected one, as last reported or, with no report, as commanded."""
 
     is_available: bool
     is_firing: bool
@@ -32,8 +33,11 @@ class Output:
 
     thrust: bool
     direction: Annotated[Floats, 3, UNIT_VECTORS]  # in RTN
+    thruster: ThrusterNumber  # the one that is selected, and that the host reports on
     duration_s: float  # 0 before the first command
+    cuts_off: bool  # The thruster is to go off when it ends.
     ends_burn: bool  # The solution's last burn ends with it.
+    turn_end_s: float  # when a satellite that follows the commands at the slew limit ends its latest turn
 
 
 class Host:
@@ -54,7 +58,7 @@ class Actuator:
 
 def start_actuator(mission: Mission, actuator: Actuator, is_cycled: bool) -> None:
     actuator.thruster.is_available = True
-    actuator.thruster.off_time_s = mission.epoch_s - LONG_AGO_S
+    actuator.thruster.off_time_s = actuator.output.turn_end_s = mission.epoch_s - LONG_AGO_S
     write3(actuator.output.direction, (0.0, 1.0, 0.0))
     actuator.cycled_from_s = mission.epoch_s if is_cycled else math.inf
 
@@ -64,6 +68,12 @@ def inherit_actuator(actuator: Actuator, former: Actuator) -> None:
     cycled_from_s = actuator.cycled_from_s
     copy_record(actuator, former)
     actuator.cycled_from_s = cycled_from_s
+
+
+def complete_older_actuator(mission: Mission, actuator: Actuator) -> None:
+    """Fill in what a file of version 1 or 2 lacks."""
+    actuator.output.thruster = nearest_in_use(mission.thrusters, read3(actuator.output.direction))
+    actuator.output.turn_end_s = mission.epoch_s - LONG_AGO_S
 
 
 def set_regular_cycle(actuator: Actuator, cycled_from_s: float) -> None:

@@ -7,19 +7,21 @@ from guidance.core.actuator.duty import longest_burn_s
 from guidance.core.actuator.host import is_timing_known
 from guidance.core.actuator.no_thrust import NEAR_S, coasted, is_plain, next_no_thrust
 from guidance.core.actuator.state import Actuator
+from guidance.core.actuator.timing import until_thrust_s
 from guidance.core.math.elementary import clamp, floor_divide
-from guidance.core.mission import Mission, canonical_time
+from guidance.core.mission import Mission, canonical_time, quickest_start_s
 from guidance.core.navigation.estimate import estimated_orbit
 from guidance.core.navigation.state import Clock, Navigator
 from guidance.core.navigation.uncertainty import SIGMAS, timing_sigma
 
 SHORTEST_CYCLE_S = 0.1
 COVERED_TIMING_ERROR_S = 0.5  # The shadow's own margin covers this much in any orbit.
+SHORTEST_STOP_S = 1.0  # in a shadow that is shorter than the start-up
 WIDEST_SHADOW_MARGIN = 0.1  # radians, so that a poor estimate still leaves time to thrust
 
 
 def next_forbidden(mission: Mission, actuator: Actuator, navigator: Navigator) -> Interval:
-    """The next eclipse, window or regular rest.
+    """The next eclipse, window or regular rest. It ends when the thruster may start up.
 
     While a step of the clock is unconfirmed, those at the time without the step count too.
     """
@@ -39,8 +41,12 @@ def _forbidden_if_later(mission: Mission, actuator: Actuator, navigator: Navigat
     orbit = coasted(estimated_orbit(navigator.estimate), later_s * rate)
     # Between ground solutions, the satellite may reach the shadow minutes early or late.
     margin = clamp(SIGMAS * timing_sigma(navigator) - COVERED_TIMING_ERROR_S * rate, 0.0, WIDEST_SHADOW_MARGIN)
-    start, end = next_no_thrust(mission, actuator.cycled_from_s, orbit, now, margin)
-    return Interval((start - now) / rate, (end - now) / rate)
+    early_s = mission.limits.start_delay_s - quickest_start_s(mission.limits)
+    lead = max(until_thrust_s(mission.limits, actuator, navigator.clock.time_s) - early_s, 0.0) * rate
+    start, end, start_up = next_no_thrust(mission, actuator.cycled_from_s, orbit, now, margin, lead)
+    if actuator.output.thrust:
+        start_up = clamp(now + SHORTEST_STOP_S * rate, start_up, end)
+    return Interval((start - now) / rate, (start_up - now) / rate)
 
 
 def until_rest_due_s(mission: Mission, actuator: Actuator, clock: Clock) -> float:

@@ -9,11 +9,11 @@ Times are canonical, and are those at which thrust begins and ends.
 import math
 from typing import NamedTuple
 
-from guidance.core.actuator.no_thrust import NEAR_S, Span, coasted, next_no_thrust, relit_time
+from guidance.core.actuator.no_thrust import NEAR_S, coasted, next_no_thrust, relit_time
 from guidance.core.actuator.state import Actuator
 from guidance.core.actuator.timing import has_room_to_burn
 from guidance.core.astro.equinoctial import Orbit
-from guidance.core.mission import Mission, canonical_time
+from guidance.core.mission import Mission, canonical_time, quickest_start_s
 
 
 class Firing(NamedTuple):
@@ -38,20 +38,21 @@ def next_switch(
     """What the thruster does from now on, given whether the solution wants thrust."""
     near = NEAR_S * mission.rate_rad_s
     if not is_wanted:
-        off_until = relit_time(mission, Span(time, time)) if firing.is_lit else firing.off_until
+        off_until = relit_time(mission, time, time) if firing.is_lit else firing.off_until
         return Switch(Firing(False, firing.lit_time, off_until), math.inf)
     if firing.is_lit:
-        forbidden = next_no_thrust(mission, cycled_from_s, orbit, time, 0.0)
+        forbidden = next_no_thrust(mission, cycled_from_s, orbit, time, 0.0, 0.0)
         if forbidden.start > time + near:
             return Switch(firing, forbidden.start)
-        return _off_until(firing, relit_time(mission, Span(time, forbidden.end)))
+        return _off_until(firing, relit_time(mission, time, forbidden.start_up))
     if firing.off_until > time + 0.5 * near:
         return Switch(firing, firing.off_until)
     # For thrust to begin now, the executive must have commanded it one start-up earlier.
     delay = mission.limits.start_delay_s * mission.rate_rad_s
-    forbidden = next_no_thrust(mission, cycled_from_s, coasted(orbit, -delay), time - delay, 0.0)
+    lead = quickest_start_s(mission.limits) * mission.rate_rad_s
+    forbidden = next_no_thrust(mission, cycled_from_s, coasted(orbit, -delay), time - delay, 0.0, lead)
     if not has_room_to_burn(mission.limits, (forbidden.start - (time - delay)) / mission.rate_rad_s):
-        return _off_until(firing, forbidden.end + delay)
+        return _off_until(firing, forbidden.start_up + delay)
     return Switch(Firing(True, time, firing.off_until), forbidden.start)
 
 

@@ -3,14 +3,17 @@
 import math
 from typing import NamedTuple
 
-from guidance.core.actuator.duty import BEGAN, ENDED, forget_before, has_duty_limits, note_burn
+from guidance.core.actuator.duty import BEGAN, ENDED, SHORTEST_REST_S, forget_before, has_duty_limits, note_burn
 from guidance.core.actuator.host import is_timing_known
+from guidance.core.actuator.no_thrust import NEAR_S
+from guidance.core.actuator.pointing import is_turning
 from guidance.core.actuator.state import Actuator, Host
 from guidance.core.codes import ThrusterState
 from guidance.core.inputs import Report
 from guidance.core.math.elementary import clamp
 from guidance.core.mission import Limits, Mission
 from guidance.core.navigation.state import Clock
+from guidance.core.thrusters import is_among, thrust_of_n
 
 OVERDUE_S = 5.0  # A start that is late is expected this much later again, and a later call finds the thruster off.
 QUICKEST_REBOOT_S = 0.1
@@ -21,7 +24,9 @@ class Delivery(NamedTuple):
 
     burn_s: float  # of full thrust
     stopped_s: float  # when it stopped against its command, or infinity
+    is_lost: bool  # It stopped, and not for a cut-off or a turn.
     has_failed: bool  # It has just become unavailable.
+    has_recovered: bool  # It has just become available again.
     has_lit: bool
     lit_late_s: float  # by how much it then missed the expected time
 
@@ -34,19 +39,22 @@ def follow_thruster(
     began_s = now_s - elapsed_s
     commanded_end_s = began_s + min(output.duration_s, elapsed_s)
     has_run_out = _has_run_out(mission, actuator.host, clock, elapsed_s, has_rebooted)
-    burn_s = 0.0
+    burn_s, thrust_n = 0.0, thrust_of_n(mission.thrusters, output.thruster)
     if output.thrust:
         burn_s = clamp(commanded_end_s - max(expected_s, began_s), 0.0, elapsed_s)
         thruster.is_assumed = not report.present
-    thruster.is_available = not (report.present and report.state == ThrusterState.UNAVAILABLE)
+    is_unavailable = report.present and report.state == ThrusterState.UNAVAILABLE
+    thruster.is_available = not is_unavailable or is_among(mission.thrusters.set_aside, output.thruster)
     if report.present:
         thruster.is_firing = report.state == ThrusterState.FIRING
-        if 0.0 <= report.impulse_n_s <= 2.0 * mission.thrust_n * elapsed_s:
-            burn_s = min(report.impulse_n_s / mission.thrust_n, elapsed_s)
+        if 0.0 <= report.impulse_n_s <= 2.0 * thrust_n * elapsed_s:
+            burn_s = min(report.impulse_n_s / thrust_n, elapsed_s)
     else:
         thruster.is_firing = output.thrust and now_s >= expected_s and not has_run_out
     is_ramping_up = report.present and report.state == ThrusterState.STARTING and not has_run_out
-    has_fired = was_firing or (burn_s > 0.0 and not is_ramping_up)
+    # A thruster with no start-up was only presumed to light at once, and the host may have held it back.
+    is_held_back = report.present and burn_s == 0.0 and expected_s > began_s - NEAR_S
+    has_fired = (was_firing and not is_held_back) or (burn_s > 0.0 and not is_ramping_up)
     has_stopped = output.thrust and has_fired and not thruster.is_firing
     has_lit = thruster.is_firing and not was_firing
 
@@ -60,8 +68,9 @@ def follow_thruster(
     stopped_s = math.inf
     if has_stopped:
         stopped_s = max(commanded_end_s, began_s + burn_s) if report.present and was_firing else now_s
-    has_failed = was_available and not thruster.is_available
-    return Delivery(burn_s, stopped_s, has_failed, has_lit, thruster.lit_time_s - expected_s)
+    is_lost = has_stopped and not (output.cuts_off or is_turning(mission, output, began_s))
+    has_failed, has_recovered = was_available and not thruster.is_available, thruster.is_available and not was_available
+    return Delivery(burn_s, stopped_s, is_lost, has_failed, has_recovered, has_lit, thruster.lit_time_s - expected_s)
 
 
 def _has_run_out(mission: Mission, host: Host, clock: Clock, elapsed_s: float, has_rebooted: bool) -> bool:
@@ -75,7 +84,7 @@ def _has_run_out(mission: Mission, host: Host, clock: Clock, elapsed_s: float, h
 
 def reported_burn_s(mission: Mission, actuator: Actuator, clock: Clock, report: Report) -> float:
     """The thrust of the last cycle, going by the report or else by the command, and not by the time stamps."""
-    burn_s = report.impulse_n_s / mission.thrust_n
+    burn_s = report.impulse_n_s / thrust_of_n(mission.thrusters, actuator.output.thruster)
     if report.present and 0.0 <= burn_s <= 2.0 * max(clock.hold_s, mission.step_s):
         return burn_s
     return clock.hold_s if actuator.output.thrust else 0.0
@@ -91,8 +100,18 @@ def remember_burn(limits: Limits, actuator: Actuator, now_s: float, elapsed_s: f
     note_burn(actuator.history, start_s, now_s if actuator.thruster.is_firing else start_s + burn_s)
 
 
+def rest_before_another_thruster(limits: Limits, actuator: Actuator) -> None:
+    """Count the last cut-off as late enough that a rest follows it, even if the limits ask for none."""
+    actuator.thruster.off_time_s += max(SHORTEST_REST_S - limits.min_off_s, 0.0)
+
+
 def note_off_time(actuator: Actuator, off_time_s: float) -> None:
     actuator.thruster.off_time_s = off_time_s
+
+
+def presume_available(actuator: Actuator) -> None:
+    """Another thruster has been selected, of which there is no report yet."""
+    actuator.thruster.is_available = True
 
 
 def shift_times(actuator: Actuator, step_s: float) -> None:
@@ -102,3 +121,4 @@ def shift_times(actuator: Actuator, step_s: float) -> None:
         actuator.history.burns_s[k, ENDED] += step_s
     actuator.thruster.lit_time_s += step_s
     actuator.thruster.off_time_s += step_s
+    actuator.output.turn_end_s += step_s

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from guidance.core.actuator.no_thrust import NEAR_S
-from guidance.core.actuator.slew import half_turn_s
+from guidance.core.actuator.slew import half_turn_s, settling_s
 from guidance.core.actuator.state import Actuator, Thruster
 from guidance.core.math.elementary import clamp
 from guidance.core.mission import Limits, Mission
@@ -46,5 +46,5 @@ def next_start(mission: Mission, actuator: Actuator, now_s: float, must_turn: bo
         return NextStart(max(lit_s, next_cycle_s), clamp(next_cycle_s - lit_s, 0.0, output.duration_s))
     ready_s = max(next_cycle_s, thruster.off_time_s + mission.limits.min_off_s)
     if must_turn and output.duration_s > 0.0:  # Before the first command the satellite may point anywhere.
-        ready_s = max(ready_s, next_cycle_s + half_turn_s(mission))
+        ready_s = max(ready_s, next_cycle_s + half_turn_s(mission) + settling_s(mission))
     return NextStart(ready_s + mission.limits.start_delay_s, 0.0)

@@ -17,7 +17,7 @@ from guidance.core.memory import Memory, Status
 from guidance.core.navigation.estimate import discount_correction
 from guidance.core.navigation.prediction import orbit_after_burn
 from guidance.core.navigation.state import Navigator
-from guidance.core.navigation.thrust import propellant_kg, thrust_gain
+from guidance.core.navigation.thrust import mean_gain, propellant_kg
 from guidance.core.progress import time_to_go_s
 from guidance.core.storage.copying import store_candidate
 
@@ -52,8 +52,8 @@ def _request_for(memory: Memory, purpose: Purpose) -> Request:
     if is_correction and not output.thrust:
         start_s = max(start_s, memory.progress.time_s)
     orbit = orbit_after_burn(mission, navigator, start_s - burn_s - now_s, burn_s, read3(output.direction))
-    mass_kg = navigator.mass_kg - propellant_kg(mission, navigator.estimate, burn_s)
-    engine = engine_of(mission, thrust_gain(navigator.estimate), mass_kg)
+    mass_kg = navigator.mass_kg - propellant_kg(mission, navigator, output.thruster, burn_s)
+    engine = engine_of(mission, mean_gain(mission, navigator), mass_kg)
     share = TERMINAL_SHARE if memory.status.submode == Submode.TERMINAL else CRUISE_SHARE
     return Request(purpose, share, start_s, burn_s, orbit, spacecraft_of(navigator.areas, mass_kg), engine)
 

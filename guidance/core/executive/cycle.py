@@ -1,6 +1,5 @@
 """The cycle: take in the time, the thruster's report and navigation, choose the mode, and command the thruster."""
 
-import math
 from typing import NamedTuple
 
 from guidance.core.actuator.command import hold_for, switch_off
@@ -21,6 +20,7 @@ from guidance.core.executive.background import watch_background
 from guidance.core.executive.events import log
 from guidance.core.executive.following import discard_solution, follow_solution, outdate, restart_timers, watch_age
 from guidance.core.executive.guard import count_thrust, note_command
+from guidance.core.executive.health import watch_thrusters
 from guidance.core.executive.liveness import give_up, watch_progress
 from guidance.core.executive.modes import Trigger, fire, is_burning, is_under_way
 from guidance.core.executive.reserve import within_reserve_s
@@ -84,6 +84,7 @@ def step(memory: Memory, time_s: float, fix: Fix, report: Report) -> Reply:
         watch_age(memory)
     _navigate(memory, fix, thrusting)
     watch_progress(memory, elapsed_s, burn_s)
+    watch_thrusters(memory, delivery, max(passed_s, 0.0))
 
     choose_command(memory, elapsed_s, delivery.stopped_s)
     duration_s = within_reserve_s(memory, actuator.output.duration_s)
@@ -148,7 +149,7 @@ def _follow_thruster(memory: Memory, report: Report, elapsed_s: float) -> Delive
         progress.learning_since_s = memory.actuator.thruster.lit_time_s
     if delivery.has_failed:
         log(memory, EventKind.THRUST_LOST, Reason.THRUSTER_UNAVAILABLE.value, 0.0)
-    elif delivery.stopped_s < math.inf:
+    elif delivery.is_lost:
         log(memory, EventKind.THRUST_LOST, Reason.NONE.value, 0.0)
     return delivery
 
@@ -158,7 +159,8 @@ def _catch_up(memory: Memory, elapsed_s: float, burn_s: float) -> float:
     clock = memory.navigator.clock
     burn_s = with_uncounted_burn_s(clock, elapsed_s, burn_s)
     if clock.fault == Reason.CLOCK_STUCK:  # The clock may have gone on from where it stopped.
-        spend_propellant(memory.mission, memory.navigator, max(burn_s - elapsed_s, 0.0))
+        direction = read3(memory.actuator.output.direction)
+        spend_propellant(memory.mission, memory.navigator, direction, max(burn_s - elapsed_s, 0.0))
     was_burning = is_burning(memory.status) or burn_s > 0.0
     if clock.fault != Reason.NONE and was_burning and not memory.actuator.output.thrust:  # The bad clock ended a burn.
         fire(memory, Trigger.CUT_OFF)
@@ -184,7 +186,7 @@ def _navigate(memory: Memory, fix: Fix, thrusting: Thrusting) -> None:
 def _reply(memory: Memory, duration_s: float, resolve_due: bool) -> Reply:
     output = memory.actuator.output
     note_hold(memory.navigator.clock, max(duration_s, memory.actuator.host.period_s))
-    note_command(memory.guard, output.thrust, duration_s)
+    note_command(memory.guard, output.thrust, output.thruster, duration_s)
     radial, transverse, normal = read3(output.direction)
     position, velocity = state_from(estimated_orbit(memory.navigator.estimate))
     up, pole = along(position, 1.0), along(cross3(position, velocity), 1.0)

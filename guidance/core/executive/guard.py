@@ -11,6 +11,7 @@ from guidance.core.inputs import Report
 from guidance.core.math.elementary import clamp
 from guidance.core.memory import Guard
 from guidance.core.mission import Mission
+from guidance.core.thrusters import flow_share, thrust_of_n
 
 LATEST_CALL_S = 5.0  # a host that calls later than this has let its command run out
 SAME_PERIOD = 0.05  # two cycles that differ by less than this share have the same period
@@ -42,13 +43,14 @@ def least_mass_kg(mission: Mission, guard: Guard) -> float:
     return guard.start_mass_kg - most_used_kg(mission, guard)
 
 
-def guarded_reserve_s(mission: Mission, guard: Guard) -> float:
+def guarded_reserve_s(mission: Mission, guard: Guard, thruster: int) -> float:
     """The seconds of thrust that are surely left above the dry mass."""
-    return (least_mass_kg(mission, guard) - mission.dry_mass_kg) / nominal_flow_kg_s(mission)
+    flow_kg_s = nominal_flow_kg_s(mission) * flow_share(mission, thruster)
+    return (least_mass_kg(mission, guard) - mission.dry_mass_kg) / flow_kg_s
 
 
-def note_command(guard: Guard, thrust: bool, duration_s: float) -> None:
-    guard.thrust, guard.duration_s = thrust, duration_s
+def note_command(guard: Guard, thrust: bool, thruster: int, duration_s: float) -> None:
+    guard.thrust, guard.thruster, guard.duration_s = thrust, thruster, duration_s
     if not thrust:
         guard.on_s = 0.0
 
@@ -64,14 +66,14 @@ def count_thrust(mission: Mission, guard: Guard, time_s: float, report: Report) 
     if guard.thrust:
         guard.on_s += held_s
         commanded_s = clamp(guard.on_s - mission.limits.start_delay_s, 0.0, held_s)
-    reported_s = report.impulse_n_s / mission.thrust_n
+    reported_s = report.impulse_n_s / thrust_of_n(mission.thrusters, guard.thruster)
     is_firing = report.present and report.state == ThrusterState.FIRING
     if not (report.present and 0.0 <= reported_s <= 2.0 * max(tick_s, guard.duration_s)):
         reported_s = commanded_s
     elif not (is_firing and guard.was_firing):  # only the thruster knows when it started or stopped
         commanded_s = reported_s
-    guard.commanded_s += commanded_s
-    guard.reported_s += reported_s
+    guard.commanded_s += commanded_s * flow_share(mission, guard.thruster)
+    guard.reported_s += reported_s * flow_share(mission, guard.thruster)
     guard.was_firing = is_firing
 
 

@@ -10,21 +10,32 @@ from guidance.core.executive.modes import Trigger, fire, is_burning, is_under_wa
 from guidance.core.maneuvers.kinds import errors
 from guidance.core.math.elementary import TAU, sqrt
 from guidance.core.memory import Memory
-from guidance.core.navigation.thrust import thrust_gain
-
-DEAD_GAIN = 0.2  # A thruster that gives less of its nominal thrust makes no progress.
+from guidance.core.navigation.thrust import is_dead
 
 
 def watch_progress(memory: Memory, elapsed_s: float, burn_s: float) -> None:
     """Progress is thrust. A coast that the solution or the operator asked for is no stall."""
     mission, status, clock = memory.mission, memory.status, memory.navigator.clock
-    has_thrust = burn_s > 0.0 and thrust_gain(memory.navigator.estimate) > DEAD_GAIN
+    cycle_s = min(elapsed_s, max(clock.hold_s, mission.step_s))
+    has_thrust = burn_s > 0.0 and not is_dead(mission, memory.navigator, memory.actuator.output.thruster)
     if has_thrust or not is_under_way(status):
         status.stalled_s = 0.0
     elif status.submode != Submode.PLANNED_COAST and not is_in_window(mission.limits, clock.time_s):
-        status.stalled_s += min(elapsed_s, max(clock.hold_s, mission.step_s))
+        status.stalled_s += cycle_s
     if status.stalled_s > mission.max_stall_s:
         give_up(memory, _cause_of_stall(memory))
+    _watch_holds(memory, cycle_s)
+
+
+def _watch_holds(memory: Memory, cycle_s: float) -> None:
+    """Thrust that is cut short again and again for want of navigation can spend the whole tank, and get nowhere."""
+    status = memory.status
+    if not memory.guard.is_over_budget:
+        status.held_over_budget_s = 0.0
+    elif status.submode == Submode.HOLDING:
+        status.held_over_budget_s += cycle_s
+        if status.held_over_budget_s > memory.mission.max_stall_s:
+            give_up(memory, _cause_of_stall(memory))
 
 
 def _cause_of_stall(memory: Memory) -> int:

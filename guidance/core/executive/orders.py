@@ -7,6 +7,7 @@ from guidance.core.executive.commit import commit, solve_and_approve, store
 from guidance.core.executive.events import log
 from guidance.core.executive.following import leave_solution, outdate
 from guidance.core.executive.guard import begin_count, least_mass_kg, nominal_flow_kg_s
+from guidance.core.executive.health import order_aside, order_back
 from guidance.core.executive.liveness import give_up
 from guidance.core.executive.modes import Trigger, fire
 from guidance.core.executive.reconfiguring import change_configuration
@@ -29,6 +30,10 @@ def obey(memory: Memory, order: int, value: float) -> int:
         return solve_copy(memory) if is_copy(memory.background) else resolve_in_place(memory)
     if order == Order.RETARGET:
         return _retarget(memory, value)
+    if order == Order.SET_ASIDE:
+        return _answer(memory, order_aside(memory, value).value)
+    if order == Order.PUT_BACK:
+        return _answer(memory, order_back(memory, value).value)
     if order == Order.START:
         obeyed = fire(memory, Trigger.START)
     elif order == Order.PAUSE:

@@ -2,21 +2,23 @@
 
 import math
 
-from guidance.core.actuator.directions import is_allowed_direction
 from guidance.core.actuator.duty import first_cycle_s, longest_on_s, needs_rests
 from guidance.core.actuator.no_thrust import is_cycled
+from guidance.core.actuator.pointing import select
 from guidance.core.actuator.state import set_regular_cycle
+from guidance.core.actuator.thruster import presume_available
 from guidance.core.codes import EventKind, Reason
-from guidance.core.configuration import Configuration, configure, has_changed, is_possible
+from guidance.core.configuration import Configuration, configure, is_possible, set_aside_only
 from guidance.core.executive.events import log
-from guidance.core.executive.following import leave_solution, outdate
 from guidance.core.executive.guard import least_mass_kg, most_used_kg, nominal_flow_kg_s, restart_count
-from guidance.core.executive.modes import Trigger, fire
-from guidance.core.maneuvers.kinds import can_stop_to_turn, unbroken_burn_s
+from guidance.core.executive.health import solve_for_other_thrusters
+from guidance.core.maneuvers.kinds import unbroken_burn_s
 from guidance.core.math.vectors import read3
 from guidance.core.memory import Memory
-from guidance.core.mission import is_open_loop
-from guidance.core.navigation.nominal import follow_nominal_thrust, set_mass
+from guidance.core.mission import Thrusters, has_changed, is_open_loop
+from guidance.core.navigation.nominal import follow_thrusters, set_mass
+from guidance.core.records import clear_record, copy_record
+from guidance.core.thrusters import have_same_directions, nearest_in_use
 
 
 def change_configuration(memory: Memory, given: Configuration) -> Reason:
@@ -24,13 +26,14 @@ def change_configuration(memory: Memory, given: Configuration) -> Reason:
     mission, navigator, limits = memory.mission, memory.navigator, memory.mission.limits
     if is_open_loop(mission):
         return Reason.WRONG_MODE
-    must_stop_to_turn = given.direction_count > 1 and given.max_slew_deg_s > 0.0
-    if not is_possible(given, navigator.mass_kg) or (must_stop_to_turn and not can_stop_to_turn(memory)):
+    if not is_possible(given, navigator.mass_kg):
         return Reason.BAD_VALUE
 
     former_acceleration, former_flow_kg_s = mission.thrust_n / navigator.mass_kg, nominal_flow_kg_s(mission)
     former_cycle_s, former_on_s = limits.cycle_s, limits.cycle_on_s
+    former_kg = navigator.mass_kg
     least_kg, used_kg = least_mass_kg(mission, memory.guard), most_used_kg(mission, memory.guard)
+    copy_record(memory.thrusters_work, mission.thrusters)
     configure(mission, given)
 
     if given.mass_kg > 0.0:
@@ -38,21 +41,31 @@ def change_configuration(memory: Memory, given: Configuration) -> Reason:
         restart_count(memory.guard, given.mass_kg, used_kg)
     elif has_changed(former_flow_kg_s, nominal_flow_kg_s(mission)):
         restart_count(memory.guard, min(least_kg, navigator.mass_kg), used_kg)
+    replace_thrusters(memory, memory.thrusters_work, former_kg / navigator.mass_kg)
     acceleration = mission.thrust_n / navigator.mass_kg
     if has_changed(former_acceleration, acceleration):
-        follow_nominal_thrust(navigator, acceleration / former_acceleration)
         memory.progress.learning_since_s = navigator.clock.time_s
     is_same_cycle = not (has_changed(former_cycle_s, limits.cycle_s) or has_changed(former_on_s, limits.cycle_on_s))
     if not (is_same_cycle and is_cycled(memory.actuator.cycled_from_s)):
         _choose_cycle(memory, unbroken_burn_s(memory) * former_acceleration / acceleration)
-    if not is_allowed_direction(limits, read3(memory.actuator.output.direction)):
-        fire(memory, Trigger.CUT_OFF)
-
-    leave_solution(memory)
-    outdate(memory.background)
-    memory.progress.failures_in_a_row = memory.status.refusals_in_a_row = 0
+    solve_for_other_thrusters(memory)
     log(memory, EventKind.RECONFIGURED, 0, navigator.mass_kg)
     return Reason.NONE
+
+
+def replace_thrusters(memory: Memory, former: Thrusters, lightening: float) -> None:
+    """Thrusters with the former directions, in the former order, are the same ones. Nothing is known of any others.
+
+    `lightening` is the former mass over the present.
+    """
+    thrusters, output = memory.mission.thrusters, memory.actuator.output
+    follow_thrusters(memory.mission, memory.navigator, former, lightening)
+    if have_same_directions(thrusters, former):
+        set_aside_only(thrusters, former.set_aside)
+        return
+    clear_record(memory.health)
+    select(output, nearest_in_use(thrusters, read3(output.direction)))
+    presume_available(memory.actuator)
 
 
 def _choose_cycle(memory: Memory, burn_s: float) -> None:

@@ -5,6 +5,7 @@ from guidance.core.executive.arrival import allow_for_uncertainty
 from guidance.core.executive.commit import Result, commit, solve_and_approve
 from guidance.core.executive.events import log
 from guidance.core.executive.following import outdate
+from guidance.core.executive.health import note_failed_resolve
 from guidance.core.executive.liveness import give_up
 from guidance.core.executive.modes import is_burning, is_flying, mode_of
 from guidance.core.interface import Pacing, Purpose
@@ -104,9 +105,12 @@ def conclude(memory: Memory, result: Result, solved_with: Navigator) -> None:
     status.failed_resolves += 1
     progress.failures_in_a_row += 1
     is_refusal = result.verdict in (Reason.PROPELLANT_RESERVE, Reason.ALTITUDE_FLOOR)
-    is_thrust_known = gain_sigma(memory.navigator.estimate) < SETTLED_GAIN_SIGMA
+    is_thrust_known = gain_sigma(memory.mission, memory.navigator, memory.actuator.output.thruster) < SETTLED_GAIN_SIGMA
     is_waiting = mode_of(status) == Mode.COASTING and not is_followed(progress)
     status.refusals_in_a_row = status.refusals_in_a_row + 1 if is_refusal and (is_thrust_known or is_waiting) else 0
     has_waited_enough = is_waiting and progress.failures_in_a_row >= MAX_FAILURES_WHILE_WAITING
     if status.refusals_in_a_row >= MAX_REFUSALS or has_waited_enough:
-        give_up(memory, result.verdict)
+        lacks_thrusters = memory.mission.thrusters.set_aside != 0 and not is_refusal
+        give_up(memory, Reason.THRUSTER_UNAVAILABLE.value if lacks_thrusters else result.verdict)
+    else:
+        note_failed_resolve(memory)

@@ -8,13 +8,15 @@ from guidance.core.actuator.command import (
     end_burn,
     hold_for,
     ignite,
-    point,
+    mark_cut_off,
+    must_change_thruster,
     steer,
     switch_off,
     switch_on,
 )
-from guidance.core.actuator.demand import CutOff, Interval
+from guidance.core.actuator.demand import CutOff, Demand, Interval
 from guidance.core.actuator.no_thrust import NEAR_S
+from guidance.core.actuator.pointing import Attitude, may_need_a_turn, turn_in_time
 from guidance.core.actuator.stops import may_light, next_forbidden, until_rest_due_s
 from guidance.core.actuator.timing import has_room_to_burn, on_time_left_s, rest_left_s
 from guidance.core.approval import is_below_floor
@@ -43,12 +45,12 @@ def choose_command(memory: Memory, elapsed_s: float, stopped_s: float) -> None:
     forbidden = next_forbidden(mission, actuator, memory.navigator)
     for _ in range(2):  # A burn may end in a coast, and a coast in a burn, within one cycle.
         if mode_of(status) == Mode.COASTING:
-            _coast(memory, forbidden, opening.free_turn, False)
+            _coast(memory, forbidden, opening.attitude, False)
         if not is_burning(status):
             break
         has_finished = _burn(memory, forbidden, opening)
         if has_finished:
-            _coast(memory, forbidden, opening.free_turn, True)
+            _coast(memory, forbidden, opening.attitude, True)
         if has_finished or is_burning(status):
             break
     if is_burning(status):
@@ -92,12 +94,18 @@ def _burn(memory: Memory, forbidden: Interval, opening: Opening) -> bool:
             fire(memory, Trigger.BEGIN_COAST)
             return False
         rest_in_s = until_rest_due_s(mission, actuator, clock)
-        if not (rest_in_s > NEAR_S and _steer(memory, min(coast_in_s, rest_in_s), opening.free_turn)):
+        stop_in_s = min(coast_in_s, rest_in_s)
+        wanted = demand(memory, max(stop_in_s, NEAR_S))
+        if must_change_thruster(mission, actuator, clock.time_s, wanted):
+            fire(memory, Trigger.BEGIN_COAST)
+            return False
+        if not (rest_in_s > NEAR_S and _steer(memory, wanted, opening.attitude)):
             fire(memory, Trigger.CUT_OFF)
             leave_solution(memory)
             return False
         if not actuator.output.duration_s < NEAR_S:
             _mark_terminal(memory)
+            mark_cut_off(actuator, min(stop_in_s, max(wanted.change_in_s, must_burn_s)))
             return False
     fire(memory, Trigger.CUT_OFF)
     finish_solution(memory)
@@ -106,11 +114,10 @@ def _burn(memory: Memory, forbidden: Interval, opening: Opening) -> bool:
     return True
 
 
-def _steer(memory: Memory, stop_in_s: float, free_turn: float) -> bool:
+def _steer(memory: Memory, wanted: Demand, attitude: Attitude) -> bool:
     """Pass the solution's demand to the actuator. Returns False if the pointing lags too far to go on thrusting."""
     mission, actuator = memory.mission, memory.actuator
-    wanted = demand(memory, stop_in_s)
-    steered = steer(mission, actuator, memory.navigator, wanted, free_turn)
+    steered = steer(mission, actuator, memory.navigator, wanted, attitude)
     if steered.is_backing_away:
         leave_solution(memory)
         return True
@@ -132,7 +139,7 @@ def _mark_terminal(memory: Memory) -> None:
         fire(memory, Trigger.DIVERT)
 
 
-def _coast(memory: Memory, forbidden: Interval, free_turn: float, has_cut_off: bool) -> None:
+def _coast(memory: Memory, forbidden: Interval, attitude: Attitude, has_cut_off: bool) -> None:
     """With the thruster off: end the manoeuvre, light the thruster, or wait."""
     mission, actuator, navigator = memory.mission, memory.actuator, memory.navigator
     limits, now_s = mission.limits, navigator.clock.time_s
@@ -143,21 +150,31 @@ def _coast(memory: Memory, forbidden: Interval, free_turn: float, has_cut_off: b
         return
     rest_s = rest_left_s(limits, actuator.thruster, now_s)
     wait_s = max(pause_s, rest_s, memory.progress.time_s - limits.start_delay_s - now_s)
+    hold_for(actuator, mission.step_s)
+    turn_s = _turn(memory, attitude, max(wait_s, 0.0))
+    wait_s = max(wait_s, turn_s)
     # After a planned coast, the thruster lights again even without navigation.
     is_cleared = memory.status.submode == Submode.PLANNED_COAST or is_fresh(mission, navigator)
     if wait_s <= NEAR_S and is_cleared and may_light(mission, actuator, navigator.clock):
         _ignite(memory)
         return
-    hold_for(actuator, min(wait_s, mission.step_s) if wait_s > NEAR_S else mission.step_s)
-    if limits.max_slew_rad_s > 0.0:
-        direction = next_direction(memory, pause_s + limits.start_delay_s if pause_s > 0.0 else pause_s)
-        point(mission, actuator, navigator.estimate, direction, free_turn)
-    if max(pause_s, rest_s) <= NEAR_S or (is_forbidden and mission.ignores_no_thrust):
+    if wait_s > NEAR_S:
+        hold_for(actuator, min(wait_s, actuator.output.duration_s))
+    if max(pause_s, rest_s, turn_s) <= NEAR_S or (is_forbidden and mission.ignores_no_thrust):
         fire(memory, Trigger.STALL)
     elif pause_s > 0.0:
         fire(memory, Trigger.BEGIN_COAST)
     if memory.status.submode == Submode.PLANNED_COAST:
         memory.progress.resume_s = now_s + actuator.output.duration_s + limits.start_delay_s
+
+
+def _turn(memory: Memory, attitude: Attitude, wait_s: float) -> float:
+    """Select the thruster and turn for the next burn, if it is time to. Returns how long that bars the ignition."""
+    mission, actuator = memory.mission, memory.actuator
+    if not (actuator.thruster.is_available and may_need_a_turn(mission, actuator, wait_s)):
+        return 0.0
+    direction = next_direction(memory, wait_s + mission.limits.start_delay_s)
+    return turn_in_time(mission, actuator, memory.navigator, direction, attitude, wait_s)
 
 
 def _ignite(memory: Memory) -> None:

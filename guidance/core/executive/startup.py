@@ -2,9 +2,10 @@
 
 import math
 
-from guidance.core.actuator.state import set_regular_cycle, start_actuator
+from guidance.core.actuator.state import complete_older_actuator, set_regular_cycle, start_actuator
 from guidance.core.astro.equinoctial import Orbit
 from guidance.core.codes import ArrivalCheck, Validity
+from guidance.core.configuration import complete_older_mission
 from guidance.core.executive.following import restart_timers
 from guidance.core.executive.guard import begin_count, nominal_flow_kg_s, note_command
 from guidance.core.memory import Memory
@@ -35,7 +36,9 @@ def complete_older_state(memory: Memory) -> None:
         progress.arrival_check = ArrivalCheck.DUE.value
     if not former.is_cycled:
         set_regular_cycle(memory.actuator, math.inf)
-    complete_older_navigator(memory.navigator)
+    complete_older_mission(memory.mission)
+    complete_older_actuator(memory.mission, memory.actuator)
+    complete_older_navigator(memory.mission, memory.navigator)
     _start_guard(memory, nominal_flow_kg_s(memory.mission) * time_to_go_s(progress))
 
 
@@ -45,4 +48,4 @@ def _start_guard(memory: Memory, planned_kg: float) -> None:
     begin_count(guard, memory.navigator.mass_kg, planned_kg)
     guard.stamp_s, guard.tick_s = now_s, mission.step_s
     guard.on_s = max(now_s - actuator.thruster.lit_time_s + mission.limits.start_delay_s, 0.0)
-    note_command(guard, actuator.output.thrust, actuator.output.duration_s)
+    note_command(guard, actuator.output.thrust, actuator.output.thruster, actuator.output.duration_s)

@@ -18,7 +18,7 @@ from guidance.core.navigation.state import (
     FilterWork,
     Navigator,
 )
-from guidance.core.navigation.thrust import estimated_thrust
+from guidance.core.navigation.thrust import with_common_errors
 from guidance.core.navigation.transition import Leg, propagate_covariance, usual_area_m2
 from guidance.core.records import Floats
 
@@ -73,7 +73,7 @@ def orbit_after_leg(mission: Mission, estimate: Estimate, leg: Leg) -> Orbit:
     """The orbit after a leg. If the leg ends in no orbit, which takes days without navigation, it is left as it was."""
     state, start = estimate.state, estimated_orbit(estimate)
     spacecraft = Spacecraft(leg.mass_kg, state[DRAG_AREA], state[PRESSURE_AREA])
-    thrust = estimated_thrust(estimate, leg.commanded)
+    thrust = with_common_errors(estimate, leg.commanded)
     end = propagate(
         mission, start, canonical_time(mission, estimate.time_s), leg.duration, thrust, spacecraft, FILTER_STEP
     )

@@ -50,6 +50,11 @@ def add_white_noise(noise: Noise, work: FilterWork) -> None:
         add_outer(work.noise, work.jacobian, k, noise.white[k])
 
 
+def kept_share(mission: Mission, interval_s: float) -> float:
+    """The share of a bias that is left after an interval."""
+    return exp(-interval_s / max(mission.source.correlation_s, USUAL_CORRELATION_S))
+
+
 def propagate_biases(mission: Mission, noise: Noise, estimate: Estimate, given: Matrix, interval_s: float) -> float:
     """Propagate them as a first-order Gauss-Markov process. Returns the chi-square of the bias in position.
 
@@ -59,7 +64,7 @@ def propagate_biases(mission: Mission, noise: Noise, estimate: Estimate, given: 
     covariance, biases = estimate.covariance, estimate.state[BIAS:]
     told_s = mission.source.correlation_s
     correlation_s = max(told_s, USUAL_CORRELATION_S)
-    kept = exp(-interval_s / correlation_s)
+    kept = kept_share(mission, interval_s)
     share = DECLARED_BIAS_SHARE if told_s > 0.0 else USUAL_BIAS_SHARE
     share += _walk_share(mission, noise) * correlation_s / noise.interval_s
     position, velocity = read3(biases), read3(biases[3:])

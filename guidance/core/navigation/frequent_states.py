@@ -5,13 +5,15 @@ from guidance.core.astro.engine import engine_of
 from guidance.core.math.algebra import fill, length
 from guidance.core.math.elementary import exp, sqrt
 from guidance.core.mission import Mission, canonical_speed
+from guidance.core.navigation.calibration import fade_biases
 from guidance.core.navigation.frequent_noise import (
     doubt_velocity_bias,
+    kept_share,
     learn_frequent_noise,
     move_bias_to_orbit,
     propagate_biases,
 )
-from guidance.core.navigation.kalman import kalman_update, noise_to_explain, restart_from
+from guidance.core.navigation.kalman import noise_to_explain
 from guidance.core.navigation.measurement import form_residual, weigh_frequent_state
 from guidance.core.navigation.state import STATES, Estimate, FilterWork, Navigator
 from guidance.core.navigation.update import (
@@ -25,6 +27,8 @@ from guidance.core.navigation.update import (
     Update,
     count_agreeing_outliers,
     doubt_the_thrust,
+    restart_anchor,
+    update_anchor,
 )
 
 SURPRISING = 45.0  # A chi-square of six degrees of freedom. A lower one would be met by chance several times a day.
@@ -32,7 +36,8 @@ CONFIRMATIONS = 10  # So many outliers in a row that agree are no outliers.
 OUTGROWN_BIAS = 18.0  # a chi-square of three degrees of freedom
 COUNT_FADING = 0.9  # of the count of disturbances, at each state
 PERSISTENT_COUNT = 2.5  # Disturbances that keep coming are the thruster's.
-RECURRENCE_S = 3 * DAY_S  # A disturbance is expected again in this time. If none comes, that expectation fades as fast.
+# A disturbance is expected again daily. The noise allowed for that hides most repeats, so it must fade slowly.
+RECURRENCE_S, EXPECTATION_S = DAY_S, 10 * DAY_S
 
 
 def update_from_frequent_state(
@@ -61,11 +66,11 @@ def update_from_frequent_state(
         if count_agreeing_outliers(navigator, work, interval, acceleration, length(screen.noise.white)) < CONFIRMATIONS:
             return Update(Outcome.REJECTED, reported)
         screen.disturbance_count = screen.disturbance_count * COUNT_FADING + 1.0
-        restart_from(mission, anchor, work, measured)
+        restart_anchor(mission, navigator, work, measured)
         return Update(Outcome.RESTARTED, reported)
 
     disturbance, delta_v = sqrt(added_noise * anchor.elapsed), anchor.delta_v
-    kalman_update(mission, navigator.areas, anchor, work, True, added_noise)
+    update_anchor(mission, navigator, work, True, added_noise)
     if observation.is_thrust_assumed and delta_v > 0.0:
         doubt_velocity_bias(screen.noise, anchor, work)
     screen.disturbance_count *= COUNT_FADING
@@ -76,15 +81,16 @@ def update_from_frequent_state(
             reported = disturbance
             _expect_again(mission, anchor, disturbance)
         if screen.disturbance_count > PERSISTENT_COUNT:
-            doubt_the_thrust(anchor, disturbance, delta_v)
+            doubt_the_thrust(mission, navigator, disturbance, delta_v)
     return Update(Outcome.CORRECTED, reported)
 
 
 def _age_biases(mission: Mission, navigator: Navigator, work: FilterWork, interval_s: float, is_given: bool) -> float:
     """Bring the biases up to the state's epoch. Returns the disturbance that one beyond its bounds shows, or 0."""
     screen, anchor = navigator.screen, navigator.track.anchor
-    anchor.process_noise *= exp(-interval_s / RECURRENCE_S)
+    anchor.process_noise *= exp(-interval_s / EXPECTATION_S)
     aged_s = interval_s if screen.noise.samples > 0 or is_given else 0.0
+    fade_biases(mission.thrusters, navigator.calibration, kept_share(mission, aged_s))
     given_rows = STATES if is_given else 0
     if not propagate_biases(mission, screen.noise, anchor, work.given[:given_rows], aged_s) > OUTGROWN_BIAS:
         return 0.0

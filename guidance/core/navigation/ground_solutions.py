@@ -5,7 +5,7 @@ import math
 from guidance.core.math.algebra import fill, length
 from guidance.core.math.elementary import sqrt
 from guidance.core.mission import Mission, canonical_speed
-from guidance.core.navigation.kalman import kalman_update, noise_to_explain, restart_from
+from guidance.core.navigation.kalman import noise_to_explain
 from guidance.core.navigation.measurement import form_residual, weigh_ground_solution
 from guidance.core.navigation.state import STATES, FilterWork, Navigator
 from guidance.core.navigation.update import (
@@ -19,6 +19,8 @@ from guidance.core.navigation.update import (
     Update,
     count_agreeing_outliers,
     doubt_the_thrust,
+    restart_anchor,
+    update_anchor,
 )
 
 SURPRISING = 22.0  # a chi-square of six degrees of freedom
@@ -41,12 +43,12 @@ def update_from_ground_solution(
         if count_agreeing_outliers(navigator, work, interval, 0.0, length(screen.noise.ground)) < CONFIRMATIONS:
             return Update(Outcome.REJECTED, 0.0)
         screen.disturbance_count = 1.0
-        restart_from(mission, anchor, work, measured)
+        restart_anchor(mission, navigator, work, measured)
         return Update(Outcome.RESTARTED, 0.0)
 
     disturbance, delta_v = sqrt(added_noise * anchor.elapsed), anchor.delta_v
     recurring = canonical_speed(mission, RECURRING_KM_S)
-    kalman_update(mission, navigator.areas, anchor, work, False, added_noise)
+    update_anchor(mission, navigator, work, False, added_noise)
     if 0.0 < disturbance <= recurring:
         anchor.process_noise += NOISE_LEARNING * added_noise
     else:
@@ -56,7 +58,7 @@ def update_from_ground_solution(
         screen.disturbance_count = 1.0
         fill(screen.trend, 0.0)
     if disturbance > recurring:
-        doubt_the_thrust(anchor, disturbance, delta_v)
+        doubt_the_thrust(mission, navigator, disturbance, delta_v)
     return Update(Outcome.CORRECTED, disturbance)
 
 

@@ -7,13 +7,12 @@ from guidance.core.math.algebra import cholesky, copy_into, fill, length, solve_
 from guidance.core.math.elementary import wrap
 from guidance.core.mission import Areas, Mission, canonical_time
 from guidance.core.navigation.deviation import LEAD, displaced
-from guidance.core.navigation.estimate import begin_interval, reset_estimate
+from guidance.core.navigation.estimate import GAIN_ACROSS_SIGMA, GAIN_ALONG_SIGMA, begin_interval, reset_estimate
 from guidance.core.navigation.state import BIAS, DRAG_AREA, ESTIMATED, PRESSURE_AREA, STATES, Estimate, FilterWork
 
 ORDINARY_CHI_SQUARE = 14.0  # with six degrees of freedom
 MAX_DOUBLINGS = 24
 ROUNDING_SHARE = 1e-15
-RESTART_GAIN_SIGMA = 0.3
 
 
 def chi_square(estimate: Estimate, work: FilterWork, has_biases: bool, added_noise: float) -> float:
@@ -100,9 +99,9 @@ def noise_to_explain(estimate: Estimate, work: FilterWork, has_biases: bool, lea
 
 
 def restart_from(mission: Mission, estimate: Estimate, work: FilterWork, measured: Orbit) -> None:
-    """Start again from a measured orbit, and forget the thrust: whatever moved the orbit may have been the thruster."""
+    """Start again from a measured orbit, and forget the thrust."""
     turns = estimate.state[LEAD] - measured.longitude
-    reset_estimate(mission, estimate, RESTART_GAIN_SIGMA, RESTART_GAIN_SIGMA)
+    reset_estimate(mission, estimate, GAIN_ALONG_SIGMA, GAIN_ACROSS_SIGMA)
     write_orbit(estimate.state, at_longitude(measured, measured.longitude + (turns - wrap(turns))))
     for row in range(STATES):
         for column in range(STATES):

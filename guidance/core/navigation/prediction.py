@@ -20,11 +20,12 @@ from guidance.core.math.algebra import fill
 from guidance.core.math.elementary import clamp, wrap
 from guidance.core.math.vectors import ZERO, Triple, along, combined, cross3, norm3, read3, write3
 from guidance.core.mission import Mission, canonical_time
+from guidance.core.navigation.calibration import add_wander, propagate_errors
 from guidance.core.navigation.estimate import accumulate_correction, estimated_orbit, propagate_estimate, significant
 from guidance.core.navigation.reference import adopt_reference_areas, predict_reference, rewind_reference
 from guidance.core.navigation.state import DRAG_AREA, PRESSURE_AREA, Estimate, FilterWork, Navigator
 from guidance.core.navigation.thrust import commanded_acceleration, estimated_acceleration, spend_propellant
-from guidance.core.navigation.track import begin_leg
+from guidance.core.navigation.track import begin_leg, calibrated
 from guidance.core.navigation.transition import Leg, add_impulse_noise
 
 UNSTEADY_THRUST_ERROR = 0.05  # of the delta-v, in a cycle in which the thruster started or stopped
@@ -122,7 +123,7 @@ def predict(mission: Mission, navigator: Navigator, work: FilterWork, thrusting:
             _fly_leg(mission, navigator, work, leg, impulse_variance)
             impulse_variance = 0.0
     navigator.estimate.time_s = navigator.clock.time_s
-    spend_propellant(mission, navigator, burn_s)
+    spend_propellant(mission, navigator, thrusting.direction, burn_s)
     predict_reference(mission, navigator, work)
 
 
@@ -146,8 +147,9 @@ def _apply_impulse(navigator: Navigator) -> float:
 
 
 def _fly_leg(mission: Mission, navigator: Navigator, work: FilterWork, leg: Leg, impulse_variance: float) -> None:
-    estimate = navigator.estimate
+    estimate, calibration = navigator.estimate, navigator.calibration
     parts = _parts_of(estimate, leg.duration)
+    part = Leg(leg.duration / parts, leg.commanded, leg.mass_kg)
     for _ in range(parts):
         begin_leg(mission, navigator, work, leg.commanded, impulse_variance)
         add_impulse_noise(estimate, work, estimated_orbit(estimate), impulse_variance)
@@ -156,7 +158,9 @@ def _fly_leg(mission: Mission, navigator: Navigator, work: FilterWork, leg: Leg,
         fill(work.correction, 0.0)
         work.correction[DRAG_AREA] = estimate.state[DRAG_AREA] - navigator.areas.drag_m2
         work.correction[PRESSURE_AREA] = estimate.state[PRESSURE_AREA] - navigator.areas.pressure_m2
-        propagate_estimate(mission, estimate, work, Leg(leg.duration / parts, leg.commanded, leg.mass_kg))
+        propagate_estimate(mission, estimate, work, calibrated(mission, navigator, part))
+        propagate_errors(mission.thrusters, calibration, calibration.with_estimate, estimate, work, part)
+        add_wander(mission.thrusters, calibration, part)
         for k in (AXIS, F, G):
             navigator.accumulated_correction[k] += work.correction[k]
 

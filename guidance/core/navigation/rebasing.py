@@ -8,6 +8,7 @@ from guidance.core.math.algebra import copy_into, fill, multiply
 from guidance.core.math.elementary import wrap
 from guidance.core.math.vectors import read3, scaled3, write3
 from guidance.core.mission import Mission, canonical_time
+from guidance.core.navigation.calibration import forget_correlations
 from guidance.core.navigation.deviation import orbit_of_vector, write_inverse_jacobian, write_jacobian, write_vector
 from guidance.core.navigation.estimate import estimated_orbit
 from guidance.core.navigation.state import BIAS, GAIN_ALONG, STATES, Estimate, FilterWork, Navigator, Noise
@@ -33,6 +34,7 @@ def inherit_navigation(
     track, screen = navigator.track, navigator.screen
     copy_record(navigator.clock, former.clock)
     copy_record(navigator.estimate, former.estimate)
+    copy_record(navigator.calibration, former.calibration)
     copy_record(track, former.track)
     copy_record(screen, former.screen)
     navigator.mass_kg = former.mass_kg
@@ -50,6 +52,7 @@ def inherit_navigation(
     fill(navigator.accumulated_correction, 0.0)
     _rebase_noise(change, screen.noise)
     fill(screen.trend, 0.0)
+    forget_correlations(navigator.calibration)
     screen.agreeing_outliers = 0
 
 

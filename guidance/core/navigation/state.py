@@ -12,6 +12,9 @@ STATES = 6
 GAIN_ALONG, GAIN_ACROSS, DRAG_AREA, PRESSURE_AREA, BIAS = range(STATES, STATES + 5)
 DYNAMIC = BIAS  # the number of states that the orbit depends on
 ESTIMATED = BIAS + STATES
+# The first so many fixed thrusters each have an error of their own on top: a vector in RTN, over the nominal thrust.
+MAX_CALIBRATED = 8
+THRUSTER_ERRORS = 3 * MAX_CALIBRATED
 TRACK_LENGTH, TRACK_COLUMNS = 96, 12
 ORBIT_FIRST = Between(0.0, LARGEST, ESTIMATED)  # The first element, the semi-latus rectum, is not negative.
 COVARIANCE = Between(-1e-18, LARGEST, ESTIMATED + 1)  # Nor is a variance, beyond rounding.
@@ -45,6 +48,21 @@ class Estimate:
     elapsed: float  # since the last update
     delta_v: float  # commanded since the last update
     process_noise: NotNegative  # the adaptive part: the spectral density of an acceleration that the model lacks
+
+
+class Correlation:
+    """The covariance of an estimate's states with the fixed thrusters' own errors."""
+
+    cross: Annotated[Floats, ESTIMATED, THRUSTER_ERRORS]
+
+
+class Calibration:
+    """The filter's further states, which are the fixed thrusters' own errors. They hardly change with time."""
+
+    errors: Annotated[Floats, THRUSTER_ERRORS]
+    covariance: Annotated[Floats, THRUSTER_ERRORS, THRUSTER_ERRORS]
+    with_estimate: Correlation  # the present one
+    with_anchor: Correlation  # the track's
 
 
 class Track:
@@ -103,6 +121,7 @@ class Screen:
 class Navigator:
     clock: Clock
     estimate: Estimate  # at the present time
+    calibration: Calibration
     mass_kg: Mass
     accumulated_correction: Annotated[Floats, STATES]  # how far the slow elements were moved since the last solution
     impulse: Annotated[Floats, 3]  # announced for the coming cycle, in RTN
@@ -128,6 +147,10 @@ class FilterWork:
     jacobian: Annotated[Floats, STATES, STATES]  # of the deviation, by position and velocity
     slow_jacobian: Annotated[Floats, STATES, STATES]  # of the deviation, by the slow elements
     correction: Annotated[Floats, ESTIMATED]
+    # These serve the calibration.
+    leg_transition: Annotated[Floats, STATES, DYNAMIC + 3]  # less the identity, and then by an acceleration in RTN
+    error_gains: Annotated[Floats, STATES, THRUSTER_ERRORS]
+    error_correction: Annotated[Floats, THRUSTER_ERRORS]
     # The rest belong to the navigation state that is being screened.
     measured: Annotated[Floats, STATES]  # its position and velocity
     given: Annotated[Floats, STATES, STATES]  # the host's covariance of those

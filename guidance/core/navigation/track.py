@@ -12,10 +12,12 @@ from guidance.core.math.algebra import copy_into
 from guidance.core.math.elementary import sqrt
 from guidance.core.math.vectors import Triple, combined, norm3, read3, write3
 from guidance.core.mission import Mission, canonical_time
+from guidance.core.navigation.calibration import propagate_error_correction, propagate_errors
 from guidance.core.navigation.deviation import displaced
 from guidance.core.navigation.estimate import estimated_orbit, orbit_after_leg, propagate_estimate
 from guidance.core.navigation.fixes import SAME_TIME_S, latest_age_s
 from guidance.core.navigation.state import TRACK_LENGTH, Estimate, FilterWork, Navigator, Track
+from guidance.core.navigation.thrust import with_own_error
 from guidance.core.navigation.transition import Leg, add_impulse_noise, propagate_covariance
 from guidance.core.records import copy_record
 
@@ -32,13 +34,23 @@ def earliest_s(navigator: Navigator) -> float:
     return navigator.track.anchor.time_s if navigator.track.count > 0 else navigator.estimate.time_s
 
 
+def _anchor_at_present(navigator: Navigator) -> None:
+    copy_record(navigator.track.anchor, navigator.estimate)
+    copy_record(navigator.calibration.with_anchor, navigator.calibration.with_estimate)
+
+
+def calibrated(mission: Mission, navigator: Navigator, leg: Leg) -> Leg:
+    """The leg, with its thruster's own error."""
+    return Leg(leg.duration, with_own_error(mission.thrusters, navigator.calibration, leg.commanded), leg.mass_kg)
+
+
 def begin_leg(
     mission: Mission, navigator: Navigator, work: FilterWork, commanded: Triple, impulse_variance: float
 ) -> None:
     """Begin one at the estimate, before its covariance has had the impulse, unless the last leg can go on."""
     estimate, track = navigator.estimate, navigator.track
     if track.count == 0:
-        copy_record(track.anchor, estimate)
+        _anchor_at_present(navigator)
     elif impulse_variance == 0.0:
         last = track.legs[track.count - 1]
         is_same = norm3(combined(1.0, commanded, -1.0, read3(last[COMMANDED:]))) <= SAME_COMMAND * norm3(commanded)
@@ -55,14 +67,15 @@ def move_anchor(mission: Mission, navigator: Navigator, work: FilterWork, time_s
     if time_s < earliest_s(navigator):
         _extend_back(mission, navigator, time_s)
     if time_s >= navigator.estimate.time_s - SAME_TIME_S:
-        copy_record(anchor, navigator.estimate)
+        _anchor_at_present(navigator)
         track.count = 0
         return 0.0
     _pass_legs(mission, navigator, work, time_s)
     first = track.legs[0]
     add_impulse_noise(anchor, work, estimated_orbit(anchor), first[IMPULSE_VARIANCE])
     leg = Leg((time_s - anchor.time_s) * mission.rate_rad_s, read3(first[COMMANDED:]), navigator.mass_kg)
-    propagate_estimate(mission, anchor, work, leg)
+    propagate_estimate(mission, anchor, work, calibrated(mission, navigator, leg))
+    propagate_errors(mission.thrusters, navigator.calibration, navigator.calibration.with_anchor, anchor, work, leg)
     anchor.time_s = first[START_S] = time_s
     first[IMPULSE_VARIANCE] = 0.0
     write_orbit(first[ORBIT:], estimated_orbit(anchor))
@@ -73,7 +86,7 @@ def _extend_back(mission: Mission, navigator: Navigator, time_s: float) -> None:
     """Add a coast before the track's start. The first state may well be older than the plan."""
     track, anchor = navigator.track, navigator.track.anchor
     if track.count == 0:
-        copy_record(anchor, navigator.estimate)
+        _anchor_at_present(navigator)
     leg = Leg((time_s - anchor.time_s) * mission.rate_rad_s, NO_THRUST, navigator.mass_kg)
     write_orbit(anchor.state, orbit_after_leg(mission, anchor, leg))
     anchor.time_s = time_s
@@ -82,20 +95,23 @@ def _extend_back(mission: Mission, navigator: Navigator, time_s: float) -> None:
 
 def catch_up(mission: Mission, navigator: Navigator, work: FilterWork, is_restarted: bool) -> None:
     """Bring the corrected anchor to the present. A restart is too large for the linear model, so it is flown again."""
-    estimate, track = navigator.estimate, navigator.track
+    estimate, track, calibration = navigator.estimate, navigator.track, navigator.calibration
     now_s, uncorrected = estimate.time_s, estimated_orbit(estimate)
     copy_record(estimate, track.anchor)
+    copy_record(calibration.with_estimate, calibration.with_anchor)
     for row in range(track.count):
         leg, start = _leg_at(mission, navigator, row, now_s), estimated_orbit(estimate)
         write_orbit(track.legs[row, ORBIT:], start)
         add_impulse_noise(estimate, work, start, track.legs[row, IMPULSE_VARIANCE])
         if is_restarted:
-            propagate_estimate(mission, estimate, work, leg)
+            propagate_estimate(mission, estimate, work, calibrated(mission, navigator, leg))
         else:
-            propagate_covariance(mission, estimate, work, start, leg)
+            propagate_covariance(mission, estimate, work, start, calibrated(mission, navigator, leg))
+            propagate_error_correction(mission.thrusters, work, leg)
             end = read_orbit(track.legs[row + 1, ORBIT:]) if row + 1 < track.count else uncorrected
             time = canonical_time(mission, estimate.time_s)
             write_orbit(estimate.state, displaced(mission, navigator.areas, end, time, work.correction))
+        propagate_errors(mission.thrusters, calibration, calibration.with_estimate, estimate, work, leg)
     estimate.time_s = now_s
     if not is_possible(estimated_orbit(estimate)):
         write_orbit(estimate.state, uncorrected)
@@ -110,13 +126,14 @@ def _leg_at(mission: Mission, navigator: Navigator, row: int, now_s: float) -> L
 
 def _pass_legs(mission: Mission, navigator: Navigator, work: FilterWork, time_s: float) -> None:
     """Move the anchor over the legs that end by then, but never over the last."""
-    track, passed = navigator.track, 0
+    track, calibration, passed = navigator.track, navigator.calibration, 0
     for row in range(track.count - 1):
         if track.legs[row + 1, START_S] > time_s:
             break
-        orbit = read_orbit(track.legs[row, ORBIT:])
+        orbit, leg = read_orbit(track.legs[row, ORBIT:]), _leg_at(mission, navigator, row, time_s)
         add_impulse_noise(track.anchor, work, orbit, track.legs[row, IMPULSE_VARIANCE])
-        propagate_covariance(mission, track.anchor, work, orbit, _leg_at(mission, navigator, row, time_s))
+        propagate_covariance(mission, track.anchor, work, orbit, calibrated(mission, navigator, leg))
+        propagate_errors(mission.thrusters, calibration, calibration.with_anchor, track.anchor, work, leg)
         passed += 1
     if passed > 0:
         _remove(track, 0, passed)

@@ -28,13 +28,15 @@ from guidance.core.navigation.state import (
     ESTIMATED,
     GAIN_ACROSS,
     GAIN_ALONG,
+    MAX_CALIBRATED,
     PRESSURE_AREA,
     STATES,
     Estimate,
     FilterWork,
 )
-from guidance.core.navigation.thrust import estimated_thrust
+from guidance.core.navigation.thrust import with_common_errors
 from guidance.core.records import Matrix
+from guidance.core.thrusters import is_steerable
 
 PIECE, MAX_PIECES = 0.4, 64  # radians, on a circle
 
@@ -75,8 +77,11 @@ def field_strength(mission: Mission, r: float) -> float:
 
 def propagate_covariance(mission: Mission, estimate: Estimate, work: FilterWork, orbit: Orbit, leg: Leg) -> None:
     """Propagate the covariance over a leg that starts on this orbit, and with it the correction in the workspace."""
-    thrust, left = estimated_thrust(estimate, leg.commanded), leg.duration
+    thrust, left = with_common_errors(estimate, leg.commanded), leg.duration
     sun = sun_at(mission, canonical_time(mission, estimate.time_s)) if mission.environment.has_forces else ZERO
+    is_calibrated = not is_steerable(mission.thrusters)
+    if is_calibrated:
+        fill_matrix(work.leg_transition, 0.0)
     for pieces_left in range(MAX_PIECES, 0, -1):
         if not left > 0.0:
             break
@@ -86,6 +91,8 @@ def propagate_covariance(mission: Mission, estimate: Estimate, work: FilterWork,
             break
         drag = _linearise(mission, estimate, work, midway, Leg(h, leg.commanded, leg.mass_kg), sun)
         _transform(estimate, work)
+        if is_calibrated:
+            _extend_leg_transition(work, h)
         _add_noise(mission, estimate, work, midway, Leg(h, leg.commanded, leg.mass_kg), drag)
         orbit = shifted(orbit, h, rates(midway, cos(midway.longitude), sin(midway.longitude), thrust))
         left -= h
@@ -129,7 +136,7 @@ def _linearise(mission: Mission, estimate: Estimate, work: FilterWork, orbit: Or
             gauss[LEAD, axis] += 0.5 * change[LEAD, row] * gauss[row, axis]
 
     # Thrust that is timed by the clock acts at another longitude on a satellite that leads.
-    thrust = estimated_thrust(estimate, commanded)
+    thrust = with_common_errors(estimate, commanded)
     pushed = rates(orbit, c, s, thrust)
     change[P, P] = 1.5 * h * pushed.p / orbit.p
     change[F, LEAD], change[G, LEAD] = -h * rate * pushed.g, h * rate * pushed.f
@@ -186,6 +193,20 @@ def _transform(estimate: Estimate, work: FilterWork) -> None:
         work.correction[row] += work.product[row, 0]
 
 
+def _extend_leg_transition(work: FilterWork, h: float) -> None:
+    """Multiply the transition matrix of the leg so far by that of one more piece."""
+    change, whole, product = work.transition, work.leg_transition, work.product
+    for row in range(STATES):
+        for column in range(DYNAMIC + 3):
+            total = change[row, column] if column < DYNAMIC else h * work.gauss[row, column - DYNAMIC]
+            for k in range(STATES):
+                total += change[row, k] * whole[k, column]
+            product[row, column] = total
+    for row in range(STATES):
+        for column in range(DYNAMIC + 3):
+            whole[row, column] += product[row, column]
+
+
 def _transform_covariance(estimate: Estimate, work: FilterWork) -> None:
     """Only the orbit's rows and columns change. A late state runs this for every leg of the track."""
     covariance, change, product = estimate.covariance, work.transition, work.product
@@ -235,10 +256,11 @@ def _add_noise(
     unmodelled = (UNMODELLED_UNDER_FORCES if mission.environment.has_forces else UNMODELLED) * gravity
     field = FIELD * field_strength(mission, r) * gravity
     rough = THRUST_ROUGHNESS * in_plane + NORMAL_THRUST_LEAK * abs(normal)
+    tilt = THRUST_ROUGHNESS if 0 < mission.thrusters.count <= MAX_CALIBRATED else THRUST_TILT  # It is then a state.
     sigmas = (
         (unmodelled, field, rough),
         (unmodelled, FIELD_ALONG_SHARE * field + DRAG_ROUGHNESS * unit_drag * estimate.state[DRAG_AREA], rough),
-        (unmodelled, field, THRUST_TILT * in_plane + THRUST_ROUGHNESS * abs(normal)),
+        (unmodelled, field, tilt * in_plane + THRUST_ROUGHNESS * abs(normal)),
     )
     for axis in range(3):
         density = dot3(sigmas[axis], sigmas[axis]) * radian + estimate.process_noise

@@ -3,19 +3,24 @@
 from enum import IntEnum
 from typing import NamedTuple
 
+from guidance.core.astro.equinoctial import Orbit
 from guidance.core.math.algebra import copy_into, length
 from guidance.core.math.elementary import sqrt
+from guidance.core.mission import Mission
+from guidance.core.navigation.calibration import begin_calibration, calibrated_count, doubt_thruster, update_errors
 from guidance.core.navigation.deviation import LEAD, P
 from guidance.core.navigation.estimate import estimated_orbit
 from guidance.core.navigation.fixes import GATE_SIGMAS
-from guidance.core.navigation.kalman import RESTART_GAIN_SIGMA
-from guidance.core.navigation.state import GAIN_ACROSS, GAIN_ALONG, STATES, Estimate, FilterWork, Navigator
+from guidance.core.navigation.kalman import kalman_update, restart_from
+from guidance.core.navigation.state import GAIN_ACROSS, GAIN_ALONG, MAX_CALIBRATED, STATES, FilterWork, Navigator
+from guidance.core.thrusters import is_steerable
 
 OUTLYING = 100.0  # a chi-square of six degrees of freedom
 AGREEMENT = 0.3  # of an outlier's size, by which the next may differ from it
 # The least and the largest unannounced change of speed, and the largest that is expected to recur.
 SLIGHTEST_KM_S, LARGEST_KM_S, RECURRING_KM_S = 1e-6, 5e-5, 1.5e-5
 TREND_FADING = 0.8
+LARGEST_GAIN_SIGMA = 0.3
 
 
 class Observation(NamedTuple):
@@ -62,9 +67,32 @@ def count_agreeing_outliers(
     return screen.agreeing_outliers
 
 
-def doubt_the_thrust(estimate: Estimate, disturbance: float, delta_v: float) -> None:
+def update_anchor(
+    mission: Mission, navigator: Navigator, work: FilterWork, has_biases: bool, added_noise: float
+) -> None:
+    """The Kalman update of all the filter's states."""
+    kalman_update(mission, navigator.areas, navigator.track.anchor, work, has_biases, added_noise)
+    update_errors(mission.thrusters, navigator.calibration, work, has_biases)
+
+
+def restart_anchor(mission: Mission, navigator: Navigator, work: FilterWork, measured: Orbit) -> None:
+    """Start again from a measured orbit. Whatever moved the orbit may have been a thruster."""
+    restart_from(mission, navigator.track.anchor, work, measured)
+    begin_calibration(mission.thrusters, navigator.calibration)
+    _doubt_gains(mission, navigator, LARGEST_GAIN_SIGMA)
+
+
+def doubt_the_thrust(mission: Mission, navigator: Navigator, disturbance: float, delta_v: float) -> None:
     """Let the filter learn the thrust again, as an error of it may be what disturbed the orbit."""
     if delta_v > 0.0:
-        sigma = min(disturbance / delta_v, RESTART_GAIN_SIGMA)
+        _doubt_gains(mission, navigator, min(disturbance / delta_v, LARGEST_GAIN_SIGMA))
+
+
+def _doubt_gains(mission: Mission, navigator: Navigator, sigma: float) -> None:
+    """Fixed thrusters fail one by one, so the gain that they share is doubted only if some have none of their own."""
+    thrusters = mission.thrusters
+    for thruster in range(calibrated_count(thrusters)):
+        doubt_thruster(thrusters, navigator.calibration, thruster, sigma)
+    if is_steerable(thrusters) or thrusters.count > MAX_CALIBRATED:
         for k in (GAIN_ALONG, GAIN_ACROSS):
-            estimate.covariance[k, k] += sigma * sigma
+            navigator.track.anchor.covariance[k, k] += sigma * sigma

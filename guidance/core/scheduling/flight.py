@@ -14,10 +14,10 @@ from guidance.core.astro.forces import Spacecraft, after_spending
 from guidance.core.astro.propagation import NO_THRUST, propagate, runge_kutta_step
 from guidance.core.astro.slow_elements import slow_of, thrust_rates
 from guidance.core.math.elementary import TAU, clamp
-from guidance.core.math.vectors import Triple, scaled3
+from guidance.core.math.vectors import Triple, norm3, scaled3
 from guidance.core.mission import Mission
 from guidance.core.records import Matrix, copy_record
-from guidance.core.scheduling.model import node_time
+from guidance.core.scheduling.model import flow_for, node_time, thrust_for
 from guidance.core.scheduling.schedule import (
     END,
     NODES,
@@ -25,7 +25,6 @@ from guidance.core.scheduling.schedule import (
     Initial,
     Scheduler,
     acceleration_after,
-    delivered,
     direction_of,
     span_of,
 )
@@ -42,7 +41,7 @@ class Flown(NamedTuple):
     keeps_limits: bool
     orbit: Orbit  # at the end
     spacecraft: Spacecraft  # likewise
-    burnt: float  # the time for which it had thrust
+    burnt: float
     lowest_radius: float
     highest_da: float  # of the change that thrust makes in the semi-major axis
     lowest_da: float
@@ -80,20 +79,21 @@ def fly(mission: Mission, work: Scheduler, actuator: Actuator, fineness: float, 
         until = min(next_edge, next_node, time + angle * radian_time(orbit))
         h = until - time
         first = middle = last = NO_THRUST
+        burning = 0.0
         if firing.is_lit:
-            direction = delivered(work, direction_of(trial, arc))
-            first = scaled3(direction, acceleration_after(work, burnt))
-            middle = scaled3(direction, acceleration_after(work, burnt + 0.5 * h))
-            last = scaled3(direction, acceleration_after(work, burnt + h))
+            thrust = thrust_for(mission, work, direction_of(trial, arc))
+            burning = h * flow_for(mission, work, direction_of(trial, arc))
+            first = scaled3(thrust, acceleration_after(work, burnt))
+            middle = scaled3(thrust, acceleration_after(work, burnt + 0.5 * burning))
+            last = scaled3(thrust, acceleration_after(work, burnt + burning))
         former, lighter = orbit, _spacecraft_after(work.initial, burnt)
         orbit = runge_kutta_step(mission, former, time, h, (first, middle, last), lighter)
         midway = shifted(former, 0.5, shifted(orbit, -1.0, former))
         write_rate_jacobian(mission, work, midway, time + 0.5 * h, middle, lighter)
         advance_transition(work, node, h)
         if firing.is_lit:
-            delta_v = h * acceleration_after(work, burnt + 0.5 * h)
-            _list_burn(burns, ignitions - 1, Span(lit, until), delta_v, direction_of(trial, arc))
-            burnt += h
+            _list_burn(burns, ignitions - 1, Span(lit, until), h * norm3(middle), direction_of(trial, arc))
+            burnt += burning
             da += h * thrust_rates(slow_of(midway), middle).a
             highest_da, lowest_da = max(highest_da, da), min(lowest_da, da)
         time, lowest_radius = until, min(lowest_radius, radius_of(orbit))

@@ -2,8 +2,9 @@
 
 import math
 
-from guidance.core.actuator.demand import CutOff, Demand, Interval
+from guidance.core.actuator.demand import NEVER, CutOff, Demand, Interval
 from guidance.core.actuator.no_thrust import NEAR_S
+from guidance.core.actuator.pointing import must_point_first
 from guidance.core.actuator.slew import ANYWHERE
 from guidance.core.actuator.state import Actuator, Output
 from guidance.core.astro.equinoctial import write_orbit
@@ -11,8 +12,8 @@ from guidance.core.interface import Remaining, Request
 from guidance.core.math.algebra import fill_matrix
 from guidance.core.math.vectors import ZERO, Triple, along, read3, write3
 from guidance.core.mission import Mission, canonical_time
-from guidance.core.navigation.state import GAIN_ACROSS, GAIN_ALONG, Navigator
-from guidance.core.navigation.thrust import estimated_thrust, thrust_gain
+from guidance.core.navigation.state import Navigator
+from guidance.core.navigation.thrust import describe_performance, with_common_errors
 from guidance.core.progress import Progress
 from guidance.core.scheduling.schedule import (
     BurnPlan,
@@ -23,6 +24,7 @@ from guidance.core.scheduling.schedule import (
     last_of_burn,
     span_of,
 )
+from guidance.core.thrusters import is_steerable
 
 
 def advance_burns(mission: Mission, output: Output, progress: Progress, burns: BurnPlan, now_s: float) -> Remaining:
@@ -60,14 +62,31 @@ def scheduled_demand(mission: Mission, schedule: Schedule, coast: Interval, now_
     """The direction of the arc in force. With none, the thruster holds its own until its shortest burn is over."""
     longest_s = min(mission.step_s, stop_in_s)
     if schedule.count == 0 or coast.start_s <= 0.0:
-        return Demand(ZERO, longest_s, longest_s, math.inf, CutOff.AT_A_COAST, math.inf)
+        return Demand(ZERO, longest_s, longest_s, math.inf, CutOff.AT_A_COAST, math.inf, math.inf)
     hold_s = min(longest_s, _seconds_until(mission, span_of(schedule, 0).end, now_s))
-    largest_lag = 1e-9 if mission.limits.direction_count > 0 else math.inf  # There is no thrust between directions.
-    return Demand(direction_of(schedule, 0), hold_s, longest_s, largest_lag, CutOff.AT_A_COAST, math.inf)
+    return Demand(direction_of(schedule, 0), hold_s, longest_s, math.inf, CutOff.AT_A_COAST, math.inf, math.inf)
 
 
-def next_scheduled_direction(schedule: Schedule) -> Triple:
-    return direction_of(schedule, 0) if schedule.count > 0 else ZERO
+def scheduled_direction(mission: Mission, schedule: Schedule, time_s: float) -> Triple:
+    arc = _first_arc_after(mission, schedule, time_s)
+    return direction_of(schedule, arc) if arc < schedule.count else ZERO
+
+
+def scheduled_burn(mission: Mission, schedule: Schedule, now_s: float, after_s: float) -> Interval:
+    arc = _first_arc_after(mission, schedule, now_s + after_s)
+    if arc == schedule.count:
+        return NEVER
+    start_s = _seconds_until(mission, span_of(schedule, arc).start, now_s)
+    end_s = _seconds_until(mission, span_of(schedule, last_of_burn(schedule, arc)).end, now_s)
+    return Interval(max(start_s, after_s), end_s)
+
+
+def _first_arc_after(mission: Mission, schedule: Schedule, time_s: float) -> int:
+    """The first that has not ended by then, or the count."""
+    for arc in range(schedule.count):
+        if span_of(schedule, arc).end > canonical_time(mission, time_s + NEAR_S):
+            return arc
+    return schedule.count
 
 
 def describe_start(
@@ -77,6 +96,8 @@ def describe_start(
     initial, estimate, output = work.initial, navigator.estimate, actuator.output
     now_s, lit_s = navigator.clock.time_s, actuator.thruster.lit_time_s
     initial.time, initial.free_to_turn = canonical_time(mission, request.start_s), canonical_time(mission, now_s)
+    if must_point_first(mission):  # The turn can begin only with the next command.
+        initial.free_to_turn += output.duration_s * mission.rate_rad_s
     write_orbit(initial.orbit, request.orbit)
     initial.mass_kg, initial.drag_area_m2, initial.pressure_area_m2 = request.spacecraft
     initial.acceleration, initial.flow = request.engine
@@ -86,11 +107,8 @@ def describe_start(
     if output.thrust:
         initial.on_time_left = max(lit_s + mission.limits.min_on_s - request.start_s, 0.0) * mission.rate_rad_s
     held = read3(output.direction)
-    if mission.limits.direction_count > 0:
-        initial.bias[0] = estimate.state[GAIN_ALONG] / thrust_gain(estimate)
-        initial.bias[1] = estimate.state[GAIN_ACROSS] / thrust_gain(estimate)
-    else:
-        initial.bias[0], initial.bias[1] = 1.0, 0.0
-        held = along(estimated_thrust(estimate, held), 1.0)
+    if is_steerable(mission.thrusters):
+        held = along(with_common_errors(estimate, held), 1.0)
+    describe_performance(mission, navigator, work.performance)
     write3(initial.held, held if output.duration_s > 0.0 else ANYWHERE)
     fill_matrix(work.elements, 0.0)  # The path, and so its shadows, are unknown until the first trial is flown.

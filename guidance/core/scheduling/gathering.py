@@ -17,6 +17,7 @@ from guidance.core.scheduling.schedule import (
 )
 from guidance.core.scheduling.search import shortest_of
 from guidance.core.scheduling.timing import make_flyable
+from guidance.core.thrusters import is_steerable
 
 # In radians: arcs this near each other, and turned by no more than this, make one of at most this length.
 NEAR, MOST_TURN, LONGEST_ARC = 1.5, 1.2, 0.6
@@ -28,7 +29,7 @@ def gather(mission: Mission, work: Scheduler) -> None:
     """Each group of arcs becomes one, as long as all of them and at their mean time."""
     trial = work.trial
     arc, since = 0, -math.inf
-    most_turn = 1e-6 if mission.limits.direction_count > 0 else MOST_TURN
+    most_turn = MOST_TURN if is_steerable(mission.thrusters) else 1e-6
     for _ in range(trial.count):
         start, end = span_of(trial, arc)
         former_start, former_end = span_of(trial, max(arc - 1, 0))
@@ -38,7 +39,7 @@ def gather(mission: Mission, work: Scheduler) -> None:
             arc, since = arc + 1, start
             continue
         middle = 0.5 * (gathered * (former_start + former_end) + own * (start + end)) / (own + gathered)
-        mean = held if mission.limits.direction_count > 0 else along(combined(gathered, held, own, direction), 1.0)
+        mean = along(combined(gathered, held, own, direction), 1.0) if is_steerable(mission.thrusters) else held
         set_arc(trial, arc - 1, Span(middle - 0.5 * (own + gathered), middle + 0.5 * (own + gathered)), mean)
         remove_arcs(trial, arc, 1)
 

@@ -10,13 +10,13 @@ from guidance.core.math.elementary import clamp, sqrt
 from guidance.core.math.vectors import ZERO, Triple, dot3, read3, write3
 from guidance.core.mission import Mission
 from guidance.core.navigation.state import STATES
+from guidance.core.performance import expected_flow, expected_thrust
 from guidance.core.records import Matrix
 from guidance.core.scheduling.schedule import (
     CONDITIONS,
     NODES,
     Scheduler,
     acceleration_after,
-    delivered,
     direction_of,
     span_of,
 )
@@ -128,14 +128,23 @@ def add_effect(work: Scheduler, time: float, delta_v: float) -> None:
                 work.effect[k, axis] += weight * gauss[axis][element]
 
 
-def effect_along(work: Scheduler, condition: int, direction: Triple) -> float:
-    return dot3(read3(work.effect[condition]), delivered(work, direction))
+def effect_along(work: Scheduler, condition: int, thrust: Triple) -> float:
+    return dot3(read3(work.effect[condition]), thrust)
+
+
+def thrust_for(mission: Mission, work: Scheduler, direction: Triple) -> Triple:
+    """The thrust of an arc with that direction, over the mean thruster's."""
+    return expected_thrust(mission.thrusters, work.performance, direction)
+
+
+def flow_for(mission: Mission, work: Scheduler, direction: Triple) -> float:
+    return expected_flow(mission.thrusters, work.performance, direction)
 
 
 def integrate_arc(mission: Mission, work: Scheduler, arc: int, burnt: float) -> tuple[float, float]:
-    """Leave a trial arc's effect in the workspace. Returns its delta-v, and the thrusting time by its end."""
+    """Leave a trial arc's effect in the workspace. Returns its delta-v, and what is burnt by its end."""
     time, end = span_of(work.trial, arc)
-    delta_v = 0.0
+    delta_v, flow = 0.0, flow_for(mission, work, direction_of(work.trial, arc))
     clear_effect(work)
     for _ in range(MAX_SPANS):
         if not time < end or work.evaluations_left <= 0:
@@ -146,10 +155,10 @@ def integrate_arc(mission: Mission, work: Scheduler, arc: int, burnt: float) -> 
         piece = max(time - opens, 0.0) / pieces
         for k in range(pieces):
             for offset in (0.5 - GAUSS_POINT, 0.5 + GAUSS_POINT):
-                share = 0.5 * piece * acceleration_after(work, burnt + offset * piece)
+                share = 0.5 * piece * acceleration_after(work, burnt + offset * piece * flow)
                 add_effect(work, opens + (k + offset) * piece, share)
-                delta_v += share
-            burnt += piece
+                delta_v += share * flow
+            burnt += piece * flow
     return delta_v, burnt
 
 
@@ -160,6 +169,7 @@ def evaluate(mission: Mission, work: Scheduler) -> float:
     for arc in range(work.trial.count):
         delta_v, burnt = integrate_arc(mission, work, arc, burnt)
         total += delta_v
+        thrust = thrust_for(mission, work, direction_of(work.trial, arc))
         for k in range(CONDITIONS):
-            work.residual[k] -= effect_along(work, k, direction_of(work.trial, arc))
+            work.residual[k] -= effect_along(work, k, thrust)
     return total

@@ -18,10 +18,12 @@ from guidance.core.scheduling.model import (
     clear_effect,
     effect_along,
     evaluate,
+    flow_for,
     horizon_of,
     integrate_arc,
     note_costates,
     primer_at,
+    thrust_for,
 )
 from guidance.core.scheduling.schedule import (
     CONDITIONS,
@@ -31,7 +33,6 @@ from guidance.core.scheduling.schedule import (
     Scheduler,
     acceleration_after,
     copy_schedule,
-    delivered,
     direction_of,
     is_joined,
     set_arc,
@@ -48,6 +49,7 @@ from guidance.core.scheduling.timing import (
     room_to_turn,
     start_room,
 )
+from guidance.core.thrusters import is_steerable
 
 MOVE_START, MOVE_END, SLIDE, MOVE_JOINT, PITCH, YAW = range(6)
 KIND, ARC, PRICE, CURVATURE, LOW, HIGH, SIZE = range(MOVE_FIELDS)
@@ -65,7 +67,7 @@ class Edge(NamedTuple):
 
     time: float
     acceleration: float
-    direction: Triple
+    thrust: Triple
 
 
 def cost_of_miss(work: Scheduler, miss: Floats) -> float:
@@ -119,7 +121,7 @@ def _list_moves(mission: Mission, work: Scheduler, turn: int, reach: float, damp
         delta_v, burnt = integrate_arc(mission, work, arc, burnt)
         if not (arc % stride == turn % stride or arc == 0 or arc == trial.count - 1):
             continue
-        if mission.limits.direction_count == 0:
+        if is_steerable(mission.thrusters):
             turn_room = min(reach / min(horizon_of(work), 1.0), room_to_turn(mission, work, arc))
             _add_turn(work, arc, PITCH, direction, delta_v, turn_room, damping)
             if work.steers_out_of_plane:
@@ -150,35 +152,36 @@ def _add_edges(
 ) -> None:
     """List the moves of an arc's start and end, given the accelerations there."""
     trial, direction = work.trial, direction_of(work.trial, arc)
+    thrust, flow = thrust_for(mission, work, direction), flow_for(mission, work, direction)
     start, end = span_of(trial, arc)
     has_start, has_end = is_ignition(work, arc), not is_joined(trial, arc + 1)
-    start_slope = first * _slope_at(work, start, direction)
-    end_slope = last * _slope_at(work, end, direction)
+    start_slope = first * _slope_at(work, start, thrust)
+    end_slope = last * _slope_at(work, end, thrust)
     earlier = later = growth = 0.0
     if has_start or has_end:
         growth = 0.5 * max(room_to_grow(mission, work, arc), 0.0)
     if has_start:
         earlier, inward = start_room(mission, work, arc)
-        _note_edges(work, Edge(start, -first, direction), Edge(end, 0.0, direction))
+        _note_edges(work, Edge(start, -first, thrust), Edge(end, 0.0, thrust))
         room = Room(min(_share(work, arc, earlier), reach, growth), min(0.5 * inward, reach))
-        _add_move(work, MOVE_START, arc, -first, abs(start_slope) + damping * first, room)
+        _add_move(work, MOVE_START, arc, -first * flow, abs(start_slope) + damping * first * flow, room)
     if has_end:
         inward, later = end_room(mission, work, arc)
-        _note_edges(work, Edge(start, 0.0, direction), Edge(end, last, direction))
+        _note_edges(work, Edge(start, 0.0, thrust), Edge(end, last, thrust))
         room = Room(
             min(0.5 * inward if has_start or arc > 0 else inward, reach),
             min(_share(work, arc + 1, later), reach, growth),
         )
-        _add_move(work, MOVE_END, arc, last, abs(end_slope) + damping * last, room)
+        _add_move(work, MOVE_END, arc, last * flow, abs(end_slope) + damping * last * flow, room)
     else:
-        following = direction_of(trial, arc + 1)
-        _note_edges(work, Edge(end, -last, following), Edge(end, last, direction))
+        following = thrust_for(mission, work, direction_of(trial, arc + 1))
+        _note_edges(work, Edge(end, -last, following), Edge(end, last, thrust))
         room = Room(min(0.4 * (end - start), reach), min(0.4 * (span_of(trial, arc + 1).end - end), reach))
         following_slope = last * _slope_at(work, end, following)
         _add_move(work, MOVE_JOINT, arc, 0.0, abs(end_slope - following_slope) + damping * last, room)
     nearly_end = end - SPARE_S * mission.rate_rad_s
     if has_start and has_end and allowed_around(mission, work, start, False).end >= nearly_end:
-        _note_edges(work, Edge(start, -first, direction), Edge(end, first, direction))
+        _note_edges(work, Edge(start, -first, thrust), Edge(end, first, thrust))
         room = Room(min(_share(work, arc, earlier), reach), min(_share(work, arc + 1, later), reach))
         _add_move(work, SLIDE, arc, 0.0, abs(start_slope - end_slope) + damping * first * min(end - start, 1.0), room)
 
@@ -188,12 +191,12 @@ def _share(work: Scheduler, coast: int, room: float) -> float:
     return room * (0.25 if 0 < coast < work.trial.count else 0.5)
 
 
-def _slope_at(work: Scheduler, time: float, direction: Triple) -> float:
-    """The rate at which the primer's component along a direction grows."""
+def _slope_at(work: Scheduler, time: float, thrust: Triple) -> float:
+    """The rate at which the worth of that thrust grows."""
     nudge = NUDGE * min(horizon_of(work), 1.0)
     after, before = primer_at(work, time + nudge), primer_at(work, time - nudge)
     change = combined(1.0, after, -1.0, before)
-    return 0.5 * dot3(change, delivered(work, direction)) / nudge
+    return 0.5 * dot3(change, thrust) / nudge
 
 
 def _note_edges(work: Scheduler, first: Edge, second: Edge) -> None:
@@ -203,7 +206,7 @@ def _note_edges(work: Scheduler, first: Edge, second: Edge) -> None:
         clear_effect(work)
         add_effect(work, edge.time, edge.acceleration)
         for k in range(CONDITIONS):
-            work.move_effects[work.move_count, k] += effect_along(work, k, edge.direction)
+            work.move_effects[work.move_count, k] += effect_along(work, k, edge.thrust)
 
 
 def _add_move(work: Scheduler, kind: int, arc: int, price: float, curvature: float, room: Room) -> None:

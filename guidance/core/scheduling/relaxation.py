@@ -7,7 +7,6 @@ stored for a slot, and the memory does not grow with the days. The switch is smo
 import math
 from typing import NamedTuple
 
-from guidance.core.actuator.directions import nearest_direction
 from guidance.core.actuator.no_thrust import Span
 from guidance.core.actuator.slew import turn_time
 from guidance.core.math.algebra import copy_into, fill, length
@@ -21,20 +20,22 @@ from guidance.core.scheduling.model import (
     add_effect,
     allowed_from,
     clear_effect,
+    flow_for,
     horizon_of,
     note_costates,
     primer_at,
+    thrust_for,
 )
 from guidance.core.scheduling.schedule import (
     CONDITIONS,
     MAX_ARCS,
     Scheduler,
-    delivered,
     direction_of,
     insert_arc,
     set_arc,
     span_of,
 )
+from guidance.core.thrusters import direction_of_thruster, is_in_use, is_steerable
 
 FINEST_SLOT, COARSEST_SLOT = TAU / 48.0, TAU / 16.0
 FEWEST_SLOTS, USUAL_SLOTS = 128.0, 4000.0
@@ -144,14 +145,14 @@ def _fire_slot(pricing: Pricing, work: Scheduler, span: Span, follows_on: bool) 
     middle, share = 0.5 * (start + end), (0.5 * (start + end) - work.initial.time) / horizon_of(work)
     price = 1.0 + 4.0 * pricing.mid_course_penalty * share * (1.0 - share)
     primer = primer_at(work, middle)
-    if norm3(primer) - price < OFF * pricing.smoothing:
+    if _most_gain(pricing.mission, work, primer, price) < OFF * pricing.smoothing:
         return -math.inf
-    if pricing.mission.limits.direction_count > 0:
-        throttle, thrust, direction = _choose_direction(pricing, work, primer, price)
-    else:
+    if is_steerable(pricing.mission.thrusters):
         throttle, thrust, direction = _steer(pricing, work, primer, price)
+    else:
+        throttle, thrust, direction = _choose_thruster(pricing, work, primer, price)
     delta_v = (end - start) * acceleration_near(work, middle)
-    work.least_delta_v += throttle * delta_v
+    work.least_delta_v += throttle * delta_v * flow_for(pricing.mission, work, direction)
     if pricing.largest_turn > 0.0:
         if throttle < LEAST_SHARE * min(length(work.required) / delta_v, 1.0):
             return -math.inf
@@ -171,6 +172,27 @@ def _fire_slot(pricing: Pricing, work: Scheduler, span: Span, follows_on: bool) 
     return -math.inf
 
 
+def _most_gain(mission: Mission, work: Scheduler, primer: Triple, price: float) -> float:
+    """A bound on what thrust is worth above its price."""
+    if is_steerable(mission.thrusters):
+        return norm3(primer) - price
+    return _gain_of(work, _best_thruster(mission, work, primer, price), primer, price)
+
+
+def _gain_of(work: Scheduler, thruster: int, primer: Triple, price: float) -> float:
+    """What a fixed thruster's thrust is worth, less the price of its propellant."""
+    performance = work.performance
+    return dot3(primer, read3(performance.thrusts[thruster])) - price * float(performance.flows[thruster])
+
+
+def _best_thruster(mission: Mission, work: Scheduler, primer: Triple, price: float) -> int:
+    best, most = 0, -math.inf
+    for k in range(mission.thrusters.count):
+        if is_in_use(mission.thrusters, k) and _gain_of(work, k, primer, price) > most:
+            best, most = k, _gain_of(work, k, primer, price)
+    return best
+
+
 def _steer(pricing: Pricing, work: Scheduler, primer: Triple, price: float) -> Throttling:
     """A slot's answer where any direction is allowed. A logistic function smooths its switch."""
     smoothing, primer = pricing.smoothing, steerable(work, primer)
@@ -184,18 +206,20 @@ def _steer(pricing: Pricing, work: Scheduler, primer: Triple, price: float) -> T
     return Throttling(throttle, scaled3(direction, throttle), along(primer, 1.0))
 
 
-def _choose_direction(pricing: Pricing, work: Scheduler, primer: Triple, price: float) -> Throttling:
-    """A slot's answer where it is shared among fixed directions and idling, by a softmax."""
-    limits, smoothing = pricing.mission.limits, pricing.smoothing
-    best = best_direction(pricing.mission, work, primer)
-    top = max(dot3(primer, delivered(work, best)), price)
-    idle = total = exp((price - top) / smoothing)
+def _choose_thruster(pricing: Pricing, work: Scheduler, primer: Triple, price: float) -> Throttling:
+    """A slot's answer where it is shared among fixed thrusters and idling, by a softmax."""
+    thrusters, smoothing = pricing.mission.thrusters, pricing.smoothing
+    best = _best_thruster(pricing.mission, work, primer, price)
+    top = max(_gain_of(work, best, primer, price), 0.0)
+    idle = total = exp(-top / smoothing)
     thrust = ZERO
     for axis in range(3):
         write3(work.thrust_jacobian[axis], ZERO)
-    for k in range(limits.direction_count):
-        direction = delivered(work, read3(limits.directions[k]))
-        weight = exp((dot3(primer, direction) - top) / smoothing)
+    for k in range(thrusters.count):
+        if not is_in_use(thrusters, k):
+            continue
+        direction = read3(work.performance.thrusts[k])
+        weight = exp((_gain_of(work, k, primer, price) - top) / smoothing)
         total, thrust = total + weight, combined(1.0, thrust, weight, direction)
         for axis in range(3):
             write3(
@@ -208,7 +232,7 @@ def _choose_direction(pricing: Pricing, work: Scheduler, primer: Triple, price: 
             work.thrust_jacobian[axis],
             combined(1.0 / (total * smoothing), read3(work.thrust_jacobian[axis]), -thrust[axis] / smoothing, thrust),
         )
-    return Throttling(1.0 - idle / total, thrust, best)
+    return Throttling(1.0 - idle / total, thrust, direction_of_thruster(thrusters, best))
 
 
 def steerable(work: Scheduler, primer: Triple) -> Triple:
@@ -218,12 +242,14 @@ def steerable(work: Scheduler, primer: Triple) -> Triple:
 
 
 def best_direction(mission: Mission, work: Scheduler, primer: Triple) -> Triple:
-    if mission.limits.direction_count == 0:
+    if is_steerable(mission.thrusters):
         return along(steerable(work, primer), 1.0)
-    radial, transverse, normal = primer
-    c, s = work.initial.bias[0], work.initial.bias[1]
-    before_the_bias = c * radial - s * transverse, c * transverse + s * radial, normal
-    return nearest_direction(mission.limits, before_the_bias)
+    return direction_of_thruster(mission.thrusters, _best_thruster(mission, work, primer, 1.0))
+
+
+def worth_of(mission: Mission, work: Scheduler, primer: Triple, direction: Triple) -> float:
+    """What thrust along a direction is worth, over the price of its propellant."""
+    return dot3(primer, thrust_for(mission, work, direction)) / flow_for(mission, work, direction)
 
 
 def _list_slot(
@@ -234,11 +260,12 @@ def _list_slot(
     start, end = span
     idle = 0.0 if throttle > 0.995 else (1.0 - throttle) * (end - start)
     start, end = (start, end - idle) if follows_on or start == work.initial.time else (start + idle, end)
-    largest_turn = 1e-6 if pricing.mission.limits.direction_count > 0 else pricing.largest_turn
+    can_steer = is_steerable(pricing.mission.thrusters)
+    largest_turn = pricing.largest_turn if can_steer else 1e-6
     if follows_on and last >= 0 and angle_between(direction_of(trial, last), direction) <= 0.5 * largest_turn + 1e-6:
         since, until = span_of(trial, last)
         mean = along(combined(until - since, direction_of(trial, last), end - start, direction), 1.0)
-        set_arc(trial, last, Span(since, end), direction if pricing.mission.limits.direction_count > 0 else mean)
+        set_arc(trial, last, Span(since, end), mean if can_steer else direction)
     else:
         insert_arc(trial, trial.count, Span(start, end), direction)
     return end

@@ -2,6 +2,9 @@
 
 A schedule is a list of arcs, each with one direction in RTN. Arcs that touch are one burn. An arc may run through
 eclipses, windows and rests, in which the thruster is off. Times are canonical, from the mission's epoch.
+
+With fixed thrusters, an arc's direction says which one fires. Propellant is counted as the delta-v that the mean
+thruster would make of it, and `burnt` is the time for which that one would fire on it.
 """
 
 from typing import Annotated
@@ -12,6 +15,7 @@ from guidance.core.astro.engine import Engine, acceleration_at
 from guidance.core.math.algebra import copy_into
 from guidance.core.math.vectors import Triple
 from guidance.core.navigation.state import STATES
+from guidance.core.performance import Performance
 from guidance.core.records import Floats
 
 MAX_ARCS = 256
@@ -52,12 +56,12 @@ class Initial:
     on_time_left: float  # of the shortest burn
     held: Annotated[Floats, 3]  # the direction, or zero if any will do
     free_to_turn: float  # from this time on
-    bias: Annotated[Floats, 2]  # the cosine and sine of a pointing error that commands cannot make up for
     cycled_from_s: float  # as in the Actuator
 
 
 class Scheduler:
     initial: Initial
+    performance: Performance
     steers_out_of_plane: bool
     trial: Schedule
     unchanged: Schedule  # the trial as it was, while a change of it is tried
@@ -155,13 +159,6 @@ def last_of_burn(schedule: Schedule, arc: int) -> int:
         if not is_joined(schedule, k + 1):
             return k
     return arc
-
-
-def delivered(work: Scheduler, direction: Triple) -> Triple:
-    """The direction of the thrust that this command gives."""
-    radial, transverse, normal = direction
-    c, s = work.initial.bias[0], work.initial.bias[1]
-    return c * radial + s * transverse, c * transverse - s * radial, normal
 
 
 def remove_burn(schedule: Schedule, first_arc: int) -> None:

@@ -6,17 +6,16 @@ from typing import NamedTuple
 from guidance.core.actuator.no_thrust import Span
 from guidance.core.math.algebra import copy_into
 from guidance.core.math.elementary import TAU
-from guidance.core.math.vectors import ZERO, dot3, norm3
+from guidance.core.math.vectors import ZERO
 from guidance.core.mission import Mission
 from guidance.core.scheduling.model import MAX_SPANS, allowed_from, evaluate, horizon_of, note_costates, primer_at
 from guidance.core.scheduling.polish import WHOLE_RADIUS, merit_of, polish
-from guidance.core.scheduling.relaxation import best_direction, slot_length
+from guidance.core.scheduling.relaxation import best_direction, slot_length, worth_of
 from guidance.core.scheduling.schedule import (
     START,
     Scheduler,
     burn_length,
     copy_schedule,
-    delivered,
     direction_of,
     insert_arc,
     remove_burn,
@@ -30,6 +29,7 @@ from guidance.core.scheduling.timing import (
     make_flyable,
     shortest_burn,
 )
+from guidance.core.thrusters import is_steerable
 
 FEWEST_ARCS, SHORTEST_SPLIT = 3, 0.1
 MAX_CHANGES = 10
@@ -119,19 +119,16 @@ def _add_best(mission: Mission, work: Scheduler, tried_at: float) -> float:
         for k in range(slots + 1):
             start = opens + (time - opens - burn) * k / slots
             primer = primer_at(work, start + 0.5 * burn)
-            if norm3(primer) <= best_worth or abs(start - tried_at) < 0.25 * min(TAU, horizon_of(work)):
+            direction = best_direction(mission, work, primer)
+            worth = worth_of(mission, work, primer, direction)
+            if worth <= best_worth or abs(start - tried_at) < 0.25 * min(TAU, horizon_of(work)):
                 continue
             for _ in range(trial.count - place):
                 if trial.arcs[place, START] > start:
                     break
                 place += 1
-            direction = best_direction(mission, work, primer)
-            worth = dot3(primer, delivered(work, direction))
-            if (
-                worth > best_worth
-                and earliest_start(mission, work, place, direction) <= start
-                and start + burn <= latest_end(mission, work, place, direction)
-            ):
+            is_late_enough = earliest_start(mission, work, place, direction) <= start
+            if is_late_enough and start + burn <= latest_end(mission, work, place, direction):
                 best_worth, best_start = worth, start
                 best_place, best_direction_found = place, direction
     if best_start > -math.inf:
@@ -142,7 +139,7 @@ def _add_best(mission: Mission, work: Scheduler, tried_at: float) -> float:
 def split_last_arc(mission: Mission, work: Scheduler) -> None:
     """A burn in one direction cannot meet every condition alone. Its halves are joined again if they stay alike."""
     trial, last = work.trial, work.trial.count - 1
-    if 0 <= last < FEWEST_ARCS - 1 and mission.limits.direction_count == 0:
+    if 0 <= last < FEWEST_ARCS - 1 and is_steerable(mission.thrusters):
         start, end = span_of(trial, last)
         direction = direction_of(trial, last)
         if end - start > SHORTEST_SPLIT:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from guidance.core.actuator.duty import SHORTEST_REST_S
 from guidance.core.actuator.no_thrust import MAX_LOOKS, Span, is_cycled
-from guidance.core.actuator.slew import turn_time
+from guidance.core.actuator.pointing import STEERING_ANGLE
+from guidance.core.actuator.slew import settling_s, turn_time, turning_s
 from guidance.core.math.elementary import clamp
 from guidance.core.math.vectors import Triple, angle_between, read3
 from guidance.core.mission import Mission
@@ -24,6 +25,7 @@ from guidance.core.scheduling.schedule import (
     set_arc,
     span_of,
 )
+from guidance.core.thrusters import direction_of_thruster, is_steerable, nearest_in_use
 
 SHORTEST_BURN_S = 1.0
 SPARE_S = 0.01  # so that rounding breaks no limit
@@ -57,7 +59,7 @@ def is_ignition(work: Scheduler, arc: int) -> bool:
 def largest_joint(mission: Mission, length: float) -> float:
     """The angle by which a burn can turn, without stopping, into an arc of that length."""
     limits = mission.limits
-    if limits.direction_count > 0:
+    if not is_steerable(mission.thrusters):
         return 1e-6
     lag = min(LONGEST_LAG, max(LAG_SHARE * length, mission.step_s * mission.rate_rad_s))
     return lag * limits.max_slew_rad_s / mission.rate_rad_s if limits.max_slew_rad_s > 0.0 else math.inf
@@ -82,11 +84,11 @@ def _can_join(mission: Mission, work: Scheduler, arc: int, held: Triple) -> bool
 
 
 def shortest_coast(mission: Mission, held: Triple, direction: Triple) -> float:
-    """The least time between two burns. The thruster rests and starts up, and meanwhile the direction turns."""
+    """The least time between two burns. The thruster rests and starts up, and meanwhile the satellite turns."""
     limits, rate = mission.limits, mission.rate_rad_s
     turning = 0.0
-    if limits.max_slew_rad_s > 0.0 and not (limits.direction_count > 0 and angle_between(held, direction) < 1e-6):
-        turning = turn_time(mission, held, direction) + SPARE_TURN * rate / limits.max_slew_rad_s
+    if is_steerable(mission.thrusters) or angle_between(held, direction) >= 1e-6:
+        turning = turn_time(mission, held, direction) + (turning_s(mission, SPARE_TURN) + settling_s(mission)) * rate
     return max(max(limits.min_off_s, SHORTEST_REST_S) * rate, turning) + (limits.start_delay_s + SPARE_S) * rate
 
 
@@ -97,7 +99,10 @@ def earliest_start(mission: Mission, work: Scheduler, arc: int, direction: Tripl
         return span_of(work.trial, arc - 1).end + shortest_coast(mission, direction_of(work.trial, arc - 1), direction)
     if initial.is_lit:
         return initial.time + shortest_coast(mission, read3(initial.held), direction)
-    return max(initial.time, initial.free_to_turn + turn_time(mission, read3(initial.held), direction))
+    turning = turn_time(mission, read3(initial.held), direction)
+    if angle_between(read3(initial.held), direction) > STEERING_ANGLE:
+        turning += mission.limits.settle_s * mission.rate_rad_s
+    return max(initial.time, initial.free_to_turn + turning)
 
 
 def latest_end(mission: Mission, work: Scheduler, following: int, direction: Triple) -> float:
@@ -170,7 +175,7 @@ def round_off(mission: Mission, work: Scheduler) -> None:
     trial = work.trial
     arc, owed = 0, 0.0
     shortest = max(shortest_burn(mission), min(0.002 * work.least_delta_v / work.initial.acceleration, 0.1))
-    if mission.limits.direction_count > 0 and work.least_delta_v < shortest * work.initial.acceleration:
+    if not is_steerable(mission.thrusters) and work.least_delta_v < shortest * work.initial.acceleration:
         return  # a fixed direction can make so small a change only as the difference of opposed burns, so all stay
     for _ in range(trial.count):
         if arc >= trial.count:
@@ -182,6 +187,14 @@ def round_off(mission: Mission, work: Scheduler) -> None:
             remove_arcs(trial, arc, last + 1 - arc)
         else:
             owed, arc = owed - max(shortest_burn(mission) - burn, 0.0), last + 1
+
+
+def keep_to_thrusters(mission: Mission, work: Scheduler) -> None:
+    """Give each arc to the nearest thruster in use, as the trial may have been made for others."""
+    thrusters, trial = mission.thrusters, work.trial
+    for arc in range(0 if is_steerable(thrusters) else trial.count):
+        thruster = nearest_in_use(thrusters, direction_of(trial, arc))
+        set_arc(trial, arc, span_of(trial, arc), direction_of_thruster(thrusters, thruster))
 
 
 def make_flyable(mission: Mission, work: Scheduler) -> None:

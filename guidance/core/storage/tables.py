@@ -79,8 +79,8 @@ _BOUNDS = list(dict.fromkeys([(False, *Between(0, 0)), *map(_bounds_of, itertool
 
 # The fixed thrust directions have a check of their own, so the loader must know them when it meets them.
 DIRECTION_COUNT_OFFSET, DIRECTIONS_OFFSET = (
-    next(field.offset for field in stored_fields(Memory) if field.name == f"mission.limits.{name}")
-    for name in ("direction_count", "directions")
+    next(field.offset for field in stored_fields(Memory) if field.name == f"mission.thrusters.{name}")
+    for name in ("count", "directions")
 )
 
 

@@ -83,6 +83,8 @@ _MOVED = {
     "mission.environment.pressure_area_m2": "navigator.areas.pressure_m2",
     "mission.limits.is_cycled": "former_work.is_cycled",
     "mission.limits.cycled_from_s": "actuator.cycled_from_s",
+    "mission.limits.direction_count": "mission.thrusters.count",
+    "mission.limits.directions": "mission.thrusters.directions",
     "clock": "navigator.clock",
     "estimate": "navigator",
     "estimate.now": "navigator.estimate",

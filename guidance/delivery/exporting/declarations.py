@@ -13,7 +13,19 @@ from guidance.core.memory import Memory
 
 OBJECT = Record(Memory)
 # The other parameters are only read.
-_WRITTEN = ("guidance", "copy", "buffer", "command", "report", "event", "estimate", "configuration")
+_WRITTEN = {
+    "guidance",
+    "copy",
+    "buffer",
+    "command",
+    "selection",
+    "burn",
+    "report",
+    "status",
+    "event",
+    "estimate",
+    "configuration",
+}
 
 
 class Parameter(NamedTuple):

@@ -48,6 +48,8 @@ VARIABLES = (
     Variable("reason", "Integer", "output", None, "A Reason: why guidance aborted, or what it lacks now"),
     Variable("time_to_go_s", "Real", "output", None, "Until the expected arrival"),
     Variable("mass_kg", "Real", "output", None, "As guidance estimates it"),
+    Variable("thruster", "Integer", "output", None, "The number of the thruster to fire, and to report on"),
+    Variable("cuts_off", "Boolean", "output", None, "Whether the thruster is to go off after duration_s"),
 )
 GUID = f"restation-{digest([repr(VARIABLES).encode()])}"
 

@@ -11,7 +11,7 @@ from guidance.constants import DAY_S
 from guidance.errors import InfeasibleError
 from guidance.planning.station_change.solving import at_once, fastest, not_converged, scheduled
 from guidance.plans.station_change import Plan
-from guidance.settings import limits_of, without_limits
+from guidance.settings import directions_of, limits_of, without_limits
 
 MAX_DATES = 40
 SMALL_LOSS = 1.015  # of a schedule over its convex problem: no other date's burns would round much better
@@ -28,9 +28,10 @@ def solved(request: Plan) -> Plan:
     try:
         return _by_date(request) if request.allowed_s else fastest(request)
     except InfeasibleError:
-        if not request.settings.directions:
+        if not directions_of(request.settings):
             raise
-    earliest = fastest(dataclasses.replace(request, settings=without_limits(request.settings, "directions")))
+    steered = without_limits(request.settings, "directions", "thrusters")
+    earliest = fastest(dataclasses.replace(request, vehicle=request._mean_vehicle, settings=steered))
     raise InfeasibleError(
         "no date was found on which thrust along the given directions makes this move: it takes thrust both with and "
         f"against the motion. With any direction allowed, it could arrive after {earliest.duration_s / DAY_S:.4g} days"
@@ -44,7 +45,7 @@ def _by_date(request: Plan) -> Plan:
         soonest = fastest(request)
         if soonest.duration_s > NEARLY_FASTEST * request.allowed_s:
             return soonest
-    elif best.propellant_kg > NEARLY_FASTEST * best.duration_s * request.vehicle.mass_flow_kg_s:
+    elif best.propellant_kg > NEARLY_FASTEST * best.duration_s * request._mean_vehicle.mass_flow_kg_s:
         soonest = _fastest_or_none(request)  # it steers more finely than arcs can
         is_rough = best.final_eccentricity > ROUGH and not (request.sky or limits_of(request.settings))
         if (
@@ -92,6 +93,9 @@ def binding_limit(request: Plan) -> str:
     if sky and sky.eclipse:
         candidates.append((" around the eclipses", {"sky": dataclasses.replace(sky, eclipse=False)}))
     for cause, changes in candidates:
-        if scheduled(dataclasses.replace(request, **changes), request.allowed_s).plan:
+        eased_request = dataclasses.replace(request, **changes)
+        if not eased_request.settings.thrusters:
+            eased_request = dataclasses.replace(eased_request, vehicle=request._mean_vehicle)
+        if scheduled(eased_request, request.allowed_s).plan:
             return cause
-    return f" with thrust_n = {request.vehicle.thrust_n:.4g}"
+    return f" with thrust_n = {request._mean_vehicle.thrust_n:.4g}"

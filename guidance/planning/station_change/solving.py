@@ -9,7 +9,7 @@ import numpy as np
 from guidance.compiler import compiled
 from guidance.constants import EARTH_RADIUS_KM
 from guidance.core import library
-from guidance.core.actuator.duty import WEAK_THRUSTER
+from guidance.core.actuator.duty import SHORTEST_REST_S, WEAK_THRUSTER
 from guidance.core.actuator.no_thrust import is_cycled
 from guidance.core.astro.engine import MAX_MASS_SHARE
 from guidance.core.astro.planar import Elements, elements_of, orbit_of
@@ -29,7 +29,7 @@ from guidance.core.storage.integrity import protect
 from guidance.errors import InfeasibleError
 from guidance.planning import limits
 from guidance.plans.station_change import Plan, coasts_between
-from guidance.settings import longest_on_s
+from guidance.settings import directions_of, longest_on_s, with_thruster
 
 ON_STATION = 1e-9  # canonical: 4 cm at the geostationary radius
 BOTH_WAYS = {(0.0, 1.0, 0.0), (0.0, -1.0, 0.0)}
@@ -58,13 +58,15 @@ def _problem(request: Plan) -> Problem:
     if request.sky and request.sky.forces and (request.twin or request.law == "tangential"):
         da, mean_longitude = mean_offsets(request)
         orbit = orbit_of(Elements(da + request._final_da, 0.0, 0.0, mean_longitude))
-    return Problem(orbit, limits.checked_engine(request.vehicle, request.belt), request._final_da, FINEST_ACCURACY)
+    return Problem(
+        orbit, limits.checked_engine(request._mean_vehicle, request.belt), request._final_da, FINEST_ACCURACY
+    )
 
 
 def fastest(request: Plan) -> Plan:
     """By the Titus-Alfano law. Where the satellite cannot follow that, the earliest date that can be scheduled."""
     settings, plan = request.settings, None
-    if not (settings.directions or request.arrival.inclination_deg is not None):
+    if not (directions_of(settings) or request.arrival.inclination_deg is not None):
         is_plain = _is_two_body(request) and not (settings.max_slew_deg_s or settings.start_delay_s)
         verdict, plan = _shot(request) if is_plain else _steered(request)
         if plan and plan._needs_rests(settings):
@@ -204,6 +206,7 @@ def _tangential(request: Plan, problem: Problem) -> Plan:
     from guidance.planning.station_change.tangential import (  # only this law needs scipy
         fly_tangential,
         solve_tangential,
+        with_coast,
     )
 
     rate, settings = request.belt.rate_rad_s, request.settings
@@ -216,9 +219,12 @@ def _tangential(request: Plan, problem: Problem) -> Plan:
         else problem
     )
     profile = solve_tangential(problem, max(request.allowed_s * rate - delay, 0.0))
-    has_both_ways = settings.directions is None or (
-        set(settings.directions) >= BOTH_WAYS and not settings.max_slew_deg_s
-    )
+    if directions := directions_of(settings):
+        profile = with_coast(
+            problem, profile, (max(settings.min_off_s, SHORTEST_REST_S, settings.settle_s) * rate + delay)
+        )
+    are_alike = len({with_thruster(request.vehicle, settings, k) for k in range(len(directions))}) == 1
+    has_both_ways = not directions or (set(directions) >= BOTH_WAYS and are_alike and not settings.max_slew_deg_s)
     has_room = profile.first_leg + profile.second_leg <= longest_on_s(settings) * rate
     if not (has_both_ways and has_room and request.arrival.inclination_deg is None):
         raise InfeasibleError(

@@ -20,6 +20,8 @@ from guidance.core.mission import Mission
 from guidance.core.records import allocate
 from guidance.errors import InfeasibleError
 
+MAX_LENGTHENINGS, SPARE = 8, 1.001
+
 
 class Tangential(NamedTuple):
     first_sense: float  # of the transverse thrust: -1 lowers the orbit and moves east
@@ -63,6 +65,15 @@ def solve_tangential(problem: Problem, allowed: float = 0.0) -> Tangential:
         peak, coast = nearest, -miss(nearest) / _drift_rate(nearest)
     first_leg, second_leg = legs(peak)
     return Tangential(-way, float(first_leg), float(coast), float(second_leg), float((1.0 + peak) ** -2 - 1.0))
+
+
+def with_coast(problem: Problem, profile: Tangential, least_coast: float) -> Tangential:
+    """The quickest profile, no quicker than this one, that leaves so long to change from one thruster to the other."""
+    for _ in range(MAX_LENGTHENINGS):
+        if profile.coast >= least_coast or profile.first_leg == 0.0:
+            break
+        profile = solve_tangential(problem, profile.first_leg + profile.second_leg + SPARE * least_coast)
+    return profile
 
 
 def fly_tangential(problem: Problem, profile: Tangential) -> tuple[Vector, float]:

@@ -18,7 +18,7 @@ from guidance.planning.station_keeping.fitting import fitted
 from guidance.planning.station_keeping.low_slot import low_belt, low_slot
 from guidance.plans.configuration import merged_windows
 from guidance.plans.station_keeping import Box, KeepingPlan, PlannedSlot
-from guidance.settings import Settings
+from guidance.settings import Settings, with_mean_thruster
 from guidance.sky import Sky
 from guidance.vehicle import Vehicle
 
@@ -65,7 +65,7 @@ def plan_station_keeping(
     belt = belt if is_geostationary else low_belt(belt, start, settings)
     orbit, normal = planar(belt, start)
     limits.require_near_belt(belt, orbit, normal[2], not is_geostationary, "station keeping")
-    limits.checked_engine(vehicle, belt)
+    limits.checked_engine(with_mean_thruster(vehicle, settings), belt)
     here = float(elements_of(orbit).mean_longitude)
     request = KeepingPlan(
         vehicle=vehicle,

@@ -6,6 +6,7 @@ import math
 from guidance.constants import DAY_S, EARTH_RADIUS_KM
 from guidance.planning.station_keeping.rehearsal import Rehearsal
 from guidance.plans.station_keeping import KeepingPlan
+from guidance.settings import directions_of
 
 LISTED_S, MOST_LISTED = 14 * DAY_S, 200
 
@@ -21,7 +22,7 @@ def with_budget(plan: KeepingPlan, rehearsal: Rehearsal) -> KeepingPlan:
         plan,
         burns=tuple(burn for burn in rehearsal.burns[:MOST_LISTED] if burn.start_s < LISTED_S),
         rehearsed_s=rehearsal.duration_s,
-        propellant_kg=-plan.vehicle.mass_kg * math.expm1(-delta_v_m_s / plan.vehicle.exhaust_speed_m_s),
+        propellant_kg=-plan.vehicle.mass_kg * math.expm1(-delta_v_m_s / plan._exhaust_speed_over(rehearsal.burns)),
         ignitions=round(len(rehearsal.burns) * times_longer),
         lowest_altitude_km=p / (1.0 + math.hypot(e_x, e_y)) * plan.belt.radius_km - EARTH_RADIUS_KM,
     )
@@ -29,5 +30,5 @@ def with_budget(plan: KeepingPlan, rehearsal: Rehearsal) -> KeepingPlan:
 
 def _delta_v_to_climb_m_s(plan: KeepingPlan, height_km: float) -> float:
     """Along the track it is n da / 2. A canted thruster needs more."""
-    forwards = max(transverse for _, transverse, _ in plan.settings.directions or ((0.0, 1.0, 0.0),))
+    forwards = max(transverse for _, transverse, _ in directions_of(plan.settings) or ((0.0, 1.0, 0.0),))
     return 0.5 * plan.belt.rate_rad_s * 1e3 * height_km / forwards if forwards > 0.0 else 0.0

@@ -12,7 +12,7 @@ from guidance.planning.limits import checked_engine
 from guidance.planning.station_keeping.policy import policy_for, unseen
 from guidance.planning.station_keeping.rehearsal import Rehearsal, rehearse
 from guidance.plans.station_keeping import BOX_RANGES, Box, KeepingPlan
-from guidance.settings import limits_of
+from guidance.settings import directions_of, limits_of
 
 KEYS = {
     "longitude_deg": "longitude_box_deg",
@@ -119,14 +119,14 @@ def _require_enough_thrust(plan: KeepingPlan) -> None:
     """A thruster that falls behind slowly takes years to leave the box. This refuses it without flying them."""
     if not (plan.box.latitude_deg and plan.sky and plan.sky.forces):
         return
-    across = max(abs(normal) for _, _, normal in plan.settings.directions or ((0.0, 0.0, 1.0),))
+    across = max(abs(normal) for _, _, normal in directions_of(plan.settings) or ((0.0, 0.0, 1.0),))
     reach = plane_reach(
-        plan._memory(plan.settings).mission.limits, across * checked_engine(plan.vehicle, plan.belt).acceleration
+        plan._memory(plan.settings).mission.limits, across * checked_engine(plan._mean_vehicle, plan.belt).acceleration
     )
     lost_deg = math.degrees((FASTEST_TILT - reach) * plan.duration_s * plan.belt.rate_rad_s)
     if lost_deg > plan.box.latitude_deg:
         remedy = (
-            f"Raise thrust_n to {_rounded_up(1.1 * plan.vehicle.thrust_n * FASTEST_TILT / reach):g}"
+            f"Raise thrust_n to {_rounded_up(1.1 * plan._mean_vehicle.thrust_n * FASTEST_TILT / reach):g}"
             if reach
             else "Add a direction with an out-of-plane component"
         )

@@ -14,6 +14,7 @@ from guidance.core.scheduling.sensitivities import PENDULUM
 from guidance.planning.limits import checked_engine
 from guidance.planning.navigation import best_sigmas
 from guidance.plans.station_keeping import YEAR_S, KeepingPlan, PlannedPolicy
+from guidance.settings import directions_of
 
 # At GEO: the Sun's and the Moon's swings of the longitude and of the latitude within a month; the Sun's swing of the
 # plane in half a year; and the nutation, which the force model lacks.
@@ -75,12 +76,12 @@ def _geostationary_policy(plan: KeepingPlan, along: float, across: float) -> Pla
     """The horizon is as long as the Earth's pull on the longitude allows, or just long enough for the plane."""
     rate, settings = plan.belt.rate_rad_s, plan.settings
     revolutions = min(math.sqrt(along / PENDULUM), LONGEST_HORIZON_S * rate) / math.tau
-    acceleration = checked_engine(plan.vehicle, plan.belt).acceleration
+    acceleration = checked_engine(plan._mean_vehicle, plan.belt).acceleration
     if across:
         shortest_burn = acceleration * settings.min_on_s * rate
         revolutions = min(revolutions, math.ceil(FEWEST_BURNS * shortest_burn / (math.tau * FASTEST_TILT)))
     horizon, place = math.tau * max(math.floor(revolutions), FEWEST_REVOLUTIONS), PLACE_TOLERANCE * along
-    share = CANTED_ECCENTRICITY_SHARE if across and settings.directions else ECCENTRICITY_SHARE
+    share = CANTED_ECCENTRICITY_SHARE if across and directions_of(settings) else ECCENTRICITY_SHARE
     swing = min(SWING_SHARE * across, SUN_SWING)
     # No horizon aims to turn the plane further than this, so with a wider tolerance no turn would be worth a burn.
     largest_turn = plane_reach(plan._memory(settings).mission.limits, acceleration * horizon)

@@ -9,10 +9,12 @@ import numpy as np
 from guidance.core.codes import Mode, Reason
 from guidance.core.maneuvers.station_keeping.memory import KeepingMemory
 from guidance.core.storage.integrity import protect
+from guidance.messages import Burn
 from guidance.onboard import Guidance
 from guidance.planning.station_keeping.policy import Sides
-from guidance.plans.base import Burn
+from guidance.plans.base import listed_burn
 from guidance.plans.station_keeping import KeepingPlan
+from guidance.settings import thruster_along, with_thruster
 
 STEP, LOW_STEP = 0.1, 0.3  # radians
 
@@ -35,6 +37,7 @@ def rehearse(plan: KeepingPlan, duration_s: float) -> Rehearsal:
     guidance = Guidance(dataclasses.replace(plan, vehicle=dataclasses.replace(vehicle, dry_mass_kg=0.0)), settings)
     memory = cast(KeepingMemory, guidance._memory.record)
     memory.mission.max_navigation_age_s = memory.navigator.screen.overdue_age_s = math.inf
+    memory.navigator.calibration.covariance[:] = 0.0  # Its thrusters are exactly as stated.
     protect(memory)
     guidance.start()
     time_s, mass_kg, lit_s, pushes = 0.0, vehicle.mass_kg, math.inf, []
@@ -51,9 +54,10 @@ def rehearse(plan: KeepingPlan, duration_s: float) -> Rehearsal:
     burns = []
     for burn in np.split(pushes, np.flatnonzero(np.diff([push[0] for push in pushes])) + 1) if pushes else ():
         (start_s, end_s, *_), impulse = burn[-1].tolist(), burn[:, 2:].sum(axis=0)
-        radial, transverse, normal = (impulse / np.linalg.norm(impulse)).tolist()
-        former_kg, mass_kg = mass_kg, max(mass_kg - vehicle.mass_flow_kg_s * (end_s - start_s), 1e-3 * mass_kg)
-        delta_v_m_s = vehicle.exhaust_speed_m_s * math.log(former_kg / mass_kg)
-        burns.append(Burn(start_s, end_s - start_s, (radial, transverse, normal), delta_v_m_s))
+        direction = (impulse / np.linalg.norm(impulse)).tolist()
+        firing = with_thruster(vehicle, settings, thruster_along(settings, direction))
+        former_kg, mass_kg = mass_kg, max(mass_kg - firing.mass_flow_kg_s * (end_s - start_s), 1e-3 * mass_kg)
+        delta_v_m_s = firing.exhaust_speed_m_s * math.log(former_kg / mass_kg)
+        burns.append(listed_burn(settings, (start_s, end_s - start_s, *direction, delta_v_m_s)))
     worst, stopped_by = Sides(*memory.watch.worst.tolist()), Reason(memory.status.abort_reason)
     return Rehearsal(duration_s, worst, burns, stopped_by, -guidance.telemetry().semi_major_axis_error_km)

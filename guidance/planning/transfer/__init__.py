@@ -101,7 +101,7 @@ def _blame_the_shortest_burn(request: TransferPlan, solve: Callable[[TransferPla
 
 def _require_room_to_burn(plan: TransferPlan, settings: Settings) -> None:
     """Guidance does not light for less than the shortest burn. The first and the last spell may be partial."""
-    burn_s = plan.propellant_kg / plan.vehicle.mass_flow_kg_s
+    burn_s = plan.propellant_kg / plan._mean_vehicle.mass_flow_kg_s
     spells = min(max(plan.revolutions, plan.ignitions - 2), plan.ignitions)
     if plan.ignitions > 2 and not plan._steering.arc_span and burn_s / spells < settings.min_on_s:
         raise InfeasibleError(

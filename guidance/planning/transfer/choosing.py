@@ -9,6 +9,7 @@ from guidance.errors import InfeasibleError
 from guidance.planning.limits import too_soon
 from guidance.planning.transfer.solving import coasting, fastest
 from guidance.plans.transfer import Method, TransferPlan
+from guidance.settings import directions_of
 
 WORTH_COASTING = 0.997  # of the propellant
 NO_ROOM = 0.99  # a fastest transfer that takes this share of the time allowed leaves none to coast
@@ -46,7 +47,7 @@ def _soonest(request: TransferPlan, method: Method | None) -> TransferPlan:
     try:
         return fastest(request, method)
     except InfeasibleError:
-        if request.settings.directions and (plan := coasting(request, math.inf)):
+        if directions_of(request.settings) and (plan := coasting(request, math.inf)):
             return plan
         raise
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from guidance.core.astro.equinoctial import levers, mean_motion, primer, read_orbit
 from guidance.core.maneuvers.transfer.memory import ELEMENTS, HALF_WIDTHS, SIDES, TRIMS
-from guidance.core.maneuvers.transfer.path import Path, unturned
+from guidance.core.maneuvers.transfer.path import path_at, unturned
 from guidance.core.records import Floats
 from guidance.planning.transfer.law import NARROWEST
 from guidance.planning.transfer.model import NODE_ROWS, Arcs, Model, Trial
@@ -87,13 +87,13 @@ def _arcs_along(model: Model, steady: Trial, duty: float, span: float) -> Arcs:
 def _worth_round(model: Model, steady: Trial, row: int, follows_node: bool) -> tuple[Floats, Floats]:
     """At each angle, the worth of thrust over its greatest, and the share of the time."""
     orbit, (perigee_turn, node_turn) = read_orbit(steady.track[row]), steady.track[row, -2:]
-    costates = unturned(tuple(steady.table[row, :ELEMENTS]), Path(orbit, 0.0, perigee_turn, node_turn, 0.0))
-    longitudes, limits = ANGLES + (node_turn if follows_node else perigee_turn), model.mission.limits
+    costates = unturned(tuple(steady.table[row, :ELEMENTS]), path_at(orbit, 0.0, perigee_turn, node_turn))
+    longitudes, thrusters = ANGLES + (node_turn if follows_node else perigee_turn), model.mission.thrusters
     c, s = np.cos(longitudes), np.sin(longitudes)
     primers = np.array([primer(levers(orbit, *at), costates) for at in zip(c, s, strict=True)])
     worth = np.linalg.norm(primers, axis=1)
-    if limits.direction_count:
-        worth = (primers @ limits.directions[: limits.direction_count].T).max(axis=1)
+    if thrusters.count:
+        worth = (primers @ thrusters.directions[: thrusters.count].T).max(axis=1)
     time = (1.0 + orbit.f * c + orbit.g * s) ** -2.0
     return worth / abs(worth).max(), time / time.sum()
 

@@ -10,7 +10,7 @@ from scipy.optimize import least_squares, minimize
 from guidance.core.astro.equinoctial import Orbit, normal_of, state_from
 from guidance.core.astro.frames import rtn_axes
 from guidance.core.maneuvers.transfer.memory import ELEMENTS
-from guidance.core.maneuvers.transfer.path import Path, primer_at
+from guidance.core.maneuvers.transfer.path import path_at, primer_at
 from guidance.core.records import Floats
 from guidance.planning.transfer.extremal import Extremal, fly_extremal, state_gradients
 from guidance.planning.transfer.model import CONVERGED, Model, Trial
@@ -50,7 +50,7 @@ def _orbital_rate(orbit: Orbit) -> float:
 def _first_control(orbit: Orbit, table: Floats) -> Control:
     def polar(ahead: float) -> Floats:
         later = orbit._replace(longitude=orbit.longitude + ahead)
-        radial, transverse, normal = primer = primer_at(tuple(table[0, :ELEMENTS]), Path(later, 0.0, 0.0, 0.0, 0.0))
+        radial, transverse, normal = primer = primer_at(tuple(table[0, :ELEMENTS]), path_at(later, 0.0, 0.0, 0.0))
         yaw = math.atan2(normal, math.hypot(radial, transverse))
         return np.array([math.atan2(radial, transverse), yaw, math.log(math.hypot(*primer))])
 

@@ -16,6 +16,7 @@ from guidance.core.maneuvers.transfer.ground import assess_plan, correct_table, 
 from guidance.core.maneuvers.transfer.memory import ARC_NODES, HALF_WIDTHS, SEGMENTS
 from guidance.core.maneuvers.transfer.resolve import substeps_of, wanted_radius
 from guidance.core.navigation.estimate import estimated_orbit
+from guidance.core.navigation.thrust import mean_gain
 from guidance.core.records import Floats
 from guidance.plans.transfer import TransferPlan
 
@@ -67,6 +68,8 @@ class Trial(NamedTuple):
     length: float
     """That of the burn or, with arcs, the longitude that it sweeps."""
     burn: float
+    spent: float
+    """The time for which the mean thruster would fire on its propellant."""
     substeps: int
     """Of the averaged flight; 0 if every revolution was flown."""
     miss: Floats
@@ -105,7 +108,7 @@ class Model:
         self.mission, goal = memory.mission, memory.goal
         self._work: Any = np.asarray(memory).reshape(1)["transfer_work"]
         self._work_left = WORK
-        self.engine = engine_of(self.mission, 1.0, request.vehicle.mass_kg)
+        self.engine = engine_of(self.mission, mean_gain(self.mission, memory.navigator), request.vehicle.mass_kg)
         self.start = estimated_orbit(memory.navigator.estimate)
         self.floor = 1.0 + self.mission.floor_dr
         self.ceiling = BODIES[request.central_body].farthest_km / self.mission.radius_km
@@ -142,13 +145,13 @@ class Model:
         return self.due < math.inf
 
     def cost_of(self, trial: Trial) -> float:
-        return trial.burn if trial.arcs and self.is_dated else trial.end_time
+        return trial.spent if trial.arcs and self.is_dated else trial.end_time
 
     def rest_angles(self, trial: Trial) -> Floats:
         """The longitude that the thruster needs after each arc, to rest and start up again."""
         assert trial.arcs
         limits = self.mission.limits
-        rest_s = max(limits.min_off_s + limits.start_delay_s, half_turn_s(self.mission))
+        rest_s = max(limits.min_off_s + limits.start_delay_s, half_turn_s(self.mission) + limits.settle_s)
         rates = trial.longitude_rates(trial.arcs.half_widths())
         return LEAST_GAP + np.minimum(REST_MARGIN * rest_s * self.mission.rate_rad_s * rates, 0.5 * math.pi)
 
@@ -213,6 +216,7 @@ class Model:
             arcs=arcs and arcs._replace(trim=np.array(trim)),
             length=length,
             burn=end.burnt,
+            spent=end.spent,
             substeps=substeps,
             miss=np.array(miss),
             duration=end.time,

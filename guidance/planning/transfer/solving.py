@@ -108,7 +108,7 @@ def _always_on(request: TransferPlan, method: Method | None) -> TransferPlan:
 
 
 def _is_free(model: Model) -> bool:
-    return is_plain(model.mission, model.memory.actuator.cycled_from_s) and not model.mission.limits.direction_count
+    return is_plain(model.mission, model.memory.actuator.cycled_from_s) and not model.mission.thrusters.count
 
 
 def _as_circles(model: Model) -> Circles | None:
@@ -181,6 +181,7 @@ def _exact(request: TransferPlan, model: Model, extremal: Extremal, method: Meth
     exact = trial._replace(
         duration=delay + extremal.duration,
         burn=extremal.duration,
+        spent=extremal.duration,
         end=extremal.orbit(-1),
         lowest_radius=extremal.lowest_radius,
     )
@@ -216,7 +217,7 @@ def _filled(
         trial.lowest_radius,
         method=method,
         duration_s=float(trial.duration / model.mission.rate_rad_s),
-        propellant_kg=float(model.engine.flow * trial.burn * request.vehicle.mass_kg),
+        propellant_kg=float(model.engine.flow * trial.spent * request.vehicle.mass_kg),
         ignitions=round(trial.ignitions),
         revolutions=model.revolutions(trial),
         _steering=_steering(model, tabulated),

@@ -66,6 +66,9 @@ int inform_of(restation_guidance *guidance, const order_inputs *inputs) {
     const double *delta_v_m_s = inputs->state.position_km;
     if (inputs->code == RESTATION_ORDER_REFERENCE) return restation_update_reference(guidance, &inputs->state);
     if (inputs->code == RESTATION_ORDER_RECONFIGURE) return restation_reconfigure(guidance, &inputs->configuration);
+    if (inputs->code == RESTATION_ORDER_SET_ASIDE || inputs->code == RESTATION_ORDER_PUT_BACK) {
+        return restation_give_order(guidance, inputs->code, inputs->value);
+    }
     if (inputs->code != RESTATION_ORDER_IMPULSE) return RESTATION_NOT_RUN;
     return restation_announce_impulse(guidance, delta_v_m_s[0], delta_v_m_s[1], delta_v_m_s[2], inputs->value);
 }
@@ -80,12 +83,16 @@ static uint8_t *put_numbers(uint8_t *at, const void *first, int count) {
     return at;
 }
 
-void write_command(uint8_t *at, const restation_command *command) {
+void write_command(uint8_t *at, restation_guidance *guidance, const restation_command *command) {
+    restation_selection selection;
+    restation_read_selection(guidance, &selection);
     *at++ = command->thrust;
     at = put_numbers(at, (const uint8_t *)command + offsetof(restation_command, duration_s), 7);
     *at++ = (uint8_t)command->mode;
     *at++ = command->resolve_due;
-    put_numbers(at, &command->event_count, 1);
+    at = put_numbers(at, &command->event_count, 1);
+    *at++ = (uint8_t)selection.thruster;
+    *at = selection.cuts_off;
 }
 
 void write_event(uint8_t *at, int64_t number, const restation_event *event) {
@@ -100,4 +107,13 @@ void write_telemetry(uint8_t *at, const restation_telemetry *telemetry) {
     *at++ = (uint8_t)telemetry->mode;
     *at++ = (uint8_t)telemetry->reason;
     put_numbers(at, (const uint8_t *)telemetry + offsetof(restation_telemetry, time_to_go_s), 12);
+}
+
+void write_estimate(uint8_t *at, const restation_estimate *estimate) { put_numbers(at, estimate, ESTIMATE_BYTES / 8); }
+
+void write_burn(uint8_t *at, const restation_burn *burn) { put_numbers(at, burn, BURN_BYTES / 8); }
+
+void write_thruster(uint8_t *at, const restation_thruster_status *status) {
+    *at++ = status->is_set_aside;
+    put_numbers(at, (const uint8_t *)status + offsetof(restation_thruster_status, thrust_scale), 5);
 }

@@ -6,7 +6,7 @@
 
 enum { KEPT_EVENTS = 32 };
 
-static restation_guidance guidance;
+static restation_guidance guidance, successor;
 static bool is_loaded;
 static uint8_t file[LONGEST_FILE_BYTES]; /* the parts that have come, or a snapshot on its way out */
 static size_t file_length;
@@ -38,14 +38,22 @@ static size_t take_snapshot(void) {
     return (size_t)restation_snapshot(&guidance, file, sizeof file);
 }
 
-static int cycle(const uint8_t *data, size_t length, reply *answer) {
+static int hand_over(reply *answer) {
+    if (restation_load(&successor, file, file_length) != RESTATION_FILE_STATUS_GOOD) return REFUSAL_OUT_OF_RANGE;
+    int reason = restation_hand_over(&successor, &guidance);
+    if (reason == RESTATION_REASON_NONE) guidance = successor;
+    answer->data[0] = (uint8_t)reason;
+    return answer_with(answer, INFORMED, 1);
+}
+
+static int cycle(const uint8_t *data, size_t length, size_t command_bytes, reply *answer) {
     cycle_inputs inputs;
     restation_command command;
     if (!read_cycle(data, length, &inputs)) return REFUSAL_WRONG_LENGTH;
     step_with(&guidance, &inputs, &command);
+    write_command(answer->data + 1, &guidance, &command);
     answer->data[0] = (uint8_t)(command.resolve_due ? restation_resolve(&guidance) : RESTATION_REASON_NONE);
-    write_command(answer->data + 1, &command);
-    return answer_with(answer, CYCLE_RESULT, 1 + COMMAND_BYTES);
+    return answer_with(answer, CYCLE_RESULT, 1 + command_bytes);
 }
 
 static int inform(const uint8_t *data, size_t length, reply *answer) {
@@ -76,6 +84,30 @@ static int report_telemetry(reply *answer) {
     return answer_with(answer, TELEMETRY_REPORT, TELEMETRY_BYTES);
 }
 
+static int report_estimate(reply *answer) {
+    restation_estimate estimate;
+    restation_read_estimate(&guidance, &estimate);
+    write_estimate(answer->data, &estimate);
+    return answer_with(answer, ESTIMATE_REPORT, ESTIMATE_BYTES);
+}
+
+static int report_next_burn(reply *answer) {
+    restation_burn burn;
+    restation_next_burn(&guidance, &burn);
+    write_burn(answer->data, &burn);
+    return answer_with(answer, NEXT_BURN, BURN_BYTES);
+}
+
+static int list_thrusters(reply *answer) {
+    restation_thruster_status status;
+    size_t length = 0;
+    for (int number = 0; restation_read_thruster(&guidance, number, &status) == RESTATION_REASON_NONE; number++) {
+        write_thruster(answer->data + length, &status);
+        length += THRUSTER_BYTES;
+    }
+    return answer_with(answer, THRUSTER_LIST, length);
+}
+
 static int give_snapshot(uint64_t offset, reply *answer) {
     size_t whole = take_snapshot();
     if (whole == 0) return REFUSAL_WRONG_STATE; /* guidance is corrupt */
@@ -96,7 +128,12 @@ static int refusal_of(unsigned code, const uint8_t *data, size_t length, reply *
     case PING: return length ? misfit : 0;
     case PLAN_PART: return length < 4 ? misfit : add_part(big_endian(data, 4), data + 4, length - 4);
     case BOOT: return length ? misfit : boot();
-    case CYCLE: return unready ? unready : cycle(data, length, answer);
+    case CYCLE: return unready ? unready : cycle(data, length, FIRST_COMMAND_BYTES, answer);
+    case STEP: return unready ? unready : cycle(data, length, COMMAND_BYTES, answer);
+    case HAND_OVER: return length ? misfit : unready ? unready : hand_over(answer);
+    case GET_ESTIMATE: return length ? misfit : unready ? unready : report_estimate(answer);
+    case GET_NEXT_BURN: return length ? misfit : unready ? unready : report_next_burn(answer);
+    case GET_THRUSTERS: return length ? misfit : unready ? unready : list_thrusters(answer);
     case INFORM: return unready ? unready : inform(data, length, answer);
     case GET_EVENTS: return length != 8 ? misfit : unready ? unready : list_events(big_endian(data, 8), answer);
     case GET_TELEMETRY: return length ? misfit : unready ? unready : report_telemetry(answer);

@@ -143,7 +143,9 @@ class RendezvousScenario(Table):
     @model_validator(mode="after")
     def _has_no_idle_key(self) -> Self:
         idle = [f"spacecraft.{key}" for key in self.spacecraft.model_fields_set - {"mass_kg", "dry_mass_kg"}]
-        idle += [f"thruster.{key}" for key in self.thruster.model_fields_set & {"min_on_s", "min_off_s"}]
+        idle += [
+            f"thruster.{key}" for key in self.thruster.model_fields_set & {"min_on_s", "min_off_s", "warm_start_s"}
+        ]
         if idle:
             raise ValueError(f"{min(idle)} is not modelled in a rendezvous: remove it")
         return self

@@ -48,11 +48,11 @@ def station_result(mission: StationMission, plan: Plan) -> Result:
         **laws[plan.law],
         "costates": list(plan.costates),
         "coasts_s": [list(coast) for coast in plan.coasts_s],
-        "burns": [burn._asdict() for burn in plan.burns],
+        "burns": wording.burn_data(mission, plan.burns),
         **laws,
     }
     titles = ("Optimal", "Tangential", f"Hydrazine ({HYDRAZINE_ISP_S:g} s)")
-    burns = wording.burn_lines(mission.start, plan.burns)
+    burns = wording.burn_lines(mission, plan.burns)
     rows = wording.plan_rows(dict(zip(titles, laws.values(), strict=True)))
     return Result(
         data,

@@ -81,11 +81,10 @@ def _vector_plots(flight: Flight, plan: KeepingPlan) -> Iterator[tuple[str, Figu
 
 
 def _monthly_plot(flight: Flight) -> Figure:
-    time_s, mass_kg = flight.trajectory[:, 0], flight.trajectory[:, -1]
+    time_s = flight.trajectory[:, 0]
     edges_s = MONTH_S * np.arange(max(math.ceil((time_s[-1] - DAY_S) / MONTH_S), 1) + 1.0)
     edges_s[-1] = time_s[-1]
-    exhaust_speed_m_s = flight.mission.scenario.errors.isp_scale * flight.mission.vehicle.exhaust_speed_m_s
-    delta_v_m_s = -exhaust_speed_m_s * np.diff(np.log(np.interp(edges_s, time_s, mass_kg)))
+    delta_v_m_s = np.diff(np.interp(edges_s, time_s, np.cumsum([0.0, *flight.delta_v_m_s])))
     figure, axes = new_plot("Delta-v by month", "months from the start", "m/s")
     axes.bar(edges_s[:-1] / MONTH_S, delta_v_m_s, 0.9 * np.diff(edges_s) / MONTH_S, align="edge", color=BLUE)
     return figure

@@ -48,7 +48,7 @@ def keeping_result(mission: KeepingMission, plan: KeepingPlan) -> Result:
         "yearly_delta_v_m_s": plan.yearly_delta_v_m_s,
         "yearly_propellant_kg": plan.propellant_kg * a_year,
         "rehearsed_s": plan.rehearsed_s,
-        "burns": [burn._asdict() for burn in plan.burns],
+        "burns": wording.burn_data(mission, plan.burns),
     }
     rows = [
         ("", f"In {wording.span(plan.duration_s)}", "A year"),
@@ -64,5 +64,5 @@ def keeping_result(mission: KeepingMission, plan: KeepingPlan) -> Result:
         notes.append("Guidance plans each burn again in flight, so their times will differ.")
     else:
         notes.append("It has no burn in the first two weeks.")
-    ending = "\n".join(notes) + wording.burn_lines(mission.start, plan.burns)
+    ending = "\n".join(notes) + wording.burn_lines(mission, plan.burns)
     return Result(data, f"{printable(mission.scenario.name)}: {move(plan)}\n\n{table(rows)}\n\n{ending}")

@@ -9,7 +9,7 @@ from guidance.core.interface import COSTLY_RESOLVES, Elapsed, Errors, Maneuver, 
 from guidance.core.maneuvers.station_change.arrival import is_on_station, present_miss
 from guidance.core.maneuvers.station_change.dated.pacing import schedule_pacing
 from guidance.core.maneuvers.station_change.memory import StationMemory, StationSolution, is_two_body
-from guidance.core.maneuvers.station_change.profile import advance_profile, next_profile_coast
+from guidance.core.maneuvers.station_change.profile import advance_profile, next_profile_coast, profile_burn
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.maneuvers.station_change.solving import solve_station_change
 from guidance.core.maneuvers.station_change.steering import (
@@ -19,7 +19,7 @@ from guidance.core.maneuvers.station_change.steering import (
     tangential_direction,
     time_to_nearest_s,
 )
-from guidance.core.math.elementary import TAU, norm2, wrap
+from guidance.core.math.elementary import TAU, clamp, norm2, wrap
 from guidance.core.math.vectors import Triple
 from guidance.core.mission import Mission, Tolerances
 from guidance.core.navigation.state import Navigator
@@ -29,9 +29,11 @@ from guidance.core.progress import Progress, is_followed
 from guidance.core.scheduling.following import (
     advance_burns,
     next_scheduled_coast,
-    next_scheduled_direction,
+    scheduled_burn,
     scheduled_demand,
+    scheduled_direction,
 )
+from guidance.core.thrusters import flow_share
 
 
 def _retarget(mission: Mission, navigator: Navigator, candidate: StationSolution, longitude_deg: float) -> Reason:
@@ -55,7 +57,9 @@ def _advance(
 ) -> Remaining:
     if solution.law != Law.SCHEDULED:
         return advance_profile(mission, progress, solution, shooting_work, elapsed)
-    acceleration = engine_of(mission, thrust_gain(navigator.estimate), navigator.mass_kg).acceleration
+    thruster = actuator.output.thruster
+    gain = flow_share(mission, thruster) * thrust_gain(mission, navigator, thruster)
+    acceleration = engine_of(mission, gain, navigator.mass_kg).acceleration
     expected = solution.expected
     expected.delta_v = max(expected.delta_v - acceleration * elapsed.burn_s * mission.rate_rad_s, 0.0)
     return advance_burns(mission, actuator.output, progress, solution.burns, navigator.clock.time_s)
@@ -88,12 +92,29 @@ def _demand(
     return optimal_demand(mission, progress, solution.profile, shooting_work, must_burn_s, stop_in_s)
 
 
-def _next_direction(mission: Mission, solution: StationSolution, shooting_work: Workspace, pause_s: float) -> Triple:
+def _next_direction(
+    mission: Mission,
+    navigator: Navigator,
+    progress: Progress,
+    solution: StationSolution,
+    shooting_work: Workspace,
+    after_s: float,
+) -> Triple:
+    time_s = navigator.clock.time_s + after_s
     if solution.law == Law.SCHEDULED:
-        return next_scheduled_direction(solution.burns.schedule)
+        return scheduled_direction(mission, solution.burns.schedule, time_s)
+    coast_s = clamp(time_s - progress.time_s, 0.0, after_s)
     if solution.law == Law.TANGENTIAL:
-        return tangential_direction(solution.profile, pause_s)
-    return optimal_direction(mission, solution.profile, shooting_work, pause_s)
+        return tangential_direction(solution.profile, coast_s)
+    return optimal_direction(mission, solution.profile, shooting_work, coast_s)
+
+
+def _wanted_burn(
+    mission: Mission, navigator: Navigator, progress: Progress, solution: StationSolution, after_s: float
+) -> Interval:
+    if solution.law == Law.SCHEDULED:
+        return scheduled_burn(mission, solution.burns.schedule, navigator.clock.time_s, after_s)
+    return profile_burn(mission, progress, solution.profile.coasts, navigator.clock.time_s, after_s)
 
 
 def _pacing(
@@ -149,6 +170,7 @@ STATION_CHANGE = Maneuver(
     demand=_demand,
     best_cut_off_s=time_to_nearest_s,
     next_direction=_next_direction,
+    wanted_burn=_wanted_burn,
     pacing=_pacing,
     has_arrived=_has_arrived,
     errors=_errors,

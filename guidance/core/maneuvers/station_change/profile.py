@@ -63,3 +63,17 @@ def next_profile_coast(mission: Mission, progress: Progress, coasts: Coasts, now
         if end_s > NEAR_S:
             return Interval(waiting_s + start / mission.rate_rad_s if start > 0.0 else 0.0, end_s)
     return NEVER
+
+
+def profile_burn(mission: Mission, progress: Progress, coasts: Coasts, now_s: float, after_s: float) -> Interval:
+    waiting_s = max(progress.time_s - now_s, 0.0)
+    start_s, end_s = after_s, waiting_s + progress.to_go_s
+    for k in range(0, coasts.count, 2):
+        off_s, on_s = (
+            waiting_s + coasts.edges[k] / mission.rate_rad_s,
+            waiting_s + coasts.edges[k + 1] / mission.rate_rad_s,
+        )
+        if off_s > start_s + NEAR_S:
+            return Interval(start_s, off_s)
+        start_s = max(start_s, on_s)
+    return Interval(start_s, end_s)

@@ -17,10 +17,11 @@ from guidance.core.math.elementary import TAU
 from guidance.core.mission import Mission, Tolerances
 from guidance.core.navigation.fixes import state_interval_s
 from guidance.core.navigation.state import Navigator
-from guidance.core.navigation.thrust import thrust_gain
+from guidance.core.navigation.thrust import mean_gain
 from guidance.core.progress import Progress
 from guidance.core.scheduling.schedule import Scheduler
 from guidance.core.scheduling.timing import shortest_burn
+from guidance.core.thrusters import is_steerable
 
 TRIM_BURNS, TRIM_ROOM = 3.0, 0.3  # shortest burns and radians, between the next state and the end of a trim
 
@@ -52,7 +53,7 @@ def solve_station_change(
             is_dated = True
 
     least_time, evaluations = 0.0, 0
-    if not (is_dated or station.has_inclination or mission.limits.direction_count > 0):
+    if is_steerable(mission.thrusters) and not (is_dated or station.has_inclination):
         fastest = solve_profile(situation, candidate, shooting_work, request)
         if approve(mission, fastest.assessment) != Reason.TOO_FAST_A_TURN or request.purpose == Purpose.PLAN:
             return fastest
@@ -75,5 +76,5 @@ def _date_trim(mission: Mission, navigator: Navigator, station: Station, start_s
 
 def _lower_bound_of_time(mission: Mission, navigator: Navigator, station: Station) -> float:
     """Half the estimate of the least time. It must err low, since the search for a date only goes later."""
-    engine = engine_of(mission, thrust_gain(navigator.estimate), navigator.mass_kg)
+    engine = engine_of(mission, mean_gain(mission, navigator), navigator.mass_kg)
     return 0.5 * rough_duration(Problem(orbit_of(present_miss(mission, navigator, station)), engine, 0.0, 0.0))

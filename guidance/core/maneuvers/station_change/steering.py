@@ -4,7 +4,6 @@ import math
 
 from guidance.core.actuator.demand import CutOff, Demand
 from guidance.core.actuator.no_thrust import NEAR_S
-from guidance.core.actuator.slew import half_turn_s
 from guidance.core.actuator.state import Actuator
 from guidance.core.actuator.stops import SHORTEST_CYCLE_S
 from guidance.core.astro.equinoctial import at_longitude, rates, shifted
@@ -46,13 +45,12 @@ def optimal_demand(
     may_stop = lag_matters(progress.to_go_s, slew_rad_s) and must_burn_s <= 0.0 and not is_open_loop(mission)
     largest_lag = HOPELESS_LAG if may_stop else math.inf
     primer = primer_of(costates_in(work.state, 0))
-    return Demand(primer, hold_s, longest_s, largest_lag, CutOff.AT_THE_TARGET, progress.to_go_s)
+    return Demand(primer, hold_s, longest_s, largest_lag, CutOff.AT_THE_TARGET, progress.to_go_s, math.inf)
 
 
-def optimal_direction(mission: Mission, profile: Profile, work: Workspace, pause_s: float) -> Triple:
-    """The primer after a pause. It looks no further ahead than a turn can take."""
-    horizon_s = min(pause_s, half_turn_s(mission) + mission.step_s)
-    if not look_ahead(profile, work, horizon_s * mission.rate_rad_s, 0.0):
+def optimal_direction(mission: Mission, profile: Profile, work: Workspace, coast_s: float) -> Triple:
+    """The primer after a coast."""
+    if not look_ahead(profile, work, coast_s * mission.rate_rad_s, 0.0):
         return ZERO
     return primer_of(costates_in(work.state, 0))
 
@@ -92,6 +90,7 @@ def tangential_demand(
 ) -> Demand:
     direction, longest_s = tangential_direction(profile, 0.0), min(mission.step_s, stop_in_s)
     if profile.to_reversal_s > REVERSED_S:
-        return Demand(direction, min(profile.to_reversal_s, longest_s), longest_s, math.inf, CutOff.ON_TIME, math.inf)
+        hold_s = min(profile.to_reversal_s, longest_s)
+        return Demand(direction, hold_s, longest_s, math.inf, CutOff.ON_TIME, math.inf, math.inf)
     left_s = max(progress.to_go_s, must_burn_s)
-    return Demand(direction, clamp(left_s, 0.0, longest_s), longest_s, math.inf, CutOff.ON_TIME, left_s)
+    return Demand(direction, clamp(left_s, 0.0, longest_s), longest_s, math.inf, CutOff.ON_TIME, left_s, math.inf)

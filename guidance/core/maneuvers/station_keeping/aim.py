@@ -11,6 +11,10 @@ from guidance.core.maneuvers.station_keeping.memory import ACROSS, ALONG, Policy
 from guidance.core.math.elementary import TAU, clamp, norm2, sqrt
 from guidance.core.math.vectors import Triple, dot3
 from guidance.core.mission import Limits, Mission
+from guidance.core.navigation.calibration import ERROR_SIGMA, is_uncalibrated
+from guidance.core.navigation.fixes import state_interval_s
+from guidance.core.navigation.state import Navigator
+from guidance.core.navigation.uncertainty import SIGMAS
 
 Pair = tuple[float, float]
 
@@ -18,6 +22,7 @@ YEAR_S, MONTH_S = 365.256 * DAY_S, 27.3217 * DAY_S
 FASTEST_TILT = math.radians(0.95) * 86164.1 / (TAU * YEAR_S)  # of the secular drift, over a radian of the orbit
 CATCH_UP = 1.6  # times that: the fastest that the plane is corrected while the satellite is well inside
 WELL_INSIDE, WELL_LEVEL = 0.5, 0.8  # of the box, in longitude and in latitude
+UNSEEN_SHARE = 0.6  # of the box in longitude
 # Shares of all the delta-v that the thruster could give within the horizon.
 PLANE_SHARE, SHAPE_SHARE, DRIFT_SHARE = 0.55, 0.1, 0.15
 
@@ -31,6 +36,7 @@ def aim_of(
     time: float,
     horizon: float,
     acceleration: float,
+    fastest_tilt: float,
 ) -> Slow:
     """The mean offsets to have at that time. `coasted` has them with no burns."""
     reach, middle = acceleration * horizon * _duty_of(mission.limits), time + 0.5 * WINDOW
@@ -42,11 +48,25 @@ def aim_of(
     tilt_x, tilt_y = coasted.h, coasted.k
     if slot.box[ACROSS] > 0.0:
         excess = max(norm2(tilt_x, tilt_y) - WELL_LEVEL * slot.box[ACROSS], 0.0)
-        most = min(CATCH_UP * FASTEST_TILT * horizon + excess, plane_reach(mission.limits, acceleration * horizon))
+        most = min(fastest_tilt * horizon + excess, plane_reach(mission.limits, acceleration * horizon))
         tilt_x, tilt_y = _towards((tilt_x, tilt_y), _swing(mission, policy, middle), policy.tilt_band, most)
     place, drift = _way_back(now.mean_longitude, slot.box[ALONG], horizon, 3.0 * DRIFT_SHARE * reach)
     size = clamp(-drift / 1.5, coasted.a - 2.0 * reach, coasted.a + 2.0 * reach)
     return Slow(size, e_x, e_y, tilt_x, tilt_y, place)
+
+
+def fastest_tilt_of(mission: Mission, navigator: Navigator, slot: Slot) -> float:
+    """The rate at which the plane may be corrected while the satellite is well inside.
+
+    A fixed thruster's errors push along the track, and the drift grows unseen until the next ground solution. So until
+    one has calibrated them, the plane is corrected only so fast that those errors take a part of the box.
+    """
+    fastest = CATCH_UP * FASTEST_TILT
+    if not (is_uncalibrated(mission.thrusters, navigator.calibration) and slot.box[ALONG] > 0.0):
+        return fastest
+    unseen_time = (state_interval_s(mission, navigator) + mission.source.latency_s) * mission.rate_rad_s
+    drift_per_rate = 1.5 * SIGMAS * ERROR_SIGMA * unseen_time * unseen_time
+    return min(UNSEEN_SHARE * slot.box[ALONG] / max(drift_per_rate, 1e-9), fastest)
 
 
 def _duty_of(limits: Limits) -> float:

@@ -30,11 +30,14 @@ from guidance.core.records import Floats
 from guidance.core.scheduling.following import (
     advance_burns,
     next_scheduled_coast,
-    next_scheduled_direction,
+    scheduled_burn,
     scheduled_demand,
+    scheduled_direction,
 )
+from guidance.core.thrusters import direction_of_thruster, is_in_use
 
 FLOWN_SHARE = 0.5  # of each horizon
+LEAST_COMPONENT = 0.02  # of a thruster's direction, that is of any use
 
 
 def _pacing(
@@ -93,8 +96,24 @@ def _demand(
     return scheduled_demand(mission, solution.burns.schedule, coast, navigator.clock.time_s, stop_in_s)
 
 
-def _next_direction(solution: KeepingSolution, pause_s: float) -> Triple:
-    return next_scheduled_direction(solution.burns.schedule)
+def _next_direction(mission: Mission, navigator: Navigator, solution: KeepingSolution, after_s: float) -> Triple:
+    return scheduled_direction(mission, solution.burns.schedule, navigator.clock.time_s + after_s)
+
+
+def _wanted_burn(mission: Mission, navigator: Navigator, solution: KeepingSolution, after_s: float) -> Interval:
+    return scheduled_burn(mission, solution.burns.schedule, navigator.clock.time_s, after_s)
+
+
+def _has_enough_thrusters(mission: Mission, slot: Slot) -> bool:
+    """It takes thrust forwards, at GEO also backwards, and across the plane if the latitude is held."""
+    forwards = backwards = across = 0.0
+    for k in range(mission.thrusters.count):
+        if is_in_use(mission.thrusters, k):
+            _, transverse, normal = direction_of_thruster(mission.thrusters, k)
+            forwards, backwards = max(forwards, transverse), max(backwards, -transverse)
+            across = max(across, abs(normal))
+    holds_longitude = forwards > LEAST_COMPONENT and (backwards > LEAST_COMPONENT or not slot.is_geostationary)
+    return holds_longitude and (across > LEAST_COMPONENT or slot.box[ACROSS] == 0.0)
 
 
 def _has_arrived(mission: Mission, navigator: Navigator, slot: Slot, watch: Watch, pause_s: float) -> bool:
@@ -120,9 +139,11 @@ STATION_KEEPING = Maneuver(
     next_coast=_next_coast,
     demand=_demand,
     next_direction=_next_direction,
+    wanted_burn=_wanted_burn,
     pacing=_pacing,
     has_arrived=_has_arrived,
     errors=_errors,
     judged_by=_judged_by,
     monitor=_monitor,
+    has_enough_thrusters=_has_enough_thrusters,
 )

@@ -11,7 +11,7 @@ from guidance.core.astro.equinoctial import stretch_of
 from guidance.core.astro.slow_elements import MEAN_LONGITUDE, H, K, Slow, orbit_at
 from guidance.core.codes import Reason
 from guidance.core.interface import Proposal, Request
-from guidance.core.maneuvers.station_keeping.aim import aim_of
+from guidance.core.maneuvers.station_keeping.aim import aim_of, fastest_tilt_of
 from guidance.core.maneuvers.station_keeping.ignitions import limit_ignitions
 from guidance.core.maneuvers.station_keeping.memory import ACROSS, ALONG, KeepingSolution, Policy, Slot, Watch
 from guidance.core.maneuvers.station_keeping.offsets import instant_offsets, mean_offsets
@@ -57,6 +57,7 @@ class KeepingTask(NamedTuple):
     slot: Slot
     policy: Policy
     watch: Watch
+    fastest_tilt: float
 
 
 class AimedTask(NamedTuple):
@@ -80,7 +81,7 @@ def solve_horizon(
     """The aim says nothing of the way to it. If that runs too near the box's edge, a shorter horizon is tried."""
     work = schedule_work
     now = mean_offsets(mission, slot, request.orbit, canonical_time(mission, request.start_s), request.spacecraft)
-    task = KeepingTask(mission, actuator, slot, policy, watch)
+    task = KeepingTask(mission, actuator, slot, policy, watch, fastest_tilt_of(mission, navigator, slot))
     describe_start(mission, navigator, actuator, work, request)
     work.steers_out_of_plane, work.evaluations_left = slot.box[ACROSS] > 0.0, KEEPING_EVALUATIONS
     best, least_swing = NOT_CONVERGED, math.inf
@@ -131,11 +132,12 @@ def _drop_late_burns(initial: Initial, burns: BurnPlan) -> None:
 
 def _solve_for(task: KeepingTask, work: Scheduler, now: Slow, horizon: float) -> Trial:
     """Coast to the end of the horizon, choose the aim from that, and schedule the burns that reach it."""
-    mission, actuator, slot, policy, _ = task
+    mission, actuator, slot, policy, _, fastest_tilt = task
     work.trial.count, work.trial.end = 0, _end_of_horizon(mission, work.initial.time, horizon)
     flown = fly(mission, work, actuator, 1.0, work.moves[:0])
     coasted = mean_offsets(mission, slot, flown.orbit, work.trial.end, flown.spacecraft)
-    aim = aim_of(mission, slot, policy, now, coasted, work.trial.end, horizon_of(work), work.initial.acceleration)
+    acceleration = work.initial.acceleration
+    aim = aim_of(mission, slot, policy, now, coasted, work.trial.end, horizon_of(work), acceleration, fastest_tilt)
     aimed = AimedTask(task, aim)
     _weigh_miss(task, work)
     trial = _trial_of(aimed, work, flown, coasted)

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 from guidance.constants import EARTH_RADIUS_KM, EARTH_SPIN_RAD_S
-from guidance.core.actuator.directions import mean_thrust
 from guidance.core.actuator.duty import on_share
 from guidance.core.actuator.no_thrust import Span, coasted, relit_time, window_at
 from guidance.core.astro.engine import acceleration_at
@@ -32,44 +31,71 @@ from guidance.core.maneuvers.transfer.path import (
     advanced,
     after_stages,
     costates_at,
+    path_at,
     progress_at,
-    spacecraft_after,
+    spacecraft_at,
     unturned,
     with_orbit,
 )
+from guidance.core.maneuvers.transfer.thruster_blend import blend_of, softmax_of
 from guidance.core.math.elementary import TAU, atan2, cos, floor_divide, modulo, sin, sqrt
-from guidance.core.math.vectors import scaled3
-from guidance.core.mission import Limits, Mission
+from guidance.core.math.vectors import along, scaled3
+from guidance.core.mission import Mission, quickest_start_s
 from guidance.core.records import Matrix
+from guidance.core.thrusters import is_steerable
 
 NODES, ARC_PANELS, DRAG_NODES = 64, 12, 32
 GAUSS_POINT = 0.5 / math.sqrt(3.0)
 LEAST_LIT = 0.01  # of a revolution
+LEAST_THRUST_SHARE = 0.01  # that changes of thruster leave of the time
 THIN_AIR_KM = 1500.0
 STEP_EVALUATIONS = 4 * NODES
 WHOLE_TURN = TAU - 1e-9
 
 
 class MeanRates(NamedTuple):
+    """Over a part of a revolution."""
+
     rates: Orbit  # per unit of thrusting time
-    time: float  # of the thrust
+    time: float  # that the part takes
+    thrust_time: float  # the same, less the time for changes of thruster
+    flow: float  # over the mean thruster's
+    changes: float  # of thruster
 
 
 def averaged_rates(
-    limits: Limits, orbit: Orbit, costates: Five, acceleration: float, first: float, last: float, nodes: int
+    transfer: Transfer, orbit: Orbit, costates: Five, acceleration: float, span: Span, nodes: int
 ) -> MeanRates:
     """The rates under thrust between two longitudes. The midpoint rule suits a periodic sum."""
-    spacing = (last - first) / nodes
-    c, s = cos(first + 0.5 * spacing), sin(first + 0.5 * spacing)
+    mission, spacing = transfer.mission, (span.end - span.start) / nodes
+    c, s = cos(span.start + 0.5 * spacing), sin(span.start + 0.5 * spacing)
     cos_spacing, sin_spacing = cos(spacing), sin(spacing)
-    total, lit = STILL, 0.0
+    time_unit = spacing * orbit.p * sqrt(orbit.p)  # of the weights
+    former = softmax_of(
+        mission, transfer.performance, primer(levers(orbit, cos(span.start), sin(span.start)), costates)
+    )
+    total = STILL
+    whole = lit = flow = changes = waiting = 0.0
     for _ in range(nodes):
-        rate = rates(orbit, c, s, mean_thrust(limits, primer(levers(orbit, c, s), costates), acceleration))
-        r_over_p = 1.0 / (1.0 + orbit.f * c + orbit.g * s)
-        weight = r_over_p * r_over_p  # The time goes as r squared.
-        total, lit = shifted(total, weight, rate), lit + weight
+        wanted, r_over_p = primer(levers(orbit, c, s), costates), 1.0 / (1.0 + orbit.f * c + orbit.g * s)
+        weight = lit_weight = r_over_p * r_over_p  # The time goes as r squared.
+        thrust, node_flow = along(wanted, acceleration), 1.0
+        if not is_steerable(mission.thrusters):
+            softmax = softmax_of(mission, transfer.performance, wanted)
+            thrust, node_flow, change, wait = blend_of(mission, transfer.performance, former, softmax)
+            changes, waiting = changes + change, waiting + wait / time_unit
+            lit_weight = max(weight - waiting, LEAST_THRUST_SHARE * weight)  # The next thruster lights after the wait.
+            waiting -= weight - lit_weight
+            thrust, former = scaled3(thrust, acceleration), softmax
+        total = shifted(total, lit_weight, rates(orbit, c, s, thrust))
+        whole, lit = whole + weight, lit + lit_weight
+        flow += lit_weight * node_flow
         c, s = c * cos_spacing - s * sin_spacing, s * cos_spacing + c * sin_spacing
-    return MeanRates(shifted(STILL, 1.0 / lit, total), lit * spacing * orbit.p * sqrt(orbit.p))
+    # A wait that outlasts a whole turn goes on at its start. Any other is spent in the coast that follows.
+    thrust_weight = max(lit - waiting, LEAST_THRUST_SHARE * lit) if span.end - span.start >= WHOLE_TURN else lit
+    return MeanRates(
+        shifted(STILL, 1.0 / lit, total), whole * time_unit, thrust_weight * time_unit, flow / lit, changes
+    )
 
 
 def averaged_step(transfer: Transfer, table: Matrix, burn: Burn, path: Path, h: float) -> Path:
@@ -93,42 +119,48 @@ def _reframed(path: Path, sense: float) -> Path:
 def _rates(transfer: Transfer, table: Matrix, burn: Burn, path: Path, share: float) -> Path:
     """The rates by the burn's length, if the thruster is allowed that share of the sunlit time."""
     mission, here = transfer.mission, _reframed(path, 1.0)
-    orbit, acceleration = here.orbit, acceleration_at(burn.engine, path.burnt)
-    first, last = _sunlit(mission, here)
-    costates = unturned(costates_at(table, progress_at(burn, path)), path)
+    orbit, sunlit = here.orbit, _sunlit(mission, here)
+    rate, time, thrust_time, flow, _ = _over_a_revolution(transfer, table, burn, here, sunlit)
     if burn.coasts:
-        change, lit = _over_arcs(transfer, burn, here, costates, first, last)
-        rate = shifted(STILL, share / TAU, change)
-        time_rate, burn_rate = 1.0 / mean_motion(orbit), share * lit / TAU
+        rate = shifted(STILL, share / TAU, rate)
+        time_rate, burn_rate = 1.0 / mean_motion(orbit), share * thrust_time / TAU
     else:
-        rate, lit = averaged_rates(mission.limits, orbit, costates, acceleration, first, last, NODES)
-        time_rate, burn_rate = (TAU / mean_motion(orbit) / lit if last - first < WHOLE_TURN else 1.0) / share, 1.0
+        period = TAU / mean_motion(orbit) if sunlit.end - sunlit.start < WHOLE_TURN else time
+        time_rate, burn_rate = period / thrust_time / share, 1.0
     if mission.environment.has_forces and perigee_of(orbit) * mission.radius_km < EARTH_RADIUS_KM + THIN_AIR_KM:
-        rate = shifted(rate, time_rate, _averaged_drag(mission, orbit, spacecraft_after(burn, path.burnt)))
+        rate = shifted(rate, time_rate, _averaged_drag(mission, orbit, spacecraft_at(burn, path)))
     orbit_rate = at_longitude(precessed(rate, -path.perigee_turn, -path.node_turn), time_rate * mean_motion(orbit))
     perigee_rate, node_rate = precession(mission, orbit)
-    return Path(orbit_rate, time_rate, time_rate * perigee_rate, time_rate * node_rate, burn_rate)
+    return Path(orbit_rate, time_rate, time_rate * perigee_rate, time_rate * node_rate, burn_rate, burn_rate * flow)
 
 
-def _over_arcs(transfer: Transfer, burn: Burn, path: Path, costates: Five, first: float, last: float) -> MeanRates:
-    """The change that a revolution's arcs make between two longitudes, in the place of its rate, and their time.
+def _over_a_revolution(transfer: Transfer, table: Matrix, burn: Burn, path: Path, sunlit: Span) -> MeanRates:
+    """If the transfer coasts, it has the change that the arcs make in the place of the rates.
 
     An arc does not end where it began, as the midpoint rule would need, so it takes two shifted sums: Gauss's rule.
     """
-    limits, acceleration = transfer.mission.limits, acceleration_at(burn.engine, path.burnt)
-    spans = _spans(transfer.arcs, burn, path)
-    change, lit = STILL, 0.0
+    acceleration = acceleration_at(burn.engine, path.spent)
+    costates = unturned(costates_at(table, progress_at(burn, path)), path)
+    if not burn.coasts:
+        return averaged_rates(transfer, path.orbit, costates, acceleration, sunlit, NODES)
+    spans, change = _spans(transfer.arcs, burn, path), STILL
+    time = thrust_time = spent = changes = 0.0
     for piece in range(2 * SIDES):
-        start, end = _lit_piece(spans[piece // 2], piece % 2, first, last)
+        start, end = _lit_piece(spans[piece // 2], piece % 2, sunlit.start, sunlit.end)
         if not end > start:
             continue
         for sense in (-1.0, 1.0):
             offset = sense * GAUSS_POINT * (end - start) / ARC_PANELS
-            rate, time = averaged_rates(
-                limits, path.orbit, costates, acceleration, start + offset, end + offset, ARC_PANELS
-            )
-            change, lit = shifted(change, 0.5 * time, rate), lit + 0.5 * time
-    return MeanRates(change, lit)
+            span = Span(start + offset, end + offset)
+            mean = averaged_rates(transfer, path.orbit, costates, acceleration, span, ARC_PANELS)
+            change = shifted(change, 0.5 * mean.thrust_time, mean.rates)
+            time, thrust_time = time + 0.5 * mean.time, thrust_time + 0.5 * mean.thrust_time
+            spent, changes = spent + 0.5 * mean.thrust_time * mean.flow, changes + 0.5 * mean.changes
+    return MeanRates(change, time, thrust_time, spent / thrust_time if thrust_time > 0.0 else 1.0, changes)
+
+
+def changes_a_revolution(transfer: Transfer, table: Matrix, burn: Burn, path: Path) -> float:
+    return _over_a_revolution(transfer, table, burn, path, _sunlit(transfer.mission, path)).changes
 
 
 def _spans(arcs: Arcs, burn: Burn, path: Path) -> tuple[Span, Span]:
@@ -159,11 +191,12 @@ def burns_a_revolution(transfer: Transfer, burn: Burn, path: Path) -> float:
 
 
 def _sunlit(mission: Mission, path: Path) -> Span:
-    """The longitudes between which the thruster can fire. After a shadow it must have rested, and then starts up."""
+    """The longitudes between which the thruster can fire. A short shadow leaves no time to rest and start up."""
     entry, leaving = shadow_arc(mission, path.orbit, path.time) if mission.limits.avoids_eclipse else (0.0, 0.0)
     if leaving > entry:
-        shadow = Span(0.0, time_to(at_longitude(path.orbit, entry), leaving))
-        relit = coasted(at_longitude(path.orbit, leaving), relit_time(mission, shadow) - shadow.end)
+        in_shadow = time_to(at_longitude(path.orbit, entry), leaving)
+        start_up = in_shadow - quickest_start_s(mission.limits) * mission.rate_rad_s
+        relit = coasted(at_longitude(path.orbit, leaving), relit_time(mission, 0.0, start_up) - in_shadow)
         leaving = min(relit.longitude, entry + (1.0 - LEAST_LIT) * TAU)
     return Span(leaving, entry + TAU)
 
@@ -188,8 +221,8 @@ def _after_windows(mission: Mission, since: float, path: Path) -> Path:
     for window in range(mission.limits.window_count):
         start, end = window_at(mission, window)
         if start < path.time and end > since:
-            waiting = Path(at_longitude(STILL, mean_motion(path.orbit)), 1.0, perigee_rate, node_rate, 0.0)
-            path = advanced(path, relit_time(mission, Span(start, end)) - max(start, since), waiting)
+            waiting = path_at(at_longitude(STILL, mean_motion(path.orbit)), 1.0, perigee_rate, node_rate)
+            path = advanced(path, relit_time(mission, start, end) - max(start, since), waiting)
     return path
 
 

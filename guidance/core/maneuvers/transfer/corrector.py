@@ -21,7 +21,7 @@ from guidance.core.maneuvers.transfer.memory import (
     Transfer,
     TransferWorkspace,
 )
-from guidance.core.maneuvers.transfer.path import Burn, Path, primer_at, steering_at
+from guidance.core.maneuvers.transfer.path import Burn, Path, path_at, primer_at, steering_at
 from guidance.core.math.algebra import copy_matrix, eliminate, fill, fill_matrix, length
 from guidance.core.math.elementary import TAU, exp, norm2, sqrt
 from guidance.core.math.vectors import Triple, dot3
@@ -136,7 +136,7 @@ def choose_basis(work: TransferWorkspace, burn: Burn) -> None:
         orbit = read_orbit(work.track[segment])
         if burn.substeps > 0 or burn.coasts:
             orbit = at_longitude(orbit, segment * GOLDEN_ANGLE)
-        path = Path(orbit, 0.0, work.track[segment, PERIGEE_TURN], work.track[segment, NODE_TURN], 0.0)
+        path = path_at(orbit, 0.0, work.track[segment, PERIGEE_TURN], work.track[segment, NODE_TURN])
         whole = steering_at(work.best_table, burn.progress + (1.0 - burn.progress) * (segment + 1) / SEGMENTS, path)
         primer_squared += dot3(whole, whole)
         rows = (

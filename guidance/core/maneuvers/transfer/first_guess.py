@@ -19,7 +19,7 @@ from guidance.core.maneuvers.transfer.memory import (
     Transfer,
     TransferWorkspace,
 )
-from guidance.core.maneuvers.transfer.path import Path, unturned
+from guidance.core.maneuvers.transfer.path import Path, path_at, unturned
 from guidance.core.math.algebra import eliminate
 from guidance.core.math.elementary import TAU, cos, exp, floor_divide, modulo, norm2, sin, sqrt
 from guidance.core.math.vectors import norm3
@@ -59,7 +59,7 @@ def convex_guess(
         _weight(work, multipliers, 3),
         _weight(work, multipliers, 4),
     )
-    weights = unturned(weights, Path(orbit, 0.0, -start.perigee_turn, -start.node_turn, 0.0))
+    weights = unturned(weights, path_at(orbit, 0.0, -start.perigee_turn, -start.node_turn))
     for row in range(SEGMENTS + 1):
         for k in range(COLUMNS):
             work.table[row, k] = weights[k] / sqrt(dot5(weights, weights)) if k < ELEMENTS else 0.0

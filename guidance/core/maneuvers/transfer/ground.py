@@ -18,11 +18,13 @@ from guidance.core.maneuvers.transfer.path import Burn, Path, Trim, path_to, sto
 from guidance.core.maneuvers.transfer.resolve import averaged_start
 from guidance.core.maneuvers.transfer.validator import assess_table
 from guidance.core.navigation.prediction import estimated_spacecraft, orbit_after_coast
+from guidance.core.navigation.thrust import describe_performance, mean_gain
 
 
 def guess(memory: TransferMemory) -> tuple[float, float, Orbit]:
     """The length of the burn, its revolutions, and the mean orbit that it starts from."""
-    burn, transfer = _at_the_start(memory, 0.0, 0), _transfer_in(memory)
+    transfer = _transfer_in(memory)
+    burn = _at_the_start(memory, 0.0, 0)
     mean = mean_orbit(memory.mission, burn.start.orbit, burn.start.time, burn.spacecraft)
     duration, revolutions = convex_guess(transfer, memory.transfer_work, burn.start, burn.engine, mean)
     return duration, revolutions, mean
@@ -32,15 +34,15 @@ def correct_table(
     memory: TransferMemory, length: float, substeps: int, enough: float
 ) -> tuple[float, Trim, Miss, float, Path]:
     """Correct it to a miss of `enough`. Returns its length, trim, miss, first longitude and last cut-off."""
-    burn, miss, end = correct(
-        _transfer_in(memory), memory.transfer_work, _at_the_start(memory, length, substeps), enough
-    )
+    transfer = _transfer_in(memory)
+    burn, miss, end = correct(transfer, memory.transfer_work, _at_the_start(memory, length, substeps), enough)
     return burn.length, burn.trim, miss, burn.start.orbit.longitude, end
 
 
 def assess_plan(memory: TransferMemory, length: float, substeps: int) -> Assessment:
+    transfer = _transfer_in(memory)
     burn = _at_the_start(memory, length, substeps)
-    return assess_table(_transfer_in(memory), memory.transfer_work, burn, CRUISE_SHARE)
+    return assess_table(transfer, memory.transfer_work, burn, CRUISE_SHARE)
 
 
 def note_basis(memory: TransferMemory, length: float, substeps: int) -> None:
@@ -50,6 +52,7 @@ def note_basis(memory: TransferMemory, length: float, substeps: int) -> None:
 
 def _transfer_in(memory: TransferMemory) -> Transfer:
     solution = memory.solution
+    describe_performance(memory.mission, memory.navigator, memory.transfer_work.performance)
     return Transfer(
         memory.mission,
         memory.goal,
@@ -57,6 +60,7 @@ def _transfer_in(memory: TransferMemory) -> Transfer:
         solution.arcs,
         solution.confirmation,
         memory.actuator,
+        memory.transfer_work.performance,
     )
 
 
@@ -68,5 +72,8 @@ def _at_the_start(memory: TransferMemory, length: float, substeps: int) -> Burn:
     )
     if substeps > 0:
         start = averaged_start(start, mean_orbit(mission, start.orbit, start.time, spacecraft))
-    engine, due = engine_of(mission, 1.0, navigator.mass_kg), arcs.due if coasts(arcs) else math.inf
+    engine, due = (
+        engine_of(mission, mean_gain(mission, navigator), navigator.mass_kg),
+        arcs.due if coasts(arcs) else math.inf,
+    )
     return Burn(start, spacecraft, engine, 0.0, length, substeps, coasts(arcs), stored_trim(arcs), due)

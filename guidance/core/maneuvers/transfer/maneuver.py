@@ -8,7 +8,13 @@ from guidance.core.maneuvers.transfer.goal import longitude_error, miss_of, whol
 from guidance.core.maneuvers.transfer.memory import Goal, TransferMemory, TransferSolution
 from guidance.core.maneuvers.transfer.profile import advance_table, is_past_its_arcs, next_table_coast, table_pacing
 from guidance.core.maneuvers.transfer.resolve import solve_table
-from guidance.core.maneuvers.transfer.steering import direction_after, settled_now, table_demand, time_to_nearest_s
+from guidance.core.maneuvers.transfer.steering import (
+    direction_after,
+    settled_now,
+    table_burn,
+    table_demand,
+    time_to_nearest_s,
+)
 from guidance.core.math.elementary import norm2
 from guidance.core.math.vectors import Triple
 from guidance.core.mission import Mission, Tolerances
@@ -65,10 +71,6 @@ def _unbroken_burn_s(progress: Progress) -> float:
     return progress.to_go_s
 
 
-def _can_stop_to_turn() -> bool:
-    return False
-
-
 TRANSFER = Maneuver(
     memory=TransferMemory,
     solve=solve_table,
@@ -77,10 +79,10 @@ TRANSFER = Maneuver(
     demand=table_demand,
     best_cut_off_s=time_to_nearest_s,
     next_direction=direction_after,
+    wanted_burn=table_burn,
     pacing=table_pacing,
     has_arrived=_has_arrived,
     errors=_errors,
     judged_by=_judged_by,
     unbroken_burn_s=_unbroken_burn_s,
-    can_stop_to_turn=_can_stop_to_turn,
 )

@@ -6,6 +6,7 @@ from guidance.core.actuator.state import Actuator
 from guidance.core.memory import Memory
 from guidance.core.mission import Mission, Tolerances
 from guidance.core.navigation.state import STATES
+from guidance.core.performance import Performance
 from guidance.core.records import NOT_STORED, Between, Floats, Unbounded
 
 SEGMENTS = 32  # of the steering table
@@ -78,6 +79,7 @@ class TransferSolution:
 class TransferWorkspace:
     # What a flight is given.
     table: Annotated[Floats, SEGMENTS + 1, COLUMNS]
+    performance: Performance
     evaluations_left: int
     # The record of the latest flight.
     track: Annotated[Floats, SEGMENTS, TRACK_COLUMNS]  # at the end of each segment
@@ -118,6 +120,7 @@ class Transfer(NamedTuple):
     arcs: Arcs
     confirmation: Confirmation
     actuator: Actuator
+    performance: Performance
 
 
 def coasts(arcs: Arcs) -> bool:

@@ -30,6 +30,7 @@ class Path(NamedTuple):
     perigee_turn: float
     node_turn: float
     burnt: float  # the time for which it has thrust
+    spent: float  # the time for which the mean thruster would fire on the same propellant
 
 
 class Burn(NamedTuple):
@@ -51,8 +52,13 @@ class Guess(NamedTuple):
     duration: float  # of its thrust
 
 
-def spacecraft_after(burn: Burn, burnt: float) -> Spacecraft:
-    return after_spending(burn.spacecraft, burn.engine.flow * burnt)
+def path_at(orbit: Orbit, time: float, perigee_turn: float, node_turn: float) -> Path:
+    """One with no thrust so far, or the rates of a coast."""
+    return Path(orbit, time, perigee_turn, node_turn, 0.0, 0.0)
+
+
+def spacecraft_at(burn: Burn, path: Path) -> Spacecraft:
+    return after_spending(burn.spacecraft, burn.engine.flow * path.spent)
 
 
 def stored_trim(arcs: Arcs) -> Trim:
@@ -68,7 +74,7 @@ def progress_at(burn: Burn, path: Path) -> float:
 
 
 def with_orbit(path: Path, orbit: Orbit) -> Path:
-    return Path(orbit, path.time, path.perigee_turn, path.node_turn, path.burnt)
+    return Path(orbit, path.time, path.perigee_turn, path.node_turn, path.burnt, path.spent)
 
 
 def advanced(path: Path, step: float, rate: Path) -> Path:
@@ -78,6 +84,7 @@ def advanced(path: Path, step: float, rate: Path) -> Path:
         path.perigee_turn + step * rate.perigee_turn,
         path.node_turn + step * rate.node_turn,
         path.burnt + step * rate.burnt,
+        path.spent + step * rate.spent,
     )
 
 
@@ -130,10 +137,10 @@ def primer_at(costates: Five, path: Path) -> Triple:
 def later(mission: Mission, path: Path, orbit: Orbit, duration: float) -> Path:
     """The path once it has coasted to that orbit, with its frames turned on by J2."""
     perigee_rate, node_rate = precession(mission, orbit)
-    return advanced(with_orbit(path, orbit), duration, Path(STILL, 1.0, perigee_rate, node_rate, 0.0))
+    return advanced(with_orbit(path, orbit), duration, path_at(STILL, 1.0, perigee_rate, node_rate))
 
 
 def path_to(mission: Mission, navigator: Navigator, steering: Steering, orbit: Orbit, after_s: float) -> Path:
     """The path of a satellite that is on this orbit so long from now."""
-    now = Path(orbit, present_time(mission, navigator), steering.perigee_turn, steering.node_turn, 0.0)
+    now = path_at(orbit, present_time(mission, navigator), steering.perigee_turn, steering.node_turn)
     return later(mission, now, orbit, after_s * mission.rate_rad_s)

@@ -11,7 +11,7 @@ from guidance.core.astro.forces import precession
 from guidance.core.interface import COSTLY_RESOLVES, Elapsed, Pacing, Remaining
 from guidance.core.maneuvers.transfer.arcs import SETTLED_S, next_arc, time_to
 from guidance.core.maneuvers.transfer.memory import Arcs, TransferSolution, coasts
-from guidance.core.maneuvers.transfer.path import Path, stored_trim
+from guidance.core.maneuvers.transfer.path import path_at, stored_trim
 from guidance.core.math.elementary import clamp
 from guidance.core.mission import Mission, Tolerances
 from guidance.core.navigation.estimate import estimated_orbit
@@ -62,7 +62,7 @@ def next_table_coast(
     is_lit, lead_s = actuator.output.thrust, until_thrust_s(mission.limits, actuator, navigator.clock.time_s)
     orbit = estimated_orbit(navigator.estimate)
     ready = coasted(orbit, lead_s * rate)
-    path = Path(ready, 0.0, steering.perigee_turn, steering.node_turn, 0.0)
+    path = path_at(ready, 0.0, steering.perigee_turn, steering.node_turn)
     arc = next_arc(mission, arcs, stored_trim(arcs), path, is_lit)
     on_in_s, off_in_s = time_to(ready, arc.start) / rate, time_to(orbit, arc.end) / rate
     if on_in_s > EDGE_S:
@@ -73,7 +73,12 @@ def next_table_coast(
 
 
 def table_pacing(
-    mission: Mission, navigator: Navigator, progress: Progress, tolerances: Tolerances, solution: TransferSolution
+    mission: Mission,
+    navigator: Navigator,
+    actuator: Actuator,
+    progress: Progress,
+    tolerances: Tolerances,
+    solution: TransferSolution,
 ) -> Pacing:
     """Every correction stays in the table, so early re-solves wait until the thrust is well estimated."""
     now_s, speed_up = navigator.clock.time_s, speed_up_of(mission, navigator, tolerances)
@@ -83,7 +88,7 @@ def table_pacing(
         whole_s = now_s - mission.epoch_s + to_go_s
     period_s = max(mission.resolve_period_s, to_go_s / COSTLY_RESOLVES)
     period_s = min(period_s, max(whole_s / FEWEST_RESOLVES, 60.0 / speed_up))
-    is_unsure = gain_sigma(navigator.estimate) > LEARNED_GAIN_SIGMA
+    is_unsure = gain_sigma(mission, navigator, actuator.output.thruster) > LEARNED_GAIN_SIGMA
     is_held = is_unsure and progress.to_go_s > (1.0 - LEARNING_SHARE) * progress.whole_s
     if coasts(solution.arcs):  # It has too many switches to re-solve before each.
         is_held = is_held or now_s - progress.attempt_time_s < min(period_s, END_SHARE * to_go_s)

@@ -41,6 +41,7 @@ from guidance.core.math.elementary import TAU, clamp
 from guidance.core.math.vectors import ZERO, write3
 from guidance.core.mission import Mission, Tolerances
 from guidance.core.navigation.state import Navigator
+from guidance.core.navigation.thrust import describe_performance
 from guidance.core.progress import Progress
 from guidance.core.records import Matrix
 
@@ -80,7 +81,8 @@ def solve_table(
     request: Request,
 ) -> Proposal:
     work, start = transfer_work, _start_of(mission, navigator, progress, candidate, request)
-    transfer = Transfer(mission, goal, tolerances, candidate.arcs, candidate.confirmation, actuator)
+    describe_performance(mission, navigator, work.performance)
+    transfer = Transfer(mission, goal, tolerances, candidate.arcs, candidate.confirmation, actuator, work.performance)
     work.wanted_radius = wanted_radius(mission, goal, start.mean)
     is_far = request.purpose == Purpose.CORRECTION and start.time_left > 2.0 * start.period
     is_patient = is_far and progress.failures_in_a_row < PATIENT_FAILURES

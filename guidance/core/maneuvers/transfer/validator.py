@@ -4,7 +4,7 @@ from guidance.core.approval import Assessment
 from guidance.core.maneuvers.transfer.flight import fly_table
 from guidance.core.maneuvers.transfer.goal import worst_share
 from guidance.core.maneuvers.transfer.memory import Transfer, TransferWorkspace
-from guidance.core.maneuvers.transfer.path import Burn, spacecraft_after
+from guidance.core.maneuvers.transfer.path import Burn, spacecraft_at
 from guidance.core.math.elementary import TAU
 
 VALIDATOR_EVALUATIONS = 1_000_000
@@ -22,4 +22,4 @@ def assess_table(transfer: Transfer, work: TransferWorkspace, burn: Burn, share:
         recoverable = max(AVERAGED_ARCS_SHARE, AVERAGED_ARCS_LONGITUDE / max(burn.length, TAU))
     recoverable *= burn.engine.acceleration * end.burnt / transfer.tolerances.axis
     is_converged = worst_share(miss) <= share + recoverable
-    return Assessment(is_converged, True, True, spacecraft_after(burn, end.burnt).mass_kg, work.lowest_radius - 1.0)
+    return Assessment(is_converged, True, True, spacecraft_at(burn, end).mass_kg, work.lowest_radius - 1.0)

@@ -77,6 +77,7 @@ static void fmi_cycle(fmi_unit *unit, double time_s)
     double *values = unit->values;
     restation_navigation state;
     restation_command command;
+    restation_selection selection;
     restation_telemetry telemetry;
     memset(&state, 0, sizeof state);
     state.time_s = values[NAVIGATION_TIME_S_REFERENCE];
@@ -84,6 +85,7 @@ static void fmi_cycle(fmi_unit *unit, double time_s)
     memcpy(state.velocity_km_s, &values[VELOCITY_X_KM_S_REFERENCE], sizeof state.velocity_km_s);
     restation_step(&unit->guidance, time_s, values[HAS_NAVIGATION_REFERENCE] != 0.0 ? &state : NULL,
             values[THRUSTER_AVAILABLE_REFERENCE] != 0.0 ? NULL : &unavailable, &command);
+    (void)restation_read_selection(&unit->guidance, &selection);
     if (command.resolve_due) {
         (void)restation_resolve(&unit->guidance);
     }
@@ -97,6 +99,8 @@ static void fmi_cycle(fmi_unit *unit, double time_s)
     values[REASON_REFERENCE] = (double)telemetry.reason;
     values[TIME_TO_GO_S_REFERENCE] = telemetry.time_to_go_s;
     values[MASS_KG_REFERENCE] = telemetry.mass_kg;
+    values[THRUSTER_REFERENCE] = (double)selection.thruster;
+    values[CUTS_OFF_REFERENCE] = selection.cuts_off ? 1.0 : 0.0;
 }
 
 static bool fmi_are_known(const fmi_unit *unit, const unsigned references[], size_t count)

@@ -8,13 +8,15 @@ from guidance.core.interface import Pacing
 from guidance.core.maneuvers.station_change.dated.tolerances import margins_of, tolerances_of
 from guidance.core.maneuvers.station_change.memory import Expected, StationSolution
 from guidance.core.math.elementary import norm2
+from guidance.core.math.vectors import Triple, combined, norm3, read3
 from guidance.core.mission import Mission, Tolerances, canonical_time
 from guidance.core.navigation.prediction import present_time
-from guidance.core.navigation.state import GAIN_ACROSS, Navigator
-from guidance.core.navigation.thrust import thrust_gain
+from guidance.core.navigation.state import Navigator
+from guidance.core.navigation.thrust import common_gain, estimated_thrust
 from guidance.core.progress import Progress
 from guidance.core.scheduling.model import scales_for
 from guidance.core.scheduling.schedule import CONDITIONS
+from guidance.core.thrusters import direction_of_thruster, is_in_use, is_steerable
 
 FEWEST_RESOLVES = 20  # in the time to go, once one is needed
 OLDEST = 2.0  # The model errs too, so a solution older than so many times the time to go is renewed.
@@ -52,19 +54,37 @@ def expected_miss(
     return miss
 
 
+def thrust_error(mission: Mission, navigator: Navigator, thruster: int) -> Triple:
+    """A fixed thruster's estimated thrust less the stated, over the size of that."""
+    thrusters = mission.thrusters
+    return combined(
+        1.0, estimated_thrust(thrusters, navigator, thruster), -1.0, direction_of_thruster(thrusters, thruster)
+    )
+
+
+def _gain_change(mission: Mission, navigator: Navigator, expected: Expected) -> float:
+    """How far the estimate of any thrust has moved. Commands cannot make up for a fixed thruster's pointing error."""
+    if is_steerable(mission.thrusters):
+        return abs(common_gain(navigator.estimate) - norm2(expected.gain[0], expected.gain[1]))
+    most = 0.0
+    for k in range(mission.thrusters.count):
+        if is_in_use(mission.thrusters, k):
+            change = combined(1.0, thrust_error(mission, navigator, k), -1.0, read3(expected.thrust_errors[k]))
+            most = max(most, norm3(change))
+    return most
+
+
 def _has_strayed(
     mission: Mission, navigator: Navigator, progress: Progress, tolerances: Tolerances, solution: StationSolution
 ) -> bool:
     """Whether what has been learned since the last solution moves its end by enough to matter."""
-    schedule, expected, estimate = solution.burns.schedule, solution.expected, navigator.estimate
+    schedule, expected = solution.burns.schedule, solution.expected
     now = present_time(mission, navigator)
     scales = scales_for(schedule.end - now)
     allowed = tolerances_of(
         margins_of(mission, navigator, tolerances, solution.station), schedule, now, expected.delta_v
     )
-    gain_change = abs(thrust_gain(estimate) - norm2(expected.gain[0], expected.gain[1]))
-    if mission.limits.direction_count > 0:  # Commands cannot make up for a pointing bias.
-        gain_change += abs(estimate.state[GAIN_ACROSS] - expected.gain[1])
+    gain_change = _gain_change(mission, navigator, expected)
     acceleration = engine_of(mission, 1.0, navigator.mass_kg).acceleration
     of_thrust = gain_change * expected.delta_v + acceleration * progress.lost_thrust_s * mission.rate_rad_s
     share = min(expected.miss_share, MOST_LEFT) + STRAY_SHARE

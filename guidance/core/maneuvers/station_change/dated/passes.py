@@ -14,6 +14,7 @@ from guidance.core.scheduling.relaxation import relax
 from guidance.core.scheduling.schedule import CONDITIONS, Scheduler, copy_schedule
 from guidance.core.scheduling.search import split_last_arc
 from guidance.core.scheduling.timing import make_flyable, round_off, shortest_burn
+from guidance.core.thrusters import is_steerable
 
 MAX_RELAXATIONS = 8
 ROUGH_MISS = 0.03  # Of the delta-v. Within it, the convex problem's answer is near enough to be rounded.
@@ -85,7 +86,9 @@ def close_miss(task: DatedTask, work: Scheduler, candidate: StationSolution, bes
     trial = fly_trial(for_date, work)
     _weigh_miss(task, work, trial.delta_v, EXACT_STRICTNESS)
     closed = refine(fly_trial, for_date, mission, work, trial, with_the_same_burns(EXACT_RADIUS, share))
-    is_free = is_plain(mission, work.initial.cycled_from_s) and limits.min_on_s == 0.0 and limits.direction_count == 0
+    is_free = (
+        is_plain(mission, work.initial.cycled_from_s) and limits.min_on_s == 0.0 and is_steerable(mission.thrusters)
+    )
     is_cheap = is_free or closed.delta_v < (1.0 + EXACT_PRICE) * best.delta_v
     if not (is_approved(task, closed) and is_cheap and closed.worst_share < best.worst_share):
         return best

@@ -13,19 +13,21 @@ from guidance.core.codes import Law
 from guidance.core.interface import TERMINAL_SHARE, Proposal, Purpose, Request, Situation
 from guidance.core.maneuvers.station_change.arrival import present_miss
 from guidance.core.maneuvers.station_change.dated.conditions import arrival_of, keep_as_candidate
-from guidance.core.maneuvers.station_change.dated.pacing import expected_miss
+from guidance.core.maneuvers.station_change.dated.pacing import expected_miss, thrust_error
 from guidance.core.maneuvers.station_change.dated.passes import ADD_PRICE_IN_FLIGHT, close_miss, solve_for_date
 from guidance.core.maneuvers.station_change.dated.task import DatedTask, is_approved, with_share
 from guidance.core.maneuvers.station_change.dated.trims import use_trim_fully
 from guidance.core.maneuvers.station_change.memory import StationSolution
 from guidance.core.math.elementary import TAU, clamp
+from guidance.core.math.vectors import write3
 from guidance.core.navigation.state import GAIN_ACROSS, GAIN_ALONG
 from guidance.core.navigation.thrust import gain_sigma, thrust_gain
 from guidance.core.progress import is_followed
 from guidance.core.scheduling.driver import Trial
 from guidance.core.scheduling.following import describe_start
 from guidance.core.scheduling.schedule import Scheduler, copy_schedule, span_of
-from guidance.core.scheduling.timing import make_flyable, shortest_burn
+from guidance.core.scheduling.timing import keep_to_thrusters, make_flyable, shortest_burn
+from guidance.core.thrusters import is_in_use
 
 MAX_SCHEDULED_REVOLUTIONS = 2100
 SCHEDULE_EVALUATIONS = 150_000_000
@@ -81,10 +83,13 @@ def solve_schedule(
 
 def _date(task: DatedTask) -> float:
     """The date to arrive on, with as much of the grace as a weak thruster needs."""
-    estimate = task.situation.navigator.estimate
-    strongest = thrust_gain(estimate) + gain_sigma(estimate)
-    weakness = clamp((1.0 - strongest) / FULL_GRACE_WEAKNESS, 0.0, 1.0)
-    return (task.station.allowed_s + weakness * task.station.grace_s) * task.situation.mission.rate_rad_s
+    mission, navigator, _, _, _ = task.situation
+    weakness = 0.0
+    for k in range(max(mission.thrusters.count, 1)):
+        if is_in_use(mission.thrusters, k):
+            strongest = thrust_gain(mission, navigator, k) + gain_sigma(mission, navigator, k)
+            weakness = clamp((1.0 - strongest) / FULL_GRACE_WEAKNESS, weakness, 1.0)
+    return (task.station.allowed_s + weakness * task.station.grace_s) * mission.rate_rad_s
 
 
 def _delayed(task: DatedTask, now: float, end: float) -> float:
@@ -169,6 +174,7 @@ def _load_stored(task: DatedTask, work: Scheduler, end: float) -> None:
     work.trial.end = end
     if not task.has_schedule:
         work.trial.count = 0
+    keep_to_thrusters(task.situation.mission, work)
     make_flyable(task.situation.mission, work)
 
 
@@ -180,3 +186,5 @@ def _complete(task: DatedTask, candidate: StationSolution, best: Trial) -> None:
     burns.solved_s = navigator.clock.time_s
     expected.delta_v, expected.miss_share = best.delta_v, best.worst_share
     expected.gain[0], expected.gain[1] = navigator.estimate.state[GAIN_ALONG], navigator.estimate.state[GAIN_ACROSS]
+    for k in range(task.situation.mission.thrusters.count):
+        write3(expected.thrust_errors[k], thrust_error(task.situation.mission, navigator, k))
