@@ -8,6 +8,7 @@ from tests.campaigns import (
     population,
     rendezvous,
     station_keeping,
+    thrusters,
     transfers,
     two_body,
 )
@@ -31,6 +32,7 @@ if __name__ == "__main__":
         station_keeping.fifteen_years,
         station_keeping.budgets,
         station_keeping.long_examples,
+        thrusters.four_canted_thrusters,
         transfers.reference_circles,
         transfers.random_circle_plans,
         transfers.circle_flights,

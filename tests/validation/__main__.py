@@ -1,5 +1,5 @@
 from tests.support.suite import run
-from tests.validation import closed_loop, exchange, real_sky, yamcs
+from tests.validation import basilisk, closed_loop, exchange, real_sky, yamcs
 
 if __name__ == "__main__":
     run(
@@ -9,8 +9,11 @@ if __name__ == "__main__":
         real_sky.dated_arrivals,
         real_sky.transfers_to_a_longitude,
         *closed_loop.PARTS,
+        basilisk.raise_around_basilisk,
+        basilisk.turns_in_the_shadow_around_basilisk,
         yamcs.flight_in_yamcs,
         exchange.products_are_read,
+        exchange.attitudes_are_read,
         exchange.interpolation,
         exchange.propagation,
     )

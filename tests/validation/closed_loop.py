@@ -13,6 +13,9 @@ from guidance import (
     Settings,
     Sky,
     Target,
+    Thruster,
+    ThrusterReport,
+    ThrusterState,
     Vehicle,
     earth_at,
     plan_station_change,
@@ -21,6 +24,8 @@ from guidance import (
 )
 from sim.flight.navigation_errors import ground_solution_root
 from sim.orbits.elements import elements_of, perifocal_axes, state_of
+from sim.truth.thruster import Mounting
+from tests.support.thrusters import four_thrusters, mounting_errors
 from tests.validation import orekit
 
 DAY_S, MU_KM3_S2 = 86400.0, 398600.4418
@@ -61,7 +66,7 @@ class Truth:
         return self._epoch.shiftedBy(float(self.time_s))
 
     def fly(self, duration_s, direction=(0, 0, 0)):
-        spent_kg = any(direction) * self._thrust_n * duration_s / self._exhaust_speed_m_s
+        spent_kg = math.hypot(*direction) * self._thrust_n * duration_s / self._exhaust_speed_m_s
         for push, part in zip(self._pushes, direction, strict=True):
             push.setValue(part * self._thrust_n / (self.mass_kg - 0.5 * spent_kg))
         self._flying.setInitialState(self._spacecraft())
@@ -194,4 +199,58 @@ def station_keeping_around_orekit():
     return telemetry.mode is Mode.ARRIVED and max(longitude_deg, latitude_deg) <= 0.032
 
 
-PARTS = (dated_move_around_orekit, low_raise_around_orekit, phasing_around_orekit, station_keeping_around_orekit)
+def _year_on_four_thrusters(plan, lost_s):
+    """The thruster SW is lost at that time. Returns the propellant, and the worst longitude and latitude."""
+    truth, guidance = Truth(EARTH.belt.station(19.2), plan.vehicle, 44, thrust_scale=1), Guidance(plan)
+    errors, draw, thrusters = (
+        mounting_errors(1)["errors"]["thrusters"],
+        np.random.default_rng(0),
+        plan.settings.thrusters,
+    )
+    report, coming, due_s, offsets_deg = None, collections.deque(), 0.0, []
+    guidance.start()
+    while truth.time_s < plan.duration_s:
+        if truth.time_s >= due_s:
+            due_s += plan.settings.navigation_period_s
+            coming.append(with_error(truth.time_s, truth.state, draw, 300))
+        has_come = coming and coming[0].time_s + plan.settings.navigation_latency_s <= truth.time_s
+        command = guidance.step(truth.time_s, coming.popleft() if has_come else None, report)
+        if command.resolve_due:
+            guidance.resolve()
+        name, push = thrusters[command.thruster].name, np.zeros(3)
+        if name == "SW" and truth.time_s >= lost_s:
+            report = ThrusterReport(ThrusterState.UNAVAILABLE, 0)
+        elif command.thrust:
+            own = errors[name]
+            push = own["thrust_scale"] * np.array(
+                Mounting(own["pitch_deg"], own["yaw_deg"]).turned(command.local_direction)
+            )
+            report = ThrusterReport(ThrusterState.FIRING, plan.vehicle.thrust_n * command.duration_s)
+        else:
+            report = ThrusterReport(ThrusterState.OFF, 0)
+        truth.fly(command.duration_s, push.tolist())
+        offsets_deg.append(truth.longitude_and_latitude_deg())
+    return plan.vehicle.mass_kg - truth.mass_kg, *abs(np.array(offsets_deg) - (19.2, 0)).max(axis=0)
+
+
+def four_thrusters_around_orekit():
+    """Each is 3 % and 1 deg off, and ground solutions come weekly."""
+    thrusters = [Thruster(**each) for each in four_thrusters("diagonal")["thrusters"]]
+    settings = Settings(step_s=1800, navigation_period_s=7 * DAY_S, navigation_latency_s=4 * 3600, thrusters=thrusters)
+    vehicle, box = Vehicle(2000, 0.083, 1600), Box(longitude_deg=0.05, latitude_deg=0.05)
+    plan = plan_station_keeping(
+        vehicle, box, 365, sky=sky(40, True), belt=EARTH.belt, target_longitude_deg=19.2, settings=settings
+    )
+    whole, lamed = (_year_on_four_thrusters(plan, lost_s) for lost_s in (math.inf, 20 * DAY_S))
+    for name, (used_kg, longitude_deg, latitude_deg) in (("all four", whole), ("one lost on day 20", lamed)):
+        print(f"  {name}: within {longitude_deg:.4f} and {latitude_deg:.4f} deg, on {used_kg:.3f} kg")
+    return max(*whole[1:], *lamed[1:]) <= 0.05 and lamed[0] <= 1.15 * whole[0]
+
+
+PARTS = (
+    dated_move_around_orekit,
+    low_raise_around_orekit,
+    phasing_around_orekit,
+    station_keeping_around_orekit,
+    four_thrusters_around_orekit,
+)

@@ -7,10 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from sim.cli.viewing import run_orbit
+from sim.orbits.elements import rtn_axes
 from sim.orbits.epoch import Epoch
-from sim.outputs.products import write_ocm, write_opm, write_stk
+from sim.outputs.products import write_aem, write_ocm, write_opm, write_stk
 from tests.support.flights import fly
 from tests.support.orbit_files import tle
+from tests.support.station_keeping import keep
+from tests.support.thrusters import four_thrusters
 from tests.validation import orekit
 
 FULL = {"forces": "full"}
@@ -43,6 +46,28 @@ def products_are_read():
     time_s, position_km, velocity_km_s = np.max(misses, axis=0)
     print(f"  OCM and STK states differ by {time_s:.1e} s, {1e3 * position_km:.1e} m and {1e3 * velocity_km_s:.1e} m/s")
     return time_s <= 1e-6 and position_km < 1e-6 and velocity_km_s < 1e-9
+
+
+def attitudes_are_read():
+    """Orekit interpolates the AEM just after the start of each cycle of thrust, and its X axis is the thrust there."""
+    org, worst_deg = orekit.java(), 0.0
+    forwards = org.hipparchus.geometry.euclidean.threed.Vector3D.PLUS_I
+    flights = (fly(name="=Télé [x]\ncom", delta_deg=1), keep(6, four_thrusters(), {"errors": None}), fly(delta_deg=0))
+    with tempfile.TemporaryDirectory() as folder:
+        for flight in flights:
+            write_aem(aem := Path(folder, "flight.aem"), flight)
+            (satellite,) = orekit.read(aem).getSatellites().values()
+            start, segments = orekit.date(flight.mission.start.epoch_utc), list(satellite.getSegments())
+            assert len(segments) == max(flight.summary["ignitions"], 1)
+            for row in np.flatnonzero(flight.is_firing):
+                time_s, duration_s, _, *direction = flight.thrust[row].tolist()
+                date = start.shiftedBy(time_s + 1e-3 * duration_s)
+                attitude = satellite.getAttitudeProvider().getAttitude(None, date, orekit.frames()["GCRF"])
+                read = attitude.getRotation().applyInverseTo(forwards).toArray()
+                flown = direction @ rtn_axes(flight.trajectory[row, 1:4], flight.trajectory[row, 4:7])
+                worst_deg = max(worst_deg, math.degrees(math.dist(read, flown)))
+    print(f"  the AEM's thrust axis is within {worst_deg:.1e} deg of the flight's thrust")
+    return worst_deg < 0.2
 
 
 def interpolation():
