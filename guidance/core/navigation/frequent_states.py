@@ -36,8 +36,8 @@ CONFIRMATIONS = 10  # So many outliers in a row that agree are no outliers.
 OUTGROWN_BIAS = 18.0  # a chi-square of three degrees of freedom
 COUNT_FADING = 0.9  # of the count of disturbances, at each state
 PERSISTENT_COUNT = 2.5  # Disturbances that keep coming are the thruster's.
-# A disturbance is expected again daily. The noise allowed for that hides most repeats, so it must fade slowly.
-RECURRENCE_S, EXPECTATION_S = DAY_S, 10 * DAY_S
+# Each disturbance is expected again in three days. The noise allowed for that hides most repeats, so it fades slowly.
+RECURRENCE_S, EXPECTATION_S = 3 * DAY_S, 10 * DAY_S
 
 
 def update_from_frequent_state(
@@ -123,4 +123,4 @@ def _expect_again(mission: Mission, estimate: Estimate, disturbance: float) -> N
     """Allow a little process noise from now on, since a small disturbance such as a momentum dump tends to recur."""
     if disturbance <= canonical_speed(mission, RECURRING_KM_S):
         density = disturbance * disturbance / (RECURRENCE_S * mission.rate_rad_s)
-        estimate.process_noise = max(estimate.process_noise, density)
+        estimate.process_noise += density
