@@ -131,8 +131,14 @@ class Flight:
         for name in dict.fromkeys(device.name for leg in self.legs for device in leg.mission.devices):
             rows = self.is_firing & (names == name)
             hours, starts = float(duration_s[rows].sum()) / 3600.0, int(np.count_nonzero(self._is_ignition[rows]))
-            uses.append({"name": name, "hours": hours, "starts": starts, "propellant_kg": float(used_kg[rows].sum())})
+            use = {"name": name, "hours": hours, "starts": starts, "propellant_kg": float(used_kg[rows].sum())}
+            uses.append(use | {"ends_set_aside": self._ends_set_aside(name)})
         return uses
+
+    def _ends_set_aside(self, name: str) -> bool:
+        changes = ("thruster-set-aside", "thruster-put-back")
+        own = [event["event"] for event in self.events if event["event"] in changes and event["thruster"] == name]
+        return own[-1:] == ["thruster-set-aside"]
 
     def _broken_limits(self) -> list[str]:
         return sorted({finding.limit for finding in self._findings if not finding.is_excused})

@@ -123,6 +123,11 @@ def checks(flight: Flight) -> list[Check]:
     ]
 
 
+def _use_of_thruster(use: dict[str, Any]) -> str:
+    text = "{hours:.2f} h in {starts} starts".format_map(use)
+    return f"{text}, and then set aside" if use["ends_set_aside"] else text
+
+
 def facts(flight: Flight) -> list[tuple[str, str]]:
     summary = flight.summary
     uses = summary["thrusters"] if any(leg.mission.devices[0].direction for leg in flight.legs) else []
@@ -131,7 +136,7 @@ def facts(flight: Flight) -> list[tuple[str, str]]:
         ("Propellant", f"{summary['propellant_kg']:.4f} kg (planned {summary['planned_propellant_kg']:.4f} kg)"),
         ("Delta-v", f"{summary['delta_v_m_s']:.3f} m/s"),
         ("Ignitions", "{ignitions} (planned {planned_ignitions})".format_map(summary)),
-        *((f"Thruster {use['name']}", "{hours:.2f} h in {starts} starts".format_map(use)) for use in uses),
+        *((f"Thruster {use['name']}", _use_of_thruster(use)) for use in uses),
         ("Limits broken", ", ".join(summary["broken_limits"]) or "none"),
         ("Re-solves", f"{summary['resolves']} approved, {summary['failed_resolves']} failed"),
         ("Navigation states rejected", str(summary["rejected_states"])),

@@ -13,9 +13,10 @@ from sim.flight.loop import Loop, started
 from sim.flight.ports import IdealThruster, LocalComputer
 from sim.orbits.elements import rtn_axes
 from sim.outputs.products import write_aem
+from sim.outputs.wording import facts
 from sim.studies.dispersions import dispersed
 from tests.support.flights import NOISE, burns, fault, fly, mission
-from tests.support.thrusters import four_thrusters
+from tests.support.thrusters import four_thrusters, lost, weekly_keeping
 
 TWO = [{"name": "=east", "direction": [0, 1, 0]}, {"name": "wëst <b>", "direction": [0, -1, 0], "thrust_n": 0.1}]
 DATED = {"delta_deg": 0.5, "maneuver": {"duration_days": 4}}
@@ -91,6 +92,12 @@ def test_the_next_manoeuvres_thruster_waits_for_a_rest_even_if_the_limits_ask_fo
     (_, cut_off_s), (ignition_s, _) = burns(flight)[:2]
     assert flight.has_arrived
     assert ignition_s - cut_off_s == pytest.approx(10, abs=1)
+
+
+def test_the_summary_says_which_thruster_ends_set_aside():
+    flight = fly(**weekly_keeping(6, "diagonal", 0, {"faults": [lost("NE", 0)]}))
+    assert [use["name"] for use in flight.summary["thrusters"] if use["ends_set_aside"]] == ["NE"]
+    assert dict(facts(flight))["Thruster NE"] == "0.00 h in 0 starts, and then set aside"
 
 
 def test_thrusters_that_each_have_a_rating_need_no_shared_one():
