@@ -32,7 +32,6 @@ from guidance.core.scheduling.schedule import (
     START,
     Scheduler,
     acceleration_after,
-    copy_schedule,
     direction_of,
     is_joined,
     set_arc,
@@ -90,8 +89,6 @@ def polish(mission: Mission, work: Scheduler, radius: float) -> float:
     reach, damping = FIRST_REACH * scale * radius, FIRST_DAMPING / (scale * radius * radius)
     merit = merit_of(mission, work)
     copy_into(work.multipliers, work.trial.multipliers)
-    copy_schedule(work.trial, work.polished)
-    least = merit
     for turn in range(MAX_ROUNDS):
         _list_moves(mission, work, turn, reach, damping)
         maximise(_respond, mission, work, work.residual, 1e-7 * length(work.residual), 30)
@@ -99,15 +96,11 @@ def polish(mission: Mission, work: Scheduler, radius: float) -> float:
         make_flyable(mission, work)
         former = merit
         merit = merit_of(mission, work)
-        if merit < least:
-            copy_schedule(work.trial, work.polished)
-            least = merit
         if not abs(merit - former) > SETTLED * merit:
             break
         reach, damping = REACH_FALL * reach, DAMPING_RISE * damping
-    copy_schedule(work.polished, work.trial)
     copy_into(work.trial.multipliers, work.multipliers)
-    return least if least == merit else merit_of(mission, work)
+    return merit
 
 
 def _list_moves(mission: Mission, work: Scheduler, turn: int, reach: float, damping: float) -> None:

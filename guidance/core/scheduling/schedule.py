@@ -65,7 +65,6 @@ class Scheduler:
     steers_out_of_plane: bool
     trial: Schedule
     unchanged: Schedule  # the trial as it was, while a change of it is tried
-    polished: Schedule  # the best of the rounds so far
     # The linear model, at each node. Conditions are scaled to the delta-v that they take.
     elements: Annotated[Floats, NODES + 1, STATES]
     accelerations: Annotated[Floats, NODES + 1]
