@@ -160,6 +160,14 @@ def test_guidance_says_when_the_rest_cannot_do_the_job_and_waits(days, status):
     assert len(events(flight, "too-few-thrusters")) == 1
 
 
+def test_a_date_that_was_put_off_for_lack_of_a_thruster_is_won_back():
+    weak = {"name": "weak", "direction": [0.1, -1, 0], "thrust_n": 0.002}
+    flight = fly(**KINDS["dated"], thrusters=[*TWO, weak], faults=[lost("west", 0, 0.2)])
+    assert max(event["arrival_s"] for event in events(flight, "resolved")) > 5 * DAY_S
+    assert flight.has_arrived
+    assert flight.summary["duration_s"] <= 1.01 * 4 * DAY_S
+
+
 def test_station_keeping_says_so_too():
     flight = keep(6, four_thrusters(), {"faults": [lost("NW", 0), lost("SW", 0)]})
     assert events(flight, "too-few-thrusters")[0]["in_service"] == 2

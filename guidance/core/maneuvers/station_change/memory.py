@@ -7,7 +7,7 @@ from guidance.core.actuator.state import Actuator
 from guidance.core.codes import Law
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.memory import Memory
-from guidance.core.mission import MAX_THRUSTERS, Mission
+from guidance.core.mission import MAX_THRUSTERS, Mission, ThrusterSet
 from guidance.core.records import NOT_STORED, OVERLAID, Floats
 from guidance.core.scheduling.schedule import CONDITIONS, BurnPlan, Scheduler
 
@@ -52,6 +52,7 @@ class Expected:
 
     gain: Annotated[Floats, 2]  # the estimate of the thrust, along and across the command
     thrust_errors: Annotated[Floats, MAX_THRUSTERS, 3]  # the estimate of each fixed thruster's
+    lacking: ThrusterSet  # the thrusters that were set aside
     delta_v: float  # still to be made
     miss: Annotated[Floats, CONDITIONS]  # of each element
     miss_share: float  # the worst of those, in tolerances

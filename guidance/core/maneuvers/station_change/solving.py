@@ -7,7 +7,7 @@ from guidance.core.astro.planar import orbit_of
 from guidance.core.codes import ArrivalCheck, Law, Reason
 from guidance.core.interface import Proposal, Purpose, Request, Situation
 from guidance.core.maneuvers.station_change.arrival import is_on_station, present_miss
-from guidance.core.maneuvers.station_change.dated.resolve import solve_schedule
+from guidance.core.maneuvers.station_change.dated.resolve import can_be_corrected, solve_schedule
 from guidance.core.maneuvers.station_change.memory import Station, StationSolution
 from guidance.core.maneuvers.station_change.resolve import solve_profile
 from guidance.core.maneuvers.station_change.solver.first_guess import rough_duration
@@ -58,7 +58,7 @@ def solve_station_change(
         if approve(mission, fastest.assessment) != Reason.TOO_FAST_A_TURN or request.purpose == Purpose.PLAN:
             return fastest
         least_time, evaluations = 0.95 * shooting_work.duration, fastest.evaluations
-    elif solution.law != Law.SCHEDULED or request.purpose in (Purpose.NEW_TARGET, Purpose.PLAN):
+    elif request.purpose == Purpose.PLAN or not can_be_corrected(mission, solution, request.purpose):
         least_time = _lower_bound_of_time(mission, navigator, station)
     assessment, to_go_s, pauses_s, cycled_from_s, scheduling = solve_schedule(
         situation, solution, candidate, schedule_work, request, least_time

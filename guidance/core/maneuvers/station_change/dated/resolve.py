@@ -20,6 +20,7 @@ from guidance.core.maneuvers.station_change.dated.trims import use_trim_fully
 from guidance.core.maneuvers.station_change.memory import StationSolution
 from guidance.core.math.elementary import TAU, clamp
 from guidance.core.math.vectors import write3
+from guidance.core.mission import Mission
 from guidance.core.navigation.state import GAIN_ACROSS, GAIN_ALONG
 from guidance.core.navigation.thrust import gain_sigma, thrust_gain
 from guidance.core.progress import is_followed
@@ -52,7 +53,7 @@ def solve_schedule(
     mission, navigator, actuator, _, _ = situation
     station, rate = candidate.station, mission.rate_rad_s
     is_plan = request.purpose == Purpose.PLAN
-    has_schedule = stored.law == Law.SCHEDULED and request.purpose != Purpose.NEW_TARGET
+    has_schedule = can_be_corrected(mission, stored, request.purpose)
     share = request.share if is_plan else TERMINAL_SHARE
     describe_start(mission, navigator, actuator, work, request)
     start_time = work.initial.time
@@ -79,6 +80,18 @@ def solve_schedule(
     return Proposal(
         best.assessment, to_go_s, 0.0, work.initial.cycled_from_s, SCHEDULE_EVALUATIONS - work.evaluations_left
     )
+
+
+def can_be_corrected(mission: Mission, stored: StationSolution, purpose: Purpose) -> bool:
+    """Whether the stored solution is a schedule to go on from.
+
+    One that was put off for lack of a thruster is not, once that thruster is back: the date is then sought afresh.
+    """
+    if stored.law != Law.SCHEDULED or purpose == Purpose.NEW_TARGET:
+        return False
+    was_put_off = stored.burns.schedule.end > (stored.station.allowed_s + stored.station.grace_s) * mission.rate_rad_s
+    has_regained = (stored.expected.lacking & mission.thrusters.set_aside) != stored.expected.lacking
+    return not (was_put_off and has_regained)
 
 
 def _date(task: DatedTask) -> float:
@@ -184,6 +197,7 @@ def _complete(task: DatedTask, candidate: StationSolution, best: Trial) -> None:
     candidate.law, candidate.profile.coasts.count = Law.SCHEDULED.value, 0
     burns.arrival = arrival_of(task.situation.mission, task.station, burns.schedule)
     burns.solved_s = navigator.clock.time_s
+    expected.lacking = task.situation.mission.thrusters.set_aside
     expected.delta_v, expected.miss_share = best.delta_v, best.worst_share
     expected.gain[0], expected.gain[1] = navigator.estimate.state[GAIN_ALONG], navigator.estimate.state[GAIN_ACROSS]
     for k in range(task.situation.mission.thrusters.count):
