@@ -18,6 +18,7 @@ from guidance.core.navigation.transition import add_impulse_noise
 from guidance.core.records import Floats, Matrix
 
 NOISE_MEMORY = 64  # samples
+SHORTEST_INTERVAL_S = 1.0  # that is counted between two states, unless the cycle itself is shorter
 WALK_FADING = 15.0 / 16.0
 CHANCE_WALK = 0.25  # of the white variance: the excess that white noise alone may show
 LONGEST_WALK_STEP = 0.3  # radians, on a circle
@@ -176,4 +177,5 @@ def learn_frequent_noise(
     if is_short and dot3(unexplained, unexplained) < 25.0 * white:
         write3(noise.walk, combined(WALK_FADING, read3(noise.walk), 1.0, unexplained))
     noise.walk_variance += (dot3(read3(noise.walk), read3(noise.walk)) - noise.walk_variance) / noise.samples
-    noise.interval_s += (max(interval_s, 1.0) - noise.interval_s) / noise.samples
+    shortest_s = min(mission.step_s, SHORTEST_INTERVAL_S)
+    noise.interval_s += (max(interval_s, shortest_s) - noise.interval_s) / noise.samples
