@@ -34,9 +34,10 @@ def schedule_pacing(
     now_s = navigator.clock.time_s
     period_s = max(mission.resolve_period_s, progress.to_go_s / FEWEST_RESOLVES)
     start_s = next_start(mission, actuator, now_s, False).time_s
+    least_s = mission.step_s  # that another schedule needs, to do anything before the arrival
     if not actuator.output.thrust:
-        start_s = max(start_s, progress.time_s)
-    if canonical_time(mission, start_s + mission.step_s) > solution.burns.arrival:  # It is too late for another.
+        start_s, least_s = max(start_s, progress.time_s), max(least_s, mission.limits.min_on_s)
+    if canonical_time(mission, start_s + least_s) > solution.burns.arrival:
         return Pacing(period_s, True, 1.0, False)
     is_old = now_s - solution.burns.solved_s > OLDEST * max(progress.to_go_s, mission.step_s)
     is_due = is_old or _has_strayed(mission, navigator, progress, tolerances, solution)
