@@ -103,7 +103,7 @@ class Loop:
             reading = navigator.measure(satellite)
             command = computer.cycle(clock.read(time_s), reading, report if errors.gives_reports else None)
             if command.event_count > self._events_seen or command.resolve_due:
-                self._collect_events()
+                self._collect_events(command)
             if time_s >= estimation.next_s:
                 estimation.note(satellite, computer.estimate())
             if watch and cycle % watch_every == 0:
@@ -124,7 +124,7 @@ class Loop:
                 satellite.fly(*burn)
             if cycle % DIGEST_EVERY_CYCLES == 0:
                 leg.digest(self._judges[-1])
-        self._collect_events()
+        self._collect_events(command)
         return leg.telemetry.mode is Mode.ARRIVED or (is_over and leg.telemetry.mode is not Mode.ABORTED)
 
     def _is_busy(self, command: Command, time_s: float) -> bool:
@@ -200,20 +200,23 @@ class Loop:
                 satellite.fly(*burn)
         self._computer.reboot()
 
-    def _collect_events(self) -> None:
+    def _collect_events(self, command: Command) -> None:
         telemetry = self._legs[-1].telemetry = self._computer.telemetry()
+        devices = self._legs[-1].devices
         for event in self._computer.events(self._events_seen):
             time_s = min(event.time_s, self._satellite.time_s)  # a clock that runs ahead must not reorder them
-            self._events.append(_described(event._replace(time_s=time_s), telemetry, self._legs[-1].devices))
+            self._events.append(_described(event._replace(time_s=time_s), telemetry, devices, command.thruster))
             self._events_seen = event.number + 1
 
 
-def _described(event: Event, telemetry: Telemetry, devices: list[Device]) -> dict[str, Any]:
+def _described(event: Event, telemetry: Telemetry, devices: list[Device], selected: int) -> dict[str, Any]:
     described: dict[str, Any] = {"t_s": event.time_s, "event": slug(event.kind)}
     if event.detail is not Reason.NONE:
         described["detail"] = slug(event.detail)
     if event.kind is EventKind.RESOLVED:
         described |= {"arrival_s": event.value, "thrust_scale": telemetry.thrust_scale}
+        if devices[selected].direction:
+            described["thruster"] = devices[selected].name
     elif event.kind in (EventKind.THRUSTER_SET_ASIDE, EventKind.THRUSTER_PUT_BACK):
         described["thruster"] = devices[int(event.value)].name
     elif event.kind in _VALUES:

@@ -8,10 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from guidance.constants import DAY_S
+from sim.devices import Device
 from sim.flight.estimation import QUANTITIES
 from sim.flight.result import Flight
+from sim.flight.selection import true_thruster
 from sim.orbits.frames import Floats
-from sim.outputs.drawing import BLUE, GREEN, RED, new_plot, thinned
+from sim.outputs.drawing import BLUE, RED, new_plot, thinned
 
 
 def time_axis(flight: Flight) -> tuple[float, str]:
@@ -60,17 +62,39 @@ def _approved(flight: Flight) -> tuple[Floats, list[dict[str, Any]]]:
 
 
 def estimate_plots(flight: Flight) -> Iterator[tuple[str, Figure]]:
-    (unit_s, x_label), (time_s, approved) = time_axis(flight), _approved(flight)
-    figure, axes = new_plot("Thrust estimate", x_label, "over nominal")
-    true_scale = flight.mission.scenario.errors.thrust_scale
-    axes.plot(time_s / unit_s, [e["thrust_scale"] for e in approved], ".", color=BLUE, markersize=4, label="estimated")
-    ends_s = np.array([0.0, flight.summary["duration_s"]])
-    drifted = 1.0 + flight.mission.scenario.errors.thrust_drift_per_day * ends_s / DAY_S
-    axes.plot(ends_s / unit_s, true_scale * drifted, color=GREEN, linewidth=0.8, label="true")
-    _show_at_least(axes, true_scale, 0.01)
-    finish(axes, flight, unit_s)
-    yield "Thrust estimate", figure
+    yield "Thrust estimate", _thrust_estimate_plot(flight)
     yield from _estimation_plots(flight)
+
+
+def _thrust_estimate_plot(flight: Flight) -> Figure:
+    """Each re-solve gives the estimate of the thruster that was selected then."""
+    (unit_s, x_label), (time_s, approved) = time_axis(flight), _approved(flight)
+    errors, devices = flight.mission.scenario.errors, flight.mission.devices
+    estimates = np.array([event["thrust_scale"] for event in approved])
+    ends_s = np.array([0.0, flight.summary["duration_s"]])
+    shared_scale = errors.thrust_scale * (1.0 + errors.thrust_drift_per_day * ends_s / DAY_S)
+    figure, axes = new_plot("Thrust estimate", x_label, "over nominal")
+    for number, device in enumerate(devices):
+        is_own = np.array([event.get("thruster", device.name) == device.name for event in approved], dtype=bool)
+        label = thruster_label(number, device) if len(devices) > 1 else "estimated"
+        colour = colour_of_thruster(number)
+        axes.plot(time_s[is_own] / unit_s, estimates[is_own], ".", color=colour, markersize=4, label=label)
+        true_scale = shared_scale * true_thruster(device, errors).thrust_scale
+        axes.plot(ends_s / unit_s, true_scale, color=colour, linewidth=0.8)
+    axes.plot([], [], color=BLUE if len(devices) == 1 else "black", linewidth=0.8, label="true")
+    _show_at_least(axes, errors.thrust_scale, 0.01)
+    finish(axes, flight, unit_s)
+    return figure
+
+
+def thruster_label(number: int, device: Device) -> str:
+    """The plots' font lacks most scripts, so a name that is not ASCII gives way to its number."""
+    name = device.name.replace("$", r"\$") if device.name.isascii() else str(number + 1)
+    return f"thruster {name}"
+
+
+def colour_of_thruster(number: int) -> str:
+    return f"C{number}" if number else BLUE
 
 
 def _estimation_plots(flight: Flight) -> Iterator[tuple[str, Figure]]:

@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 from guidance.constants import DAY_S, EARTH_RADIUS_KM
 from sim.flight.result import Flight
 from sim.orbits.frames import Floats
-from sim.outputs.drawing import BLUE, ORANGE, new_plot
-from sim.outputs.flight_plots import finish, time_axis
+from sim.outputs.drawing import ORANGE, new_plot
+from sim.outputs.flight_plots import colour_of_thruster, finish, thruster_label, time_axis
 from sim.truth.almanac import SUN, body_at
 
 GREY, PALE_BLUE = "#6b7280", "#7fb2dc"
@@ -16,9 +16,14 @@ FINEST_GAP = 1e-3  # of the flight: no plot shows a shorter one
 
 def timeline(flight: Flight, planned_s: list[tuple[float, float]]) -> Figure:
     (unit_s, x_label), end_s = time_axis(flight), flight.summary["duration_s"]
-    start_s, _, thrust_n, *_ = flight.thrust.T
-    rows = [("flown", BLUE, _spans(np.append(start_s, end_s), thrust_n > 0.0))]
-    rows += [("planned", PALE_BLUE, planned_s)] * bool(planned_s)
+    edges_s = np.append(flight.thrust[:, 0], end_s)
+    devices, names = flight.mission.devices, flight.selected.each_row("name")
+    rows = []
+    for number, device in enumerate(devices):
+        label = thruster_label(number, device) if len(devices) > 1 else "flown"
+        rows.append((label, colour_of_thruster(number), _spans(edges_s, flight.is_firing & (names == device.name))))
+    if planned_s:
+        rows.append(("planned", PALE_BLUE, planned_s))
     if flight.world.has_eclipse:
         rows.append(("eclipse", GREY, _spans(flight.trajectory[:, 0], _is_dark(flight)[:-1])))
     if windows_s := [(max(start, 0.0), min(end, end_s)) for start, end in flight.plan.no_thrust_s if start < end_s]:

@@ -12,7 +12,10 @@ from sim.errors import InputError
 from sim.flight.loop import Loop, started
 from sim.flight.ports import IdealThruster, LocalComputer
 from sim.orbits.elements import rtn_axes
+from sim.outputs.drawing import svg
+from sim.outputs.flight_plots import estimate_plots
 from sim.outputs.products import write_aem
+from sim.outputs.timeline import timeline
 from sim.outputs.wording import facts
 from sim.studies.dispersions import dispersed
 from tests.support.flights import NOISE, burns, fault, fly, mission
@@ -155,3 +158,15 @@ def test_the_judge_finds_a_change_of_thruster_with_no_rest():
 def test_a_mistake_is_named(changes, complaint):
     with pytest.raises(InputError, match=complaint):
         mission(**{"thrusters": TWO} | changes)
+
+
+def test_the_plots_show_each_thruster_apart():
+    thrusters = [TWO[0] | {"name": r"$\east$"}, TWO[1] | {"name": "西"}]
+    errors = NOISE | {"thrusters": {"西": {"thrust_scale": 0.97}}}
+    flight = fly(**DATED, thrusters=thrusters, errors=errors)
+    estimates, burn_rows = next(estimate_plots(flight))[1], timeline(flight, [])
+    _, east_truth, west, west_truth, _ = estimates.axes[0].lines
+    assert (east_truth.get_ydata()[0], west_truth.get_ydata()[0]) == (1, 0.97)
+    assert west.get_ydata()[-1] == pytest.approx(0.97, abs=0.005)
+    assert [label.get_text() for label in burn_rows.axes[0].get_yticklabels()] == [r"thruster \$\east\$", "thruster 2"]
+    assert svg(burn_rows).startswith(b"<?xml")
