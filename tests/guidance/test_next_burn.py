@@ -109,6 +109,16 @@ def test_a_command_says_whether_it_ends_in_a_cut_off(name):
     assert pairs.count((True, True)) <= pairs.count((True, False))  # A re-solve in between may prolong the burn.
 
 
+def test_arcs_that_overlap_are_one_burn():
+    low = {"spacecraft": {"mass_kg": 150}, "orbit": {"longitude_deg": None, "altitude_km": 500}}
+    maneuver, one_way = {"type": "transfer", "altitude_km": 520}, {"directions": [[0, 1, 0]]}
+    _, cycles = watched(thrust_n=0.035, delta_deg=None, **low, maneuver=maneuver, thruster=one_way)
+    commands = [command for _, command, _ in cycles]
+    goes_on = [following.thrust for command, following in itertools.pairwise(commands) if command.cuts_off]
+    assert goes_on
+    assert not any(goes_on)
+
+
 def test_a_fixed_rate_host_that_times_the_cut_offs_lights_once():
     host, on_s, report = Host(0.3), [], None
     while not host.command or host.command.mode is not Mode.ARRIVED:

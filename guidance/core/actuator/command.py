@@ -87,6 +87,11 @@ def cancel_cut_off(actuator: Actuator) -> None:
     actuator.output.cuts_off = actuator.output.ends_burn = False
 
 
+def cancel_end_of_burn(actuator: Actuator) -> None:
+    """A new solution goes on. The host has been told of the cut-off all the same, and may make it."""
+    actuator.output.ends_burn = False
+
+
 def mark_cut_off(actuator: Actuator, off_in_s: float) -> None:
     """Tell the host that the thruster goes off after this command, if that lasts until then."""
     output = actuator.output

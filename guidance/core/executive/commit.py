@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from guidance.core.actuator.command import cancel_cut_off
+from guidance.core.actuator.command import cancel_end_of_burn
 from guidance.core.actuator.state import set_regular_cycle
 from guidance.core.actuator.timing import next_start
 from guidance.core.approval import approve
@@ -81,6 +81,6 @@ def commit(memory: Memory, result: Result, solved_with: Navigator) -> None:
     progress.has_waited = False
     progress.failures_in_a_row = status.refusals_in_a_row = 0
     status.resolves += 1
-    cancel_cut_off(memory.actuator)
+    cancel_end_of_burn(memory.actuator)
     discount_correction(memory.navigator, solved_with.accumulated_correction)
     log(memory, EventKind.RESOLVED, 0, progress.time_s + time_to_go_s(progress))

@@ -17,10 +17,11 @@ from guidance.core.astro.equinoctial import (
     mean_motion,
 )
 from guidance.core.maneuvers.transfer.memory import CENTRES, HALF_WIDTHS, SIDES, Arcs
-from guidance.core.maneuvers.transfer.path import Path, Trim, entry_at
+from guidance.core.maneuvers.transfer.path import Path, Trim, entry_at, with_orbit
 from guidance.core.math.elementary import TAU, exp, floor_divide
 from guidance.core.mission import Mission
 
+MOST_JOINED = 6  # arcs that are looked at beyond the first of a burn
 REACHED = 1e-9  # an edge so near in longitude
 SETTLED_S = 1.0  # keeps noise from reopening an arc that has ended, or closing one that has begun
 
@@ -61,6 +62,17 @@ def next_arc(mission: Mission, arcs: Arcs, trim: Trim, path: Path, is_lit: bool)
                 start, end = centre - half, centre + half
     has_begun = start <= here + REACHED + (SETTLED_S * in_a_second if is_lit else 0.0)
     return Span(here if has_begun else start, end)
+
+
+def next_whole_burn(mission: Mission, arcs: Arcs, trim: Trim, path: Path, is_lit: bool) -> Span:
+    """The same, with the arcs that follow it without a break."""
+    start, end = next_arc(mission, arcs, trim, path, is_lit)
+    for _ in range(MOST_JOINED):
+        following = next_arc(mission, arcs, trim, with_orbit(path, at_longitude(path.orbit, end)), True)
+        if following.start > end:
+            break
+        end = following.end
+    return Span(start, end)
 
 
 def time_to(orbit: Orbit, longitude: float) -> float:

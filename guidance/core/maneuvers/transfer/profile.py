@@ -9,7 +9,7 @@ from guidance.core.actuator.timing import until_thrust_s
 from guidance.core.astro.engine import engine_of
 from guidance.core.astro.forces import precession
 from guidance.core.interface import COSTLY_RESOLVES, Elapsed, Pacing, Remaining
-from guidance.core.maneuvers.transfer.arcs import SETTLED_S, next_arc, time_to
+from guidance.core.maneuvers.transfer.arcs import SETTLED_S, next_whole_burn, time_to
 from guidance.core.maneuvers.transfer.memory import Arcs, TransferSolution, coasts
 from guidance.core.maneuvers.transfer.path import path_at, stored_trim
 from guidance.core.math.elementary import clamp
@@ -63,7 +63,7 @@ def next_table_coast(
     orbit = estimated_orbit(navigator.estimate)
     ready = coasted(orbit, lead_s * rate)
     path = path_at(ready, 0.0, steering.perigee_turn, steering.node_turn)
-    arc = next_arc(mission, arcs, stored_trim(arcs), path, is_lit)
+    arc = next_whole_burn(mission, arcs, stored_trim(arcs), path, is_lit)
     on_in_s, off_in_s = time_to(ready, arc.start) / rate, time_to(orbit, arc.end) / rate
     if on_in_s > EDGE_S:
         return Interval(0.0, max(on_in_s + lead_s - delay_s, SETTLED_S if is_lit else 0.0))

@@ -7,7 +7,7 @@ from guidance.core.actuator.no_thrust import NEAR_S, coasted
 from guidance.core.actuator.state import Actuator
 from guidance.core.actuator.stops import SHORTEST_CYCLE_S
 from guidance.core.astro.equinoctial import STILL, Orbit, at_longitude, radian_time, rates, shifted, state_from
-from guidance.core.maneuvers.transfer.arcs import next_arc, time_to
+from guidance.core.maneuvers.transfer.arcs import next_whole_burn, time_to
 from guidance.core.maneuvers.transfer.goal import dot5, less, miss_of, settled_orbit
 from guidance.core.maneuvers.transfer.memory import SEGMENTS, Confirmation, Goal, TransferSolution, coasts
 from guidance.core.maneuvers.transfer.path import Path, path_to, steering_at, stored_trim, with_orbit
@@ -114,7 +114,7 @@ def table_burn(
     if is_lit:  # A new solution counts its thrust from the next cycle.
         burn_s += max(progress.time_s - navigator.clock.time_s - after_s, 0.0)
     if coasts(solution.arcs) and not is_past_its_arcs(navigator, solution.arcs):
-        start, end = next_arc(mission, solution.arcs, stored_trim(solution.arcs), path, is_lit)
+        start, end = next_whole_burn(mission, solution.arcs, stored_trim(solution.arcs), path, is_lit)
         start_s += time_to(orbit, start) / rate
         burn_s = min(burn_s, (time_to(orbit, end) - time_to(orbit, start)) / rate)
         path = with_orbit(path, at_longitude(orbit, start))
