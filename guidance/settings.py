@@ -155,8 +155,9 @@ def with_thruster(vehicle: Vehicle, settings: Settings, number: int) -> Vehicle:
 
 
 def with_mean_thruster(vehicle: Vehicle, settings: Settings) -> Vehicle:
-    """The vehicle with the mean thrust and the mean flow of its thrusters, which the core counts in."""
-    each = [with_thruster(vehicle, settings, number) for number in range(len(settings.thrusters or ()))]
+    """The vehicle with the mean thrust and the mean flow of its thrusters, less the spares."""
+    in_use = {thruster_along(settings, thruster.direction) for thruster in settings.thrusters or ()}
+    each = [with_thruster(vehicle, settings, number) for number in sorted(in_use)]
     if all(own == vehicle for own in each):
         return vehicle
     total_n, total_kg_s = sum(own.thrust_n for own in each), sum(own.mass_flow_kg_s for own in each)

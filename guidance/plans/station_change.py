@@ -233,7 +233,7 @@ class Plan(AnyPlan):
         profile.orbit, profile.costates = np.array(planned.reference), np.array(planned.costates)
         profile.acceleration, profile.flow = engine_of(mission, 1.0, self.vehicle.mass_kg)
         if self._law is Law.SCHEDULED:
-            self._describe_burns(solution)
+            self._describe_burns(solution, mission.exhaust_speed_m_s)
         else:
             profile.coasts.count = 2 * len(self.coasts_s)
             profile.coasts.edges[: profile.coasts.count] = (
@@ -254,7 +254,7 @@ class Plan(AnyPlan):
             leave_solution(memory)
         return memory
 
-    def _describe_burns(self, solution: StationSolution) -> None:
+    def _describe_burns(self, solution: StationSolution, exhaust_speed_m_s: float) -> None:
         schedule, planned, belt = solution.burns.schedule, self._profile, self.belt
         schedule.count, schedule.end, schedule.multipliers = (
             len(planned.arcs),
@@ -264,7 +264,7 @@ class Plan(AnyPlan):
         schedule.arcs[: schedule.count] = np.reshape(planned.arcs, (-1, DIRECTION + 3))
         solution.burns.arrival, solution.burns.solved_s = self.duration_s * belt.rate_rad_s, belt.epoch_s
         solution.expected.gain = np.array([1.0, 0.0])
-        delta_v_m_s = self._mean_vehicle.exhaust_speed_m_s * self._log_mass_ratio
+        delta_v_m_s = exhaust_speed_m_s * self._log_mass_ratio
         solution.expected.delta_v = delta_v_m_s / (1e3 * belt.radius_km * belt.rate_rad_s)
 
 

@@ -230,6 +230,7 @@ class TransferPlan(AnyPlan):
         arcs.due = (DUE_SHARE * self.allowed_s or 2.0 * self.duration_s) * mission.rate_rad_s
         memory.solution.steering.table = np.array(steering.table)
         memory.solution.steering.is_averaged = steering.is_averaged
+        memory.solution.steering.thrust_n = self._mean_vehicle.thrust_n
         memory.progress.pauses_s = max(self.duration_s - self._steering.burn_s - self.settings.start_delay_s, 0.0)
         self._begin(
             memory, orbit._replace(p=orbit.p / mission.radius_km), steering.burn_s, self._keeps_regular_cycle(settings)

@@ -7,7 +7,7 @@ from guidance.core.memory import Memory
 from guidance.core.mission import Mission, Tolerances
 from guidance.core.navigation.state import STATES
 from guidance.core.performance import Performance
-from guidance.core.records import NOT_STORED, Between, Floats, Unbounded
+from guidance.core.records import NOT_STORED, Between, Floats, NotNegative, Unbounded
 
 SEGMENTS = 32  # of the steering table
 ELEMENTS = 5
@@ -68,6 +68,7 @@ class Steering:
     perigee_turn: float  # of the table's frames, under J2
     node_turn: float
     is_averaged: bool  # Many revolutions remain.
+    thrust_n: NotNegative  # the mean thrust that it was solved for, or 0 if that is not known
 
 
 class TransferSolution:

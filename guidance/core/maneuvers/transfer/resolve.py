@@ -41,7 +41,7 @@ from guidance.core.math.elementary import TAU, clamp
 from guidance.core.math.vectors import ZERO, write3
 from guidance.core.mission import Mission, Tolerances
 from guidance.core.navigation.state import Navigator
-from guidance.core.navigation.thrust import describe_performance
+from guidance.core.navigation.thrust import describe_performance, mean_gain
 from guidance.core.progress import Progress
 from guidance.core.records import Matrix
 
@@ -49,6 +49,7 @@ ATTEMPT_EVALUATIONS = 2_000_000
 STRETCHES = (0.0, 0.15, 0.5, 1.0)  # of the burn, or of a revolution if that is less
 MORE_REVOLUTIONS = (0.0, 0.0, 0.5, 1.0)  # Likewise for arcs. Only the first attempt keeps the date.
 LEAST_SPAN = 1e-4
+LARGE_CHANGE = 0.1  # of the thrust. The corrector follows a smaller one from the stored length.
 MAX_EVALUATIONS = 2 * len(STRETCHES) * (ATTEMPT_EVALUATIONS + RESERVED_EVALUATIONS + VALIDATOR_EVALUATIONS)
 AVERAGED_REVOLUTIONS = 20.0  # With fewer to go, each one is flown.
 LONGEST_AVERAGED_STEP_S, MAX_SUBSTEPS = 6.0 * DAY_S, 4  # The shadow changes within weeks.
@@ -67,6 +68,7 @@ class Start(NamedTuple):
     burn_s: float  # of the stored table, that is flown before then
     burn_left: float  # the thrusting time that it then has left
     time_left: float  # the same with its coasts
+    slowing: float  # the factor on that time, for a change of the thrust
 
 
 def solve_table(
@@ -104,6 +106,7 @@ def solve_table(
         evaluations += VALIDATOR_EVALUATIONS - work.evaluations_left
         if assessment.is_converged:
             _fill(candidate, work, burn, end)
+            candidate.steering.thrust_n = _mean_thrust_n(mission, navigator)
             pauses_s = max((end.time - burn.start.time - end.burnt) / mission.rate_rad_s, 0.0)
             return Proposal(assessment, end.burnt / mission.rate_rad_s, pauses_s, actuator.cycled_from_s, evaluations)
     return Proposal(NOT_CONVERGED, 0.0, 0.0, actuator.cycled_from_s, evaluations)
@@ -120,7 +123,14 @@ def _start_of(
     burn_left = (progress.to_go_s - burn_s) * mission.rate_rad_s
     time_left = burn_left + progress.pauses_s * mission.rate_rad_s if coasts(stored.arcs) else burn_left
     period = TAU / mean_motion(mean) if inverse_axis(mean) > 0.0 else burn_left
-    return Start(path, mean, period, burn_s, burn_left, time_left)
+    slowing = stored.steering.thrust_n / _mean_thrust_n(mission, navigator)
+    if slowing == 0.0 or abs(slowing - 1.0) < LARGE_CHANGE:
+        slowing = 1.0
+    return Start(path, mean, period, burn_s, slowing * burn_left, slowing * time_left, slowing)
+
+
+def _mean_thrust_n(mission: Mission, navigator: Navigator) -> float:
+    return mean_gain(mission, navigator) * mission.thrust_n
 
 
 def _stored_guess(
@@ -138,8 +148,11 @@ def _stored_guess(
     duration = start.burn_left + STRETCHES[attempt] * min(start.burn_left, start.period)
     length, due = duration, math.inf
     if coasts(arcs):
-        length = max(arcs.end - first.orbit.longitude, LEAST_SPAN) + TAU * MORE_REVOLUTIONS[attempt]
-        due = arcs.due if attempt == 0 else math.inf
+        length = max(arcs.end - first.orbit.longitude, LEAST_SPAN)
+        if attempt == 0:
+            due = arcs.due
+        else:
+            length = start.slowing * length + TAU * MORE_REVOLUTIONS[attempt]
     share = _load_table(stored.steering.table, work, share_after(progress, stored, start.burn_s, first.orbit.longitude))
     substeps = 0
     if is_averaged:
