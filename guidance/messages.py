@@ -1,7 +1,7 @@
 """What goes into and comes out of the onboard object. Each has a fixed size."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self, cast
 
 from guidance.core.codes import EventKind, Mode, Reason, ThrusterState
 
@@ -26,6 +26,19 @@ class ThrusterReport(NamedTuple):
     """The impulse delivered since the previous cycle, by the thruster's own account. It is not a running total."""
 
 
+class _WithAttributes:
+    """For a named tuple that has gained attributes. Callers unpack it, so they cannot be fields."""
+
+    def __repr__(self) -> str:
+        attributes = "".join(f", {name}={value!r}" for name, value in vars(self).items())
+        return f"{super().__repr__().removesuffix(')')}{attributes})"
+
+    def _replace(self, **changes: Any) -> Self:
+        changed: Self = cast(Any, super())._replace(**changes)
+        vars(changed).update(vars(self))
+        return changed
+
+
 class _CommandFields(NamedTuple):
     thrust: bool
     """Whether the thruster is to be on."""
@@ -43,8 +56,8 @@ class _CommandFields(NamedTuple):
     """The number of events since start-up. When it grows, `events` has new ones."""
 
 
-class Command(_CommandFields):
-    """What the host is to do until the next cycle."""
+class Command(_WithAttributes, _CommandFields):
+    """What the host is to do until the next cycle. Unpacking, `==` and `_asdict` leave out the last two."""
 
     thruster: int = 0
     """The number of the thruster to fire or to make ready, and to report on in the next cycle."""
@@ -63,8 +76,8 @@ class _BurnFields(NamedTuple):
     """The delta-v that it gives."""
 
 
-class Burn(_BurnFields):
-    """One firing of a thruster."""
+class Burn(_WithAttributes, _BurnFields):
+    """One firing of a thruster. Unpacking, `==` and `_asdict` leave out `thruster`."""
 
     thruster: int = 0
     """The number of that thruster."""

@@ -110,7 +110,6 @@ class Guidance:
             self._write_log, calls.cycle_record(calls.pack_cycle(inputs, covariance), command)
         ):
             command = command._replace(event_count=self._call(library.count_events))
-            command.thruster, command.cuts_off = selected, cuts_off
         return command
 
     def next_burn(self) -> Burn | None:

@@ -70,7 +70,7 @@ def _class(node: ast.ClassDef, kind: Any) -> Iterator[str]:
     yield _required(ast.get_docstring(node), node.name) + "\n"
     rows = list(_field_rows(node, kind))
     if issubclass(kind, tuple) and tuple not in kind.__bases__:
-        (fields,) = kind.__bases__
+        fields = kind.__bases__[-1]
         rows = [*_field_rows(ast.parse(inspect.getsource(fields)).body[0], fields), *rows]
         yield f"It is a named tuple of the first {len(kind._fields)} fields, in this order. Read the rest by name.\n"
     elif issubclass(kind, tuple):
