@@ -15,6 +15,7 @@ from sim.truth.satellite import Output
 
 NOTICED_WITHIN_CYCLES = 3  # a fault of the computer or its clock stops the thruster this soon
 LARGEST_STEERING_DEG = 4.6  # A larger change of direction is a turn, after which the satellite must settle.
+STOPPING_EVENTS = ("controller-fault", "thruster-set-aside", "too-few-thrusters")
 STOPPING_MODES = ("holding", "paused", "aborted")
 
 
@@ -230,7 +231,7 @@ class LimitsJudge:
 
 
 def _stops_the_thruster(event: dict[str, Any]) -> bool:
-    return event["event"] == "controller-fault" or (event["event"] == "mode" and event["detail"] in STOPPING_MODES)
+    return event["event"] in STOPPING_EVENTS or (event["event"] == "mode" and event["detail"] in STOPPING_MODES)
 
 
 def _angle_deg(first: Floats, second: Floats) -> Floats:

@@ -146,6 +146,59 @@ def test_a_thruster_that_only_navigation_shows_to_be_dead_is_set_aside(gives_rep
     assert uses(flight)["SE"]["starts"] == 0
 
 
+def test_the_first_thruster_to_fire_is_dead_and_the_others_are_not_blamed():
+    spare = {"name": "spare", "direction": [0, -1, 0], "thrust_n": 0.15}
+    errors = {"thrusters": {"west": {"thrust_scale": 0}}}
+    flight = fly(**KINDS["dated"], thruster={"min_on_s": 3000}, thrusters=[*TWO, spare], errors=errors)
+    assert flight.has_arrived
+    assert thruster_events(flight) == [("thruster-set-aside", "west")]
+
+
+@pytest.mark.parametrize("thrust_n", [0.025, 0.013])
+def test_a_transfer_goes_on_with_a_weaker_spare(thrust_n):
+    low = {"spacecraft": {"mass_kg": 150}, "orbit": {"longitude_deg": None, "altitude_km": 500}}
+    thrusters = [TWO[0], {"name": "spare", "direction": [0, 1, 0], "thrust_n": thrust_n}]
+    maneuver = {"type": "transfer", "altitude_km": 520}
+    flight = fly(0.035, None, **low, maneuver=maneuver, thrusters=thrusters, faults=[lost("east", 0.1)])
+    assert flight.has_arrived
+    assert uses(flight)["spare"]["hours"] > uses(flight)["east"]["hours"]
+
+
+def test_the_last_cycle_of_a_thruster_is_not_counted_as_its_spares():
+    settings = Settings(thrusters=[EAST, Thruster("west", (0, -1, 0)), Thruster("spare", (0, -1, 0), thrust_n=0.05)])
+    host = Host(vehicle=VEHICLE, start=False)
+    host.guidance = started(plan_station_change(VEHICLE, 1, duration_days=4, settings=settings), settings)
+    assert host.cycles(5)[-1].thruster == 1
+    host.guidance.set_aside(1)
+    host.cycle()
+    assert host.guidance.telemetry().mass_kg == pytest.approx(host.state[6], abs=1e-6)
+
+
+def test_the_burn_ends_when_an_order_leaves_too_few_thrusters():
+    settings = Settings(thrusters=[EAST, Thruster("west", (0, -1, 0))])
+    host = Host(vehicle=VEHICLE, start=False)
+    host.guidance = started(plan_station_change(VEHICLE, 3, duration_days=3, settings=settings), settings)
+    host.cycles(2)
+    host.guidance.set_aside(0)
+    while not host.event_details(EventKind.TOO_FEW_THRUSTERS):
+        assert host.cycle().thrust
+    assert not any(command.thrust for command in host.finish())
+    assert host.guidance.telemetry().reason is Reason.THRUSTER_UNAVAILABLE
+
+
+def test_a_new_list_that_gives_the_burn_to_another_thruster_cuts_it_off():
+    host = host_with_four()
+    settings = host.plan.settings
+    host.guidance.reconfigure(settings=dataclasses.replace(settings, thrusters=settings.thrusters[::-1]))
+    assert not host.cycle().thrust
+
+
+def test_a_command_keeps_and_shows_its_thruster():
+    command = Host().cycle()
+    command.thruster = 3
+    assert repr(command._replace(duration_s=1)).endswith(", thruster=3, cuts_off=False)")
+
+
 def test_a_spare_takes_over():
     spare = {"name": "spare", "direction": [0, 1, 0]}
     flight = fly(**KINDS["dated"], thrusters=[*TWO, spare], faults=[lost("east", 0)], errors=NOISE)

@@ -72,8 +72,8 @@ def step(memory: Memory, time_s: float, fix: Fix, report: Report) -> Reply:
 
     delivery = _follow_thruster(memory, report, elapsed_s)
     burn_s = _catch_up(memory, elapsed_s, delivery.burn_s) if clock.stalls == 0 else delivery.burn_s
-    thruster = actuator.thruster
-    thrusting = Thrusting(read3(actuator.output.direction), burn_s, thruster.is_firing, thruster.is_assumed)
+    thruster, output = actuator.thruster, actuator.output
+    thrusting = Thrusting(output.thruster, read3(output.direction), burn_s, thruster.is_firing, thruster.is_assumed)
     if elapsed_s > 0.0:
         remember_burn(mission.limits, actuator, time_s, passed_s, burn_s)
         predict(mission, navigator, memory.filter_work, thrusting, elapsed_s)
@@ -159,8 +159,9 @@ def _catch_up(memory: Memory, elapsed_s: float, burn_s: float) -> float:
     clock = memory.navigator.clock
     burn_s = with_uncounted_burn_s(clock, elapsed_s, burn_s)
     if clock.fault == Reason.CLOCK_STUCK:  # The clock may have gone on from where it stopped.
-        direction = read3(memory.actuator.output.direction)
-        spend_propellant(memory.mission, memory.navigator, direction, max(burn_s - elapsed_s, 0.0))
+        spend_propellant(
+            memory.mission, memory.navigator, memory.actuator.output.thruster, max(burn_s - elapsed_s, 0.0)
+        )
     was_burning = is_burning(memory.status) or burn_s > 0.0
     if clock.fault != Reason.NONE and was_burning and not memory.actuator.output.thrust:  # The bad clock ended a burn.
         fire(memory, Trigger.CUT_OFF)

@@ -13,7 +13,9 @@ from guidance.core.math.vectors import read3
 from guidance.core.memory import Health, Memory
 from guidance.core.mission import is_open_loop
 from guidance.core.navigation.calibration import forget_thruster
+from guidance.core.navigation.nominal import blame_thruster
 from guidance.core.navigation.thrust import is_dead
+from guidance.core.progress import is_followed
 from guidance.core.thrusters import count_in_service, is_among, nearest_in_use
 
 PATIENCE_S = 1800.0
@@ -71,6 +73,7 @@ def _judge(memory: Memory, thruster: int) -> None:
     elif waited_s > PATIENCE_S + half_turn_s(mission) + mission.limits.settle_s + OVERDUE_S:
         _set_aside_for_a_while(memory, thruster, Reason.NO_THRUST)
     elif is_dead(mission, memory.navigator, thruster):  # Its own report cannot be trusted, so it is not tried again.
+        blame_thruster(mission, memory.navigator, thruster)
         _set_aside(memory, thruster, Reason.NO_THRUST)
 
 
@@ -133,13 +136,20 @@ def _is_thruster(memory: Memory, number: float) -> bool:
 def note_failed_resolve(memory: Memory) -> None:
     """If the thrusters in service cannot do the job, say so, and wait for those that may come back."""
     thrusters, health = memory.mission.thrusters, memory.health
-    if thrusters.set_aside == 0 or memory.progress.failures_in_a_row != FAILURES_WITH_TOO_FEW:
+    if thrusters.set_aside == 0 or is_followed(memory.progress):  # A solution that is followed is one for the rest.
         return
-    log(memory, EventKind.TOO_FEW_THRUSTERS, 0, float(count_in_service(thrusters)))
+    failures, to_be_retried = memory.progress.failures_in_a_row, 0
     for k in range(thrusters.count):
         if health.retry_in_s[k] > 0.0:
-            health.needed |= 1 << k
+            to_be_retried |= 1 << k
+    is_already_said = failures > FAILURES_WITH_TOO_FEW and to_be_retried == 0
+    if failures < FAILURES_WITH_TOO_FEW or is_already_said:
+        return
+    log(memory, EventKind.TOO_FEW_THRUSTERS, 0, float(count_in_service(thrusters)))
+    health.needed |= to_be_retried
     _put_back_all(memory, health.needed)
+    if health.needed == 0:  # None will come back by itself, so more of the old solution may only do harm.
+        fire(memory, Trigger.CUT_OFF)
 
 
 def _put_back_all(memory: Memory, members: int) -> None:

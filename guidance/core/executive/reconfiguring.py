@@ -12,6 +12,7 @@ from guidance.core.configuration import Configuration, configure, is_possible, s
 from guidance.core.executive.events import log
 from guidance.core.executive.guard import least_mass_kg, most_used_kg, nominal_flow_kg_s, restart_count
 from guidance.core.executive.health import solve_for_other_thrusters
+from guidance.core.executive.modes import Trigger, fire
 from guidance.core.maneuvers.kinds import unbroken_burn_s
 from guidance.core.math.vectors import read3
 from guidance.core.memory import Memory
@@ -64,7 +65,10 @@ def replace_thrusters(memory: Memory, former: Thrusters, lightening: float) -> N
         set_aside_only(thrusters, former.set_aside)
         return
     clear_record(memory.health)
-    select(output, nearest_in_use(thrusters, read3(output.direction)))
+    nearest = nearest_in_use(thrusters, read3(output.direction))
+    if nearest != output.thruster:
+        fire(memory, Trigger.CUT_OFF)
+    select(output, nearest)
     presume_available(memory.actuator)
 
 

@@ -1,4 +1,4 @@
-"""Keep what the filter has learned of the thrust, when the thrusters or the mass are changed."""
+"""Keep what the filter has learned of the thrust, when the thrusters or the mass are changed, or a thruster dies."""
 
 from guidance.core.math.elementary import clamp
 from guidance.core.math.vectors import combined, read3, scaled3, write3
@@ -12,6 +12,7 @@ from guidance.core.navigation.estimate import GAIN_ACROSS_SIGMA, GAIN_ALONG_SIGM
 from guidance.core.navigation.state import ESTIMATED, GAIN_ACROSS, GAIN_ALONG, Estimate, Navigator
 from guidance.core.navigation.thrust import (
     common_gain,
+    estimated_thrust,
     thrust_gain,
     with_common_errors,
     with_own_error,
@@ -24,6 +25,8 @@ from guidance.core.thrusters import (
     thrust_of_n,
     thruster_along,
 )
+
+LEAST_SHARED_GAIN = 1.0 - 3.0 * GAIN_ALONG_SIGMA
 
 
 def set_mass(navigator: Navigator, mass_kg: float) -> None:
@@ -44,6 +47,21 @@ def follow_thrusters(mission: Mission, navigator: Navigator, former: Thrusters, 
         ratio = lightening * thrust_of_n(thrusters, thruster) / thrust_of_n(former, thruster)
         if has_changed(1.0, ratio):
             _follow_own_gain(mission, navigator, thruster, ratio)
+
+
+def blame_thruster(mission: Mission, navigator: Navigator, thruster: int) -> None:
+    """A thruster has been found dead. Make that its own error, if the gain that all share has taken it up.
+
+    That happens while few have fired, since a shared error is then the likelier. The others would all seem dead too.
+    """
+    thrusters, calibration = mission.thrusters, navigator.calibration
+    if thruster >= calibrated_count(thrusters) or common_gain(navigator.estimate) > LEAST_SHARED_GAIN:
+        return
+    thrust = estimated_thrust(thrusters, navigator, thruster)
+    begin_calibration(thrusters, calibration)
+    _forget_gain(navigator.estimate)
+    _forget_gain(navigator.track.anchor)
+    write3(calibration.errors[3 * thruster :], combined(1.0, thrust, -1.0, direction_of_thruster(thrusters, thruster)))
 
 
 def _gain_scale(gain: float, ratio: float) -> float:

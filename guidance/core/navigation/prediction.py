@@ -36,6 +36,7 @@ FASTEST_IMPULSE_M_S = 100.0
 class Thrusting(NamedTuple):
     """What the thruster did in the cycle that ends now."""
 
+    thruster: int
     direction: Triple  # as commanded, in RTN
     burn_s: float
     is_firing: bool  # at the end of the cycle
@@ -110,7 +111,7 @@ def predict(mission: Mission, navigator: Navigator, work: FilterWork, thrusting:
     """Carry the estimate over the cycle that ends now."""
     rate, correction = mission.rate_rad_s, navigator.accumulated_correction
     burn_s, coast_s = thrusting.burn_s, elapsed_s - thrusting.burn_s
-    commanded = commanded_acceleration(mission, navigator, thrusting.direction, burn_s)
+    commanded = commanded_acceleration(mission, navigator, thrusting.thruster, thrusting.direction, burn_s)
     impulse_variance = _apply_impulse(navigator)
     if burn_s > 0.0 and coast_s > 0.01 * elapsed_s:
         error = UNSTEADY_THRUST_ERROR * norm3(commanded) * burn_s * rate
@@ -123,7 +124,7 @@ def predict(mission: Mission, navigator: Navigator, work: FilterWork, thrusting:
             _fly_leg(mission, navigator, work, leg, impulse_variance)
             impulse_variance = 0.0
     navigator.estimate.time_s = navigator.clock.time_s
-    spend_propellant(mission, navigator, thrusting.direction, burn_s)
+    spend_propellant(mission, navigator, thrusting.thruster, burn_s)
     predict_reference(mission, navigator, work)
 
 

@@ -114,19 +114,21 @@ def propellant_kg(mission: Mission, navigator: Navigator, thruster: int, burn_s:
     return thrust_n * burn_s / exhaust_speed_of_m_s(mission.thrusters, thruster)
 
 
-def commanded_acceleration(mission: Mission, navigator: Navigator, direction: Triple, burn_s: float) -> Triple:
+def commanded_acceleration(
+    mission: Mission, navigator: Navigator, thruster: int, direction: Triple, burn_s: float
+) -> Triple:
     """The nominal acceleration at the middle of a burn that begins now."""
-    thruster = thruster_along(mission.thrusters, direction)
     mass_kg = navigator.mass_kg - 0.5 * propellant_kg(mission, navigator, thruster, burn_s)
     return scaled3(direction, engine_of(mission, thrust_share(mission, thruster), mass_kg).acceleration)
 
 
 def estimated_acceleration(mission: Mission, navigator: Navigator, direction: Triple, burn_s: float) -> Triple:
-    """The same, as the filter expects it to be delivered."""
-    commanded = commanded_acceleration(mission, navigator, direction, burn_s)
+    """The same, as the filter expects the thruster along that direction to deliver it."""
+    thruster = thruster_along(mission.thrusters, direction)
+    commanded = commanded_acceleration(mission, navigator, thruster, direction, burn_s)
     return with_common_errors(navigator.estimate, with_own_error(mission.thrusters, navigator.calibration, commanded))
 
 
-def spend_propellant(mission: Mission, navigator: Navigator, direction: Triple, burn_s: float) -> None:
-    used_kg = propellant_kg(mission, navigator, thruster_along(mission.thrusters, direction), burn_s)
+def spend_propellant(mission: Mission, navigator: Navigator, thruster: int, burn_s: float) -> None:
+    used_kg = propellant_kg(mission, navigator, thruster, burn_s)
     navigator.mass_kg = max(navigator.mass_kg - used_kg, 1e-3 * navigator.mass_kg, LIGHTEST_KG)
