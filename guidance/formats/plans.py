@@ -73,12 +73,16 @@ def thruster_fields(settings: Settings) -> Fields:
     }
 
 
+def thruster_names(fields: Fields) -> list[str]:
+    text = np.array(fields["names"], np.int8).tobytes().decode()
+    return text.split("\n") if text else []
+
+
 def thrusters_in(fields: Fields) -> Fields:
     """The settings that those fields stand for. Raises ValueError if they are impossible."""
     if not fields.get("names"):
         return {}
-    names = np.array(fields["names"], np.int8).tobytes().decode().split("\n")
-    rows = zip(names, fields["directions"], fields["thrusts_n"], fields["isps_s"], strict=True)
+    rows = zip(thruster_names(fields), fields["directions"], fields["thrusts_n"], fields["isps_s"], strict=True)
     thrusters = [
         Thruster(name, direction, thrust_n or None, isp_s or None) for name, direction, thrust_n, isp_s in rows
     ]

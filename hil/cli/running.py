@@ -131,5 +131,6 @@ def _link_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
     for key, link in summary.items():
         if (name := key.removesuffix("_link")) != key:
             latency = f"latency {1e3 * link['latency_mean_s']:.2f} ms ({1e3 * link['latency_max_s']:.1f} ms at worst)"
-            rows.append((f"{name.capitalize()} link", f"{link['retries']} retries, {latency}"))
+            title = name.capitalize().replace("Thruster", "Thruster ").strip()
+            rows.append((f"{title} link", f"{link['retries']} retries, {latency}"))
     return rows

@@ -23,7 +23,8 @@ def plan(
         typer.Option(metavar="PLAN_FILE", help="Store the plan here. For a rendezvous, a folder, with a report."),
     ] = None,
     products: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write the prediction (OEM, OCM, STK) and a burn table here.")
+        Path | None,
+        typer.Option(metavar="DIR", help="Write the prediction (OEM, OCM, AEM, STK) and a burn table here."),
     ] = None,
     json: Json = False,
 ) -> None:

@@ -1,10 +1,11 @@
 """`restation inspect` and `restation replay`."""
 
 from pathlib import Path
+from typing import Any
 
 from guidance import Command, FormatError, replay
 from guidance.formats.envelope import HEADER, PLAN, SNAPSHOT, version_of
-from guidance.formats.plans import stored_plan
+from guidance.formats.plans import stored_plan, thruster_names
 from guidance.formats.snapshots import read_snapshot, stored_snapshot
 from guidance.plans.base import AnyPlan
 from sim.cli.warm_up import announce_compiling
@@ -27,11 +28,17 @@ def run_inspect(file: Path) -> Result:
         else:
             AnyPlan.from_bytes(data)
             kind, fields = PLAN, stored_plan(data)
+            if "names" in fields:
+                fields["names"] = thruster_names(fields)
     except FormatError as error:
         raise InputError(f"{file}: {error}") from None
     rows = [(name, str(value)) for name, value in fields.items()]
     heading = f"{file}: a {kind.name} of version {version_of(data)}, {len(data)} bytes, checksum good"
     return Result({"kind": kind.name, "version": version_of(data), **fields}, f"{heading}\n\n{table(rows)}")
+
+
+def _fields_of(command: Command) -> dict[str, Any]:
+    return command._asdict() | vars(command)
 
 
 def run_replay(log: Path) -> Result:
@@ -57,7 +64,7 @@ def run_replay(log: Path) -> Result:
         "cycles": cycles,
         "differing_cycles": differing,
         "first_difference_s": first.time_s if first else None,
-        "first_difference": {"recorded": first.recorded._asdict(), "replayed": first.replayed._asdict()}
+        "first_difference": {"recorded": _fields_of(first.recorded), "replayed": _fields_of(first.replayed)}
         if first
         else None,
         "recorded_by_another_release": is_of_another_release,

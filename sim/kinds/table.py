@@ -83,7 +83,8 @@ def _require_known_thrusters(mission: AnyMission) -> None:
     named |= {f"errors.thrusters.{excerpt(name)[1:-1]}": name for name in scenario.errors.thrusters}
     for key, name in named.items():
         if name is not None and name.casefold() not in map(str.casefold, names):
-            raise InputError(f"{mission.path}: {key}: there is no thruster {excerpt(name)}: {suggestion(name, names)}")
+            remedy = suggestion(name, names) if len(names) > 1 else "there is only one, so remove this"
+            raise InputError(f"{mission.path}: {key}: there is no thruster {excerpt(name)}: {remedy}")
 
 
 def _with_forces(source: Source) -> Source:

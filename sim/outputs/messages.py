@@ -145,11 +145,17 @@ def kvn_text(text: str) -> str:
     return " ".join(plain.replace("[", "(").replace("]", ")").split())[:MAX_NAME_LENGTH].strip() or "UNKNOWN"
 
 
+def _device_id(name: str) -> str:
+    """A letter that ASCII has nothing like is given by its code point, so that two names stay apart."""
+    letters = (letter for letter in unicodedata.normalize("NFKD", name) if not unicodedata.combining(letter))
+    return kvn_text("".join(letter if letter.isascii() else f"U+{ord(letter):04X}" for letter in letters))
+
+
 def _maneuver(epoch: Epoch, burn: int, arcs: Sequence[Arc]) -> Iterator[str]:
     device = arcs[0].device
     yield _pair("MAN_ID", f"BURN_{burn}")
     yield _pair("MAN_BASIS", "PLANNED")
-    yield _pair("MAN_DEVICE_ID", kvn_text(device.name) if device.direction else "ALL")
+    yield _pair("MAN_DEVICE_ID", _device_id(device.name) if device.direction else "ALL")
     yield _pair("MAN_REF_FRAME", "RSW_ROTATING")  # the registry's name for RTN
     yield _pair("DC_TYPE", "CONTINUOUS")
     yield _pair("MAN_COMPOSITION", "TIME_ABSOLUTE, MAN_DURA, DELTA_MASS, THR_X, THR_Y, THR_Z, THR_INTERP, THR_ISP")

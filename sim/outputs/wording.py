@@ -124,7 +124,7 @@ def checks(flight: Flight) -> list[Check]:
 
 
 def _use_of_thruster(use: dict[str, Any]) -> str:
-    text = "{hours:.2f} h in {starts} starts".format_map(use)
+    text = f"{use['hours']:.2f} h in {use['starts']} {'start' if use['starts'] == 1 else 'starts'}"
     return f"{text}, and then set aside" if use["ends_set_aside"] else text
 
 

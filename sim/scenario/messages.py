@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date, time
-from typing import Any, cast, get_args
+from typing import Any, cast, get_args, get_origin
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -13,6 +13,7 @@ from sim.text import printable
 
 MAX_LISTED = 10
 
+_VECTORS = ("direction", "position_bias_m", "velocity_bias_m_s", "dump_m_s")
 _WANTED = {
     "float_type": "a number, without quotes or a unit",
     "int_type": "a whole number",
@@ -69,6 +70,8 @@ def _explain_one(problem: ErrorDetails, root: type[Table]) -> str:
         return f"[{key}]: {context['error']}" if key else str(context["error"])
     if kind == "value_error":
         return f"{key} = {_as_typed(problem['input'])} {context['error']}"
+    if kind in ("list_type", "too_short", "too_long") and _is_vector(location):
+        return f"{key} must be three numbers, [radial, transverse, normal], not {_as_typed(problem['input'])}"
     if kind in _WANTED:
         return f"{key} must be {_WANTED[kind].format(key=key, **context)}, not {_as_typed(problem['input'])}"
     return f"{key}: {problem['msg']}"
@@ -84,19 +87,40 @@ def _as_typed(value: Any) -> str:
 
 
 def _hint(location: tuple[int | str, ...], root: type[Table]) -> str:
-    table = root
-    for part in location[:-1]:
-        if isinstance(part, str):
-            table = _table_in(table.model_fields[part].annotation) or table
-    word = str(location[-1])
+    table, word = _table_at(location[:-1], root), str(location[-1])
+    if f"{word}s" in table.model_fields:
+        return f"did you mean {word}s?"
+    if word in root.model_fields and _table_in(root.model_fields[word].annotation):
+        return "it is a table of its own, at the top level of the file"
     for name, field in root.model_fields.items():
         if (home := _table_in(field.annotation)) and word in home.model_fields:
-            return f"it belongs under [{name}]"
+            return f"it belongs under [{name}]" + (_or_its_own_keys(table) if len(location) > 3 else "")
     if word in root.model_fields:
         return "it belongs at the top of the file, before any table"
     if word.startswith(("perigee_", "apogee_")) and "eccentricity" in table.model_fields:
         return "give semi_major_axis_km and eccentricity instead"
     return suggestion(word, table.model_fields)
+
+
+def _or_its_own_keys(table: type[Table]) -> str:
+    return f". Here, use one of {', '.join(table.model_fields)}"
+
+
+def _table_at(location: tuple[int | str, ...], root: type[Table]) -> type[Table]:
+    """The innermost table on the way to it. A place in a list and a name of the user's own are passed over."""
+    table, is_users_name = root, False
+    for part in location:
+        if isinstance(part, str) and not is_users_name:
+            annotation = table.model_fields[part].annotation
+            table, is_users_name = _table_in(annotation) or table, get_origin(annotation) is dict
+        else:
+            is_users_name = False
+    return table
+
+
+def _is_vector(location: tuple[int | str, ...]) -> bool:
+    """Whether three numbers in RTN belong there."""
+    return location[-1] in _VECTORS or (len(location) > 1 and location[-2] == "directions")
 
 
 def _table_in(annotation: Any) -> type[Table] | None:

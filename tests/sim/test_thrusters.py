@@ -52,6 +52,14 @@ def test_the_outputs_name_each_thruster(restation, scenario, tmp_path):
     assert "Thruster wëst &lt;b&gt;" in (tmp_path / "run/report.html").read_text(encoding="utf-8")
 
 
+def test_names_in_another_script_stay_apart(restation, scenario, tmp_path):
+    path = scenario(**DATED, thrusters=[TWO[0] | {"name": "東"}, TWO[1] | {"name": "西"}])
+    restation("plan", path, "--products", tmp_path / "products", "--out", tmp_path / "move.plan")
+    lines = (tmp_path / "products/predicted.ocm").read_text().splitlines()
+    assert {line.split()[-1] for line in lines if line.startswith("MAN_DEVICE_ID")} == {"U+6771", "U+897F"}
+    assert restation("inspect", tmp_path / "move.plan", "--json").json["names"] == ["東", "西"]
+
+
 def test_the_attitude_ephemeris_points_along_the_thrust(tmp_path):
     flight = fly(delta_deg=0.5, maneuver={"duration_days": 4, "inclination_deg": 0.02})
     write_aem(path := tmp_path / "flight.aem", flight)
@@ -151,6 +159,11 @@ def test_the_judge_finds_a_change_of_thruster_with_no_rest():
         ({"faults": [fault("thruster-outage", 0, 9) | {"thruster": "east"}]}, r"faults\[1\].thruster: there is no"),
         ({"faults": [fault("reboot", 0) | {"thruster": "=east"}]}, "does not go with a reboot"),
         ({"errors": {"thrusters": {"north": {}}}}, "errors.thrusters.north: there is no thruster"),
+        ({"errors": {"thrusters": {"=east": {"pointing_bias_deg": 1}}}}, r"\[errors\]. Here, use one of .*pitch_deg"),
+        ({"errors": {"thrusters": {"=east": {"pitch": 1}}}}, "did you mean pitch_deg"),
+        ({"errors": {"thruster": {"=east": {}}}}, "did you mean thrusters"),
+        ({"maneuver": {"thrusters": TWO}}, "a table of its own"),
+        ({"thrusters": [TWO[0] | {"direction": "east"}]}, r"must be three numbers, \[radial, transverse, normal\]"),
         ({"then": [{"delta_deg": 1, "thruster": {"thrust_n": -1}}]}, r"then\[1\].thruster.thrust_n must be"),
         ({"then": [{"delta_deg": 1, "thrusters": [{"name": "A"}]}]}, r"then\[1\].thrusters\[1\].direction is"),
     ],
