@@ -40,6 +40,14 @@ def test_with_no_latitude_box_the_plane_is_left_alone():
     assert worst_offsets_deg(flight)[1] > 0.06
 
 
+def test_a_short_burn_that_is_missed_whole_is_made_up_for():
+    strong = {"thruster": {"thrust_n": 0.6}, "maneuver": {"latitude_box_deg": None}}
+    start_s, end_s = burns(keep(4, strong))[0]
+    flight = keep(4, strong, {"faults": [fault("thruster-outage", start_s - 10, 20)]})
+    assert burns(flight)[0][0] > end_s
+    assert any(start_s < event["t_s"] < end_s + 1200 for event in events(flight, "resolved"))
+
+
 def test_it_recovers_from_an_outage_and_says_that_it_left(restation, tmp_path):
     given = tables(**keeping(40, {"faults": [fault("thruster-outage", 5 * DAY_S, 15 * DAY_S)]}))
     (tmp_path / "outage.toml").write_text(as_toml(given))

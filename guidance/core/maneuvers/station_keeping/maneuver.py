@@ -3,6 +3,7 @@
 from guidance.core.actuator.demand import Demand, Interval
 from guidance.core.actuator.no_thrust import NEAR_S
 from guidance.core.actuator.state import Actuator
+from guidance.core.astro.engine import engine_of
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, F, G, H, K
 from guidance.core.interface import Elapsed, Errors, Maneuver, Notice, Pacing, Remaining
 from guidance.core.maneuvers.station_keeping.box import watch_box
@@ -41,11 +42,20 @@ LEAST_COMPONENT = 0.02  # of a thruster's direction, that is of any use
 
 
 def _pacing(
-    mission: Mission, navigator: Navigator, actuator: Actuator, slot: Slot, policy: Policy, solution: KeepingSolution
+    mission: Mission,
+    navigator: Navigator,
+    actuator: Actuator,
+    progress: Progress,
+    slot: Slot,
+    policy: Policy,
+    solution: KeepingSolution,
 ) -> Pacing:
-    """A burn is flown to its end."""
+    """A burn is flown to its end. Thrust that was not given is no surprise to the filter, so it is counted apart."""
     age = (navigator.clock.time_s - solution.burns.solved_s) * mission.rate_rad_s
-    is_due = age > FLOWN_SHARE * solution.horizon or _has_strayed(navigator.accumulated_correction, slot, policy)
+    lost_delta_v = progress.lost_thrust_s * mission.rate_rad_s * engine_of(mission, 1.0, navigator.mass_kg).acceleration
+    has_missed_thrust = 2.0 * lost_delta_v > policy.size_tolerance
+    has_strayed = has_missed_thrust or _has_strayed(navigator.accumulated_correction, slot, policy)
+    is_due = age > FLOWN_SHARE * solution.horizon or has_strayed
     return Pacing(mission.resolve_period_s, actuator.output.thrust or not is_due, 1.0, True)
 
 
