@@ -17,7 +17,7 @@ from guidance import (
     ThrusterState,
     earth_at,
 )
-from tests.support.flights import NOISE, events, fault, fly, mission
+from tests.support.flights import NOISE, burns, events, fault, fly, mission
 from tests.support.host import Host
 from tests.support.navigation import COMSAT, SOURCES, comsat_tables, ground, merged, mixed_tables
 
@@ -221,3 +221,12 @@ def test_a_huge_covariance_leaves_the_filter_sound(variance):
     host.guidance.step = step
     host.guidance = Guidance.restore(host.guidance.snapshot())
     assert host.finish()[-1].mode is Mode.ARRIVED
+
+
+def test_a_thrust_that_is_estimated_at_nothing_does_not_put_the_next_burn_off_for_ever():
+    """After an unreported outage, the estimate's direction means nothing, and must not call for a half turn."""
+    errors = NOISE | {"gives_reports": False, "correlation_s": 3600, "seed": 3}
+    slow = {"mass_kg": 1400, "max_slew_deg_s": 0.056}
+    outage = fault("thruster-outage", 0, 2400)
+    flight = fly(4.9, -0.054, spacecraft=slow, thruster={"start_delay_s": 8}, errors=errors, faults=[outage])
+    assert burns(flight)[0][0] < 3000

@@ -101,12 +101,23 @@ def describe_performance(mission: Mission, navigator: Navigator, performance: Pe
 
 def compensated(estimate: Estimate, wanted: Triple) -> Triple:
     """The command of the same length that gives a steerable thruster's thrust along the wanted vector."""
+    if not _is_mounting_error(estimate):
+        return wanted
     radial, transverse, normal = wanted
     along, across = estimate.state[GAIN_ALONG], estimate.state[GAIN_ACROSS]
-    if not (along > 0.5 and abs(across) < 0.5 * along):  # It is too weak or too far off to be a mounting error.
-        return wanted
     gain = norm2(along, across)
     return (along * radial - across * transverse) / gain, (along * transverse + across * radial) / gain, normal
+
+
+def uncompensated(estimate: Estimate, commanded: Triple) -> Triple:
+    """A vector along the thrust that a steerable thruster's command was made for."""
+    return with_common_errors(estimate, commanded) if _is_mounting_error(estimate) else commanded
+
+
+def _is_mounting_error(estimate: Estimate) -> bool:
+    """Whether the estimated thrust is strong and straight enough for its direction to be believed."""
+    along, across = estimate.state[GAIN_ALONG], estimate.state[GAIN_ACROSS]
+    return bool(along > 0.5 and abs(across) < 0.5 * along)
 
 
 def propellant_kg(mission: Mission, navigator: Navigator, thruster: int, burn_s: float) -> float:

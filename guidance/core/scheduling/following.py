@@ -13,7 +13,7 @@ from guidance.core.math.algebra import fill_matrix
 from guidance.core.math.vectors import ZERO, Triple, along, read3, write3
 from guidance.core.mission import Mission, canonical_time
 from guidance.core.navigation.state import Navigator
-from guidance.core.navigation.thrust import describe_performance, with_common_errors
+from guidance.core.navigation.thrust import describe_performance, uncompensated
 from guidance.core.progress import Progress
 from guidance.core.scheduling.schedule import (
     BurnPlan,
@@ -108,7 +108,7 @@ def describe_start(
         initial.on_time_left = max(lit_s + mission.limits.min_on_s - request.start_s, 0.0) * mission.rate_rad_s
     held = read3(output.direction)
     if is_steerable(mission.thrusters):
-        held = along(with_common_errors(estimate, held), 1.0)
+        held = along(uncompensated(estimate, held), 1.0)
     describe_performance(mission, navigator, work.performance)
     write3(initial.held, held if output.duration_s > 0.0 else ANYWHERE)
     fill_matrix(work.elements, 0.0)  # The path, and so its shadows, are unknown until the first trial is flown.
