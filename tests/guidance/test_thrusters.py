@@ -221,6 +221,13 @@ def test_a_date_that_was_put_off_for_lack_of_a_thruster_is_won_back():
     assert flight.summary["duration_s"] <= 1.01 * 4 * DAY_S
 
 
+def test_a_date_that_is_months_off_counts_as_too_few_thrusters():
+    feeble = {"name": "feeble", "direction": [0.1, -1, 0], "thrust_n": 4e-5}
+    flight = fly(**KINDS["dated"], thrusters=[*TWO, feeble], faults=[lost("west", 0, 0.2)])
+    assert max(event["arrival_s"] for event in events(flight, "resolved")) < 5 * DAY_S
+    assert events(flight, "too-few-thrusters")
+
+
 def test_station_keeping_says_so_too():
     flight = keep(6, four_thrusters(), {"faults": [lost("NW", 0), lost("SW", 0)]})
     assert events(flight, "too-few-thrusters")[0]["in_service"] == 2

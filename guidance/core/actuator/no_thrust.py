@@ -93,6 +93,11 @@ def _next_rest(mission: Mission, cycled_from_s: float, time: float) -> Span:
     return Span(began + (limits.start_delay_s + limits.cycle_on_s) * rate, began + cycle)
 
 
+def end_of_windows(mission: Mission) -> float:
+    count = mission.limits.window_count
+    return window_at(mission, count - 1).end if count > 0 else 0.0
+
+
 def window_at(mission: Mission, window: int) -> Span:
     windows_s = mission.limits.windows_s
     return Span(canonical_time(mission, windows_s[window, 0]), canonical_time(mission, windows_s[window, 1]))

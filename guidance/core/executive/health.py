@@ -1,5 +1,7 @@
 """Set aside a fixed thruster that stays unavailable or gives no thrust, so that guidance re-solves on the rest."""
 
+import math
+
 from guidance.core.actuator.pointing import is_along_selected, select
 from guidance.core.actuator.slew import half_turn_s
 from guidance.core.actuator.thruster import OVERDUE_S, Delivery, presume_available
@@ -11,7 +13,7 @@ from guidance.core.executive.modes import Trigger, fire, is_under_way
 from guidance.core.maneuvers.kinds import has_enough_thrusters
 from guidance.core.math.vectors import read3
 from guidance.core.memory import Health, Memory
-from guidance.core.mission import is_open_loop
+from guidance.core.mission import Thrusters, is_open_loop
 from guidance.core.navigation.calibration import forget_thruster
 from guidance.core.navigation.nominal import blame_thruster
 from guidance.core.navigation.thrust import is_dead
@@ -134,22 +136,30 @@ def _is_thruster(memory: Memory, number: float) -> bool:
 
 
 def note_failed_resolve(memory: Memory) -> None:
-    """If the thrusters in service cannot do the job, say so, and wait for those that may come back."""
+    """If the thrusters in service cannot do the job, say so, and wait for one that may come back."""
     thrusters, health = memory.mission.thrusters, memory.health
     if thrusters.set_aside == 0 or is_followed(memory.progress):  # A solution that is followed is one for the rest.
         return
-    failures, to_be_retried = memory.progress.failures_in_a_row, 0
-    for k in range(thrusters.count):
-        if health.retry_in_s[k] > 0.0:
-            to_be_retried |= 1 << k
-    is_already_said = failures > FAILURES_WITH_TOO_FEW and to_be_retried == 0
+    failures, latest = memory.progress.failures_in_a_row, _latest_to_be_retried(thrusters, health)
+    is_already_said = failures > FAILURES_WITH_TOO_FEW and latest < 0
     if failures < FAILURES_WITH_TOO_FEW or is_already_said:
         return
     log(memory, EventKind.TOO_FEW_THRUSTERS, 0, float(count_in_service(thrusters)))
-    health.needed |= to_be_retried
-    _put_back_all(memory, health.needed)
-    if health.needed == 0:  # None will come back by itself, so more of the old solution may only do harm.
+    if latest < 0:  # None will come back by itself, so more of the old solution may only do harm.
         fire(memory, Trigger.CUT_OFF)
+        return
+    health.needed |= 1 << latest
+    _put_back_all(memory, 1 << latest)
+
+
+def _latest_to_be_retried(thrusters: Thrusters, health: Health) -> int:
+    """The one that was set aside last, or -1. Guidance could do without those that went before it."""
+    latest, least_s = -1, math.inf
+    for k in range(thrusters.count):
+        aside_s = health.retry_period_s[k] - health.retry_in_s[k]
+        if health.retry_in_s[k] > 0.0 and aside_s < least_s:
+            latest, least_s = k, aside_s
+    return latest
 
 
 def _put_back_all(memory: Memory, members: int) -> None:

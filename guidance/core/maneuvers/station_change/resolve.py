@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from guidance.core.actuator.duty import on_share
-from guidance.core.actuator.no_thrust import window_at
+from guidance.core.actuator.no_thrust import end_of_windows
 from guidance.core.actuator.switching import present_firing
 from guidance.core.approval import NOT_CONVERGED, Assessment
 from guidance.core.astro.planar import Box, Elements, in_tolerances, is_inside, orbit_of, planar_of
@@ -28,7 +28,6 @@ from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.maneuvers.station_change.validator import VALIDATOR_EVALUATIONS, assess_profile
 from guidance.core.math.algebra import Vector, norm, read, write
 from guidance.core.math.elementary import TAU, clamp
-from guidance.core.mission import Mission
 
 WARM_EVALUATIONS = 500_000
 COLD_EVALUATIONS = 8_000_000
@@ -142,7 +141,7 @@ def _solve_under_forces(
     if not is_warm:
         horizon = 3.0 * rough_duration(problem) / on_share(mission.limits, move.cycled_from_s) + 3.0 * TAU
         list_no_thrust(
-            move, work.no_thrust, move.firing, start.orbit, 0.0, max(horizon, _end_of_windows(mission) - start.time)
+            move, work.no_thrust, move.firing, start.orbit, 0.0, max(horizon, end_of_windows(mission) - start.time)
         )
         found = _solve_two_body(work, problem, extremal, False, tighter)
         if not _is_flyable(found.assessment):
@@ -181,8 +180,3 @@ def _is_within(miss: Elements, terms: Terms, spare_delta_v: float, duration: flo
         share * box.longitude + spare_delta_v * duration,
     )
     return is_inside(miss, wider, 1.0)
-
-
-def _end_of_windows(mission: Mission) -> float:
-    count = mission.limits.window_count
-    return window_at(mission, count - 1).end if count > 0 else 0.0

@@ -6,7 +6,7 @@ The best schedule so far is kept in the candidate.
 import math
 
 from guidance.core.actuator.duty import first_cycle_s, has_duty_limits
-from guidance.core.actuator.no_thrust import NEAR_S, is_cycled
+from guidance.core.actuator.no_thrust import NEAR_S, end_of_windows, is_cycled
 from guidance.core.approval import NOT_CONVERGED
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE
 from guidance.core.codes import Law
@@ -37,6 +37,7 @@ FULL_GRACE_WEAKNESS = 0.02  # A thruster that is this much too weak gets all of 
 LATE_SHARE = 0.4  # Of the tolerances. A later date that only just works would soon have to be put off again.
 MOST_LATENESS = 0.004  # of the time allowed
 FIRST_DELAY, MAX_DELAYS = 0.001, 15  # Of the whole manoeuvre. Each delay is twice the last.
+MOST_DELAY = 10.0  # times the whole manoeuvre, or the longest stall if that is more
 FIRST_DELAY_UNDATED, NEAR_EARLIEST, MAX_HALVINGS = 0.1, 0.004, 8
 NO_TRIAL = Trial(NOT_CONVERGED, False, math.inf, math.inf)
 
@@ -153,13 +154,15 @@ def _earliest(task: DatedTask, work: Scheduler, candidate: StationSolution, too_
     """Try ever later dates until one works. With no schedule to follow, then bisect for the earliest."""
     mission, now = task.situation.mission, work.initial.time
     is_correction = task.has_schedule and not task.is_plan
-    delay = FIRST_DELAY_UNDATED * (too_soon - now)
-    if is_correction:
-        delay = FIRST_DELAY * task.situation.progress.whole_s * mission.rate_rad_s
+    delay, latest = FIRST_DELAY_UNDATED * (too_soon - now), now + MAX_SCHEDULED_REVOLUTIONS * TAU
+    if is_correction:  # Far enough off, nearly anything can be met. That is no answer to the request.
+        whole = task.situation.progress.whole_s * mission.rate_rad_s
+        most_delay = max(MOST_DELAY * whole, mission.max_stall_s * mission.rate_rad_s)
+        delay, latest = FIRST_DELAY * whole, min(latest, max(too_soon, end_of_windows(mission)) + most_delay)
     delay = max(delay, shortest_burn(mission), mission.step_s * mission.rate_rad_s)
     best = NO_TRIAL
     for _ in range(MAX_DELAYS):
-        if work.evaluations_left <= 0 or too_soon + delay - now > MAX_SCHEDULED_REVOLUTIONS * TAU:
+        if work.evaluations_left <= 0 or too_soon + delay > latest:
             return best
         end = too_soon + delay
         best = _corrected(task, work, candidate, end) if is_correction else _afresh(task, work, candidate, end)
