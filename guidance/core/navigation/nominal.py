@@ -58,9 +58,7 @@ def blame_thruster(mission: Mission, navigator: Navigator, thruster: int) -> Non
     if thruster >= calibrated_count(thrusters) or common_gain(navigator.estimate) > LEAST_SHARED_GAIN:
         return
     thrust = estimated_thrust(thrusters, navigator, thruster)
-    begin_calibration(thrusters, calibration)
-    _forget_gain(navigator.estimate)
-    _forget_gain(navigator.track.anchor)
+    _take_as_nominal(thrusters, navigator)
     write3(calibration.errors[3 * thruster :], combined(1.0, thrust, -1.0, direction_of_thruster(thrusters, thruster)))
 
 
@@ -110,9 +108,13 @@ def _forget_thrust(mission: Mission, navigator: Navigator, former: Thrusters) ->
     for row in range(track.count):
         commanded = with_own_error(former, navigator.calibration, read3(track.legs[row, COMMANDED:]))
         write3(track.legs[row, COMMANDED:], with_common_errors(navigator.estimate, commanded))
-    begin_calibration(mission.thrusters, navigator.calibration)
+    _take_as_nominal(mission.thrusters, navigator)
+
+
+def _take_as_nominal(thrusters: Thrusters, navigator: Navigator) -> None:
+    begin_calibration(thrusters, navigator.calibration)
     _forget_gain(navigator.estimate)
-    _forget_gain(track.anchor)
+    _forget_gain(navigator.track.anchor)
 
 
 def _forget_gain(estimate: Estimate) -> None:

@@ -7,6 +7,7 @@ from guidance.core.actuator.no_thrust import NEAR_S
 from guidance.core.actuator.pointing import must_point_first
 from guidance.core.actuator.slew import ANYWHERE
 from guidance.core.actuator.state import Actuator, Output
+from guidance.core.astro.engine import engine_of
 from guidance.core.astro.equinoctial import write_orbit
 from guidance.core.interface import Remaining, Request
 from guidance.core.math.algebra import fill_matrix
@@ -36,6 +37,12 @@ def advance_burns(mission: Mission, output: Output, progress: Progress, burns: B
     elif not output.thrust:  # It is counted from the solution's start.
         to_go_s -= max(progress.time_s - now_s, 0.0)
     return Remaining(to_go_s, progress.pauses_s, True)
+
+
+def lost_delta_v(mission: Mission, navigator: Navigator, progress: Progress) -> float:
+    """The delta-v that the schedule has asked for so far, and that was not given."""
+    acceleration = engine_of(mission, 1.0, navigator.mass_kg).acceleration
+    return acceleration * progress.lost_thrust_s * mission.rate_rad_s
 
 
 def next_scheduled_coast(

@@ -3,7 +3,6 @@
 from guidance.core.actuator.demand import Demand, Interval
 from guidance.core.actuator.no_thrust import NEAR_S
 from guidance.core.actuator.state import Actuator
-from guidance.core.astro.engine import engine_of
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, F, G, H, K
 from guidance.core.interface import Elapsed, Errors, Maneuver, Notice, Pacing, Remaining
 from guidance.core.maneuvers.station_keeping.box import watch_box
@@ -30,6 +29,7 @@ from guidance.core.progress import Progress
 from guidance.core.records import Floats
 from guidance.core.scheduling.following import (
     advance_burns,
+    lost_delta_v,
     next_scheduled_coast,
     scheduled_burn,
     scheduled_demand,
@@ -52,8 +52,7 @@ def _pacing(
 ) -> Pacing:
     """A burn is flown to its end. Thrust that was not given is no surprise to the filter, so it is counted apart."""
     age = (navigator.clock.time_s - solution.burns.solved_s) * mission.rate_rad_s
-    lost_delta_v = progress.lost_thrust_s * mission.rate_rad_s * engine_of(mission, 1.0, navigator.mass_kg).acceleration
-    has_missed_thrust = 2.0 * lost_delta_v > policy.size_tolerance
+    has_missed_thrust = 2.0 * lost_delta_v(mission, navigator, progress) > policy.size_tolerance
     has_strayed = has_missed_thrust or _has_strayed(navigator.accumulated_correction, slot, policy)
     is_due = age > FLOWN_SHARE * solution.horizon or has_strayed
     return Pacing(mission.resolve_period_s, actuator.output.thrust or not is_due, 1.0, True)

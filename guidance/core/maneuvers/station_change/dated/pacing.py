@@ -2,7 +2,6 @@
 
 from guidance.core.actuator.state import Actuator
 from guidance.core.actuator.timing import next_start
-from guidance.core.astro.engine import engine_of
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, H, K
 from guidance.core.interface import Pacing
 from guidance.core.maneuvers.station_change.dated.tolerances import margins_of, tolerances_of
@@ -14,6 +13,7 @@ from guidance.core.navigation.prediction import present_time
 from guidance.core.navigation.state import Navigator
 from guidance.core.navigation.thrust import common_gain, estimated_thrust
 from guidance.core.progress import Progress
+from guidance.core.scheduling.following import lost_delta_v
 from guidance.core.scheduling.model import scales_for
 from guidance.core.scheduling.schedule import CONDITIONS
 from guidance.core.thrusters import direction_of_thruster, is_in_use, is_steerable
@@ -86,8 +86,7 @@ def _has_strayed(
         margins_of(mission, navigator, tolerances, solution.station), schedule, now, expected.delta_v
     )
     gain_change = _gain_change(mission, navigator, expected)
-    acceleration = engine_of(mission, 1.0, navigator.mass_kg).acceleration
-    of_thrust = gain_change * expected.delta_v + acceleration * progress.lost_thrust_s * mission.rate_rad_s
+    of_thrust = gain_change * expected.delta_v + lost_delta_v(mission, navigator, progress)
     share = min(expected.miss_share, MOST_LEFT) + STRAY_SHARE
     for k in range(CONDITIONS):
         is_wanted = solution.station.has_inclination or k not in (H, K)
