@@ -12,6 +12,7 @@ from guidance.planning.transfer import plan_transfer
 from guidance.plans.station_change import Plan
 from guidance.plans.station_keeping import Box, KeepingPlan
 from guidance.plans.transfer import Target, TransferPlan
+from guidance.power import Power
 from guidance.replaying import replay
 from guidance.settings import Settings
 from guidance.sky import Arrival, Sky
@@ -36,6 +37,7 @@ __all__ = [
     "Mode",
     "Navigation",
     "Plan",
+    "Power",
     "Reason",
     "Settings",
     "Sky",

@@ -100,6 +100,15 @@ class ThrusterStatus(NamedTuple):
     """Its estimated thrust, as a unit vector in RTN. For a steered thruster, that which a transverse command gives."""
 
 
+class BatteryStatus(NamedTuple):
+    """What guidance knows of the power system. Both are 1 if it has been told of none."""
+
+    charge: float
+    """The charge at the last cycle, from 0 to 1: as measured, or else as counted."""
+    array_scale: float
+    """The array's estimated power, divided by the stated. It is at most 1."""
+
+
 class Event(NamedTuple):
     """One entry in guidance's event log."""
 

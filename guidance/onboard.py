@@ -19,7 +19,17 @@ from guidance.core.records import copy_record
 from guidance.errors import FormatError
 from guidance.formats import calls
 from guidance.formats.snapshots import read_snapshot, room_for_snapshot
-from guidance.messages import Burn, Command, Estimate, Event, Navigation, Telemetry, ThrusterReport, ThrusterStatus
+from guidance.messages import (
+    BatteryStatus,
+    Burn,
+    Command,
+    Estimate,
+    Event,
+    Navigation,
+    Telemetry,
+    ThrusterReport,
+    ThrusterStatus,
+)
 from guidance.plans.base import AnyPlan
 from guidance.plans.configuration import edit
 from guidance.settings import Settings
@@ -67,6 +77,7 @@ class Guidance:
         self._event, self._estimate = Held(library.Event), Held(library.Estimate)
         self._selection = Held(library.Selection)
         self._burn, self._thruster = Held(library.Burn), Held(library.ThrusterStatus)
+        self._battery = Held(library.BatteryStatus)
         self._write_log: Callable[[bytes], object] | None = None
 
     def _call(self, call: Callable[..., Any], *arguments: Any) -> Any:
@@ -83,6 +94,7 @@ class Guidance:
         thruster: ThrusterReport | None = None,
         covariance: calls.Covariance = None,
         is_prediction: bool = False,
+        charge: float | None = None,
     ) -> Command:
         """Run one guidance cycle, and return the command to hold until the next.
 
@@ -91,7 +103,10 @@ class Guidance:
         - `thruster` is the thruster's report. Without one, guidance assumes that its last command was carried out.
         - `covariance` is that of the state: 6 by 6, in km and km/s, in the navigation frame.
         - `is_prediction` marks a state that the host has only propagated. It does not count as navigation.
+        - `charge` is the battery's measured charge, from 0 to 1. Without a sound one, guidance counts it itself.
         """
+        if charge is not None:
+            self._order(Order.CHARGE, charge)
         covariance = calls.matrix(covariance)
         inputs = calls.cycle_inputs(time_s, navigation, thruster, covariance is not None, is_prediction)
         time_s, has_fix, fix_time_s, position_km, velocity_km_s, has_report, state, impulse_n_s, *flags = inputs
@@ -131,6 +146,11 @@ class Guidance:
             found.append(ThrusterStatus(is_set_aside, scale, sigma, (radial, transverse, normal)))
         return found
 
+    def battery(self) -> BatteryStatus:
+        """What guidance knows of the charge and of the array."""
+        self._call(library.read_battery, self._battery)
+        return BatteryStatus._make(self._battery.numbers())
+
     def set_aside(self, thruster: int) -> Reason:
         """Do without the fixed thruster of that number until `put_back`, and re-solve on the rest.
 
@@ -162,7 +182,7 @@ class Guidance:
         """Change the vehicle, the thruster's limits or the windows, in a burn too. What is left out stays as it is.
 
         - `vehicle` has the present mass as its `mass_kg`.
-        - `settings` replaces all the limits, from `start_delay_s` to `thrusters`. Its other fields are not used.
+        - `settings` replaces all the limits, from `start_delay_s` to `power`. Its other fields are not used.
         - `no_thrust_s` replaces all the windows.
 
         The filter and the target stay, and a re-solve is due at the next cycle. Returns `BAD_VALUE` for a wrong
@@ -256,6 +276,8 @@ class Guidance:
         order, value, vector, covariance, _ = inputs
         if order == Order.RESOLVE:
             return (library.resolve,)
+        if order == Order.CHARGE:
+            return library.report_charge, value
         if order == Order.RECONFIGURE:
             held = Held(Configuration)
             copy_record(held.record, calls.configuration_in(inputs))

@@ -11,6 +11,7 @@ from guidance.core import configuration
 from guidance.core.actuator import duty
 from guidance.core.math.elementary import clamp
 from guidance.errors import require_between
+from guidance.power import POWER_RANGES, Power
 from guidance.thrusters import Thruster, checked_thrusters, unit_vectors
 from guidance.vehicle import Vehicle
 
@@ -51,6 +52,7 @@ NO_LIMITS: dict[str, Any] = {
     "settle_s": 0.0,
     "directions": None,
     "thrusters": None,
+    "power": None,
 }
 
 
@@ -108,6 +110,8 @@ class Settings:
     """The short form of `thrusters`: only their directions, each (radial, transverse, normal), as unit vectors."""
     thrusters: Sequence[Thruster] | None = None
     """Up to 12 fixed thrusters, numbered from 0 in this order. With neither form, there is one that is steered."""
+    power: Power | None = None
+    """The array and the battery. Their shadows need a `Sky`: without one, the satellite is always in sunlight."""
 
     def __post_init__(self) -> None:
         make_fields_plain(self)
@@ -125,6 +129,8 @@ class Settings:
             object.__setattr__(self, "directions", unit_vectors(self.directions))
         if self.thrusters is not None:
             object.__setattr__(self, "thrusters", checked_thrusters(self.thrusters))
+        if not isinstance(self.power, Power | None):
+            raise ValueError(f"power must be a Power, not a {type(self.power).__name__}")
         if self.directions and self.thrusters:
             raise ValueError("directions is the short form of thrusters: give one of the two")
 
@@ -163,6 +169,11 @@ def with_mean_thruster(vehicle: Vehicle, settings: Settings) -> Vehicle:
     total_n, total_kg_s = sum(own.thrust_n for own in each), sum(own.mass_flow_kg_s for own in each)
     isp_s = clamp(total_n / total_kg_s / STANDARD_GRAVITY_M_S2, *configuration.ISP_RANGE_S)
     return replace(vehicle, thrust_n=clamp(total_n / len(each), *configuration.THRUST_RANGE_N), isp_s=isp_s)
+
+
+def power_fields(settings: Settings) -> dict[str, float]:
+    """All 0 if power is no limit."""
+    return vars(settings.power) if settings.power else dict.fromkeys(POWER_RANGES, 0.0)
 
 
 def navigation_timeouts_s(settings: Settings) -> tuple[float, float]:

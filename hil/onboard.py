@@ -31,7 +31,7 @@ EXCHANGE = Format("last exchange", b"RSEX", 1)
 _REQUEST_LENGTH = struct.Struct("<H")
 _READINGS = m.GetEvents | m.GetTelemetry | m.GetEstimate | m.GetNextBurn | m.GetThrusters | m.GetSnapshot
 _OF_A_FLIGHT = m.Cycle | m.Step | m.Inform | m.HandOver | m.Reboot | _READINGS
-_INFORMED_OF = (Order.IMPULSE, Order.REFERENCE, Order.RECONFIGURE, Order.SET_ASIDE, Order.PUT_BACK)
+_INFORMED_OF = (Order.IMPULSE, Order.REFERENCE, Order.RECONFIGURE, Order.SET_ASIDE, Order.PUT_BACK, Order.CHARGE)
 
 
 class FlightComputer:

@@ -26,9 +26,9 @@ from sim.devices import Device, devices_of
 from sim.orbits.epoch import Epoch
 from sim.orbits.frames import Floats, earth_fixed_axes
 from sim.orbits.state import OrbitState
-from sim.scenario.schema import Errors, Scenario, Window
+from sim.scenario.schema import USUAL_SCALES, Errors, Scenario, Window
 from sim.scenario.start import start_cautions, starting_state
-from sim.truth.world import World
+from sim.truth.world import Spell, World
 
 P = TypeVar("P", bound=AnyPlan)
 
@@ -89,7 +89,9 @@ def vehicle_and_settings(scenario: Scenario) -> tuple[Vehicle, Settings]:
     spacecraft, thruster = scenario.spacecraft, scenario.thruster
     vehicle = Vehicle(spacecraft.mass_kg, thruster.nominal_thrust_n, thruster.nominal_isp_s, spacecraft.dry_mass_kg)
     thrusters = [each.for_guidance() for each in scenario.thrusters] or None
-    return vehicle, built(Settings, dict(scenario.guidance) | dict(thruster) | dict(spacecraft), thrusters=thrusters)
+    power = scenario.power.for_guidance() if scenario.power else None
+    tables = dict(scenario.guidance) | dict(thruster) | dict(spacecraft)
+    return vehicle, built(Settings, tables, thrusters=thrusters, power=power)
 
 
 @dataclass(frozen=True)
@@ -158,7 +160,9 @@ class Mission(ABC, Generic[P]):
 
     @property
     def needs_sky(self) -> bool:
-        return self.scenario.environment.forces == "full" or self.scenario.environment.eclipse
+        scenario = self.scenario
+        has_shadows = scenario.environment.eclipse or (bool(scenario.power) and scenario.orbit.central_body == "earth")
+        return scenario.environment.forces == "full" or has_shadows
 
     @property
     def body(self) -> CentralBody:
@@ -203,7 +207,15 @@ class Mission(ABC, Generic[P]):
             has_eclipse=environment.eclipse,
             pressure_area_m2=craft.exposed_area_m2 * craft.reflectivity * errors.pressure_scale,
             drag_area_m2=craft.exposed_area_m2 * craft.drag_coefficient * errors.density_scale,
+            storms=() if is_as_told else self.spells("storm"),
         )
+
+    def spells(self, kind: str) -> list[Spell]:
+        """Those of the faults of a kind that scales something."""
+        faults = (fault for fault in self.scenario.faults if fault.kind == kind)
+        return [
+            Spell(each.at_s, each.end_s, USUAL_SCALES[kind] if each.scale is None else each.scale) for each in faults
+        ]
 
     @property
     def navigation(self) -> Navigation:

@@ -45,7 +45,7 @@ class Submode(IntEnum):
 
 
 class Order(IntEnum):
-    """The first five and the last two are given as orders. The rest have calls of their own, which a log names so."""
+    """The first five, SET_ASIDE and PUT_BACK are given as orders. The rest stand in a log for calls of their own."""
 
     START = 0
     PAUSE = 1
@@ -62,6 +62,7 @@ class Order(IntEnum):
     RECONFIGURE = 12
     SET_ASIDE = 13
     PUT_BACK = 14
+    CHARGE = 15
 
 
 class Stage(IntEnum):

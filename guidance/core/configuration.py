@@ -4,12 +4,12 @@ from typing import Annotated
 
 from guidance.constants import DAY_S, STANDARD_GRAVITY_M_S2
 from guidance.core.actuator.duty import SHORTEST_REST_S, longest_on_s
-from guidance.core.actuator.regular_cycle import regular_cycle
+from guidance.core.actuator.regular_cycle import must_rest_in_shadow, regular_cycle
 from guidance.core.math.algebra import copy_into, copy_matrix, fill, fill_matrix
 from guidance.core.math.elementary import TAU
 from guidance.core.math.vectors import along, norm3, read3, write3
-from guidance.core.mission import MAX_THRUSTERS, MAX_WINDOWS, ROUNDING, Mission, Thrusters
-from guidance.core.records import Floats
+from guidance.core.mission import MAX_THRUSTERS, MAX_WINDOWS, ROUNDING, Mission, Power, Thrusters
+from guidance.core.records import Floats, clear_record
 from guidance.core.thrusters import (
     direction_of_thruster,
     exhaust_speed_of_m_s,
@@ -26,6 +26,11 @@ MAX_ON_RANGE_S = (60.0, 400 * DAY_S)
 DUTY_RANGE = (0.01, 1.0)
 DUTY_WINDOW_RANGE_S = (600.0, 400 * DAY_S)
 SLEW_RANGE_DEG_S = (0.005, 1000.0)
+POWER_RANGE_W = (1e-3, 1e9)  # of the array and of the thruster
+BUS_RANGE_W = (0.0, 1e9)
+BATTERY_RANGE_WH = (1e-3, 1e9)
+MIN_CHARGE_RANGE = (0.0, 0.98)
+HOUR_S = 3600.0
 LATEST_WINDOW_S = 1e10
 LEAST_BURN_CHOICE_S = 1.0  # between the shortest burn and the longest
 DEGREE = TAU / 360.0
@@ -53,6 +58,11 @@ class Configuration:
     isps_s: Annotated[Floats, MAX_THRUSTERS]  # each thruster's own, or 0 for isp_s
     window_count: int
     no_thrust_s: Annotated[Floats, MAX_WINDOWS, 2]  # the start and the end of each window, in order, with no overlap
+    array_w: float  # in full sunlight
+    bus_w: float
+    thruster_w: float  # while it fires
+    battery_wh: float  # 0 if power is no limit, and the other four are then not used
+    min_charge: float  # the floor, as a share of battery_wh
 
 
 def is_possible(given: Configuration, estimated_kg: float) -> bool:
@@ -60,7 +70,8 @@ def is_possible(given: Configuration, estimated_kg: float) -> bool:
     mass_kg = estimated_kg if given.mass_kg == 0.0 else given.mass_kg
     has_masses = _is_optional(given.mass_kg, MASS_RANGE_KG) and 0.0 <= given.dry_mass_kg <= mass_kg
     has_thruster = _is_within(given.thrust_n, THRUST_RANGE_N) and _is_within(given.isp_s, ISP_RANGE_S)
-    return has_masses and has_thruster and _has_limits(given) and _has_thrusters(given) and _has_windows(given)
+    has_limits = _has_limits(given) and _has_windows(given) and _has_power(given)
+    return has_masses and has_thruster and has_limits and _has_thrusters(given)
 
 
 def _is_within(value: float, bounds: tuple[float, float]) -> bool:
@@ -90,6 +101,14 @@ def _binding_window_s(given: Configuration) -> float:
     return given.duty_window_s if given.max_duty < 1.0 else 0.0
 
 
+def _has_power(given: Configuration) -> bool:
+    if given.battery_wh == 0.0:
+        return True
+    has_battery = _is_within(given.battery_wh, BATTERY_RANGE_WH) and _is_within(given.min_charge, MIN_CHARGE_RANGE)
+    has_loads = _is_within(given.bus_w, BUS_RANGE_W) and _is_within(given.thruster_w, POWER_RANGE_W)
+    return has_battery and has_loads and _is_within(given.array_w, POWER_RANGE_W) and given.bus_w < given.array_w
+
+
 def _has_thrusters(given: Configuration) -> bool:
     if not 0 <= given.thruster_count <= MAX_THRUSTERS:
         return False
@@ -114,7 +133,7 @@ def _has_windows(given: Configuration) -> bool:
 
 
 def configure(mission: Mission, given: Configuration) -> None:
-    """Write a possible configuration into a mission whose units are set."""
+    """Write a possible configuration into a mission whose units and environment are set."""
     if given.mass_kg > 0.0:
         mission.stated_mass_kg = given.mass_kg
     mission.dry_mass_kg = given.dry_mass_kg
@@ -128,11 +147,20 @@ def configure(mission: Mission, given: Configuration) -> None:
     limits.max_slew_rad_s, limits.settle_s = given.max_slew_deg_s * DEGREE, given.settle_s
     limits.max_on_s, limits.duty_window_s = given.max_on_s, _binding_window_s(given)
     limits.duty_budget_s = given.max_duty * limits.duty_window_s
-    limits.cycle_s, limits.cycle_on_s = regular_cycle(limits, TAU / mission.rate_rad_s)
+    _set_power(mission.power, given)
+    limits.cycle_s, limits.cycle_on_s = regular_cycle(mission)
+    limits.cycle_rests_in_shadow = must_rest_in_shadow(mission)
     limits.window_count = given.window_count
     fill_matrix(limits.windows_s, 0.0)
     for k in range(given.window_count):
         copy_into(limits.windows_s[k], given.no_thrust_s[k])
+
+
+def _set_power(power: Power, given: Configuration) -> None:
+    clear_record(power)
+    if given.battery_wh > 0.0:
+        power.array_w, power.bus_w, power.thruster_w = given.array_w, given.bus_w, given.thruster_w
+        power.capacity_j, power.min_charge = given.battery_wh * HOUR_S, given.min_charge
 
 
 def _set_thrusters(thrusters: Thrusters, given: Configuration) -> None:
@@ -186,6 +214,7 @@ def complete_older_mission(mission: Mission) -> None:
     thrusters = mission.thrusters
     thrusters.vehicle_thrust_n, thrusters.vehicle_exhaust_speed_m_s = mission.thrust_n, mission.exhaust_speed_m_s
     set_aside_only(thrusters, 0)
+    mission.environment.has_sun = mission.environment.epoch_days != 0.0
     _require_a_rest_between_thrusters(mission)
 
 
@@ -206,3 +235,6 @@ def describe(mission: Mission, configuration: Configuration) -> None:
     for k in range(thrusters.count):
         configuration.isps_s[k] = thrusters.exhaust_speeds_m_s[k] / STANDARD_GRAVITY_M_S2
     copy_matrix(configuration.no_thrust_s, limits.windows_s)
+    power = mission.power
+    configuration.array_w, configuration.bus_w, configuration.thruster_w = power.array_w, power.bus_w, power.thruster_w
+    configuration.battery_wh, configuration.min_charge = power.capacity_j / HOUR_S, power.min_charge

@@ -16,7 +16,7 @@ from guidance.core.executive.hand_over import take_over
 from guidance.core.executive.liveness import hindrance
 from guidance.core.executive.modes import mode_of
 from guidance.core.executive.next_burn import foresee_burn
-from guidance.core.executive.orders import expect_impulse, follow_configuration, follow_reference, obey
+from guidance.core.executive.orders import expect_impulse, follow_charge, follow_configuration, follow_reference, obey
 from guidance.core.executive.startup import complete_older_state
 from guidance.core.inputs import Fix, Report
 from guidance.core.maneuvers.kinds import errors
@@ -117,6 +117,13 @@ class ThrusterStatus:
     direction: Annotated[Floats, 3]  # of its estimated thrust, in RTN; of a steerable one, for a transverse command
 
 
+class BatteryStatus:
+    """What guidance knows of the power system. Both are 1 if it has been told of none."""
+
+    charge: float  # from 0 to 1, as measured or counted at the last step
+    array_scale: float  # the array's estimated power, over the stated
+
+
 class Event:
     """Something that happened."""
 
@@ -201,6 +208,18 @@ def step(
     command.resolve_due, command.event_count = reply.resolve_due, guidance.events.count
     write3(command.local_direction, reply.local_direction)
     write3(command.inertial_direction, reply.inertial_direction)
+
+
+def report_charge(guidance: Memory, charge: float) -> int:
+    """The battery's measured charge, from 0 to 1, at the time of the next step. Returns a RESTATION_REASON.
+
+    Without it, or if it is BAD_VALUE, guidance counts the charge from the loads and the sunlight.
+    """
+    if not is_intact(guidance):
+        return _refusal(guidance)
+    reason = follow_charge(guidance, charge)
+    protect(guidance)
+    return reason
 
 
 def read_selection(guidance: Memory, selection: Selection) -> int:
@@ -408,6 +427,15 @@ def read_thruster(guidance: Memory, number: int, status: ThrusterStatus) -> int:
     return Reason.NONE.value
 
 
+def read_battery(guidance: Memory, status: BatteryStatus) -> int:
+    """The charge and the array's power at the last step. Returns 0."""
+    clear_record(status)
+    if not is_intact(guidance):
+        return _refusal(guidance)
+    status.charge, status.array_scale = guidance.actuator.battery.charge, guidance.actuator.battery.array_scale
+    return Reason.NONE.value
+
+
 def count_events(guidance: Memory) -> int:
     """The number of events since start-up, or 0 if the object is corrupt.
 
@@ -451,6 +479,7 @@ CALLS: tuple[Callable[..., int | None], ...] = (
     restore,
     snapshot,
     step,
+    report_charge,
     read_selection,
     resolve,
     begin_resolve,
@@ -464,6 +493,7 @@ CALLS: tuple[Callable[..., int | None], ...] = (
     read_telemetry,
     next_burn,
     read_thruster,
+    read_battery,
     count_events,
     read_event,
     read_estimate,

@@ -10,6 +10,7 @@ LONG_AGO_S = 1e9
 ROUNDING = 1e-12  # A value that is read and given back may have changed by this share.
 LIGHTEST_KG, HEAVIEST_KG = 1e-6, 1e8  # wider than a Vehicle may have
 Mass = Annotated[float, Between(LIGHTEST_KG, HEAVIEST_KG)]
+Share = Annotated[float, Between(0.0, 1.0)]
 ThrusterNumber = Annotated[int, range(MAX_THRUSTERS)]
 ThrusterSet = Annotated[int, range(1 << MAX_THRUSTERS)]  # Bit k stands for thruster k.
 
@@ -19,6 +20,7 @@ class Environment:
 
     has_forces: bool
     has_reference: bool  # An orbit that does not manoeuvre is propagated beside the satellite's.
+    has_sun: bool  # The date is known, and so the Earth's shadow is.
     epoch_days: float  # of Terrestrial Time since J2000
 
 
@@ -45,11 +47,22 @@ class Limits:
     max_on_s: NotNegative
     duty_window_s: NotNegative
     duty_budget_s: NotNegative  # of thrust, in any such window
-    cycle_s: NotNegative  # of the regular cycle, in which a burn and a rest keep the last three limits
+    cycle_s: NotNegative  # of the regular cycle, in which a burn and a rest keep the last three limits and the battery
     cycle_on_s: NotNegative  # of its burn
+    cycle_rests_in_shadow: bool  # The battery could not carry its burns through the longest one.
     avoids_eclipse: bool
     window_count: Annotated[int, range(MAX_WINDOWS + 1)]
     windows_s: Annotated[Floats, MAX_WINDOWS, 2]  # the start and end of each span in which thrust is forbidden
+
+
+class Power:
+    """The array, the loads and the battery. All are 0 if power is no limit."""
+
+    array_w: NotNegative  # in full sunlight
+    bus_w: NotNegative
+    thruster_w: NotNegative  # while it fires
+    capacity_j: NotNegative
+    min_charge: Share
 
 
 class Thrusters:
@@ -88,6 +101,7 @@ class Mission:
     axes: Annotated[Floats, 3, 3, UNIT_VECTORS]
     noise_unit_km: Positive  # Navigation noise is assumed as on an orbit of this radius.
     floor_dr: float  # the lowest radius allowed, less 1
+    smallest_da: Annotated[float, Between(-1.0, 0.0)]  # the least semi-major axis on the way, less 1
     step_s: Annotated[float, Between(0.01, 1e5)]
     resolve_period_s: NotNegative  # 0 for open loop
     max_navigation_age_s: Positive
@@ -98,6 +112,7 @@ class Mission:
     source: Source
     environment: Environment
     limits: Limits
+    power: Power
     thrusters: Thrusters
 
 
@@ -119,3 +134,7 @@ def has_changed(former: float, value: float) -> bool:
 
 def is_open_loop(mission: Mission) -> bool:
     return mission.resolve_period_s == 0.0
+
+
+def has_battery(power: Power) -> bool:
+    return power.capacity_j > 0.0

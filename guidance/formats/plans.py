@@ -43,7 +43,7 @@ _KEEPING = """
 """
 _SINCE_VERSION_3 = """
     warm_start_s:f8 settle_s:f8 thrusts_n:f8[direction_count] isps_s:f8[direction_count] name_bytes:i8
-    names:i1[name_bytes]
+    names:i1[name_bytes] array_w:f8 bus_w:f8 thruster_w:f8 battery_wh:f8 min_charge:f8
 """
 LAYOUTS = {
     Kind.STATION_CHANGE: f"maneuver:i8 {_SETTINGS} {version_1.STATION_CHANGE_PLAN} {_SCHEDULE}",

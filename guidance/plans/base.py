@@ -12,6 +12,7 @@ import numpy as np
 
 from guidance.constants import DAY_S, J2000_JULIAN_DATE
 from guidance.core.actuator.duty import needs_rests
+from guidance.core.actuator.regular_cycle import longest_unbroken_s
 from guidance.core.astro.equinoctial import Orbit
 from guidance.core.codes import Kind
 from guidance.core.configuration import Configuration, configure
@@ -27,6 +28,7 @@ from guidance.formats.plans import stored_plan, thruster_fields, thrusters_in, w
 from guidance.formats.snapshots import require_possible
 from guidance.messages import Burn
 from guidance.plans.configuration import Spans, set_limits, set_vehicle, set_windows
+from guidance.power import Power
 from guidance.settings import (
     Settings,
     Tolerances,
@@ -34,6 +36,7 @@ from guidance.settings import (
     limits_of,
     longest_on_s,
     navigation_timeouts_s,
+    power_fields,
     thruster_along,
     with_mean_thruster,
     with_thruster,
@@ -118,7 +121,7 @@ class AnyPlan(ABC):
     def _file_for(self, flown: Settings) -> bytes:
         settings = {name: 0.0 if value is None else value for name, value in vars(self.settings).items()}
         counts = {"maneuver": self._KIND, "has_sky": self.sky is not None, "window_count": len(self.no_thrust_s)}
-        settings |= thruster_fields(self.settings)
+        settings |= thruster_fields(self.settings) | power_fields(self.settings)
         settings |= {"is_cycled": self._is_cycled, "unlimited": self._unlimited}
         fields = vars(self) | vars(self.vehicle) | vars(self.sky or _NO_SKY) | settings | counts | self._own_fields()
         return write_plan(fields, self._memory(flown))
@@ -135,6 +138,7 @@ class AnyPlan(ABC):
                 raise ValueError("a number is not finite, or it has too many windows")
             fields |= thrusters_in(fields)
             fields |= {name: fields.get(name) or None for name in _OPTIONAL_SETTINGS}
+            fields |= {"power": built(Power, fields) if fields.get("battery_wh") else None}
             fields |= {"vehicle": built(Vehicle, fields), "settings": built(Settings, fields)}
             fields |= {f"_{name}": fields[name] for name in ("is_cycled", "unlimited") if name in fields}
             (kind,) = (kind for kind in AnyPlan.__subclasses__() if fields["maneuver"] == kind._KIND)
@@ -166,14 +170,14 @@ class AnyPlan(ABC):
                 f"without them the plan would take {free_s / DAY_S:.4g} days."
             )
 
-    def _needs_rests(self, settings: Settings) -> bool:
-        """Whether thrust that never chooses to stop would meet the limit on the longest burn or on the duty."""
-        return needs_rests(self.propellant_kg / self._mean_vehicle.mass_flow_kg_s, longest_on_s(settings))
+    def _needs_rests(self, mission: Mission) -> bool:
+        """Whether thrust that never chooses to stop would meet the longest burn, the duty or the battery's floor."""
+        return needs_rests(self.propellant_kg / self._mean_vehicle.mass_flow_kg_s, longest_unbroken_s(mission))
 
-    def _keeps_regular_cycle(self, settings: Settings) -> bool:
-        """Whether a flight with these settings is confined to the regular cycle."""
-        is_new = longest_on_s(settings) != longest_on_s(self.settings)
-        return longest_on_s(settings) < math.inf and (self._is_cycled or (is_new and self._needs_rests(settings)))
+    def _keeps_regular_cycle(self, mission: Mission, settings: Settings) -> bool:
+        """Whether a flight with these settings, which the mission has, is confined to the regular cycle."""
+        is_new = (longest_on_s(settings), settings.power) != (longest_on_s(self.settings), self.settings.power)
+        return bool(mission.limits.cycle_s > 0.0) and (self._is_cycled or (is_new and self._needs_rests(mission)))
 
     def _begin(self, memory: Memory, orbit: Orbit, to_go_s: float, is_cycled: bool) -> None:
         """The stored solution begins once the thruster has started up."""
@@ -209,6 +213,12 @@ class AnyPlan(ABC):
             raise ValueError(
                 "this plan is for other directions, and an open-loop flight cannot adapt: plan with these settings"
             )
+        if sky := self.sky:
+            environment = mission.environment
+            environment.has_sun, environment.has_forces, mission.limits.avoids_eclipse = True, sky.forces, sky.eclipse
+            environment.epoch_days = sky.julian_date_tt - J2000_JULIAN_DATE + mission.epoch_s / DAY_S
+            mission.areas.pressure_m2 = sky.area_m2 * sky.reflectivity
+            mission.areas.drag_m2 = sky.area_m2 * sky.drag_coefficient
         configuration = allocate(Configuration)
         set_vehicle(configuration, self.vehicle)
         set_limits(configuration, settings)
@@ -216,7 +226,7 @@ class AnyPlan(ABC):
         configure(mission, configuration)
         mission.kind, mission.initial_mass_kg = self._KIND, self.vehicle.mass_kg
 
-        tolerances, environment = self._tolerances(settings), mission.environment
+        tolerances = self._tolerances(settings)
         mission.tolerances.axis = tolerances.semi_major_axis_km / mission.radius_km
         mission.tolerances.eccentricity = tolerances.eccentricity
         mission.tolerances.angle = math.radians(tolerances.angle_deg)
@@ -225,11 +235,6 @@ class AnyPlan(ABC):
         source = mission.source
         source.period_s, source.latency_s = settings.navigation_period_s or 0.0, settings.navigation_latency_s
         source.correlation_s, source.sigma_m = settings.navigation_correlation_s, settings.navigation_sigma_m or 0.0
-        if sky := self.sky:
-            environment.has_forces, mission.limits.avoids_eclipse = sky.forces, sky.eclipse
-            environment.epoch_days = sky.julian_date_tt - J2000_JULIAN_DATE + mission.epoch_s / DAY_S
-            mission.areas.pressure_m2 = sky.area_m2 * sky.reflectivity
-            mission.areas.drag_m2 = sky.area_m2 * sky.drag_coefficient
 
 
 def listed_burn(settings: Settings, row: Sequence[float]) -> Burn:

@@ -10,7 +10,7 @@ from guidance.arguments import array_or_empty
 from guidance.core.configuration import LATEST_WINDOW_S, Configuration
 from guidance.core.mission import MAX_WINDOWS
 from guidance.errors import require_between
-from guidance.settings import NO_LIMITS, Settings, fixed_thrusters
+from guidance.settings import NO_LIMITS, Settings, fixed_thrusters, power_fields
 from guidance.vehicle import Vehicle
 
 Spans = tuple[tuple[float, float], ...]
@@ -40,8 +40,10 @@ def set_vehicle(configuration: Configuration, vehicle: Vehicle) -> None:
 
 
 def set_limits(configuration: Configuration, settings: Settings) -> None:
-    for name in NO_LIMITS.keys() - {"directions", "thrusters"}:
+    for name in NO_LIMITS.keys() - {"directions", "thrusters", "power"}:
         setattr(configuration, name, getattr(settings, name) or 0.0)
+    for name, value in power_fields(settings).items():
+        setattr(configuration, name, value)
     thrusters = fixed_thrusters(settings)
     configuration.thruster_count = len(thrusters)
     for k, thruster in enumerate(thrusters):

@@ -207,10 +207,11 @@ class Plan(AnyPlan):
     def _memory(self, settings: Settings) -> StationMemory:
         memory, belt, planned, arrival = allocate(StationMemory), self.belt, self._profile, self.arrival
         mission, solution = memory.mission, memory.solution
-        station, profile, is_cycled = solution.station, solution.profile, self._keeps_regular_cycle(settings)
+        station, profile = solution.station, solution.profile
         mission.radius_km = mission.noise_unit_km = belt.radius_km
         mission.rate_rad_s, mission.epoch_s, mission.axes = belt.rate_rad_s, belt.epoch_s, np.array(belt.axes)
         self._describe_mission(mission, settings)
+        is_cycled = self._keeps_regular_cycle(mission, settings)
         mission.floor_dr = (EARTH_RADIUS_KM + self.min_altitude_km) / belt.radius_km - 1.0
         mission.environment.has_reference = mission.environment.has_forces and self.twin  # or it stays on the belt
         if self.law == "tangential":

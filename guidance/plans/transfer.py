@@ -203,6 +203,7 @@ class TransferPlan(AnyPlan):
         mission.radius_km = a_km or 1.0 / inverse_axis(orbit)
         mission.rate_rad_s = math.sqrt(body.mu_km3_s2 / mission.radius_km**3)
         mission.epoch_s, mission.axes = self.start.time_s, np.array(self.axes)
+        mission.smallest_da = min(1.0 / inverse_axis(orbit) / mission.radius_km - 1.0, 0.0)
         self._describe_mission(mission, settings)
         mission.noise_unit_km = noise_unit_km(mission.radius_km)
         if self.central_body == "earth" and (settings.navigation_period_s or 0.0) >= SPARSE_S:
@@ -233,7 +234,10 @@ class TransferPlan(AnyPlan):
         memory.solution.steering.thrust_n = self._mean_vehicle.thrust_n
         memory.progress.pauses_s = max(self.duration_s - self._steering.burn_s - self.settings.start_delay_s, 0.0)
         self._begin(
-            memory, orbit._replace(p=orbit.p / mission.radius_km), steering.burn_s, self._keeps_regular_cycle(settings)
+            memory,
+            orbit._replace(p=orbit.p / mission.radius_km),
+            steering.burn_s,
+            self._keeps_regular_cycle(mission, settings),
         )
         return memory
 

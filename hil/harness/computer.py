@@ -123,7 +123,9 @@ class RemoteComputer:
             self._ask(request, m.Done)
 
     def cycle(self, time_s: float, reading: Reading, report: ThrusterReport | None) -> Command:
-        navigation, covariance, is_prediction = reading
+        navigation, covariance, is_prediction, charge = reading
+        if charge is not None:
+            self.inform(calls.OrderInputs(Order.CHARGE, charge))
         inputs = calls.pack_cycle(
             calls.cycle_inputs(time_s, navigation, report, covariance is not None, is_prediction), covariance
         )

@@ -10,6 +10,7 @@ from sim.flight.limits import Finding, LimitsJudge
 from sim.flight.result import Flight, Record
 from sim.flight.selection import Selection
 from sim.mission import AnyMission
+from sim.orbits.frames import Floats
 from sim.truth.satellite import Satellite
 
 KEPT_WHOLE_S = 1.1 * DAY_S  # late navigation is taken from the record
@@ -41,8 +42,10 @@ class Leg:
         if self.referee.spacing_s:
             self._thinned_s = satellite.thin(self._thinned_s, satellite.time_s - KEPT_WHOLE_S, self.referee.spacing_s)
 
-    def result(self, events: list[dict[str, Any]], findings: list[Finding], stopped_by: str | None) -> Flight:
-        """Up to its last digest, with these events and findings as its own."""
+    def result(
+        self, events: list[dict[str, Any]], findings: list[Finding], charges: Floats, stopped_by: str | None
+    ) -> Flight:
+        """Up to its last digest, with these events and findings as its own. `charges` are the whole flight's."""
         trajectory, thrust = self._satellite.record(self.start_s, self._seen_s)
         fired = self._selection.at(thrust[:, 0])
         trajectory[:, 0] -= self.start_s
@@ -53,5 +56,6 @@ class Leg:
         counts = {name: getattr(self.telemetry, name) - getattr(self._first_telemetry, name) for name in _COUNTS}
         telemetry = self.telemetry._replace(**counts)
         findings = [finding._replace(time_s=finding.time_s - self.start_s) for finding in findings]
-        record = Record(self._world, trajectory, thrust, fired, own, telemetry, self.estimation, findings)
+        charges = charges[(charges[:, 0] >= self.start_s) & (charges[:, 0] <= self._seen_s)] - (self.start_s, 0.0, 0.0)
+        record = Record(self._world, trajectory, thrust, fired, own, telemetry, self.estimation, findings, charges)
         return Flight(self.mission, self.plan, record, self.referee, stopped_by)

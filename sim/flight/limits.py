@@ -219,7 +219,9 @@ class LimitsJudge:
     def _is_cut_by_a_fault(self, end_s: float) -> bool:
         """Bad navigation stops a burn only through a hold, which has its own event."""
         notice_s = NOTICED_WITHIN_CYCLES * self._mission.settings.step_s
-        faults = (fault for fault in self._mission.scenario.faults if not fault.kind.startswith("navigation"))
+        faults = (
+            fault for fault in self._mission.scenario.faults if not fault.kind.startswith(("navigation", "storm"))
+        )
         return any(fault.at_s - self._resolution.time_s <= end_s <= fault.end_s + notice_s for fault in faults)
 
     def _has_unreported_outage(self, from_s: float, until_s: float) -> bool:
@@ -228,6 +230,25 @@ class LimitsJudge:
         outages = (fault for fault in scenario.faults if fault.kind == "thruster-outage")
         is_out = any(outage.at_s <= until_s and from_s <= outage.end_s for outage in outages)
         return is_out and not scenario.errors.gives_reports
+
+
+def deep_discharges(mission: AnyMission, charges: Floats, thrust: Floats) -> Iterator[Finding]:
+    """One for each time that the charge fell below its floor.
+
+    A loss of the array excuses it, if the thruster did not fire meanwhile: the bus alone then drained the battery.
+    """
+    if not (power := mission.settings.power):
+        return
+    times_s, _, lowest = charges.T
+    edges = np.flatnonzero(np.diff((lowest < power.min_charge).astype(int), prepend=0, append=0))
+    for first, after in edges.reshape(-1, 2):
+        start_s, end_s = float(times_s[first]), float(times_s[after - 1])
+        noticed_s = start_s + mission.settings.step_s
+        has_fired = (thrust[:, 2] > 0.0) & (thrust[:, 0] > noticed_s) & (thrust[:, 0] < end_s)
+        full_s = times_s[:first][charges[:first, 1] == 1.0][-1]
+        has_loss = any(loss.start_s <= start_s and loss.end_s >= full_s for loss in mission.spells("array-loss"))
+        what = f"the charge fell to {lowest[first:after].min():.3f}"
+        yield Finding("min_charge", start_s, what, has_loss and not has_fired.any())
 
 
 def _stops_the_thruster(event: dict[str, Any]) -> bool:

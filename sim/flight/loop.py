@@ -16,16 +16,17 @@ from sim.devices import Device
 from sim.errors import InputError
 from sim.flight.faults import Timetable
 from sim.flight.leg import Leg
-from sim.flight.limits import LimitsJudge, Resolution
+from sim.flight.limits import LimitsJudge, Resolution, deep_discharges
 from sim.flight.notices import Notices
 from sim.flight.outages import WithOutages
 from sim.flight.ports import ComputerPort, IdealThruster, LocalComputer, ThrusterPort
 from sim.flight.result import SAME_TIME_S, Flight, Record, SequenceFlight, slug
 from sim.flight.selection import Selection
-from sim.flight.sensors import Clock, Navigator
+from sim.flight.sensors import Clock, Gauge, Navigator
 from sim.flight.sequence import next_mission
 from sim.mission import AnyMission, Referee
 from sim.scenario.schema import LONGEST_RUN_S, BenchFault, Errors
+from sim.truth.battery import CHARGE_COLUMNS, Battery
 from sim.truth.satellite import Satellite
 
 MAX_CYCLES, MAX_THINNED_CYCLES = 3_000_000, 30_000_000  # of a manoeuvre
@@ -63,8 +64,9 @@ class Loop:
         self._mission, self._computer = mission, computer
         has_outages = any(fault.kind == "thruster-outage" for fault in scenario.faults)
         self._thruster = WithOutages(thruster, scenario.faults) if has_outages else thruster
+        world, power = mission.world(), mission.settings.power
         self._satellite = Satellite(
-            mission.world(),
+            world,
             (mission.start.r_km + 1e-3 * np.array(errors.initial_position_m)).tolist(),
             (mission.start.v_km_s + 1e-3 * np.array(errors.initial_velocity_m_s)).tolist(),
             mass_kg=errors.mass_scale * vehicle.mass_kg,
@@ -73,7 +75,9 @@ class Loop:
             thrust_scale=errors.thrust_scale,
             pointing_bias_deg=errors.pointing_bias_deg,
             thrust_drift_per_day=errors.thrust_drift_per_day,
+            battery=Battery(power, world, errors.array_scale, mission.spells("array-loss")) if power else None,
         )
+        self._gauge = Gauge(errors)
         self._selection = Selection(self._thruster, self._satellite, errors)
         self._selection.select(mission.devices[0])
         self._direction = (0.0, 1.0, 0.0)
@@ -101,6 +105,8 @@ class Loop:
                 self._reboot(back_s if leg.mission.following else min(back_s, end_s))
             time_s, report = satellite.time_s, thruster.report()
             reading = navigator.measure(satellite)
+            if satellite.battery and errors.gives_charge:
+                reading = reading._replace(charge=self._gauge.read(satellite.battery))
             command = computer.cycle(clock.read(time_s), reading, report if errors.gives_reports else None)
             if command.event_count > self._events_seen or command.resolve_due:
                 self._collect_events(command)
@@ -169,16 +175,20 @@ class Loop:
         stopped_by = f"hit-the-{self._mission.scenario.orbit.central_body}" if satellite.has_crashed else stopped_by
         last.digest(self._judges[-1])
         edges = [0, *(number for number, event in enumerate(events) if event["event"] == "handed-over"), len(events)]
+        charges = satellite.battery.record() if satellite.battery else np.empty((0, len(CHARGE_COLUMNS)))
+        trajectory, thrust = satellite.record(0.0, satellite.time_s)
         findings = [finding for judge in self._judges for finding in judge.findings(events)]
+        findings += deep_discharges(self._mission, charges, thrust)
         starts_s, legs = [leg.start_s for leg in self._legs], []
         for number, (leg, (first, end)) in enumerate(zip(self._legs, itertools.pairwise(edges), strict=False), 1):
             own = [finding for finding in findings if bisect.bisect_right(starts_s, finding.time_s) == number]
-            legs.append(leg.result(events[first:end], own, stopped_by if leg is last else None))
+            legs.append(leg.result(events[first:end], own, charges, stopped_by if leg is last else None))
         if not self._mission.following:
             return legs[0]
-        trajectory, thrust = satellite.record(0.0, satellite.time_s)
         fired = self._selection.at(thrust[:, 0])
-        whole = Record(satellite.world, trajectory, thrust, fired, events, last.telemetry, last.estimation, findings)
+        whole = Record(
+            satellite.world, trajectory, thrust, fired, events, last.telemetry, last.estimation, findings, charges
+        )
         return SequenceFlight(legs, whole, self._refusal)
 
     def _time_limit_s(self, leg: Leg) -> float:

@@ -17,11 +17,12 @@ Planner = Callable[[Navigation, float], AnyPlan]  # from the estimate and its ma
 
 
 class Reading(NamedTuple):
-    """What navigation gives guidance in one cycle."""
+    """What the sensors give guidance in one cycle."""
 
     navigation: Navigation | None
     covariance: Floats | None = None
     is_prediction: bool = False
+    charge: float | None = None
 
 
 class ThrusterPort(Protocol):
@@ -99,8 +100,8 @@ class LocalComputer:
         guidance.record(write_log)
 
     def cycle(self, time_s: float, reading: Reading, report: ThrusterReport | None) -> Command:
-        navigation, covariance, is_prediction = reading
-        command = self.guidance.step(time_s, navigation, report, covariance, is_prediction)
+        navigation, covariance, is_prediction, charge = reading
+        command = self.guidance.step(time_s, navigation, report, covariance, is_prediction, charge)
         if self._resolve_delay_s:
             self._work_in_background(command)
         elif command.resolve_due:

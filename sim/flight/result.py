@@ -37,6 +37,8 @@ class Record(NamedTuple):
     telemetry: Telemetry
     estimation: EstimationRecord
     findings: list[Finding]
+    charges: Floats
+    """The battery's record, which has no rows if there is none."""
 
 
 class Flight:
@@ -46,7 +48,7 @@ class Flight:
         self.mission, self.plan, self.referee, self._stopped_by = mission, plan, referee, stopped_by
         self.world, self.trajectory, self.thrust, self.selected, self.events, *_ = record
         self._telemetry, self.estimation, self._findings = record.telemetry, record.estimation, record.findings
-        self.tolerances = plan._tolerances(mission.settings)
+        self.charges, self.tolerances = record.charges, plan._tolerances(mission.settings)
 
     @property
     def legs(self) -> Sequence["Flight"]:
@@ -91,6 +93,7 @@ class Flight:
             **self._miss.extras,
             "ignitions": int(np.count_nonzero(self._is_ignition)),
             "thrusters": self._use_of_thrusters(),
+            **self._use_of_battery(),
             "resolves": telemetry.resolves,
             "failed_resolves": telemetry.failed_resolves,
             "rejected_states": telemetry.rejected_states,
@@ -134,6 +137,9 @@ class Flight:
             use = {"name": name, "hours": hours, "starts": starts, "propellant_kg": float(used_kg[rows].sum())}
             uses.append(use | {"ends_set_aside": self._ends_set_aside(name)})
         return uses
+
+    def _use_of_battery(self) -> dict[str, float]:
+        return {"lowest_charge": float(self.charges[:, -1].min())} if len(self.charges) else {}
 
     def _ends_set_aside(self, name: str) -> bool:
         changes = ("thruster-set-aside", "thruster-put-back")
@@ -206,4 +212,5 @@ class SequenceFlight(Flight):
             | {"status": (*failures, "arrived")[0], "epoch_utc": parts[0]["epoch_utc"], "cautions": cautions}
             | {"most_evaluations": max(part["most_evaluations"] for part in parts), "maneuvers": parts}
             | {"broken_limits": self._broken_limits(), "thrusters": self._use_of_thrusters()}
+            | self._use_of_battery()
         )

@@ -1,4 +1,4 @@
-"""Navigation and the clock: the truth with seeded noise and faults."""
+"""Navigation, the clock and the battery's gauge: the truth with seeded noise and faults."""
 
 import math
 
@@ -9,7 +9,8 @@ from sim.flight.faults import Timetable
 from sim.flight.navigation_errors import NavigationErrors, draws
 from sim.flight.ports import Reading
 from sim.mission import AnyMission
-from sim.scenario.schema import Fault
+from sim.scenario.schema import Errors, Fault
+from sim.truth.battery import Battery
 from sim.truth.satellite import Satellite
 
 OUTLIER_KM, OUTLIER_KM_S = 100.0, 0.01  # one sigma, each axis
@@ -85,3 +86,13 @@ class Clock:
         elif all(fault.kind == "clock-jump" for fault in faults):
             self._last_s = time_s + faults[-1].offset_s
         return self._last_s
+
+
+class Gauge:
+    def __init__(self, errors: Errors) -> None:
+        self._sigma = errors.charge_sigma
+        self._draw = np.random.default_rng(np.random.SeedSequence(errors.seed, spawn_key=(5,)))
+
+    def read(self, battery: Battery) -> float:
+        noise = self._sigma * self._draw.standard_normal() if self._sigma else 0.0
+        return min(max(battery.charge + noise, 0.0), 1.0)

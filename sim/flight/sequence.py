@@ -27,6 +27,7 @@ def next_mission(former: AnyMission, after_s: float, estimate: Navigation, mass_
         "thrusters": own.thrusters,
         "orbit": Orbit.model_construct(central_body=scenario.orbit.central_body),
         "no_thrust": [Window.model_construct(at_s=start_s, duration_s=end_s - start_s) for start_s, end_s in spans_s],
+        "faults": [fault.model_copy(update={"at_s": fault.at_s - after_s}) for fault in scenario.faults],
         "errors": errors.model_copy(update={"thrust_scale": errors.thrust_scale * drifted}),
     }
     r_km, v_km_s = np.array(estimate.position_km), np.array(estimate.velocity_km_s)

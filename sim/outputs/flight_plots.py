@@ -15,6 +15,8 @@ from sim.flight.selection import true_thruster
 from sim.orbits.frames import Floats
 from sim.outputs.drawing import BLUE, RED, new_plot, thinned
 
+MOST_CHARGES, CHARGE_BANDS = 20_000, 100
+
 
 def time_axis(flight: Flight) -> tuple[float, str]:
     """Seconds in its unit, and its label."""
@@ -62,8 +64,29 @@ def _approved(flight: Flight) -> tuple[Floats, list[dict[str, Any]]]:
 
 
 def estimate_plots(flight: Flight) -> Iterator[tuple[str, Figure]]:
+    if len(flight.charges):
+        yield "Battery", _charge_plot(flight)
     yield "Thrust estimate", _thrust_estimate_plot(flight)
     yield from _estimation_plots(flight)
+
+
+def _charge_plot(flight: Flight) -> Figure:
+    """Over many revolutions, it shows the band that the charge swings in."""
+    (unit_s, x_label), (time_s, charge, lowest) = time_axis(flight), flight.charges.T
+    figure, axes = new_plot("Battery", x_label, "charge, of the capacity")
+    if len(time_s) <= MOST_CHARGES:
+        axes.plot(time_s / unit_s, charge, color=BLUE, linewidth=0.8, label="charge")
+    else:
+        firsts = np.arange(0, len(time_s), len(time_s) // CHARGE_BANDS)
+        band = np.minimum.reduceat(lowest, firsts), np.maximum.reduceat(charge, firsts)
+        axes.fill_between(time_s[firsts] / unit_s, *band, color=BLUE, alpha=0.5, step="post", label="lowest to highest")
+    floor = flight.mission.settings.power.min_charge if flight.mission.settings.power else 0.0
+    axes.axhline(floor, color=RED, linestyle="--", linewidth=0.8, label="floor")
+    bottom = min(floor, lowest.min())
+    axes.set_ylim(bottom - 0.3 * (1.0 - bottom), 1.0 + 0.05 * (1.0 - bottom))  # The legend goes under the floor.
+    finish(axes, flight, unit_s)
+    axes.legend(fontsize=8, frameon=False, loc="lower left", ncols=3)
+    return figure
 
 
 def _thrust_estimate_plot(flight: Flight) -> Figure:

@@ -10,6 +10,7 @@ from guidance.core.mission import MAX_THRUSTERS, MAX_WINDOWS
 from guidance.estimates import thrust_from_power
 from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM
 from guidance.plans.base import built
+from guidance.power import POWER_RANGES, Power
 from guidance.settings import RANGES, Settings
 from guidance.sky import Sky
 from guidance.thrusters import Thruster as FixedThruster
@@ -133,6 +134,22 @@ class Thruster(_Rated):
         return thrust_from_power(power_w, efficiency, self.nominal_isp_s)
 
 
+class PowerTable(Table):
+    array_w: float = _within(POWER_RANGES["array_w"])
+    bus_w: float = _within(POWER_RANGES["bus_w"])
+    thruster_w: float = _within(POWER_RANGES["thruster_w"])
+    battery_wh: float = _within(POWER_RANGES["battery_wh"])
+    min_charge: float = _within(POWER_RANGES["min_charge"])
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        self.for_guidance()
+        return self
+
+    def for_guidance(self) -> Power:
+        return built(Power, dict(self))
+
+
 class Maneuver(Table):
     """Each kind adds its own keys."""
 
@@ -213,6 +230,9 @@ class Errors(Table):
     thrust_drift_per_day: float = Field(0.0, ge=-0.1, le=0.1)
     pressure_scale: float = Field(1.0, ge=0, le=100)
     density_scale: float = Field(1.0, ge=0, le=100)
+    array_scale: float = Field(1.0, ge=0, le=10)
+    charge_sigma: float = Field(0.0, ge=0, le=0.1)
+    gives_charge: bool = True
     resolve_delay_s: float = Field(0.0, ge=0, le=3600)
     gives_reports: bool = True
     fixed_rate: bool = False
@@ -232,7 +252,8 @@ class Reference(Table):
 UsualFault = Literal[
     "thruster-outage", "navigation-dropout", "navigation-outlier", "navigation-nan", "navigation-frozen", "reboot"
 ]
-SimulatedFault = Literal[UsualFault, "clock-stuck", "clock-jump"]
+SimulatedFault = Literal[UsualFault, "clock-stuck", "clock-jump", "array-loss", "storm"]
+USUAL_SCALES = {"array-loss": 0.7, "storm": 2.0}  # of the array's power, and of the air's density
 BenchFault = Literal["flame-out", "failed-ignition", "overcurrent", "link-loss", "controller-reset"]
 
 
@@ -251,6 +272,7 @@ class Dispersions(Table):
     thrust_drift_sigma_per_day: float = Field(0.0, ge=0, le=0.03)
     pressure_log_sigma: float = Field(0.0, ge=0, le=1)
     density_log_sigma: float = Field(0.0, ge=0, le=1)
+    array_scale_sigma: float = Field(0.0, ge=0, le=0.3)
     faults_per_run: float = Field(0.0, ge=0, le=100)
     fault_duration_s: float = Field(3600.0, gt=0, le=30 * DAY_S)
     fault_kinds: list[Annotated[SimulatedFault, Word]] = Field(list(get_args(UsualFault)), min_length=1)
@@ -289,14 +311,17 @@ class Fault(Table):
     at_s: Seconds
     duration_s: Seconds = 0.0
     offset_s: float = Field(DAY_S, ge=-LONGEST_RUN_S, le=LONGEST_RUN_S)
+    scale: float | None = Field(None, ge=0, le=100)
     thruster: Annotated[str | None, BeforeValidator(_number_as_name)] = None
 
     @model_validator(mode="after")
     def _lasts(self) -> Self:
-        if self.kind in ("thruster-outage", "link-loss") and self.duration_s == 0:
-            raise ValueError(f"a {self.kind} needs a duration_s above 0")
+        if self.kind in ("thruster-outage", "link-loss", *USUAL_SCALES) and self.duration_s == 0:
+            raise ValueError(f"kind = {self.kind!r} needs a duration_s above 0")
         if self.kind != "clock-jump" and "offset_s" in self.model_fields_set:
             raise ValueError("offset_s goes only with a clock-jump: remove it")
+        if self.kind not in USUAL_SCALES and self.scale is not None:
+            raise ValueError("scale goes only with an array-loss or a storm: remove it")
         if self.thruster is not None and self.kind not in ("thruster-outage", *get_args(BenchFault)):
             raise ValueError(f"thruster does not go with a {self.kind}: remove it")
         return self
@@ -315,6 +340,7 @@ class Scenario(Table):
     spacecraft: Spacecraft
     thruster: Thruster
     thrusters: list[NamedThruster] = Field(default_factory=list, max_length=MAX_THRUSTERS)
+    power: PowerTable | None = None
     orbit: Orbit
     maneuver: Maneuver
     then: list[dict[str, Any]] = Field(default_factory=list, max_length=MAX_FOLLOWING)
@@ -335,4 +361,14 @@ class Scenario(Table):
             raise ValueError("thruster.directions is the short form of [[thrusters]]: keep one of the two")
         if self.thrusters:
             checked_thrusters([thruster.for_guidance() for thruster in self.thrusters])
+        return self
+
+    @model_validator(mode="after")
+    def _has_what_its_faults_strike(self) -> Self:
+        kinds = {fault.kind for fault in self.faults} | set(self.dispersions.fault_kinds)
+        has_array_errors = self.errors.array_scale != 1.0 or self.dispersions.array_scale_sigma or "array-loss" in kinds
+        if has_array_errors and not self.power:
+            raise ValueError("an array-loss, array_scale or array_scale_sigma needs an array: add a [power] table")
+        if "storm" in kinds and self.environment.forces != "full":
+            raise ValueError('a storm thickens the air, which needs environment.forces = "full"')
         return self

@@ -56,6 +56,9 @@ def dispersed(mission: AnyMission, plan: AnyPlan, run: int) -> AnyMission:
     if spread.each_thrust_sigma or spread.each_pointing_sigma_deg:
         own_draw = np.random.default_rng(np.random.SeedSequence(errors.seed, spawn_key=(4, run)))
         drawn["thrusters"] = _errors_of_each_thruster(mission, own_draw)
+    if spread.array_scale_sigma:
+        own_draw = np.random.default_rng(np.random.SeedSequence(errors.seed, spawn_key=(6, run)))
+        drawn["array_scale"] = max(own_draw.normal(errors.array_scale, spread.array_scale_sigma), LEAST_SCALE)
     changes = {"errors": errors.model_copy(update=drawn), "faults": [*scenario.faults, *faults]}
     return dataclasses.replace(mission, scenario=scenario.model_copy(update=changes))
 

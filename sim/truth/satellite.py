@@ -11,6 +11,7 @@ import numpy as np
 from guidance.compiler import compiled
 from guidance.constants import DAY_S
 from sim.orbits.frames import Floats, rtn_axes
+from sim.truth.battery import Battery
 from sim.truth.motion import advance, darkness
 from sim.truth.thruster import TrueThruster
 from sim.truth.vectors import Triple, dot
@@ -45,9 +46,10 @@ class Satellite:
         thrust_scale: float,
         pointing_bias_deg: float,
         thrust_drift_per_day: float = 0.0,
+        battery: Battery | None = None,
     ) -> None:
         self._state = np.array([*r_km, *v_km_s, mass_kg])
-        self.world, self._advance = world, compiled(advance)
+        self.world, self.battery, self._advance = world, battery, compiled(advance)
         self._empty_kg = max(dry_mass_kg, 1e-3 * mass_kg)
         self._thruster, self._thrust_scale = TrueThruster(exhaust_speed_m_s), thrust_scale
         self._selected_s, self._selected = [0.0], [self._thruster]
@@ -162,15 +164,15 @@ class Satellite:
             return
         radial, transverse, normal = direction
         force_n = (thrust_n * radial, thrust_n * transverse, thrust_n * normal)
-        self.r_km, self.v_km_s, self.mass_kg = self._advance(
-            self._state,
-            self.world.body.mu_km3_s2,
-            self.world.forces(until_s),
-            self.time_s,
-            duration_s,
-            force_n,
-            thrust_n / self._thruster.exhaust_speed_m_s,
-        )
+        flow_kg_s, forces = thrust_n / self._thruster.exhaust_speed_m_s, self.world.forces(until_s)
+        steps = math.ceil(duration_s / self.battery.longest_step_s(self.r_km)) if self.battery else 1
+        for step in range(steps):
+            time_s, step_s = self.time_s + step * duration_s / steps, duration_s / steps
+            if self.battery:
+                self.battery.run(time_s, step_s, self.r_km, self.v_km_s, thrust_n > 0.0)
+            self.r_km, self.v_km_s, self.mass_kg = self._advance(
+                self._state, self.world.body.mu_km3_s2, forces, time_s, step_s, force_n, flow_kg_s
+            )
         self.thrust.fromlist([self.time_s, duration_s, thrust_n, radial, transverse, normal])
         self.trajectory.fromlist([until_s, *self.r_km, *self.v_km_s, self.mass_kg])
         self.time_s = until_s

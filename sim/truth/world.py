@@ -1,5 +1,9 @@
 """Everything about the true world that does not move with the satellite."""
 
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 from erfa import ufunc as erfa
 
@@ -13,6 +17,18 @@ from sim.truth.forces import TWO_BODY, Forces, room_for_harmonics
 from sim.truth.motion import advance
 
 
+class Spell(NamedTuple):
+    """A time for which something is so many times what it usually is."""
+
+    start_s: float
+    end_s: float
+    scale: float
+
+
+def scale_at(spells: Sequence[Spell], time_s: float) -> float:
+    return math.prod(spell.scale for spell in spells if spell.start_s <= time_s < spell.end_s) if spells else 1.0
+
+
 class World:
     def __init__(
         self,
@@ -24,10 +40,12 @@ class World:
         has_eclipse: bool,
         pressure_area_m2: float,
         drag_area_m2: float,
+        storms: Sequence[Spell] = (),
     ) -> None:
         self.body, self.has_forces, self.has_eclipse, self._epoch = body, has_forces, has_eclipse, epoch
         self._start_angle = float(erfa.era00(*erfa.utcut1(*epoch.utc(), ut1_utc_s)[:2]))
         self._areas_m2, self._harmonics = (pressure_area_m2, drag_area_m2), room_for_harmonics()
+        self._storms = storms
         self._table, self._until_s = np.empty((0, 0)), -1.0
 
     def table(self, until_s: float) -> Table:
@@ -39,7 +57,9 @@ class World:
     def forces(self, until_s: float) -> Forces:
         if not self.has_forces:
             return TWO_BODY
-        return Forces(True, self.table(until_s), self._harmonics, self._start_angle, *self._areas_m2)
+        pressure_m2, drag_m2 = self._areas_m2
+        drag_m2 *= scale_at(self._storms, until_s)
+        return Forces(True, self.table(until_s), self._harmonics, self._start_angle, pressure_m2, drag_m2)
 
     def of_date(self, times_s: Floats, vectors: Floats) -> Floats:
         """A vector for each time, on the equator of date. The pole hardly moves between two rows of the almanac."""

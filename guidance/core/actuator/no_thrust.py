@@ -36,7 +36,7 @@ def next_no_thrust(
     """
     limits, near = mission.limits, 0.5 * NEAR_S * mission.rate_rad_s
     first = Forbidden(math.inf, math.inf, math.inf)
-    if limits.avoids_eclipse:
+    if is_shadow_forbidden(limits, cycled_from_s):
         entry, leaving = next_shadow(mission, coasted(orbit, lead - margin), time + lead - margin)
         leaving += margin
         first = Forbidden(entry - margin, leaving, leaving - quickest_start_s(limits) * mission.rate_rad_s)
@@ -57,15 +57,15 @@ def next_allowed(mission: Mission, cycled_from_s: float, orbit: Orbit, time: flo
     The orbit must be near a circle. A span that is too short for a burn is passed over, unless it has begun.
     """
     limits, rate = mission.limits, mission.rate_rad_s
-    opens = time
+    opens, minds_shadows = time, is_shadow_forbidden(limits, cycled_from_s)
     asked = time - (limits.min_off_s + limits.start_delay_s) * rate  # An interval that ended since then still counts.
     for _ in range(MAX_LOOKS):
         forbidden = next_no_thrust(mission, cycled_from_s, coasted(orbit, asked - time), asked, margin, 0.0)
         shortest_s = limits.min_on_s if opens > time else 0.0
-        if limits.avoids_eclipse and FAR_S * rate < forbidden.start - asked < 1.1 * TAU:
+        if minds_shadows and FAR_S * rate < forbidden.start - asked < 1.1 * TAU:
             asked = forbidden.start - 0.1 * FAR_S * rate  # The Sun will have moved by then, so look again from nearer.
         elif forbidden.start > opens + (shortest_s + NEAR_S) * rate:
-            in_sight = opens + TAU + 2.0 * limits.min_on_s * rate if limits.avoids_eclipse else math.inf
+            in_sight = opens + TAU + 2.0 * limits.min_on_s * rate if minds_shadows else math.inf
             return Span(opens, min(forbidden.start, in_sight))
         else:
             opens = max(opens, relit_time(mission, forbidden.start, forbidden.start_up))
@@ -113,6 +113,10 @@ def is_in_window(limits: Limits, time_s: float) -> bool:
 def is_cycled(cycled_from_s: float) -> bool:
     """Whether thrust is confined to the regular cycle."""
     return cycled_from_s < math.inf
+
+
+def is_shadow_forbidden(limits: Limits, cycled_from_s: float) -> bool:
+    return limits.avoids_eclipse or (limits.cycle_rests_in_shadow and is_cycled(cycled_from_s))
 
 
 def is_ever_forbidden(limits: Limits, cycled_from_s: float) -> bool:

@@ -1,10 +1,17 @@
-"""A regular cycle of burns and rests that keeps the limits on the longest burn and on the duty."""
+"""A regular cycle of burns and rests that keeps the longest burn, the duty and the battery, wherever the satellite is.
+
+It suits limits that act within a small part of a revolution, and solutions that cannot place their own rests.
+"""
 
 from typing import NamedTuple
 
+from guidance.constants import EARTH_RADIUS_KM
 from guidance.core.actuator.duty import SHORTEST_REST_S, has_duty_limits, longest_on_s
+from guidance.core.actuator.energy import MARGIN, sustainable_s, usable_j
 from guidance.core.actuator.state import REMEMBERED_BURNS
-from guidance.core.mission import Limits
+from guidance.core.astro.shadow import cos_shadow_radius
+from guidance.core.math.elementary import TAU, atan2, sqrt
+from guidance.core.mission import LONG_AGO_S, Limits, Mission, has_battery
 
 MOST_CYCLES = 2000  # in a window
 CYCLES_AN_ORBIT = 2.5  # With fewer, short burns may all fall on one side of it.
@@ -12,6 +19,9 @@ WHOLE_ORBIT = 0.75  # A burn for this share of a revolution reaches every side.
 EVEN_ENOUGH = 0.93  # of the greatest share of thrust, which is worth giving up for an even spread
 SHARE_STEPS = 10_000.0  # Of two cycles whose shares of thrust round to the same step, the longer is better.
 SPARE_S = 0.1
+SURE_SHARE = 0.97  # of the energy, that the cycle counts on
+UNEVEN_CYCLES_AN_ORBIT = 1.618  # With the golden ratio, burns spread most evenly round the orbit as it repeats.
+LEAST_SHARE, SHORTEST_ON_S = 0.001, 30.0
 
 
 class Cycle(NamedTuple):
@@ -19,8 +29,79 @@ class Cycle(NamedTuple):
     on_s: float
 
 
-def regular_cycle(limits: Limits, orbit_s: float) -> Cycle:
-    """The cycle with the most thrust, or with nearly as much and spread round the orbit. All 0 with no such limits."""
+class Darkest(NamedTuple):
+    """The revolution with the longest shadow: that of the smallest circle on the way, with the Sun in its plane."""
+
+    period_s: float
+    shadow_s: float
+
+
+def regular_cycle(mission: Mission) -> Cycle:
+    """All 0 if thrust needs no rests."""
+    limits, power = mission.limits, mission.power
+    by_duty = _for_duty(limits, TAU / mission.rate_rad_s)
+    if not has_battery(power):
+        return by_duty
+    period_s, shadow_s = _darkest(mission)
+    allowed_s = period_s - shadow_s if limits.avoids_eclipse or must_rest_in_shadow(mission) else period_s
+    share = max(SURE_SHARE * sustainable_s(power, power.array_w, period_s, shadow_s) / allowed_s, LEAST_SHARE)
+    drain_w = power.bus_w + power.thruster_w - power.array_w
+    if share >= SURE_SHARE:
+        if by_duty.period_s == 0.0 and must_rest_in_shadow(mission):
+            return Cycle(LONG_AGO_S, LONG_AGO_S)
+        return by_duty
+    on_s = share * period_s / UNEVEN_CYCLES_AN_ORBIT
+    if drain_w > 0.0:
+        on_s = min(on_s, 0.5 * _depth_for_thrust_j(mission) / drain_w)
+    on_s = max(on_s, limits.min_on_s + SPARE_S, SHORTEST_ON_S)
+    if by_duty.period_s > 0.0:
+        on_s = min(on_s, by_duty.on_s)
+    least_period_s = by_duty.period_s if limits.duty_window_s > 0.0 else 0.0
+    return Cycle(max(on_s / share, on_s + _shortest_off_s(limits), least_period_s), on_s)
+
+
+def must_rest_in_shadow(mission: Mission) -> bool:
+    """Whether the battery is too small to carry the thrust that the array pays for through the longest shadow."""
+    power = mission.power
+    if not has_battery(power):
+        return False
+    period_s, shadow_s = _darkest(mission)
+    share = min(sustainable_s(power, power.array_w, period_s, shadow_s) / period_s, 1.0)
+    return shadow_s > 0.0 and share * power.thruster_w * shadow_s > SURE_SHARE * _depth_for_thrust_j(mission)
+
+
+def longest_unbroken_s(mission: Mission) -> float:
+    """The longest burn that is sure to need no rest, from a rested thruster and a full battery."""
+    limits, power = mission.limits, mission.power
+    longest_s = longest_on_s(limits.max_on_s, limits.duty_budget_s)
+    if not has_battery(power):
+        return longest_s
+    period_s, shadow_s = _darkest(mission)
+    allowed_s = period_s - shadow_s if limits.avoids_eclipse else period_s
+    is_paid_for = sustainable_s(power, power.array_w, period_s, shadow_s) >= allowed_s
+    if is_paid_for and (limits.avoids_eclipse or not must_rest_in_shadow(mission)):
+        return longest_s
+    drain_w = power.thruster_w if shadow_s > 0.0 else power.bus_w + power.thruster_w - power.array_w
+    return min(longest_s, max(_depth_for_thrust_j(mission), 0.0) / drain_w)
+
+
+def _darkest(mission: Mission) -> Darkest:
+    axis = 1.0 + mission.smallest_da
+    period_s = TAU * axis * sqrt(axis) / mission.rate_rad_s
+    if not mission.environment.has_sun:
+        return Darkest(period_s, 0.0)
+    cos_half_width = cos_shadow_radius(min(EARTH_RADIUS_KM / (axis * mission.radius_km), 0.999))
+    half_width = atan2(sqrt(1.0 - cos_half_width * cos_half_width), cos_half_width)
+    return Darkest(period_s, 2.0 * half_width / TAU * period_s)
+
+
+def _depth_for_thrust_j(mission: Mission) -> float:
+    """What the battery holds above its floor, less what the bus takes in that shadow."""
+    return usable_j(mission.power, 1.0, MARGIN) - mission.power.bus_w * _darkest(mission).shadow_s
+
+
+def _for_duty(limits: Limits, orbit_s: float) -> Cycle:
+    """The cycle with the most thrust, or with nearly as much and spread round the orbit."""
     if not has_duty_limits(limits):
         return Cycle(0.0, 0.0)
     if limits.duty_window_s == 0.0:

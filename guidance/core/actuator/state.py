@@ -1,10 +1,10 @@
-"""What guidance remembers of the thruster and of its commands."""
+"""What guidance remembers of the thruster, of its battery and of its commands."""
 
 import math
 from typing import Annotated
 
 from guidance.core.math.vectors import read3, write3
-from guidance.core.mission import LONG_AGO_S, Mission, ThrusterNumber
+from guidance.core.mission import LONG_AGO_S, Mission, Share, ThrusterNumber
 from guidance.core.records import UNIT_VECTORS, Floats, NotNegative, Unbounded, copy_record
 from guidance.core.thrusters import nearest_in_use
 
@@ -48,8 +48,22 @@ class Host:
     late_cycle_s: float  # the length of the last cycle if that outlasted its command, and otherwise 0
 
 
+class Battery:
+    """As last measured or, with no measurement, as counted from the loads and the sunlight."""
+
+    charge: Share
+    array_scale: Share  # the array's estimated power, over the stated
+    has_measurement: bool  # The host has given one for the next cycle.
+    measured_charge: Share
+    # The shadow in force or the next, in seconds from the last cycle, and the time in which it comes round again.
+    entry_s: Unbounded
+    exit_s: Unbounded
+    period_s: Unbounded
+
+
 class Actuator:
     thruster: Thruster
+    battery: Battery
     history: History
     output: Output
     host: Host
@@ -61,6 +75,13 @@ def start_actuator(mission: Mission, actuator: Actuator, is_cycled: bool) -> Non
     actuator.thruster.off_time_s = actuator.output.turn_end_s = mission.epoch_s - LONG_AGO_S
     write3(actuator.output.direction, (0.0, 1.0, 0.0))
     actuator.cycled_from_s = mission.epoch_s if is_cycled else math.inf
+    start_battery(actuator.battery)
+
+
+def start_battery(battery: Battery) -> None:
+    """It is taken to be full until the host says otherwise."""
+    battery.charge = battery.array_scale = 1.0
+    battery.entry_s = battery.exit_s = battery.period_s = math.inf
 
 
 def inherit_actuator(actuator: Actuator, former: Actuator) -> None:
@@ -74,6 +95,7 @@ def complete_older_actuator(mission: Mission, actuator: Actuator) -> None:
     """Fill in what a file of version 1 or 2 lacks."""
     actuator.output.thruster = nearest_in_use(mission.thrusters, read3(actuator.output.direction))
     actuator.output.turn_end_s = mission.epoch_s - LONG_AGO_S
+    start_battery(actuator.battery)
 
 
 def set_regular_cycle(actuator: Actuator, cycled_from_s: float) -> None:

@@ -2,14 +2,16 @@
 
 import math
 
+from guidance.core.actuator.battery import supply_in, until_spent_s
 from guidance.core.actuator.demand import NEVER, Interval
-from guidance.core.actuator.duty import longest_burn_s
+from guidance.core.actuator.duty import longest_burn_s, longest_on_s
+from guidance.core.actuator.energy import MARGIN, Supply, affordable_s
 from guidance.core.actuator.host import is_timing_known
 from guidance.core.actuator.no_thrust import NEAR_S, coasted, is_plain, next_no_thrust
 from guidance.core.actuator.state import Actuator
 from guidance.core.actuator.timing import until_thrust_s
-from guidance.core.math.elementary import clamp, floor_divide
-from guidance.core.mission import Mission, canonical_time, quickest_start_s
+from guidance.core.math.elementary import TAU, clamp, floor_divide
+from guidance.core.mission import Mission, canonical_time, has_battery, quickest_start_s
 from guidance.core.navigation.estimate import estimated_orbit
 from guidance.core.navigation.state import Clock, Navigator
 from guidance.core.navigation.uncertainty import SIGMAS, timing_sigma
@@ -17,6 +19,7 @@ from guidance.core.navigation.uncertainty import SIGMAS, timing_sigma
 SHORTEST_CYCLE_S = 0.1
 COVERED_TIMING_ERROR_S = 0.5  # The shadow's own margin covers this much in any orbit.
 SHORTEST_STOP_S = 1.0  # in a shadow that is shorter than the start-up
+WORTHWHILE_SHARE = 0.5
 WIDEST_SHADOW_MARGIN = 0.1  # radians, so that a poor estimate still leaves time to thrust
 
 
@@ -50,18 +53,38 @@ def _forbidden_if_later(mission: Mission, actuator: Actuator, navigator: Navigat
 
 
 def until_rest_due_s(mission: Mission, actuator: Actuator, clock: Clock) -> float:
-    """The time until the longest burn or the duty cycle stops the thruster."""
+    """The time until the longest burn, the duty cycle or the battery stops the thruster."""
     thruster, now_s = actuator.thruster, clock.time_s
-    lit_s = now_s if thruster.is_firing else max(thruster.lit_time_s, now_s)
-    return _usable_s(mission, actuator, clock, lit_s - now_s + longest_burn_s(mission.limits, actuator.history, lit_s))
+    wait_s = 0.0 if thruster.is_firing else max(thruster.lit_time_s - now_s, 0.0)
+    return _usable_s(mission, actuator, clock, wait_s + longest_burn_in_s(mission, actuator, now_s, wait_s))
 
 
-def may_light(mission: Mission, actuator: Actuator, clock: Clock) -> bool:
-    """Whether the thruster is available, with enough of its duty cycle left for a proper burn."""
+def longest_burn_in_s(mission: Mission, actuator: Actuator, now_s: float, wait_s: float) -> float:
+    """How long the thruster may fire after that wait."""
+    by_duty_s = longest_burn_s(mission.limits, actuator.history, now_s + wait_s)
+    return min(by_duty_s, until_spent_s(mission, actuator, now_s, wait_s))
+
+
+def may_light(mission: Mission, actuator: Actuator, clock: Clock, wanted_s: float) -> bool:
+    """Whether the duty cycle and the battery leave enough for a burn that the solution wants for so long.
+
+    Lighting for each scrap that comes free would wear the thruster out, so it must be a good part of the burn.
+    """
     limits, delay_s = mission.limits, mission.limits.start_delay_s
-    longest_s = longest_burn_s(limits, actuator.history, clock.time_s + delay_s)
+    longest_s = longest_burn_in_s(mission, actuator, clock.time_s, delay_s)
     usable_s = _usable_s(mission, actuator, clock, delay_s + longest_s) - delay_s
-    return actuator.thruster.is_available and usable_s >= max(limits.min_on_s, SHORTEST_CYCLE_S) - NEAR_S
+    worthwhile_s = WORTHWHILE_SHARE * min(wanted_s, _longest_when_rested_s(mission, actuator))
+    return usable_s >= max(limits.min_on_s, SHORTEST_CYCLE_S) - NEAR_S and longest_s >= worthwhile_s
+
+
+def _longest_when_rested_s(mission: Mission, actuator: Actuator) -> float:
+    """The burn that a rested thruster and a full battery would allow from now on, up to a quarter of a revolution."""
+    limits, power = mission.limits, mission.power
+    longest_s = min(longest_on_s(limits.max_on_s, limits.duty_budget_s), 0.25 * TAU / mission.rate_rad_s)
+    if not has_battery(power):
+        return longest_s
+    _, array_w, shadow = supply_in(power, actuator.battery, limits.start_delay_s)
+    return min(longest_s, affordable_s(power, Supply(1.0, array_w, shadow), MARGIN))
 
 
 def unseen_time_s(mission: Mission, actuator: Actuator, clock: Clock) -> float:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from guidance.core.actuator.battery import follow_battery
 from guidance.core.actuator.command import hold_for, switch_off
 from guidance.core.actuator.host import follow_host
 from guidance.core.actuator.thruster import (
@@ -28,6 +29,7 @@ from guidance.core.executive.resolve import is_resolve_due
 from guidance.core.executive.sequencing import choose_command, may_thrust_for
 from guidance.core.inputs import Fix, Report
 from guidance.core.maneuvers.kinds import monitor
+from guidance.core.math.elementary import clamp
 from guidance.core.math.vectors import Triple, along, combined, cross3, read3
 from guidance.core.memory import Memory
 from guidance.core.navigation.clock import (
@@ -42,7 +44,7 @@ from guidance.core.navigation.clock import (
     with_uncounted_burn_s,
 )
 from guidance.core.navigation.estimate import estimated_orbit
-from guidance.core.navigation.prediction import Thrusting, predict, rewind
+from guidance.core.navigation.prediction import Thrusting, predict, present_time, rewind
 from guidance.core.navigation.reference import mark_reference
 from guidance.core.navigation.screen import take_in
 from guidance.core.navigation.thrust import spend_propellant
@@ -83,6 +85,7 @@ def step(memory: Memory, time_s: float, fix: Fix, report: Report) -> Reply:
             log(memory, notice.kind, 0, notice.value)
         watch_age(memory)
     _navigate(memory, fix, thrusting)
+    _follow_battery(memory, clamp(passed_s, 0.0, elapsed_s), burn_s)
     watch_progress(memory, elapsed_s, burn_s)
     watch_thrusters(memory, delivery, max(passed_s, 0.0))
 
@@ -182,6 +185,12 @@ def _navigate(memory: Memory, fix: Fix, thrusting: Thrusting) -> None:
     if screen.rejection != former_rejection:  # One event for each spell keeps a long fault from flooding the ring.
         kind = EventKind.NAVIGATION_RESTORED if screen.rejection == Reason.NONE else EventKind.NAVIGATION_REJECTED
         log(memory, kind, screen.rejection, 0.0)
+
+
+def _follow_battery(memory: Memory, passed_s: float, burn_s: float) -> None:
+    mission, navigator = memory.mission, memory.navigator
+    orbit, now = estimated_orbit(navigator.estimate), present_time(mission, navigator)
+    follow_battery(mission, memory.actuator, orbit, now, passed_s, min(burn_s, passed_s))
 
 
 def _reply(memory: Memory, duration_s: float, resolve_due: bool) -> Reply:

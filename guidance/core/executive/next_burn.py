@@ -3,11 +3,10 @@
 import math
 from typing import NamedTuple
 
-from guidance.core.actuator.duty import longest_burn_s
 from guidance.core.actuator.no_thrust import MAX_LOOKS, coasted
 from guidance.core.actuator.pointing import STEERING_ANGLE, command_for, is_direction, must_point_first
 from guidance.core.actuator.slew import settling_s, turning_s
-from guidance.core.actuator.stops import SHORTEST_CYCLE_S, next_forbidden, until_rest_due_s
+from guidance.core.actuator.stops import SHORTEST_CYCLE_S, longest_burn_in_s, next_forbidden, until_rest_due_s
 from guidance.core.actuator.switching import Firing, next_switch
 from guidance.core.actuator.timing import on_time_left_s, rest_left_s, until_thrust_s
 from guidance.core.astro.equinoctial import mean_motion
@@ -83,7 +82,7 @@ def _ahead(memory: Memory) -> Foreseen:
 
 
 def _with_direction(memory: Memory, start_s: float, end_s: float) -> Foreseen:
-    """The burn between those times from now, once the turn and the duty cycle have had their say."""
+    """The burn between those times from now, once the turn, the duty cycle and the battery have had their say."""
     mission, actuator, now_s = memory.mission, memory.actuator, memory.navigator.clock.time_s
     limits, held, wanted = mission.limits, read3(actuator.output.direction), next_direction(memory, start_s)
     direction = command_for(mission, memory.navigator.estimate, wanted) if is_direction(wanted) else held
@@ -92,6 +91,6 @@ def _with_direction(memory: Memory, start_s: float, end_s: float) -> Foreseen:
         if angle_between(held, direction) > STEERING_ANGLE:
             turn_end_s = turning_s(mission, angle_between(held, direction))
         start_s = max(start_s, turn_end_s + settling_s(mission) + limits.start_delay_s)
-    longest_s = longest_burn_s(limits, actuator.history, now_s + start_s)
+    longest_s = longest_burn_in_s(mission, actuator, now_s, start_s)
     duration_s = max(min(end_s - start_s, longest_s), limits.min_on_s, SHORTEST_CYCLE_S)
     return Foreseen(now_s + start_s, duration_s, direction, nearest_in_use(mission.thrusters, direction))

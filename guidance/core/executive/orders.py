@@ -1,5 +1,6 @@
 """The host's orders. Each acts from the next cycle, and returns a Reason, which is NONE if it was carried out."""
 
+from guidance.core.actuator.battery import take_measurement
 from guidance.core.codes import EventKind, Order, Reason
 from guidance.core.configuration import Configuration
 from guidance.core.executive.background import is_copy, solve_copy
@@ -48,6 +49,11 @@ def obey(memory: Memory, order: int, value: float) -> int:
 def expect_impulse(memory: Memory, delta_v_m_s: Triple, sigma_m_s: float) -> int:
     refusal = queue_impulse(memory.mission, memory.navigator, delta_v_m_s, sigma_m_s)
     return _answer(memory, refusal.value)
+
+
+def follow_charge(memory: Memory, charge: float) -> int:
+    """A failed gauge is refused in every cycle, so that raises no event."""
+    return take_measurement(memory.actuator.battery, charge).value
 
 
 def follow_reference(memory: Memory, fix: Fix) -> int:

@@ -2,9 +2,10 @@
 
 import math
 
-from guidance.core.actuator.duty import first_cycle_s, longest_on_s, needs_rests
+from guidance.core.actuator.duty import first_cycle_s, needs_rests
 from guidance.core.actuator.no_thrust import is_cycled
 from guidance.core.actuator.pointing import select
+from guidance.core.actuator.regular_cycle import longest_unbroken_s
 from guidance.core.actuator.state import set_regular_cycle
 from guidance.core.actuator.thruster import presume_available
 from guidance.core.codes import EventKind, Reason
@@ -75,7 +76,7 @@ def replace_thrusters(memory: Memory, former: Thrusters, lightening: float) -> N
 def _choose_cycle(memory: Memory, burn_s: float) -> None:
     """Confine thrust to the regular cycle, if so long a burn would meet a limit. A burn under way is the first."""
     limits, actuator, now_s = memory.mission.limits, memory.actuator, memory.navigator.clock.time_s
-    if not needs_rests(burn_s, longest_on_s(limits.max_on_s, limits.duty_budget_s)):
+    if not needs_rests(burn_s, longest_unbroken_s(memory.mission)):
         set_regular_cycle(actuator, math.inf)
     elif actuator.output.thrust:
         set_regular_cycle(actuator, actuator.thruster.lit_time_s - limits.start_delay_s)

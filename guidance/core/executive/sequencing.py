@@ -15,6 +15,7 @@ from guidance.core.actuator.command import (
     switch_on,
 )
 from guidance.core.actuator.demand import CutOff, Demand, Interval
+from guidance.core.actuator.duty import SHORTEST_REST_S
 from guidance.core.actuator.no_thrust import NEAR_S
 from guidance.core.actuator.pointing import Attitude, may_need_a_turn, turn_in_time
 from guidance.core.actuator.stops import may_light, next_forbidden, until_rest_due_s
@@ -90,16 +91,15 @@ def _burn(memory: Memory, forbidden: Interval, opening: Opening) -> bool:
     if not opening.has_ended_burn:
         must_burn_s = on_time_left_s(mission.limits, actuator.thruster, clock.time_s)
         coast_in_s = min(forbidden.start_s, max(next_coast(memory).start_s, must_burn_s))
-        if coast_in_s <= NEAR_S:
+        stop_in_s = min(coast_in_s, until_rest_due_s(mission, actuator, clock))
+        if stop_in_s <= NEAR_S:
             fire(memory, Trigger.BEGIN_COAST)
             return False
-        rest_in_s = until_rest_due_s(mission, actuator, clock)
-        stop_in_s = min(coast_in_s, rest_in_s)
-        wanted = demand(memory, max(stop_in_s, NEAR_S))
+        wanted = demand(memory, stop_in_s)
         if must_change_thruster(mission, actuator, clock.time_s, wanted):
             fire(memory, Trigger.BEGIN_COAST)
             return False
-        if not (rest_in_s > NEAR_S and _steer(memory, wanted, opening.attitude)):
+        if not _steer(memory, wanted, opening.attitude):
             fire(memory, Trigger.CUT_OFF)
             leave_solution(memory)
             return False
@@ -145,6 +145,8 @@ def _coast(memory: Memory, forbidden: Interval, attitude: Attitude, has_cut_off:
     limits, now_s = mission.limits, navigator.clock.time_s
     coast, is_forbidden = next_coast(memory), not has_room_to_burn(limits, forbidden.start_s)
     pause_s = max(forbidden.end_s if is_forbidden else 0.0, coast.end_s if coast.start_s <= NEAR_S else 0.0)
+    if actuator.output.thrust and until_rest_due_s(mission, actuator, navigator.clock) <= NEAR_S:
+        pause_s = max(pause_s, SHORTEST_REST_S)
     if not has_more_to_fly(memory, pause_s, has_cut_off):
         fire(memory, Trigger.STALL)
         return
@@ -155,7 +157,7 @@ def _coast(memory: Memory, forbidden: Interval, attitude: Attitude, has_cut_off:
     wait_s = max(wait_s, turn_s)
     # After a planned coast, the thruster lights again even without navigation.
     is_cleared = memory.status.submode == Submode.PLANNED_COAST or is_fresh(mission, navigator)
-    if wait_s <= NEAR_S and is_cleared and may_light(mission, actuator, navigator.clock):
+    if wait_s <= NEAR_S and is_cleared and _may_light(memory, min(forbidden.start_s, coast.start_s)):
         _ignite(memory)
         return
     if wait_s > NEAR_S:
@@ -166,6 +168,13 @@ def _coast(memory: Memory, forbidden: Interval, attitude: Attitude, has_cut_off:
         fire(memory, Trigger.BEGIN_COAST)
     if memory.status.submode == Submode.PLANNED_COAST:
         memory.progress.resume_s = now_s + actuator.output.duration_s + limits.start_delay_s
+
+
+def _may_light(memory: Memory, off_in_s: float) -> bool:
+    """Whether the thruster can make a burn that is to end in so many seconds, or with the solution."""
+    mission, actuator = memory.mission, memory.actuator
+    wanted_s = min(off_in_s - mission.limits.start_delay_s, memory.progress.to_go_s)
+    return actuator.thruster.is_available and may_light(mission, actuator, memory.navigator.clock, wanted_s)
 
 
 def _turn(memory: Memory, attitude: Attitude, wait_s: float) -> float:

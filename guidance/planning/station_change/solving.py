@@ -29,7 +29,7 @@ from guidance.core.storage.integrity import protect
 from guidance.errors import InfeasibleError
 from guidance.planning import limits
 from guidance.plans.station_change import Plan, coasts_between
-from guidance.settings import directions_of, longest_on_s, with_thruster
+from guidance.settings import directions_of, limits_of, longest_on_s, with_thruster
 
 ON_STATION = 1e-9  # canonical: 4 cm at the geostationary radius
 BOTH_WAYS = {(0.0, 1.0, 0.0), (0.0, -1.0, 0.0)}
@@ -69,7 +69,7 @@ def fastest(request: Plan) -> Plan:
     if not (directions_of(settings) or request.arrival.inclination_deg is not None):
         is_plain = _is_two_body(request) and not (settings.max_slew_deg_s or settings.start_delay_s)
         verdict, plan = _shot(request) if is_plain else _steered(request)
-        if plan and plan._needs_rests(settings):
+        if plan and limits_of(settings) and plan._needs_rests(plan._memory(settings).mission):
             _, plan = _steered(dataclasses.replace(request, _is_cycled=True))
         elif not plan and verdict is not Reason.TOO_FAST_A_TURN:
             raise not_converged()

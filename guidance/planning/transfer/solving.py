@@ -41,7 +41,9 @@ MAX_FLOWN_REVOLUTIONS, MAX_FLOWN_REVOLUTIONS_UNDER_FORCES = 400.0, 60.0  # a lon
 def fastest(request: TransferPlan, method: Method | None) -> TransferPlan:
     plan = _always_on(request, method)
     return (
-        _always_on(dataclasses.replace(request, _is_cycled=True), method) if plan._needs_rests(plan.settings) else plan
+        _always_on(dataclasses.replace(request, _is_cycled=True), method)
+        if plan._needs_rests(plan._memory(plan.settings).mission)
+        else plan
     )
 
 

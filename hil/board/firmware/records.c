@@ -66,6 +66,7 @@ int inform_of(restation_guidance *guidance, const order_inputs *inputs) {
     const double *delta_v_m_s = inputs->state.position_km;
     if (inputs->code == RESTATION_ORDER_REFERENCE) return restation_update_reference(guidance, &inputs->state);
     if (inputs->code == RESTATION_ORDER_RECONFIGURE) return restation_reconfigure(guidance, &inputs->configuration);
+    if (inputs->code == RESTATION_ORDER_CHARGE) return restation_report_charge(guidance, inputs->value);
     if (inputs->code == RESTATION_ORDER_SET_ASIDE || inputs->code == RESTATION_ORDER_PUT_BACK) {
         return restation_give_order(guidance, inputs->code, inputs->value);
     }

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from guidance.constants import EARTH_RADIUS_KM, EARTH_SPIN_RAD_S
 from guidance.core.actuator.duty import on_share
-from guidance.core.actuator.no_thrust import Span, coasted, relit_time, window_at
+from guidance.core.actuator.no_thrust import Span, coasted, is_shadow_forbidden, relit_time, window_at
 from guidance.core.astro.engine import acceleration_at
 from guidance.core.astro.equinoctial import (
     STILL,
@@ -119,7 +119,7 @@ def _reframed(path: Path, sense: float) -> Path:
 def _rates(transfer: Transfer, table: Matrix, burn: Burn, path: Path, share: float) -> Path:
     """The rates by the burn's length, if the thruster is allowed that share of the sunlit time."""
     mission, here = transfer.mission, _reframed(path, 1.0)
-    orbit, sunlit = here.orbit, _sunlit(mission, here)
+    orbit, sunlit = here.orbit, _sunlit(transfer, here)
     rate, time, thrust_time, flow, _ = _over_a_revolution(transfer, table, burn, here, sunlit)
     if burn.coasts:
         rate = shifted(STILL, share / TAU, rate)
@@ -160,7 +160,7 @@ def _over_a_revolution(transfer: Transfer, table: Matrix, burn: Burn, path: Path
 
 
 def changes_a_revolution(transfer: Transfer, table: Matrix, burn: Burn, path: Path) -> float:
-    return _over_a_revolution(transfer, table, burn, path, _sunlit(transfer.mission, path)).changes
+    return _over_a_revolution(transfer, table, burn, path, _sunlit(transfer, path)).changes
 
 
 def _spans(arcs: Arcs, burn: Burn, path: Path) -> tuple[Span, Span]:
@@ -179,7 +179,7 @@ def _lit_piece(span: Span, piece: int, first: float, last: float) -> Span:
 
 
 def burns_a_revolution(transfer: Transfer, burn: Burn, path: Path) -> float:
-    first, last = _sunlit(transfer.mission, path)
+    first, last = _sunlit(transfer, path)
     count = 0.0
     for span in _spans(transfer.arcs, burn, path):
         before, after = _lit_piece(span, 0, first, last), _lit_piece(span, 1, first, last)
@@ -190,9 +190,12 @@ def burns_a_revolution(transfer: Transfer, burn: Burn, path: Path) -> float:
     return count
 
 
-def _sunlit(mission: Mission, path: Path) -> Span:
+def _sunlit(transfer: Transfer, path: Path) -> Span:
     """The longitudes between which the thruster can fire. A short shadow leaves no time to rest and start up."""
-    entry, leaving = shadow_arc(mission, path.orbit, path.time) if mission.limits.avoids_eclipse else (0.0, 0.0)
+    mission = transfer.mission
+    if not is_shadow_forbidden(mission.limits, transfer.actuator.cycled_from_s):
+        return Span(0.0, TAU)
+    entry, leaving = shadow_arc(mission, path.orbit, path.time)
     if leaving > entry:
         in_shadow = time_to(at_longitude(path.orbit, entry), leaving)
         start_up = in_shadow - quickest_start_s(mission.limits) * mission.rate_rad_s

@@ -1,0 +1,75 @@
+"""Follow the battery's charge, from the host's measurements or else by counting, and estimate the array's power."""
+
+import math
+
+from guidance.core.actuator.energy import MARGIN, Shadow, Supply, affordable_s, shadow_from, supply_after
+from guidance.core.actuator.state import Actuator, Battery
+from guidance.core.actuator.timing import on_time_left_s
+from guidance.core.astro.equinoctial import Orbit
+from guidance.core.codes import Reason
+from guidance.core.math.elementary import clamp
+from guidance.core.mission import Mission, Power, has_battery
+
+NEARLY_FULL = 0.95  # Above this a regulator tapers the charging, which says nothing about the array.
+# The array's estimate follows an error over this much of its energy: so long in sunlight, or this share of the battery.
+LEARNING_S, LEARNING_SHARE = 900.0, 0.5
+SHORTEST_EXTENSION_S = 1.0  # A burn is not drawn out by less, when a measurement leaves a little more than expected.
+
+
+def take_measurement(battery: Battery, charge: float) -> Reason:
+    """It counts from the next cycle on. A gauge may read a little over full."""
+    if not 0.0 <= charge <= 1.1:
+        return Reason.BAD_VALUE
+    battery.has_measurement, battery.measured_charge = True, min(charge, 1.0)
+    return Reason.NONE
+
+
+def supply_of(power: Power, battery: Battery) -> Supply:
+    """As at the last cycle."""
+    shadow = Shadow(battery.entry_s, battery.exit_s, battery.period_s)
+    return Supply(battery.charge, battery.array_scale * power.array_w, shadow)
+
+
+def follow_battery(
+    mission: Mission, actuator: Actuator, orbit: Orbit, time: float, elapsed_s: float, burn_s: float
+) -> None:
+    """Bring the charge up to the cycle that begins now, and find the next shadow of this orbit."""
+    power, battery = mission.power, actuator.battery
+    if not has_battery(power):
+        return
+    is_firing, supply = actuator.thruster.is_firing, supply_of(power, battery)
+    first_s = elapsed_s - burn_s if is_firing else burn_s
+    supply = supply_after(power, supply, first_s, not is_firing)
+    supply = supply_after(power, supply, elapsed_s - first_s, is_firing)
+    battery.charge = supply.charge
+    if battery.has_measurement:
+        if elapsed_s > 0.0:
+            _learn_array(power, battery)
+        battery.charge, battery.has_measurement = battery.measured_charge, False
+    battery.entry_s, battery.exit_s, battery.period_s = shadow_from(mission, orbit, time)
+
+
+def _learn_array(power: Power, battery: Battery) -> None:
+    """Energy that is missing is put down to the array, even if a load took it. It is never taken above the stated."""
+    if battery.measured_charge < NEARLY_FULL:
+        excess_j = (battery.measured_charge - battery.charge) * power.capacity_j
+        learning_j = max(LEARNING_S * power.array_w, LEARNING_SHARE * power.capacity_j)
+        battery.array_scale = clamp(battery.array_scale + excess_j / learning_j, 0.0, 1.0)
+
+
+def supply_in(power: Power, battery: Battery, wait_s: float) -> Supply:
+    """After so long a wait with the thruster off."""
+    return supply_after(power, supply_of(power, battery), wait_s, False)
+
+
+def until_spent_s(mission: Mission, actuator: Actuator, now_s: float, wait_s: float) -> float:
+    """How long the thruster may fire after that wait. To finish its shortest burn, it may use up the margin."""
+    power = mission.power
+    if not has_battery(power):
+        return math.inf
+    supply = supply_in(power, actuator.battery, wait_s)
+    burn_s = affordable_s(power, supply, MARGIN)
+    must_burn_s = on_time_left_s(mission.limits, actuator.thruster, now_s) if actuator.output.thrust else 0.0
+    if burn_s < must_burn_s:
+        return min(must_burn_s, affordable_s(power, supply, 0.0))
+    return burn_s if burn_s >= SHORTEST_EXTENSION_S else 0.0
