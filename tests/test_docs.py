@@ -17,10 +17,10 @@ import pytest
 
 from guidance.core import codes
 from guidance.core.executive.modes import TRANSITIONS
-from guidance.core.maneuvers.station_change.dated.resolve import SCHEDULE_EVALUATIONS
 from guidance.core.maneuvers.station_change.resolve import MAX_EVALUATIONS
 from guidance.core.maneuvers.station_keeping.resolve import KEEPING_EVALUATIONS
 from guidance.core.maneuvers.transfer import resolve
+from guidance.core.scheduling.dated.dates import SCHEDULE_EVALUATIONS
 from guidance.formats import plans
 from guidance.formats.envelope import PLAN
 from guidance.formats.layouts import parsed

@@ -136,6 +136,7 @@ class EventKind(IntEnum):
     THRUSTER_SET_ASIDE = 23  # value: its number
     THRUSTER_PUT_BACK = 24  # value: its number
     TOO_FEW_THRUSTERS = 25  # value: the number that are in service
+    DRAG_EXCEEDS_THRUST = 26  # value: the mean thrust that is lacking, in newtons
 
 
 class Reason(IntEnum):

@@ -45,6 +45,11 @@ _SINCE_VERSION_3 = """
     warm_start_s:f8 settle_s:f8 thrusts_n:f8[direction_count] isps_s:f8[direction_count] name_bytes:i8
     names:i1[name_bytes] array_w:f8 bus_w:f8 thruster_w:f8 battery_wh:f8 min_charge:f8
 """
+_OWN_SINCE_VERSION_3 = {
+    Kind.STATION_CHANGE: "listed_until:f8",
+    Kind.TRANSFER: "date:f8 schedule_end:f8 listed_until:f8 multipliers:f8[6] arc_count:i8 burn_arcs:f8[arc_count,5]",
+    Kind.STATION_KEEPING: "",
+}
 LAYOUTS = {
     Kind.STATION_CHANGE: f"maneuver:i8 {_SETTINGS} {version_1.STATION_CHANGE_PLAN} {_SCHEDULE}",
     Kind.TRANSFER: f"maneuver:i8 {_SETTINGS} {version_1.TRANSFER_PLAN} {_COASTING}",
@@ -56,7 +61,7 @@ _HEADING, _ITEM, _TRAILER = struct.Struct("<IH"), struct.Struct("<Hq"), struct.S
 
 
 def layout_of(kind: Kind, version: int) -> str:
-    return LAYOUTS[kind] if version == 2 else f"{LAYOUTS[kind]} {_SINCE_VERSION_3}"
+    return LAYOUTS[kind] if version == 2 else f"{LAYOUTS[kind]} {_SINCE_VERSION_3} {_OWN_SINCE_VERSION_3[kind]}"
 
 
 def thruster_fields(settings: Settings) -> Fields:

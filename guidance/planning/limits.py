@@ -9,6 +9,8 @@ import numpy as np
 
 from guidance.belt import Belt
 from guidance.constants import DAY_S
+from guidance.core.actuator.duty import needs_rests
+from guidance.core.actuator.regular_cycle import longest_unbroken_s
 from guidance.core.astro.engine import MAX_MASS_SHARE, Engine
 from guidance.core.astro.planar import elements_of
 from guidance.core.maneuvers.station_change.solver.first_guess import rough_duration
@@ -137,7 +139,8 @@ def priced(plan: P, request: P, solve: Callable[[P], AnyPlan], is_dated: bool) -
     """With what the request would take without the thruster's limits, for its cautions."""
     settings, burn_s = plan.settings, plan.propellant_kg / plan._mean_vehicle.mass_flow_kg_s
     stop_s = settings.start_delay_s + settings.min_off_s * (plan.ignitions > 1) + settings.min_on_s
-    may_cost = plan._is_cycled or directions_of(settings) or plan.ignitions * stop_s > SLIGHT_LOSS * burn_s
+    has_rests = needs_rests(burn_s, longest_unbroken_s(plan._memory(settings).mission))
+    may_cost = has_rests or directions_of(settings) or plan.ignitions * stop_s > SLIGHT_LOSS * burn_s
     if settings.max_slew_deg_s:
         may_cost = may_cost or (not is_dated and 180.0 / settings.max_slew_deg_s > SLIGHT_LOSS * burn_s)
     if not (may_cost and burn_s):

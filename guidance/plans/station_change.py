@@ -16,22 +16,22 @@ from guidance.core.actuator.duty import on_share
 from guidance.core.astro.engine import engine_of
 from guidance.core.astro.equinoctial import Orbit
 from guidance.core.astro.planar import da_for_drift, elements_of, in_space, is_plausible
-from guidance.core.astro.slow_elements import Slow
 from guidance.core.codes import Kind, Law
 from guidance.core.executive.following import leave_solution
 from guidance.core.maneuvers.station_change.ground import list_burns
-from guidance.core.maneuvers.station_change.memory import MAX_COAST_EDGES, StationMemory, StationSolution
+from guidance.core.maneuvers.station_change.memory import MAX_COAST_EDGES, StationMemory
 from guidance.core.math.algebra import Vector
 from guidance.core.math.vectors import Triple
 from guidance.core.navigation.reference import begin_reference
 from guidance.core.navigation.state import STATES
-from guidance.core.records import Floats, allocate
-from guidance.core.scheduling.flight import BURN_FIELDS, Flown
-from guidance.core.scheduling.schedule import CONDITIONS, DIRECTION, END, MAX_ARCS, START
+from guidance.core.records import allocate
+from guidance.core.scheduling.flight import BURN_FIELDS
+from guidance.core.scheduling.schedule import END, MAX_ARCS, START
 from guidance.formats.layouts import Fields
 from guidance.messages import Burn
 from guidance.plans.base import AnyPlan, built, listed_burn
 from guidance.plans.configuration import Spans
+from guidance.plans.schedule import PlannedSchedule
 from guidance.settings import PLANE_TOLERANCE_DEG, Settings, Tolerances, directions_of, limits_of
 from guidance.sky import Arrival, frame_cautions
 
@@ -58,9 +58,6 @@ class PlannedProfile:
     reference: Vector = (0.0, 0.0, 0.0, 0.0)
     costates: Vector = (0.0, 0.0, 1.0, 0.0)
     reversal_s: float = 0.0
-    schedule_end: float = 0.0  # 0: it follows the costates
-    multipliers: tuple[float, ...] = (0.0,) * CONDITIONS
-    arcs: tuple[tuple[float, ...], ...] = ()
     has_real_reference: bool = False
     reference_orbit: tuple[float, ...] = (0.0,) * STATES  # the equinoctial elements of that one
 
@@ -91,6 +88,7 @@ class Plan(AnyPlan):
     final_eccentricity: float = 0.0
     """The size of the planned error in the eccentricity vector: from the one asked for, or from the twin's."""
     _profile: PlannedProfile = field(repr=False)
+    _schedule: PlannedSchedule = field(default=PlannedSchedule(), repr=False)
 
     @property
     def peak_drift_deg_day(self) -> float:
@@ -116,21 +114,17 @@ class Plan(AnyPlan):
 
     @functools.cached_property
     def burns(self) -> tuple[Burn, ...]:
-        """The burns of a scheduled move. It is empty for the fastest move, which thrusts whenever it may."""
-        if not (self._profile.arcs and self.ignitions):
+        """The burns of a scheduled move, or its first if it has hundreds. The fastest move by costates lists none."""
+        if not (self._schedule.arcs and self.ignitions):
             return ()
-        rows, rate = np.zeros((self.ignitions, BURN_FIELDS)), self.belt.rate_rad_s
-        self._flown(rows)
+        rows, rate = np.zeros((self.ignitions + MAX_ARCS, BURN_FIELDS)), self.belt.rate_rad_s
+        rows = rows[: compiled(list_burns)(self._memory(self.settings), rows)]
         rows[:, -3:] /= np.linalg.norm(rows[:, -3:], axis=1, keepdims=True)
         speed_m_s = 1e3 * self.belt.radius_km * rate
         return tuple(
             listed_burn(self.settings, (start / rate, (end - start) / rate, *direction, delta_v * speed_m_s))
             for start, end, delta_v, *direction in rows.tolist()
         )
-
-    def _flown(self, rows: Floats) -> tuple[Flown, Slow]:
-        flown, offsets = compiled(list_burns)(self._memory(self.settings), rows)
-        return flown, offsets
 
     def _cautions(self) -> Iterator[str]:
         yield from super()._cautions()
@@ -141,12 +135,7 @@ class Plan(AnyPlan):
                 f"It arrives after {self.duration_s / DAY_S:.4g} of the {self.allowed_s / DAY_S:.4g} days allowed, as "
                 "no later arrival was found that costs less. It does not keep the station from then on."
             )
-        if (
-            self.allowed_s
-            and self.duration_s
-            and self.law == "optimal"
-            and not (self._profile.schedule_end or self.coasts_s)
-        ):
+        if self.allowed_s and self.duration_s and self.law == "optimal" and not (self._schedule.end or self.coasts_s):
             yield "The date leaves no time to coast, so this is the fastest move. A later one would save propellant."
 
     @property
@@ -155,15 +144,14 @@ class Plan(AnyPlan):
 
     @property
     def _law(self) -> Law:
-        return Law.SCHEDULED if self._profile.schedule_end else Law[self.law.upper()]
+        return Law.SCHEDULED if self._schedule.end else Law[self.law.upper()]
 
     def _own_fields(self) -> Fields:
         coasts_s = () if self._law is Law.SCHEDULED else self.coasts_s  # a schedule's follow from its arcs
-        return (vars(self.belt) | vars(self.arrival) | vars(self._profile)) | {
+        return (vars(self.belt) | vars(self.arrival) | vars(self._profile) | self._schedule.as_fields("arcs")) | {
             "law": self._law,
             "has_inclination": self.arrival.inclination_deg is not None,
             "inclination_deg": self.arrival.inclination_deg or 0.0,
-            "arc_count": len(self._profile.arcs),
             "has_perigee": self.arrival.perigee_deg is not None,
             "perigee_deg": self.arrival.perigee_deg or 0.0,
             "coast_count": len(coasts_s),
@@ -179,13 +167,11 @@ class Plan(AnyPlan):
         inclination_deg = fields["inclination_deg"] if fields.get("has_inclination") else None
         arrival = built(Arrival, fields, perigee_deg=perigee_deg, inclination_deg=inclination_deg)
         law = "tangential" if Law(fields["law"]) is Law.TANGENTIAL else "optimal"
-        if arcs := fields.get("arcs"):
-            if len(arcs) > MAX_ARCS or min(np.diff([0.0, *np.ravel(np.array(arcs)[:, :DIRECTION])])) < 0.0:
-                raise ValueError("it has too many arcs, or they are out of order")
-            fields = fields | {"coasts_s": coasts_between(arcs, built(Belt, fields))}
-        return built(
-            cls, fields, belt=built(Belt, fields), law=law, arrival=arrival, _profile=built(PlannedProfile, fields)
-        )
+        belt, schedule = built(Belt, fields), PlannedSchedule.from_fields(fields, "arcs")
+        if schedule.arcs:
+            fields = fields | {"coasts_s": coasts_between(schedule.arcs, belt)}
+        profile = built(PlannedProfile, fields)
+        return built(cls, fields, belt=belt, law=law, arrival=arrival, _profile=profile, _schedule=schedule)
 
     def _own_delay(self, by_s: float) -> Fields:
         return {"belt": dataclasses.replace(self.belt, epoch_s=self.belt.epoch_s + by_s)}
@@ -233,8 +219,10 @@ class Plan(AnyPlan):
         solution.law, profile.to_reversal_s = self._law, planned.reversal_s
         profile.orbit, profile.costates = np.array(planned.reference), np.array(planned.costates)
         profile.acceleration, profile.flow = engine_of(mission, 1.0, self.vehicle.mass_kg)
+        covered_s = self.duration_s
         if self._law is Law.SCHEDULED:
-            self._describe_burns(solution, mission.exhaust_speed_m_s)
+            covered_s = self._schedule.describe(solution, mission, self.duration_s, self._log_mass_ratio)
+            memory.progress.pauses_s = self.duration_s - covered_s
         else:
             profile.coasts.count = 2 * len(self.coasts_s)
             profile.coasts.edges[: profile.coasts.count] = (
@@ -243,7 +231,7 @@ class Plan(AnyPlan):
         self._begin(
             memory,
             in_space(planned.start, planned.normal, 0.0),
-            max(self.duration_s - self.settings.start_delay_s, 0.0),
+            max(covered_s - self.settings.start_delay_s, 0.0),
             is_cycled,
         )
         if planned.has_real_reference:
@@ -254,19 +242,6 @@ class Plan(AnyPlan):
         if is_for_others and needs_another and mission.resolve_period_s:
             leave_solution(memory)
         return memory
-
-    def _describe_burns(self, solution: StationSolution, exhaust_speed_m_s: float) -> None:
-        schedule, planned, belt = solution.burns.schedule, self._profile, self.belt
-        schedule.count, schedule.end, schedule.multipliers = (
-            len(planned.arcs),
-            planned.schedule_end,
-            np.array(planned.multipliers),
-        )
-        schedule.arcs[: schedule.count] = np.reshape(planned.arcs, (-1, DIRECTION + 3))
-        solution.burns.arrival, solution.burns.solved_s = self.duration_s * belt.rate_rad_s, belt.epoch_s
-        solution.expected.gain = np.array([1.0, 0.0])
-        delta_v_m_s = exhaust_speed_m_s * self._log_mass_ratio
-        solution.expected.delta_v = delta_v_m_s / (1e3 * belt.radius_km * belt.rate_rad_s)
 
 
 def coasts_between(arcs: Sequence[Sequence[float]], belt: Belt) -> Spans:

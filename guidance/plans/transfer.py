@@ -13,8 +13,18 @@ from guidance.bodies import BODIES, BodyName
 from guidance.constants import DAY_S
 from guidance.core.astro.equinoctial import Orbit, inverse_axis, orbit_from
 from guidance.core.codes import Kind
-from guidance.core.maneuvers.transfer.memory import ARC_NODES, COLUMNS, SEGMENTS, SIDES, TRIMS, TransferMemory
+from guidance.core.executive.following import leave_solution
+from guidance.core.maneuvers.transfer.memory import (
+    ARC_NODES,
+    COLUMNS,
+    SEGMENTS,
+    SIDES,
+    TRIMS,
+    TransferMemory,
+    TransferSolution,
+)
 from guidance.core.maneuvers.transfer.resolve import AVERAGED_REVOLUTIONS
+from guidance.core.mission import Mission
 from guidance.core.navigation.fixes import SPARSE_S, noise_unit_km
 from guidance.core.records import allocate
 from guidance.errors import require_between
@@ -22,11 +32,12 @@ from guidance.formats import version_1
 from guidance.formats.layouts import Fields
 from guidance.messages import Navigation
 from guidance.plans.base import AnyPlan, built
-from guidance.settings import Settings, Tolerances, directions_of
+from guidance.plans.schedule import PlannedSchedule
+from guidance.settings import Settings, Tolerances, directions_of, limits_of
 from guidance.sky import frame_cautions
 
 # The order is stored in plan files: add to it, never reorder.
-Method = Literal["alfano-thorne", "vaz-prado-suboptimal", "vaz-prado-optimal"]
+Method = Literal["alfano-thorne", "vaz-prado-suboptimal", "vaz-prado-optimal", "scheduled"]
 METHODS: tuple[Method, ...] = get_args(Method)
 
 MAX_ECCENTRICITY, MAX_INCLINATION_DEG = 0.95, 175.0
@@ -37,6 +48,7 @@ LARGE_TRANSFER_M_S, TIGHTEST_SHARE = 200.0, 0.05
 ON_STATION, LONGITUDE_TOLERANCE_DEG = Tolerances(0.01, 5e-5, 0.15), 0.004
 PERIGEE_TOLERANCE_KM = 2.0  # about the Earth, at most
 DUE_SHARE, FAR_BEFORE = 0.998, 0.8  # of the time allowed: by which a flight aims to end, and that earns a caution
+ALREADY_THERE = 0.1  # of the tolerances
 DEAR_STATION = 1.03  # of the propellant for arriving anywhere
 
 
@@ -114,6 +126,9 @@ class TransferPlan(AnyPlan):
     final_inclination_deg: float = 0.0
     """The planned inclination on arrival."""
     _steering: PlannedSteering = field(default=PlannedSteering(), repr=False)
+    _schedule: PlannedSchedule = field(default=PlannedSchedule(), repr=False)
+    _date: float = field(default=0.0, repr=False)
+    """The canonical time by which its schedule is to end, or 0 for as soon as it can."""
     _anywhere_kg: float = field(default=0.0, repr=False)
     """What it would take with the longitude left free, if it has one and no date."""
 
@@ -127,7 +142,7 @@ class TransferPlan(AnyPlan):
         if self.target_longitude_deg is not None:
             yield from frame_cautions(self.sky, self.axes, self.start.time_s)
         taken = f"{self.duration_s / DAY_S:.4g} of the {self.allowed_s / DAY_S:.4g} days allowed"
-        if self.allowed_s and self.duration_s and not self._steering.arc_span:
+        if self.allowed_s and self.duration_s and not (self._steering.arc_span or self._date):
             yield f"No coasting was found that saves propellant, so this is the fastest transfer. It takes {taken}."
         elif 0.0 < self.duration_s < FAR_BEFORE * self.allowed_s:
             yield f"It takes {taken}: no later arrival was found that saves enough to justify more ignitions."
@@ -141,14 +156,16 @@ class TransferPlan(AnyPlan):
         lowest_km = min(first_km, self.final_semi_major_axis_km)
         rate_deg_s = math.degrees(math.sqrt(BODIES[self.central_body].mu_km3_s2 / lowest_km**3))
         agility = (self.settings.max_slew_deg_s or math.inf) / rate_deg_s
-        if agility < AGILE and self.revolutions > AVERAGED_REVOLUTIONS and not directions_of(self.settings):
+        may_ignore_it = self.method != "scheduled" and not directions_of(self.settings)
+        if agility < AGILE and self.revolutions > AVERAGED_REVOLUTIONS and may_ignore_it:
             yield (
                 f"The slew limit is only {agility:.1f} times the orbital rate, and a plan this long may ignore it. "
                 "The flight can cost far more: simulate it."
             )
 
     def _own_fields(self) -> Fields:
-        return (vars(self._steering) | self.start._asdict()) | {
+        return (vars(self._steering) | self.start._asdict() | self._schedule.as_fields("burn_arcs")) | {
+            "date": self._date,
             "law": version_1.TRANSFER_LAW,
             "method": METHODS.index(self.method),
             "central_body": list(BODIES).index(self.central_body),
@@ -178,10 +195,15 @@ class TransferPlan(AnyPlan):
             target_longitude_deg=fields["target_longitude_deg"] if fields.get("has_longitude") else None,
             perigee_altitude_km=perigee_altitude_km,
             _steering=built(PlannedSteering, fields),
+            _schedule=PlannedSchedule.from_fields(fields, "burn_arcs"),
+            _date=fields.get("date", 0.0),
             _anywhere_kg=fields.get("anywhere_kg", 0.0),
         )
         starting_orbit(plan.start, plan.axes, plan.central_body)
         return plan
+
+    def _needs_rests(self, mission: Mission) -> bool:
+        return self.method != "scheduled" and super()._needs_rests(mission)
 
     def _own_delay(self, by_s: float) -> Fields:
         return {"start": self.start._replace(time_s=self.start.time_s + by_s)}
@@ -224,22 +246,29 @@ class TransferPlan(AnyPlan):
         goal.longitude = math.radians(self.target_longitude_deg or 0.0)
         goal.tolerance_longitude = math.radians(settings.longitude_tolerance_deg or LONGITUDE_TOLERANCE_DEG)
 
-        arcs, steering = memory.solution.arcs, self._steering
-        arcs.table, arcs.origin, arcs.span = np.array(steering.arcs), orbit.longitude, steering.arc_span
+        solution = memory.solution
+        if self.method == "scheduled":
+            solution.is_scheduled, solution.date = True, self._date
+            covered_s = self._schedule.describe(solution, mission, self.duration_s, self._log_mass_ratio)
+            to_go_s = max(covered_s - self.settings.start_delay_s, 0.0)
+        else:
+            self._describe_table(solution, orbit, mission.rate_rad_s)
+            to_go_s = self._steering.burn_s
+        memory.progress.pauses_s = max(self.duration_s - to_go_s - self.settings.start_delay_s, 0.0)
+        start, is_cycled = orbit._replace(p=orbit.p / mission.radius_km), self._keeps_regular_cycle(mission, settings)
+        self._begin(memory, start, to_go_s, is_cycled)
+        if solution.is_scheduled and limits_of(settings) != limits_of(self.settings) and mission.resolve_period_s:
+            leave_solution(memory)
+        return memory
+
+    def _describe_table(self, solution: TransferSolution, start: Orbit, rate_rad_s: float) -> None:
+        arcs, steering = solution.arcs, self._steering
+        arcs.table, arcs.origin, arcs.span = np.array(steering.arcs), start.longitude, steering.arc_span
         arcs.follows_node, arcs.trim = steering.follows_node, np.array(steering.trim)
         arcs.anchor, arcs.end = steering.longitudes
-        arcs.due = (DUE_SHARE * self.allowed_s or 2.0 * self.duration_s) * mission.rate_rad_s
-        memory.solution.steering.table = np.array(steering.table)
-        memory.solution.steering.is_averaged = steering.is_averaged
-        memory.solution.steering.thrust_n = self._mean_vehicle.thrust_n
-        memory.progress.pauses_s = max(self.duration_s - self._steering.burn_s - self.settings.start_delay_s, 0.0)
-        self._begin(
-            memory,
-            orbit._replace(p=orbit.p / mission.radius_km),
-            steering.burn_s,
-            self._keeps_regular_cycle(mission, settings),
-        )
-        return memory
+        arcs.due = (DUE_SHARE * self.allowed_s or 2.0 * self.duration_s) * rate_rad_s
+        solution.steering.table, solution.steering.is_averaged = np.array(steering.table), steering.is_averaged
+        solution.steering.thrust_n = self._mean_vehicle.thrust_n
 
 
 def starting_orbit(start: Navigation, axes: Axes, central_body: BodyName) -> Orbit:

@@ -45,6 +45,7 @@ _VALUES = {
     EventKind.MASS_DIFFERS: "difference_kg",
     EventKind.RECONFIGURED: "mass_kg",
     EventKind.TOO_FEW_THRUSTERS: "in_service",
+    EventKind.DRAG_EXCEEDS_THRUST: "shortfall_n",
 }
 
 Watcher = Callable[[Telemetry], None]

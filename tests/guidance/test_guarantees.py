@@ -226,6 +226,7 @@ def survive(calls, interpreted, is_in_the_sky=False):
 @settings(max_examples=300)
 @given(st.lists(cycles | orders, max_size=12))
 @example([(0.0, "none", ZERO, ZERO, None, 1), (545418.0, "wild", ZERO, ZERO, ThrusterReport(0, 1088539.0), 11)])
+@example([(0.0, "none", ZERO, ZERO, None, 1), (604554.0, "wild", ZERO, ZERO, ThrusterReport(0, 1295982.0), 12)])
 @example([(0.0, "none", ZERO, ZERO, None, 1), (4806513.0, "kicked", ZERO, ZERO, None, 2)])
 def test_no_input_breaks_the_cycle(calls):
     survive(calls, interpreted=False)

@@ -158,13 +158,13 @@ def test_every_declaration_of_the_released_header_is_kept(folder):
 
 
 def test_a_manoeuvre_can_be_left_out(folder, tmp_path):
-    some, every = write_library("host", [Kind.TRANSFER], tmp_path), library_in(folder, "host")
+    some, every = write_library("host", [Kind.STATION_KEEPING], tmp_path), library_in(folder, "host")
     assert every.flash_bytes - some.flash_bytes > 185_000
-    assert some.ram_bytes < 0.6 * every.ram_bytes
+    assert some.ram_bytes < every.ram_bytes
     for place, has_them in ((folder, True), (tmp_path, False)):
         code = (place / "librestation.a").read_bytes()
-        assert [name in code for name in (b"station_change", b"station_keeping", b"polish")] == [has_them] * 3
-    statuses = [read(shared(tmp_path).restation_load, legs_of(name)[0].start) for name in ("transfer", "dated move")]
+        assert [name in code for name in (b"station_change", b"solve_table", b"least_time")] == [has_them] * 3
+    statuses = [read(shared(tmp_path).restation_load, legs_of(name)[0].start) for name in (KEEP, "dated move")]
     assert statuses == [FileStatus.GOOD, FileStatus.KIND_LEFT_OUT]
 
 

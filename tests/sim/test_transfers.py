@@ -96,8 +96,10 @@ def test_it_arrives_through_every_fault(kind, at_s):
     assert events(flight, "navigation-rejected") if kind.startswith("navigation") else len(burns(flight)) == 2
 
 
-def test_the_thrusters_limits_are_kept():
+@pytest.mark.parametrize("method", ["vaz-prado-suboptimal", "scheduled"])
+def test_the_thrusters_limits_are_kept(method):
     limits = {"spacecraft": {"max_slew_deg_s": 0.02}, "thruster": {"min_on_s": 900, "min_off_s": 600}}
+    limits["maneuver"] = {"method": method}
     flight = fly_transfer(
         "trim", errors=NOISE | {"thrust_scale": 1.03}, no_thrust=[{"at_s": 5000, "duration_s": 3000}], **limits
     )
@@ -106,7 +108,8 @@ def test_the_thrusters_limits_are_kept():
     assert flight.has_arrived
     assert (turns_deg <= 0.02 * flight.thrust[:-1, 1] + 1e-9).all()
     assert (ends_s - starts_s).min() >= 900 - 1e-6
-    assert (ends_s[0], starts_s[1]) == pytest.approx((5000, 8000))
+    assert ends_s[0] <= 5000 + 1e-6 < 8000 - 1e-6 <= starts_s[1]
+    assert method == "scheduled" or (ends_s[0], starts_s[1]) == pytest.approx((5000, 8000))
 
 
 def test_the_floor_holds_in_flight():

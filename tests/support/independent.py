@@ -51,7 +51,7 @@ def fly_arcs(plan):
         return vx, vy, out * x - on * y, out * y + on * x, -flow * math.hypot(radial, transverse)
 
     path, time = np.array([[1.0, 0, 0, 1, 1]]).T, 0
-    for start, end, radial, transverse, _ in plan._profile.arcs:
+    for start, end, radial, transverse, _ in plan._schedule.arcs:
         for span, thrust in (((time, start), (0, 0)), ((start, end), (radial, transverse))):
             arc = solve_ivp(rates, span, path[:, -1], "DOP853", args=thrust, rtol=1e-13, atol=1e-14, max_step=0.2)
             path, time = np.hstack([path, arc.y]), end

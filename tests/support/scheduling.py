@@ -2,17 +2,18 @@
 
 from guidance.core.mission import Mission
 from guidance.core.scheduling.polish import WHOLE_RADIUS
-from guidance.core.scheduling.relaxation import relax
+from guidance.core.scheduling.relaxation import COLD, Objective, relax
+from guidance.core.scheduling.rests import make_flyable
 from guidance.core.scheduling.schedule import Scheduler
 from guidance.core.scheduling.search import improve
-from guidance.core.scheduling.timing import make_flyable, round_off
+from guidance.core.scheduling.timing import round_off
 
 BURN_PRICE = 0.001  # the share of the delta-v that a burn must save
 
 
 def schedule_burns(mission: Mission, work: Scheduler) -> bool:
     """False if the conditions are out of reach."""
-    if not relax(mission, work):
+    if relax(mission, work, Objective.CHEAPEST, COLD).reach == 0.0:
         return False
     round_off(mission, work)
     make_flyable(mission, work)

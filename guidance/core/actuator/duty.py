@@ -6,7 +6,7 @@ from guidance.core.actuator.no_thrust import NEAR_S, is_cycled
 from guidance.core.actuator.state import REMEMBERED_BURNS, History
 from guidance.core.math.elementary import clamp
 from guidance.core.math.vectors import read3, write3
-from guidance.core.mission import Limits
+from guidance.core.mission import Limits, Mission, has_battery
 
 BEGAN, ENDED, THRUST_TIME = range(3)
 SHORTEST_REST_S = 10.0  # for a burn to count as another
@@ -16,7 +16,7 @@ WEAK_THRUSTER = 1.05  # times as long as planned
 def note_burn(history: History, start_s: float, end_s: float) -> None:
     """Add a burn, or extend the latest. In a full history the two nearest merge, which can only overstate the duty."""
     burns, last = history.burns_s, history.count - 1
-    if last >= 0 and start_s < burns[last, ENDED] + NEAR_S:
+    if goes_on(history, start_s):
         burns[last, THRUST_TIME] += max(end_s - burns[last, ENDED], 0.0)
         burns[last, ENDED] = max(end_s, burns[last, ENDED])
         return
@@ -32,6 +32,11 @@ def note_burn(history: History, start_s: float, end_s: float) -> None:
     history.count += 1
 
 
+def goes_on(history: History, time_s: float) -> bool:
+    """Whether thrust from that time on is part of the latest burn."""
+    return history.count > 0 and bool(time_s < history.burns_s[history.count - 1, ENDED] + NEAR_S)
+
+
 def forget_before(history: History, time_s: float) -> None:
     for _ in range(history.count - 1):
         if history.burns_s[0, ENDED] < time_s:
@@ -44,19 +49,30 @@ def _forget(history: History, burn: int) -> None:
         write3(history.burns_s[k], read3(history.burns_s[k + 1]))
 
 
+def fired_since_s(history: History, time_s: float) -> float:
+    fired_s = 0.0
+    for k in range(history.count):
+        fired_s += clamp(history.burns_s[k, ENDED] - time_s, 0.0, history.burns_s[k, THRUST_TIME])
+    return fired_s
+
+
 def longest_burn_s(limits: Limits, history: History, from_s: float) -> float:
     """How long the thruster may fire from then on. If the latest burn lasts until then, it goes on."""
-    burns, last = history.burns_s, history.count - 1
-    longest_s = math.inf
-    if limits.max_on_s > 0.0:
-        goes_on = last >= 0 and from_s < burns[last, ENDED] + NEAR_S
-        longest_s = limits.max_on_s - (burns[last, THRUST_TIME] if goes_on else 0.0)
+    return min(until_longest_s(limits, history, from_s), until_duty_spent_s(limits, history, from_s))
+
+
+def until_longest_s(limits: Limits, history: History, from_s: float) -> float:
+    if limits.max_on_s == 0.0:
+        return math.inf
+    return limits.max_on_s - (history.burns_s[history.count - 1, THRUST_TIME] if goes_on(history, from_s) else 0.0)
+
+
+def until_duty_spent_s(limits: Limits, history: History, from_s: float) -> float:
     if limits.duty_window_s == 0.0:
-        return longest_s
+        return math.inf
+    burns = history.burns_s
     edge_s = from_s - limits.duty_window_s  # the far edge of the sliding window
-    spare_s = limits.duty_budget_s
-    for k in range(history.count):
-        spare_s -= clamp(burns[k, ENDED] - edge_s, 0.0, burns[k, THRUST_TIME])
+    spare_s = limits.duty_budget_s - fired_since_s(history, edge_s)
     # While that edge passes over an old rest, thrust spends the budget. Over an old burn, it costs nothing.
     passed_s = 0.0
     for k in range(history.count):
@@ -67,7 +83,7 @@ def longest_burn_s(limits: Limits, history: History, from_s: float) -> float:
         spare_s -= rest_s
         passed_s = passed_s + rest_s + thrust_s
         edge_s = max(edge_s, burns[k, ENDED])
-    return min(longest_s, passed_s + spare_s)
+    return passed_s + spare_s
 
 
 def longest_on_s(max_on_s: float, duty_budget_s: float) -> float:
@@ -82,6 +98,10 @@ def needs_rests(burn_s: float, longest_s: float) -> bool:
 
 def has_duty_limits(limits: Limits) -> bool:
     return limits.max_on_s > 0.0 or limits.duty_window_s > 0.0
+
+
+def may_need_rests(mission: Mission) -> bool:
+    return has_duty_limits(mission.limits) or has_battery(mission.power)
 
 
 def first_cycle_s(limits: Limits, history: History, is_lit: bool, start_s: float) -> float:

@@ -103,6 +103,14 @@ def window_at(mission: Mission, window: int) -> Span:
     return Span(canonical_time(mission, windows_s[window, 0]), canonical_time(mission, windows_s[window, 1]))
 
 
+def share_clear_of_windows(mission: Mission, time: float, duration: float) -> float:
+    share = 1.0
+    for window in range(mission.limits.window_count):
+        start, end = window_at(mission, window)
+        share -= max(min(end, time + duration) - max(start, time), 0.0) / duration
+    return share
+
+
 def is_in_window(limits: Limits, time_s: float) -> bool:
     for window in range(limits.window_count):
         if limits.windows_s[window, 0] <= time_s < limits.windows_s[window, 1]:

@@ -3,7 +3,15 @@
 import math
 from typing import NamedTuple
 
-from guidance.core.actuator.duty import BEGAN, ENDED, SHORTEST_REST_S, forget_before, has_duty_limits, note_burn
+from guidance.core.actuator.duty import (
+    BEGAN,
+    ENDED,
+    SHORTEST_REST_S,
+    forget_before,
+    goes_on,
+    has_duty_limits,
+    note_burn,
+)
 from guidance.core.actuator.host import is_timing_known
 from guidance.core.actuator.no_thrust import NEAR_S
 from guidance.core.actuator.pointing import is_turning
@@ -29,6 +37,7 @@ class Delivery(NamedTuple):
     has_recovered: bool  # It has just become available again.
     has_lit: bool
     lit_late_s: float  # by how much it then missed the expected time
+    is_ramping_up: bool
 
 
 def follow_thruster(
@@ -70,7 +79,8 @@ def follow_thruster(
         stopped_s = max(commanded_end_s, began_s + burn_s) if report.present and was_firing else now_s
     is_lost = has_stopped and not (output.cuts_off or is_turning(mission, output, began_s))
     has_failed, has_recovered = was_available and not thruster.is_available, thruster.is_available and not was_available
-    return Delivery(burn_s, stopped_s, is_lost, has_failed, has_recovered, has_lit, thruster.lit_time_s - expected_s)
+    lit_late_s = thruster.lit_time_s - expected_s
+    return Delivery(burn_s, stopped_s, is_lost, has_failed, has_recovered, has_lit, lit_late_s, is_ramping_up)
 
 
 def _has_run_out(mission: Mission, host: Host, clock: Clock, elapsed_s: float, has_rebooted: bool) -> bool:
@@ -90,14 +100,18 @@ def reported_burn_s(mission: Mission, actuator: Actuator, clock: Clock, report: 
     return clock.hold_s if actuator.output.thrust else 0.0
 
 
-def remember_burn(limits: Limits, actuator: Actuator, now_s: float, elapsed_s: float, burn_s: float) -> None:
+def remember_burn(
+    limits: Limits, actuator: Actuator, delivery: Delivery, now_s: float, elapsed_s: float, burn_s: float
+) -> None:
     """Add a cycle's thrust to the history. While it ramps up, a thruster fires for longer than its impulse shows."""
     if not burn_s > 0.0:
         return
-    start_s = max(now_s - elapsed_s, min(actuator.thruster.lit_time_s, now_s - burn_s))
+    thruster, history, began_s = actuator.thruster, actuator.history, now_s - elapsed_s
+    expected_s = thruster.lit_time_s - max(delivery.lit_late_s, 0.0)
+    start_s = began_s if goes_on(history, began_s) else max(began_s, min(expected_s, now_s - burn_s))
     if has_duty_limits(limits):  # With none, all is kept for a limit that the host may set later.
-        forget_before(actuator.history, now_s - limits.duty_window_s)
-    note_burn(actuator.history, start_s, now_s if actuator.thruster.is_firing else start_s + burn_s)
+        forget_before(history, now_s - limits.duty_window_s)
+    note_burn(history, start_s, now_s if thruster.is_firing or delivery.is_ramping_up else start_s + burn_s)
 
 
 def rest_before_another_thruster(limits: Limits, actuator: Actuator) -> None:

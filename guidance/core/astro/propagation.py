@@ -33,14 +33,21 @@ def perturbed_rates(
 ) -> Orbit:
     c, s = cos(orbit.longitude), sin(orbit.longitude)
     if mission.environment.has_forces:
-        normal, root_p = normal_of(orbit), sqrt(orbit.p)
-        f_axis, g_axis = equinoctial_axes(normal)
-        up, ahead = combined(c, f_axis, s, g_axis), combined(-s, f_axis, c, g_axis)
-        p_over_r, e_sin = 1.0 + orbit.f * c + orbit.g * s, orbit.f * s - orbit.g * c
-        velocity = combined(e_sin / root_p, up, p_over_r / root_p, ahead)
-        force = perturbation(mission, bodies, time, orbit.p / p_over_r, up, velocity, spacecraft)
-        thrust = combined(1.0, thrust, 1.0, (dot3(force, up), dot3(force, ahead), dot3(force, normal)))
+        thrust = combined(1.0, thrust, 1.0, local_perturbation(mission, bodies, orbit, c, s, time, spacecraft))
     return rates(orbit, c, s, thrust)
+
+
+def local_perturbation(
+    mission: Mission, bodies: Bodies, orbit: Orbit, c: float, s: float, time: float, spacecraft: Spacecraft
+) -> Triple:
+    """In RTN, at the longitude whose cosine and sine are given."""
+    normal, root_p = normal_of(orbit), sqrt(orbit.p)
+    f_axis, g_axis = equinoctial_axes(normal)
+    up, ahead = combined(c, f_axis, s, g_axis), combined(-s, f_axis, c, g_axis)
+    p_over_r, e_sin = 1.0 + orbit.f * c + orbit.g * s, orbit.f * s - orbit.g * c
+    velocity = combined(e_sin / root_p, up, p_over_r / root_p, ahead)
+    force = perturbation(mission, bodies, time, orbit.p / p_over_r, up, velocity, spacecraft)
+    return dot3(force, up), dot3(force, ahead), dot3(force, normal)
 
 
 def runge_kutta_step(

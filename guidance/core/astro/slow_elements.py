@@ -5,6 +5,7 @@ from typing import NamedTuple
 from guidance.core.astro.equinoctial import Orbit, inverse_axis, mean_longitude_of, only_element, rates
 from guidance.core.math.elementary import atan2, cos, norm2, sin, sqrt, wrap
 from guidance.core.math.vectors import Triple
+from guidance.core.records import Floats
 
 KEPLER_ITERATIONS = 8
 
@@ -19,6 +20,7 @@ class Slow(NamedTuple):
 
 
 AXIS, F, G, H, K, MEAN_LONGITUDE = range(len(Slow._fields))
+NO_CHANGE = Slow(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 Gauss = tuple[Slow, Slow, Slow]  # the rates under unit radial, transverse and normal thrust
 
 
@@ -45,6 +47,21 @@ def thrust_rates(slow: Slow, thrust: Triple) -> Slow:
 def nudged(slow: Slow, element: int, by: float) -> Slow:
     a, f, g, h, k, mean_longitude = only_element(element, by)
     return Slow(slow.a + a, slow.f + f, slow.g + g, slow.h + h, slow.k + k, slow.mean_longitude + mean_longitude)
+
+
+def moved(slow: Slow, step: float, rate: Slow) -> Slow:
+    return Slow(
+        slow.a + step * rate.a,
+        slow.f + step * rate.f,
+        slow.g + step * rate.g,
+        slow.h + step * rate.h,
+        slow.k + step * rate.k,
+        slow.mean_longitude + step * rate.mean_longitude,
+    )
+
+
+def read_slow(array: Floats) -> Slow:
+    return Slow(array[AXIS], array[F], array[G], array[H], array[K], array[MEAN_LONGITUDE])
 
 
 def _rates(slow: Slow, c: float, s: float, thrust: Triple) -> Slow:

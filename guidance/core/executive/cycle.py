@@ -77,7 +77,7 @@ def step(memory: Memory, time_s: float, fix: Fix, report: Report) -> Reply:
     thruster, output = actuator.thruster, actuator.output
     thrusting = Thrusting(output.thruster, read3(output.direction), burn_s, thruster.is_firing, thruster.is_assumed)
     if elapsed_s > 0.0:
-        remember_burn(mission.limits, actuator, time_s, passed_s, burn_s)
+        remember_burn(mission.limits, actuator, delivery, time_s, passed_s, burn_s)
         predict(mission, navigator, memory.filter_work, thrusting, elapsed_s)
         follow_solution(memory, elapsed_s, burn_s)
         notice = monitor(memory, elapsed_s)

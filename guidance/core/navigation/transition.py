@@ -47,6 +47,7 @@ FIELD, FIELD_ALONG_SHARE, FIELD_RADIUS_KM = 3e-6, 0.02, 6928.0
 # The same, as shares of the thrust: in its own plane, out of that plane, and of normal thrust into the orbit's plane.
 THRUST_ROUGHNESS, THRUST_TILT, NORMAL_THRUST_LEAK = 1e-3, 1e-2, 1e-3
 DRAG_ROUGHNESS = 0.3
+LOST_VARIANCE = 1e12  # along the track. Such an estimate says nothing, and its covariance would only overflow.
 GAIN_WANDER = 4e-4  # one sigma over a radian
 FAILED_GAIN, FAILED_GAIN_WANDER = 0.5, 0.3  # a thruster that seems to have failed may come back at any time
 GAIN_WANDER_WITH_MASS = 0.003  # for each e-fold of the mass: a wrong Isp or mass shows as a drifting thrust
@@ -87,7 +88,7 @@ def propagate_covariance(mission: Mission, estimate: Estimate, work: FilterWork,
             break
         h = min(max(PIECE * radian_time(orbit), left / pieces_left), left)
         midway = shifted(orbit, 0.5 * h, rates(orbit, cos(orbit.longitude), sin(orbit.longitude), thrust))
-        if not is_possible(midway):
+        if not (is_possible(midway) and estimate.covariance[LEAD, LEAD] < LOST_VARIANCE):
             break
         drag = _linearise(mission, estimate, work, midway, Leg(h, leg.commanded, leg.mass_kg), sun)
         _transform(estimate, work)

@@ -7,7 +7,6 @@ once, and a real burn takes one. So the burns take turns, in the order that miss
 from guidance.core.math.vectors import Triple, angle_between, read3, write3
 from guidance.core.mission import Mission
 from guidance.core.scheduling.model import effect_along, evaluate, integrate_arc, note_costates, primer_at, thrust_for
-from guidance.core.scheduling.relaxation import worth_of
 from guidance.core.scheduling.schedule import (
     CONDITIONS,
     MAX_MOVES,
@@ -16,6 +15,7 @@ from guidance.core.scheduling.schedule import (
     set_arc,
     span_of,
 )
+from guidance.core.scheduling.slots import worth_of
 from guidance.core.thrusters import direction_of_thruster, is_in_use
 
 RIVAL_WORTH = 0.7  # of a unit of delta-v, for a direction to be tried

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from guidance.core.actuator.duty import forget_before, has_duty_limits, longest_burn_s, note_burn
-from guidance.core.actuator.no_thrust import NEAR_S, Span, is_cycled
-from guidance.core.actuator.state import Actuator, History
+from guidance.core.actuator.duty import longest_burn_s
+from guidance.core.actuator.no_thrust import NEAR_S, Span
+from guidance.core.actuator.state import Actuator
 from guidance.core.actuator.switching import Firing, Switch, next_switch, present_firing
 from guidance.core.approval import Assessment
 from guidance.core.astro.engine import MAX_MASS_SHARE
@@ -16,8 +16,9 @@ from guidance.core.astro.slow_elements import slow_of, thrust_rates
 from guidance.core.math.elementary import TAU, clamp
 from guidance.core.math.vectors import Triple, norm3, scaled3
 from guidance.core.mission import Mission
-from guidance.core.records import Matrix, copy_record
+from guidance.core.records import Matrix
 from guidance.core.scheduling.model import flow_for, node_time, thrust_for
+from guidance.core.scheduling.replay import begin_replay, places_rests, replay_duty
 from guidance.core.scheduling.schedule import (
     END,
     NODES,
@@ -58,7 +59,7 @@ def fly(mission: Mission, work: Scheduler, actuator: Actuator, fineness: float, 
     lowest_radius, keeps_limits = math.inf, True
     firing = present_firing(mission, actuator)
     lit = time
-    begin_history(mission, work, actuator.history)
+    begin_replay(mission, work)
     begin_node(work, 0, orbit, 0.0)
     for _ in range(MAX_STEPS):
         if node == NODES or work.evaluations_left <= 0 or not 0.0 < orbit.p * inverse_axis(orbit) <= 1.0:
@@ -86,7 +87,7 @@ def fly(mission: Mission, work: Scheduler, actuator: Actuator, fineness: float, 
             first = scaled3(thrust, acceleration_after(work, burnt))
             middle = scaled3(thrust, acceleration_after(work, burnt + 0.5 * burning))
             last = scaled3(thrust, acceleration_after(work, burnt + burning))
-        former, lighter = orbit, _spacecraft_after(work.initial, burnt)
+        former, lighter = orbit, spacecraft_after(work.initial, burnt)
         orbit = runge_kutta_step(mission, former, time, h, (first, middle, last), lighter)
         midway = shifted(former, 0.5, shifted(orbit, -1.0, former))
         write_rate_jacobian(mission, work, midway, time + 0.5 * h, middle, lighter)
@@ -103,11 +104,11 @@ def fly(mission: Mission, work: Scheduler, actuator: Actuator, fineness: float, 
     if firing.is_lit:
         keeps_limits = keeps_limits and _is_allowed(mission, work, lit, time)
     is_whole = node == NODES and work.initial.flow * burnt <= MAX_MASS_SHARE
-    spacecraft = _spacecraft_after(work.initial, burnt)
+    spacecraft = spacecraft_after(work.initial, burnt)
     return Flown(is_whole, keeps_limits, orbit, spacecraft, burnt, lowest_radius, highest_da, lowest_da, ignitions)
 
 
-def _spacecraft_after(initial: Initial, burnt: float) -> Spacecraft:
+def spacecraft_after(initial: Initial, burnt: float) -> Spacecraft:
     spacecraft = Spacecraft(initial.mass_kg, initial.drag_area_m2, initial.pressure_area_m2)
     return after_spending(spacecraft, initial.flow * burnt)
 
@@ -124,25 +125,20 @@ def _next_switch(mission: Mission, work: Scheduler, firing: Firing, orbit: Orbit
     return Switch(firing, min(until, end) if time >= start else start)
 
 
-def begin_history(mission: Mission, work: Scheduler, history: History) -> None:
-    """Start the trial's history from the real one, with the burn that goes on until the schedule begins."""
-    copy_record(work.history, history)
-    if work.initial.is_lit:
-        note_burn(work.history, work.initial.lit_s, mission.epoch_s + work.initial.time / mission.rate_rad_s)
-
-
 def _is_allowed(mission: Mission, work: Scheduler, start: float, end: float) -> bool:
-    """Whether a burn is long enough, and short enough after those before it. The regular cycle needs no such test."""
-    limits, rate = mission.limits, mission.rate_rad_s
+    """Whether a burn is long enough, and short enough after those before it.
+
+    The charge is not judged: it rests on shadows that are known only to some seconds, and the executive guards it.
+    """
+    limits, history, rate = mission.limits, work.replay.history, mission.rate_rad_s
     start_s, length_s = mission.epoch_s + start / rate, (end - start) / rate
     goes_on = work.initial.is_lit and start == work.initial.time
     if length_s < (work.initial.on_time_left / rate if goes_on else limits.min_on_s) - NEAR_S:
         return False
-    if is_cycled(work.initial.cycled_from_s) or not has_duty_limits(limits):
+    if not places_rests(mission, work):
         return True
-    is_short_enough = length_s <= max(longest_burn_s(limits, work.history, start_s), 0.0) + NEAR_S
-    forget_before(work.history, start_s - limits.duty_window_s)
-    note_burn(work.history, start_s, start_s + length_s)
+    is_short_enough = length_s <= max(longest_burn_s(limits, history, start_s), 0.0) + NEAR_S
+    replay_duty(mission, work, Span(start, end))
     return is_short_enough
 
 

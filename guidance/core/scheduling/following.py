@@ -2,7 +2,10 @@
 
 import math
 
+from guidance.core.actuator.battery import supply_of
 from guidance.core.actuator.demand import NEVER, CutOff, Demand, Interval
+from guidance.core.actuator.duty import note_burn
+from guidance.core.actuator.energy import supply_after
 from guidance.core.actuator.no_thrust import NEAR_S
 from guidance.core.actuator.pointing import must_point_first
 from guidance.core.actuator.slew import ANYWHERE
@@ -10,14 +13,15 @@ from guidance.core.actuator.state import Actuator, Output
 from guidance.core.astro.engine import engine_of
 from guidance.core.astro.equinoctial import write_orbit
 from guidance.core.interface import Remaining, Request
-from guidance.core.math.algebra import fill_matrix
 from guidance.core.math.vectors import ZERO, Triple, along, read3, write3
-from guidance.core.mission import Mission, canonical_time
+from guidance.core.mission import Mission, canonical_time, has_battery
 from guidance.core.navigation.state import Navigator
 from guidance.core.navigation.thrust import describe_performance, uncompensated
 from guidance.core.progress import Progress
+from guidance.core.records import clear_record, copy_record
 from guidance.core.scheduling.schedule import (
     BurnPlan,
+    Initial,
     Schedule,
     Scheduler,
     direction_of,
@@ -109,8 +113,7 @@ def describe_start(
     initial.mass_kg, initial.drag_area_m2, initial.pressure_area_m2 = request.spacecraft
     initial.acceleration, initial.flow = request.engine
     initial.cycled_from_s = actuator.cycled_from_s
-    initial.is_lit, initial.lit_s = output.thrust, max(now_s, lit_s)
-    initial.on_time_left = 0.0
+    initial.is_lit, initial.on_time_left = output.thrust, 0.0
     if output.thrust:
         initial.on_time_left = max(lit_s + mission.limits.min_on_s - request.start_s, 0.0) * mission.rate_rad_s
     held = read3(output.direction)
@@ -118,4 +121,17 @@ def describe_start(
         held = along(uncompensated(estimate, held), 1.0)
     describe_performance(mission, navigator, work.performance)
     write3(initial.held, held if output.duration_s > 0.0 else ANYWHERE)
-    fill_matrix(work.elements, 0.0)  # The path, and so its shadows, are unknown until the first trial is flown.
+    _describe_budgets(mission, actuator, initial, request, now_s)
+    clear_record(work.rationing)
+
+
+def _describe_budgets(mission: Mission, actuator: Actuator, initial: Initial, request: Request, now_s: float) -> None:
+    """The duty and the battery at the start, after the thrust that the command in force gives until then."""
+    copy_record(initial.history, actuator.history)
+    if actuator.output.thrust:
+        note_burn(initial.history, max(now_s, actuator.thruster.lit_time_s), request.start_s)
+    supply = supply_of(mission.power, actuator.battery)
+    if has_battery(mission.power):
+        supply = supply_after(mission.power, supply, request.start_s - request.burn_s - now_s, False)
+        supply = supply_after(mission.power, supply, request.burn_s, True)
+    initial.charge, initial.array_w = supply.charge, supply.array_w

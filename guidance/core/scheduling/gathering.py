@@ -6,17 +6,19 @@ from guidance.core.actuator.no_thrust import Span
 from guidance.core.math.vectors import along, angle_between, combined
 from guidance.core.mission import Mission
 from guidance.core.scheduling.polish import WHOLE_RADIUS, polish
+from guidance.core.scheduling.rests import make_flyable
 from guidance.core.scheduling.schedule import (
+    MAX_SAVED_ARCS,
     Scheduler,
-    copy_schedule,
     direction_of,
     remove_arcs,
     remove_burn,
+    restore_trial,
+    save_trial,
     set_arc,
     span_of,
 )
 from guidance.core.scheduling.search import shortest_of
-from guidance.core.scheduling.timing import make_flyable
 from guidance.core.thrusters import is_steerable
 
 # In radians: arcs this near each other, and turned by no more than this, make one of at most this length.
@@ -55,14 +57,14 @@ def prune(mission: Mission, work: Scheduler, price: float) -> None:
     longest_kept, failures = 0.0, 0
     for _ in range(MOST_TRIED + MAX_FAILED_DROPS):
         arc, length = shortest_of(work, longest_kept)
-        if arc < 0 or failures == MAX_FAILED_DROPS:
+        if arc < 0 or failures == MAX_FAILED_DROPS or trial.count > MAX_SAVED_ARCS:
             break
-        copy_schedule(trial, work.unchanged)
+        save_trial(work)
         remove_burn(trial, arc)
         make_flyable(mission, work)
         changed = polish(mission, work, WHOLE_RADIUS)
         if changed < merit + price:
             merit = changed
         else:
-            copy_schedule(work.unchanged, trial)
+            restore_trial(work)
             longest_kept, failures = length, failures + 1

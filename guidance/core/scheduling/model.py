@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from guidance.core.actuator.no_thrust import Span, is_plain, next_allowed
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, F, G, H, K, Slow, gauss_of, orbit_at
-from guidance.core.math.algebra import copy_into
+from guidance.core.math.algebra import copy_into, fill_matrix
 from guidance.core.math.elementary import clamp, sqrt
 from guidance.core.math.vectors import ZERO, Triple, dot3, read3, write3
 from guidance.core.mission import Mission
@@ -67,6 +67,31 @@ def _between(table: Matrix, node: int, share: float) -> Slow:
     )
 
 
+def elements_near(work: Scheduler, time: float) -> Slow:
+    node, share = _place(work, time)
+    return _between(work.elements, node, share)
+
+
+def costates_near(work: Scheduler, time: float) -> Slow:
+    node, share = _place(work, time)
+    return _between(work.costates, node, share)
+
+
+def node_weight(work: Scheduler, node: int) -> float:
+    """The time that a node stands for, by the trapezoidal rule."""
+    return 0.5 * (node_time(work, min(node + 1, NODES)) - node_time(work, max(node - 1, 0)))
+
+
+def is_path_known(work: Scheduler) -> bool:
+    return bool(work.elements[0, AXIS] > 0.0)
+
+
+def set_end(work: Scheduler, end: float, is_averaged: bool) -> None:
+    """The path, and so its shadows, are then unknown until the trial is flown."""
+    work.trial.end, work.is_averaged, work.has_reference = end, is_averaged, False
+    fill_matrix(work.elements, 0.0)
+
+
 def elements_at(work: Scheduler, node: int) -> Slow:
     return _between(work.elements, min(node, NODES - 1), 1.0 if node == NODES else 0.0)
 
@@ -76,11 +101,8 @@ def allowed_from(mission: Mission, work: Scheduler, time: float) -> Span:
     if is_plain(mission, work.initial.cycled_from_s):
         return Span(time, math.inf)
     work.evaluations_left -= 8
-    node, share = _place(work, time)
     margin = SHADOW_MARGIN + SHADOW_MARGIN_S * mission.rate_rad_s
-    return next_allowed(
-        mission, work.initial.cycled_from_s, orbit_at(_between(work.elements, node, share)), time, margin
-    )
+    return next_allowed(mission, work.initial.cycled_from_s, orbit_at(elements_near(work, time)), time, margin)
 
 
 def acceleration_near(work: Scheduler, time: float) -> float:
@@ -164,6 +186,10 @@ def integrate_arc(mission: Mission, work: Scheduler, arc: int, burnt: float) -> 
 
 def evaluate(mission: Mission, work: Scheduler) -> float:
     """The trial's delta-v. What it leaves undone of each condition goes into `residual`."""
+    return _evaluate_averages(work) if work.is_averaged else evaluate_arcs(mission, work)
+
+
+def evaluate_arcs(mission: Mission, work: Scheduler) -> float:
     total = burnt = 0.0
     copy_into(work.residual, work.required)
     for arc in range(work.trial.count):
@@ -173,3 +199,15 @@ def evaluate(mission: Mission, work: Scheduler) -> float:
         for k in range(CONDITIONS):
             work.residual[k] -= effect_along(work, k, thrust)
     return total
+
+
+def _evaluate_averages(work: Scheduler) -> float:
+    delta_v = 0.0
+    copy_into(work.residual, work.required)
+    for node in range(NODES + 1):
+        weight = node_weight(work, node)
+        delta_v += weight * work.sweep.mean_flows[node] * work.accelerations[node]
+        for k in range(CONDITIONS):
+            for element in range(STATES):
+                work.residual[k] -= weight * work.sensitivities[node, k, element] * work.sweep.mean_rates[node, element]
+    return delta_v

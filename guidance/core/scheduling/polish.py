@@ -25,6 +25,7 @@ from guidance.core.scheduling.model import (
     primer_at,
     thrust_for,
 )
+from guidance.core.scheduling.rests import make_flyable
 from guidance.core.scheduling.schedule import (
     CONDITIONS,
     MAX_MOVES,
@@ -37,14 +38,13 @@ from guidance.core.scheduling.schedule import (
     set_arc,
     span_of,
 )
+from guidance.core.scheduling.slack import TO_GROW, TO_SLIDE, is_moved, note_slack
 from guidance.core.scheduling.timing import (
     SPARE_S,
     Room,
     allowed_around,
     end_room,
     is_ignition,
-    make_flyable,
-    room_to_grow,
     room_to_turn,
     start_room,
 )
@@ -52,7 +52,6 @@ from guidance.core.thrusters import is_steerable
 
 MOVE_START, MOVE_END, SLIDE, MOVE_JOINT, PITCH, YAW = range(6)
 KIND, ARC, PRICE, CURVATURE, LOW, HIGH, SIZE = range(MOVE_FIELDS)
-ARCS_AT_A_TIME = MAX_MOVES // 5
 MAX_ROUNDS = 14
 WHOLE_RADIUS = 1.0  # the trust radius at which whole burns may move
 FIRST_REACH, REACH_FALL = 0.5, 0.75
@@ -104,22 +103,23 @@ def polish(mission: Mission, work: Scheduler, radius: float) -> float:
 
 
 def _list_moves(mission: Mission, work: Scheduler, turn: int, reach: float, damping: float) -> None:
-    """List the moves. Of a long schedule it takes the first and last arcs, and a few others in turn."""
     trial, burnt = work.trial, 0.0
     work.move_count = 0
-    stride = 1 + trial.count // (ARCS_AT_A_TIME - 2)
     note_costates(work)
+    note_slack(mission, work, turn)
+    moved = 0
     for arc in range(trial.count):
         first_acceleration, direction = acceleration_after(work, burnt), direction_of(trial, arc)
         delta_v, burnt = integrate_arc(mission, work, arc, burnt)
-        if not (arc % stride == turn % stride or arc == 0 or arc == trial.count - 1):
+        if not is_moved(work, arc, turn):
             continue
         if is_steerable(mission.thrusters):
             turn_room = min(reach / min(horizon_of(work), 1.0), room_to_turn(mission, work, arc))
             _add_turn(work, arc, PITCH, direction, delta_v, turn_room, damping)
             if work.steers_out_of_plane:
                 _add_turn(work, arc, YAW, direction, delta_v, turn_room, damping)
-        _add_edges(mission, work, arc, first_acceleration, acceleration_after(work, burnt), reach, damping)
+        _add_edges(mission, work, arc, first_acceleration, acceleration_after(work, burnt), moved, reach, damping)
+        moved += 1
 
 
 def _across(direction: Triple, kind: int) -> Triple:
@@ -141,18 +141,17 @@ def _add_turn(
 
 
 def _add_edges(
-    mission: Mission, work: Scheduler, arc: int, first: float, last: float, reach: float, damping: float
+    mission: Mission, work: Scheduler, arc: int, first: float, last: float, row: int, reach: float, damping: float
 ) -> None:
-    """List the moves of an arc's start and end, given the accelerations there."""
+    """List the moves of an arc's start and end, given the accelerations there and its row of slack."""
     trial, direction = work.trial, direction_of(work.trial, arc)
     thrust, flow = thrust_for(mission, work, direction), flow_for(mission, work, direction)
     start, end = span_of(trial, arc)
     has_start, has_end = is_ignition(work, arc), not is_joined(trial, arc + 1)
     start_slope = first * _slope_at(work, start, thrust)
     end_slope = last * _slope_at(work, end, thrust)
-    earlier = later = growth = 0.0
-    if has_start or has_end:
-        growth = 0.5 * max(room_to_grow(mission, work, arc), 0.0)
+    earlier = later = 0.0
+    growth = 0.5 * work.slack[row, TO_GROW]
     if has_start:
         earlier, inward = start_room(mission, work, arc)
         _note_edges(work, Edge(start, -first, thrust), Edge(end, 0.0, thrust))
@@ -175,7 +174,8 @@ def _add_edges(
     nearly_end = end - SPARE_S * mission.rate_rad_s
     if has_start and has_end and allowed_around(mission, work, start, False).end >= nearly_end:
         _note_edges(work, Edge(start, -first, thrust), Edge(end, first, thrust))
-        room = Room(min(_share(work, arc, earlier), reach), min(_share(work, arc + 1, later), reach))
+        slide = min(reach, work.slack[row, TO_SLIDE])
+        room = Room(min(_share(work, arc, earlier), slide), min(_share(work, arc + 1, later), slide))
         _add_move(work, SLIDE, arc, 0.0, abs(start_slope - end_slope) + damping * first * min(end - start, 1.0), room)
 
 

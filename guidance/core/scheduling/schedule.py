@@ -16,7 +16,7 @@ from guidance.core.math.algebra import copy_into
 from guidance.core.math.vectors import Triple
 from guidance.core.navigation.state import STATES
 from guidance.core.performance import Performance
-from guidance.core.records import Floats
+from guidance.core.records import OVERLAID, Floats
 
 MAX_ARCS = 256
 START, END, DIRECTION = 0, 1, 2
@@ -24,6 +24,9 @@ CONDITIONS = 6
 NODES = 48
 MAX_MOVES = 160
 MOVE_FIELDS = 7
+ARCS_AT_A_TIME = MAX_MOVES // 5
+MAX_SAVED_ARCS = 160
+MAX_SLOTS = 136  # in a revolution
 
 
 class Schedule:
@@ -38,6 +41,7 @@ class BurnPlan:
 
     schedule: Schedule
     arrival: float  # when it has been flown
+    is_partial: bool  # It has only the first of the burns. A re-solve lists the next before those are over.
     solved_s: float
 
 
@@ -52,19 +56,88 @@ class Initial:
     acceleration: float
     flow: float
     is_lit: bool
-    lit_s: float  # If it is lit, the history lacks the thrust from this time on.
     on_time_left: float  # of the shortest burn
     held: Annotated[Floats, 3]  # the direction, or zero if any will do
     free_to_turn: float  # from this time on
     cycled_from_s: float  # as in the Actuator
+    history: History  # with the burn that goes on until then
+    charge: float
+    array_w: float  # as estimated
+
+
+class Saved:
+    """The trial as it was, while a change of it is tried."""
+
+    count: int
+    arcs: Annotated[Floats, MAX_SAVED_ARCS, DIRECTION + 3]
+    multipliers: Annotated[Floats, CONDITIONS]
+
+
+class Sweep:
+    """What the convex problem keeps as it goes through the slots."""
+
+    reached: float  # the time until which the listed arcs account for the slots
+    idle: float  # from the end of the last arc until then
+    throttle: float  # of the last slot that was listed
+    is_falling: bool
+    store: float  # the thrust that the battery holds, beyond what each revolution takes out and puts back
+    was_on: bool  # in the slot before
+    # The slots of one revolution, for the search for its price.
+    slot_count: int
+    lengths: Annotated[Floats, MAX_SLOTS]
+    gains: Annotated[Floats, MAX_SLOTS]  # of the best direction, over its price
+    multiplicities: Annotated[Floats, MAX_SLOTS]  # how many directions are about as good
+    # The sums over that revolution that say how its price follows the multipliers.
+    price_effects: Annotated[Floats, CONDITIONS]
+    price_slope: float
+    used: float  # of its time, for thrust
+    # The averaged answer at each node, for each unit of time.
+    mean_rates: Annotated[Floats, NODES + 1, STATES]  # of the slow elements
+    mean_flows: Annotated[Floats, NODES + 1]  # over the mean thruster's
+    mean_ignitions: Annotated[Floats, NODES + 1]
+
+
+class Rationing:
+    """How the convex problem keeps the duty, the longest burn and the battery."""
+
+    is_on: bool  # Each revolution has a budget.
+    is_chosen: bool  # That has been compared with the regular cycle.
+    efficiency: float  # the share of an averaged answer's thrust that is counted on
+    reserve: float  # the share of its second half's thrust that is left for making errors good
+    has_two_burns: bool  # In each revolution, where the primer does not care. Two opposite burns keep the eccentricity.
+    has_overflowed: bool  # An answer had more arcs than a schedule holds.
+
+
+class Replay:
+    """The duty and the battery, as the trial's burns so far leave them."""
+
+    history: History
+    time: float  # at the end of the latest
+    charge: float
+    shadow_s: Annotated[Floats, 3]  # a Shadow, as seen then
+
+
+class Forecast:
+    """What the latest flight to the target has shown. A plan takes its figures from this."""
+
+    orbit: Annotated[Floats, STATES]  # a transfer's mean one, at the end
+    burnt: float
+    lowest_radius: float
+    highest_da: float
+    lowest_da: float
+    ignitions: int
 
 
 class Scheduler:
     initial: Initial
     performance: Performance
     steers_out_of_plane: bool
+    is_phasing: bool  # The longitude at a date is a condition, so thrust is worth most at the start and at the end.
+    is_averaged: bool  # The model is of the mean elements, and the thrust is in the sweep's rates and not in arcs.
+    rationing: Rationing
     trial: Schedule
-    unchanged: Schedule  # the trial as it was, while a change of it is tried
+    saved: Saved
+    sweep: Annotated[Sweep, OVERLAID]
     # The linear model, at each node. Conditions are scaled to the delta-v that they take.
     elements: Annotated[Floats, NODES + 1, STATES]
     accelerations: Annotated[Floats, NODES + 1]
@@ -80,6 +153,7 @@ class Scheduler:
     step: Annotated[Floats, CONDITIONS]
     effect: Annotated[Floats, CONDITIONS, 3]  # on the conditions, of thrust along each axis
     thrust_jacobian: Annotated[Floats, 3, 3]  # of a slot's mean thrust, by its primer
+    slack: Annotated[Floats, ARCS_AT_A_TIME + 1, 3]  # of the arcs that are moved
     move_count: int
     moves: Annotated[Floats, MAX_MOVES, MOVE_FIELDS]
     move_effects: Annotated[Floats, MAX_MOVES, CONDITIONS]
@@ -90,7 +164,10 @@ class Scheduler:
     tolerances: Annotated[Floats, CONDITIONS]
     jacobian: Annotated[Floats, STATES, STATES]  # of the slow elements' rates
     products: Annotated[Floats, 2, STATES, STATES]
-    history: History
+    replay: Replay
+    reference: Annotated[Floats, STATES]  # an orbit that the conditions are counted from, at the trial's end
+    has_reference: bool  # That has been propagated to this end.
+    forecast: Forecast
     evaluations_left: int  # steps of flights and points of the model: the budget that bounds every call
 
 
@@ -129,6 +206,21 @@ def copy_schedule(source: Schedule, copy: Schedule) -> None:
     for k in range(source.count):
         set_arc(copy, k, span_of(source, k), direction_of(source, k))
     copy_into(copy.multipliers, source.multipliers)
+
+
+def save_trial(work: Scheduler) -> None:
+    """It must have at most MAX_SAVED_ARCS."""
+    work.saved.count = work.trial.count
+    for k in range(work.trial.count):
+        copy_into(work.saved.arcs[k], work.trial.arcs[k])
+    copy_into(work.saved.multipliers, work.trial.multipliers)
+
+
+def restore_trial(work: Scheduler) -> None:
+    work.trial.count = work.saved.count
+    for k in range(work.saved.count):
+        copy_into(work.trial.arcs[k], work.saved.arcs[k])
+    copy_into(work.trial.multipliers, work.saved.multipliers)
 
 
 def drop_before(schedule: Schedule, time: float) -> None:

@@ -10,23 +10,25 @@ from guidance.core.math.vectors import ZERO
 from guidance.core.mission import Mission
 from guidance.core.scheduling.model import MAX_SPANS, allowed_from, evaluate, horizon_of, note_costates, primer_at
 from guidance.core.scheduling.polish import WHOLE_RADIUS, merit_of, polish
-from guidance.core.scheduling.relaxation import best_direction, slot_length, worth_of
+from guidance.core.scheduling.rests import make_flyable
 from guidance.core.scheduling.schedule import (
+    MAX_SAVED_ARCS,
     START,
     Scheduler,
     burn_length,
-    copy_schedule,
     direction_of,
     insert_arc,
     remove_burn,
+    restore_trial,
+    save_trial,
     set_arc,
     span_of,
 )
+from guidance.core.scheduling.slots import best_direction, slot_length, worth_of
 from guidance.core.scheduling.timing import (
     earliest_start,
     is_ignition,
     latest_end,
-    make_flyable,
     shortest_burn,
 )
 from guidance.core.thrusters import is_steerable
@@ -53,7 +55,9 @@ def improve(mission: Mission, work: Scheduler, radius: float, drop_price: float,
     shortest_tried, tried_at = 0.0, -math.inf
     failed_drops = failed_additions = 0
     for _ in range(MAX_CHANGES):
-        copy_schedule(work.trial, work.unchanged)
+        if work.trial.count > MAX_SAVED_ARCS:  # Among so many, one more or less makes no difference.
+            break
+        save_trial(work)
         delta_v = evaluate(mission, work)
         small = _next_small_burn(mission, work, shortest_tried, delta_v)
         can_drop = small.first_arc >= 0 and failed_drops < MAX_FAILED_DROPS
@@ -74,7 +78,7 @@ def improve(mission: Mission, work: Scheduler, radius: float, drop_price: float,
         if changed < merit + (-add_price if is_addition else drop_price):
             merit = changed
             continue
-        copy_schedule(work.unchanged, work.trial)
+        restore_trial(work)
         if is_addition:
             failed_additions += 1
         else:

@@ -6,14 +6,15 @@ A flight integrates the state transition matrix from each node to the next. They
 import math
 
 from guidance.constants import ATMOSPHERE_TOP_KM, EARTH_RADIUS_KM, EARTH_SPIN_RAD_S
-from guidance.core.astro.equinoctial import Orbit, inverse_axis, mean_motion
-from guidance.core.astro.forces import Spacecraft, drag_factor, precession
+from guidance.core.astro.equinoctial import Orbit, inverse_axis, mean_motion, normal_of, stretch_of
+from guidance.core.astro.forces import Spacecraft, drag_factor, oblateness_rate, precession
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, F, G, H, K, nudged, slow_of, thrust_rates
 from guidance.core.math.algebra import copy_matrix, fill, fill_matrix, multiply
 from guidance.core.math.elementary import cos
-from guidance.core.math.vectors import Triple, dot3
+from guidance.core.math.vectors import Triple, dot3, scaled3
 from guidance.core.mission import Mission
 from guidance.core.navigation.state import STATES
+from guidance.core.records import Matrix
 from guidance.core.scheduling.schedule import NODES, Scheduler, acceleration_after
 
 NUDGE = 1e-5  # for finite differences
@@ -39,9 +40,7 @@ def write_rate_jacobian(
     fill_matrix(jacobian, 0.0)
     jacobian[MEAN_LONGITUDE, AXIS] = -1.5 * mean_motion(orbit) / a
     if mission.environment.has_forces:
-        perigee_rate, node_rate = precession(mission, orbit)
-        jacobian[G, F], jacobian[F, G] = perigee_rate, -perigee_rate
-        jacobian[K, H], jacobian[H, K] = node_rate, -node_rate
+        _add_oblateness(mission, jacobian, orbit)
         spin, altitude_km = EARTH_SPIN_RAD_S / mission.rate_rad_s, a * mission.radius_km - EARTH_RADIUS_KM
         if abs(spin - 1.0) < 0.05:
             from_stable = orbit.longitude - spin * time - STABLE_LONGITUDE
@@ -57,6 +56,33 @@ def write_rate_jacobian(
             there = thrust_rates(nudged(slow, column, NUDGE), thrust)
             for row in range(STATES):
                 jacobian[row, column] += (there[row] - here[row]) / NUDGE
+
+
+def _add_oblateness(mission: Mission, jacobian: Matrix, orbit: Orbit) -> None:
+    """J2 turns the perigee and the node, and speeds the longitude, at rates that depend on the size and the plane."""
+    h, k = orbit.h, orbit.k
+    rate, per_axis = oblateness_rate(mission, orbit), -3.5 * inverse_axis(orbit)
+    _, _, cos_i = normal_of(orbit)
+    perigee_rate, node_rate = precession(mission, orbit)
+    longitude_rate = perigee_rate + rate * (1.5 * cos_i * cos_i - 0.5)
+    _add_rates(jacobian, AXIS, orbit, (per_axis * perigee_rate, per_axis * node_rate, per_axis * longitude_rate))
+    per_cosine = (rate * (5.0 * cos_i - 1.0), -rate, rate * (8.0 * cos_i - 1.0))
+    cosine_slope = -1.0 / (stretch_of(orbit) * stretch_of(orbit))
+    _add_rates(jacobian, H, orbit, scaled3(per_cosine, cosine_slope * h))
+    _add_rates(jacobian, K, orbit, scaled3(per_cosine, cosine_slope * k))
+    jacobian[G, F], jacobian[F, G] = perigee_rate, -perigee_rate
+    jacobian[K, H] += node_rate
+    jacobian[H, K] -= node_rate
+
+
+def _add_rates(jacobian: Matrix, column: int, orbit: Orbit, changes: Triple) -> None:
+    """Add what changes of the perigee's, the node's and the longitude's rates do to the elements' rates."""
+    of_perigee, of_node, of_longitude = changes
+    jacobian[F, column] -= of_perigee * orbit.g
+    jacobian[G, column] += of_perigee * orbit.f
+    jacobian[H, column] -= of_node * orbit.k
+    jacobian[K, column] += of_node * orbit.h
+    jacobian[MEAN_LONGITUDE, column] += of_longitude
 
 
 def advance_transition(work: Scheduler, node: int, h: float) -> None:

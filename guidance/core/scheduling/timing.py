@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from guidance.core.actuator.duty import SHORTEST_REST_S
-from guidance.core.actuator.no_thrust import MAX_LOOKS, Span, is_cycled
+from guidance.core.actuator.no_thrust import MAX_LOOKS, Span
 from guidance.core.actuator.pointing import STEERING_ANGLE
 from guidance.core.actuator.slew import settling_s, turn_time, turning_s
 from guidance.core.math.elementary import clamp
@@ -160,16 +160,6 @@ def end_room(mission: Mission, work: Scheduler, arc: int) -> Room:
     return Room(clamp(end - lit - shortest, 0.0, 0.9 * (end - start)), max(later, 0.0))
 
 
-def room_to_grow(mission: Mission, work: Scheduler, arc: int) -> float:
-    """The time by which a burn may grow before it reaches `max_on_s`. The regular cycle keeps that limit by itself."""
-    trial, limits = work.trial, mission.limits
-    if limits.max_on_s == 0.0 or is_cycled(work.initial.cycled_from_s):
-        return math.inf
-    burn = span_of(trial, last_of_burn(trial, arc)).end - span_of(trial, first_of_burn(trial, arc)).start
-    room = (limits.max_on_s - SPARE_S) * mission.rate_rad_s - burn
-    return room if room >= -SPARE_S * mission.rate_rad_s and not goes_on(work, first_of_burn(trial, arc)) else math.inf
-
-
 def round_off(mission: Mission, work: Scheduler) -> None:
     """Drop or lengthen the burns that are too short, so that the total stays nearly the same."""
     trial = work.trial
@@ -197,8 +187,8 @@ def keep_to_thrusters(mission: Mission, work: Scheduler) -> None:
         set_arc(trial, arc, span_of(trial, arc), direction_of_thruster(thrusters, thruster))
 
 
-def make_flyable(mission: Mission, work: Scheduler) -> None:
-    """Move, lengthen and if need be drop the trial's arcs, until the thruster can fly them."""
+def keep_timing(mission: Mission, work: Scheduler) -> None:
+    """Move, lengthen and if need be drop the trial's arcs, for the shortest burn and for the coasts between burns."""
     trial, initial = work.trial, work.initial
     drop_before(trial, initial.time)
     if trial.count > 0:

@@ -12,7 +12,10 @@ _OPTIONS = {
 TARGETS = (HOST, *_OPTIONS)
 _EMBEDDED = ("-fno-pic", "-fno-unwind-tables", "-fno-asynchronous-unwind-tables", "-ffunction-sections")
 # Flash is short, so only what a step runs is compiled for speed. Its loops over the gravity field are worth unrolling.
-_SMALL = ("-Os", "-finline-max-stacksize=2048")  # Inlined, the frames of two solvers would add up.
+_SMALL = (
+    *("-Os", "-Xclang", "-Oz"),  # zig's driver reads -Oz as -Os.
+    "-finline-max-stacksize=256",  # Inlined, the frames of two solvers would add up.
+)
 _QUICK = (
     *("-O3", "-fomit-frame-pointer"),
     *("-mllvm", "-unroll-threshold=1000"),

@@ -9,11 +9,11 @@ import numpy as np
 from guidance.compiler import compiled
 from guidance.constants import EARTH_RADIUS_KM
 from guidance.core import library
-from guidance.core.actuator.duty import SHORTEST_REST_S, WEAK_THRUSTER
+from guidance.core.actuator.duty import SHORTEST_REST_S
 from guidance.core.actuator.no_thrust import is_cycled
 from guidance.core.astro.engine import MAX_MASS_SHARE
 from guidance.core.astro.planar import Elements, elements_of, orbit_of
-from guidance.core.astro.slow_elements import Slow
+from guidance.core.astro.slow_elements import F, G, Slow
 from guidance.core.codes import Law, Reason
 from guidance.core.ground import solve_for_plan
 from guidance.core.maneuvers.station_change.arrival import box_of
@@ -24,10 +24,10 @@ from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.math.algebra import Vector, norm, read
 from guidance.core.mission import Mission
 from guidance.core.records import allocate
-from guidance.core.scheduling.flight import BURN_FIELDS
 from guidance.core.storage.integrity import protect
 from guidance.errors import InfeasibleError
 from guidance.planning import limits
+from guidance.plans.schedule import PlannedSchedule
 from guidance.plans.station_change import Plan, coasts_between
 from guidance.settings import directions_of, limits_of, longest_on_s, with_thruster
 
@@ -64,13 +64,18 @@ def _problem(request: Plan) -> Problem:
 
 
 def fastest(request: Plan) -> Plan:
-    """By the Titus-Alfano law. Where the satellite cannot follow that, the earliest date that can be scheduled."""
+    """By the Titus-Alfano law. Where the satellite cannot follow that, the earliest date that can be scheduled.
+
+    If the thruster must rest, that law is flown in the regular cycle, unless the scheduler's burns arrive sooner.
+    """
     settings, plan = request.settings, None
     if not (directions_of(settings) or request.arrival.inclination_deg is not None):
         is_plain = _is_two_body(request) and not (settings.max_slew_deg_s or settings.start_delay_s)
         verdict, plan = _shot(request) if is_plain else _steered(request)
         if plan and limits_of(settings) and plan._needs_rests(plan._memory(settings).mission):
-            _, plan = _steered(dataclasses.replace(request, _is_cycled=True))
+            plans = (scheduled(request, 0.0).plan, _steered(dataclasses.replace(request, _is_cycled=True))[1])
+            if not (plan := min(filter(None, plans), key=lambda each: each.duration_s, default=None)):
+                raise not_converged()
         elif not plan and verdict is not Reason.TOO_FAST_A_TURN:
             raise not_converged()
     if not (plan := plan or scheduled(request, 0.0).plan):
@@ -150,47 +155,34 @@ class Scheduled(NamedTuple):
 def scheduled(request: Plan, date_s: float) -> Scheduled:
     """For arrival on that date, or with 0 on the earliest."""
     memory, belt = request._memory(request.settings), request.belt
-    schedule, work, thruster = memory.solution.burns.schedule, memory.schedule_work, memory.mission.limits
+    work = memory.schedule_work
     memory.solution.law, memory.solution.station.allowed_s = Law.SCHEDULED, date_s
     if _sees_all(memory) and not request.settings.min_on_s:  # a small move must not hide in the tolerances
         share = min(abs(request._profile.target_longitude - request._profile.start[-1]) / SMALL_MOVE + 0.01, 1.0)
         memory.tolerances.axis *= share
         memory.tolerances.eccentricity *= share
         memory.tolerances.angle *= share
-    thruster.max_on_s /= WEAK_THRUSTER  # burns that come nearer the limits than this are put in the regular cycle
-    thruster.duty_budget_s /= WEAK_THRUSTER
     verdict = _ordered(memory)
     least_m_s = float(work.least_delta_v) * 1e3 * belt.radius_km * belt.rate_rad_s
     if verdict is not Reason.NONE:
         return Scheduled(None, least_m_s)
-    arcs = tuple(map(tuple, schedule.arcs[: schedule.count].tolist()))
-    profile = {
-        "arcs": arcs,
-        "schedule_end": float(schedule.end),
-        "multipliers": tuple(schedule.multipliers.tolist()),
-        "costates": _planar_costates(
-            Slow(*(schedule.multipliers @ work.sensitivities[0]).tolist()), request._profile.start
-        ),
-    }
-    plan = _filled(
-        request,
-        profile,
-        lowest_dr=0.0,
-        duration=memory.solution.burns.arrival,
-        _is_cycled=bool(is_cycled(memory.actuator.cycled_from_s)),
-    )
-    flown, offsets = plan._flown(np.zeros((0, BURN_FIELDS)))
+    schedule, forecast, miss = PlannedSchedule.found_in(memory.solution), work.forecast, memory.solution.expected.miss
+    of_elements = Slow(*(schedule.multipliers @ work.sensitivities[0]).tolist())
     start_da = 0.0 if request.twin else elements_of(request._profile.start).da
     plan = _filled(
-        plan,
-        duration=memory.solution.burns.arrival,
-        spent=work.initial.flow * flown.burnt,
-        lowest_dr=flown.lowest_radius - 1.0,
-        widest_da=max(start_da + flown.highest_da, start_da + flown.lowest_da, key=abs),
-        ignitions=flown.ignitions,
-        coasts_s=coasts_between(arcs, belt),
-        final_eccentricity=math.hypot(offsets.f, offsets.g),
+        request,
+        {} if schedule.listed_until else {"costates": _planar_costates(of_elements, request._profile.start)},
+        duration=schedule.end if schedule.listed_until else memory.solution.burns.arrival,
+        spent=work.initial.flow * forecast.burnt,
+        lowest_dr=forecast.lowest_radius - 1.0,
+        widest_da=max(start_da + forecast.highest_da, start_da + forecast.lowest_da, key=abs),
+        ignitions=int(forecast.ignitions),
+        coasts_s=coasts_between(schedule.arcs, belt),
+        final_eccentricity=math.hypot(miss[F], miss[G]),
+        _schedule=schedule,
+        _is_cycled=bool(is_cycled(memory.actuator.cycled_from_s)),
     )
+    least_m_s = plan.delta_v_m_s if schedule.listed_until else least_m_s
     return Scheduled(plan, least_m_s)
 
 

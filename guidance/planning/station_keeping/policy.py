@@ -3,10 +3,11 @@
 import math
 from typing import NamedTuple
 
-from guidance.constants import DAY_S, EARTH_RADIUS_KM, SOLAR_PRESSURE_N_M2
+from guidance.constants import DAY_S, SOLAR_PRESSURE_N_M2
 from guidance.core.astro.equinoctial import Orbit, normal_of
-from guidance.core.astro.forces import drag_factor, spacecraft_of
+from guidance.core.astro.forces import spacecraft_of
 from guidance.core.maneuvers.station_keeping.aim import FASTEST_TILT, plane_reach
+from guidance.core.maneuvers.station_keeping.drag import SUNK_SHARE, decay_rate_at
 from guidance.core.mission import Mission
 from guidance.core.navigation.fixes import SPARSE_S
 from guidance.core.navigation.uncertainty import SIGMAS, Sigmas
@@ -102,7 +103,7 @@ def _geostationary_policy(plan: KeepingPlan, along: float, across: float) -> Pla
 def _low_policy(plan: KeepingPlan, along: float, height: float) -> PlannedPolicy:
     """In the horizon, drag uses up half of the room. J3 may add 0.0025 to the eccentricity, and take it back."""
     decay = max(_decay(plan, plan._memory(plan.settings).mission), 1e-30)
-    horizon = min(math.sqrt(along / (3.0 * decay)) or math.inf, 0.5 * height / decay or math.inf)
+    horizon = min(math.sqrt(along / (3.0 * decay)) or math.inf, SUNK_SHARE * height / decay or math.inf)
     horizon = math.tau * min(max(math.floor(horizon / math.tau), LOW_REVOLUTIONS[0]), LOW_REVOLUTIONS[1])
     place, (_, e_x, e_y, *_) = PLACE_TOLERANCE * along, plan._start
     size = min(place / (1.5 * horizon) or math.inf, SIZE_TOLERANCE * height or math.inf)
@@ -118,10 +119,8 @@ def _low_policy(plan: KeepingPlan, along: float, height: float) -> PlannedPolicy
 
 def _decay(plan: KeepingPlan, mission: Mission) -> float:
     """The rate at which drag lowers the orbit."""
-    altitude_km = (plan._slot.axis or 1.0) * mission.radius_km - EARTH_RADIUS_KM
-    has_drag = mission.environment.has_forces and not plan.box.longitude_deg
     spacecraft = spacecraft_of(mission.areas, plan.vehicle.mass_kg)
-    return float(-2.0 * drag_factor(mission, altitude_km, (0.0, 1.0, 0.0), spacecraft)) if has_drag else 0.0
+    return 0.0 if plan.box.longitude_deg else float(decay_rate_at(mission, plan._slot.axis or 1.0, spacecraft))
 
 
 def _natural_eccentricity(plan: KeepingPlan) -> float:

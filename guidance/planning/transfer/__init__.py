@@ -12,9 +12,10 @@ from guidance.core.astro.equinoctial import Orbit, inverse_axis, perigee_of
 from guidance.earth import belt_under
 from guidance.errors import InfeasibleError, require_between
 from guidance.messages import Navigation
-from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM, priced, require_propellant
+from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM, priced, require_propellant, too_soon
 from guidance.planning.navigation import require_arrival_can_be_known
 from guidance.planning.transfer.aim import Aim, target_of
+from guidance.planning.transfer.scheduling import Request, scheduled
 from guidance.plans.configuration import merged_windows
 from guidance.plans.transfer import METHODS, Method, Target, TransferPlan, starting_orbit
 from guidance.settings import Settings
@@ -57,11 +58,12 @@ def plan_transfer(
 
     Raises ValueError for a request outside the limits, and InfeasibleError if there is no acceptable plan.
     """
-    from guidance.planning.transfer.choosing import solved  # only this needs scipy
-
     if central_body not in BODIES or method not in (None, *METHODS):
         raise ValueError(f"central_body must be one of {tuple(BODIES)}, and method None or one of {METHODS}")
-    if method not in (None, "vaz-prado-suboptimal") and (duration_days, target_longitude_deg) != (None, None):
+    if method not in (None, "vaz-prado-suboptimal", "scheduled") and (duration_days, target_longitude_deg) != (
+        None,
+        None,
+    ):
         raise ValueError(f"method = {method!r} takes no duration_days or target_longitude_deg: leave the method out")
     if axes is None:
         needs_the_earth = sky is not None and (sky.forces or target_longitude_deg is not None)
@@ -87,6 +89,28 @@ def plan_transfer(
     return priced(plan, request, lambda free: solved(free, method), bool(duration_days))
 
 
+def solved(request: TransferPlan, method: Method | None) -> TransferPlan:
+    """A small transfer goes to the scheduler. A large one, and one that the scheduler cannot solve, is steered."""
+    small = Request(request)
+    can_be_scheduled = small.is_near_circular and request.settings.resolve_period_s > 0.0
+    if method == "scheduled" and not can_be_scheduled:
+        raise ValueError(
+            "method = 'scheduled' is for a small transfer between near-circular orbits about the Earth, flown closed "
+            "loop, with no target_longitude_deg and of at most a year. Leave the method out"
+        )
+    if method == "scheduled" or (method is None and can_be_scheduled and not (small.is_free or small.is_there)):
+        plan = scheduled(small)
+        if plan and plan.duration_s > request.allowed_s * (1.0 + 1e-9) > 0.0:
+            raise too_soon(request.allowed_s, plan.duration_s, "")
+        if plan:
+            return plan
+        if method:
+            raise InfeasibleError("method = 'scheduled' found no burns that reach the target. Leave the method out")
+    from guidance.planning.transfer.choosing import steered  # only this needs scipy
+
+    return steered(request, method)
+
+
 def _blame_the_shortest_burn(request: TransferPlan, solve: Callable[[TransferPlan], TransferPlan]) -> None:
     """Raise the reason, if a transfer has no solution only because no spell of thrust is long enough."""
     settings = request.settings
@@ -103,7 +127,11 @@ def _require_room_to_burn(plan: TransferPlan, settings: Settings) -> None:
     """Guidance does not light for less than the shortest burn. The first and the last spell may be partial."""
     burn_s = plan.propellant_kg / plan._mean_vehicle.mass_flow_kg_s
     spells = min(max(plan.revolutions, plan.ignitions - 2), plan.ignitions)
-    if plan.ignitions > 2 and not plan._steering.arc_span and burn_s / spells < settings.min_on_s:
+    if (
+        plan.ignitions > 2
+        and not (plan._steering.arc_span or plan._schedule.end)
+        and burn_s / spells < settings.min_on_s
+    ):
         raise InfeasibleError(
             f"eclipses and windows leave about {burn_s / spells:.0f} s of thrust at a time, which is under "
             f"min_on_s = {settings.min_on_s:g}. Lower it, or start in another season"

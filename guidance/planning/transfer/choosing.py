@@ -19,7 +19,7 @@ WAITS_DAYS, DRIFTS_DAYS = (1.1, 2.2), (5.0, 15.0, 45.0, 120.0)
 FAR_M_S = 200.0  # a smaller transfer drifts too slowly for a short wait to help
 
 
-def solved(request: TransferPlan, method: Method | None) -> TransferPlan:
+def steered(request: TransferPlan, method: Method | None) -> TransferPlan:
     has_station = request.target_longitude_deg is not None
     anywhere = _soonest(dataclasses.replace(request, target_longitude_deg=None), method)
     candidates = []

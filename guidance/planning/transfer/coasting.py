@@ -55,6 +55,8 @@ def _longest_of_use(model: Model, steady: Trial) -> float:
 def _guesses(model: Model, steady: Trial) -> Iterator[Trial]:
     """Wider arcs are nearer to the transfer that is known to arrive, and the optimiser can narrow them."""
     slowing = model.due / steady.duration if model.is_dated else 2.0
+    if model.bounds_arcs and not model.is_dated:
+        slowing = 1.0 / model.most_share(steady)
     for share in (1.0, 0.5, 0.1):
         length = math.tau * model.revolutions(steady) * slowing**share
         arcs = _arcs_along(model, steady, 0.9 / max(slowing**share, 1.0), length)

@@ -13,7 +13,7 @@ from scipy.optimize import least_squares, minimize
 from guidance.core.astro.equinoctial import perigee_of
 from guidance.core.maneuvers.transfer.memory import ARC_NODES, ELEMENTS, HALF_WIDTHS, SEGMENTS, SIDES
 from guidance.core.records import Floats
-from guidance.planning.transfer.model import Model, Trial
+from guidance.planning.transfer.model import PLANNED_DUTY_SHARE, Model, Trial
 
 NODES = ARC_NODES
 NUDGE = 1e-6
@@ -23,7 +23,6 @@ MAX_ITERATIONS = 80
 FLOOR_MARGIN_KM, FLOOR_MARGIN_SWINGS = 30.0, 4.0
 LOST = 10.0  # stands in for the figures of a flight that failed
 NARROWEST = 1e-3  # half-width: an arc of none would have no slope to grow by
-PLANNED_DUTY_SHARE = 0.85
 KEPT_SHARE = 0.1  # of the wider arc at the end: flight needs thrust on both sides to mend the size and the shape
 
 _HATS = np.array(
@@ -50,6 +49,7 @@ class Law:
         swing = model.engine.acceleration * lowest**3
         margin = FLOOR_MARGIN_KM / model.mission.radius_km + FLOOR_MARGIN_SWINGS * swing
         self._floor = model.floor + min(margin, 0.8 * (lowest - model.floor))
+        self._allowances = model.allowances(origin) if model.bounds_arcs and origin.arcs else None
         self._figures = functools.lru_cache(2)(self._uncached_figures)
         self._slopes = functools.lru_cache(1)(self._uncached_slopes)
 
@@ -121,7 +121,7 @@ class Law:
                 trial.inverse_apogees * model.ceiling - 1.0 if trial.substeps else [],
                 [1.0 - trial.end_time / model.due] if trial.arcs else [],
                 (trial.arcs.gaps() - model.rest_angles(self._origin)).ravel() if trial.arcs else [],
-                PLANNED_DUTY_SHARE - model.duty_shares(trial) if model.bounds_arcs and trial.arcs else [],
+                PLANNED_DUTY_SHARE - model.shares_of(trial, self._allowances) if self._allowances else [],
             ]
         )
         if not (np.isfinite(trial.miss).all() and trial.burn > 0.0):

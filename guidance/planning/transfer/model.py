@@ -8,13 +8,17 @@ import numpy as np
 
 from guidance.bodies import BODIES
 from guidance.compiler import compiled
+from guidance.core.actuator.budget import revolution_budget
+from guidance.core.actuator.duty import longest_on_s
+from guidance.core.actuator.energy import MARGIN, length_of_s, shadow_from, usable_j
 from guidance.core.actuator.slew import half_turn_s
 from guidance.core.astro.engine import engine_of
 from guidance.core.astro.equinoctial import Orbit, mean_motion, read_orbit
 from guidance.core.maneuvers.transfer.goal import Miss, longitude_error, miss_of, worst_share
 from guidance.core.maneuvers.transfer.ground import assess_plan, correct_table, guess, note_basis
-from guidance.core.maneuvers.transfer.memory import ARC_NODES, HALF_WIDTHS, SEGMENTS
+from guidance.core.maneuvers.transfer.memory import ARC_NODES, HALF_WIDTHS, SEGMENTS, SIDES
 from guidance.core.maneuvers.transfer.resolve import substeps_of, wanted_radius
+from guidance.core.mission import Mission, has_battery
 from guidance.core.navigation.estimate import estimated_orbit
 from guidance.core.navigation.thrust import mean_gain
 from guidance.core.records import Floats
@@ -26,8 +30,9 @@ EVALUATIONS = 20_000_000  # for one correction
 WORK, COSTS = 3_000_000_000, (1, 5, 40)
 NODE_ROWS = np.linspace(0, SEGMENTS - 1, ARC_NODES).round().astype(int)  # of a track
 LEAST_GAP, REST_MARGIN = 0.02, 1.2  # between arcs
-SHORTER_GAP = 0.4  # of the two in a revolution
-FLOWN_DUTY_SHARE = 0.9  # of the thruster's limits: the rest is left for re-solves to widen the arcs by
+LEAST_ALLOWANCE_S = 1.0
+# Of the thruster's limits. The rest is left for re-solves to widen the arcs by.
+PLANNED_DUTY_SHARE, FLOWN_DUTY_SHARE = 0.85, 0.9
 
 
 class Arcs(NamedTuple):
@@ -100,10 +105,17 @@ class Trial(NamedTuple):
         return np.asarray((1.0 + f * np.cos(longitudes) + g * np.sin(longitudes)) ** 2 / p**1.5)
 
 
+class Allowances(NamedTuple):
+    """The seconds of thrust that the thruster's limits and the battery allow."""
+
+    revolution_s: Floats
+    burn_s: Floats
+
+
 class Model:
     def __init__(self, request: TransferPlan, *, bounds_arcs: bool = False) -> None:
         self.bounds_arcs = bounds_arcs
-        """The arcs are themselves to keep the limits on the longest burn and on the duty."""
+        """The arcs are themselves to keep the longest burn, the duty and the battery's floor."""
         self.memory = memory = request._memory(request.settings)
         self.mission, goal = memory.mission, memory.goal
         self._work: Any = np.asarray(memory).reshape(1)["transfer_work"]
@@ -155,21 +167,34 @@ class Model:
         rates = trial.longitude_rates(trial.arcs.half_widths())
         return LEAST_GAP + np.minimum(REST_MARGIN * rest_s * self.mission.rate_rad_s * rates, 0.5 * math.pi)
 
-    def duty_shares(self, trial: Trial) -> Floats:
-        """Of the longest burn and of the duty that are allowed, what its arcs take at each node."""
+    def allowances(self, trial: Trial) -> Allowances:
+        """At each node of the arcs, from the budget that the scheduler has for such a revolution."""
+        mission, rate, rows = self.mission, self.mission.rate_rad_s, []
+        for row in NODE_ROWS:
+            orbit, time = read_orbit(trial.track[row]), trial.end_time * (row + 1) / SEGMENTS
+            period_s = math.tau / mean_motion(orbit) / rate
+            shadow_s = length_of_s(shadow_from(mission, orbit, time))
+            budget = revolution_budget(mission, mission.power.array_w, period_s, shadow_s)
+            longest_s = longest_on_s(mission.limits.max_on_s, mission.limits.duty_budget_s)
+            rows.append((min(budget.duty_s, budget.energy_s), min(longest_s, _until_discharged_s(mission, shadow_s))))
+        return Allowances(*np.maximum(np.transpose(rows), LEAST_ALLOWANCE_S))
+
+    def shares_of(self, trial: Trial, allowances: Allowances) -> Floats:
+        """What each arc, and both together, take of what is allowed."""
         assert trial.arcs
-        limits, rate = self.mission.limits, self.mission.rate_rad_s
-        periods_s = math.tau / trial.mean_motions() / rate
         rates = np.minimum(trial.longitude_rates(), trial.mean_motions()[:, None])
-        arcs_s = 2.0 * trial.arcs.half_widths() / rates / rate
-        (short_s, long_s), (turns, part_s) = np.sort(arcs_s).T, np.divmod(limits.duty_window_s, periods_s)
-        gap_s = SHORTER_GAP * (periods_s - short_s - long_s)
-        in_part_s = np.minimum(part_s, long_s) + np.clip(part_s - long_s - gap_s, 0.0, short_s)
-        duties = (turns * (short_s + long_s) + in_part_s) / (limits.duty_budget_s or math.inf)
-        return np.concatenate([arcs_s.ravel() / (limits.max_on_s or math.inf), duties])
+        arcs_s = 2.0 * trial.arcs.half_widths() / rates / self.mission.rate_rad_s
+        of_a_burn = arcs_s / allowances.burn_s[:, None]
+        return np.concatenate([of_a_burn.ravel(), arcs_s.sum(axis=1) / allowances.revolution_s])
+
+    def most_share(self, trial: Trial) -> float:
+        """Of the time, for which two arcs in each revolution may be planned to fire on the way of that trial."""
+        revolution_s, burn_s = self.allowances(trial)
+        periods_s = math.tau / trial.mean_motions() / self.mission.rate_rad_s
+        return PLANNED_DUTY_SHARE * float(np.minimum(np.minimum(revolution_s, SIDES * burn_s) / periods_s, 1.0).mean())
 
     def needs_rests(self, trial: Trial) -> bool:
-        return bool(self.duty_shares(trial).max() > FLOWN_DUTY_SHARE)
+        return bool(self.shares_of(trial, self.allowances(trial)).max() > FLOWN_DUTY_SHARE)
 
     def miss_of(self, orbit: Orbit) -> Floats:
         return np.array(miss_of(self.memory.goal, self.memory.tolerances, orbit))
@@ -251,3 +276,16 @@ class Model:
         return (
             float(trial.end.longitude - (trial.first_longitude if trial.substeps else self.start.longitude)) / math.tau
         )
+
+
+def _until_discharged_s(mission: Mission, shadow_s: float) -> float:
+    """The burn that a full battery pays for, wherever in the revolution it falls."""
+    power = mission.power
+    if not has_battery(power):
+        return math.inf
+    spare_j = usable_j(power, 1.0, MARGIN) - power.bus_w * shadow_s
+    dark_s = 0.0 if mission.limits.avoids_eclipse else min(shadow_s, spare_j / power.thruster_w)
+    drain_w = power.bus_w + power.thruster_w - power.array_w
+    if dark_s < shadow_s and not mission.limits.avoids_eclipse:
+        return dark_s
+    return dark_s + (spare_j - power.thruster_w * dark_s) / drain_w if drain_w > 0.0 else math.inf

@@ -10,14 +10,12 @@ from guidance.bodies import BODIES
 from guidance.core.actuator.no_thrust import is_plain
 from guidance.core.astro.engine import MAX_MASS_SHARE
 from guidance.core.astro.equinoctial import Orbit, inverse_axis, normal_of, perigee_of, state_from
-from guidance.core.maneuvers.transfer.memory import SIDES
 from guidance.errors import InfeasibleError
 from guidance.planning.transfer.circle_limits import Circles, rough_time
 from guidance.planning.transfer.circles import shoot, solve_circles
 from guidance.planning.transfer.coasting import flown_arrivals, solve_coasting
 from guidance.planning.transfer.extremal import Extremal, fly_extremal
 from guidance.planning.transfer.hybrid import solve_hybrid
-from guidance.planning.transfer.law import PLANNED_DUTY_SHARE
 from guidance.planning.transfer.model import Model, Trial
 from guidance.planning.transfer.suboptimal import (
     ROUGHLY,
@@ -28,29 +26,40 @@ from guidance.planning.transfer.suboptimal import (
     solve_suboptimal,
     stretched,
 )
-from guidance.plans.transfer import Method, PlannedSteering, TransferPlan
+from guidance.plans.transfer import ALREADY_THERE, Method, PlannedSteering, TransferPlan
 
-ALREADY_THERE = 0.1  # of the tolerances
 PLANNED_SHARE = 0.995  # of the time allowed: the rest is left to the flight
 CYCLED_LOSS = 1.02  # in flight, since the cycle's rests fall where they will
+BEST_PLACED = 0.6  # No arcs need less than this share of the thrust that is spread all round the orbit.
 ROUND = 1e-7  # an eccentricity that counts as a circle's
 MAX_EXACT_REVOLUTIONS = 2000.0  # beyond, the averaged solution is the same to a part in a million
 MAX_FLOWN_REVOLUTIONS, MAX_FLOWN_REVOLUTIONS_UNDER_FORCES = 400.0, 60.0  # a longer plan stays averaged
 
 
 def fastest(request: TransferPlan, method: Method | None) -> TransferPlan:
+    """If the thruster must rest, it fires in arcs where thrust does most good, unless the regular cycle is faster."""
     plan = _always_on(request, method)
-    return (
-        _always_on(dataclasses.replace(request, _is_cycled=True), method)
-        if plan._needs_rests(plan._memory(plan.settings).mission)
-        else plan
-    )
+    if not plan._needs_rests(plan._memory(plan.settings).mission):
+        return plan
+    cycled = _always_on(dataclasses.replace(request, _is_cycled=True), method)
+    with np.errstate(all="ignore"):
+        bounded = Model(request, bounds_arcs=True)
+        trial = solve_coasting(bounded, math.inf) if _may_beat(bounded, plan, cycled) else None
+        in_arcs = _with_arcs(request, bounded, trial) if trial else None
+    return in_arcs if in_arcs and in_arcs.duration_s < cycled.duration_s else cycled
+
+
+def _may_beat(model: Model, unbroken: TransferPlan, cycled: TransferPlan) -> bool:
+    """Whether arcs could give so much thrust that, well placed, it does what the cycle does in less time."""
+    trial = model.fly(model.guessed_table, model.guessed_burn, 1)
+    burn_s = BEST_PLACED * unbroken.propellant_kg / unbroken._mean_vehicle.mass_flow_kg_s
+    return bool(np.isfinite(trial.miss).all()) and burn_s < model.most_share(trial) * cycled.duration_s
 
 
 def coasting(request: TransferPlan, date_s: float) -> TransferPlan | None:
     """The cheapest by the date or, with none, the fastest that may coast.
 
-    Arcs that would break the limits on the longest burn or the duty are either shortened, or cut up by a regular cycle.
+    Arcs that would need a rest are either shortened, or cut up by the regular cycle.
     """
     with np.errstate(all="ignore"):
         model = Model(request)
@@ -61,21 +70,13 @@ def coasting(request: TransferPlan, date_s: float) -> TransferPlan | None:
             return _with_arcs(request, model, trial)
         bounded, cycled = Model(request, bounds_arcs=True), dataclasses.replace(request, _is_cycled=True)
         plans = []
-        if _may_fit(model, trial, due) and (trial := solve_coasting(bounded, due)):
+        if trial.burn < model.most_share(trial) * due and (trial := solve_coasting(bounded, due)):
             plans.append(_with_arcs(request, bounded, trial))
         if trial := solve_coasting(model := Model(cycled), due):
             plans.append(_with_arcs(cycled, model, trial))
         return min(
             filter(None, plans), key=lambda plan: plan.propellant_kg * CYCLED_LOSS**plan._is_cycled, default=None
         )
-
-
-def _may_fit(model: Model, trial: Trial, due: float) -> bool:
-    """Whether two even arcs in each revolution could give that much thrust within the limits."""
-    limits, revolutions = model.mission.limits, model.revolutions(trial) * due / trial.end_time
-    most = SIDES * revolutions * (limits.max_on_s or math.inf) * model.mission.rate_rad_s
-    most = min(most, due * limits.duty_budget_s / limits.duty_window_s) if limits.duty_window_s else most
-    return trial.burn < PLANNED_DUTY_SHARE * most
 
 
 def _with_arcs(request: TransferPlan, model: Model, trial: Trial) -> TransferPlan | None:

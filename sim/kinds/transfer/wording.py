@@ -19,6 +19,7 @@ _METHODS = {
     "alfano-thorne": "Alfano-Thorne",
     "vaz-prado-suboptimal": "Vaz-Prado, sub-optimal",
     "vaz-prado-optimal": "Vaz-Prado, optimal",
+    "scheduled": "Scheduled burns",
 }
 _TITLES = {
     "spiral": "Weak-thrust limit",

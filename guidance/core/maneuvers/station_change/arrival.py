@@ -80,7 +80,21 @@ def miss_of(mission: Mission, station: Station, state: State) -> Elements:
 
 def offsets_of(mission: Mission, station: Station, state: State) -> Slow:
     """The elements less the target's. In the place of h and k it has the tilt in radians, or zero for a free plane."""
-    da, e_x, e_y, h, k, longitude = _mean_elements(mission, state)
+    return _less_the_target(mission, station, state, _mean_elements(mission, state))
+
+
+def mean_offsets_of(mission: Mission, station: Station, state: State) -> Slow:
+    """The same, for a state whose orbits are already mean ones."""
+    a, e_x, e_y, h, k, longitude = slow_of(state.orbit)
+    its = slow_of(state.reference) if mission.environment.has_reference else Slow(1.0, 0.0, 0.0, h, k, state.time)
+    longitude -= its.mean_longitude
+    if mission.environment.has_reference:
+        longitude -= _longitude_of_node_shift(normal_of(state.orbit), normal_of(state.reference))
+    return _less_the_target(mission, station, state, Slow(a - its.a, e_x - its.f, e_y - its.g, h, k, longitude))
+
+
+def _less_the_target(mission: Mission, station: Station, state: State, means: Slow) -> Slow:
+    da, e_x, e_y, h, k, longitude = means
     perigee = station.final_perigee
     if station.perigee_faces_sun:
         sun = sun_at(mission, state.time)

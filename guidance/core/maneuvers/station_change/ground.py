@@ -5,12 +5,8 @@ from guidance.core.astro.equinoctial import radius_of
 from guidance.core.astro.forces import Spacecraft
 from guidance.core.astro.planar import Box, in_space, planar_of
 from guidance.core.astro.propagation import runge_kutta_step
-from guidance.core.astro.slow_elements import Slow
 from guidance.core.interface import Purpose, Request
-from guidance.core.maneuvers.station_change.arrival import State, offsets_of, present_state
-from guidance.core.maneuvers.station_change.dated.conditions import fineness_of
-from guidance.core.maneuvers.station_change.dated.resolve import SCHEDULE_EVALUATIONS
-from guidance.core.maneuvers.station_change.dated.task import reference_at_end
+from guidance.core.maneuvers.station_change.arrival import present_state
 from guidance.core.maneuvers.station_change.memory import StationMemory
 from guidance.core.maneuvers.station_change.solver.first_guess import rough_duration
 from guidance.core.maneuvers.station_change.solver.integrator import orbit_in
@@ -23,7 +19,9 @@ from guidance.core.math.algebra import Vector
 from guidance.core.math.elementary import clamp, norm2
 from guidance.core.mission import Mission
 from guidance.core.records import Matrix
-from guidance.core.scheduling.flight import Flown, fly
+from guidance.core.scheduling.dated.dates import SCHEDULE_EVALUATIONS
+from guidance.core.scheduling.dated.task import fineness_of
+from guidance.core.scheduling.flight import fly
 from guidance.core.scheduling.following import describe_start
 from guidance.core.scheduling.schedule import copy_schedule
 
@@ -68,8 +66,8 @@ def fly_transverse(
     return planar_of(orbit, end - start), lowest_dr
 
 
-def list_burns(memory: StationMemory, burns: Matrix) -> tuple[Flown, Slow]:
-    """Fly the schedule of a memory at start-up. Returns that flight, and its offsets from the station."""
+def list_burns(memory: StationMemory, burns: Matrix) -> int:
+    """Fly the schedule of a memory at start-up. Returns the number of its burns."""
     mission, navigator, actuator = memory.mission, memory.navigator, memory.actuator
     solution, work = memory.solution, memory.schedule_work
     start = present_state(mission, navigator)
@@ -78,7 +76,4 @@ def list_burns(memory: StationMemory, burns: Matrix) -> tuple[Flown, Slow]:
     describe_start(mission, navigator, actuator, work, request)
     copy_schedule(solution.burns.schedule, work.trial)
     work.trial.end, work.evaluations_left = solution.burns.arrival, SCHEDULE_EVALUATIONS
-    flown = fly(mission, work, actuator, fineness_of(mission, True), burns)
-    reference = reference_at_end(mission, navigator, work)
-    end = State(work.trial.end, flown.orbit, flown.spacecraft, reference, start.reference_spacecraft)
-    return flown, offsets_of(mission, solution.station, end)
+    return fly(mission, work, actuator, fineness_of(mission, True), burns).ignitions

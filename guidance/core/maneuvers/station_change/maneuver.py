@@ -3,11 +3,10 @@
 from guidance.core.actuator.demand import Demand, Interval
 from guidance.core.actuator.state import Actuator
 from guidance.core.actuator.timing import on_time_left_s
-from guidance.core.astro.engine import engine_of
 from guidance.core.codes import Law, Reason
 from guidance.core.interface import COSTLY_RESOLVES, Elapsed, Errors, Maneuver, Pacing, Remaining
 from guidance.core.maneuvers.station_change.arrival import is_on_station, present_miss
-from guidance.core.maneuvers.station_change.dated.pacing import schedule_pacing
+from guidance.core.maneuvers.station_change.dated.conditions import station_margins
 from guidance.core.maneuvers.station_change.memory import StationMemory, StationSolution, is_two_body
 from guidance.core.maneuvers.station_change.profile import advance_profile, next_profile_coast, profile_burn
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
@@ -23,17 +22,15 @@ from guidance.core.math.elementary import TAU, clamp, norm2, wrap
 from guidance.core.math.vectors import Triple
 from guidance.core.mission import Mission, Tolerances
 from guidance.core.navigation.state import Navigator
-from guidance.core.navigation.thrust import thrust_gain
 from guidance.core.navigation.uncertainty import Sigmas
 from guidance.core.progress import Progress, is_followed
+from guidance.core.scheduling.dated.pacing import advance_schedule, schedule_pacing
 from guidance.core.scheduling.following import (
-    advance_burns,
     next_scheduled_coast,
     scheduled_burn,
     scheduled_demand,
     scheduled_direction,
 )
-from guidance.core.thrusters import flow_share
 
 
 def _retarget(mission: Mission, navigator: Navigator, candidate: StationSolution, longitude_deg: float) -> Reason:
@@ -57,12 +54,7 @@ def _advance(
 ) -> Remaining:
     if solution.law != Law.SCHEDULED:
         return advance_profile(mission, progress, solution, shooting_work, elapsed)
-    thruster = actuator.output.thruster
-    gain = flow_share(mission, thruster) * thrust_gain(mission, navigator, thruster)
-    acceleration = engine_of(mission, gain, navigator.mass_kg).acceleration
-    expected = solution.expected
-    expected.delta_v = max(expected.delta_v - acceleration * elapsed.burn_s * mission.rate_rad_s, 0.0)
-    return advance_burns(mission, actuator.output, progress, solution.burns, navigator.clock.time_s)
+    return advance_schedule(mission, navigator, actuator, progress, solution, elapsed)
 
 
 def _next_coast(
@@ -126,7 +118,8 @@ def _pacing(
     solution: StationSolution,
 ) -> Pacing:
     if solution.law == Law.SCHEDULED:
-        return schedule_pacing(mission, navigator, actuator, progress, tolerances, solution)
+        margins = station_margins(mission, navigator, tolerances, solution.station)
+        return schedule_pacing(mission, navigator, actuator, progress, margins, solution)
     costly_s = 0.0 if is_two_body(mission, actuator, solution.station) else progress.to_go_s / COSTLY_RESOLVES
     return Pacing(max(mission.resolve_period_s, costly_s), False, 1.0, False)
 

@@ -7,9 +7,10 @@ from guidance.core.actuator.state import Actuator
 from guidance.core.codes import Law
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
 from guidance.core.memory import Memory
-from guidance.core.mission import MAX_THRUSTERS, Mission, ThrusterSet
+from guidance.core.mission import Mission
 from guidance.core.records import NOT_STORED, OVERLAID, Floats
-from guidance.core.scheduling.schedule import CONDITIONS, BurnPlan, Scheduler
+from guidance.core.scheduling.dated.solution import Scheduled
+from guidance.core.scheduling.schedule import Scheduler
 
 MAX_COAST_EDGES = 200
 
@@ -47,23 +48,10 @@ class Profile:
     to_reversal_s: float  # of the tangential law
 
 
-class Expected:
-    """What a schedule was made for and what it leaves, against which the flight's departure from it is judged."""
-
-    gain: Annotated[Floats, 2]  # the estimate of the thrust, along and across the command
-    thrust_errors: Annotated[Floats, MAX_THRUSTERS, 3]  # the estimate of each fixed thruster's
-    lacking: ThrusterSet  # the thrusters that were set aside
-    delta_v: float  # still to be made
-    miss: Annotated[Floats, CONDITIONS]  # of each element
-    miss_share: float  # the worst of those, in tolerances
-
-
-class StationSolution:
+class StationSolution(Scheduled):
     station: Station
     law: Annotated[int, Law]  # SCHEDULED flies the burns, and the others fly the profile.
     profile: Profile
-    burns: BurnPlan
-    expected: Expected
 
 
 class StationMemory(Memory):

@@ -75,6 +75,6 @@ def _date_trim(mission: Mission, navigator: Navigator, station: Station, start_s
 
 
 def _lower_bound_of_time(mission: Mission, navigator: Navigator, station: Station) -> float:
-    """Half the estimate of the least time. It must err low, since the search for a date only goes later."""
+    """Half the estimate of the least time, which knows nothing of the thruster's limits."""
     engine = engine_of(mission, mean_gain(mission, navigator), navigator.mass_kg)
     return 0.5 * rough_duration(Problem(orbit_of(present_miss(mission, navigator, station)), engine, 0.0, 0.0))

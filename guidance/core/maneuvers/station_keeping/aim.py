@@ -1,6 +1,7 @@
 """Where to be at the end of the horizon: near the middle of the box, less what is not worth chasing or is too far."""
 
 import math
+from typing import NamedTuple
 
 from guidance.constants import DAY_S
 from guidance.core.astro.drift import WINDOW
@@ -27,31 +28,32 @@ UNSEEN_SHARE = 0.6  # of the box in longitude
 PLANE_SHARE, SHAPE_SHARE, DRIFT_SHARE = 0.55, 0.1, 0.15
 
 
+class Reach(NamedTuple):
+    """What the thruster can do."""
+
+    acceleration: float
+    share: float  # of the time, for which it may fire
+    fastest_tilt: float
+
+
 def aim_of(
-    mission: Mission,
-    slot: Slot,
-    policy: Policy,
-    now: Slow,
-    coasted: Slow,
-    time: float,
-    horizon: float,
-    acceleration: float,
-    fastest_tilt: float,
+    mission: Mission, slot: Slot, policy: Policy, now: Slow, coasted: Slow, time: float, horizon: float, reach: Reach
 ) -> Slow:
     """The mean offsets to have at that time. `coasted` has them with no burns."""
-    reach, middle = acceleration * horizon * _duty_of(mission.limits), time + 0.5 * WINDOW
+    acceleration, share, fastest_tilt = reach
+    delta_v, middle = acceleration * horizon * share, time + 0.5 * WINDOW
     sun_x, sun_y, _ = sun_at(mission, middle)
     scale = policy.eccentricity / norm2(sun_x, sun_y)
     e_x, e_y = _towards(
-        (coasted.f, coasted.g), (scale * sun_x, scale * sun_y), policy.eccentricity_band, 2.0 * SHAPE_SHARE * reach
+        (coasted.f, coasted.g), (scale * sun_x, scale * sun_y), policy.eccentricity_band, 2.0 * SHAPE_SHARE * delta_v
     )
     tilt_x, tilt_y = coasted.h, coasted.k
     if slot.box[ACROSS] > 0.0:
         excess = max(norm2(tilt_x, tilt_y) - WELL_LEVEL * slot.box[ACROSS], 0.0)
         most = min(fastest_tilt * horizon + excess, plane_reach(mission.limits, acceleration * horizon))
         tilt_x, tilt_y = _towards((tilt_x, tilt_y), _swing(mission, policy, middle), policy.tilt_band, most)
-    place, drift = _way_back(now.mean_longitude, slot.box[ALONG], horizon, 3.0 * DRIFT_SHARE * reach)
-    size = clamp(-drift / 1.5, coasted.a - 2.0 * reach, coasted.a + 2.0 * reach)
+    place, drift = _way_back(now.mean_longitude, slot.box[ALONG], horizon, 3.0 * DRIFT_SHARE * delta_v)
+    size = clamp(-drift / 1.5, coasted.a - 2.0 * delta_v, coasted.a + 2.0 * delta_v)
     return Slow(size, e_x, e_y, tilt_x, tilt_y, place)
 
 
@@ -69,7 +71,8 @@ def fastest_tilt_of(mission: Mission, navigator: Navigator, slot: Slot) -> float
     return min(UNSEEN_SHARE * slot.box[ALONG] / max(drift_per_rate, 1e-9), fastest)
 
 
-def _duty_of(limits: Limits) -> float:
+def regular_share(limits: Limits) -> float:
+    """The share of the time for which the regular cycle fires."""
     return limits.cycle_on_s / limits.cycle_s if limits.cycle_s > 0.0 else 1.0
 
 
@@ -78,7 +81,7 @@ def plane_reach(limits: Limits, delta_v: float) -> float:
 
     Short burns at the nodes lose nothing. Thrust all round the orbit turns the plane by 2 / pi of its delta-v.
     """
-    return delta_v * min(_duty_of(limits), PLANE_SHARE)
+    return delta_v * min(regular_share(limits), PLANE_SHARE)
 
 
 def _towards(vector: Pair, centre: Pair, band: float, most: float) -> Pair:

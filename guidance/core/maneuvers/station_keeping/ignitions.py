@@ -7,8 +7,9 @@ from guidance.core.actuator.state import Actuator
 from guidance.core.maneuvers.station_keeping.memory import DAILY_IGNITIONS, Watch
 from guidance.core.mission import Mission, canonical_time
 from guidance.core.scheduling.polish import WHOLE_RADIUS, polish
+from guidance.core.scheduling.rests import make_flyable
 from guidance.core.scheduling.schedule import MAX_ARCS, START, Scheduler, burn_length, remove_burn
-from guidance.core.scheduling.timing import is_ignition, make_flyable
+from guidance.core.scheduling.timing import is_ignition
 
 SPARE_S = 3600.0  # Polishing moves the burns a little.
 MAX_DROPS = MAX_ARCS // 16

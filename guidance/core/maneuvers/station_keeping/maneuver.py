@@ -6,6 +6,7 @@ from guidance.core.actuator.state import Actuator
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, F, G, H, K
 from guidance.core.interface import Elapsed, Errors, Maneuver, Notice, Pacing, Remaining
 from guidance.core.maneuvers.station_keeping.box import watch_box
+from guidance.core.maneuvers.station_keeping.drag import watch_drag
 from guidance.core.maneuvers.station_keeping.ignitions import note_ignition
 from guidance.core.maneuvers.station_keeping.memory import (
     ACROSS,
@@ -81,10 +82,17 @@ def _advance(
 
 
 def _monitor(
-    mission: Mission, navigator: Navigator, actuator: Actuator, slot: Slot, watch: Watch, elapsed_s: float
+    mission: Mission,
+    navigator: Navigator,
+    actuator: Actuator,
+    slot: Slot,
+    solution: KeepingSolution,
+    watch: Watch,
+    elapsed_s: float,
 ) -> Notice:
     note_ignition(actuator, watch)
-    return watch_box(mission, navigator, slot, watch, elapsed_s)
+    notice = watch_box(mission, navigator, slot, watch, elapsed_s)
+    return notice if notice.is_raised else watch_drag(solution, watch)
 
 
 def _next_coast(

@@ -48,6 +48,7 @@ class Watch:
     is_outside: bool
     left_s: float
     seen_outside_s: float
+    is_short_of_thrust: bool
     sample: Annotated[Floats, 3]  # in low orbit, the last offsets
     integrals: Annotated[Floats, 3]  # of those, over the revolution so far
     integrated: float  # the time that the integrals cover
@@ -57,6 +58,9 @@ class Watch:
 
 class KeepingSolution:
     horizon: float
+    # Means along the track, in low orbit.
+    drag_n: float
+    most_thrust_n: float  # that the limits allow
     burns: BurnPlan
 
 

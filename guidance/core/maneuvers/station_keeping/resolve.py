@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from guidance.core.actuator.duty import has_duty_limits
+from guidance.core.actuator.duty import may_need_rests
 from guidance.core.actuator.no_thrust import window_at
 from guidance.core.actuator.state import Actuator
 from guidance.core.approval import NOT_CONVERGED, approve
@@ -11,7 +11,8 @@ from guidance.core.astro.equinoctial import stretch_of
 from guidance.core.astro.slow_elements import MEAN_LONGITUDE, H, K, Slow, orbit_at
 from guidance.core.codes import Reason
 from guidance.core.interface import Proposal, Request
-from guidance.core.maneuvers.station_keeping.aim import aim_of, fastest_tilt_of
+from guidance.core.maneuvers.station_keeping.aim import Reach, aim_of, fastest_tilt_of, regular_share
+from guidance.core.maneuvers.station_keeping.drag import horizon_under_drag, note_drag
 from guidance.core.maneuvers.station_keeping.ignitions import limit_ignitions
 from guidance.core.maneuvers.station_keeping.memory import ACROSS, ALONG, KeepingSolution, Policy, Slot, Watch
 from guidance.core.maneuvers.station_keeping.offsets import instant_offsets, mean_offsets
@@ -25,10 +26,11 @@ from guidance.core.scheduling.driver import Trial, linearise, refine, with_the_s
 from guidance.core.scheduling.flight import Flown, assess, fly
 from guidance.core.scheduling.following import describe_start
 from guidance.core.scheduling.gathering import gather, prune
-from guidance.core.scheduling.model import elements_at, horizon_of, node_time, scales_for
+from guidance.core.scheduling.model import elements_at, horizon_of, node_time, scales_for, set_end
 from guidance.core.scheduling.polish import WHOLE_RADIUS
-from guidance.core.scheduling.relaxation import relax_softly
-from guidance.core.scheduling.rests import insert_rests
+from guidance.core.scheduling.rationing import begin_rationing, relax_within_limits, thrust_share
+from guidance.core.scheduling.relaxation import COLD, Objective
+from guidance.core.scheduling.rests import make_flyable
 from guidance.core.scheduling.schedule import (
     CONDITIONS,
     NODES,
@@ -40,7 +42,7 @@ from guidance.core.scheduling.schedule import (
     span_of,
 )
 from guidance.core.scheduling.search import improve
-from guidance.core.scheduling.timing import make_flyable, round_off, shortest_burn
+from guidance.core.scheduling.timing import round_off, shortest_burn
 
 KEEPING_EVALUATIONS = 10_000_000
 MAX_HORIZONS, NARROWER = 4, 0.95
@@ -84,15 +86,17 @@ def solve_horizon(
     task = KeepingTask(mission, actuator, slot, policy, watch, fastest_tilt_of(mission, navigator, slot))
     describe_start(mission, navigator, actuator, work, request)
     work.steers_out_of_plane, work.evaluations_left = slot.box[ACROSS] > 0.0, KEEPING_EVALUATIONS
-    best, least_swing = NOT_CONVERGED, math.inf
-    horizon = policy.horizon
+    begin_rationing(work, False)
+    work.is_phasing, work.rationing.has_two_burns = False, True
+    best, least_swing, cycled_from_s = NOT_CONVERGED, math.inf, actuator.cycled_from_s
+    horizon = horizon_under_drag(mission, slot, policy, request.spacecraft)
     for _ in range(MAX_HORIZONS):
-        assessment = _solve_for(task, work, now, horizon).assessment
+        assessment = _solve_for(task, work, candidate, now, horizon).assessment
         swing = _widest_swing(mission, slot, work)
         if approve(mission, assessment) == Reason.NONE and swing < NARROWER * least_swing:
             copy_schedule(work.trial, candidate.burns.schedule)
             candidate.horizon = horizon
-            best, least_swing = assessment, swing
+            best, least_swing, cycled_from_s = assessment, swing, work.initial.cycled_from_s
         elif least_swing == math.inf:
             best = assessment
         if least_swing <= policy.widest_swing or horizon <= TAU:
@@ -105,7 +109,7 @@ def solve_horizon(
     burns.arrival = min(burns.schedule.end, last) if last > present_time(mission, navigator) else burns.schedule.end
     _drop_late_burns(work.initial, burns)
     to_go_s, pauses_s = (burns.arrival - work.initial.time) / rate, max(last - burns.arrival, 0.0) / rate
-    return Proposal(best, to_go_s, pauses_s, actuator.cycled_from_s, KEEPING_EVALUATIONS - work.evaluations_left)
+    return Proposal(best, to_go_s, pauses_s, cycled_from_s, KEEPING_EVALUATIONS - work.evaluations_left)
 
 
 def _widest_swing(mission: Mission, slot: Slot, work: Scheduler) -> float:
@@ -130,14 +134,19 @@ def _drop_late_burns(initial: Initial, burns: BurnPlan) -> None:
             break
 
 
-def _solve_for(task: KeepingTask, work: Scheduler, now: Slow, horizon: float) -> Trial:
+def _solve_for(task: KeepingTask, work: Scheduler, candidate: KeepingSolution, now: Slow, horizon: float) -> Trial:
     """Coast to the end of the horizon, choose the aim from that, and schedule the burns that reach it."""
     mission, actuator, slot, policy, _, fastest_tilt = task
-    work.trial.count, work.trial.end = 0, _end_of_horizon(mission, work.initial.time, horizon)
+    work.trial.count = 0
+    set_end(work, _end_of_horizon(mission, work.initial.time, horizon), False)
     flown = fly(mission, work, actuator, 1.0, work.moves[:0])
     coasted = mean_offsets(mission, slot, flown.orbit, work.trial.end, flown.spacecraft)
-    acceleration = work.initial.acceleration
-    aim = aim_of(mission, slot, policy, now, coasted, work.trial.end, horizon_of(work), acceleration, fastest_tilt)
+    share = regular_share(mission.limits)
+    if flown.is_whole and not slot.is_geostationary:
+        note_drag(mission, work, (now.a - coasted.a) / horizon_of(work), candidate)
+        share = max(share, thrust_share(mission, work))
+    reach = Reach(work.initial.acceleration, share, fastest_tilt)
+    aim = aim_of(mission, slot, policy, now, coasted, work.trial.end, horizon_of(work), reach)
     aimed = AimedTask(task, aim)
     _weigh_miss(task, work)
     trial = _trial_of(aimed, work, flown, coasted)
@@ -161,7 +170,6 @@ def _end_of_horizon(mission: Mission, start: float, horizon: float) -> float:
 
 def _fly_trial(aimed: AimedTask, work: Scheduler) -> Trial:
     task = aimed.task
-    insert_rests(task.mission, work, task.actuator.history)
     flown = fly(task.mission, work, task.actuator, 1.0, work.moves[:0])
     offsets = mean_offsets(task.mission, task.slot, flown.orbit, work.trial.end, flown.spacecraft)
     return _trial_of(aimed, work, flown, offsets)
@@ -200,15 +208,15 @@ def _weigh_miss(task: KeepingTask, work: Scheduler) -> None:
 
 def _choose_burns(task: KeepingTask, work: Scheduler, price: float) -> None:
     mission = task.mission
-    relax_softly(mission, work)
-    gather(mission, work)
+    relax_within_limits(mission, work, Objective.CHEAPEST_WITH_ITS_MISS, COLD)
+    if not work.rationing.is_on:
+        gather(mission, work)
     round_off(mission, work)
     make_flyable(mission, work)
     choose_directions(mission, work)
     make_flyable(mission, work)
-    insert_rests(mission, work, task.actuator.history)
     prune(mission, work, price)
     improve(mission, work, WHOLE_RADIUS, price, price)
     # A thruster that must rest needs every burn.
-    if task.slot.is_geostationary and not has_duty_limits(mission.limits):
+    if task.slot.is_geostationary and not may_need_rests(mission):
         limit_ignitions(mission, task.watch, work)

@@ -5,7 +5,14 @@ from typing import NamedTuple
 
 from guidance.constants import EARTH_RADIUS_KM, EARTH_SPIN_RAD_S
 from guidance.core.actuator.duty import on_share
-from guidance.core.actuator.no_thrust import Span, coasted, is_shadow_forbidden, relit_time, window_at
+from guidance.core.actuator.no_thrust import (
+    Span,
+    coasted,
+    is_shadow_forbidden,
+    relit_time,
+    share_clear_of_windows,
+    window_at,
+)
 from guidance.core.astro.engine import acceleration_at
 from guidance.core.astro.equinoctial import (
     STILL,
@@ -102,7 +109,7 @@ def averaged_step(transfer: Transfer, table: Matrix, burn: Burn, path: Path, h: 
     """A Runge-Kutta step over `h` of the burn's length. It is taken in the table's frames, in which J2 does nothing."""
     share = on_share(transfer.mission.limits, transfer.actuator.cycled_from_s)
     if burn.coasts:
-        share *= _share_clear_of_windows(transfer.mission, path.time, h / mean_motion(path.orbit))
+        share *= share_clear_of_windows(transfer.mission, path.time, h / mean_motion(path.orbit))
     path = _reframed(path, -1.0)
     k1 = _rates(transfer, table, burn, path, share)
     k2 = _rates(transfer, table, burn, advanced(path, 0.5 * h, k1), share)
@@ -227,11 +234,3 @@ def _after_windows(mission: Mission, since: float, path: Path) -> Path:
             waiting = path_at(at_longitude(STILL, mean_motion(path.orbit)), 1.0, perigee_rate, node_rate)
             path = advanced(path, relit_time(mission, start, end) - max(start, since), waiting)
     return path
-
-
-def _share_clear_of_windows(mission: Mission, time: float, duration: float) -> float:
-    share = 1.0
-    for window in range(mission.limits.window_count):
-        start, end = window_at(mission, window)
-        share -= max(min(end, time + duration) - max(start, time), 0.0) / duration
-    return share

@@ -3,13 +3,22 @@
 from typing import NamedTuple
 
 from guidance.core.astro.drift import coasting_averages, earth_gain
-from guidance.core.astro.equinoctial import Five, Orbit, at_longitude, inverse_axis, mean_longitude_of, perigee_of
-from guidance.core.astro.forces import Spacecraft
+from guidance.core.astro.equinoctial import (
+    Five,
+    Orbit,
+    at_longitude,
+    inverse_axis,
+    mean_longitude_of,
+    normal_of,
+    perigee_of,
+)
+from guidance.core.astro.forces import Spacecraft, pole_at
 from guidance.core.astro.planar import da_for_drift
 from guidance.core.astro.propagation import mean_orbit
 from guidance.core.maneuvers.transfer.confirmation import when_confirmed
 from guidance.core.maneuvers.transfer.memory import Confirmation, Goal
 from guidance.core.math.elementary import atan2, cos, norm2, sin, sqrt, wrap
+from guidance.core.math.vectors import along
 from guidance.core.mission import Mission, Tolerances
 
 NEAR_BELT = 0.04  # in size and eccentricity
@@ -33,13 +42,23 @@ def settled_orbit(
     when the arrival can be confirmed.
     """
     if not goal.has_longitude:
-        return mean_orbit(mission, orbit, time, spacecraft)
+        return of_date(mission, mean_orbit(mission, orbit, time, spacecraft), time)
     if mission.environment.has_forces and max(abs(orbit.p - 1.0), norm2(orbit.f, orbit.g)) < NEAR_BELT:
         drift, f, g, h, k, longitude = when_confirmed(
             confirmation, coasting_averages(mission, orbit, time, spacecraft), time
         )
         return Orbit((1.0 + da_for_drift(drift)) * (1.0 - f * f - g * g), f, g, h, k, longitude + time)
     return at_longitude(mean_orbit(mission, orbit, time, spacecraft), mean_longitude_of(orbit))
+
+
+def of_date(mission: Mission, orbit: Orbit, time: float) -> Orbit:
+    """With its plane counted from the equator of that time, which has precessed from the mission's."""
+    if not mission.environment.has_forces:
+        return orbit
+    pole_x, pole_y, _ = pole_at(mission, time)
+    x, y, z = normal_of(orbit)
+    x, y, z = along((x - pole_x * z, y - pole_y * z, z + pole_x * x + pole_y * y), 1.0)
+    return Orbit(orbit.p, orbit.f, orbit.g, -y / (1.0 + z), x / (1.0 + z), orbit.longitude)
 
 
 def longitude_error(mission: Mission, goal: Goal, settled: Orbit, time: float) -> float:

@@ -17,8 +17,14 @@ from guidance.core.maneuvers.transfer.memory import Transfer, TransferMemory, co
 from guidance.core.maneuvers.transfer.path import Burn, Path, Trim, path_to, stored_trim
 from guidance.core.maneuvers.transfer.resolve import averaged_start
 from guidance.core.maneuvers.transfer.validator import assess_table
+from guidance.core.navigation.estimate import estimated_orbit
 from guidance.core.navigation.prediction import estimated_spacecraft, orbit_after_coast
 from guidance.core.navigation.thrust import describe_performance, mean_gain
+
+
+def mean_start(memory: TransferMemory) -> Orbit:
+    navigator = memory.navigator
+    return mean_orbit(memory.mission, estimated_orbit(navigator.estimate), 0.0, estimated_spacecraft(navigator))
 
 
 def guess(memory: TransferMemory) -> tuple[float, float, Orbit]:

@@ -1,13 +1,27 @@
-"""A transfer as the executive sees it."""
+"""A transfer as the executive sees it. It follows either a steering table or a schedule of burns."""
 
 import math
 
-from guidance.core.interface import ARRIVAL_SHARE, Errors, Maneuver
+from guidance.core.actuator.demand import Demand, Interval
+from guidance.core.actuator.state import Actuator
+from guidance.core.interface import (
+    ARRIVAL_SHARE,
+    Elapsed,
+    Errors,
+    Maneuver,
+    Pacing,
+    Proposal,
+    Remaining,
+    Request,
+    Situation,
+)
+from guidance.core.maneuvers.transfer.conditions import transfer_margins
 from guidance.core.maneuvers.transfer.confirmation import with_the_wait
 from guidance.core.maneuvers.transfer.goal import longitude_error, miss_of, whole_miss, worst_share
-from guidance.core.maneuvers.transfer.memory import Goal, TransferMemory, TransferSolution
+from guidance.core.maneuvers.transfer.memory import Goal, TransferMemory, TransferSolution, TransferWorkspace
 from guidance.core.maneuvers.transfer.profile import advance_table, is_past_its_arcs, next_table_coast, table_pacing
 from guidance.core.maneuvers.transfer.resolve import solve_table
+from guidance.core.maneuvers.transfer.scheduled import solve_schedule
 from guidance.core.maneuvers.transfer.steering import (
     direction_after,
     settled_now,
@@ -22,6 +36,105 @@ from guidance.core.navigation.prediction import present_time
 from guidance.core.navigation.state import Navigator
 from guidance.core.navigation.uncertainty import Sigmas
 from guidance.core.progress import Progress, is_followed
+from guidance.core.scheduling.dated.pacing import advance_schedule, schedule_pacing
+from guidance.core.scheduling.following import (
+    next_scheduled_coast,
+    scheduled_burn,
+    scheduled_demand,
+    scheduled_direction,
+)
+from guidance.core.scheduling.schedule import Scheduler
+
+
+def _solve(
+    mission: Mission,
+    navigator: Navigator,
+    actuator: Actuator,
+    progress: Progress,
+    tolerances: Tolerances,
+    goal: Goal,
+    solution: TransferSolution,
+    candidate: TransferSolution,
+    transfer_work: TransferWorkspace,
+    schedule_work: Scheduler,
+    request: Request,
+) -> Proposal:
+    situation = Situation(mission, navigator, actuator, progress, tolerances)
+    if solution.is_scheduled:
+        return solve_schedule(situation, goal, solution, candidate, schedule_work, request)
+    return solve_table(situation, goal, candidate, transfer_work, request)
+
+
+def _advance(
+    mission: Mission,
+    navigator: Navigator,
+    actuator: Actuator,
+    progress: Progress,
+    solution: TransferSolution,
+    elapsed: Elapsed,
+) -> Remaining:
+    if solution.is_scheduled:
+        return advance_schedule(mission, navigator, actuator, progress, solution, elapsed)
+    return advance_table(mission, navigator, progress, solution, elapsed)
+
+
+def _next_coast(
+    mission: Mission, navigator: Navigator, actuator: Actuator, progress: Progress, solution: TransferSolution
+) -> Interval:
+    if solution.is_scheduled:
+        return next_scheduled_coast(mission, actuator.output, progress, solution.burns, navigator.clock.time_s)
+    return next_table_coast(mission, navigator, actuator, progress, solution)
+
+
+def _demand(
+    mission: Mission,
+    navigator: Navigator,
+    actuator: Actuator,
+    progress: Progress,
+    tolerances: Tolerances,
+    solution: TransferSolution,
+    stop_in_s: float,
+) -> Demand:
+    if solution.is_scheduled:
+        coast = _next_coast(mission, navigator, actuator, progress, solution)
+        return scheduled_demand(mission, solution.burns.schedule, coast, navigator.clock.time_s, stop_in_s)
+    return table_demand(mission, navigator, actuator, progress, tolerances, solution, stop_in_s)
+
+
+def _next_direction(
+    mission: Mission, navigator: Navigator, progress: Progress, solution: TransferSolution, after_s: float
+) -> Triple:
+    if solution.is_scheduled:
+        return scheduled_direction(mission, solution.burns.schedule, navigator.clock.time_s + after_s)
+    return direction_after(mission, navigator, progress, solution, after_s)
+
+
+def _wanted_burn(
+    mission: Mission,
+    navigator: Navigator,
+    actuator: Actuator,
+    progress: Progress,
+    solution: TransferSolution,
+    after_s: float,
+) -> Interval:
+    if solution.is_scheduled:
+        return scheduled_burn(mission, solution.burns.schedule, navigator.clock.time_s, after_s)
+    return table_burn(mission, navigator, actuator, progress, solution, after_s)
+
+
+def _pacing(
+    mission: Mission,
+    navigator: Navigator,
+    actuator: Actuator,
+    progress: Progress,
+    tolerances: Tolerances,
+    goal: Goal,
+    solution: TransferSolution,
+) -> Pacing:
+    if solution.is_scheduled:
+        margins = transfer_margins(mission, navigator, tolerances, goal)
+        return schedule_pacing(mission, navigator, actuator, progress, margins, solution)
+    return table_pacing(mission, navigator, actuator, progress, tolerances, solution)
 
 
 def _has_arrived(
@@ -33,8 +146,9 @@ def _has_arrived(
     solution: TransferSolution,
     pause_s: float,
 ) -> bool:
-    """A table is flown to its end, so that it aims for the middle of the tolerances and not for their edge."""
-    if is_followed(progress) and not is_past_its_arcs(navigator, solution.arcs):
+    """A solution is flown to its end, so that it aims for the middle of the tolerances and not for their edge."""
+    is_over = progress.to_go_s <= 0.0 if solution.is_scheduled else is_past_its_arcs(navigator, solution.arcs)
+    if is_followed(progress) and not is_over:
         return False
     orbit = settled_now(mission, navigator, goal, solution.confirmation)
     return (
@@ -67,20 +181,20 @@ def _judged_by(
     return size, shape if goal.has_eccentricity else 0.0, max(plane if goal.has_tilt else 0.0, place)
 
 
-def _unbroken_burn_s(progress: Progress) -> float:
-    return progress.to_go_s
+def _unbroken_burn_s(progress: Progress, solution: TransferSolution) -> float:
+    return 0.0 if solution.is_scheduled else progress.to_go_s
 
 
 TRANSFER = Maneuver(
     memory=TransferMemory,
-    solve=solve_table,
-    advance=advance_table,
-    next_coast=next_table_coast,
-    demand=table_demand,
+    solve=_solve,
+    advance=_advance,
+    next_coast=_next_coast,
+    demand=_demand,
     best_cut_off_s=time_to_nearest_s,
-    next_direction=direction_after,
-    wanted_burn=table_burn,
-    pacing=table_pacing,
+    next_direction=_next_direction,
+    wanted_burn=_wanted_burn,
+    pacing=_pacing,
     has_arrived=_has_arrived,
     errors=_errors,
     judged_by=_judged_by,

@@ -7,7 +7,9 @@ from guidance.core.memory import Memory
 from guidance.core.mission import Mission, Tolerances
 from guidance.core.navigation.state import STATES
 from guidance.core.performance import Performance
-from guidance.core.records import NOT_STORED, Between, Floats, NotNegative, Unbounded
+from guidance.core.records import NOT_STORED, OVERLAID, Between, Floats, NotNegative, Unbounded
+from guidance.core.scheduling.dated.solution import Scheduled
+from guidance.core.scheduling.schedule import Scheduler
 
 SEGMENTS = 32  # of the steering table
 ELEMENTS = 5
@@ -71,7 +73,9 @@ class Steering:
     thrust_n: NotNegative  # the mean thrust that it was solved for, or 0 if that is not known
 
 
-class TransferSolution:
+class TransferSolution(Scheduled):
+    is_scheduled: bool  # It flies the burns, and not the steering table.
+    date: float  # by which a schedule is to end, or 0 for as soon as it can
     steering: Steering
     arcs: Arcs
     confirmation: Confirmation
@@ -110,6 +114,7 @@ class TransferMemory(Memory):
     solution: TransferSolution
     candidate: Annotated[TransferSolution, NOT_STORED]
     transfer_work: TransferWorkspace
+    schedule_work: Annotated[Scheduler, OVERLAID]
 
 
 class Transfer(NamedTuple):

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from guidance.constants import DAY_S
 from guidance.core.actuator.no_thrust import is_plain
-from guidance.core.actuator.state import Actuator
 from guidance.core.approval import NOT_CONVERGED
 from guidance.core.astro.equinoctial import (
     Orbit,
@@ -16,7 +15,7 @@ from guidance.core.astro.equinoctial import (
     perigee_of,
 )
 from guidance.core.astro.propagation import mean_orbit
-from guidance.core.interface import Proposal, Purpose, Request
+from guidance.core.interface import Proposal, Purpose, Request, Situation
 from guidance.core.maneuvers.transfer.confirmation import foresee_confirmation
 from guidance.core.maneuvers.transfer.corrector import RESERVED_EVALUATIONS, correct
 from guidance.core.maneuvers.transfer.first_guess import convex_guess
@@ -39,7 +38,7 @@ from guidance.core.maneuvers.transfer.validator import VALIDATOR_EVALUATIONS, as
 from guidance.core.math.algebra import copy_matrix
 from guidance.core.math.elementary import TAU, clamp
 from guidance.core.math.vectors import ZERO, write3
-from guidance.core.mission import Mission, Tolerances
+from guidance.core.mission import Mission
 from guidance.core.navigation.state import Navigator
 from guidance.core.navigation.thrust import describe_performance, mean_gain
 from guidance.core.progress import Progress
@@ -72,17 +71,10 @@ class Start(NamedTuple):
 
 
 def solve_table(
-    mission: Mission,
-    navigator: Navigator,
-    actuator: Actuator,
-    progress: Progress,
-    tolerances: Tolerances,
-    goal: Goal,
-    candidate: TransferSolution,
-    transfer_work: TransferWorkspace,
-    request: Request,
+    situation: Situation, goal: Goal, candidate: TransferSolution, work: TransferWorkspace, request: Request
 ) -> Proposal:
-    work, start = transfer_work, _start_of(mission, navigator, progress, candidate, request)
+    mission, navigator, actuator, progress, tolerances = situation
+    start = _start_of(mission, navigator, progress, candidate, request)
     describe_performance(mission, navigator, work.performance)
     transfer = Transfer(mission, goal, tolerances, candidate.arcs, candidate.confirmation, actuator, work.performance)
     work.wanted_radius = wanted_radius(mission, goal, start.mean)

@@ -1,49 +1,62 @@
 """Fly the trial schedule, and turn its miss into the scheduler's conditions. No schedule is approved without this."""
 
-from guidance.core.astro.equinoctial import stretch_of
-from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, H, K
-from guidance.core.maneuvers.station_change.arrival import State, offsets_of
-from guidance.core.maneuvers.station_change.dated.task import TaskForDate
-from guidance.core.maneuvers.station_change.dated.tolerances import margins_of, tolerances_of
-from guidance.core.maneuvers.station_change.memory import Station, StationSolution
+from typing import NamedTuple
+
+from guidance.core.astro.equinoctial import Orbit, read_orbit, stretch_of, write_orbit
+from guidance.core.astro.mean_coast import mean_coast, mean_elements
+from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, H, K, orbit_at
+from guidance.core.maneuvers.station_change.arrival import State, mean_offsets_of, offsets_of
+from guidance.core.maneuvers.station_change.memory import Station
 from guidance.core.math.algebra import fill
-from guidance.core.mission import Mission
-from guidance.core.navigation.reference import reference_spacecraft
-from guidance.core.scheduling.driver import Trial, linearise, worst_share_of
-from guidance.core.scheduling.flight import assess, fly
+from guidance.core.mission import Mission, Tolerances
+from guidance.core.navigation.estimate import estimated_orbit
+from guidance.core.navigation.prediction import present_time
+from guidance.core.navigation.reference import reference_after, reference_spacecraft
+from guidance.core.navigation.state import Navigator
+from guidance.core.scheduling.dated.task import Task, fly_for, trial_of
+from guidance.core.scheduling.dated.tolerances import FREE, Margins, margins_of
+from guidance.core.scheduling.driver import Trial
+from guidance.core.scheduling.flight import STEP_EVALUATIONS_UNDER_FORCES, STEP_UNDER_FORCES, coast
 from guidance.core.scheduling.model import horizon_of, scales_for
-from guidance.core.scheduling.schedule import CONDITIONS, NODES, Schedule, Scheduler, copy_schedule, span_of
-
-PLAN_FINENESS = 4.0  # of the steps of a plan's flight with two bodies, which costs little
+from guidance.core.scheduling.schedule import CONDITIONS, NODES, Schedule, Scheduler, span_of
 
 
-def fly_trial(for_date: TaskForDate, work: Scheduler) -> Trial:
+class Move(NamedTuple):
+    task: Task
+    station: Station  # the candidate's
+
+
+def station_margins(mission: Mission, navigator: Navigator, tolerances: Tolerances, station: Station) -> Margins:
+    plane = station.tolerance_plane if station.has_inclination else FREE
+    return margins_of(mission, navigator, tolerances.axis, tolerances.eccentricity, plane, tolerances.angle)
+
+
+def fly_trial(move: Move, work: Scheduler) -> Trial:
     """It leaves the linear model, the miss and the tolerances in the workspace."""
-    task, final_reference = for_date
-    mission, navigator, actuator, _, arrival_tolerances = task.situation
-    flown = fly(mission, work, actuator, fineness_of(mission, task.is_plan), work.moves[:0])
+    task, station = move
+    mission, navigator, _, _, tolerances = task.situation
+    flown = fly_for(task, work)
+    if not work.has_reference:
+        write_orbit(work.reference, _reference_at_end(mission, navigator, work))
+        work.has_reference = True
     its_spacecraft = reference_spacecraft(mission, navigator.reference)
-    end = State(work.trial.end, flown.orbit, flown.spacecraft, final_reference, its_spacecraft)
-    _note_conditions(mission, task.station, work, end)
-    delta_v = linearise(mission, work)
-    margins = margins_of(mission, navigator, arrival_tolerances, task.station)
-    tolerances = tolerances_of(margins, work.trial, work.initial.time, 0.0 if task.is_plan else delta_v)
-    for k in range(CONDITIONS):
-        work.tolerances[k] = tolerances[k]
-    worst_share = worst_share_of(work, work.miss)
-    return Trial(assess(flown, worst_share <= task.share), flown.is_whole, delta_v, worst_share)
+    end = State(work.trial.end, flown.orbit, flown.spacecraft, read_orbit(work.reference), its_spacecraft)
+    _note_conditions(mission, station, work, end)
+    return trial_of(task, station_margins(mission, navigator, tolerances, station), work, flown)
 
 
-def keep_as_candidate(work: Scheduler, candidate: StationSolution) -> None:
-    """Make the trial that has just been flown the candidate's schedule."""
-    copy_schedule(work.trial, candidate.burns.schedule)
-    scales = scales_for(horizon_of(work))
-    for k in range(CONDITIONS):
-        candidate.expected.miss[k] = work.miss[k] / scales[k]
-
-
-def fineness_of(mission: Mission, is_plan: bool) -> float:
-    return PLAN_FINENESS if is_plan and not mission.environment.has_forces else 1.0
+def _reference_at_end(mission: Mission, navigator: Navigator, work: Scheduler) -> Orbit:
+    if not mission.environment.has_reference:
+        return estimated_orbit(navigator.reference.estimate)
+    start, spacecraft = work.initial.time, reference_spacecraft(mission, navigator.reference)
+    first = reference_after(
+        mission, navigator.reference, (start - present_time(mission, navigator)) / mission.rate_rad_s
+    )
+    if work.is_averaged:
+        mean = mean_elements(mission, first, start, spacecraft)
+        return orbit_at(mean_coast(mission, mean, start, horizon_of(work), spacecraft))
+    work.evaluations_left -= int(horizon_of(work) / STEP_UNDER_FORCES) * STEP_EVALUATIONS_UNDER_FORCES
+    return coast(mission, first, start, work.trial.end, spacecraft)
 
 
 def arrival_of(mission: Mission, station: Station, schedule: Schedule) -> float:
@@ -54,8 +67,8 @@ def arrival_of(mission: Mission, station: Station, schedule: Schedule) -> float:
 
 def _note_conditions(mission: Mission, station: Station, work: Scheduler, end: State) -> None:
     """Write the miss, and its gradients by the slow elements at the end."""
-    offsets, scales = offsets_of(mission, station, end), scales_for(horizon_of(work))
-    gradients, orbit = work.sensitivities[NODES], end.orbit
+    offsets = mean_offsets_of(mission, station, end) if work.is_averaged else offsets_of(mission, station, end)
+    gradients, scales, orbit = work.sensitivities[NODES], scales_for(horizon_of(work)), end.orbit
     for k in range(CONDITIONS):
         fill(gradients[k], 0.0)
         gradients[k, k] = scales[k]

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 from guidance.core.astro.engine import engine_of
 from guidance.core.astro.slow_elements import Slow
-from guidance.core.maneuvers.station_change.memory import Station
 from guidance.core.math.elementary import TAU
-from guidance.core.mission import Mission, Tolerances
+from guidance.core.mission import Mission
 from guidance.core.navigation.state import Navigator
 from guidance.core.navigation.uncertainty import sigmas_of
 from guidance.core.scheduling.model import scales_for
 from guidance.core.scheduling.schedule import Schedule, span_of
 from guidance.core.scheduling.timing import shortest_burn
 
+FREE = 1e3  # as the tolerance of an element that is no condition
 LEFT_TO_LATER = 0.006  # of the remaining delta-v
 # Before a coast the longitude is left more room, as noise in the estimated drift grows all through it. The room is the
 # sum of these shares: of the delta-v, of a shortest burn, of the size's tolerance, and of its standard deviation.
@@ -32,12 +32,11 @@ class Margins(NamedTuple):
     size_sigma: float
 
 
-def margins_of(mission: Mission, navigator: Navigator, tolerances: Tolerances, station: Station) -> Margins:
+def margins_of(
+    mission: Mission, navigator: Navigator, size: float, eccentricity: float, plane: float, longitude: float
+) -> Margins:
     least_delta_v = shortest_burn(mission) * engine_of(mission, 1.0, navigator.mass_kg).acceleration
-    size_sigma = sigmas_of(navigator).size
-    return Margins(
-        tolerances.axis, tolerances.eccentricity, station.tolerance_plane, tolerances.angle, least_delta_v, size_sigma
-    )
+    return Margins(size, eccentricity, plane, longitude, least_delta_v, sigmas_of(navigator).size)
 
 
 def tolerances_of(margins: Margins, schedule: Schedule, time: float, delta_v: float) -> Slow:

@@ -1,0 +1,50 @@
+"""Drag in low orbit: the horizon that it allows, and whether the limits allow enough thrust to cancel it."""
+
+from guidance.constants import EARTH_RADIUS_KM
+from guidance.core.astro.forces import Spacecraft, drag_factor
+from guidance.core.codes import EventKind
+from guidance.core.interface import NO_NOTICE, Notice
+from guidance.core.maneuvers.station_keeping.memory import HEIGHT, KeepingSolution, Policy, Slot, Watch
+from guidance.core.math.elementary import TAU, floor_divide
+from guidance.core.mission import Mission
+from guidance.core.scheduling.model import thrust_for
+from guidance.core.scheduling.rationing import thrust_share
+from guidance.core.scheduling.schedule import Scheduler
+from guidance.core.scheduling.slots import best_direction
+
+FORWARDS = (0.0, 1.0, 0.0)
+OVER_SHARE = 0.9  # Of the thrust. A shortfall is over once the drag is below it, so that one storm raises one event.
+SUNK_SHARE, FEWEST_REVOLUTIONS = 0.5, 3.0  # the first is of the band
+
+
+def decay_rate_at(mission: Mission, axis: float, spacecraft: Spacecraft) -> float:
+    """The rate at which drag lowers a circular orbit."""
+    if not mission.environment.has_forces:
+        return 0.0
+    return -2.0 * drag_factor(mission, axis * mission.radius_km - EARTH_RADIUS_KM, FORWARDS, spacecraft)
+
+
+def horizon_under_drag(mission: Mission, slot: Slot, policy: Policy, spacecraft: Spacecraft) -> float:
+    """The burns may come at any time in a horizon, so air that is denser than planned must shorten it."""
+    if slot.is_geostationary or slot.box[HEIGHT] == 0.0:
+        return policy.horizon
+    sunk = TAU * max(decay_rate_at(mission, slot.axis, spacecraft), 1e-15)
+    return min(TAU * max(floor_divide(SUNK_SHARE * slot.box[HEIGHT], sunk), FEWEST_REVOLUTIONS), policy.horizon)
+
+
+def note_drag(mission: Mission, work: Scheduler, decay_rate: float, solution: KeepingSolution) -> None:
+    """`decay_rate` is that of the mean semi-major axis in a coast. The workspace has that coast's path."""
+    gravity_n = 1e3 * mission.radius_km * mission.rate_rad_s * mission.rate_rad_s * work.initial.mass_kg
+    _, forwards, _ = thrust_for(mission, work, best_direction(mission, work, FORWARDS))
+    share = thrust_share(mission, work)
+    solution.drag_n = 0.5 * decay_rate * gravity_n
+    solution.most_thrust_n = work.initial.acceleration * forwards * share * gravity_n
+
+
+def watch_drag(solution: KeepingSolution, watch: Watch) -> Notice:
+    if watch.is_short_of_thrust:
+        watch.is_short_of_thrust = solution.drag_n > OVER_SHARE * solution.most_thrust_n
+    elif solution.drag_n > solution.most_thrust_n:
+        watch.is_short_of_thrust = True
+        return Notice(True, EventKind.DRAG_EXCEEDS_THRUST, solution.drag_n - solution.most_thrust_n)
+    return NO_NOTICE

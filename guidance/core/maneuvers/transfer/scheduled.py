@@ -1,0 +1,81 @@
+"""Schedule a transfer between near-circular orbits: by its date, or else as soon as it can be made."""
+
+import math
+
+from guidance.constants import DAY_S
+from guidance.core.astro.propagation import mean_orbit
+from guidance.core.astro.slow_elements import Slow
+from guidance.core.interface import TERMINAL_SHARE, Proposal, Purpose, Request, Situation
+from guidance.core.maneuvers.transfer.conditions import (
+    Aim,
+    eccentricity_to_gain,
+    fly_trial,
+    offsets_of,
+)
+from guidance.core.maneuvers.transfer.memory import Goal, TransferSolution
+from guidance.core.math.elementary import TAU, atan2, clamp, norm2
+from guidance.core.mission import canonical_time
+from guidance.core.scheduling.dated.dates import MOST_DELAY, begin_solve, corrected, earliest, load_stored, proposal_of
+from guidance.core.scheduling.dated.passes import close_miss
+from guidance.core.scheduling.dated.task import NO_TRIAL, Task, is_approved, is_partial
+from guidance.core.scheduling.relaxation import reach_along_the_change
+from guidance.core.scheduling.schedule import Scheduler
+
+LONGEST_S = 400.0 * DAY_S
+SHORTEST_GUESS, USUAL_THRUST_SHARE = TAU / 16.0, 0.5
+PERIGEES = 12  # that are tried
+
+
+def solve_schedule(
+    situation: Situation,
+    goal: Goal,
+    stored: TransferSolution,
+    candidate: TransferSolution,
+    work: Scheduler,
+    request: Request,
+) -> Proposal:
+    """In a plan, the stored schedule has only an end: the guess of the least time, or 0."""
+    mission, _, _, _, tolerances = situation
+    is_plan = request.purpose == Purpose.PLAN
+    share, longest = request.share if is_plan else TERMINAL_SHARE, LONGEST_S * mission.rate_rad_s
+    if not is_plan:  # A node that has gone by comes round again, but so long a wait is no answer to the request.
+        left = max(stored.burns.schedule.end - canonical_time(mission, request.start_s), 0.0)
+        longest = min(MOST_DELAY * left + mission.max_stall_s * mission.rate_rad_s, longest)
+    task = Task(situation, stored, not is_plan, share, is_plan, True, longest, True)
+    begin_solve(task, work, request, False, goal.has_eccentricity or goal.has_perigee)
+    work.steers_out_of_plane = goal.has_tilt or goal.has_node
+
+    now, mean = work.initial.time, mean_orbit(mission, request.orbit, work.initial.time, request.spacecraft)
+    end = max(stored.date, 0.0 if is_plan or is_partial(task) else stored.burns.schedule.end)
+    guess = max(stored.burns.schedule.end, stored.date) - now
+    if not guess > 0.0:
+        guess = _rough_duration(work, offsets_of(goal, tolerances, mean))
+    perigee = atan2(mean.g, mean.f)
+    if eccentricity_to_gain(goal, mean) > 0.5 * norm2(mean.f, mean.g):
+        perigee = _best_perigee(task, goal, work, now + min(guess, longest))
+    aim, best = Aim(task, goal, perigee), NO_TRIAL
+    if end > now:
+        best = corrected(fly_trial, aim, task, work, candidate, end)
+    if not (best.assessment.is_converged and best.assessment.keeps_limits):
+        best = earliest(fly_trial, aim, task, work, candidate, guess, 0.0)
+    if is_plan and is_approved(task, best) and not candidate.burns.is_partial:
+        best = close_miss(fly_trial, aim, task, work, candidate, best)
+    return proposal_of(task, work, candidate, best)
+
+
+def _rough_duration(work: Scheduler, offsets: Slow) -> float:
+    delta_v = norm2(0.5 * max(abs(offsets.a), norm2(offsets.f, offsets.g)), norm2(offsets.h, offsets.k))
+    return clamp(delta_v / (USUAL_THRUST_SHARE * work.initial.acceleration), SHORTEST_GUESS, math.inf)
+
+
+def _best_perigee(task: Task, goal: Goal, work: Scheduler, end: float) -> float:
+    """A circle may grow its eccentricity in any direction, so the problem is not convex. The shadow favours some."""
+    best, most = 0.0, -math.inf
+    for k in range(PERIGEES):
+        load_stored(task, work, end)
+        work.trial.count = 0
+        fly_trial(Aim(task, goal, TAU * k / PERIGEES), work)
+        reach = reach_along_the_change(task.situation.mission, work)
+        if reach > most:
+            best, most = TAU * k / PERIGEES, reach
+    return best
