@@ -2,16 +2,17 @@
 
 import math
 
+from guidance.core.actuator.no_thrust import is_cycled
 from guidance.core.astro.engine import MAX_MASS_SHARE
 from guidance.core.astro.equinoctial import perigee_of, read_orbit
 from guidance.core.astro.mean_coast import SAMPLES, mean_elements, mean_step, steps_for
 from guidance.core.astro.propagation import NO_THRUST
 from guidance.core.astro.slow_elements import AXIS, Slow, moved, orbit_at, read_slow
 from guidance.core.math.algebra import fill, fill_matrix
-from guidance.core.math.elementary import norm2
+from guidance.core.math.elementary import clamp, norm2
 from guidance.core.mission import Mission
 from guidance.core.scheduling.flight import Flown, spacecraft_after
-from guidance.core.scheduling.model import node_time
+from guidance.core.scheduling.model import node_time, node_weight
 from guidance.core.scheduling.schedule import NODES, Scheduler, Sweep
 from guidance.core.scheduling.sensitivities import advance_transition, begin_node, write_rate_jacobian
 from guidance.core.scheduling.timing import shortest_burn
@@ -23,6 +24,16 @@ def clear_averages(sweep: Sweep) -> None:
     fill_matrix(sweep.mean_rates, 0.0)
     fill(sweep.mean_flows, 0.0)
     fill(sweep.mean_ignitions, 0.0)
+    fill(sweep.mean_duties, 0.0)
+
+
+def asked_until(work: Scheduler, time: float) -> float:
+    """The time of thrust that the averaged answer asks for until then. Each node stands for the span about it."""
+    asked, since = 0.0, work.initial.time
+    for node in range(NODES + 1):
+        asked += work.sweep.mean_duties[node] * clamp(time - since, 0.0, node_weight(work, node))
+        since += node_weight(work, node)
+    return asked
 
 
 def fly_averaged(mission: Mission, work: Scheduler) -> Flown:
@@ -48,6 +59,8 @@ def fly_averaged(mission: Mission, work: Scheduler) -> Flown:
         lowest_radius = min(lowest_radius, perigee_of(orbit_at(mean)))
         begin_node(work, node + 1, orbit_at(mean), burnt)
     is_whole = is_whole and initial.flow * burnt <= MAX_MASS_SHARE
+    if is_cycled(initial.cycled_from_s):
+        ignitions += burnt / (mission.limits.cycle_on_s * mission.rate_rad_s)
     ignitions = min(ignitions, burnt / shortest_burn(mission))  # Shorter burns are gathered when they are listed.
     count, spacecraft = int(ignitions + 0.5) if is_whole else 0, spacecraft_after(initial, burnt)
     return Flown(is_whole, True, orbit_at(mean), spacecraft, burnt, lowest_radius, highest_da, lowest_da, count)

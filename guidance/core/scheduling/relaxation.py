@@ -19,7 +19,7 @@ from guidance.core.scheduling.dual import maximise
 from guidance.core.scheduling.model import MAX_SPANS, horizon_of
 from guidance.core.scheduling.schedule import CONDITIONS, MAX_ARCS, Scheduler
 from guidance.core.scheduling.slots import slot_length
-from guidance.core.scheduling.sweep import Pricing, list_arcs, note_averages, respond
+from guidance.core.scheduling.sweep import Pricing, Tally, list_arcs, note_averages, respond
 
 SMOOTHEST, SHARPENING, MAX_STAGES = 0.2, 0.3, 12
 ROUGH_SMOOTHING = 0.02  # It gives the delta-v and the time to a part in a thousand, but no clear burns.
@@ -105,7 +105,7 @@ def can_turn_within(mission: Mission, angle: float) -> bool:
 def _list(pricing: Pricing, work: Scheduler) -> None:
     few = FEW_RATIONED_ARCS if work.rationing.is_on else FEW_ARCS
     for coarseness in range(len(TURNS)):
-        list_arcs(pricing, work, TURNS[coarseness], work.trial.end, MAX_SPANS)
+        list_arcs(pricing, work, Tally.ARCS, TURNS[coarseness], work.trial.end, MAX_SPANS)
         if work.trial.count <= few and can_turn_within(pricing.mission, TURNS[coarseness]):
             break
 

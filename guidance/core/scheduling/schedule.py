@@ -95,6 +95,7 @@ class Sweep:
     mean_rates: Annotated[Floats, NODES + 1, STATES]  # of the slow elements
     mean_flows: Annotated[Floats, NODES + 1]  # over the mean thruster's
     mean_ignitions: Annotated[Floats, NODES + 1]
+    mean_duties: Annotated[Floats, NODES + 1]  # the share of a revolution that is asked for, before any loss
 
 
 class Rationing:

@@ -17,7 +17,7 @@ from guidance.core.math.elementary import TAU, clamp, cos, exp
 from guidance.core.math.vectors import Triple, dot3, read3
 from guidance.core.mission import Mission
 from guidance.core.navigation.state import STATES
-from guidance.core.scheduling.averaged import clear_averages
+from guidance.core.scheduling.averaged import asked_until, clear_averages
 from guidance.core.scheduling.dual import clear_response
 from guidance.core.scheduling.listing import list_slot
 from guidance.core.scheduling.model import (
@@ -47,6 +47,7 @@ from guidance.core.scheduling.slots import Price, most_gain, offer_of, slot_leng
 
 OFF = -20.0  # A gain so many smoothings below zero gives no thrust.
 MAX_PRICE_STEPS, PRICE_TOLERANCE = 60, 1e-6  # the second is of the budget
+LARGEST_SUBSIDY = 0.3  # Of the price. Thrust that is worth less than the rest of it is never listed.
 LIT = 0.2  # A slot with this throttle counts as part of a burn.
 
 
@@ -55,7 +56,8 @@ class Tally(IntEnum):
 
     EFFECTS = 0  # on the conditions, with their derivatives
     ARCS = 1
-    AVERAGES = 2
+    ARCS_AS_AVERAGED = 2  # with as much thrust in each revolution as the averaged answer has there
+    AVERAGES = 3
 
 
 class Pricing(NamedTuple):
@@ -94,11 +96,13 @@ def note_averages(pricing: Pricing, work: Scheduler) -> None:
     _sample_revolutions(pricing, work, Tally.AVERAGES)
 
 
-def list_arcs(pricing: Pricing, work: Scheduler, largest_turn: float, until: float, most_arcs: int) -> float:
+def list_arcs(
+    pricing: Pricing, work: Scheduler, tally: Tally, largest_turn: float, until: float, most_arcs: int
+) -> float:
     """Replace the trial's arcs. It ends with the revolution that reaches that time or so many. Returns when."""
     _begin(work)
     work.trial.count = 0
-    return _sweep_until(pricing, work, Tally.ARCS, largest_turn, until, most_arcs)
+    return _sweep_until(pricing, work, tally, largest_turn, until, most_arcs)
 
 
 def _begin(work: Scheduler) -> None:
@@ -115,15 +119,18 @@ def _sweep_until(
         _each_slot(_fire_slot, Stretch(pricing, tally, largest_turn, 0.0, 0.0, 0.0, 1.0, 0), work, Span(time, until))
         return until
     revolution = revolution_at(mission, work, time)
-    energy = _begin_store(mission, work, revolution)
+    energy, listed = _begin_store(mission, work, revolution), 0.0
     for _ in range(MAX_SPANS):
         usable, midnight = usable_part(mission, work, revolution), revolution.start + revolution.period
         start = max(usable.start, time) if usable.start > revolution.start else time
         stretch = Stretch(pricing, tally, largest_turn, revolution.start, revolution.period, 0.0, 1.0, 0)
         budget = thrust_allowed(mission, work, revolution, energy, 1.0, time == work.initial.time)
-        _fire_revolution(stretch, work, revolution, Span(start, min(usable.end, work.trial.end)), energy, budget)
         time = min(midnight, work.trial.end)
-        if not time < until or work.evaluations_left <= 0 or (tally == Tally.ARCS and work.trial.count >= most_arcs):
+        if tally == Tally.ARCS_AS_AVERAGED:
+            budget = min(asked_until(work, time) - listed, budget)
+        _fire_revolution(stretch, work, revolution, Span(start, min(usable.end, work.trial.end)), energy, budget)
+        listed += work.sweep.used
+        if not time < until or work.evaluations_left <= 0 or (tally != Tally.EFFECTS and work.trial.count >= most_arcs):
             break
         revolution = revolution_at(mission, work, time + 0.5 * revolution.period)
         energy = energy_of(mission, revolution)
@@ -145,6 +152,8 @@ def _sample_revolutions(pricing: Pricing, work: Scheduler, tally: Tally) -> None
             usable, energy = usable_part(mission, work, revolution), energy_of(mission, revolution)
             budget = thrust_allowed(mission, work, revolution, energy, weight, False)
             _fire_revolution(stretch, work, revolution, usable, energy, budget)
+            if tally == Tally.AVERAGES:
+                work.sweep.mean_duties[node] = work.sweep.used / revolution.period
 
 
 def _begin_store(mission: Mission, work: Scheduler, first: Revolution) -> float:
@@ -161,10 +170,10 @@ def _fire_revolution(
     mission, sweep, of_time = pricing.mission, work.sweep, 0.0
     if not budget > 0.0:
         span = Span(span.start, span.start)
-    elif budget < span.end - span.start:
+    elif budget < span.end - span.start or tally == Tally.ARCS_AS_AVERAGED:
         sweep.slot_count = 0
         _each_slot(_note_offer, stretch, work, span)
-        of_time = _price_for(sweep, pricing.smoothing, budget)
+        of_time = _price_for(sweep, pricing.smoothing, budget, tally == Tally.ARCS_AS_AVERAGED)
 
     sweep.used = sweep.price_slope = 0.0
     sweep.was_on = span.start == midnight and sweep.was_on
@@ -220,15 +229,17 @@ def _note_offer(stretch: Stretch, work: Scheduler, span: Span) -> None:
     sweep.slot_count = slot + 1
 
 
-def _price_for(sweep: Sweep, smoothing: float, budget: float) -> float:
+def _price_for(sweep: Sweep, smoothing: float, budget: float, spends_all: bool) -> float:
     """The least price of time at which the slots take no more than the budget. It is Newton's method, bracketed."""
     low = high = 0.0
     for slot in range(sweep.slot_count):
         high = max(high, sweep.gains[slot] - OFF * smoothing)
+    if spends_all:
+        low = -LARGEST_SUBSIDY
     price = 0.0
     for _ in range(MAX_PRICE_STEPS):
         used, slope = _use_at(sweep, smoothing, price)
-        if abs(used - budget) < PRICE_TOLERANCE * budget or (price == 0.0 and used < budget):
+        if abs(used - budget) < PRICE_TOLERANCE * budget or (price == low and used < budget):
             break
         low, high = (price, high) if used > budget else (low, price)
         price += (used - budget) / slope
@@ -263,7 +274,7 @@ def _fire_slot(stretch: Stretch, work: Scheduler, span: Span) -> None:
     delta_v, flow = stretch.weight * length * acceleration_near(work, middle), flow_for(mission, work, direction)
     work.least_delta_v += throttle * delta_v * flow
     sweep.used, sweep.was_on = sweep.used + throttle * length, throttle > LIT
-    if stretch.tally == Tally.ARCS:
+    if stretch.tally in (Tally.ARCS, Tally.ARCS_AS_AVERAGED):
         list_slot(mission, work, span, throttle, direction, stretch.largest_turn)
     elif stretch.tally == Tally.EFFECTS:
         _add_effects(work, middle, delta_v, thrust, (1.0 - throttle) / price.smoothing)

@@ -209,8 +209,8 @@ def keep_timing(mission: Mission, work: Scheduler) -> None:
         last = last_of_burn(trial, arc)
         if _fit(mission, work, arc, last):
             arc = last + 1
-        else:
-            remove_arcs(trial, arc, last + 1 - arc)
+        else:  # The rest of a burn that runs through several shadows or rests may still be flown.
+            remove_arcs(trial, last if trial.arcs[last, END] <= trial.arcs[last, START] else arc, 1)
 
 
 def _space(mission: Mission, work: Scheduler, arc: int) -> bool:
@@ -246,7 +246,7 @@ def _absorbs(work: Scheduler, arc: int, end: float, direction: Triple) -> bool:
 def _fit(mission: Mission, work: Scheduler, first: int, last: int) -> bool:
     """Take a burn's edges out of the no-thrust intervals, and make its first and last firing long enough.
 
-    Returns False if it cannot be flown.
+    Returns False if its first or its last arc cannot be flown.
     """
     trial, arcs = work.trial, work.trial.arcs
     shortest, near = shortest_burn(mission), 0.5 * SPARE_S * mission.rate_rad_s

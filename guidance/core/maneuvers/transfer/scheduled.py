@@ -16,13 +16,16 @@ from guidance.core.maneuvers.transfer.memory import Goal, TransferSolution
 from guidance.core.math.elementary import TAU, atan2, clamp, norm2
 from guidance.core.mission import canonical_time
 from guidance.core.scheduling.dated.dates import MOST_DELAY, begin_solve, corrected, earliest, load_stored, proposal_of
-from guidance.core.scheduling.dated.passes import close_miss
-from guidance.core.scheduling.dated.task import NO_TRIAL, Task, is_approved, is_partial
+from guidance.core.scheduling.dated.passes import close_miss, solve_for_date
+from guidance.core.scheduling.dated.task import NO_TRIAL, Task, is_approved, is_partial, keep_as_candidate
+from guidance.core.scheduling.driver import Trial
 from guidance.core.scheduling.relaxation import reach_along_the_change
 from guidance.core.scheduling.schedule import Scheduler
 
 LONGEST_S = 400.0 * DAY_S
 SHORTEST_GUESS, USUAL_THRUST_SHARE = TAU / 16.0, 0.5
+WAIT, MAX_WAITS = 0.25 * TAU, 3
+WORTH_WAITING = 0.2  # of the wait, that it must save in time of thrust
 PERIGEES = 12  # that are tried
 
 
@@ -58,9 +61,28 @@ def solve_schedule(
         best = corrected(fly_trial, aim, task, work, candidate, end)
     if not (best.assessment.is_converged and best.assessment.keeps_limits):
         best = earliest(fly_trial, aim, task, work, candidate, guess, 0.0)
+        if not is_plan and is_approved(task, best) and not candidate.burns.is_partial:
+            best = _later_if_cheaper(aim, work, candidate, best)
     if is_plan and is_approved(task, best) and not candidate.burns.is_partial:
         best = close_miss(fly_trial, aim, task, work, candidate, best)
     return proposal_of(task, work, candidate, best)
+
+
+def _later_if_cheaper(aim: Aim, work: Scheduler, candidate: TransferSolution, best: Trial) -> Trial:
+    """The fastest way to mend an interrupted ending fires all round the orbit, where a short wait may save most of it."""
+    cycled_from_s = work.initial.cycled_from_s
+    for _ in range(MAX_WAITS):
+        load_stored(aim.task, work, candidate.burns.schedule.end + WAIT)
+        if work.is_averaged:
+            break
+        later = solve_for_date(fly_trial, aim, aim.task, work, True)
+        saved = (best.delta_v - later.delta_v) / work.initial.acceleration
+        if not (is_approved(aim.task, later) and saved > WORTH_WAITING * WAIT):
+            break
+        keep_as_candidate(work, candidate)
+        best, cycled_from_s = later, work.initial.cycled_from_s
+    work.initial.cycled_from_s = cycled_from_s
+    return best
 
 
 def _rough_duration(work: Scheduler, offsets: Slow) -> float:

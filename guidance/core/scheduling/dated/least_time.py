@@ -31,7 +31,7 @@ def least_time(
     """The time from the start, or infinity if none is long enough. The workspace is left with its model and answer."""
     mission, duration = task.situation.mission, min(guess, task.longest)
     too_short, long_enough = 0.0, math.inf
-    former_duration = former_reach = 0.0
+    former_duration, former_reach, has_agreed = 0.0, 0.0, False
     for date in range(MAX_DATES):
         move_end(task, work, work.initial.time + duration)
         trial = fly_trial(target, work)
@@ -49,13 +49,15 @@ def least_time(
         if work.evaluations_left <= 0 or (reach < 1.0 and duration == task.longest == former_duration):
             return math.inf
 
+        if agrees and not has_agreed:  # The models that gave the bounds were of flights that went elsewhere.
+            too_short, long_enough, has_agreed = 0.0, math.inf, True
         precession_rate = _gain_by_precession(mission, work)
         has_passed = reach / duration + precession_rate < 0.0  # The node has gone by its target.
         too_short, long_enough = (too_short, duration) if reach > 1.0 or has_passed else (duration, long_enough)
         if long_enough < (1.0 + NEAR_ENOUGH) * too_short:
             if agrees:
                 return too_short
-            too_short, long_enough = 0.0, math.inf  # The models that gave them were of flights that went elsewhere.
+            too_short, long_enough = 0.0, math.inf
         following = _next_duration(work, duration, reach, precession_rate)
         if not too_short < following < long_enough:
             following = 0.5 * (too_short + min(long_enough, LARGEST_FACTOR * duration))

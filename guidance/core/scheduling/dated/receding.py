@@ -28,7 +28,7 @@ from guidance.core.scheduling.relaxation import (
 )
 from guidance.core.scheduling.rests import make_flyable
 from guidance.core.scheduling.schedule import CONDITIONS, NODES, Scheduler
-from guidance.core.scheduling.sweep import list_arcs
+from guidance.core.scheduling.sweep import Tally, list_arcs
 from guidance.core.scheduling.timing import round_off
 
 Target = TypeVar("Target")
@@ -120,7 +120,9 @@ def _list_first_burns(task: Task, work: Scheduler, objective: Objective, relaxed
     mission, _, actuator, _, _ = task.situation
     pricing = pricing_for(mission, work, objective, MID_COURSE_PENALTIES[0], relaxed.smoothing)
     turn = TURN if can_turn_within(mission, TURN) else WIDE_TURN
-    until = list_arcs(pricing, work, turn, _end_of_listing(work), MOST_ARCS)
+    # The nodes place the end of a phasing's first burns only roughly, and any more drift would have to be braked.
+    tally = Tally.ARCS_AS_AVERAGED if work.is_phasing and objective == Objective.CHEAPEST else Tally.ARCS
+    until = list_arcs(pricing, work, tally, turn, _end_of_listing(work), MOST_ARCS)
     round_off(mission, work)
     wanted, wanted_worth = evaluate_arcs(mission, work), _worth_of_arcs(work)
     make_flyable(mission, work)
