@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from guidance.constants import DAY_S, STANDARD_GRAVITY_M_S2
+from guidance.constants import DAY_S, HOUR_S, STANDARD_GRAVITY_M_S2
 from guidance.core.actuator.duty import SHORTEST_REST_S, longest_on_s
 from guidance.core.actuator.regular_cycle import must_rest_in_shadow, regular_cycle
 from guidance.core.math.algebra import copy_into, copy_matrix, fill, fill_matrix
@@ -30,7 +30,6 @@ POWER_RANGE_W = (1e-3, 1e9)  # of the array and of the thruster
 BUS_RANGE_W = (0.0, 1e9)
 BATTERY_RANGE_WH = (1e-3, 1e9)
 MIN_CHARGE_RANGE = (0.0, 0.98)
-HOUR_S = 3600.0
 LATEST_WINDOW_S = 1e10
 LEAST_BURN_CHOICE_S = 1.0  # between the shortest burn and the longest
 DEGREE = TAU / 360.0

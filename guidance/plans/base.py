@@ -87,7 +87,8 @@ class AnyPlan(ABC):
     @property
     def delta_v_m_s(self) -> float:
         """The planned delta-v."""
-        return self._exhaust_speed_over(getattr(self, "burns", ())) * self._log_mass_ratio
+        burns = getattr(self, "burns", ()) if self.settings.thrusters else ()
+        return self._exhaust_speed_over(burns) * self._log_mass_ratio
 
     @property
     def _log_mass_ratio(self) -> float:
@@ -157,6 +158,8 @@ class AnyPlan(ABC):
         least_kg = self.settings.min_on_s * self._mean_vehicle.mass_flow_kg_s
         if 0.0 < self.propellant_kg < 0.999 * least_kg:
             yield f"The burn is shorter than thruster.min_on_s, so the flight will use at least {least_kg:.4g} kg."
+        if self.settings.power and not self.sky:
+            yield "The plan has no sky, so it takes the array to be always in sunlight. Give one, for the shadows."
         free_s, free_kg = self._unlimited
         limits = ", ".join(name for name in limits_of(self.settings) if name != "duty_window_s")
         if self.propellant_kg > NOTABLY_MORE * free_kg > 0.0:

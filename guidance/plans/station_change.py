@@ -114,7 +114,14 @@ class Plan(AnyPlan):
 
     @functools.cached_property
     def burns(self) -> tuple[Burn, ...]:
-        """The burns of a scheduled move, or its first if it has hundreds. The fastest move by costates lists none."""
+        """The burns of a scheduled move. The fastest move by costates lists none.
+
+        If the plan holds only its first burns, they are all found by flying it without errors, in about a second.
+        """
+        if self._schedule.listed_until:
+            from guidance.rehearsal import rehearsed_burns, rehearsing  # which needs the plans itself
+
+            return tuple(rehearsed_burns(self, rehearsing(self, self.settings.step_s), self.duration_s))
         if not (self._schedule.arcs and self.ignitions):
             return ()
         rows, rate = np.zeros((self.ignitions + MAX_ARCS, BURN_FIELDS)), self.belt.rate_rad_s

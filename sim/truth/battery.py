@@ -8,7 +8,7 @@ import numpy as np
 
 from guidance import Power
 from guidance.compiler import compiled
-from guidance.constants import EARTH_MU_KM3_S2
+from guidance.constants import EARTH_MU_KM3_S2, HOUR_S
 from sim.orbits.frames import Floats
 from sim.truth.almanac import SUN, Table, body_at
 from sim.truth.forces import shadow_angles, sunlit_share
@@ -30,7 +30,7 @@ class Battery:
 
     def run(self, time_s: float, duration_s: float, r_km: Triple, v_km_s: Triple, is_firing: bool) -> None:
         """From this state on, for no longer than `longest_step_s`."""
-        power, capacity_j = self._power, 3600.0 * self._power.battery_wh
+        power, capacity_j = self._power, HOUR_S * self._power.battery_wh
         gain = self._array_w * scale_at(self._array_losses, time_s) / capacity_j
         loss = (power.bus_w + (power.thruster_w if is_firing else 0.0)) / capacity_j
         if self._world.body.mu_km3_s2 == EARTH_MU_KM3_S2:

@@ -112,7 +112,7 @@ def limits(draw, is_low, kinds):
     if draw.random() < 0.25:
         window_s = one_of(draw, 6000, 21600) if is_low else one_of(draw, 43200, 86400)
         thruster |= {"max_duty": draw.uniform(0.3, 0.7), "duty_window_s": window_s}
-    if draw.random() < (0.04 if transfer in kinds else 0.2):  # such a transfer takes up to a minute to plan
+    if draw.random() < 0.2:
         needs_the_normal = not is_low and (keeping in kinds or transfer in kinds)
         thruster["directions"] = NORTH_AND_SOUTH if needs_the_normal else one_of(draw, CANTED, ALONG_THE_TRACK)
     slew_deg_s = log_uniform(draw, 0.5, 2) if is_low else log_uniform(draw, 0.05, 1)
@@ -212,7 +212,22 @@ def request(seed):
         errors(draw, seed, is_from_the_ground),
         host(draw, acceleration_m_s2, days),
     )
-    return with_propulsion(np.random.default_rng([27, seed]), tables, is_low)
+    tables = with_propulsion(np.random.default_rng([27, seed]), tables, is_low)
+    return merged(tables, power(np.random.default_rng([29, seed]), tables, is_low))
+
+
+def power(draw, tables, is_low):
+    """One in five has a battery. Its array pays for some of the thrust, or for all of it, and may be weak."""
+    if draw.random() >= 0.2:
+        return {}
+    thruster_w, min_charge = 2e4 * tables["thruster"]["thrust_n"], draw.uniform(0.3, 0.7)
+    bus_w, share = draw.uniform(0.3, 0.8) * thruster_w, one_of(draw, draw.uniform(0.3, 0.6), 1.1)
+    sunlit, shadow_h = (0.6, 0.62) if is_low else (0.94, 1.25)
+    battery_wh = log_uniform(draw, 1.5, 8) * bus_w * shadow_h / (1 - min_charge)
+    system = {"array_w": (bus_w + share * thruster_w) / sunlit, "bus_w": bus_w, "thruster_w": thruster_w}
+    gauge = {"array_scale": draw.uniform(0.9, 1.05), "charge_sigma": one_of(draw, 0, 0.003)}
+    errors = one_of(draw, gauge, gauge, {"gives_charge": False})
+    return {"power": system | {"battery_wh": battery_wh, "min_charge": min_charge}, "errors": errors}
 
 
 def with_propulsion(draw, tables, is_low):
@@ -260,4 +275,15 @@ def trouble(seed, tables, switches_s, duration_s, propellant_kg):
     tank_kg = propellant_kg * draw.uniform(0.7, 1.3)
     tank = {"dry_mass_kg": tables["spacecraft"]["mass_kg"] - tank_kg} if draw.random() < 0.125 else {}
     faults += loss_of_a_thruster(np.random.default_rng([28, seed]), tables, duration_s)
+    faults += weather_and_wear(np.random.default_rng([30, seed]), tables, duration_s)
     return {"faults": faults, "spacecraft": tank}
+
+
+def weather_and_wear(draw, tables, duration_s):
+    """A storm in low orbit, and a loss of part of the array, which guidance can see only in the measured charge."""
+    at_s, lasts_s, faults = draw.uniform(0, duration_s), log_uniform(draw, HOUR_S, 2 * DAY_S), []
+    if "altitude_km" in tables["orbit"] and tables["environment"]["forces"] == "full" and draw.random() < 0.2:
+        faults.append(fault("storm", at_s, lasts_s) | {"scale": draw.uniform(1.5, 3)})
+    if "power" in tables and tables["errors"].get("gives_charge", True) and draw.random() < 0.3:
+        faults.append(fault("array-loss", at_s, lasts_s) | {"scale": draw.uniform(0.85, 0.95)})
+    return faults

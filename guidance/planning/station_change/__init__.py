@@ -13,9 +13,10 @@ from guidance.earth import belt_under
 from guidance.errors import InfeasibleError, require_between
 from guidance.messages import Navigation
 from guidance.planning import limits
+from guidance.planning.binding import binding_limit, require_power
 from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM, too_soon
 from guidance.planning.navigation import require_arrival_can_be_known
-from guidance.planning.station_change.dates import binding_limit, solved
+from guidance.planning.station_change.dates import meets_its_date, solved
 from guidance.planning.station_change.reference_orbit import reference_belt, with_reference
 from guidance.planning.station_change.solving import ON_STATION
 from guidance.plans.configuration import merged_windows
@@ -109,9 +110,10 @@ def plan_station_change(
     if reference is not None:
         request = with_reference(request, reference)
     require_arrival_can_be_known(request)
+    require_power(request)
     plan = solved(request)
     if plan.duration_s > request.allowed_s * (1.0 + 1e-9) > 0.0:
-        raise too_soon(request.allowed_s, plan.duration_s, binding_limit(request))
+        raise too_soon(request.allowed_s, plan.duration_s, binding_limit(request, meets_its_date))
     if max_drift_deg_day is not None or max_altitude_offset_km is not None:
         plan = _within_cap(request, plan, max_drift_deg_day, max_altitude_offset_km)
         request = dataclasses.replace(request, allowed_s=plan.allowed_s)

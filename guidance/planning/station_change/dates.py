@@ -5,7 +5,6 @@ Under real forces an earlier one may save fighting them.
 """
 
 import dataclasses
-from typing import Any
 
 from guidance.constants import DAY_S
 from guidance.errors import InfeasibleError
@@ -79,23 +78,5 @@ def _fastest_or_none(request: Plan) -> Plan | None:
         return None
 
 
-def binding_limit(request: Plan) -> str:
-    """In words, the first without which the date could be met."""
-    settings, sky = request.settings, request.sky
-    names = [name for name in limits_of(settings) if name != "duty_window_s"]
-    eased = {f" within {name}": {"settings": without_limits(settings, name)} for name in names}
-    free = {"settings": without_limits(settings)}
-    candidates: list[tuple[str, dict[str, Any]]] = [
-        *eased.items(),
-        *[(f" within {' and '.join(names)}", free)] * (len(names) > 1),
-    ]
-    candidates += [(" around the no_thrust windows", {"no_thrust_s": ()})] * bool(request.no_thrust_s)
-    if sky and sky.eclipse:
-        candidates.append((" around the eclipses", {"sky": dataclasses.replace(sky, eclipse=False)}))
-    for cause, changes in candidates:
-        eased_request = dataclasses.replace(request, **changes)
-        if not eased_request.settings.thrusters:
-            eased_request = dataclasses.replace(eased_request, vehicle=request._mean_vehicle)
-        if scheduled(eased_request, request.allowed_s).plan:
-            return cause
-    return f" with thrust_n = {request._mean_vehicle.thrust_n:.4g}"
+def meets_its_date(request: Plan) -> bool:
+    return scheduled(request, request.allowed_s).plan is not None

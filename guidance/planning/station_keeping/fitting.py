@@ -8,9 +8,10 @@ from guidance.core.astro.equinoctial import Orbit, mean_longitude_of
 from guidance.core.codes import Reason
 from guidance.core.maneuvers.station_keeping.aim import FASTEST_TILT, plane_reach
 from guidance.errors import InfeasibleError
+from guidance.planning.binding import listed_limits, require_power
 from guidance.planning.limits import checked_engine
 from guidance.planning.station_keeping.policy import policy_for, unseen
-from guidance.planning.station_keeping.rehearsal import Rehearsal, rehearse
+from guidance.planning.station_keeping.rehearsal import Rehearsal, drag_and_thrust_n, rehearse
 from guidance.plans.station_keeping import BOX_RANGES, Box, KeepingPlan
 from guidance.settings import directions_of, limits_of
 
@@ -28,19 +29,22 @@ NAVIGATION_BLAME = 0.3  # of the box: errors that take more are named as a cause
 def fitted(request: KeepingPlan) -> tuple[KeepingPlan, Rehearsal]:
     """The plan with its policy. Raises InfeasibleError if the box would not hold."""
     _require_start_inside(request)
+    require_power(request)
     _require_enough_thrust(request)
     box = request.box
     for _ in range(MAX_WIDENINGS):
         plan = dataclasses.replace(request, box=box)
         plan = dataclasses.replace(plan, _policy=policy_for(plan))
         rehearsal = _rehearsed(plan)
+        short = _shortfalls(plan, rehearsal)
+        if short or rehearsal.stopped_by is not Reason.NONE:
+            _require_thrust_for_the_drag(plan)
         if rehearsal.stopped_by is Reason.ALTITUDE_FLOOR:
             raise InfeasibleError(
                 f"the orbit would dip below min_altitude_km = {plan.min_altitude_km:g}: lower that, or start higher"
             )
         if rehearsal.stopped_by is not Reason.NONE:
             break
-        short = _shortfalls(plan, rehearsal)
         if not short:
             if box != request.box:
                 raise InfeasibleError(
@@ -54,6 +58,16 @@ def fitted(request: KeepingPlan) -> tuple[KeepingPlan, Rehearsal]:
         f"no box was found that holds with {_causes(request)}. Raise thrust_n, or relax the thruster's limits: it must "
         "be able to thrust both forwards and backwards"
     )
+
+
+def _require_thrust_for_the_drag(plan: KeepingPlan) -> None:
+    drag_mn, most_mn = (1e3 * force_n for force_n in drag_and_thrust_n(plan))
+    if drag_mn > most_mn > 0.0:
+        limits = f" within {listed_limits(plan.settings)}" if limits_of(plan.settings) else ""
+        raise InfeasibleError(
+            f"the drag is {drag_mn:.3g} mN, and the thruster can cancel {most_mn:.3g} mN{limits}: it falls short by "
+            f"{drag_mn - most_mn:.3g} mN. Start higher, raise thrust_n, or allow it more of the time"
+        )
 
 
 def _rehearsed(plan: KeepingPlan) -> Rehearsal:

@@ -12,10 +12,11 @@ from guidance.core.astro.equinoctial import Orbit, inverse_axis, perigee_of
 from guidance.earth import belt_under
 from guidance.errors import InfeasibleError, require_between
 from guidance.messages import Navigation
+from guidance.planning.binding import binding_limit, require_power
 from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM, priced, require_propellant, too_soon
 from guidance.planning.navigation import require_arrival_can_be_known
 from guidance.planning.transfer.aim import Aim, target_of
-from guidance.planning.transfer.scheduling import Request, scheduled
+from guidance.planning.transfer.scheduling import Request, meets_its_date, scheduled
 from guidance.plans.configuration import merged_windows
 from guidance.plans.transfer import METHODS, Method, Target, TransferPlan, starting_orbit
 from guidance.settings import Settings
@@ -73,6 +74,7 @@ def plan_transfer(
     if duration_days is not None:
         require_between("duration_days", duration_days, 1e-6, LONGEST_DAYS)
     request = dataclasses.replace(request, settings=settings, allowed_s=(duration_days or 0.0) * DAY_S)
+    require_power(request)
     try:
         plan = solved(request, method)
     except InfeasibleError:
@@ -101,7 +103,7 @@ def solved(request: TransferPlan, method: Method | None) -> TransferPlan:
     if method == "scheduled" or (method is None and can_be_scheduled and not (small.is_free or small.is_there)):
         plan = scheduled(small)
         if plan and plan.duration_s > request.allowed_s * (1.0 + 1e-9) > 0.0:
-            raise too_soon(request.allowed_s, plan.duration_s, "")
+            raise too_soon(request.allowed_s, plan.duration_s, binding_limit(request, meets_its_date))
         if plan:
             return plan
         if method:

@@ -99,6 +99,11 @@ def scheduled(request: Request) -> TransferPlan | None:
     return min(in_time, key=lambda each: each.propellant_kg / (WORTH_COASTING if each._date else 1.0), default=None)
 
 
+def meets_its_date(request: TransferPlan) -> bool:
+    plan = scheduled(Request(request))
+    return plan is not None and plan.duration_s <= request.allowed_s * (1.0 + 1e-9)
+
+
 def _solved(request: TransferPlan, date: float, guess: float) -> TransferPlan | None:
     """The tank and the floor are judged afterwards, to give their figures."""
     memory = dataclasses.replace(request, _date=date, _schedule=PlannedSchedule(guess))._memory(request.settings)

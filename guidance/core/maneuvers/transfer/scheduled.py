@@ -69,7 +69,7 @@ def solve_schedule(
 
 
 def _later_if_cheaper(aim: Aim, work: Scheduler, candidate: TransferSolution, best: Trial) -> Trial:
-    """The fastest way to mend an interrupted ending fires all round the orbit, where a short wait may save most of it."""
+    """The fastest way to mend an interrupted ending fires all round the orbit. A short wait may save most of that."""
     cycled_from_s = work.initial.cycled_from_s
     for _ in range(MAX_WAITS):
         load_stored(aim.task, work, candidate.burns.schedule.end + WAIT)

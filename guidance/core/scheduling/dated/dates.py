@@ -42,6 +42,7 @@ DEARER = 1.03  # A corrected schedule that costs so much more than it did is com
 LATE_SHARE = 0.4  # Of the tolerances. A later date that only just works would soon have to be put off again.
 FIRST_DELAY, MAX_DELAYS = 0.001, 15  # Of the whole manoeuvre. Each delay is twice the last.
 MOST_DELAY = 10.0  # times the whole manoeuvre, or the longest stall if that is more
+BRAKING_RESERVE = 0.03  # of its thrust. A phasing that must brake harder than it can overshoots, and has to come back.
 FIRST_DELAY_UNDATED, NEAR_EARLIEST, MAX_HALVINGS = 0.01, 0.01, 8  # The first two are of the least time.
 
 
@@ -156,6 +157,7 @@ def earliest(
     """The convex problem gives the least time. Real burns take a little longer, so later dates are then tried."""
     now, strict = work.initial.time, with_share(task, min(task.share, LATE_SHARE))
     work.rationing.is_on = work.rationing.is_on or places_rests(task.situation.mission, work)
+    work.rationing.reserve = BRAKING_RESERVE if work.is_phasing else 0.0
     load_stored(task, work, now + guess)
     duration = least_time(fly_trial, target, task, work, guess)
     if duration == math.inf:
