@@ -166,7 +166,7 @@ def test_the_modes_and_the_work_bound_are_as_described():
         "A re-solve of the fastest move": MAX_EVALUATIONS,
         "A re-solve of a burn schedule, which may follow a failed one of the fastest move": SCHEDULE_EVALUATIONS,
         "A re-solve of station keeping": KEEPING_EVALUATIONS,
-        "A re-solve of a transfer": resolve.MAX_EVALUATIONS,
+        "A re-solve of a transfer that is not scheduled": resolve.MAX_EVALUATIONS,
     }
     assert [call for call, cap in caps.items() if f"| {call} | {cap:,} |" not in page("embedding.md")] == []
 

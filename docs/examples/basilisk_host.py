@@ -117,7 +117,7 @@ def _attitude(state: g.Navigation, direction: tuple[float, ...]) -> Rotation:
     return Rotation.from_matrix(local_axes.T) * turn
 
 
-def fly(plan: g.TransferPlan) -> tuple[Satellite, list[g.Event]]:
+def fly(plan: g.Plan | g.TransferPlan) -> tuple[Satellite, list[g.Event]]:
     satellite, guidance, events = Satellite(), g.Guidance(plan), []
     report = g.ThrusterReport(g.ThrusterState.OFF, 0.0)
     guidance.start()

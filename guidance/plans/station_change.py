@@ -31,6 +31,7 @@ from guidance.formats.layouts import Fields
 from guidance.messages import Burn
 from guidance.plans.base import AnyPlan, built, listed_burn
 from guidance.plans.configuration import Spans
+from guidance.plans.rehearsal import Rehearser, rehearsed_burns
 from guidance.plans.schedule import PlannedSchedule
 from guidance.settings import PLANE_TOLERANCE_DEG, Settings, Tolerances, directions_of, limits_of
 from guidance.sky import Arrival, frame_cautions
@@ -119,9 +120,7 @@ class Plan(AnyPlan):
         If the plan holds only its first burns, they are all found by flying it without errors, in about a second.
         """
         if self._schedule.listed_until:
-            from guidance.rehearsal import rehearsed_burns, rehearsing  # which needs the plans itself
-
-            return tuple(rehearsed_burns(self, rehearsing(self, self.settings.step_s), self.duration_s))
+            return tuple(rehearsed_burns(Rehearser(self, self.settings.step_s), self.duration_s))
         if not (self._schedule.arcs and self.ignitions):
             return ()
         rows, rate = np.zeros((self.ignitions + MAX_ARCS, BURN_FIELDS)), self.belt.rate_rad_s

@@ -26,8 +26,9 @@ from sim.flight.sensors import Clock, Gauge, Navigator
 from sim.flight.sequence import next_mission
 from sim.mission import AnyMission, Referee
 from sim.scenario.schema import LONGEST_RUN_S, BenchFault, Errors
-from sim.truth.battery import CHARGE_COLUMNS, Battery
+from sim.truth.battery import CHARGE_COLUMNS, Battery, PowerSystem
 from sim.truth.satellite import Satellite
+from sim.truth.world import World
 
 MAX_CYCLES, MAX_THINNED_CYCLES = 3_000_000, 30_000_000  # of a manoeuvre
 DIGEST_EVERY_CYCLES = 16_384
@@ -65,7 +66,7 @@ class Loop:
         self._mission, self._computer = mission, computer
         has_outages = any(fault.kind == "thruster-outage" for fault in scenario.faults)
         self._thruster = WithOutages(thruster, scenario.faults) if has_outages else thruster
-        world, power = mission.world(), mission.settings.power
+        world = mission.world()
         self._satellite = Satellite(
             world,
             (mission.start.r_km + 1e-3 * np.array(errors.initial_position_m)).tolist(),
@@ -76,7 +77,7 @@ class Loop:
             thrust_scale=errors.thrust_scale,
             pointing_bias_deg=errors.pointing_bias_deg,
             thrust_drift_per_day=errors.thrust_drift_per_day,
-            battery=Battery(power, world, errors.array_scale, mission.spells("array-loss")) if power else None,
+            battery=_battery_of(mission, world),
         )
         self._gauge = Gauge(errors)
         self._selection = Selection(self._thruster, self._satellite, errors)
@@ -266,6 +267,14 @@ def started(plan: AnyPlan, settings: Settings) -> Guidance:
     guidance = Guidance(plan, settings)
     guidance.start()
     return guidance
+
+
+def _battery_of(mission: AnyMission, world: World) -> Battery | None:
+    if not (power := mission.settings.power):
+        return None
+    array_w = mission.scenario.errors.array_scale * power.array_w
+    system = PowerSystem(array_w, power.bus_w, power.thruster_w, power.battery_wh)
+    return Battery(system, world, mission.spells("array-loss"))
 
 
 def simulate(

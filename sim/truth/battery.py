@@ -3,10 +3,10 @@
 import math
 from array import array
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from guidance import Power
 from guidance.compiler import compiled
 from guidance.constants import EARTH_MU_KM3_S2, HOUR_S
 from sim.orbits.frames import Floats
@@ -20,18 +20,27 @@ LONGEST_STEP_RAD = 0.05  # for which the satellite is taken to go round a circle
 CHARGE_COLUMNS = ("t_s", "charge", "lowest_charge")
 
 
+class PowerSystem(NamedTuple):
+    """As it truly is."""
+
+    array_w: float
+    bus_w: float
+    thruster_w: float
+    battery_wh: float
+
+
 class Battery:
     """It starts full, and what the array gives to a full battery is lost."""
 
-    def __init__(self, power: Power, world: World, array_scale: float, array_losses: Sequence[Spell]) -> None:
-        self._power, self._world, self._array_w = power, world, array_scale * power.array_w
+    def __init__(self, power: PowerSystem, world: World, array_losses: Sequence[Spell]) -> None:
+        self._power, self._world = power, world
         self._array_losses, self._charged = array_losses, compiled(charged)
         self.charge, self._record = 1.0, array("d", (0.0, 1.0, 1.0))
 
     def run(self, time_s: float, duration_s: float, r_km: Triple, v_km_s: Triple, is_firing: bool) -> None:
         """From this state on, for no longer than `longest_step_s`."""
         power, capacity_j = self._power, HOUR_S * self._power.battery_wh
-        gain = self._array_w * scale_at(self._array_losses, time_s) / capacity_j
+        gain = power.array_w * scale_at(self._array_losses, time_s) / capacity_j
         loss = (power.bus_w + (power.thruster_w if is_firing else 0.0)) / capacity_j
         if self._world.body.mu_km3_s2 == EARTH_MU_KM3_S2:
             table = self._world.table(time_s + duration_s)

@@ -10,6 +10,7 @@ if __name__ == "__main__":
         station_change.dated_plan_against_casadi,
         dated.dated_against_coasting,
         dated.dated_scaling,
+        dated.small_transfers_against_dated_moves,
         station_change.warm_resolve,
         station_change.step_and_resolve,
         station_change.closed_loop_against_solve_ivp,

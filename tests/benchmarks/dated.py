@@ -1,10 +1,17 @@
 """What the burn scheduler adds to a flight's time and memory."""
 
+import contextlib
 import time
 import tracemalloc
 
+import numpy as np
+
+from guidance import InfeasibleError
 from sim.flight.loop import Loop, simulate, started
 from sim.flight.ports import IdealThruster, LocalComputer
+from tests.campaigns.population import SEEDS
+from tests.population.drawing import request
+from tests.support import low_orbit
 from tests.support.dated import ordinary_request
 from tests.support.flights import mission
 from tests.support.suite import goal
@@ -50,3 +57,30 @@ def dated_scaling():
     print(f"  and {long_bytes / short_bytes:.1f} times the memory")
     goal(long_s / short_s <= 12, "at most 12 times as long")
     return long_s / short_s <= 18 and long_bytes / short_bytes <= 12
+
+
+def _planning_s(tables):
+    """None if it is refused."""
+    with contextlib.suppress(InfeasibleError, ValueError):
+        flown, began_s = low_orbit.mission_of(tables), time.process_time()
+        flown.plan()
+        return time.process_time() - began_s
+
+
+def small_transfers_against_dated_moves():
+    """The first manoeuvres of the population, and the small satellites of the campaigns on power."""
+    requests = [*map(request, range(0, SEEDS, 2)), *map(low_orbit.request, range(80))]
+    transfers = [tables for tables in requests if tables["maneuver"].get("type") == "transfer"]
+    is_dated = [{"delta_deg", "duration_days"} <= set(tables["maneuver"]) for tables in requests]
+    moves = [tables for tables, is_wanted in zip(requests, is_dated, strict=True) if is_wanted][::2]
+    _planning_s(moves[0])
+    median_s = np.median(list(filter(None, map(_planning_s, moves))))
+    transfers_s = np.array(list(filter(None, map(_planning_s, transfers))))
+    ratios = transfers_s / median_s
+    print(f"  the median of {len(moves)} dated station changes takes {median_s:.3f} s to plan")
+    print(
+        f"  {len(ratios)} transfers take {np.median(ratios):.1f} times that at the median, {ratios.max():.1f} at most"
+    )
+    print(f"  {np.count_nonzero(ratios > 10)} take over ten times")
+    goal(ratios.max() <= 10, "at most ten times")
+    return np.median(ratios) <= 3

@@ -1,16 +1,12 @@
 """Small satellites whose thrust is rationed by a duty limit or a battery, against a linear programme's least."""
 
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from guidance import InfeasibleError
-from sim.flight.loop import simulate
-from sim.kinds.table import mission_from
-from sim.scenario.loading import Source
 from tests.campaigns.two_body import in_parallel
-from tests.support.low_orbit import DAY_S, NOISE, least, request
+from tests.support.low_orbit import DAY_S, NOISE, flown, least, request
 from tests.support.navigation import merged
 from tests.support.suite import goal
 
@@ -23,11 +19,6 @@ class Outcome(NamedTuple):
     late: float
     over_plan: float
     ignitions_a_revolution: float
-
-
-def flown(tables):
-    mission = mission_from(Source(tables, Path("test.toml")))
-    return simulate(mission, mission.plan())
 
 
 def _outcome(seed):

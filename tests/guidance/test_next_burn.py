@@ -167,7 +167,8 @@ def test_a_turn_comes_just_before_its_burn_and_leaves_time_to_settle(directions)
 @pytest.mark.parametrize(("warm_start_s", "late_s"), [(None, 0), (100, 200)])
 def test_the_start_up_is_made_in_the_shadow(warm_start_s, late_s):
     """All of it, unless a warm thruster could light too soon."""
-    at_once = burns(fly(**merged(LOW, RAISE)))
-    flight = fly(**merged(LOW, RAISE, {"thruster": {"start_delay_s": 300, "warm_start_s": warm_start_s}}))
+    always_on = merged(LOW, RAISE, {"maneuver": {"method": "vaz-prado-suboptimal"}})
+    at_once = burns(fly(**always_on))
+    flight = fly(**merged(always_on, {"thruster": {"start_delay_s": 300, "warm_start_s": warm_start_s}}))
     assert flight.has_arrived
     assert burns(flight)[1][0] - at_once[1][0] == pytest.approx(late_s, abs=3)

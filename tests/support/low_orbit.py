@@ -6,6 +6,7 @@ The programme shares no code with guidance. It has mean elements under J2 and J3
 
 import datetime
 import math
+from pathlib import Path
 from typing import NamedTuple
 
 import erfa
@@ -14,6 +15,9 @@ from scipy import sparse
 from scipy.integrate import solve_ivp
 from scipy.optimize import linprog
 
+from sim.flight.loop import simulate
+from sim.kinds.table import mission_from
+from sim.scenario.loading import Source
 from tests.support.navigation import merged
 
 MU, RADIUS, J2, J3, DAY_S = 398600.4418, 6378.137, 1.08263e-3, -2.53266e-6, 86400.0
@@ -99,6 +103,15 @@ def _maneuver(draw, a_km, acceleration_m_s2):
         "delta_deg": round(float(draw.choice([-1, 1])) * draw.uniform(0.2, 0.6) * most_deg, 1),
         "duration_days": days,
     }
+
+
+def mission_of(tables):
+    return mission_from(Source(tables, Path("test.toml")))
+
+
+def flown(tables):
+    mission = mission_of(tables)
+    return simulate(mission, mission.plan())
 
 
 def least(tables, guess_s):

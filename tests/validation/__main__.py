@@ -11,6 +11,7 @@ if __name__ == "__main__":
         *closed_loop.PARTS,
         basilisk.raise_around_basilisk,
         basilisk.turns_in_the_shadow_around_basilisk,
+        basilisk.battery_around_basilisk,
         yamcs.flight_in_yamcs,
         exchange.products_are_read,
         exchange.attitudes_are_read,

@@ -3,16 +3,17 @@
 import math
 
 from guidance.core.actuator.energy import MARGIN, Shadow, Supply, affordable_s, shadow_from, supply_after
-from guidance.core.actuator.state import Actuator, Battery
+from guidance.core.actuator.state import GAUGE_SAMPLES, Actuator, Battery
 from guidance.core.actuator.timing import on_time_left_s
 from guidance.core.astro.equinoctial import Orbit
 from guidance.core.codes import Reason
-from guidance.core.math.elementary import clamp
+from guidance.core.math.elementary import clamp, sqrt
 from guidance.core.mission import Mission, Power, has_battery
 
 NEARLY_FULL = 0.95  # Above this a regulator tapers the charging, which says nothing about the array.
 # The array's estimate follows an error over this much of its energy: so long in sunlight, or this share of the battery.
 LEARNING_S, LEARNING_SHARE = 900.0, 0.5
+GAUGE_SIGMAS, LARGEST_NOISE = 3.5, 0.05  # A larger jump of the measured charge is no noise.
 SHORTEST_EXTENSION_S = 1.0  # A burn is not drawn out by less, when a measurement leaves a little more than expected.
 
 
@@ -25,7 +26,12 @@ def take_measurement(battery: Battery, charge: float) -> Reason:
 
 
 def supply_of(power: Power, battery: Battery) -> Supply:
-    """As at the last cycle."""
+    """What may be counted on, as at the last cycle."""
+    charge, array_w, shadow = _likeliest_supply(power, battery)
+    return Supply(max(charge - GAUGE_SIGMAS * sqrt(battery.gauge_variance), 0.0), array_w, shadow)
+
+
+def _likeliest_supply(power: Power, battery: Battery) -> Supply:
     shadow = Shadow(battery.entry_s, battery.exit_s, battery.period_s)
     return Supply(battery.charge, battery.array_scale * power.array_w, shadow)
 
@@ -37,7 +43,7 @@ def follow_battery(
     power, battery = mission.power, actuator.battery
     if not has_battery(power):
         return
-    is_firing, supply = actuator.thruster.is_firing, supply_of(power, battery)
+    is_firing, supply = actuator.thruster.is_firing, _likeliest_supply(power, battery)
     first_s = elapsed_s - burn_s if is_firing else burn_s
     supply = supply_after(power, supply, first_s, not is_firing)
     supply = supply_after(power, supply, elapsed_s - first_s, is_firing)
@@ -45,6 +51,7 @@ def follow_battery(
     if battery.has_measurement:
         if elapsed_s > 0.0:
             _learn_array(power, battery)
+            _learn_noise(battery)
         battery.charge, battery.has_measurement = battery.measured_charge, False
     battery.entry_s, battery.exit_s, battery.period_s = shadow_from(mission, orbit, time)
 
@@ -57,13 +64,21 @@ def _learn_array(power: Power, battery: Battery) -> None:
         battery.array_scale = clamp(battery.array_scale + excess_j / learning_j, 0.0, 1.0)
 
 
+def _learn_noise(battery: Battery) -> None:
+    """A steady error of the loads cancels between two residuals, and white noise leaves six times its variance."""
+    residual = battery.measured_charge - battery.charge
+    change, battery.residual = clamp(residual - battery.residual, -LARGEST_NOISE, LARGEST_NOISE), residual
+    battery.samples = min(battery.samples + 1, GAUGE_SAMPLES)
+    battery.gauge_variance += (change * change / 6.0 - battery.gauge_variance) / battery.samples
+
+
 def supply_in(power: Power, battery: Battery, wait_s: float) -> Supply:
     """After so long a wait with the thruster off."""
     return supply_after(power, supply_of(power, battery), wait_s, False)
 
 
 def until_spent_s(mission: Mission, actuator: Actuator, now_s: float, wait_s: float) -> float:
-    """How long the thruster may fire after that wait. To finish its shortest burn, it may use up the margin."""
+    """How long the thruster may fire after that wait. To finish its shortest burn, it may use up the margins."""
     power = mission.power
     if not has_battery(power):
         return math.inf
@@ -71,5 +86,6 @@ def until_spent_s(mission: Mission, actuator: Actuator, now_s: float, wait_s: fl
     burn_s = affordable_s(power, supply, MARGIN)
     must_burn_s = on_time_left_s(mission.limits, actuator.thruster, now_s) if actuator.output.thrust else 0.0
     if burn_s < must_burn_s:
-        return min(must_burn_s, affordable_s(power, supply, 0.0))
+        likeliest = supply_after(power, _likeliest_supply(power, actuator.battery), wait_s, False)
+        return min(must_burn_s, affordable_s(power, likeliest, 0.0))
     return burn_s if burn_s >= SHORTEST_EXTENSION_S else 0.0

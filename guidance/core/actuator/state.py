@@ -9,6 +9,7 @@ from guidance.core.records import UNIT_VECTORS, Floats, NotNegative, Unbounded, 
 from guidance.core.thrusters import nearest_in_use
 
 REMEMBERED_BURNS = 48
+GAUGE_SAMPLES = 100  # over which the noise of the measured charge is averaged
 
 
 class History:
@@ -55,6 +56,10 @@ class Battery:
     array_scale: Share  # the array's estimated power, over the stated
     has_measurement: bool  # The host has given one for the next cycle.
     measured_charge: Share
+    # The gauge's noise, from how each measurement's difference from the counted charge changes.
+    residual: float
+    gauge_variance: NotNegative
+    samples: Annotated[int, range(GAUGE_SAMPLES + 1)]
     # The shadow in force or the next, in seconds from the last cycle, and the time in which it comes round again.
     entry_s: Unbounded
     exit_s: Unbounded

@@ -82,5 +82,7 @@ def _has_cycle_more_thrust(mission: Mission, work: Scheduler) -> bool:
 
 
 def _cycled_s(mission: Mission, budget: Budget) -> float:
-    """The thrust that the regular cycle gives in a revolution."""
-    return on_share(mission.limits, mission.epoch_s) * budget.allowed_s if mission.limits.cycle_s > 0.0 else 0.0
+    """The thrust that the regular cycle gives in a revolution. It is made for the stated array, which may be weaker."""
+    if mission.limits.cycle_s == 0.0:
+        return 0.0
+    return min(on_share(mission.limits, mission.epoch_s) * budget.allowed_s, budget.energy_s)

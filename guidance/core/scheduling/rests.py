@@ -6,8 +6,9 @@ from guidance.core.actuator.duty import until_duty_spent_s
 from guidance.core.actuator.no_thrust import Span
 from guidance.core.astro.slow_elements import orbit_at
 from guidance.core.math.elementary import TAU
+from guidance.core.math.vectors import Triple
 from guidance.core.mission import Mission
-from guidance.core.scheduling.model import elements_near, is_path_known
+from guidance.core.scheduling.model import MAX_SPANS, elements_near, is_path_known
 from guidance.core.scheduling.replay import allowance_from, begin_replay, longest_of, places_rests, replay_burn
 from guidance.core.scheduling.schedule import (
     MAX_ARCS,
@@ -52,6 +53,28 @@ def make_flyable(mission: Mission, work: Scheduler) -> None:
             arc += 1
         else:
             remove_arcs(work.trial, arc, 1)
+
+
+def fire_whenever_allowed(mission: Mission, work: Scheduler, direction: Triple, most: float) -> None:
+    """Replace the trial's arcs by the most thrust that the limits allow, up to so much time of it.
+
+    Its burns drift round the orbit, so it gives more than any that are the same in each revolution.
+    """
+    trial, worthwhile = work.trial, max(shortest_burn(mission), WORTH_A_START_S * mission.rate_rad_s)
+    trial.count = 0
+    begin_replay(mission, work)
+    time = work.initial.time
+    for _ in range(MAX_SPANS):
+        opens, closes = allowed_around(mission, work, time, False)
+        start = max(time, opens, earliest_start(mission, work, trial.count, direction))
+        if start + worthwhile > trial.end or most < worthwhile or trial.count == MAX_ARCS:
+            break
+        end = min(start + min(longest_from(mission, work, start), most), closes, trial.end)
+        time = start + DELAY_STEP
+        if end >= start + worthwhile:
+            insert_arc(trial, trial.count, Span(start, end), direction)
+            replay_burn(mission, work, orbit_at(elements_near(work, start)), Span(start, end))
+            time, most = end, most - (end - start)
 
 
 def longest_from(mission: Mission, work: Scheduler, time: float) -> float:

@@ -6,8 +6,8 @@ from guidance.core.codes import Reason
 from guidance.core.maneuvers.station_keeping.memory import KeepingMemory
 from guidance.messages import Burn
 from guidance.planning.station_keeping.policy import Sides
+from guidance.plans.rehearsal import Rehearser, rehearsed_burns
 from guidance.plans.station_keeping import KeepingPlan
-from guidance.rehearsal import rehearsed_burns, rehearsing
 
 STEP, LOW_STEP = 0.1, 0.3  # radians
 
@@ -23,18 +23,16 @@ class Rehearsal(NamedTuple):
 
 def rehearse(plan: KeepingPlan, duration_s: float) -> Rehearsal:
     """The first `duration_s` of the plan."""
-    guidance = rehearsing(plan, (LOW_STEP if plan.box.longitude_deg is None else STEP) / plan.belt.rate_rad_s)
-    burns, memory = rehearsed_burns(plan, guidance, duration_s), cast(KeepingMemory, guidance._memory.record)
+    rehearser = Rehearser(plan, (LOW_STEP if plan.box.longitude_deg is None else STEP) / plan.belt.rate_rad_s)
+    burns, memory = rehearsed_burns(rehearser, duration_s), cast(KeepingMemory, rehearser.memory)
     worst, stopped_by = Sides(*memory.watch.worst.tolist()), Reason(memory.status.abort_reason)
-    height_lost_km = -guidance.telemetry().semi_major_axis_error_km
+    height_lost_km = -rehearser.semi_major_axis_error_km()
     return Rehearsal(duration_s, worst, burns, stopped_by, height_lost_km)
 
 
 def drag_and_thrust_n(plan: KeepingPlan) -> tuple[float, float]:
     """The drag and the most thrust that is allowed, as means along the track that the first re-solve finds."""
-    guidance = rehearsing(plan, plan.settings.step_s)
-    guidance.start()
-    guidance.step(plan.belt.epoch_s, None)
-    guidance.resolve()
-    solution = cast(KeepingMemory, guidance._memory.record).solution
+    rehearser = Rehearser(plan, plan.settings.step_s)
+    rehearser.step(0.0)
+    solution = cast(KeepingMemory, rehearser.memory).solution
     return float(solution.drag_n), float(solution.most_thrust_n)

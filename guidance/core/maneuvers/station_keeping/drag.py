@@ -2,18 +2,21 @@
 
 from guidance.constants import EARTH_RADIUS_KM
 from guidance.core.astro.forces import Spacecraft, drag_factor
+from guidance.core.astro.slow_elements import AXIS
 from guidance.core.codes import EventKind
 from guidance.core.interface import NO_NOTICE, Notice
 from guidance.core.maneuvers.station_keeping.memory import HEIGHT, KeepingSolution, Policy, Slot, Watch
 from guidance.core.math.elementary import TAU, floor_divide
 from guidance.core.mission import Mission
-from guidance.core.scheduling.model import thrust_for
+from guidance.core.scheduling.model import evaluate, thrust_for
 from guidance.core.scheduling.rationing import thrust_share
-from guidance.core.scheduling.schedule import Scheduler
+from guidance.core.scheduling.rests import fire_whenever_allowed
+from guidance.core.scheduling.schedule import MAX_SAVED_ARCS, Scheduler, restore_trial, save_trial
 from guidance.core.scheduling.slots import best_direction
 
 FORWARDS = (0.0, 1.0, 0.0)
 OVER_SHARE = 0.9  # Of the thrust. A shortfall is over once the drag is below it, so that one storm raises one event.
+SLIGHT_LACK = 0.5  # of the size's tolerance
 SUNK_SHARE, FEWEST_REVOLUTIONS = 0.5, 3.0  # the first is of the band
 
 
@@ -39,6 +42,20 @@ def note_drag(mission: Mission, work: Scheduler, decay_rate: float, solution: Ke
     share = thrust_share(mission, work)
     solution.drag_n = 0.5 * decay_rate * gravity_n
     solution.most_thrust_n = work.initial.acceleration * forwards * share * gravity_n
+
+
+def give_no_ground(mission: Mission, work: Scheduler) -> None:
+    """If the trial leaves the orbit too low, fire whenever it is allowed instead, unless that is no more thrust."""
+    delta_v = evaluate(mission, work)
+    lacking = float(work.residual[AXIS])
+    if not lacking > SLIGHT_LACK * work.tolerances[AXIS] or work.trial.count > MAX_SAVED_ARCS:
+        return
+    save_trial(work)
+    direction = best_direction(mission, work, FORWARDS)
+    fire_whenever_allowed(mission, work, direction, (delta_v + lacking) / work.initial.acceleration)
+    evaluate(mission, work)
+    if not work.residual[AXIS] < lacking:
+        restore_trial(work)
 
 
 def watch_drag(solution: KeepingSolution, watch: Watch) -> Notice:

@@ -12,7 +12,7 @@ from guidance.core.astro.slow_elements import MEAN_LONGITUDE, H, K, Slow, orbit_
 from guidance.core.codes import Reason
 from guidance.core.interface import Proposal, Request
 from guidance.core.maneuvers.station_keeping.aim import Reach, aim_of, fastest_tilt_of, regular_share
-from guidance.core.maneuvers.station_keeping.drag import horizon_under_drag, note_drag
+from guidance.core.maneuvers.station_keeping.drag import give_no_ground, horizon_under_drag, note_drag
 from guidance.core.maneuvers.station_keeping.ignitions import limit_ignitions
 from guidance.core.maneuvers.station_keeping.memory import ACROSS, ALONG, KeepingSolution, Policy, Slot, Watch
 from guidance.core.maneuvers.station_keeping.offsets import instant_offsets, mean_offsets
@@ -30,6 +30,7 @@ from guidance.core.scheduling.model import elements_at, horizon_of, node_time, s
 from guidance.core.scheduling.polish import WHOLE_RADIUS
 from guidance.core.scheduling.rationing import begin_rationing, relax_within_limits, thrust_share
 from guidance.core.scheduling.relaxation import COLD, Objective
+from guidance.core.scheduling.replay import places_rests
 from guidance.core.scheduling.rests import make_flyable
 from guidance.core.scheduling.schedule import (
     CONDITIONS,
@@ -217,6 +218,8 @@ def _choose_burns(task: KeepingTask, work: Scheduler, price: float) -> None:
     make_flyable(mission, work)
     prune(mission, work, price)
     improve(mission, work, WHOLE_RADIUS, price, price)
+    if not task.slot.is_geostationary and places_rests(mission, work):
+        give_no_ground(mission, work)
     # A thruster that must rest needs every burn.
     if task.slot.is_geostationary and not may_need_rests(mission):
         limit_ignitions(mission, task.watch, work)

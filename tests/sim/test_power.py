@@ -1,0 +1,167 @@
+"""Flights whose thrust is rationed by a battery or a duty limit."""
+
+import dataclasses
+import re
+
+import numpy as np
+import pytest
+
+from guidance import InfeasibleError, Plan, TransferPlan
+from guidance.constants import DAY_S
+from sim.flight.loop import simulate
+from tests.support.flights import burns, events, example_mission, fault
+from tests.support.low_orbit import ALONG_THE_TRACK, NOISE, flown, least, mission_of
+from tests.support.navigation import merged
+
+SMALL = {
+    "spacecraft": {"mass_kg": 150, "area_m2": 0.001},
+    "thruster": {"thrust_n": 0.013, "isp_s": 1375},
+    "orbit": {
+        "epoch": "2027-03-20T00:00:00Z",
+        "semi_major_axis_km": 6900,
+        "eccentricity": 0.001,
+        "inclination_deg": 97.5,
+        "raan_deg": 337.5,
+        "argument_of_perigee_deg": 130,
+        "true_anomaly_deg": 275,
+    },
+    "environment": {"forces": "full", "eclipse": True},
+}
+BATTERY = {"power": {"array_w": 290, "bus_w": 100, "thruster_w": 250, "battery_wh": 300, "min_charge": 0.6}}
+DUTY = {"thruster": {"max_duty": 0.3, "duty_window_s": 5700}}
+IN_SHADOW_TOO = {"environment": {"eclipse": False}}
+RAISE = {"maneuver": {"type": "transfer", "semi_major_axis_km": 6913}}
+CIRCLE = {"maneuver": {"type": "transfer", "altitude_km": 535}}
+PHASING = {"maneuver": {"delta_deg": 9, "duration_days": 3.5}}
+KEEPING = {
+    "spacecraft": {"area_m2": 1.5},
+    "orbit": {"semi_major_axis_km": 6728},
+    "maneuver": {"type": "station-keeping", "duration_days": 3, "altitude_band_km": 1},
+}
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        (RAISE, DUTY),
+        (CIRCLE, BATTERY),
+        (PHASING, BATTERY, IN_SHADOW_TOO),
+        (PHASING, DUTY, {"thruster": {"directions": ALONG_THE_TRACK}}),
+        (CIRCLE, DUTY, IN_SHADOW_TOO, {"thruster": {"duty_window_s": 1800}}),
+    ],
+)
+def test_a_rationed_request_comes_near_a_linear_programmes_least(changes):
+    tables = merged(SMALL, *changes)
+    summary, days = flown(merged(tables, NOISE)).summary, tables["maneuver"].get("duration_days")
+    assert summary["status"] == "arrived"
+    assert 0.98 < summary["delta_v_m_s" if days else "duration_s"] / least(tables, summary["duration_s"]) < 1.08
+    assert summary["duration_s"] <= (1.01 if days else 1.02) * summary["planned_duration_s"]
+    assert summary["propellant_kg"] == pytest.approx(summary["planned_propellant_kg"], rel=0.05)
+
+
+@pytest.mark.parametrize("errors", [{"gives_charge": False}, {"array_scale": 0.9, "charge_sigma": 0.002}])
+@pytest.mark.parametrize(
+    "maneuver",
+    [
+        RAISE,
+        {"maneuver": {"delta_deg": 2}},
+        {"maneuver": RAISE["maneuver"] | {"method": "vaz-prado-suboptimal"}},
+        merged(KEEPING, {"errors": {"density_scale": 2}}),
+    ],
+)
+def test_every_manoeuvre_keeps_the_floor(maneuver, errors):
+    flight = flown(merged(SMALL, BATTERY, IN_SHADOW_TOO, maneuver, {"power": {"battery_wh": 200}, "errors": errors}))
+    assert flight.has_arrived
+    assert 0.6 <= flight.summary["lowest_charge"] < 0.7
+
+
+def test_a_weak_array_that_guidance_cannot_see_breaks_the_floor():
+    summary = flown(merged(SMALL, BATTERY, RAISE, {"errors": {"gives_charge": False, "array_scale": 0.9}})).summary
+    assert (summary["status"], summary["broken_limits"]) == ("broke-a-limit", ["min_charge"])
+
+
+def test_after_a_loss_of_the_array_it_plans_on_what_is_left():
+    mission = example_mission("on-a-battery")
+    flight = simulate(mission, mission.plan())
+    first_estimate_s = next(event["arrival_s"] for event in events(flight, "resolved") if event["t_s"] > 1.1 * DAY_S)
+    assert flight.has_arrived
+    assert first_estimate_s == pytest.approx(flight.summary["duration_s"], rel=0.03)
+    assert flight.summary["ignitions"] < 1.25 * flight.summary["duration_s"] / 5700
+
+
+def test_the_node_is_moved_by_the_drift_of_another_orbit():
+    """A coast ends at 357.27 deg. Short burns across the plane would take 17 m/s for the rest."""
+    target = {"semi_major_axis_km": 6900, "inclination_deg": 97.5, "duration_days": 20}
+    drifted = mission_of(merged(SMALL, {"maneuver": {"type": "transfer", "raan_deg": 357.4} | target}))
+    flight = simulate(drifted, drifted.plan())
+    assert flight.has_arrived
+    assert 3 < flight.summary["delta_v_m_s"] < 13
+
+
+def test_a_plan_that_lists_its_first_burns_is_stored_whole():
+    transfer, move = (mission_of(merged(SMALL, DUTY, maneuver)).plan() for maneuver in (RAISE, PHASING))
+    assert TransferPlan.from_bytes(transfer.to_bytes())._schedule == transfer._schedule
+    listed = Plan.from_bytes(move.to_bytes()).burns
+    assert 0 < move._schedule.listed_until < move._schedule.end
+    assert sum(burn.delta_v_m_s for burn in listed) == pytest.approx(move.delta_v_m_s, rel=0.03)
+    assert listed[-1].start_s > 0.9 * move.duration_s
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ((RAISE, DUTY), "within max_duty"),
+        ((RAISE, BATTERY), "within the array's energy"),
+        ((PHASING, BATTERY), "within the array's energy"),
+        ((CIRCLE, BATTERY, {"power": {"battery_wh": 170}}), "within the battery's depth of discharge"),
+    ],
+)
+def test_a_refusal_names_what_binds_and_a_date_that_works(changes, words):
+    def planned(days):
+        return mission_of(merged(SMALL, *changes, {"maneuver": {"duration_days": days}})).plan()
+
+    with pytest.raises(InfeasibleError, match=words) as refusal:
+        planned(0.93 * planned(None).duration_s / DAY_S)
+    days = float(re.search(r"after ([\d.]+) days", str(refusal.value))[1])
+    assert planned(days).duration_s <= days * DAY_S
+
+
+@pytest.mark.parametrize(
+    ("power", "words"), [({"array_w": 150}, "no energy for thrust"), ({"battery_wh": 120}, "depth of discharge")]
+)
+@pytest.mark.parametrize("maneuver", [RAISE, PHASING, KEEPING])
+def test_a_power_system_that_cannot_carry_the_bus_is_refused(maneuver, power, words):
+    with pytest.raises(InfeasibleError, match=words):
+        mission_of(merged(SMALL, BATTERY, maneuver, {"power": power})).plan()
+
+
+def test_a_plan_with_no_sky_says_that_it_has_no_shadows():
+    plan = mission_of(merged(SMALL, BATTERY, RAISE)).plan()
+    said = ["always in sunlight" in " ".join(each.cautions) for each in (plan, dataclasses.replace(plan, sky=None))]
+    assert said == [False, True]
+
+
+def duty_of(flight, since_s, until_s):
+    return np.diff(np.clip(burns(flight), since_s, until_s)).sum() / (until_s - since_s)
+
+
+@pytest.mark.parametrize("limit", [DUTY, BATTERY, {"thruster": {"max_on_s": 600, "min_off_s": 1400}}])
+def test_keeping_holds_its_band_through_a_storm(limit):
+    storm = {"faults": [fault("storm", 0.5 * DAY_S, 2 * DAY_S) | {"scale": 3.7}]}
+    flight = flown(merged(SMALL, KEEPING, IN_SHADOW_TOO, NOISE, limit, storm))
+    assert flight.has_arrived
+    assert duty_of(flight, DAY_S, 2.5 * DAY_S) > 0.23
+    assert not events(flight, "drag-exceeds-thrust")
+
+
+def test_keeping_says_when_the_drag_is_too_much_and_uses_all_its_thrust():
+    flight = flown(merged(SMALL, KEEPING, NOISE, DUTY, {"errors": {"density_scale": 6}}))
+    (warning,), (leaving, *_) = events(flight, "drag-exceeds-thrust"), events(flight, "left-the-box")
+    assert warning["t_s"] < min(0.3 * DAY_S, leaving["t_s"])
+    assert 0 < warning["shortfall_n"] < 0.003
+    assert duty_of(flight, DAY_S, 3 * DAY_S) > 0.285
+
+
+def test_keeping_against_too_much_drag_is_refused_with_the_shortfall():
+    with pytest.raises(InfeasibleError, match=r"can cancel 3\.\d+ mN within max_duty: it falls short by 1\.\d+ mN"):
+        mission_of(merged(SMALL, KEEPING, DUTY, {"spacecraft": {"area_m2": 9}})).plan()
