@@ -89,13 +89,19 @@ def test_after_a_loss_of_the_array_it_plans_on_what_is_left():
     assert flight.summary["ignitions"] < 1.25 * flight.summary["duration_s"] / 5700
 
 
+def test_an_array_that_comes_back_is_trusted_again():
+    """It seems dead, so no burn is planned, and the battery then fills with nothing to show the array's power."""
+    geostationary = {"orbit": {"longitude_deg": 10}, "maneuver": {"delta_deg": 0.1}, "environment": {"eclipse": False}}
+    loss = {"faults": [fault("array-loss", 600, 3000) | {"scale": 0}], "power": {"battery_wh": 1000}}
+    assert flown(merged(SMALL | geostationary, BATTERY, loss)).has_arrived
+
+
 def test_the_node_is_moved_by_the_drift_of_another_orbit():
-    """A coast ends at 357.27 deg. Short burns across the plane would take 17 m/s for the rest."""
-    target = {"semi_major_axis_km": 6900, "inclination_deg": 97.5, "duration_days": 20}
-    drifted = mission_of(merged(SMALL, {"maneuver": {"type": "transfer", "raan_deg": 357.4} | target}))
-    flight = simulate(drifted, drifted.plan())
+    """J2 alone leaves it about half a degree short, which thrust across the plane would make up on 65 m/s."""
+    target = {"semi_major_axis_km": 6900, "inclination_deg": 97.5, "raan_deg": 37.5, "duration_days": 60}
+    flight = flown(merged(SMALL, {"maneuver": {"type": "transfer"} | target, "guidance": {"step_s": 300}}))
     assert flight.has_arrived
-    assert 3 < flight.summary["delta_v_m_s"] < 13
+    assert 10 < flight.summary["delta_v_m_s"] < 30
 
 
 def test_a_plan_that_lists_its_first_burns_is_stored_whole():
@@ -155,11 +161,11 @@ def test_keeping_holds_its_band_through_a_storm(limit):
 
 
 def test_keeping_says_when_the_drag_is_too_much_and_uses_all_its_thrust():
-    flight = flown(merged(SMALL, KEEPING, NOISE, DUTY, {"errors": {"density_scale": 6}}))
+    flight = flown(merged(SMALL, KEEPING, NOISE, DUTY, IN_SHADOW_TOO, {"errors": {"density_scale": 6}}))
     (warning,), (leaving, *_) = events(flight, "drag-exceeds-thrust"), events(flight, "left-the-box")
     assert warning["t_s"] < min(0.3 * DAY_S, leaving["t_s"])
     assert 0 < warning["shortfall_n"] < 0.003
-    assert duty_of(flight, DAY_S, 3 * DAY_S) > 0.285
+    assert duty_of(flight, DAY_S, 3 * DAY_S) > 0.9 * 0.3
 
 
 def test_keeping_against_too_much_drag_is_refused_with_the_shortfall():

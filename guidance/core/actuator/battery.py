@@ -13,6 +13,7 @@ from guidance.core.mission import Mission, Power, has_battery
 NEARLY_FULL = 0.95  # Above this a regulator tapers the charging, which says nothing about the array.
 # The array's estimate follows an error over this much of its energy: so long in sunlight, or this share of the battery.
 LEARNING_S, LEARNING_SHARE = 900.0, 0.5
+FULL, FORGETTING_S = 0.99, 6.0 * 3600.0
 GAUGE_SIGMAS, LARGEST_NOISE = 3.5, 0.05  # A larger jump of the measured charge is no noise.
 SHORTEST_EXTENSION_S = 1.0  # A burn is not drawn out by less, when a measurement leaves a little more than expected.
 
@@ -50,18 +51,24 @@ def follow_battery(
     battery.charge = supply.charge
     if battery.has_measurement:
         if elapsed_s > 0.0:
-            _learn_array(power, battery)
+            _learn_array(power, battery, elapsed_s)
             _learn_noise(battery)
         battery.charge, battery.has_measurement = battery.measured_charge, False
     battery.entry_s, battery.exit_s, battery.period_s = shadow_from(mission, orbit, time)
 
 
-def _learn_array(power: Power, battery: Battery) -> None:
-    """Energy that is missing is put down to the array, even if a load took it. It is never taken above the stated."""
+def _learn_array(power: Power, battery: Battery, elapsed_s: float) -> None:
+    """Energy that is missing is put down to the array, even if a load took it. It is never taken above the stated.
+
+    A battery that stays full shows only that the array carries the bus, so the estimate then returns to the stated.
+    """
     if battery.measured_charge < NEARLY_FULL:
         excess_j = (battery.measured_charge - battery.charge) * power.capacity_j
         learning_j = max(LEARNING_S * power.array_w, LEARNING_SHARE * power.capacity_j)
         battery.array_scale = clamp(battery.array_scale + excess_j / learning_j, 0.0, 1.0)
+    elif battery.measured_charge > FULL:
+        scale = max(battery.array_scale, power.bus_w / power.array_w)
+        battery.array_scale = min(scale + (1.0 - scale) * elapsed_s / FORGETTING_S, 1.0)
 
 
 def _learn_noise(battery: Battery) -> None:

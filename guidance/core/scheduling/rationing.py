@@ -9,7 +9,7 @@ from guidance.core.actuator.duty import first_cycle_s, on_share
 from guidance.core.math.algebra import copy_into, length
 from guidance.core.math.elementary import sqrt
 from guidance.core.mission import Mission
-from guidance.core.scheduling.model import evaluate
+from guidance.core.scheduling.model import evaluate, horizon_of
 from guidance.core.scheduling.relaxation import SMOOTHEST, Effort, Objective, Relaxed, relax
 from guidance.core.scheduling.replay import places_rests
 from guidance.core.scheduling.rests import make_flyable
@@ -78,7 +78,8 @@ def thrust_share(mission: Mission, work: Scheduler) -> float:
 
 def _has_cycle_more_thrust(mission: Mission, work: Scheduler) -> bool:
     budget = revolution_at(mission, work, work.initial.time).budget
-    return _cycled_s(mission, budget) > MORE_THRUST * most_thrust_s(budget)
+    has_rests = horizon_of(work) > mission.limits.cycle_on_s * mission.rate_rad_s
+    return has_rests and _cycled_s(mission, budget) > MORE_THRUST * most_thrust_s(budget)
 
 
 def _cycled_s(mission: Mission, budget: Budget) -> float:

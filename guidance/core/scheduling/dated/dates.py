@@ -160,12 +160,13 @@ def earliest(
     work.rationing.reserve = BRAKING_RESERVE if work.is_phasing else 0.0
     load_stored(task, work, now + guess)
     duration = least_time(fly_trial, target, task, work, guess)
-    if duration == math.inf:
+    if duration == math.inf and (work.is_averaged or at_least == 0.0):
         return NO_TRIAL
     if work.is_averaged:
         return solve_fastest(fly_trial, target, task, work, candidate)
 
-    duration = max(duration, at_least)
+    # In a move of a few minutes, the turns matter so much that the convex problem may never agree with its flight.
+    duration = max(duration, at_least) if duration < math.inf else at_least
     too_soon, delay, best = now + duration, _at_least_a_burn(task, FIRST_DELAY_UNDATED * duration), NO_TRIAL
     for _ in range(MAX_DELAYS):
         if work.evaluations_left <= 0 or too_soon + delay > now + task.longest:

@@ -18,7 +18,7 @@ from guidance.core.scheduling.rationing import relax_within_limits
 from guidance.core.scheduling.relaxation import COLD, Objective
 from guidance.core.scheduling.replay import places_rests
 from guidance.core.scheduling.rests import make_flyable
-from guidance.core.scheduling.schedule import CONDITIONS, Scheduler, copy_schedule
+from guidance.core.scheduling.schedule import ARCS_AT_A_TIME, CONDITIONS, Scheduler, copy_schedule
 from guidance.core.scheduling.search import split_last_arc
 from guidance.core.scheduling.timing import round_off, shortest_burn
 from guidance.core.thrusters import is_steerable
@@ -30,6 +30,7 @@ ROUGH_MISS = 0.03  # Of the delta-v. Within it, the convex problem's answer is n
 RATIONED_MISS = 0.005  # Likewise where it is rationed, and polishing can do less.
 KEPT_SHARE = 0.02  # Of the tolerances. A stored schedule that misses by less is left as it is.
 RATIONED_SHARE = 0.3  # Of the share that is allowed. Rationed burns have little room to move, and gain little by it.
+FAR_OFF = 10.0  # tolerances. Polishing moves few arcs at a time, so a long schedule so far off is best made afresh.
 AIMED_SHARE = 0.75  # of the share of the tolerances that is allowed
 WARM_RADIUS = 0.5
 # A miss of one tolerance is priced at half the sum of these: shortest burns, the delta-v, and that tolerance.
@@ -60,6 +61,8 @@ def solve_for_date(
     good_enough = RATIONED_SHARE * task.share if work.rationing.is_on else KEPT_SHARE
     if (work.rationing.is_on or not is_cold) and is_approved(task, trial) and trial.worst_share < good_enough:
         return trial
+    if not is_cold and trial.worst_share > FAR_OFF and work.trial.count > ARCS_AT_A_TIME:
+        return held_to(trial, task.share)
     if not is_cold:
         split_last_arc(mission, work)
 
