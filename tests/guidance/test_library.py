@@ -163,7 +163,7 @@ def test_a_manoeuvre_can_be_left_out(folder, tmp_path):
     assert some.ram_bytes < every.ram_bytes
     for place, has_them in ((folder, True), (tmp_path, False)):
         code = (place / "librestation.a").read_bytes()
-        assert [name in code for name in (b"station_change", b"solve_table", b"least_time")] == [has_them] * 3
+        assert [name in code for name in (b"station_change", b"solve_table", b"list_first_burns")] == [has_them] * 3
     starts = [legs_of(name)[0].start for name in ("station keeping", "dated move")]
     statuses = [read(shared(tmp_path).restation_load, start) for start in starts]
     assert statuses == [FileStatus.GOOD, FileStatus.KIND_LEFT_OUT]

@@ -51,9 +51,13 @@ def _moments(calls):
     for place, call in enumerate(calls[:-FOLLOWING_CALLS]):
         if call.startswith(ORDER.tag) and call[8] in (Order.BEGIN_RESOLVE, Order.ADOPT):
             has_copy = call[8] == Order.BEGIN_RESOLVE
-        elif call.startswith(CYCLE.tag) and calls[place + 1].startswith(CYCLE.tag) and not has_copy:
+        elif call.startswith(CYCLE.tag) and _begins_a_cycle(calls[place + 1]) and not has_copy:
             places.append(place)
     return places
+
+
+def _begins_a_cycle(call):
+    return call.startswith(CYCLE.tag) or call[8] == Order.CHARGE
 
 
 def _random_bit(guidance, draw):
@@ -85,5 +89,6 @@ def _outcome(snapshot, following, draw):
         assert (cycle.replayed.thrust, cycle.replayed.mode) == (False, Mode.ABORTED)
     with pytest.raises(RuntimeError, match="corrupt"):
         guidance.snapshot()
-    assert _ending(_replayed(last_good, following[1:])) == unflipped
+    first_cycle = next(place for place, call in enumerate(following) if call.startswith(CYCLE.tag))
+    assert _ending(_replayed(last_good, following[first_cycle + 1 :])) == unflipped
     return NOTICED

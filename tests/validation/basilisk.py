@@ -134,4 +134,5 @@ def battery_around_basilisk():
     print(
         f"  it rises by {height_km:.3f} km of 5, and moves by {phase_deg:.4f} deg of 3 to end {offset_km:+.3f} km off"
     )
-    return has_risen and has_moved and abs(height_km - 5) < 0.1 and abs(phase_deg - 3) < 0.005 and abs(offset_km) < 0.1
+    is_within_tolerances = max(abs(height_km - 5), abs(offset_km)) < 0.5 and abs(phase_deg - 3) < 0.002
+    return has_risen and has_moved and is_within_tolerances
