@@ -2,18 +2,20 @@ PYTHON ?= python3
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test docs board lint bench bench-rendezvous verify validate yamcs
+.PHONY: compile demo test docs board lint bench bench-rendezvous verify validate yamcs
 
 demo: .venv/installed
 	$(BIN)/restation simulate weak-thruster --out runs/demo
 
-test: lint
-	$(BIN)/python -m guidance.delivery.shipping.ahead
+test: .venv/installed-dev
+	$(MAKE) --jobs 2 lint compile
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
-# On emulated processors. docs/architecture.md names the Debian packages that it needs.
-board: .venv/installed-dev
+compile: .venv/installed-dev
 	$(BIN)/python -m guidance.delivery.shipping.ahead
+
+# On emulated processors. docs/architecture.md names the Debian packages that it needs.
+board: compile
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m board -rs tests/hil
 
 lint: .venv/installed-dev

@@ -47,7 +47,7 @@ KEEPING = {
         (CIRCLE, BATTERY),
         (PHASING, BATTERY, IN_SHADOW_TOO),
         (PHASING, DUTY, {"thruster": {"directions": ALONG_THE_TRACK}}),
-        (CIRCLE, DUTY, IN_SHADOW_TOO, {"thruster": {"duty_window_s": 1800}}),
+        (RAISE, DUTY, IN_SHADOW_TOO, {"thruster": {"duty_window_s": 1800}}),
     ],
 )
 def test_a_rationed_request_comes_near_a_linear_programmes_least(changes):
@@ -56,7 +56,13 @@ def test_a_rationed_request_comes_near_a_linear_programmes_least(changes):
     assert summary["status"] == "arrived"
     assert 0.98 < summary["delta_v_m_s" if days else "duration_s"] / least(tables, summary["duration_s"]) < 1.08
     assert summary["duration_s"] <= (1.01 if days else 1.02) * summary["planned_duration_s"]
-    assert summary["propellant_kg"] == pytest.approx(summary["planned_propellant_kg"], rel=0.05)
+    assert summary["propellant_kg"] == pytest.approx(summary["planned_propellant_kg"], rel=0.03)
+
+
+def test_a_burn_through_the_regular_cycle_is_kept_if_its_first_arc_falls_in_a_rest():
+    flight = flown(merged(SMALL, CIRCLE, DUTY, IN_SHADOW_TOO, NOISE, {"thruster": {"duty_window_s": 1800}}))
+    assert (flight.has_arrived, flight.plan._is_cycled) == (True, True)
+    assert flight.summary["duration_s"] < 1.02 * flight.plan.duration_s
 
 
 @pytest.mark.parametrize("errors", [{"gives_charge": False}, {"array_scale": 0.9, "charge_sigma": 0.002}])
@@ -64,7 +70,7 @@ def test_a_rationed_request_comes_near_a_linear_programmes_least(changes):
     "maneuver",
     [
         RAISE,
-        {"maneuver": {"delta_deg": 2}},
+        {"maneuver": {"delta_deg": 0.5}},
         {"maneuver": RAISE["maneuver"] | {"method": "vaz-prado-suboptimal"}},
         merged(KEEPING, {"errors": {"density_scale": 2}}),
     ],
@@ -118,7 +124,7 @@ def test_a_plan_that_lists_its_first_burns_is_stored_whole():
     [
         ((RAISE, DUTY), "within max_duty"),
         ((RAISE, BATTERY), "within the array's energy"),
-        ((PHASING, BATTERY), "within the array's energy"),
+        (({"maneuver": {"delta_deg": 30}}, BATTERY), "within the array's energy"),
         ((CIRCLE, BATTERY, {"power": {"battery_wh": 170}}), "within the battery's depth of discharge"),
     ],
 )
