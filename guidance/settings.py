@@ -197,6 +197,11 @@ def limits_of(settings: Settings) -> dict[str, Any]:
     return {name: getattr(settings, name) for name, free in NO_LIMITS.items() if getattr(settings, name) != free}
 
 
+def limit_names(settings: Settings) -> list[str]:
+    """Of those that are set, for a message. `max_duty` stands for its window too."""
+    return [name for name in limits_of(settings) if name != "duty_window_s"]
+
+
 def without_limits(settings: Settings, *names: str) -> Settings:
     """Without those named, or without all."""
     lifted = {*names, "duty_window_s"} if "max_duty" in names else names or NO_LIMITS

@@ -19,7 +19,7 @@ from guidance.core.math.algebra import Vector
 from guidance.errors import InfeasibleError, require_between
 from guidance.plans.base import AnyPlan
 from guidance.plans.station_change import Plan
-from guidance.settings import directions_of, without_limits
+from guidance.settings import directions_of, limits_of, without_limits
 from guidance.vehicle import Vehicle
 
 P = TypeVar("P", bound=AnyPlan)
@@ -139,7 +139,7 @@ def priced(plan: P, request: P, solve: Callable[[P], AnyPlan], is_dated: bool) -
     """With what the request would take without the thruster's limits, for its cautions."""
     settings, burn_s = plan.settings, plan.propellant_kg / plan._mean_vehicle.mass_flow_kg_s
     stop_s = settings.start_delay_s + settings.min_off_s * (plan.ignitions > 1) + settings.min_on_s
-    has_rests = needs_rests(burn_s, longest_unbroken_s(plan._memory(settings).mission))
+    has_rests = limits_of(settings) and needs_rests(burn_s, longest_unbroken_s(plan._memory(settings).mission))
     may_cost = has_rests or directions_of(settings) or plan.ignitions * stop_s > SLIGHT_LOSS * burn_s
     if settings.max_slew_deg_s:
         may_cost = may_cost or (not is_dated and 180.0 / settings.max_slew_deg_s > SLIGHT_LOSS * burn_s)

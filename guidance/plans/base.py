@@ -33,7 +33,7 @@ from guidance.settings import (
     Settings,
     Tolerances,
     directions_of,
-    limits_of,
+    limit_names,
     longest_on_s,
     navigation_timeouts_s,
     power_fields,
@@ -161,7 +161,7 @@ class AnyPlan(ABC):
         if self.settings.power and not self.sky:
             yield "The plan has no sky, so it takes the array to be always in sunlight. Give one, for the shadows."
         free_s, free_kg = self._unlimited
-        limits = ", ".join(name for name in limits_of(self.settings) if name != "duty_window_s")
+        limits = ", ".join(limit_names(self.settings))
         if self.propellant_kg > NOTABLY_MORE * free_kg > 0.0:
             yield (
                 f"The thruster's limits ({limits}) cost {self.propellant_kg / free_kg - 1.0:.0%} more propellant: "

@@ -8,12 +8,12 @@ from guidance.core.astro.equinoctial import Orbit, mean_longitude_of
 from guidance.core.codes import Reason
 from guidance.core.maneuvers.station_keeping.aim import FASTEST_TILT, plane_reach
 from guidance.errors import InfeasibleError
-from guidance.planning.binding import listed_limits, require_power
+from guidance.planning.binding import require_power, within_limits
 from guidance.planning.limits import checked_engine
 from guidance.planning.station_keeping.policy import policy_for, unseen
 from guidance.planning.station_keeping.rehearsal import Rehearsal, drag_and_thrust_n, rehearse
 from guidance.plans.station_keeping import BOX_RANGES, Box, KeepingPlan
-from guidance.settings import directions_of, limits_of
+from guidance.settings import directions_of, limit_names
 
 KEYS = {
     "longitude_deg": "longitude_box_deg",
@@ -63,7 +63,7 @@ def fitted(request: KeepingPlan) -> tuple[KeepingPlan, Rehearsal]:
 def _require_thrust_for_the_drag(plan: KeepingPlan) -> None:
     drag_mn, most_mn = (1e3 * force_n for force_n in drag_and_thrust_n(plan))
     if drag_mn > most_mn > 0.0:
-        limits = f" within {listed_limits(plan.settings)}" if limits_of(plan.settings) else ""
+        limits = within_limits(plan.settings)
         raise InfeasibleError(
             f"the drag is {drag_mn:.3g} mN, and the thruster can cancel {most_mn:.3g} mN{limits}: it falls short by "
             f"{drag_mn - most_mn:.3g} mN. Start higher, raise thrust_n, or allow it more of the time"
@@ -107,7 +107,7 @@ def _changes(given: Box, wider: Box) -> str:
 
 
 def _causes(plan: KeepingPlan) -> str:
-    limits = ", ".join(name for name in limits_of(plan.settings) if name != "duty_window_s")
+    limits = ", ".join(limit_names(plan.settings))
     causes = ["this starting orbit", f"this thruster and its limits ({limits})" if limits else "this thruster"]
     causes += ["the no-thrust windows"] * bool(plan.no_thrust_s)
     sides = zip(unseen(plan, plan.duration_s), plan.box._sides(plan.belt.radius_km), strict=True)

@@ -6,11 +6,11 @@ import math
 
 from guidance.constants import DAY_S
 from guidance.errors import InfeasibleError
-from guidance.planning.binding import listed_limits
+from guidance.planning.binding import within_limits
 from guidance.planning.limits import too_soon
 from guidance.planning.transfer.solving import coasting, fastest
 from guidance.plans.transfer import Method, TransferPlan
-from guidance.settings import directions_of, limits_of
+from guidance.settings import directions_of
 
 WORTH_COASTING = 0.997  # of the propellant
 NO_ROOM = 0.99  # a fastest transfer that takes this share of the time allowed leaves none to coast
@@ -38,8 +38,7 @@ def steered(request: TransferPlan, method: Method | None) -> TransferPlan:
         )
     in_time = [plan for plan in plans if plan.duration_s <= (request.allowed_s or math.inf)]
     if not in_time:
-        cause = f" within {listed_limits(request.settings)}" if limits_of(request.settings) else ""
-        raise too_soon(request.allowed_s, min(plan.duration_s for plan in plans), cause)
+        raise too_soon(request.allowed_s, min(plan.duration_s for plan in plans), within_limits(request.settings))
     best = min(in_time, key=lambda plan: plan.propellant_kg)
     return dataclasses.replace(best, _anywhere_kg=anywhere.propellant_kg * (has_station and not request.allowed_s))
 
