@@ -30,6 +30,8 @@ SHRINKING, GROWTH = 0.25, 2.0  # of the radius
 SEARCH_RADIUS = 0.2  # Burns are dropped and added only while the model is trusted at least this far.
 LEAST_RADIUS = 1e-5
 PENALTY_GROWTH, MOST_PENALTY = 10.0, 1e4
+# A higher penalty will not close a miss that costs more than all the burns, and of which a pass leaves this share.
+STALLED_SHARE = 0.85
 AGREEMENT = 0.1  # of the tolerances, between the model and the flight
 
 
@@ -92,6 +94,8 @@ def refine(
         else:
             predicted = polish(mission, work, radius)
         predicted_share = worst_share_of(work, work.residual)
+        has_stalled = predicted_share > STALLED_SHARE * trial.worst_share
+        is_hopeless = has_stalled and cost_of_miss(work, work.residual) > trial.delta_v
         trial = fly_trial(task, work)
         ratio = (merit - trial.delta_v - cost_of_miss(work, work.miss)) / (merit - predicted)
 
@@ -99,7 +103,7 @@ def refine(
         if agrees and trial.worst_share <= refinement.share:
             break
         if agrees and predicted_share > refinement.share * (1.0 - AGREEMENT):
-            if penalty >= MOST_PENALTY:
+            if penalty >= MOST_PENALTY or is_hopeless:
                 break
             penalty *= PENALTY_GROWTH
             for k in range(CONDITIONS):
