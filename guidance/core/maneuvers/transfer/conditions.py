@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from guidance.core.astro.equinoctial import Orbit, inverse_axis, perigee_of, write_orbit
+from guidance.core.astro.forces import precession
 from guidance.core.astro.propagation import mean_orbit
 from guidance.core.astro.slow_elements import MEAN_LONGITUDE, Slow, moved, nudged, orbit_at, slow_of
 from guidance.core.maneuvers.transfer.goal import miss_of, of_date
@@ -18,6 +19,7 @@ from guidance.core.scheduling.model import horizon_of, scales_for
 from guidance.core.scheduling.schedule import CONDITIONS, NODES, Scheduler
 
 NUDGE = 1e-8  # for finite differences
+MUCH_SMALLER = 0.7  # of an eccentricity or a tilt. Under a half, linearising its size does not converge.
 STEEP_TILT = 0.02  # From this tan(i/2) on, the inclination and the node are conditions of their own.
 
 
@@ -25,6 +27,7 @@ class Aim(NamedTuple):
     task: Task
     goal: Goal
     perigee: float  # the longitude towards which the eccentricity is to grow, if the goal leaves that free
+    start: Orbit  # the mean one, of date
 
 
 def transfer_margins(mission: Mission, navigator: Navigator, tolerances: Tolerances, goal: Goal) -> Margins:
@@ -62,18 +65,36 @@ def _note_conditions(aim: Aim, work: Scheduler, end: Orbit) -> None:
 
     The size of the eccentricity has no gradient on a circle. So both are taken where it will be once it has grown.
     """
-    tolerances, gain = aim.task.situation.tolerances, eccentricity_to_gain(aim.goal, end)
+    gain = eccentricity_to_gain(aim.goal, end)
     growth = Slow(0.0, gain * cos(aim.perigee), gain * sin(aim.perigee), 0.0, 0.0, 0.0)
     grown, scales = moved(slow_of(end), 1.0, growth), scales_for(horizon_of(work))
-    gradients, offsets = work.sensitivities[NODES], offsets_of(aim.goal, tolerances, orbit_at(grown))
+    gradients, offsets = work.sensitivities[NODES], _conditions_of(aim, work, orbit_at(grown))
     for k in range(CONDITIONS):
         fill(gradients[k], 0.0)
         work.miss[k] = scales[k] * offsets[k]
     for element in range(MEAN_LONGITUDE):
-        nearby = offsets_of(aim.goal, tolerances, orbit_at(nudged(grown, element, NUDGE)))
+        nearby = _conditions_of(aim, work, orbit_at(nudged(grown, element, NUDGE)))
         for k in range(CONDITIONS):
             gradients[k, element] = scales[k] * (nearby[k] - offsets[k]) / NUDGE
             work.miss[k] -= gradients[k, element] * growth[element]
+
+
+def _conditions_of(aim: Aim, work: Scheduler, orbit: Orbit) -> Slow:
+    """The offsets. An eccentricity or an inclination that must shrink much is aimed at the nearest point of its circle.
+
+    Its size alone would not do: thrust across the vector costs the linear model nothing, and would undo the change.
+    """
+    mission, _, _, _, tolerances = aim.task.situation
+    goal, start = aim.goal, aim.start
+    size, shape_x, shape_y, plane_x, plane_y, _ = offsets_of(goal, tolerances, orbit)
+    perigee_rate, node_rate = precession(mission, start)
+    if goal.has_eccentricity and not goal.has_perigee and goal.eccentricity < MUCH_SMALLER * norm2(start.f, start.g):
+        perigee = atan2(start.g, start.f) + perigee_rate * horizon_of(work)
+        shape_x, shape_y = orbit.f - goal.eccentricity * cos(perigee), orbit.g - goal.eccentricity * sin(perigee)
+    if goal.has_tilt and not goal.has_node and goal.tilt < MUCH_SMALLER * norm2(start.h, start.k):
+        node = atan2(start.k, start.h) + node_rate * horizon_of(work)
+        plane_x, plane_y = 2.0 * (orbit.h - goal.tilt * cos(node)), 2.0 * (orbit.k - goal.tilt * sin(node))
+    return Slow(size, shape_x, shape_y, plane_x, plane_y, 0.0)
 
 
 def offsets_of(goal: Goal, tolerances: Tolerances, orbit: Orbit) -> Slow:

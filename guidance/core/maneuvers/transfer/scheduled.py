@@ -3,6 +3,7 @@
 import math
 
 from guidance.constants import DAY_S
+from guidance.core.astro.equinoctial import Orbit
 from guidance.core.astro.propagation import mean_orbit
 from guidance.core.astro.slow_elements import Slow
 from guidance.core.interface import TERMINAL_SHARE, Proposal, Purpose, Request, Situation
@@ -12,6 +13,7 @@ from guidance.core.maneuvers.transfer.conditions import (
     fly_trial,
     offsets_of,
 )
+from guidance.core.maneuvers.transfer.goal import of_date
 from guidance.core.maneuvers.transfer.memory import Goal, TransferSolution
 from guidance.core.math.elementary import TAU, atan2, clamp, norm2
 from guidance.core.mission import canonical_time
@@ -48,15 +50,16 @@ def solve_schedule(
     begin_solve(task, work, request, False, goal.has_eccentricity or goal.has_perigee)
     work.steers_out_of_plane = goal.has_tilt or goal.has_node
 
-    now, mean = work.initial.time, mean_orbit(mission, request.orbit, work.initial.time, request.spacecraft)
+    now = work.initial.time
+    mean = of_date(mission, mean_orbit(mission, request.orbit, now, request.spacecraft), now)
     end = max(stored.date, 0.0 if is_plan or is_partial(task) else stored.burns.schedule.end)
     guess = max(stored.burns.schedule.end, stored.date) - now
     if not guess > 0.0:
         guess = _rough_duration(work, offsets_of(goal, tolerances, mean))
     perigee = atan2(mean.g, mean.f)
     if eccentricity_to_gain(goal, mean) > 0.5 * norm2(mean.f, mean.g):
-        perigee = _best_perigee(task, goal, work, now + min(guess, longest))
-    aim, best = Aim(task, goal, perigee), NO_TRIAL
+        perigee = _best_perigee(task, goal, mean, work, now + min(guess, longest))
+    aim, best = Aim(task, goal, perigee, mean), NO_TRIAL
     if end > now:
         best = corrected(fly_trial, aim, task, work, candidate, end)
     if not (best.assessment.is_converged and best.assessment.keeps_limits):
@@ -90,13 +93,13 @@ def _rough_duration(work: Scheduler, offsets: Slow) -> float:
     return clamp(delta_v / (USUAL_THRUST_SHARE * work.initial.acceleration), SHORTEST_GUESS, math.inf)
 
 
-def _best_perigee(task: Task, goal: Goal, work: Scheduler, end: float) -> float:
+def _best_perigee(task: Task, goal: Goal, start: Orbit, work: Scheduler, end: float) -> float:
     """A circle may grow its eccentricity in any direction, so the problem is not convex. The shadow favours some."""
     best, most = 0.0, -math.inf
     for k in range(PERIGEES):
         load_stored(task, work, end)
         work.trial.count = 0
-        fly_trial(Aim(task, goal, TAU * k / PERIGEES), work)
+        fly_trial(Aim(task, goal, TAU * k / PERIGEES, start), work)
         reach = reach_along_the_change(task.situation.mission, work)
         if reach > most:
             best, most = TAU * k / PERIGEES, reach
