@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 from guidance.constants import HOUR_S
-from guidance.core.actuator.energy import MARGIN, length_of_s, shadow_from, sustainable_s, usable_j
+from guidance.core.actuator.energy import MARGIN, depth_for_thrust_j, length_of_s, shadow_from, sustainable_s, usable_j
 from guidance.core.astro.equinoctial import mean_motion
 from guidance.core.memory import Memory
 from guidance.core.navigation.estimate import estimated_orbit
@@ -48,7 +48,7 @@ def require_power(request: AnyPlan) -> None:
             f"there is no energy for thrust: with {shadow_s / 60.0:.0f} minutes of shadow in each revolution, the bus "
             f"alone needs array_w = {power.bus_w * period_s / (period_s - shadow_s):.4g}. Raise array_w, or lower bus_w"
         )
-    if usable_j(flown, 1.0, MARGIN) < power.bus_w * shadow_s:
+    if depth_for_thrust_j(flown, shadow_s) < 0.0:
         raise InfeasibleError(
             f"the depth of discharge is too small: the bus alone takes {power.bus_w * shadow_s / HOUR_S:.4g} Wh in the "
             f"shadow, and the battery gives {usable_j(flown, 1.0, MARGIN) / HOUR_S:.4g} Wh above min_charge. "

@@ -28,6 +28,7 @@ SMALL = {
     "environment": {"forces": "full", "eclipse": True},
 }
 BATTERY = {"power": {"array_w": 290, "bus_w": 100, "thruster_w": 250, "battery_wh": 300, "min_charge": 0.6}}
+PULSED = {"power": {"array_w": 100, "bus_w": 30, "thruster_w": 300, "battery_wh": 70, "min_charge": 0.5}}
 DUTY = {"thruster": {"max_duty": 0.3, "duty_window_s": 5700}}
 IN_SHADOW_TOO = {"environment": {"eclipse": False}}
 RAISE = {"maneuver": {"type": "transfer", "semi_major_axis_km": 6913}}
@@ -45,6 +46,7 @@ KEEPING = {
     [
         (RAISE, DUTY),
         (CIRCLE, BATTERY),
+        (RAISE, PULSED, {"maneuver": {"semi_major_axis_km": 6897}}),
         (PHASING, BATTERY, IN_SHADOW_TOO),
         (PHASING, DUTY, {"thruster": {"directions": ALONG_THE_TRACK}}),
         (RAISE, DUTY, IN_SHADOW_TOO, {"thruster": {"duty_window_s": 1800}}),

@@ -70,6 +70,16 @@ def usable_j(power: Power, charge: float, margin: float) -> float:
     return (charge - power.min_charge - margin) * power.capacity_j
 
 
+def depth_for_thrust_j(power: Power, shadow_s: float) -> float:
+    """What a full battery holds above its floor, less what the bus takes in that shadow."""
+    return usable_j(power, 1.0, MARGIN) - power.bus_w * shadow_s
+
+
+def sunlit_drain_w(power: Power, array_w: float) -> float:
+    """What the battery gives while the thruster fires in sunlight."""
+    return max(power.bus_w + power.thruster_w - array_w, 0.0)
+
+
 def affordable_s(power: Power, supply: Supply, margin: float) -> float:
     """The longest burn from now on after which the bus alone still ends the coming shadow above the floor."""
     burn_s = 0.0

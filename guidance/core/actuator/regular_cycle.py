@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from guidance.constants import EARTH_RADIUS_KM
 from guidance.core.actuator.duty import SHORTEST_REST_S, has_duty_limits, longest_on_s
-from guidance.core.actuator.energy import MARGIN, sustainable_s, usable_j
+from guidance.core.actuator.energy import depth_for_thrust_j, sunlit_drain_w, sustainable_s
 from guidance.core.actuator.state import REMEMBERED_BURNS
 from guidance.core.astro.shadow import cos_shadow_radius
 from guidance.core.math.elementary import TAU, atan2, sqrt
@@ -45,14 +45,14 @@ def regular_cycle(mission: Mission) -> Cycle:
     period_s, shadow_s = _darkest(mission)
     allowed_s = period_s - shadow_s if limits.avoids_eclipse or must_rest_in_shadow(mission) else period_s
     share = max(SURE_SHARE * sustainable_s(power, power.array_w, period_s, shadow_s) / allowed_s, LEAST_SHARE)
-    drain_w = power.bus_w + power.thruster_w - power.array_w
+    drain_w = sunlit_drain_w(power, power.array_w)
     if share >= SURE_SHARE:
         if by_duty.period_s == 0.0 and must_rest_in_shadow(mission):
             return Cycle(LONG_AGO_S, LONG_AGO_S)
         return by_duty
     on_s = share * period_s / UNEVEN_CYCLES_AN_ORBIT
     if drain_w > 0.0:
-        on_s = min(on_s, 0.5 * _depth_for_thrust_j(mission) / drain_w)
+        on_s = min(on_s, 0.5 * depth_for_thrust_j(power, shadow_s) / drain_w)
     on_s = max(on_s, limits.min_on_s + SPARE_S, SHORTEST_ON_S)
     if by_duty.period_s > 0.0:
         on_s = min(on_s, by_duty.on_s)
@@ -67,7 +67,7 @@ def must_rest_in_shadow(mission: Mission) -> bool:
         return False
     period_s, shadow_s = _darkest(mission)
     share = min(sustainable_s(power, power.array_w, period_s, shadow_s) / period_s, 1.0)
-    return shadow_s > 0.0 and share * power.thruster_w * shadow_s > SURE_SHARE * _depth_for_thrust_j(mission)
+    return shadow_s > 0.0 and share * power.thruster_w * shadow_s > SURE_SHARE * depth_for_thrust_j(power, shadow_s)
 
 
 def longest_unbroken_s(mission: Mission) -> float:
@@ -81,8 +81,8 @@ def longest_unbroken_s(mission: Mission) -> float:
     is_paid_for = sustainable_s(power, power.array_w, period_s, shadow_s) >= allowed_s
     if is_paid_for and (limits.avoids_eclipse or not must_rest_in_shadow(mission)):
         return longest_s
-    drain_w = power.thruster_w if shadow_s > 0.0 else power.bus_w + power.thruster_w - power.array_w
-    return min(longest_s, max(_depth_for_thrust_j(mission), 0.0) / drain_w)
+    drain_w = power.thruster_w if shadow_s > 0.0 else sunlit_drain_w(power, power.array_w)
+    return min(longest_s, max(depth_for_thrust_j(power, shadow_s), 0.0) / drain_w)
 
 
 def _darkest(mission: Mission) -> Darkest:
@@ -93,11 +93,6 @@ def _darkest(mission: Mission) -> Darkest:
     cos_half_width = cos_shadow_radius(min(EARTH_RADIUS_KM / (axis * mission.radius_km), 0.999))
     half_width = atan2(sqrt(1.0 - cos_half_width * cos_half_width), cos_half_width)
     return Darkest(period_s, 2.0 * half_width / TAU * period_s)
-
-
-def _depth_for_thrust_j(mission: Mission) -> float:
-    """What the battery holds above its floor, less what the bus takes in that shadow."""
-    return usable_j(mission.power, 1.0, MARGIN) - mission.power.bus_w * _darkest(mission).shadow_s
 
 
 def _for_duty(limits: Limits, orbit_s: float) -> Cycle:

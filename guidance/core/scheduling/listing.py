@@ -39,6 +39,9 @@ def list_slot(
     if work.rationing.is_on and sweep.is_falling and sweep.throttle < min(throttle, 0.5):
         follows_on = False  # The throttle rises again, so this is another burn.
     sweep.is_falling, sweep.throttle = follows_on and throttle < sweep.throttle, throttle
+    throttle *= sweep.pulse_duty
+    if follows_on and burn_length(trial, first_of_burn(trial, last)) + 0.5 * throttle * (end - start) > sweep.pulse:
+        follows_on = False
     idle = 0.0 if throttle > FULL_THROTTLE else (1.0 - throttle) * (end - start)
     start, end = (start, end - idle) if follows_on or start == work.initial.time else (start + idle, end)
     if follows_on and sweep.idle > 0.0:

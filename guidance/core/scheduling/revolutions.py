@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from guidance.core.actuator.budget import Budget, most_thrust_s, revolution_budget
 from guidance.core.actuator.duty import fired_since_s
-from guidance.core.actuator.energy import MARGIN, usable_j
+from guidance.core.actuator.energy import MARGIN, depth_for_thrust_j, sunlit_drain_w, usable_j
 from guidance.core.actuator.no_thrust import Span, is_cycled, is_shadow_forbidden
 from guidance.core.astro.equinoctial import at_longitude, mean_longitude_of, mean_motion
 from guidance.core.astro.shadow import shadow_arc
@@ -37,7 +37,8 @@ def revolution_at(mission: Mission, work: Scheduler, time: float) -> Revolution:
     motion, rate = mean_motion(orbit), mission.rate_rad_s
     period, shadow = TAU / motion, max(last - first, 0.0) / motion
     since_midnight = modulo(slow.mean_longitude - 0.5 * (first + last), TAU) / motion
-    budget = revolution_budget(mission, work.initial.array_w, period / rate, shadow / rate)
+    burns = 2 if work.rationing.has_two_burns else 1
+    budget = revolution_budget(mission, work.initial.array_w, period / rate, shadow / rate, burns)
     return Revolution(time - since_midnight, period, shadow, budget)
 
 
@@ -66,8 +67,8 @@ def energy_at_start(mission: Mission, work: Scheduler, first: Revolution) -> flo
     dusk = first.start + first.period - 0.5 * first.shadow
     sunlit_s = clamp(dusk - initial.time, 0.0, first.period - first.shadow) / rate
     until_dawn_s = (dusk + first.shadow - initial.time) / rate
-    drain_j = max(power.bus_w + power.thruster_w - initial.array_w, 0.0) * most_thrust_s(first.budget)
-    depth_j = usable_j(power, 1.0, MARGIN) - power.bus_w * first.shadow / rate
+    drain_j = sunlit_drain_w(power, initial.array_w) * most_thrust_s(first.budget)
+    depth_j = depth_for_thrust_j(power, first.shadow / rate)
     kept_j = 0.5 * min(drain_j, depth_j)  # for a burn soon after that dawn
     left_j = usable_j(power, initial.charge, MARGIN) + initial.array_w * sunlit_s - power.bus_w * until_dawn_s
     return PLANNED_SHARE * max(left_j - kept_j, 0.0) / power.thruster_w * rate

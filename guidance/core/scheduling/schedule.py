@@ -82,6 +82,8 @@ class Sweep:
     is_falling: bool
     store: float  # the thrust that the battery holds, beyond what each revolution takes out and puts back
     was_on: bool  # in the slot before
+    pulse: float  # as in the revolution's budget
+    pulse_duty: float  # likewise
     # The slots of one revolution, for the search for its price.
     slot_count: int
     lengths: Annotated[Floats, MAX_SLOTS]

@@ -10,7 +10,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from guidance.core.actuator.duty import on_share
-from guidance.core.actuator.no_thrust import Span, share_clear_of_windows
+from guidance.core.actuator.no_thrust import Span, is_cycled, share_clear_of_windows
 from guidance.core.astro.slow_elements import thrust_rates
 from guidance.core.math.algebra import fill
 from guidance.core.math.elementary import TAU, clamp, cos, exp
@@ -109,6 +109,7 @@ def _begin(work: Scheduler) -> None:
     clear_response(work)
     note_costates(work)
     work.least_delta_v, work.sweep.reached = 0.0, -math.inf
+    work.sweep.pulse, work.sweep.pulse_duty = math.inf, 1.0
 
 
 def _sweep_until(
@@ -154,6 +155,8 @@ def _sample_revolutions(pricing: Pricing, work: Scheduler, tally: Tally) -> None
             _fire_revolution(stretch, work, revolution, usable, energy, budget)
             if tally == Tally.AVERAGES:
                 work.sweep.mean_duties[node] = work.sweep.used / revolution.period
+                pulses = weight * work.sweep.used / work.sweep.pulse / duration
+                work.sweep.mean_ignitions[node] = max(work.sweep.mean_ignitions[node], pulses)
 
 
 def _begin_store(mission: Mission, work: Scheduler, first: Revolution) -> float:
@@ -168,9 +171,11 @@ def _fire_revolution(
 ) -> None:
     pricing, tally, largest_turn, midnight, period, _, weight, node = stretch
     mission, sweep, of_time = pricing.mission, work.sweep, 0.0
+    if not is_cycled(work.initial.cycled_from_s):
+        sweep.pulse, sweep.pulse_duty = revolution.budget.pulse_s * mission.rate_rad_s, revolution.budget.pulse_duty
     if not budget > 0.0:
         span = Span(span.start, span.start)
-    elif budget < span.end - span.start or tally == Tally.ARCS_AS_AVERAGED:
+    elif budget < sweep.pulse_duty * (span.end - span.start) or tally == Tally.ARCS_AS_AVERAGED:
         sweep.slot_count = 0
         _each_slot(_note_offer, stretch, work, span)
         of_time = _price_for(sweep, pricing.smoothing, budget, tally == Tally.ARCS_AS_AVERAGED)
@@ -221,11 +226,8 @@ def _note_offer(stretch: Stretch, work: Scheduler, span: Span) -> None:
     gain, multiplicity = offer_of(stretch.pricing.mission, work, primer, _price_at(stretch, work, middle))
     slot = min(sweep.slot_count, MAX_SLOTS - 1)
     merged = sweep.lengths[slot] if sweep.slot_count == MAX_SLOTS else 0.0
-    sweep.lengths[slot], sweep.gains[slot], sweep.multiplicities[slot] = (
-        merged + span.end - span.start,
-        gain,
-        multiplicity,
-    )
+    sweep.lengths[slot] = merged + sweep.pulse_duty * (span.end - span.start)
+    sweep.gains[slot], sweep.multiplicities[slot] = gain, multiplicity
     sweep.slot_count = slot + 1
 
 
@@ -264,7 +266,7 @@ def _use_at(sweep: Sweep, smoothing: float, price: float) -> tuple[float, float]
 
 def _fire_slot(stretch: Stretch, work: Scheduler, span: Span) -> None:
     mission, sweep = stretch.pricing.mission, work.sweep
-    middle, length = 0.5 * (span.start + span.end), span.end - span.start
+    middle, length = 0.5 * (span.start + span.end), sweep.pulse_duty * (span.end - span.start)
     primer = primer_at(work, middle)
     price, was_on = _price_at(stretch, work, middle), sweep.was_on
     sweep.was_on = False

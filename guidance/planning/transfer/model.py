@@ -8,9 +8,9 @@ import numpy as np
 
 from guidance.bodies import BODIES
 from guidance.compiler import compiled
-from guidance.core.actuator.budget import revolution_budget
+from guidance.core.actuator.budget import revolution_budget, until_discharged_s
 from guidance.core.actuator.duty import longest_on_s
-from guidance.core.actuator.energy import MARGIN, length_of_s, shadow_from, usable_j
+from guidance.core.actuator.energy import length_of_s, shadow_from
 from guidance.core.actuator.slew import half_turn_s
 from guidance.core.astro.engine import engine_of
 from guidance.core.astro.equinoctial import Orbit, mean_motion, read_orbit
@@ -18,7 +18,6 @@ from guidance.core.maneuvers.transfer.goal import Miss, longitude_error, miss_of
 from guidance.core.maneuvers.transfer.ground import assess_plan, correct_table, guess, note_basis
 from guidance.core.maneuvers.transfer.memory import ARC_NODES, HALF_WIDTHS, SEGMENTS, SIDES
 from guidance.core.maneuvers.transfer.resolve import substeps_of, wanted_radius
-from guidance.core.mission import Mission, has_battery
 from guidance.core.navigation.estimate import estimated_orbit
 from guidance.core.navigation.thrust import mean_gain
 from guidance.core.records import Floats
@@ -174,9 +173,9 @@ class Model:
             orbit, time = read_orbit(trial.track[row]), trial.end_time * (row + 1) / SEGMENTS
             period_s = math.tau / mean_motion(orbit) / rate
             shadow_s = length_of_s(shadow_from(mission, orbit, time))
-            budget = revolution_budget(mission, mission.power.array_w, period_s, shadow_s)
+            budget = revolution_budget(mission, mission.power.array_w, period_s, shadow_s, SIDES)
             longest_s = longest_on_s(mission.limits.max_on_s, mission.limits.duty_budget_s)
-            rows.append((min(budget.duty_s, budget.energy_s), min(longest_s, _until_discharged_s(mission, shadow_s))))
+            rows.append((min(budget.duty_s, budget.energy_s), min(longest_s, until_discharged_s(mission, shadow_s))))
         return Allowances(*np.maximum(np.transpose(rows), LEAST_ALLOWANCE_S))
 
     def shares_of(self, trial: Trial, allowances: Allowances) -> Floats:
@@ -276,16 +275,3 @@ class Model:
         return (
             float(trial.end.longitude - (trial.first_longitude if trial.substeps else self.start.longitude)) / math.tau
         )
-
-
-def _until_discharged_s(mission: Mission, shadow_s: float) -> float:
-    """The burn that a full battery pays for, wherever in the revolution it falls."""
-    power = mission.power
-    if not has_battery(power):
-        return math.inf
-    spare_j = usable_j(power, 1.0, MARGIN) - power.bus_w * shadow_s
-    dark_s = 0.0 if mission.limits.avoids_eclipse else min(shadow_s, spare_j / power.thruster_w)
-    drain_w = power.bus_w + power.thruster_w - power.array_w
-    if dark_s < shadow_s and not mission.limits.avoids_eclipse:
-        return dark_s
-    return dark_s + (spare_j - power.thruster_w * dark_s) / drain_w if drain_w > 0.0 else math.inf
