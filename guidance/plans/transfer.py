@@ -1,5 +1,6 @@
 """A planned transfer, and the orbit that it goes to."""
 
+import dataclasses
 import math
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass, field
@@ -201,6 +202,16 @@ class TransferPlan(AnyPlan):
         )
         starting_orbit(plan.start, plan.axes, plan.central_body)
         return plan
+
+    def _ending_on(self, end: Orbit, lowest_radius: float, unit_km: float) -> Self:
+        """With the figures of a path that ends on that orbit."""
+        return dataclasses.replace(
+            self,
+            lowest_altitude_km=float(lowest_radius * unit_km - BODIES[self.central_body].radius_km),
+            final_semi_major_axis_km=float(unit_km / inverse_axis(end)),
+            final_eccentricity=math.hypot(end.f, end.g),
+            final_inclination_deg=math.degrees(2.0 * math.atan(math.hypot(end.h, end.k))),
+        )
 
     def _needs_rests(self, mission: Mission) -> bool:
         return self.method != "scheduled" and super()._needs_rests(mission)

@@ -42,8 +42,6 @@ def follow_battery(
 ) -> None:
     """Bring the charge up to the cycle that begins now, and find the next shadow of this orbit."""
     power, battery = mission.power, actuator.battery
-    if not has_battery(power):
-        return
     is_firing, supply = actuator.thruster.is_firing, _likeliest_supply(power, battery)
     first_s = elapsed_s - burn_s if is_firing else burn_s
     supply = supply_after(power, supply, first_s, not is_firing)

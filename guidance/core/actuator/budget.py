@@ -8,9 +8,9 @@ from guidance.core.actuator.energy import MARGIN, depth_for_thrust_j, sunlit_dra
 from guidance.core.math.elementary import floor_divide
 from guidance.core.mission import Limits, Mission, has_battery, quickest_start_s
 
-# A burn is split into pulses if it would take more than the first share of the battery's range, and each pulse takes at
-# most the second. Two burns are also split if recharging for each would keep it the third, of a period, from the shadow.
-DEEPEST_BURN, DEEPEST_PULSE, WIDEST_CLEARANCE = 0.9, 0.7, 0.03
+# A burn that would take more than the first share of the battery's range is split into pulses of at most the second.
+DEEPEST_BURN, DEEPEST_PULSE = 0.9, 0.7
+WIDEST_CLEARANCE = 0.03  # Of a period. Two burns that must keep farther from the shadow are split too.
 FEWEST_PULSES = 2.0  # in a burn that is split
 
 

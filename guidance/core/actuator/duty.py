@@ -113,6 +113,11 @@ def first_cycle_s(limits: Limits, history: History, is_lit: bool, start_s: float
     return start_s - limits.start_delay_s
 
 
+def regular_share(limits: Limits) -> float:
+    """The share of the time for which the regular cycle fires."""
+    return limits.cycle_on_s / limits.cycle_s if limits.cycle_s > 0.0 else 1.0
+
+
 def on_share(limits: Limits, cycled_from_s: float) -> float:
-    """The share of the time for which the regular cycle lets the thruster fire."""
-    return limits.cycle_on_s / limits.cycle_s if is_cycled(cycled_from_s) else 1.0
+    """The same if thrust is confined to that cycle, and otherwise 1."""
+    return regular_share(limits) if is_cycled(cycled_from_s) else 1.0

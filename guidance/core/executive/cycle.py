@@ -32,6 +32,7 @@ from guidance.core.maneuvers.kinds import monitor
 from guidance.core.math.elementary import clamp
 from guidance.core.math.vectors import Triple, along, combined, cross3, read3
 from guidance.core.memory import Memory
+from guidance.core.mission import has_battery
 from guidance.core.navigation.clock import (
     TimeCheck,
     accept_time,
@@ -189,8 +190,9 @@ def _navigate(memory: Memory, fix: Fix, thrusting: Thrusting) -> None:
 
 def _follow_battery(memory: Memory, passed_s: float, burn_s: float) -> None:
     mission, navigator = memory.mission, memory.navigator
-    orbit, now = estimated_orbit(navigator.estimate), present_time(mission, navigator)
-    follow_battery(mission, memory.actuator, orbit, now, passed_s, min(burn_s, passed_s))
+    if has_battery(mission.power):
+        orbit, now = estimated_orbit(navigator.estimate), present_time(mission, navigator)
+        follow_battery(mission, memory.actuator, orbit, now, passed_s, min(burn_s, passed_s))
 
 
 def _reply(memory: Memory, duration_s: float, resolve_due: bool) -> Reply:

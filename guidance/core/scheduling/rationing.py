@@ -5,7 +5,7 @@ the other candidate, and does better if the duty's window is well under a revolu
 """
 
 from guidance.core.actuator.budget import Budget, most_thrust_s
-from guidance.core.actuator.duty import first_cycle_s, on_share
+from guidance.core.actuator.duty import first_cycle_s, regular_share
 from guidance.core.math.algebra import copy_into, length
 from guidance.core.math.elementary import sqrt
 from guidance.core.mission import Mission
@@ -86,4 +86,4 @@ def _cycled_s(mission: Mission, budget: Budget) -> float:
     """The thrust that the regular cycle gives in a revolution. It is made for the stated array, which may be weaker."""
     if mission.limits.cycle_s == 0.0:
         return 0.0
-    return min(on_share(mission.limits, mission.epoch_s) * budget.allowed_s, budget.energy_s)
+    return min(regular_share(mission.limits) * budget.allowed_s, budget.energy_s)

@@ -3,12 +3,11 @@
 import dataclasses
 import math
 
-from guidance.bodies import BODIES
 from guidance.compiler import compiled
 from guidance.constants import DAY_S
 from guidance.core.actuator.duty import may_need_rests
 from guidance.core.actuator.no_thrust import is_cycled, is_plain
-from guidance.core.astro.equinoctial import Orbit, inverse_axis, mean_motion, read_orbit
+from guidance.core.astro.equinoctial import Orbit, mean_motion, read_orbit
 from guidance.core.astro.forces import precession
 from guidance.core.codes import Reason
 from guidance.core.ground import solve_for_plan
@@ -119,15 +118,11 @@ def _filled(request: TransferPlan, memory: TransferMemory, date: float) -> Trans
     forecast, unit_km = work.forecast, float(mission.radius_km)
     end = read_orbit(forecast.orbit)
     return dataclasses.replace(
-        request,
+        request._ending_on(end, forecast.lowest_radius, unit_km),
         duration_s=schedule.end / float(mission.rate_rad_s),
         propellant_kg=float(work.initial.flow * forecast.burnt * request.vehicle.mass_kg),
         ignitions=int(forecast.ignitions),
         revolutions=float(end.longitude - work.initial.orbit[-1] + work.initial.time * mean_motion(end)) / math.tau,
-        lowest_altitude_km=float(forecast.lowest_radius * unit_km - BODIES[request.central_body].radius_km),
-        final_semi_major_axis_km=float(unit_km / inverse_axis(end)),
-        final_eccentricity=math.hypot(end.f, end.g),
-        final_inclination_deg=math.degrees(2.0 * math.atan(math.hypot(end.h, end.k))),
         _schedule=schedule,
         _date=date if schedule.end <= date * (1.0 + 1e-9) else 0.0,
         _is_cycled=bool(is_cycled(memory.actuator.cycled_from_s)),

@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from guidance.bodies import BODIES
 from guidance.core.actuator.no_thrust import is_plain
 from guidance.core.astro.engine import MAX_MASS_SHARE
-from guidance.core.astro.equinoctial import Orbit, inverse_axis, normal_of, perigee_of, state_from
+from guidance.core.astro.equinoctial import Orbit, normal_of, perigee_of, state_from
 from guidance.errors import InfeasibleError
 from guidance.planning.transfer.circle_limits import Circles, rough_time
 from guidance.planning.transfer.circles import shoot, solve_circles
@@ -229,14 +228,7 @@ def _filled(
 
 def _described(request: TransferPlan, model: Model, end: Orbit, lowest_radius: float, **figures: Any) -> TransferPlan:
     unit_km, start_radius = float(model.mission.radius_km), math.hypot(*state_from(model.start)[0])
-    return dataclasses.replace(
-        request,
-        lowest_altitude_km=float(min(lowest_radius, start_radius) * unit_km - BODIES[request.central_body].radius_km),
-        final_semi_major_axis_km=float(unit_km / inverse_axis(end)),
-        final_eccentricity=math.hypot(end.f, end.g),
-        final_inclination_deg=math.degrees(2.0 * math.atan(math.hypot(end.h, end.k))),
-        **figures,
-    )
+    return dataclasses.replace(request._ending_on(end, min(lowest_radius, start_radius), unit_km), **figures)
 
 
 def _too_heavy() -> InfeasibleError:

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from guidance.constants import DAY_S
+from guidance.core.actuator.duty import regular_share
 from guidance.core.astro.drift import WINDOW
 from guidance.core.astro.ephemeris import moon_at, sun_at
 from guidance.core.astro.forces import MOON_MU, SUN_MU
@@ -69,11 +70,6 @@ def fastest_tilt_of(mission: Mission, navigator: Navigator, slot: Slot) -> float
     unseen_time = (state_interval_s(mission, navigator) + mission.source.latency_s) * mission.rate_rad_s
     drift_per_rate = 1.5 * SIGMAS * ERROR_SIGMA * unseen_time * unseen_time
     return min(UNSEEN_SHARE * slot.box[ALONG] / max(drift_per_rate, 1e-9), fastest)
-
-
-def regular_share(limits: Limits) -> float:
-    """The share of the time for which the regular cycle fires."""
-    return limits.cycle_on_s / limits.cycle_s if limits.cycle_s > 0.0 else 1.0
 
 
 def plane_reach(limits: Limits, delta_v: float) -> float:

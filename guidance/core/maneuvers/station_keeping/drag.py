@@ -9,7 +9,6 @@ from guidance.core.maneuvers.station_keeping.memory import HEIGHT, KeepingSoluti
 from guidance.core.math.elementary import TAU, floor_divide
 from guidance.core.mission import Mission
 from guidance.core.scheduling.model import evaluate, thrust_for
-from guidance.core.scheduling.rationing import thrust_share
 from guidance.core.scheduling.rests import fire_whenever_allowed
 from guidance.core.scheduling.schedule import MAX_SAVED_ARCS, Scheduler, restore_trial, save_trial
 from guidance.core.scheduling.slots import best_direction
@@ -35,11 +34,10 @@ def horizon_under_drag(mission: Mission, slot: Slot, policy: Policy, spacecraft:
     return min(TAU * max(floor_divide(SUNK_SHARE * slot.box[HEIGHT], sunk), FEWEST_REVOLUTIONS), policy.horizon)
 
 
-def note_drag(mission: Mission, work: Scheduler, decay_rate: float, solution: KeepingSolution) -> None:
-    """`decay_rate` is that of the mean semi-major axis in a coast. The workspace has that coast's path."""
+def note_drag(mission: Mission, work: Scheduler, decay_rate: float, share: float, solution: KeepingSolution) -> None:
+    """`decay_rate` is that of the mean semi-major axis in a coast, and `share` that of the time for thrust."""
     gravity_n = 1e3 * mission.radius_km * mission.rate_rad_s * mission.rate_rad_s * work.initial.mass_kg
     _, forwards, _ = thrust_for(mission, work, best_direction(mission, work, FORWARDS))
-    share = thrust_share(mission, work)
     solution.drag_n = 0.5 * decay_rate * gravity_n
     solution.most_thrust_n = work.initial.acceleration * forwards * share * gravity_n
 

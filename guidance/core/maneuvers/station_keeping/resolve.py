@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from guidance.core.actuator.duty import may_need_rests
+from guidance.core.actuator.duty import may_need_rests, regular_share
 from guidance.core.actuator.no_thrust import window_at
 from guidance.core.actuator.state import Actuator
 from guidance.core.approval import NOT_CONVERGED, approve
@@ -11,7 +11,7 @@ from guidance.core.astro.equinoctial import stretch_of
 from guidance.core.astro.slow_elements import MEAN_LONGITUDE, H, K, Slow, orbit_at
 from guidance.core.codes import Reason
 from guidance.core.interface import Proposal, Request
-from guidance.core.maneuvers.station_keeping.aim import Reach, aim_of, fastest_tilt_of, regular_share
+from guidance.core.maneuvers.station_keeping.aim import Reach, aim_of, fastest_tilt_of
 from guidance.core.maneuvers.station_keeping.drag import give_no_ground, horizon_under_drag, note_drag
 from guidance.core.maneuvers.station_keeping.ignitions import limit_ignitions
 from guidance.core.maneuvers.station_keeping.memory import ACROSS, ALONG, KeepingSolution, Policy, Slot, Watch
@@ -144,8 +144,9 @@ def _solve_for(task: KeepingTask, work: Scheduler, candidate: KeepingSolution, n
     coasted = mean_offsets(mission, slot, flown.orbit, work.trial.end, flown.spacecraft)
     share = regular_share(mission.limits)
     if flown.is_whole and not slot.is_geostationary:
-        note_drag(mission, work, (now.a - coasted.a) / horizon_of(work), candidate)
-        share = max(share, thrust_share(mission, work))
+        most_share = thrust_share(mission, work)
+        note_drag(mission, work, (now.a - coasted.a) / horizon_of(work), most_share, candidate)
+        share = max(share, most_share)
     reach = Reach(work.initial.acceleration, share, fastest_tilt)
     aim = aim_of(mission, slot, policy, now, coasted, work.trial.end, horizon_of(work), reach)
     aimed = AimedTask(task, aim)
