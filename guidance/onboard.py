@@ -30,6 +30,7 @@ from guidance.messages import (
     ThrusterReport,
     ThrusterStatus,
 )
+from guidance.planning.open_loop import for_open_loop
 from guidance.plans.base import AnyPlan
 from guidance.plans.configuration import edit
 from guidance.settings import Settings
@@ -50,6 +51,8 @@ class Guidance:
     @checked_arguments
     def __init__(self, plan: AnyPlan, settings: Settings | None = None, *, interpreted: bool = False) -> None:
         """It is idle until `start`. With no `settings` it uses the plan's. `interpreted` runs it as plain Python."""
+        if settings and not settings.resolve_period_s:
+            plan = for_open_loop(plan)
         self._boot(plan._KIND, interpreted)
         self._read(plan._file if settings in (None, plan.settings) else plan._file_for(settings), is_plan=True)
 

@@ -21,7 +21,7 @@ LONGEST_STEP_S = 3600.0
 
 
 class Rehearser:
-    """Guidance that has been started on the plan, needs no navigation, and never runs out of propellant."""
+    """Guidance that needs no navigation, and never runs out of propellant. It is idle until `start`."""
 
     def __init__(self, plan: AnyPlan, step_s: float) -> None:
         self._calls, self._command = compiler.entries_of(compiler.FLIGHT, False), Held(library.Command)
@@ -34,6 +34,8 @@ class Rehearser:
         self.memory.navigator.calibration.covariance[:] = 0.0  # Its thrusters are exactly as stated.
         protect(self.memory)
         self._epoch_s = float(self.memory.mission.epoch_s)
+
+    def start(self) -> None:
         self._calls[library.give_order](self._held, int(Order.START), 0.0)
 
     def step(self, time_s: float) -> tuple[bool, float, Triple, bool]:
@@ -53,6 +55,7 @@ class Rehearser:
 def rehearsed_burns(rehearser: Rehearser, duration_s: float) -> list[Burn]:
     """Those of the first `duration_s`, or until it aborts."""
     plan, settings = rehearser.plan, rehearser.plan.settings
+    rehearser.start()
     time_s, mass_kg, lit_s, pushes = 0.0, plan.vehicle.mass_kg, math.inf, []
     while time_s < duration_s:
         thrust, hold_s, commanded, has_aborted = rehearser.step(time_s)

@@ -43,11 +43,6 @@ class PlannedSchedule:
 
     def describe(self, solution: Scheduled, mission: Mission, duration_s: float, log_mass_ratio: float) -> float:
         """Fill in the solution at start-up. Returns the seconds that its burns cover."""
-        if self.listed_until and not mission.resolve_period_s:
-            raise ValueError(
-                "this plan lists only its first burns, and an open-loop flight cannot list the rest: "
-                "plan with resolve_period_s = 0"
-            )
         burns, schedule, rate = solution.burns, solution.burns.schedule, mission.rate_rad_s
         schedule.count, schedule.end, schedule.multipliers = len(self.arcs), self.end, np.array(self.multipliers)
         schedule.arcs[: schedule.count] = np.reshape(self.arcs, (-1, DIRECTION + 3))

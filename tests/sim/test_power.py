@@ -112,6 +112,19 @@ def test_the_node_is_moved_by_the_drift_of_another_orbit():
     assert 10 < flight.summary["delta_v_m_s"] < 30
 
 
+@pytest.mark.parametrize(
+    ("orbit", "target"),
+    [({"inclination_deg": 0.2}, {"inclination_deg": 0.04}), ({"eccentricity": 0.002}, {"eccentricity": 0.0004})],
+)
+def test_an_element_shrinks_for_little_more_than_impulses_with_its_direction_free(orbit, target):
+    start = {"semi_major_axis_km": 42164, "eccentricity": 0, "inclination_deg": 0, "epoch": "2000-03-01T00:00:00Z"}
+    tables = {"orbit": start | orbit, "maneuver": {"type": "transfer", "semi_major_axis_km": 42194} | target}
+    dated = {"maneuver": {"duration_days": 8}, "environment": {"forces": "two-body"}}
+    plan = mission_of(merged(SMALL, tables, dated)).plan()
+    impulses_m_s = np.hypot(3074.7 * np.radians(0.16), 1.09) if "inclination_deg" in target else 3074.7 * 0.0016 / 2
+    assert (plan.method, plan.delta_v_m_s) == ("scheduled", pytest.approx(impulses_m_s, rel=0.03))
+
+
 def test_a_plan_that_lists_its_first_burns_is_stored_whole():
     transfer, move = (mission_of(merged(SMALL, DUTY, maneuver)).plan() for maneuver in (RAISE, PHASING))
     assert TransferPlan.from_bytes(transfer.to_bytes())._schedule == transfer._schedule
@@ -119,6 +132,15 @@ def test_a_plan_that_lists_its_first_burns_is_stored_whole():
     assert 0 < move._schedule.listed_until < move._schedule.end
     assert sum(burn.delta_v_m_s for burn in listed) == pytest.approx(move.delta_v_m_s, rel=0.03)
     assert listed[-1].start_s > 0.9 * move.duration_s
+
+
+@pytest.mark.parametrize("maneuver", [RAISE, {"maneuver": {"delta_deg": 15, "duration_days": 3.5}}])
+def test_such_a_plan_can_still_be_flown_open_loop(maneuver):
+    tables = merged(SMALL, DUTY, maneuver, {"environment": {"forces": "two-body"}})
+    plan = mission_of(tables).plan()
+    summary = simulate(mission_of(merged(tables, {"guidance": {"resolve_period_s": 0}})), plan).summary
+    assert plan._schedule.listed_until
+    assert (summary["status"], summary["resolves"]) == ("arrived", 0)
 
 
 @pytest.mark.parametrize(

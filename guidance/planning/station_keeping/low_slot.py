@@ -14,8 +14,8 @@ from guidance.core.maneuvers.station_keeping.memory import KeepingMemory
 from guidance.core.maneuvers.station_keeping.offsets import instant_offsets
 from guidance.core.navigation.estimate import estimated_orbit
 from guidance.messages import Navigation
-from guidance.onboard import Guidance
 from guidance.planning.limits import require_near_circle
+from guidance.plans.rehearsal import Rehearser
 from guidance.plans.station_keeping import KeepingPlan, PlannedSlot
 from guidance.settings import Settings
 
@@ -44,12 +44,13 @@ def low_slot(request: KeepingPlan) -> PlannedSlot:
     """From a coast of some days. A raised-cosine weight keeps the swings out of the fit."""
     counts_from_node = normal_of(Orbit(*request._start))[2] < math.cos(math.radians(LEAST_INCLINATION_DEG))
     sky = request.sky and dataclasses.replace(request.sky, drag_coefficient=0.0)
-    coasting = dataclasses.replace(request, sky=sky, _slot=PlannedSlot(0.0, 1.0, 0.0, counts_from_node))
+    slot = PlannedSlot(0.0, 1.0, 0.0, counts_from_node)
+    coasting = dataclasses.replace(request, sky=sky, settings=Settings(), _slot=slot)
     times = math.tau * np.arange(REVOLUTIONS * SAMPLES_A_REVOLUTION + 1) / SAMPLES_A_REVOLUTION
-    guidance, samples = Guidance(coasting, Settings(step_s=float(times[1] / request.belt.rate_rad_s))), []
-    memory = cast(KeepingMemory, guidance._memory.record)
+    rehearser, samples = Rehearser(coasting, float(times[1] / request.belt.rate_rad_s)), []
+    memory = cast(KeepingMemory, rehearser.memory)
     for time in times:
-        guidance.step(request.belt.epoch_s + time / request.belt.rate_rad_s, None)
+        rehearser.step(time / request.belt.rate_rad_s)
         samples.append(instant_offsets(memory.mission, memory.slot, estimated_orbit(memory.navigator.estimate), time))
     (phase, _, axis), weights = np.transpose(samples), 1.0 - np.cos(math.tau * times / times[-1])
     gain, longitude = np.polyfit(times, np.unwrap(phase), 1, w=np.sqrt(weights))

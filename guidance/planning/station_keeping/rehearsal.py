@@ -33,6 +33,7 @@ def rehearse(plan: KeepingPlan, duration_s: float) -> Rehearsal:
 def drag_and_thrust_n(plan: KeepingPlan) -> tuple[float, float]:
     """The drag and the most thrust that is allowed, as means along the track that the first re-solve finds."""
     rehearser = Rehearser(plan, plan.settings.step_s)
+    rehearser.start()
     rehearser.step(0.0)
     solution = cast(KeepingMemory, rehearser.memory).solution
     return float(solution.drag_n), float(solution.most_thrust_n)
