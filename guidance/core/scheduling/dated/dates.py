@@ -49,7 +49,7 @@ FIRST_DELAY_UNDATED, NEAR_EARLIEST, MAX_HALVINGS = 0.01, 0.01, 8  # The first tw
 def begin_solve(task: Task, work: Scheduler, request: Request, is_phasing: bool, has_two_burns: bool) -> None:
     mission, navigator, actuator, _, _ = task.situation
     describe_start(mission, navigator, actuator, work, request)
-    begin_rationing(work, not is_phasing)
+    begin_rationing(work, is_partial(task) or not is_phasing)
     work.is_phasing, work.rationing.has_two_burns = is_phasing, has_two_burns
     work.is_averaged, work.evaluations_left = is_partial(task) or not task.has_schedule, SCHEDULE_EVALUATIONS
     clear_averages(work.sweep)
