@@ -21,7 +21,7 @@ def for_open_loop(plan: AnyPlan) -> AnyPlan:
     )
     if isinstance(request, TransferPlan):
         return transfer.solved(dataclasses.replace(request, method=TransferPlan.method, _date=0.0), None)
-    whole = dates.solved(request)
+    whole = dates.solved(dataclasses.replace(request, coasts_s=()))
     if whole.duration_s > plan.allowed_s * (1.0 + 1e-9) > 0.0:
         raise too_soon(plan.allowed_s, whole.duration_s, " with resolve_period_s = 0")
     return whole

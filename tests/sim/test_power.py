@@ -134,7 +134,7 @@ def test_a_plan_that_lists_its_first_burns_is_stored_whole():
     assert listed[-1].start_s > 0.9 * move.duration_s
 
 
-@pytest.mark.parametrize("maneuver", [RAISE, {"maneuver": {"delta_deg": 15, "duration_days": 3.5}}])
+@pytest.mark.parametrize("maneuver", [RAISE, {"maneuver": {"delta_deg": 11, "duration_days": 3.5}}])
 def test_such_a_plan_can_still_be_flown_open_loop(maneuver):
     tables = merged(SMALL, DUTY, maneuver, {"environment": {"forces": "two-body"}})
     plan = mission_of(tables).plan()
