@@ -24,6 +24,9 @@ from guidance.core.scheduling.sweep import Pricing, Tally, list_arcs, note_avera
 SMOOTHEST, SHARPENING, MAX_STAGES = 0.2, 0.3, 12
 ROUGH_SMOOTHING = 0.02  # It gives the delta-v and the time to a part in a thousand, but no clear burns.
 PREFERENCE, RATIONED_SMOOTHING = 0.01, 5e-4  # of the primer: for a time of day, and well under that
+# A transfer's primer is nearly the same in every revolution. If the switch were sharper than the error of sampling
+# that in slots, the revolutions that are listed would fire quite otherwise than those that were sampled.
+SAMPLED_SMOOTHING = 2e-3
 STEPS_A_STAGE = 25
 MISS_PRICE = 1e4  # a miss of the whole change is priced at so many times its delta-v
 HOPELESS_MISS = 0.02  # of the change
@@ -113,8 +116,10 @@ def _list(pricing: Pricing, work: Scheduler) -> None:
 def _sharpen(mission: Mission, work: Scheduler, objective: Objective, effort: Effort, penalty: float) -> Relaxed:
     """Solve with ever less smoothing."""
     change, sharpest = length(work.required), 0.2 * slot_length(work) / horizon_of(work)
-    if work.rationing.is_on:
-        sharpest = RATIONED_SMOOTHING if work.is_averaged else min(sharpest, RATIONED_SMOOTHING)
+    if work.is_averaged:
+        sharpest = RATIONED_SMOOTHING if work.is_phasing else SAMPLED_SMOOTHING
+    elif work.rationing.is_on:
+        sharpest = min(sharpest, RATIONED_SMOOTHING)
     smoothing = effort.first_smoothing
     if smoothing == SMOOTHEST:
         fill(work.multipliers, 0.0)
