@@ -106,7 +106,7 @@ class Rationing:
     is_on: bool  # Each revolution has a budget.
     is_chosen: bool  # That has been compared with the regular cycle.
     efficiency: float  # the share of an averaged answer's thrust that is counted on
-    reserve: float  # the share of its second half's thrust that is left for making errors good
+    reserve: float  # the share of the thrust, in the manoeuvre's second half, that is left for making errors good
     has_two_burns: bool  # In each revolution, where the primer does not care. Two opposite burns keep the eccentricity.
     has_overflowed: bool  # An answer had more arcs than a schedule holds.
 

@@ -48,6 +48,7 @@ from guidance.core.scheduling.slots import Price, most_gain, offer_of, slot_leng
 OFF = -20.0  # A gain so many smoothings below zero gives no thrust.
 MAX_PRICE_STEPS, PRICE_TOLERANCE = 60, 1e-6  # the second is of the budget
 LARGEST_SUBSIDY = 0.3  # Of the price. Thrust that is worth less than the rest of it is never listed.
+BRAKING_LEAD = 0.5  # Of a revolution. Braking a little early is soon made good, but an overshoot has to come back.
 LIT = 0.2  # A slot with this throttle counts as part of a burn.
 
 
@@ -128,7 +129,8 @@ def _sweep_until(
         budget = thrust_allowed(mission, work, revolution, energy, 1.0, time == work.initial.time)
         time = min(midnight, work.trial.end)
         if tally == Tally.ARCS_AS_AVERAGED:
-            budget = min(asked_until(work, time) - listed, budget)
+            lead = BRAKING_LEAD * revolution.period if time > 0.5 * work.trial.end else 0.0
+            budget = min(asked_until(work, time + lead) - listed, budget)
         _fire_revolution(stretch, work, revolution, Span(start, min(usable.end, work.trial.end)), energy, budget)
         listed += work.sweep.used
         if not time < until or work.evaluations_left <= 0 or (tally != Tally.EFFECTS and work.trial.count >= most_arcs):
@@ -145,16 +147,15 @@ def _sample_revolutions(pricing: Pricing, work: Scheduler, tally: Tally) -> None
         revolution, duration = revolution_at(mission, work, node_time(work, node)), node_weight(work, node)
         since = 0.5 * (node_time(work, max(node - 1, 0)) + node_time(work, node))
         share = share_clear_of_windows(mission, since, duration) * on_share(mission.limits, work.initial.cycled_from_s)
-        if node > NODES // 2:
-            share *= 1.0 - work.rationing.reserve
-        weight = work.rationing.efficiency * share * duration / revolution.period
+        unreserved = 1.0 - work.rationing.reserve if node_time(work, node) > 0.5 * work.trial.end else 1.0
+        weight = work.rationing.efficiency * unreserved * share * duration / revolution.period
         if weight > 0.0:
             stretch = Stretch(pricing, tally, 0.0, revolution.start, revolution.period, 0.0, weight, node)
             usable, energy = usable_part(mission, work, revolution), energy_of(mission, revolution)
             budget = thrust_allowed(mission, work, revolution, energy, weight, False)
             _fire_revolution(stretch, work, revolution, usable, energy, budget)
             if tally == Tally.AVERAGES:
-                work.sweep.mean_duties[node] = work.sweep.used / revolution.period
+                work.sweep.mean_duties[node] = unreserved * work.sweep.used / revolution.period
                 pulses = weight * work.sweep.used / work.sweep.pulse / duration
                 work.sweep.mean_ignitions[node] = max(work.sweep.mean_ignitions[node], pulses)
 

@@ -36,6 +36,7 @@ Target = TypeVar("Target")
 MAX_RELAXATIONS, MAX_ATTEMPTS, MAX_FITS = 14, 4, 5
 ROUGH_MISS, LARGEST_MISS = 0.02, 0.05  # of the delta-v: before the answer is sharpened, and after
 RESERVE = 0.04  # Burns that take all the thrust until the date could make no error good.
+SATURATED = 40.0  # With larger multipliers all the thrust is in use, and the answer leaves a miss.
 SLIGHT_LOSS, LARGEST_LOSS = 0.01, 0.5  # of the listed thrust, to the thruster's limits
 FIRST_LOSS = 0.5  # of a revolution's thrust. It may be lost once, as the new burns take over from the former.
 # In revolutions: the most that are listed, the fewest that are left unlisted, and the longest step between two nodes.
@@ -61,7 +62,8 @@ def solve_by_date(
     for attempt in range(MAX_ATTEMPTS):
         set_end(work, end, True)
         trial, relaxed = _settle(fly_trial, target, task, work, Objective.CHEAPEST, attempt > 0)
-        if not trial.is_whole and rationing.reserve > 0.0:
+        is_short = not trial.is_whole or length(work.multipliers) > SATURATED
+        if is_short and rationing.reserve > 0.0:
             rationing.reserve = 0.5 * RESERVE if rationing.reserve == RESERVE else 0.0
             continue
         if not trial.is_whole:
