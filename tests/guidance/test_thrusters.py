@@ -146,6 +146,15 @@ def test_a_thruster_that_only_navigation_shows_to_be_dead_is_set_aside(gives_rep
     assert uses(flight)["SE"]["starts"] == 0
 
 
+def test_an_outage_of_all_that_is_not_reported_does_not_condemn_them():
+    errors = NOISE | {"gives_reports": False}
+    spare = {"name": "spare", "direction": [0, -1, 0], "thrust_n": 0.15}
+    outage = [fault("thruster-outage", 0, 0.6 * DAY_S)]
+    flight = fly(**KINDS["dated"], thrusters=[*TWO, spare], errors=errors, faults=outage)
+    assert flight.has_arrived
+    assert [kind for kind, _ in thruster_events(flight)][:3] == ["thruster-set-aside"] * 2 + ["thruster-put-back"]
+
+
 def test_the_first_thruster_to_fire_is_dead_and_the_others_are_not_blamed():
     spare = {"name": "spare", "direction": [0, -1, 0], "thrust_n": 0.15}
     errors = {"thrusters": {"west": {"thrust_scale": 0}}}

@@ -46,7 +46,9 @@ def watch_thrusters(memory: Memory, delivery: Delivery, elapsed_s: float) -> Non
 def _count_wait(memory: Memory, delivery: Delivery, elapsed_s: float) -> None:
     health, actuator = memory.health, memory.actuator
     selected = actuator.output.thruster
-    if delivery.burn_s > 0.0:
+    if delivery.burn_s > 0.0 and actuator.thruster.is_assumed:  # That is no proof, so its retries keep their spacing.
+        health.waited_s[selected] = 0.0
+    elif delivery.burn_s > 0.0:
         _clear_faults(health, selected)
     elif not actuator.thruster.is_available:
         health.waited_s[selected] += elapsed_s
@@ -74,9 +76,12 @@ def _judge(memory: Memory, thruster: int) -> None:
         _set_aside_for_a_while(memory, thruster, Reason.THRUSTER_UNAVAILABLE)
     elif waited_s > PATIENCE_S + half_turn_s(mission) + mission.limits.settle_s + OVERDUE_S:
         _set_aside_for_a_while(memory, thruster, Reason.NO_THRUST)
-    elif is_dead(mission, memory.navigator, thruster):  # Its own report cannot be trusted, so it is not tried again.
+    elif is_dead(mission, memory.navigator, thruster):
         blame_thruster(mission, memory.navigator, thruster)
-        _set_aside(memory, thruster, Reason.NO_THRUST)
+        if memory.actuator.thruster.is_assumed and mission.thrusters.set_aside != 0:
+            _set_aside_for_a_while(memory, thruster, Reason.NO_THRUST)  # With no reports, an outage of all looks so.
+        else:  # Nothing will show that it works again, so it is not tried.
+            _set_aside(memory, thruster, Reason.NO_THRUST)
 
 
 def _set_aside_for_a_while(memory: Memory, thruster: int, reason: Reason) -> None:
