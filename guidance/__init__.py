@@ -6,12 +6,14 @@ from guidance.earth import earth_at
 from guidance.errors import FormatError, InfeasibleError
 from guidance.messages import Command, Estimate, Event, Navigation, Telemetry, ThrusterReport
 from guidance.onboard import Guidance
+from guidance.planning.mean_elements import state_from_mean_elements
 from guidance.planning.station_change import plan_station_change
 from guidance.planning.station_keeping import plan_station_keeping
 from guidance.planning.transfer import plan_transfer
 from guidance.plans.station_change import Plan
 from guidance.plans.station_keeping import Box, KeepingPlan
-from guidance.plans.transfer import Target, TransferPlan
+from guidance.plans.target import Target
+from guidance.plans.transfer import TransferPlan
 from guidance.power import Power
 from guidance.replaying import replay
 from guidance.settings import Settings
@@ -53,4 +55,5 @@ __all__ = [
     "plan_station_keeping",
     "plan_transfer",
     "replay",
+    "state_from_mean_elements",
 ]

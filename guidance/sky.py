@@ -13,7 +13,8 @@ MAX_FINAL_ECCENTRICITY = 0.01
 MAX_FINAL_DRIFT_DEG_DAY = 10.0
 # The Earth rotation angle (IERS Conventions 2010, eq. 5.14), with TT - UT1 as in the 2020s. It is good to 0.3 deg.
 ROTATION_AT_J2000_TURNS, ROTATION_TURNS_DAY, TT_LESS_UT1_S = 0.7790572732640, 1.00273781191135448, 69.0
-SAME_MERIDIAN_DEG = 0.5
+MEAN_SUN_RATE_RAD_S = math.tau * (ROTATION_TURNS_DAY - 1.0) / DAY_S
+DEG_AN_HOUR, SAME_MERIDIAN_DEG = 15.0, 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,12 +45,22 @@ class Sky:
         require_between("drag_coefficient", self.drag_coefficient, 0.0, 10.0)
 
 
+def _days_ut1(sky: Sky, time_s: float) -> float:
+    """From the noon of J2000."""
+    return sky.julian_date_tt - J2000_JULIAN_DATE + (time_s - TT_LESS_UT1_S) / DAY_S
+
+
+def raan_at_local_time_deg(sky: Sky, time_s: float, ltan_hours: float) -> float:
+    """It is counted from GCRF's x axis, and not from the equinox of date. The mean Sun is over Greenwich at noon."""
+    mean_sun_deg = 360.0 * (ROTATION_AT_J2000_TURNS + (ROTATION_TURNS_DAY - 1.0) * _days_ut1(sky, time_s))
+    return (mean_sun_deg + DEG_AN_HOUR * (ltan_hours - 12.0)) % 360.0
+
+
 def frame_cautions(sky: Sky | None, axes: Axes, time_s: float) -> Iterator[str]:
     """A caution if these axes, which hold at that time, are clearly not the Earth's under this sky."""
     if sky is None:
         return
-    days_ut1 = sky.julian_date_tt - J2000_JULIAN_DATE + (time_s - TT_LESS_UT1_S) / DAY_S
-    greenwich_deg = 360.0 * (ROTATION_AT_J2000_TURNS + ROTATION_TURNS_DAY * days_ut1)
+    greenwich_deg = 360.0 * (ROTATION_AT_J2000_TURNS + ROTATION_TURNS_DAY * _days_ut1(sky, time_s))
     (x, y, _), _, _ = axes
     off_deg = math.remainder(math.degrees(math.atan2(y, x)) - greenwich_deg, 360.0)
     if abs(off_deg) > SAME_MERIDIAN_DEG:

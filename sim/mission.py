@@ -116,7 +116,7 @@ class Mission(ABC, Generic[P]):
         vehicle, settings = vehicle_and_settings(scenario)
         if settings.navigation_sigma_m is None and (sigma_m := scenario.errors.along_track_sigma_m):
             settings = replace(settings, navigation_sigma_m=float(np.clip(sigma_m, *RANGES["navigation_sigma_m"])))
-        start = start or starting_state(scenario.orbit, scenario.environment.ut1_utc_s, path, real_coast)
+        start = start or starting_state(scenario, path, real_coast)
         return cls(path, scenario, vehicle, settings, start)
 
     @abstractmethod

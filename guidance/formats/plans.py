@@ -47,7 +47,10 @@ _SINCE_VERSION_3 = """
 """
 _OWN_SINCE_VERSION_3 = {
     Kind.STATION_CHANGE: "listed_until:f8",
-    Kind.TRANSFER: "date:f8 schedule_end:f8 listed_until:f8 multipliers:f8[6] arc_count:i8 burn_arcs:f8[arc_count,5]",
+    Kind.TRANSFER: """
+        date:f8 schedule_end:f8 listed_until:f8 multipliers:f8[6] arc_count:i8 burn_arcs:f8[arc_count,5]
+        sun_synchronous:b1 frozen:b1 has_ltan:b1 ltan_hours:f8
+    """,
     Kind.STATION_KEEPING: "",
 }
 LAYOUTS = {

@@ -1,14 +1,14 @@
 """A planned transfer, and the orbit that it goes to."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass, field
+from dataclasses import dataclass, field
 from typing import Literal, Self, get_args
 
 import numpy as np
 
-from guidance.arguments import make_fields_plain
 from guidance.belt import Axes, checked_axes, longitude_of
 from guidance.bodies import BODIES, BodyName
 from guidance.constants import DAY_S
@@ -28,58 +28,29 @@ from guidance.core.maneuvers.transfer.resolve import AVERAGED_REVOLUTIONS
 from guidance.core.mission import Mission
 from guidance.core.navigation.fixes import SPARSE_S, noise_unit_km
 from guidance.core.records import allocate
-from guidance.errors import require_between
 from guidance.formats import version_1
 from guidance.formats.layouts import Fields
 from guidance.messages import Navigation
 from guidance.plans.base import AnyPlan, built
 from guidance.plans.schedule import PlannedSchedule
+from guidance.plans.target import MAX_ECCENTRICITY, Elements, Target, require_prograde_enough
 from guidance.settings import Settings, Tolerances, directions_of, limits_of
-from guidance.sky import frame_cautions
+from guidance.sky import MEAN_SUN_RATE_RAD_S, frame_cautions, raan_at_local_time_deg
 
 # The order is stored in plan files: add to it, never reorder.
 Method = Literal["alfano-thorne", "vaz-prado-suboptimal", "vaz-prado-optimal", "scheduled"]
 METHODS: tuple[Method, ...] = get_args(Method)
 
-MAX_ECCENTRICITY, MAX_INCLINATION_DEG = 0.95, 175.0
 AGILE = 10.0  # a slew limit of so many times the orbital rate costs under 2 %
 TOLERANCES = {"earth": Tolerances(0.02, 1e-3, 10.0), "sun": Tolerances(0.002, 1e-4, 1000.0)}
 # A transfer of less delta-v than this is held more tightly in proportion, down to a share of the usual.
 LARGE_TRANSFER_M_S, TIGHTEST_SHARE = 200.0, 0.05
 ON_STATION, LONGITUDE_TOLERANCE_DEG = Tolerances(0.01, 5e-5, 0.15), 0.004
+IN_LOW_ORBIT = Tolerances(0.002, 5e-5, 0.5)  # The plane and the size each put the node's rate 0.0003 deg a day off.
 PERIGEE_TOLERANCE_KM = 2.0  # about the Earth, at most
 DUE_SHARE, FAR_BEFORE = 0.998, 0.8  # of the time allowed: by which a flight aims to end, and that earns a caution
 ALREADY_THERE = 0.1  # of the tolerances
 DEAR_STATION = 1.03  # of the propellant for arriving anywhere
-
-
-@dataclass(frozen=True, kw_only=True)
-class Target:
-    """The orbit that a transfer is to end on. An element that is None is left free.
-
-    Under real forces the elements are means over a revolution.
-    """
-
-    semi_major_axis_km: float | None = None
-    """The semi-major axis."""
-    eccentricity: float | None = None
-    """The eccentricity, at most 0.95."""
-    inclination_deg: float | None = None
-    """The inclination, at most 175 deg."""
-    raan_deg: float | None = None
-    """The right ascension of the ascending node."""
-    argument_of_perigee_deg: float | None = None
-    """The argument of perigee."""
-
-    def __post_init__(self) -> None:
-        make_fields_plain(self)
-        if all(element is None for element in astuple(self)):
-            raise ValueError("a target needs at least one element")
-        ranges = ((1.0, 1e11), (0.0, MAX_ECCENTRICITY), (0.0, 180.0), (-360.0, 360.0), (-360.0, 360.0))
-        for (name, element), bounds in zip(vars(self).items(), ranges, strict=True):
-            if element is not None:
-                require_between(name, element, *bounds)
-        require_prograde_enough("the target", self.inclination_deg or 0.0)
 
 
 @dataclass(frozen=True)
@@ -133,10 +104,19 @@ class TransferPlan(AnyPlan):
     _anywhere_kg: float = field(default=0.0, repr=False)
     """What it would take with the longitude left free, if it has one and no date."""
 
+    @functools.cached_property
+    def _elements(self) -> Elements:
+        """Of the target. The node of a local time is not among them, since it moves."""
+        if not self.target:
+            return Elements()
+        start = starting_orbit(self.start, self.axes, self.central_body)
+        return self.target._elements_near(
+            1.0 / inverse_axis(start), math.hypot(start.f, start.g), inclination_of_deg(start)
+        )
+
     @property
-    def _elements(self) -> dict[str, float | None]:
-        """Of the target, by name."""
-        return vars(self.target) if self.target else dict.fromkeys(Target.__annotations__)
+    def _ltan_hours(self) -> float | None:
+        return self.target.ltan_hours if self.target else None
 
     def _cautions(self) -> Iterator[str]:
         yield from super()._cautions()
@@ -165,25 +145,32 @@ class TransferPlan(AnyPlan):
             )
 
     def _own_fields(self) -> Fields:
+        given = self.target._given if self.target else Elements()
         return (vars(self._steering) | self.start._asdict() | self._schedule.as_fields("burn_arcs")) | {
             "date": self._date,
             "law": version_1.TRANSFER_LAW,
             "method": METHODS.index(self.method),
             "central_body": list(BODIES).index(self.central_body),
-            "is_given": [element is not None for element in self._elements.values()],
-            "target": [element or 0.0 for element in self._elements.values()],
+            "is_given": [element is not None for element in given],
+            "target": [element or 0.0 for element in given],
             "has_longitude": self.target_longitude_deg is not None,
             "target_longitude_deg": self.target_longitude_deg or 0.0,
             "perigee_altitude_km": self.perigee_altitude_km or 0.0,
             "anywhere_kg": self._anywhere_kg,
+            "sun_synchronous": bool(self.target and self.target.sun_synchronous),
+            "frozen": bool(self.target and self.target.frozen),
+            "has_ltan": self._ltan_hours is not None,
+            "ltan_hours": self._ltan_hours or 0.0,
         }
 
     @classmethod
     def _from_fields(cls, fields: Fields) -> Self:
         if fields["method"] not in range(len(METHODS)) or fields["central_body"] not in range(len(BODIES)):
             raise ValueError("its method or its central body is unknown")
-        elements = zip(Target.__annotations__, fields["target"], fields["is_given"], strict=True)
+        elements = zip(Elements._fields, fields["target"], fields["is_given"], strict=True)
         given = {name: value for name, value, is_given in elements if is_given}
+        given |= {name: True for name in ("sun_synchronous", "frozen") if fields.get(name)}
+        given |= {"ltan_hours": fields["ltan_hours"]} if fields.get("has_ltan") else {}
         perigee_altitude_km = fields.get("perigee_altitude_km") or None
         plan = built(
             cls,
@@ -210,7 +197,7 @@ class TransferPlan(AnyPlan):
             lowest_altitude_km=float(lowest_radius * unit_km - BODIES[self.central_body].radius_km),
             final_semi_major_axis_km=float(unit_km / inverse_axis(end)),
             final_eccentricity=math.hypot(end.f, end.g),
-            final_inclination_deg=math.degrees(2.0 * math.atan(math.hypot(end.h, end.k))),
+            final_inclination_deg=inclination_of_deg(end),
         )
 
     def _needs_rests(self, mission: Mission) -> bool:
@@ -224,14 +211,16 @@ class TransferPlan(AnyPlan):
         usual = Tolerances._make(share * tolerance for tolerance in TOLERANCES[self.central_body])
         if self.target_longitude_deg is not None:
             usual = ON_STATION
+        elif self.target and self.target._low_orbit_keys:
+            usual = IN_LOW_ORBIT
         elif self.perigee_altitude_km and self.central_body == "earth":
-            a_km = self._elements["semi_major_axis_km"] or PERIGEE_TOLERANCE_KM
+            a_km = self._elements.semi_major_axis_km or PERIGEE_TOLERANCE_KM
             usual = Tolerances._make(map(min, usual, (math.inf, PERIGEE_TOLERANCE_KM / a_km, PERIGEE_TOLERANCE_KM)))
         return usual.unless_given(settings.plane_tolerance_deg, settings)
 
     def _memory(self, settings: Settings) -> TransferMemory:
         memory, body = allocate(TransferMemory), BODIES[self.central_body]
-        a_km, e, inclination_deg, raan_deg, argument_deg = self._elements.values()
+        a_km, e, inclination_deg, raan_deg, argument_deg = self._elements
         mission, goal, orbit = memory.mission, memory.goal, starting_orbit(self.start, self.axes, self.central_body)
         mission.radius_km = a_km or 1.0 / inverse_axis(orbit)
         mission.rate_rad_s = math.sqrt(body.mu_km3_s2 / mission.radius_km**3)
@@ -249,6 +238,9 @@ class TransferPlan(AnyPlan):
         goal.perigee = math.radians(argument_deg or 0.0)
         goal.has_tilt = inclination_deg is not None
         goal.tilt = math.tan(0.5 * math.radians(inclination_deg or 0.0))
+        if self.sky and self._ltan_hours is not None:
+            raan_deg = raan_at_local_time_deg(self.sky, self.start.time_s, self._ltan_hours)
+            goal.node_rate = MEAN_SUN_RATE_RAD_S / mission.rate_rad_s
         goal.has_node = raan_deg is not None or inclination_deg == 0.0  # the equator's is 0 by convention
         goal.node = longitude_of(self.axes, 0.0) + math.radians(raan_deg or 0.0)
         if self.perigee_altitude_km and not goal.has_axis:
@@ -298,9 +290,5 @@ def starting_orbit(start: Navigation, axes: Axes, central_body: BodyName) -> Orb
     return orbit
 
 
-def require_prograde_enough(what: str, inclination_deg: float) -> None:
-    if inclination_deg > MAX_INCLINATION_DEG + 1e-9:
-        raise ValueError(
-            f"{what} is retrograde and nearly equatorial (inclination_deg = {inclination_deg:.4g}), where equinoctial "
-            f"elements are singular. The limit is {MAX_INCLINATION_DEG:g} deg"
-        )
+def inclination_of_deg(orbit: Orbit) -> float:
+    return math.degrees(2.0 * math.atan(math.hypot(orbit.h, orbit.k)))

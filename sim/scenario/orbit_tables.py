@@ -6,11 +6,13 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from guidance.bodies import BODIES, BodyName
 from guidance.constants import EARTH_RADIUS_KM
+from guidance.plans.target import SETS, Target
 from sim.scenario.table import Angle, Table, Utc, Word
 
 Radius = Annotated[float, Field(ge=1, le=1e11)]
 Altitude = Annotated[float, Field(ge=-EARTH_RADIUS_KM + 1, le=1e11)]
 _ANGLES = ("inclination_deg", "raan_deg", "argument_of_perigee_deg", "true_anomaly_deg")
+_OF_ELEMENTS = (*_ANGLES, *SETS, "mean")
 
 
 class Sized(Table):
@@ -24,34 +26,72 @@ class Sized(Table):
         return self.radius_km or self.semi_major_axis_km
 
 
-class Orbit(Sized):
-    longitude_deg: Angle | None = None
-    file: str | None = Field(None, min_length=1)
-    object: Annotated[str | None, BeforeValidator(lambda v: str(v) if type(v) is int else v)] = None
+class Elements(Sized):
+    """The keys by which both a start and a transfer's target may give an orbit."""
+
     eccentricity: float | None = Field(None, ge=0, lt=1)
     inclination_deg: float | None = Field(None, ge=0, le=180)
     raan_deg: Angle | None = None
     argument_of_perigee_deg: Angle | None = None
+    sun_synchronous: bool = False
+    frozen: bool = False
+    ltan_hours: float | None = Field(None, ge=0, le=24)
+
+    @property
+    def low_orbit_keys(self) -> list[str]:
+        return [key for key in self.given(*SETS) if getattr(self, key) is not False]
+
+    def for_guidance(self, central_body: BodyName, is_circle: bool = False) -> Target | None:
+        """None if no element is given. A radius or an altitude means a circle, unless the orbit is frozen."""
+        if (is_circle or self.given("radius_km", "altitude_km")) and not self.frozen:
+            shape: float | None = 0.0
+        else:
+            shape = self.eccentricity
+        elements = {name: getattr(self, name) for name in Target.__annotations__}
+        elements |= {"semi_major_axis_km": self.axis_km(central_body), "eccentricity": shape}
+        return Target(**elements) if any(each is not None and each is not False for each in elements.values()) else None
+
+    @model_validator(mode="after")
+    def _sets_each_element_once(self) -> Self:
+        for key in self.low_orbit_keys:
+            if clashing := self.given(*SETS[key]):
+                raise ValueError(f"{key} sets {clashing[0]}: give only one of them")
+        return self
+
+
+class Orbit(Elements):
+    longitude_deg: Angle | None = None
+    file: str | None = Field(None, min_length=1)
+    object: Annotated[str | None, BeforeValidator(lambda v: str(v) if type(v) is int else v)] = None
     true_anomaly_deg: Angle | None = None
+    mean: bool = False
     epoch: Utc | None = None
     central_body: Annotated[BodyName, Word] = "earth"
+
+    @property
+    def is_mean(self) -> bool:
+        """Whether the start is given in mean elements of date."""
+        return self.mean or bool(self.low_orbit_keys)
 
     @model_validator(mode="after")
     def _is_given_one_way(self) -> Self:
         goes_with = {
             "longitude_deg": ("epoch",),
             "file": ("object", "epoch"),
-            "radius_km": ("epoch", *_ANGLES),
-            "altitude_km": ("epoch", *_ANGLES),
-            "semi_major_axis_km": ("epoch", "eccentricity", *_ANGLES),
+            "radius_km": ("epoch", *_OF_ELEMENTS),
+            "altitude_km": ("epoch", *_OF_ELEMENTS),
+            "semi_major_axis_km": ("epoch", "eccentricity", *_OF_ELEMENTS),
         }
         way = self.one_of(*goes_with)
-        for key in self.given("object", "epoch", "eccentricity", *_ANGLES):
+        switched_on = [*self.low_orbit_keys, *(["mean"] if self.mean else [])]
+        for key in [*self.given("object", "epoch", "eccentricity", *_ANGLES), *switched_on]:
             if key not in goes_with[way] and not (key == "eccentricity" and self.eccentricity == 0 and way != "file"):
                 ways = " or ".join(other for other, keys in goes_with.items() if key in keys)
                 raise ValueError(f"{key} does not go with {way}: remove it, or give the orbit by {ways}")
         if self.central_body != "earth" and way in ("longitude_deg", "file"):
             raise ValueError(f"{way} is for orbits about the Earth: give radius_km or semi_major_axis_km")
+        if self.central_body != "earth" and switched_on:
+            raise ValueError(f"{switched_on[0]} is for orbits about the Earth: remove it")
         body = BODIES[self.central_body]
         if (a_km := self.axis_km(self.central_body)) and not body.radius_km + 100 <= a_km <= body.farthest_km:
             low_km, high_km = (

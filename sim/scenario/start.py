@@ -3,22 +3,27 @@
 from datetime import UTC, datetime
 from pathlib import Path
 
+import numpy as np
+
+from guidance import Sky, state_from_mean_elements
 from guidance.bodies import BODIES
 from guidance.constants import GEO_RADIUS_KM
 from sim.errors import InputError
 from sim.orbits.elements import perifocal_axes, state_of
-from sim.orbits.entry import Coast, two_body_coast
+from sim.orbits.entry import Coast
 from sim.orbits.epoch import Epoch
-from sim.orbits.frames import earth_fixed_axes
+from sim.orbits.frames import Floats, earth_fixed_axes
 from sim.orbits.reading import choose, read_satellites
 from sim.orbits.state import OrbitState
 from sim.scenario.orbit_tables import Orbit
+from sim.scenario.schema import Scenario
 
 DEFAULT_EPOCH = datetime(2026, 3, 20, tzinfo=UTC)
 MASS_TOLERANCE = 0.01
 
 
-def starting_state(orbit: Orbit, ut1_utc_s: float, path: Path, coast: Coast = two_body_coast) -> OrbitState:
+def starting_state(scenario: Scenario, path: Path, coast: Coast) -> OrbitState:
+    orbit, ut1_utc_s = scenario.orbit, scenario.environment.ut1_utc_s
     if orbit.file is not None:
         file, wanted = path.parent / orbit.file, Epoch.from_datetime(orbit.epoch) if orbit.epoch else None
         try:
@@ -28,11 +33,23 @@ def starting_state(orbit: Orbit, ut1_utc_s: float, path: Path, coast: Coast = tw
     epoch = Epoch.from_datetime(orbit.epoch or DEFAULT_EPOCH)
     if orbit.longitude_deg is not None:
         r_km, v_km_s = state_of(GEO_RADIUS_KM, 0.0, orbit.longitude_deg, earth_fixed_axes(epoch, ut1_utc_s))
+    elif orbit.is_mean:
+        r_km, v_km_s = _from_mean_elements(orbit, epoch, scenario.environment.forces == "full", path)
     else:
         axes = perifocal_axes(orbit.inclination_deg or 0.0, orbit.raan_deg or 0.0, orbit.argument_of_perigee_deg or 0.0)
         a_km, mu_km3_s2 = orbit.axis_km(orbit.central_body) or 0.0, BODIES[orbit.central_body].mu_km3_s2
         r_km, v_km_s = state_of(a_km, orbit.eccentricity or 0.0, orbit.true_anomaly_deg or 0.0, axes, mu_km3_s2)
     return OrbitState("", r_km, v_km_s, epoch, ut1_utc_s)
+
+
+def _from_mean_elements(orbit: Orbit, epoch: Epoch, has_forces: bool, path: Path) -> tuple[Floats, Floats]:
+    try:
+        elements, sky = orbit.for_guidance("earth"), Sky(julian_date_tt=sum(epoch.tt()), forces=has_forces)
+        assert elements
+        state = state_from_mean_elements(elements, sky, true_anomaly_deg=orbit.true_anomaly_deg or 0.0)
+    except ValueError as error:
+        raise InputError(f"{path}: orbit: {error}") from None
+    return np.array(state.position_km), np.array(state.velocity_km_s)
 
 
 def start_cautions(start: OrbitState, mass_kg: float, duration_s: float) -> list[str]:

@@ -137,6 +137,7 @@ class Scheduler:
     steers_out_of_plane: bool
     is_phasing: bool  # The longitude at a date is a condition, so thrust is worth most at the start and at the end.
     is_averaged: bool  # The model is of the mean elements, and the thrust is in the sweep's rates and not in arcs.
+    target_node_rate: float  # of a node that is a condition
     rationing: Rationing
     trial: Schedule
     saved: Saved

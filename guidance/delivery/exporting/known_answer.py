@@ -17,7 +17,7 @@ from guidance.planning.station_keeping import plan_station_keeping
 from guidance.planning.transfer import plan_transfer
 from guidance.plans.base import AnyPlan
 from guidance.plans.station_keeping import Box
-from guidance.plans.transfer import Target
+from guidance.plans.target import Target
 from guidance.sky import Sky
 from guidance.vehicle import Vehicle
 

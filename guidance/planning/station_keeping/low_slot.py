@@ -13,6 +13,7 @@ from guidance.core.maneuvers.station_keeping.box import LONGEST_SAMPLE
 from guidance.core.maneuvers.station_keeping.memory import KeepingMemory
 from guidance.core.maneuvers.station_keeping.offsets import instant_offsets
 from guidance.core.navigation.estimate import estimated_orbit
+from guidance.low_orbit import LEAST_INCLINATION_DEG
 from guidance.messages import Navigation
 from guidance.planning.limits import require_near_circle
 from guidance.plans.rehearsal import Rehearser
@@ -20,7 +21,6 @@ from guidance.plans.station_keeping import KeepingPlan, PlannedSlot
 from guidance.settings import Settings
 
 REVOLUTIONS, SAMPLES_A_REVOLUTION = 60, 16
-LEAST_INCLINATION_DEG = 3.0  # below it the node is too loose to count a phase from
 HIGHEST_KM = 2000.0
 
 

@@ -18,7 +18,8 @@ from guidance.planning.navigation import require_arrival_can_be_known
 from guidance.planning.transfer.aim import Aim, target_of
 from guidance.planning.transfer.scheduling import Request, meets_its_date, scheduled
 from guidance.plans.configuration import merged_windows
-from guidance.plans.transfer import METHODS, Method, Target, TransferPlan, starting_orbit
+from guidance.plans.target import Target
+from guidance.plans.transfer import METHODS, Method, TransferPlan, starting_orbit
 from guidance.settings import Settings
 from guidance.sky import Sky
 from guidance.vehicle import Vehicle
@@ -66,6 +67,8 @@ def plan_transfer(
         None,
     ):
         raise ValueError(f"method = {method!r} takes no duration_days or target_longitude_deg: leave the method out")
+    if target and target._low_orbit_keys and not (sky and sky.forces):
+        raise ValueError(f"{target._low_orbit_keys[0]} needs the Earth's oblateness: plan with real forces")
     if axes is None:
         needs_the_earth = sky is not None and (sky.forces or target_longitude_deg is not None)
         axes = belt_under(sky, start).axes if needs_the_earth else NAVIGATION_AXES
@@ -95,19 +98,20 @@ def solved(request: TransferPlan, method: Method | None) -> TransferPlan:
     """A small transfer goes to the scheduler. A large one, and one that the scheduler cannot solve, is steered."""
     small = Request(request)
     can_be_scheduled = small.is_near_circular and request.settings.resolve_period_s > 0.0
-    if method == "scheduled" and not can_be_scheduled:
+    needs_it = "method = 'scheduled'" if method == "scheduled" else "" if request._ltan_hours is None else "ltan_hours"
+    if needs_it and not (can_be_scheduled and method in (None, "scheduled")):
         raise ValueError(
-            "method = 'scheduled' is for a small transfer between near-circular orbits about the Earth, flown closed "
-            "loop, with no target_longitude_deg and of at most a year. Leave the method out"
+            f"{needs_it} is for a small, scheduled transfer between near-circular orbits about the Earth, flown closed "
+            "loop, with no target_longitude_deg and of at most a year. Leave it out"
         )
-    if method == "scheduled" or (method is None and can_be_scheduled and not (small.is_free or small.is_there)):
+    if needs_it or (method is None and can_be_scheduled and not (small.is_free or small.is_there)):
         plan = scheduled(small)
         if plan and plan.duration_s > request.allowed_s * (1.0 + 1e-9) > 0.0:
             raise too_soon(request.allowed_s, plan.duration_s, binding_limit(request, meets_its_date))
         if plan:
             return plan
-        if method:
-            raise InfeasibleError("method = 'scheduled' found no burns that reach the target. Leave the method out")
+        if needs_it:
+            raise InfeasibleError(f"no scheduled burns were found that reach the target. Leave {needs_it} out")
     from guidance.planning.transfer.choosing import steered  # only this needs scipy
 
     return steered(request, method)

@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from guidance.bodies import BODIES, BodyName
 from guidance.constants import GEO_RADIUS_KM
-from guidance.core.astro.equinoctial import Orbit
+from guidance.core.astro.equinoctial import Orbit, inverse_axis
 from guidance.errors import require_between
+from guidance.low_orbit import LEAST_INCLINATION_DEG, mean_axis_km
 from guidance.planning.limits import MAX_INCLINATION_DEG
-from guidance.plans.transfer import Target
+from guidance.plans.target import Target
+from guidance.plans.transfer import inclination_of_deg
 from guidance.sky import MAX_FINAL_ECCENTRICITY
 
 FLAT = 1e-5  # an eccentricity or a tan(i/2) at which the perigee or the node is lost
@@ -24,7 +26,10 @@ class Aim(NamedTuple):
 
 def target_of(aim: Aim, start: Orbit, central_body: BodyName) -> Target | None:
     """None for a perigee alone. `start` has p in km."""
-    given = {name: element for name, element in vars(aim.target).items() if element is not None} if aim.target else {}
+    if aim.target and aim.target._low_orbit_keys:
+        return _in_low_orbit(aim, aim.target, start)
+    elements = aim.target._given._asdict() if aim.target else {}
+    given = {name: element for name, element in elements.items() if element is not None}
     if aim.longitude_deg is not None:
         if central_body != "earth" or aim.perigee_altitude_km is not None:
             raise ValueError(
@@ -40,6 +45,23 @@ def target_of(aim: Aim, start: Orbit, central_body: BodyName) -> Target | None:
     elif not given:
         raise ValueError("give a target, target_longitude_deg or perigee_altitude_km")
     return _with_defined_angles(Target(**given), start) if given else None
+
+
+def _in_low_orbit(aim: Aim, target: Target, start: Orbit) -> Target:
+    """The sun-synchronous inclination depends on the size, so one that is left free is kept."""
+    if aim.longitude_deg is not None or aim.perigee_altitude_km is not None:
+        raise ValueError(f"{target._low_orbit_keys[0]} goes with no target_longitude_deg or perigee_altitude_km")
+    inclination_deg = inclination_of_deg(start) if target.inclination_deg is None else target.inclination_deg
+    if not (target.sun_synchronous or inclination_deg >= LEAST_INCLINATION_DEG):
+        raise ValueError(
+            f"{target._low_orbit_keys[0]} needs an orbit that is inclined by at least {LEAST_INCLINATION_DEG:g} deg: "
+            "give inclination_deg, or leave it out"
+        )
+    if target.sun_synchronous and target.semi_major_axis_km is None:
+        latitude_argument = start.longitude - math.atan2(start.k, start.h)
+        a_km = mean_axis_km(1.0 / inverse_axis(start), math.radians(inclination_deg), latitude_argument)
+        return dataclasses.replace(target, semi_major_axis_km=round(a_km, 1))
+    return target
 
 
 def _on_the_belt(given: dict[str, float]) -> dict[str, float]:

@@ -73,6 +73,7 @@ class Request:
         tilt = math.hypot(start.h, start.k)
         final_tilt, size = goal.tilt if goal.has_tilt else tilt, 1.0 if goal.has_axis else start.p
         rate = 0.5 * (precession(mission, start)[1] + precession(mission, Orbit(size, 0, 0, final_tilt, 0, 0))[1])
+        rate -= goal.node_rate
         speed_m_s = 1e3 * mission.radius_km * mission.rate_rad_s
         thrust_rate = self.acceleration_m_s2 / speed_m_s / mission.rate_rad_s
         if abs(rate) * math.sin(2.0 * math.atan(tilt)) < FAST_PRECESSION * thrust_rate:

@@ -2,14 +2,13 @@
 
 import cmath
 import math
-from types import SimpleNamespace
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from guidance import TransferPlan
 from guidance.belt import NAVIGATION_AXES
-from guidance.constants import EARTH_SPIN_RAD_S
+from guidance.constants import EARTH_SPIN_RAD_S, HOUR_S
 from guidance.plans.transfer import LONGITUDE_TOLERANCE_DEG
 from sim.kinds.transfer.keys import Transfer
 from sim.mission import Check, Miss, Mission
@@ -20,6 +19,7 @@ from sim.truth.world import World
 
 SAMPLES = 1440
 NEAR_BELT = 0.1  # of its radius
+LTAN_TOLERANCE_HOURS = 0.001  # beyond the plane's, since guidance does not know UT1
 REENTRY_KM = 100.0  # of altitude
 
 
@@ -41,7 +41,7 @@ def is_of_date(mission: Mission[TransferPlan]) -> bool:
     scenario = mission.scenario
     maneuver, is_real = cast(Transfer, scenario.maneuver), bool(scenario.orbit.given("file", "longitude_deg"))
     is_earth_fixed = scenario.environment.forces == "full" or maneuver.target_longitude_deg is not None
-    return is_earth_fixed or (is_real and maneuver.inclination_deg == 0)
+    return is_earth_fixed or scenario.orbit.is_mean or (is_real and maneuver.inclination_deg == 0)
 
 
 def equator_axes(mission: Mission[TransferPlan], time_s: float, plan: TransferPlan | None = None) -> Floats:
@@ -101,8 +101,18 @@ def _on_station(
     return means, math.degrees(fit.longitude)
 
 
+def _local_time_hours(mission: Mission[TransferPlan], time_s: float, raan_deg: float) -> float:
+    """The mean local time under a node is the universal time, and an hour more for each 15 deg of east longitude."""
+    start = mission.start
+    node = np.array([math.cos(math.radians(raan_deg)), math.sin(math.radians(raan_deg)), 0.0])
+    x, y, _ = earth_fixed_axes(start._epoch, start.ut1_utc_s, time_s) @ (node @ equator_axes(mission, time_s))
+    day, fraction = start._epoch.utc(time_s)
+    universal_hours = 24.0 * ((day - 0.5) % 1.0 + fraction) + start.ut1_utc_s / HOUR_S
+    return float(universal_hours + math.degrees(math.atan2(y, x)) / 15.0) % 24.0
+
+
 def judge_transfer(mission: Mission[TransferPlan], plan: TransferPlan, world: World, last: Floats) -> Miss:
-    target, tolerances, more = SimpleNamespace(**plan._elements), plan._tolerances(mission.settings), []
+    target, tolerances, more = plan._elements, plan._tolerances(mission.settings), []
     extras: dict[str, Any] = {"law": "optimal", "method": plan.method}
     if plan.target_longitude_deg is None:
         means = mean_elements(mission, world, float(last[0]), last[1:], plan)
@@ -119,6 +129,12 @@ def judge_transfer(mission: Mission[TransferPlan], plan: TransferPlan, world: Wo
     if plan.perigee_altitude_km is not None:
         tolerance_km = tolerances.semi_major_axis_km + (target.semi_major_axis_km or 0.0) * tolerances.eccentricity
         more.append(Check("Perigee", "perigee_error_km", perigee_km - plan.perigee_altitude_km, tolerance_km))
+    if plan._ltan_hours is not None:
+        extras["final_ltan_hours"] = hours = _local_time_hours(mission, float(last[0]), node_deg)
+        error_hours = math.remainder(hours - plan._ltan_hours, 24.0)
+        more.append(
+            Check("Local time", "ltan_error_hours", error_hours, LTAN_TOLERANCE_HOURS + tolerances.angle_deg / 15.0)
+        )
 
     wanted_node_deg = 0.0 if target.inclination_deg == 0.0 else node_deg
     wanted_node_deg = wanted_node_deg if target.raan_deg is None else target.raan_deg

@@ -4,22 +4,20 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from guidance.plans.transfer import MAX_ECCENTRICITY, Method
-from sim.scenario.orbit_tables import Altitude, Sized
+from guidance.plans.target import MAX_ECCENTRICITY, SETS
+from guidance.plans.transfer import Method
+from sim.scenario.orbit_tables import Altitude, Elements
 from sim.scenario.schema import Maneuver, Scenario
 from sim.scenario.table import Angle, Word
 
 _SIZES = ("radius_km", "altitude_km", "semi_major_axis_km")
 _ENDS = ("target_longitude_deg", "perigee_altitude_km", "graveyard")
-_TARGETS = (*_SIZES, *_ENDS, "eccentricity", "inclination_deg", "raan_deg", "argument_of_perigee_deg")
+_TARGETS = (*_SIZES, *_ENDS, "eccentricity", "inclination_deg", "raan_deg", "argument_of_perigee_deg", *SETS)
 
 
-class Transfer(Maneuver, Sized):
+class Transfer(Maneuver, Elements):
     type: Annotated[Literal["transfer"], Word]
     eccentricity: float | None = Field(None, ge=0, le=MAX_ECCENTRICITY)
-    inclination_deg: float | None = Field(None, ge=0, le=180)
-    raan_deg: Angle | None = None
-    argument_of_perigee_deg: Angle | None = None
     target_longitude_deg: Angle | None = None
     perigee_altitude_km: Altitude | None = None
     graveyard: bool = False
@@ -48,6 +46,8 @@ class TransferScenario(Scenario):
             raise ValueError(
                 "environment.forces and environment.eclipse are modelled only about the Earth: remove them"
             )
+        if (keys := self.maneuver.low_orbit_keys) and self.environment.forces != "full":
+            raise ValueError(f'maneuver.{keys[0]} needs the Earth\'s oblateness: set environment.forces = "full"')
         if self.orbit.central_body != "earth" and self.maneuver.graveyard:
             raise ValueError("maneuver.graveyard is above the geostationary belt: remove it, or orbit.central_body")
         return self

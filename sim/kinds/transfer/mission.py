@@ -10,7 +10,8 @@ from guidance.belt import NAVIGATION_AXES
 from guidance.constants import DAY_S, GEO_RADIUS_KM
 from guidance.planning.transfer import transfer_request
 from guidance.planning.transfer.aim import Aim
-from guidance.plans.transfer import PERIGEE_TOLERANCE_KM, Target
+from guidance.plans.target import Target
+from guidance.plans.transfer import PERIGEE_TOLERANCE_KM
 from sim.errors import InputError
 from sim.kinds.transfer.judge import is_of_date, judge_transfer
 from sim.kinds.transfer.keys import TransferScenario
@@ -33,13 +34,7 @@ class TransferMission(ArrivalMission[TransferPlan]):
 
     @property
     def target(self) -> Target | None:
-        maneuver = self.scenario.maneuver
-        is_circle = maneuver.given("radius_km", "altitude_km") or maneuver.graveyard
-        elements = {name: getattr(maneuver, name) for name in Target.__annotations__} | {
-            "semi_major_axis_km": maneuver.axis_km(self.scenario.orbit.central_body),
-            "eccentricity": 0.0 if is_circle else maneuver.eccentricity,
-        }
-        return Target(**elements) if any(element is not None for element in elements.values()) else None
+        return self.scenario.maneuver.for_guidance(self.scenario.orbit.central_body, self.scenario.maneuver.graveyard)
 
     @property
     def perigee_altitude_km(self) -> float | None:
@@ -85,7 +80,7 @@ class TransferMission(ArrivalMission[TransferPlan]):
 
     def cautions(self, plan: TransferPlan) -> list[str]:
         """Near the equator, a real satellite's inclination depends on which equator it is counted from."""
-        cautions, wanted_deg = super().cautions(plan), plan._elements["inclination_deg"]
+        cautions, wanted_deg = super().cautions(plan), plan._elements.inclination_deg
         is_real = bool(self.scenario.orbit.given("file", "longitude_deg"))
         if is_real and _is_in_gcrf(plan) and wanted_deg is not None and wanted_deg < NEARLY_EQUATORIAL_DEG:
             tilt_deg = math.degrees(math.acos(self.earth.axes[2][2]))

@@ -35,7 +35,7 @@ def transfer_plots(flight: Flight, plan: TransferPlan) -> Iterator[tuple[str, Fi
     yield from _orbit_plots(flight, plan, elements, equator)
     for (title, unit, least_span), name, values in zip(_ELEMENTS, Classical._fields, _plottable(elements), strict=True):
         figure, axes = new_plot(title, x_label, unit)
-        wanted, known = plan._elements[name], values[np.isfinite(values)]
+        wanted, known = getattr(plan._elements, name), values[np.isfinite(values)]
         axes.plot(rows[:, 0] / unit_s, values, color=BLUE, linewidth=1.2, zorder=3)
         if wanted is not None:
             turns = round((known[-1] - wanted) / 360.0) if unit == "deg" and len(known) else 0

@@ -36,7 +36,9 @@ def method(plan: TransferPlan) -> str:
 
 def move(plan: TransferPlan) -> str:
     styles = ("a = {:.9g} km", "e = {:g}", "i = {:g} deg", "node = {:g} deg", "perigee = {:g} deg")
-    given = [style.format(x) for style, x in zip(styles, plan._elements.values(), strict=True) if x is not None]
+    given = [style.format(x) for style, x in zip(styles, plan._elements, strict=True) if x is not None]
+    if plan._ltan_hours is not None:
+        given.append(f"local time of the node = {plan._ltan_hours:g} h")
     if plan.perigee_altitude_km is not None:
         given.insert(0, f"a perigee {plan.perigee_altitude_km:.6g} km up")
     if plan.target_longitude_deg is not None:
@@ -58,7 +60,7 @@ def transfer_result(mission: TransferMission, plan: TransferPlan) -> Result:
         others = _estimates(estimate_transfer(mission, orbit))
     shown = dict(others)
     if plan.method == "alfano-thorne":
-        circles = (plan.vehicle, a_km, plan._elements["semi_major_axis_km"] or 0.0, plan.central_body)
+        circles = (plan.vehicle, a_km, plan._elements.semi_major_axis_km or 0.0, plan.central_body)
         limits = {"spiral": estimates.spiral(*circles)._asdict(), "dash": estimates.dash(*circles)._asdict()}
         others, shown = others | limits, limits | {key: others[key] for key in others.keys() & {"hydrazine"}}
     data = {

@@ -6,7 +6,7 @@ from guidance.core.astro.equinoctial import Orbit, inverse_axis, perigee_of, wri
 from guidance.core.astro.forces import precession
 from guidance.core.astro.propagation import mean_orbit
 from guidance.core.astro.slow_elements import MEAN_LONGITUDE, Slow, moved, nudged, orbit_at, slow_of
-from guidance.core.maneuvers.transfer.goal import miss_of, of_date
+from guidance.core.maneuvers.transfer.goal import as_at_epoch, miss_of, of_date
 from guidance.core.maneuvers.transfer.memory import Goal
 from guidance.core.math.algebra import fill
 from guidance.core.math.elementary import atan2, cos, norm2, sin, wrap
@@ -86,7 +86,7 @@ def _conditions_of(aim: Aim, work: Scheduler, orbit: Orbit) -> Slow:
     """
     mission, _, _, _, tolerances = aim.task.situation
     goal, start = aim.goal, aim.start
-    size, shape_x, shape_y, plane_x, plane_y, _ = offsets_of(goal, tolerances, orbit)
+    size, shape_x, shape_y, plane_x, plane_y, _ = offsets_of(goal, tolerances, as_at_epoch(goal, orbit, work.trial.end))
     perigee_rate, node_rate = precession(mission, start)
     if goal.has_eccentricity and not goal.has_perigee and goal.eccentricity < MUCH_SMALLER * norm2(start.f, start.g):
         perigee = atan2(start.g, start.f) + perigee_rate * horizon_of(work)

@@ -11,6 +11,7 @@ from guidance.core.astro.equinoctial import (
     mean_longitude_of,
     normal_of,
     perigee_of,
+    spun,
 )
 from guidance.core.astro.forces import Spacecraft, pole_at
 from guidance.core.astro.planar import da_for_drift
@@ -42,7 +43,7 @@ def settled_orbit(
     when the arrival can be confirmed.
     """
     if not goal.has_longitude:
-        return of_date(mission, mean_orbit(mission, orbit, time, spacecraft), time)
+        return as_at_epoch(goal, of_date(mission, mean_orbit(mission, orbit, time, spacecraft), time), time)
     if mission.environment.has_forces and max(abs(orbit.p - 1.0), norm2(orbit.f, orbit.g)) < NEAR_BELT:
         drift, f, g, h, k, longitude = when_confirmed(
             confirmation, coasting_averages(mission, orbit, time, spacecraft), time
@@ -59,6 +60,14 @@ def of_date(mission: Mission, orbit: Orbit, time: float) -> Orbit:
     x, y, z = normal_of(orbit)
     x, y, z = along((x - pole_x * z, y - pole_y * z, z + pole_x * x + pole_y * y), 1.0)
     return Orbit(orbit.p, orbit.f, orbit.g, -y / (1.0 + z), x / (1.0 + z), orbit.longitude)
+
+
+def as_at_epoch(goal: Goal, orbit: Orbit, time: float) -> Orbit:
+    """Turned back about the pole by as much as the goal's node has moved until then."""
+    angle = -goal.node_rate * time
+    f, g = spun(orbit.f, orbit.g, angle)
+    h, k = spun(orbit.h, orbit.k, angle)
+    return Orbit(orbit.p, f, g, h, k, orbit.longitude + angle)
 
 
 def longitude_error(mission: Mission, goal: Goal, settled: Orbit, time: float) -> float:

@@ -34,7 +34,8 @@ class Goal:
     eccentricity: float
     perigee: float  # its argument, from the node
     tilt: float  # tan(i/2)
-    node: float
+    node: float  # at the epoch
+    node_rate: float  # that of the mean Sun for a local time, and otherwise 0
     perigee_radius: float  # wanted in the place of a semi-major axis, or 0
     has_longitude: bool
     longitude: float  # on the geostationary belt

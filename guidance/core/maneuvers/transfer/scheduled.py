@@ -48,7 +48,7 @@ def solve_schedule(
         longest = min(MOST_DELAY * left + mission.max_stall_s * mission.rate_rad_s, longest)
     task = Task(situation, stored, not is_plan, share, is_plan, True, longest, True)
     begin_solve(task, work, request, False, goal.has_eccentricity or goal.has_perigee)
-    work.steers_out_of_plane = goal.has_tilt or goal.has_node
+    work.steers_out_of_plane, work.target_node_rate = goal.has_tilt or goal.has_node, goal.node_rate
 
     now = work.initial.time
     mean = of_date(mission, mean_orbit(mission, request.orbit, now, request.spacecraft), now)

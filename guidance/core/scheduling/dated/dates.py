@@ -52,6 +52,7 @@ def begin_solve(task: Task, work: Scheduler, request: Request, is_phasing: bool,
     begin_rationing(work, is_partial(task) or not is_phasing)
     work.is_phasing, work.rationing.has_two_burns = is_phasing, has_two_burns
     work.is_averaged, work.evaluations_left = is_partial(task) or not task.has_schedule, SCHEDULE_EVALUATIONS
+    work.target_node_rate = 0.0
     clear_averages(work.sweep)
 
 

@@ -79,6 +79,7 @@ def _gain_by_precession(mission: Mission, work: Scheduler) -> float:
     """The share of the change that the node's precession makes, in each unit of time added at the end."""
     end = elements_at(work, NODES)
     _, node_rate = precession(mission, orbit_at(end))
+    node_rate -= work.target_node_rate
     gain = worth = 0.0
     for k in range(CONDITIONS):
         gradient = work.sensitivities[NODES, k]
