@@ -32,6 +32,8 @@ class Power:
 
     def __post_init__(self) -> None:
         make_fields_plain(self)
+        if isinstance(self.min_charge, float | int) and 1.0 < self.min_charge <= 100.0:
+            raise ValueError(f"min_charge is a share: for {self.min_charge:g} % write {self.min_charge / 100.0:g}")
         for name, bounds in POWER_RANGES.items():
             require_between(name, getattr(self, name), *bounds)
         if self.bus_w >= self.array_w:

@@ -13,7 +13,7 @@ import guidance
 import guidance.estimates
 import sim
 from guidance.earth import Earth
-from guidance.messages import Burn, ThrusterStatus
+from guidance.messages import BatteryStatus, Burn, ThrusterStatus
 from guidance.plans.base import AnyPlan
 from guidance.plans.transfer import METHODS
 from guidance.replaying import ReplayedCycle
@@ -26,7 +26,7 @@ This page is generated from the docstrings by `make docs`. It lists the whole pu
 `guidance`, `guidance.estimates` and `sim`. A name that holds a quantity ends in its unit, and east and ahead are
 positive. For worked examples, see the [tutorial](tutorial.md#use-it-from-python) and [Embedding](embedding.md).
 """
-ONLY_RETURNED = (AnyPlan, Burn, Earth, ReplayedCycle, ThrusterStatus)
+ONLY_RETURNED = (AnyPlan, BatteryStatus, Burn, Earth, ReplayedCycle, ThrusterStatus)
 UNITS = re.compile(r"_(deg_day|deg_s|rad_s|kg_s|km_s|m_s|n_s|deg|km|kg|m2|m|n|s)$")
 IRREGULAR_UNITS = {"n_s": "N s", "n": "N", "m2": "m²"}
 # The source's own names for types, which a user cannot import.

@@ -137,6 +137,7 @@ class EventKind(IntEnum):
     THRUSTER_PUT_BACK = 24  # value: its number
     TOO_FEW_THRUSTERS = 25  # value: the number that are in service
     DRAG_EXCEEDS_THRUST = 26  # value: the mean thrust that is lacking, in newtons
+    TOO_LITTLE_POWER = 27  # value: the array's estimated power, in watts
 
 
 class Reason(IntEnum):
@@ -165,3 +166,4 @@ class Reason(IntEnum):
     NO_THRUST = 20
     OUTDATED = 21  # the flight has left what a re-solve in the background started from
     CORRUPT_STATE = 22  # the memory has changed since the last call: restore a snapshot
+    NO_ENERGY = 23  # the array, as estimated, pays for no more than the bus

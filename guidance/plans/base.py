@@ -160,6 +160,12 @@ class AnyPlan(ABC):
             yield f"The burn is shorter than thruster.min_on_s, so the flight will use at least {least_kg:.4g} kg."
         if self.settings.power and not self.sky:
             yield "The plan has no sky, so it takes the array to be always in sunlight. Give one, for the shadows."
+        jet_w = 0.5 * self._mean_vehicle.thrust_n * self._mean_vehicle.exhaust_speed_m_s
+        if (power := self.settings.power) and power.thruster_w < jet_w:
+            yield (
+                f"thruster_w = {power.thruster_w:g} is less than the {jet_w:.0f} W of the jet alone. Check that it is "
+                "in watts."
+            )
         free_s, free_kg = self._unlimited
         limits = ", ".join(limit_names(self.settings))
         if self.propellant_kg > NOTABLY_MORE * free_kg > 0.0:

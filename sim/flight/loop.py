@@ -47,6 +47,7 @@ _VALUES = {
     EventKind.RECONFIGURED: "mass_kg",
     EventKind.TOO_FEW_THRUSTERS: "in_service",
     EventKind.DRAG_EXCEEDS_THRUST: "shortfall_n",
+    EventKind.TOO_LITTLE_POWER: "array_w",
 }
 
 Watcher = Callable[[Telemetry], None]

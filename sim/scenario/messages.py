@@ -14,6 +14,7 @@ from sim.text import printable
 MAX_LISTED = 10
 
 _VECTORS = ("direction", "position_bias_m", "velocity_bias_m_s", "dump_m_s")
+_SHARES = ("min_charge", "max_duty")
 _WANTED = {
     "float_type": "a number, without quotes or a unit",
     "int_type": "a whole number",
@@ -72,6 +73,8 @@ def _explain_one(problem: ErrorDetails, root: type[Table]) -> str:
         return f"{key} = {_as_typed(problem['input'])} {context['error']}"
     if kind in ("list_type", "too_short", "too_long") and _is_vector(location):
         return f"{key} must be three numbers, [radial, transverse, normal], not {_as_typed(problem['input'])}"
+    if kind.startswith("less_than") and location[-1] in _SHARES and 1 < problem["input"] <= 100:
+        return f"{key} is a share: for {problem['input']:g} % write {problem['input'] / 100:g}"
     if kind in _WANTED:
         return f"{key} must be {_WANTED[kind].format(key=key, **context)}, not {_as_typed(problem['input'])}"
     return f"{key}: {problem['msg']}"

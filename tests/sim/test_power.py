@@ -6,8 +6,9 @@ import re
 import numpy as np
 import pytest
 
-from guidance import InfeasibleError, Plan, TransferPlan
+from guidance import EventKind, Guidance, InfeasibleError, Plan, TransferPlan
 from guidance.constants import DAY_S
+from sim.errors import InputError
 from sim.flight.loop import simulate
 from tests.support.flights import burns, events, example_mission, fault
 from tests.support.low_orbit import ALONG_THE_TRACK, NOISE, flown, least, mission_of
@@ -102,6 +103,39 @@ def test_an_array_that_comes_back_is_trusted_again():
     geostationary = {"orbit": {"longitude_deg": 10}, "maneuver": {"delta_deg": 0.1}, "environment": {"eclipse": False}}
     loss = {"faults": [fault("array-loss", 600, 3000) | {"scale": 0}], "power": {"battery_wh": 1000}}
     assert flown(merged(SMALL | geostationary, BATTERY, loss)).has_arrived
+
+
+@pytest.mark.parametrize("final_km", [6896, 6902])
+def test_a_passing_loss_of_the_array_costs_little_more_than_its_own_time(final_km):
+    loss = {"faults": [fault("array-loss", 20_000, 14_400) | {"scale": 0.5}]}
+    flight = flown(merged(SMALL, BATTERY, RAISE, {"maneuver": {"semi_major_axis_km": final_km}}, loss))
+    assert flight.has_arrived
+    assert flight.summary["duration_s"] < flight.plan.duration_s + 3 * 14_400
+
+
+def test_an_array_that_carries_only_the_bus_is_named_as_the_cause():
+    loss = {"faults": [fault("array-loss", 20_000, 9 * DAY_S) | {"scale": 0.5}], "guidance": {"max_stall_s": 20_000}}
+    flight = flown(merged(SMALL, BATTERY, RAISE, loss))
+    (warning,) = events(flight, "too-little-power")
+    assert (flight.summary["status"], warning["t_s"] < 30_000, warning["array_w"] < 170) == ("no-energy", True, True)
+
+
+def test_a_charge_in_percent_and_a_floor_that_the_bus_breaks_each_raise_one_event():
+    mission = mission_of(merged(SMALL, BATTERY, RAISE))
+    guidance = Guidance(mission.plan())
+    power = dataclasses.replace(mission.settings.power, min_charge=0.9)
+    guidance.reconfigure(settings=dataclasses.replace(mission.settings, power=power))
+    for time_s in (0, 60, 120):
+        guidance.step(time_s, None, charge=82)
+    kinds = [event.kind for event in guidance.events()]
+    assert (kinds.count(EventKind.ORDER_REFUSED), kinds.count(EventKind.TOO_LITTLE_POWER)) == (1, 1)
+
+
+def test_a_percentage_or_kilowatts_are_pointed_out():
+    with pytest.raises(InputError, match=r"min_charge is a share: for 60 % write 0\.6$"):
+        mission_of(merged(SMALL, BATTERY, RAISE, {"power": {"min_charge": 60}}))
+    plan = mission_of(merged(SMALL, BATTERY, RAISE, {"power": {"thruster_w": 0.25}})).plan()
+    assert "less than the 88 W of the jet" in " ".join(plan.cautions)
 
 
 def test_the_node_is_moved_by_the_drift_of_another_orbit():

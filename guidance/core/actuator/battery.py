@@ -2,7 +2,16 @@
 
 import math
 
-from guidance.core.actuator.energy import MARGIN, Shadow, Supply, affordable_s, shadow_from, supply_after
+from guidance.core.actuator.energy import (
+    MARGIN,
+    Shadow,
+    Supply,
+    affordable_s,
+    depth_for_thrust_j,
+    length_of_s,
+    shadow_from,
+    supply_after,
+)
 from guidance.core.actuator.state import GAUGE_SAMPLES, Actuator, Battery
 from guidance.core.actuator.timing import on_time_left_s
 from guidance.core.astro.equinoctial import Orbit
@@ -15,12 +24,14 @@ NEARLY_FULL = 0.95  # Above this a regulator tapers the charging, which says not
 LEARNING_S, LEARNING_SHARE = 900.0, 0.5
 FULL, FORGETTING_S = 0.99, 6.0 * 3600.0
 GAUGE_SIGMAS, LARGEST_NOISE = 3.5, 0.05  # A larger jump of the measured charge is no noise.
+RECOVERED_SHARE = 0.05  # Of the array. A shortage is over once so much is spare, so that noise raises no more events.
 SHORTEST_EXTENSION_S = 1.0  # A burn is not drawn out by less, when a measurement leaves a little more than expected.
 
 
 def take_measurement(battery: Battery, charge: float) -> Reason:
     """It counts from the next cycle on. A gauge may read a little over full."""
-    if not 0.0 <= charge <= 1.1:
+    battery.is_refused = not 0.0 <= charge <= 1.1
+    if battery.is_refused:
         return Reason.BAD_VALUE
     battery.has_measurement, battery.measured_charge = True, min(charge, 1.0)
     return Reason.NONE
@@ -75,6 +86,26 @@ def _learn_noise(battery: Battery) -> None:
     change, battery.residual = clamp(residual - battery.residual, -LARGEST_NOISE, LARGEST_NOISE), residual
     battery.samples = min(battery.samples + 1, GAUGE_SAMPLES)
     battery.gauge_variance += (change * change / 6.0 - battery.gauge_variance) / battery.samples
+
+
+def lacks_energy(mission: Mission, battery: Battery) -> bool:
+    """Whether the array, as estimated, leaves nothing for thrust."""
+    return has_battery(mission.power) and _spare_array_w(mission.power, battery) <= 0.0
+
+
+def _spare_array_w(power: Power, battery: Battery) -> float:
+    """Beyond what the bus alone needs, in a revolution like the present one."""
+    _, array_w, shadow = _likeliest_supply(power, battery)
+    sunlit_share = 1.0 - length_of_s(shadow) / shadow.period_s
+    return array_w - power.bus_w / sunlit_share
+
+
+def has_become_short(power: Power, battery: Battery) -> bool:
+    """Whether the bus alone has just become too much for the array or for the battery."""
+    was_short, shadow_s = battery.is_short, length_of_s(_likeliest_supply(power, battery).shadow)
+    least_w = RECOVERED_SHARE * power.array_w if was_short else 0.0
+    battery.is_short = _spare_array_w(power, battery) <= least_w or depth_for_thrust_j(power, shadow_s) < 0.0
+    return battery.is_short and not was_short
 
 
 def supply_in(power: Power, battery: Battery, wait_s: float) -> Supply:

@@ -56,6 +56,8 @@ class Battery:
     array_scale: Share  # the array's estimated power, over the stated
     has_measurement: bool  # The host has given one for the next cycle.
     measured_charge: Share
+    is_refused: bool  # The last that it gave was no charge.
+    is_short: bool  # The bus alone is too much for the array or for the battery.
     # The gauge's noise, from how each measurement's difference from the counted charge changes.
     residual: float
     gauge_variance: NotNegative

@@ -3,6 +3,7 @@
 import math
 
 from guidance.constants import DAY_S
+from guidance.core.actuator.battery import lacks_energy
 from guidance.core.actuator.no_thrust import is_in_window
 from guidance.core.codes import ArrivalCheck, EventKind, Mode, Reason, Submode
 from guidance.core.executive.events import log
@@ -53,6 +54,8 @@ def hindrance(memory: Memory) -> int:
         return navigator.clock.fault
     if not memory.actuator.thruster.is_available:
         return Reason.THRUSTER_UNAVAILABLE.value
+    if is_under_way(memory.status) and lacks_energy(memory.mission, memory.actuator.battery):
+        return Reason.NO_ENERGY.value
     if memory.progress.arrival_check == ArrivalCheck.AWAITING_NAVIGATION and navigator.screen.rejection == Reason.NONE:
         return Reason.NAVIGATION_TOO_POOR.value
     return navigator.screen.rejection

@@ -52,8 +52,10 @@ def expect_impulse(memory: Memory, delta_v_m_s: Triple, sigma_m_s: float) -> int
 
 
 def follow_charge(memory: Memory, charge: float) -> int:
-    """A failed gauge is refused in every cycle, so that raises no event."""
-    return take_measurement(memory.actuator.battery, charge).value
+    """A failed gauge is refused in every cycle, and only the first time raises an event."""
+    was_refused = memory.actuator.battery.is_refused
+    refusal = take_measurement(memory.actuator.battery, charge).value
+    return refusal if was_refused else _answer(memory, refusal)
 
 
 def follow_reference(memory: Memory, fix: Fix) -> int:

@@ -1,5 +1,6 @@
 """When to re-solve, and what to do when it fails."""
 
+from guidance.core.actuator.battery import lacks_energy
 from guidance.core.codes import ArrivalCheck, EventKind, Mode, Reason
 from guidance.core.executive.arrival import allow_for_uncertainty
 from guidance.core.executive.commit import Result, commit, solve_and_approve
@@ -30,7 +31,8 @@ SETTLED_GAIN_SIGMA = 0.005
 
 def is_resolve_due(memory: Memory) -> bool:
     mission, progress = memory.mission, memory.progress
-    can_solve = is_fresh(mission, memory.navigator) and memory.actuator.thruster.is_available
+    can_fire = memory.actuator.thruster.is_available and not lacks_energy(mission, memory.actuator.battery)
+    can_solve = can_fire and is_fresh(mission, memory.navigator)
     if not (_is_guiding(memory) and can_solve) or progress.arrival_check == ArrivalCheck.AWAITING_NAVIGATION:
         return False
     pace = pacing(memory)

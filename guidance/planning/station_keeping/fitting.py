@@ -63,10 +63,10 @@ def fitted(request: KeepingPlan) -> tuple[KeepingPlan, Rehearsal]:
 def _require_thrust_for_the_drag(plan: KeepingPlan) -> None:
     drag_mn, most_mn = (1e3 * force_n for force_n in drag_and_thrust_n(plan))
     if drag_mn > most_mn > 0.0:
-        limits = within_limits(plan.settings)
+        limits, raised = within_limits(plan.settings), "array_w or thrust_n" if plan.settings.power else "thrust_n"
         raise InfeasibleError(
             f"the drag is {drag_mn:.3g} mN, and the thruster can cancel {most_mn:.3g} mN{limits}: it falls short by "
-            f"{drag_mn - most_mn:.3g} mN. Start higher, raise thrust_n, or allow it more of the time"
+            f"{drag_mn - most_mn:.3g} mN. Start higher, raise {raised}, or allow it more of the time"
         )
 
 

@@ -18,6 +18,7 @@ from guidance.core.maneuvers.transfer.memory import Goal, TransferSolution
 from guidance.core.math.elementary import TAU, atan2, clamp, norm2
 from guidance.core.mission import canonical_time
 from guidance.core.scheduling.dated.dates import MOST_DELAY, begin_solve, corrected, earliest, load_stored, proposal_of
+from guidance.core.scheduling.dated.pacing import has_more_power
 from guidance.core.scheduling.dated.passes import close_miss, solve_for_date
 from guidance.core.scheduling.dated.task import NO_TRIAL, Task, is_approved, is_partial, keep_as_candidate
 from guidance.core.scheduling.driver import Trial
@@ -40,7 +41,7 @@ def solve_schedule(
     request: Request,
 ) -> Proposal:
     """In a plan, the stored schedule has only an end: the guess of the least time, or 0."""
-    mission, _, _, _, tolerances = situation
+    mission, _, actuator, _, tolerances = situation
     is_plan = request.purpose == Purpose.PLAN
     share, longest = request.share if is_plan else TERMINAL_SHARE, LONGEST_S * mission.rate_rad_s
     if not is_plan:  # A node that has gone by comes round again, but so long a wait is no answer to the request.
@@ -52,7 +53,8 @@ def solve_schedule(
 
     now = work.initial.time
     mean = of_date(mission, mean_orbit(mission, request.orbit, now, request.spacecraft), now)
-    end = max(stored.date, 0.0 if is_plan or is_partial(task) else stored.burns.schedule.end)
+    keeps_its_end = not (is_plan or is_partial(task) or has_more_power(actuator, stored.expected))
+    end = max(stored.date, stored.burns.schedule.end if keeps_its_end else 0.0)
     guess = max(stored.burns.schedule.end, stored.date) - now
     if not guess > 0.0:
         guess = _rough_duration(work, offsets_of(goal, tolerances, mean))

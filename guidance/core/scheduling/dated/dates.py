@@ -204,9 +204,10 @@ def load_stored(task: Task, work: Scheduler, end: float) -> None:
 
 def proposal_of(task: Task, work: Scheduler, candidate: Scheduled, best: Trial) -> Proposal:
     """Fill in the rest of the candidate, whose schedule is that of the best trial."""
-    mission, navigator, _, _, _ = task.situation
+    mission, navigator, actuator, _, _ = task.situation
     burns, expected, rate = candidate.burns, candidate.expected, mission.rate_rad_s
     burns.solved_s, expected.lacking = navigator.clock.time_s, mission.thrusters.set_aside
+    expected.array_loss = 1.0 - actuator.battery.array_scale
     expected.delta_v, expected.miss_share = best.delta_v, best.worst_share
     expected.gain[0], expected.gain[1] = navigator.estimate.state[GAIN_ALONG], navigator.estimate.state[GAIN_ACROSS]
     for k in range(mission.thrusters.count):

@@ -23,7 +23,7 @@ FEWEST_RESOLVES = 20  # in the time to go, once one is needed
 OLDEST = 2.0  # The model errs too, so a solution older than so many times the time to go is renewed.
 # Shares of a partial schedule's time: that is flown as a rule, at least, and at most; and for which thrust may be lost.
 FLOWN_SHARE, LEAST_SHARE, MOST_SHARE, LOST_SHARE = 0.5, 0.1, 0.65, 0.01
-GAIN_CHANGE = 0.01
+GAIN_CHANGE, ARRAY_CHANGE = 0.01, 0.04
 STRAY_SHARE, MOST_LEFT = 0.25, 0.4  # of a tolerance: beyond what the solution had left, and the most of that
 
 
@@ -50,6 +50,8 @@ def schedule_pacing(
     margins: Margins,
     solution: Scheduled,
 ) -> Pacing:
+    if has_more_power(actuator, solution.expected):
+        return Pacing(mission.resolve_period_s, actuator.output.thrust, 1.0, True)
     if solution.burns.is_partial:
         return _receding_pacing(mission, navigator, actuator, progress, solution)
     now_s = navigator.clock.time_s
@@ -63,6 +65,11 @@ def schedule_pacing(
     is_old = now_s - solution.burns.solved_s > OLDEST * max(progress.to_go_s, mission.step_s)
     is_due = is_old or _has_strayed(mission, navigator, progress, margins, solution)
     return Pacing(period_s, not is_due, 1.0, False)
+
+
+def has_more_power(actuator: Actuator, expected: Expected) -> bool:
+    """Whether the array has come back since the schedule was made. A loss shows as thrust that is lost."""
+    return actuator.battery.array_scale - (1.0 - expected.array_loss) > ARRAY_CHANGE
 
 
 def _receding_pacing(

@@ -13,6 +13,7 @@ class Expected:
     gain: Annotated[Floats, 2]  # the estimate of the thrust, along and across the command
     thrust_errors: Annotated[Floats, MAX_THRUSTERS, 3]  # the estimate of each fixed thruster's
     lacking: ThrusterSet  # the thrusters that were set aside
+    array_loss: float  # the share of the array's power that was missing
     delta_v: float  # still to be made
     miss: Annotated[Floats, CONDITIONS]  # of each element
     miss_share: float  # the worst of those, in tolerances
