@@ -30,8 +30,9 @@ SHRINKING, GROWTH = 0.25, 2.0  # of the radius
 SEARCH_RADIUS = 0.2  # Burns are dropped and added only while the model is trusted at least this far.
 LEAST_RADIUS = 1e-5
 PENALTY_GROWTH, MOST_PENALTY = 10.0, 1e4
-# A higher penalty will not close a miss that costs more than all the burns, and of which a pass leaves this share.
-STALLED_SHARE = 0.85
+# A higher penalty will not close a miss that costs more than all the burns, if a pass leaves this share of it and so
+# many tolerances. A smaller miss may only be waiting for a penalty that pays for another burn.
+STALLED_SHARE, FAR_OFF = 0.85, 3.0
 AGREEMENT = 0.1  # of the tolerances, between the model and the flight
 
 
@@ -94,7 +95,7 @@ def refine(
         else:
             predicted = polish(mission, work, radius)
         predicted_share = worst_share_of(work, work.residual)
-        has_stalled = predicted_share > STALLED_SHARE * trial.worst_share
+        has_stalled = predicted_share > max(STALLED_SHARE * trial.worst_share, FAR_OFF)
         is_hopeless = has_stalled and cost_of_miss(work, work.residual) > trial.delta_v
         trial = fly_trial(task, work)
         ratio = (merit - trial.delta_v - cost_of_miss(work, work.miss)) / (merit - predicted)

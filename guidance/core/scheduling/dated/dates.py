@@ -41,6 +41,7 @@ SCHEDULE_EVALUATIONS = 150_000_000
 DEARER = 1.03  # A corrected schedule that costs so much more than it did is compared with a fresh one.
 LATE_SHARE = 0.4  # Of the tolerances. A later date that only just works would soon have to be put off again.
 FIRST_DELAY, MAX_DELAYS = 0.001, 15  # Of the whole manoeuvre. Each delay is twice the last.
+LONG_DELAY = 0.05  # Of the whole manoeuvre. From here on, a date that only just works is better than a later one.
 MOST_DELAY = 10.0  # times the whole manoeuvre, or the longest stall if that is more
 BRAKING_RESERVE = 0.03  # of its thrust. A phasing that must brake harder than it can overshoots, and has to come back.
 FIRST_DELAY_UNDATED, NEAR_EARLIEST, MAX_HALVINGS = 0.01, 0.01, 8  # The first two are of the least time.
@@ -139,7 +140,8 @@ def put_off(
     for _ in range(MAX_DELAYS):
         if work.evaluations_left <= 0 or too_soon + delay > latest:
             break
-        best = corrected(fly_trial, target, strict, work, candidate, too_soon + delay)
+        asked = strict if delay < LONG_DELAY * whole else task
+        best = corrected(fly_trial, target, asked, work, candidate, too_soon + delay)
         if is_approved(task, best):
             break
         too_soon, delay = too_soon + delay, 2.0 * delay
