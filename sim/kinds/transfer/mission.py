@@ -1,6 +1,7 @@
 """A transfer made concrete."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,14 @@ from guidance.planning.transfer.aim import Aim
 from guidance.plans.target import Target
 from guidance.plans.transfer import PERIGEE_TOLERANCE_KM
 from sim.errors import InputError
-from sim.kinds.transfer.judge import is_of_date, judge_transfer
+from sim.kinds.transfer.judge import classical, is_of_date, judge_transfer, mean_elements
 from sim.kinds.transfer.keys import TransferScenario
 from sim.mission import ArrivalMission, Miss
 from sim.orbits.frames import Floats
 from sim.truth.world import World
 
 NEARLY_EQUATORIAL_DEG = 1.0
+MISLEADING_SHARE = 0.25  # of the change that a scenario seems to ask for
 GRAVEYARD_KM, GRAVEYARD_KM_PER_M2_KG = 235.0, 1000.0  # above the belt, by the IADC's guideline
 
 
@@ -88,7 +90,28 @@ class TransferMission(ArrivalMission[TransferPlan]):
                 f"The plan counts inclination_deg from GCRF's equator, which is {tilt_deg:.3f} deg from the Earth's "
                 'equator of date. To count it from that, plan with environment.forces = "full".'
             )
-        return cautions
+        return [*cautions, *self._osculating_cautions(plan)]
+
+    def _osculating_cautions(self, plan: TransferPlan) -> Iterator[str]:
+        """A small change may be quite another, once the start's elements are counted as the target's are."""
+        orbit, tolerances = self.scenario.orbit, plan._tolerances(self.settings)
+        stated_km, state = orbit.axis_km("earth"), self.nominal_state
+        if orbit.is_mean or not stated_km or self.scenario.environment.forces != "full":
+            return
+        if not math.isclose(classical(self, state[None], np.eye(3)).semi_major_axis_km[0], stated_km):
+            return  # It is a later manoeuvre of a sequence.
+        mean = mean_elements(self, self.world(is_as_told=True), 0.0, state)
+        for key, unit, stated, tolerance in (
+            ("semi_major_axis_km", "km", stated_km, tolerances.semi_major_axis_km),
+            ("inclination_deg", "deg", orbit.inclination_deg or 0.0, tolerances.angle_deg),
+        ):
+            wanted, counted = getattr(plan._elements, key), float(getattr(mean, key)[0])
+            if wanted is not None and abs(counted - stated) > max(MISLEADING_SHARE * abs(wanted - stated), tolerance):
+                yield (
+                    f"The start is osculating and in GCRF, but the target is mean and of date. So {key} changes by "
+                    f"{wanted - counted:+.3g} {unit}, and not by {wanted - stated:+.3g}. If the start's elements are "
+                    "means too, set orbit.mean = true."
+                )
 
     def judge(self, plan: TransferPlan, world: World, last: Floats) -> Miss:
         return judge_transfer(self, plan, world, last)
