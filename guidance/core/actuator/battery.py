@@ -100,8 +100,8 @@ def _spare_array_w(power: Power, battery: Battery) -> float:
     return array_w - power.bus_w / sunlit_share
 
 
-def has_become_short(power: Power, battery: Battery) -> bool:
-    """Whether the bus alone has just become too much for the array or for the battery."""
+def watch_shortage(power: Power, battery: Battery) -> bool:
+    """Note whether the bus alone is too much for the array or the battery. Returns whether it has just become so."""
     was_short, shadow_s = battery.is_short, length_of_s(_likeliest_supply(power, battery).shadow)
     least_w = RECOVERED_SHARE * power.array_w if was_short else 0.0
     battery.is_short = _spare_array_w(power, battery) <= least_w or depth_for_thrust_j(power, shadow_s) < 0.0

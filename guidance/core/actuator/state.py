@@ -56,7 +56,7 @@ class Battery:
     array_scale: Share  # the array's estimated power, over the stated
     has_measurement: bool  # The host has given one for the next cycle.
     measured_charge: Share
-    is_refused: bool  # The last that it gave was no charge.
+    is_refused: bool  # The last one that it gave was out of range.
     is_short: bool  # The bus alone is too much for the array or for the battery.
     # The gauge's noise, from how each measurement's difference from the counted charge changes.
     residual: float

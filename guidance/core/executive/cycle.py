@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from guidance.core.actuator.battery import follow_battery, has_become_short
+from guidance.core.actuator.battery import follow_battery, watch_shortage
 from guidance.core.actuator.command import hold_for, switch_off
 from guidance.core.actuator.host import follow_host
 from guidance.core.actuator.thruster import (
@@ -193,7 +193,7 @@ def _follow_battery(memory: Memory, passed_s: float, burn_s: float) -> None:
     if has_battery(mission.power):
         orbit, now = estimated_orbit(navigator.estimate), present_time(mission, navigator)
         follow_battery(mission, memory.actuator, orbit, now, passed_s, min(burn_s, passed_s))
-        if has_become_short(mission.power, battery):
+        if watch_shortage(mission.power, battery):
             log(memory, EventKind.TOO_LITTLE_POWER, 0, battery.array_scale * mission.power.array_w)
 
 

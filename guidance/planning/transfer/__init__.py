@@ -98,20 +98,22 @@ def solved(request: TransferPlan, method: Method | None) -> TransferPlan:
     """A small transfer goes to the scheduler. A large one, and one that the scheduler cannot solve, is steered."""
     small = Request(request)
     can_be_scheduled = small.is_near_circular and request.settings.resolve_period_s > 0.0
-    needs_it = "method = 'scheduled'" if method == "scheduled" else "" if request._ltan_hours is None else "ltan_hours"
-    if needs_it and not (can_be_scheduled and method in (None, "scheduled")):
+    insisting_key = "method = 'scheduled'" if method == "scheduled" else ""
+    if request._ltan_hours is not None:  # The steering laws do not follow a node that moves.
+        insisting_key = "ltan_hours"
+    if insisting_key and not (can_be_scheduled and method in (None, "scheduled")):
         raise ValueError(
-            f"{needs_it} is for a small, scheduled transfer between near-circular orbits about the Earth, flown closed "
-            "loop, with no target_longitude_deg and of at most a year. Leave it out"
+            f"{insisting_key} is for a small, scheduled transfer between near-circular orbits about the Earth, "
+            "flown closed loop, with no target_longitude_deg and of at most a year. Leave it out"
         )
-    if needs_it or (method is None and can_be_scheduled and not (small.is_free or small.is_there)):
+    if insisting_key or (method is None and can_be_scheduled and not (small.is_free or small.is_there)):
         plan = scheduled(small)
         if plan and plan.duration_s > request.allowed_s * (1.0 + 1e-9) > 0.0:
             raise too_soon(request.allowed_s, plan.duration_s, binding_limit(request, meets_its_date))
         if plan:
             return plan
-        if needs_it:
-            raise InfeasibleError(f"no scheduled burns were found that reach the target. Leave {needs_it} out")
+        if insisting_key:
+            raise InfeasibleError(f"no scheduled burns were found that reach the target. Leave {insisting_key} out")
     from guidance.planning.transfer.choosing import steered  # only this needs scipy
 
     return steered(request, method)
