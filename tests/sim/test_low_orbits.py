@@ -79,6 +79,12 @@ def test_a_transfer_ends_sun_synchronous_and_frozen_at_its_local_time():
     assert TransferPlan.from_bytes(flight.plan.to_bytes()).target == flight.plan.target
 
 
+def test_half_an_hour_of_local_time_is_left_to_j2():
+    """Thrust across the plane would take 990 m/s."""
+    wanted = {"sun_synchronous": True, "ltan_hours": 11, "duration_days": 180}
+    assert 60 < mission_of(merged(SMALL, SUN_SYNCHRONOUS, {"maneuver": wanted})).plan().delta_v_m_s < 90
+
+
 def test_with_no_size_a_sun_synchronous_target_keeps_the_starts():
     start = {"orbit": {"inclination_deg": 97.5, "mean": True}, "maneuver": {"sun_synchronous": True}}
     assert mission_of(merged(SMALL, start)).plan().target.semi_major_axis_km == pytest.approx(6918.137, abs=0.3)

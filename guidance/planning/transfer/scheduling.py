@@ -45,7 +45,8 @@ class Request:
         plan, goal, offsets = self.plan, self.memory.goal, self.offsets
         eccentricity = math.hypot(self.start.f, self.start.g)
         final_eccentricity = eccentricity + 0.5 * offsets.a if goal.perigee_radius else goal.eccentricity
-        turn = abs(offsets.h) if self.node_passage else math.hypot(offsets.h, offsets.k)
+        is_turned_by_j2 = self.node_passage or goal.node_rate
+        turn = abs(offsets.h) if is_turned_by_j2 else math.hypot(offsets.h, offsets.k)
         largest_size = LARGEST_RATIONED_SIZE if may_need_rests(self.memory.mission) else LARGEST_SIZE
         is_small = abs(offsets.a) <= largest_size and math.degrees(turn) <= LARGEST_TURN_DEG
         is_round = max(eccentricity, final_eccentricity) <= MAX_ECCENTRICITY
@@ -122,7 +123,7 @@ def _filled(request: TransferPlan, memory: TransferMemory, date: float) -> Trans
         request._ending_on(end, forecast.lowest_radius, unit_km),
         duration_s=schedule.end / float(mission.rate_rad_s),
         propellant_kg=float(work.initial.flow * forecast.burnt * request.vehicle.mass_kg),
-        ignitions=int(forecast.ignitions),
+        ignitions=max(int(forecast.ignitions), 1) if forecast.burnt else 0,
         revolutions=float(end.longitude - work.initial.orbit[-1] + work.initial.time * mean_motion(end)) / math.tau,
         _schedule=schedule,
         _date=date if schedule.end <= date * (1.0 + 1e-9) else 0.0,
