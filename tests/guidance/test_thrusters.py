@@ -24,6 +24,7 @@ from guidance import (
 from sim.flight.loop import Loop, started
 from sim.flight.ports import IdealThruster, LocalComputer
 from sim.truth.thruster import Mounting
+from tests.population.judging import member
 from tests.support.flights import NOISE, burns, events, fault, fly, mission
 from tests.support.host import Host
 from tests.support.station_keeping import DAY_S, keep, keeping
@@ -153,6 +154,12 @@ def test_an_outage_of_all_that_is_not_reported_does_not_condemn_them():
     flight = fly(**KINDS["dated"], thrusters=[*TWO, spare], errors=errors, faults=outage)
     assert flight.has_arrived
     assert [kind for kind, _ in thruster_events(flight)][:3] == ["thruster-set-aside"] * 2 + ["thruster-put-back"]
+
+
+@pytest.mark.parametrize("seed", [1213, 1428])
+def test_a_thruster_that_was_out_briefly_comes_back_when_the_rest_cannot_finish(seed):
+    """In the first nothing is reported. In the second, the thruster that went after it is lost for good."""
+    assert member(seed).outcome.status == "arrived"
 
 
 def test_the_first_thruster_to_fire_is_dead_and_the_others_are_not_blamed():

@@ -23,6 +23,7 @@ from guidance.core.thrusters import count_in_service, is_among, nearest_in_use
 PATIENCE_S = 1800.0
 MAX_FAILED_STARTS = 3
 FIRST_RETRY_S, RETRY_GROWTH = 6.0 * 3600.0, 4.0
+ONLY_IF_NEEDED_S = 1e9  # A retry so far off is made only if the other thrusters cannot do the job.
 FAILURES_WITH_TOO_FEW = 2  # After so many failed re-solves in a row, the thrusters in service are too few.
 
 
@@ -46,7 +47,7 @@ def watch_thrusters(memory: Memory, delivery: Delivery, elapsed_s: float) -> Non
 def _count_wait(memory: Memory, delivery: Delivery, elapsed_s: float) -> None:
     health, actuator = memory.health, memory.actuator
     selected = actuator.output.thruster
-    if delivery.burn_s > 0.0 and actuator.thruster.is_assumed:  # That is no proof, so its retries keep their spacing.
+    if delivery.burn_s > 0.0 and actuator.thruster.is_assumed:  # That is no proof that it works.
         health.waited_s[selected] = 0.0
     elif delivery.burn_s > 0.0:
         _clear_faults(health, selected)
@@ -78,10 +79,22 @@ def _judge(memory: Memory, thruster: int) -> None:
         _set_aside_for_a_while(memory, thruster, Reason.NO_THRUST)
     elif is_dead(mission, memory.navigator, thruster):
         blame_thruster(mission, memory.navigator, thruster)
-        if memory.actuator.thruster.is_assumed and mission.thrusters.set_aside != 0:
-            _set_aside_for_a_while(memory, thruster, Reason.NO_THRUST)  # With no reports, an outage of all looks so.
-        else:  # Nothing will show that it works again, so it is not tried.
-            _set_aside(memory, thruster, Reason.NO_THRUST)
+        _condemn(memory, thruster)
+
+
+def _condemn(memory: Memory, thruster: int) -> None:
+    """Navigation shows no thrust. If its own report says otherwise, that cannot be trusted and it is not tried again.
+
+    With no reports, a passing outage looks the same. That is likely if another thruster is aside already.
+    """
+    health, is_reported = memory.health, not memory.actuator.thruster.is_assumed
+    if is_reported:
+        _set_aside(memory, thruster, Reason.NO_THRUST)
+    elif memory.mission.thrusters.set_aside != 0:
+        _set_aside_for_a_while(memory, thruster, Reason.NO_THRUST)
+    else:
+        _set_aside(memory, thruster, Reason.NO_THRUST)
+        health.retry_period_s[thruster] = health.retry_in_s[thruster] = ONLY_IF_NEEDED_S
 
 
 def _set_aside_for_a_while(memory: Memory, thruster: int, reason: Reason) -> None:
@@ -101,11 +114,13 @@ def _select(memory: Memory, thruster: int) -> None:
 
 
 def _retry(memory: Memory, elapsed_s: float) -> None:
-    retry_in_s = memory.health.retry_in_s
+    """A retry waits for the end of an outage, unless guidance is waiting on one thruster for want of the others."""
+    health, retry_in_s = memory.health, memory.health.retry_in_s
     for k in range(memory.mission.thrusters.count):
         if retry_in_s[k] > elapsed_s:
             retry_in_s[k] -= elapsed_s
-        elif retry_in_s[k] > 0.0 and memory.actuator.thruster.is_available:
+        elif retry_in_s[k] > 0.0 and (memory.actuator.thruster.is_available or health.needed != 0):
+            health.needed = 0
             _put_back(memory, k, Reason.NONE)
             if not memory.actuator.output.thrust:  # If it is still unavailable, that shows before a burn is lost.
                 _select(memory, k)
