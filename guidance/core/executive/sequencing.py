@@ -17,7 +17,7 @@ from guidance.core.actuator.command import (
 from guidance.core.actuator.demand import CutOff, Demand, Interval
 from guidance.core.actuator.duty import SHORTEST_REST_S
 from guidance.core.actuator.no_thrust import NEAR_S
-from guidance.core.actuator.pointing import Attitude, may_need_a_turn, turn_in_time
+from guidance.core.actuator.pointing import Attitude, is_along_selected, may_need_a_turn, turn_in_time
 from guidance.core.actuator.stops import may_light, next_forbidden, until_rest_due_s
 from guidance.core.actuator.timing import has_room_to_burn, on_time_left_s, rest_left_s
 from guidance.core.approval import is_below_floor
@@ -174,7 +174,8 @@ def _may_light(memory: Memory, off_in_s: float) -> bool:
     """Whether the thruster can make a burn that is to end in so many seconds, or with the solution."""
     mission, actuator = memory.mission, memory.actuator
     wanted_s = min(off_in_s - mission.limits.start_delay_s, memory.progress.to_go_s)
-    return actuator.thruster.is_available and may_light(mission, actuator, memory.navigator.clock, wanted_s)
+    is_ready = actuator.thruster.is_available and is_along_selected(mission.thrusters, actuator.output)
+    return is_ready and may_light(mission, actuator, memory.navigator.clock, wanted_s)
 
 
 def _turn(memory: Memory, attitude: Attitude, wait_s: float) -> float:
