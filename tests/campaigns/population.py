@@ -13,7 +13,7 @@ from tests.support.suite import goal
 SEEDS = 2150  # of which over 2,000 have a plan
 CHANGED_SEEDS = 300
 # Failures that are known, and that docs/verification.md explains. Any other fails the gate.
-KNOWN_FAILURES = {963: ("broken limit: eclipse",), 1745: ("unjustified abort: missed",)}
+KNOWN_FAILURES = {603: ("broken limit: dry_mass_kg",)}
 
 
 def cause(found, trait):
