@@ -51,9 +51,9 @@ class Target:
     """The right ascension of the ascending node."""
     argument_of_perigee_deg: float | None = None
     """The argument of perigee."""
-    sun_synchronous: bool = False
+    sun_synchronous: bool | None = None
     """Whether the inclination is that at which the node turns with the mean Sun."""
-    frozen: bool = False
+    frozen: bool | None = None
     """Whether the eccentricity and the perigee are those that the Earth's oblateness leaves still."""
     ltan_hours: float | None = None
     """The mean local time of the ascending node, from 0 to 24."""
@@ -66,8 +66,9 @@ class Target:
             if (element := getattr(self, name)) is not None:
                 require_between(name, element, *bounds)
         for name in ("sun_synchronous", "frozen"):
-            if getattr(self, name) not in (True, False):
+            if getattr(self, name) not in (True, False, None):
                 raise ValueError(f"{name} must be True or False, not {getattr(self, name)!r}")
+            object.__setattr__(self, name, True if getattr(self, name) else None)  # What is not asked for is None.
         for key in self._low_orbit_keys:
             if clashing := [name for name in SETS[key] if getattr(self, name) is not None]:
                 raise ValueError(f"{key} sets {clashing[0]}: give only one of them")
@@ -80,7 +81,7 @@ class Target:
     @property
     def _low_orbit_keys(self) -> list[str]:
         """Those of `SETS` that are given."""
-        return [key for key in SETS if getattr(self, key) is not None and getattr(self, key) is not False]
+        return [key for key in SETS if getattr(self, key) is not None]
 
     def _elements_near(self, a_km: float, eccentricity: float, inclination_deg: float) -> Elements:
         """With those that `sun_synchronous` and `frozen` set. The arguments stand in for elements that are free."""
