@@ -60,8 +60,6 @@ class Target:
 
     def __post_init__(self) -> None:
         make_fields_plain(self)
-        if not (any(element is not None for element in self._given) or self._low_orbit_keys):
-            raise ValueError("a target needs at least one element")
         for name, bounds in RANGES.items():
             if (element := getattr(self, name)) is not None:
                 require_between(name, element, *bounds)
@@ -69,6 +67,8 @@ class Target:
             if getattr(self, name) not in (True, False, None):
                 raise ValueError(f"{name} must be True or False, not {getattr(self, name)!r}")
             object.__setattr__(self, name, True if getattr(self, name) else None)  # What is not asked for is None.
+        if all(value is None for value in vars(self).values()):
+            raise ValueError("a target needs at least one element")
         for key in self._low_orbit_keys:
             if clashing := [name for name in SETS[key] if getattr(self, name) is not None]:
                 raise ValueError(f"{key} sets {clashing[0]}: give only one of them")

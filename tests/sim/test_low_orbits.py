@@ -115,6 +115,11 @@ def test_a_request_that_has_no_meaning_says_why(changes, words):
         mission_of(merged(SMALL, RAISE, changes)).plan()
 
 
+def test_a_target_that_only_switches_a_key_off_is_empty():
+    with pytest.raises(ValueError, match="at least one element"):
+        Target(frozen=False)
+
+
 def test_in_python_such_a_target_needs_real_forces():
     sky, frozen = Sky(julian_date_tt=2461484.5), Target(semi_major_axis_km=6900, inclination_deg=53, frozen=True)
     start = state_from_mean_elements(frozen, sky, time_s=1000)
