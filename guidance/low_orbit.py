@@ -12,7 +12,7 @@ ITERATIONS = 4  # Each gains over two digits, since J2's first order is nearly a
 
 
 def node_rate_rad_s(a_km: float, eccentricity: float, cos_i: float) -> float:
-    """Brouwer (1959), Astronomical Journal 64, section 9."""
+    """The secular rate, to the second order in J2 and the first in J4."""
     eta = math.sqrt(1.0 - eccentricity**2)
     nearness = GRAVITY_RADIUS_KM / (a_km * eta**2)
     gamma_2, gamma_4 = 0.5 * J2 * nearness**2, -0.375 * J4 * nearness**4

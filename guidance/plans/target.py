@@ -1,5 +1,6 @@
 """An orbit that is asked for, by some of its elements or by what it is to do."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -69,9 +70,7 @@ class Target:
             object.__setattr__(self, name, True if getattr(self, name) else None)  # What is not asked for is None.
         if all(value is None for value in vars(self).values()):
             raise ValueError("a target needs at least one element")
-        for key in self._low_orbit_keys:
-            if clashing := [name for name in SETS[key] if getattr(self, name) is not None]:
-                raise ValueError(f"{key} sets {clashing[0]}: give only one of them")
+        require_each_element_once(self, self._low_orbit_keys)
         require_prograde_enough("the target", self.inclination_deg or 0.0)
 
     @property
@@ -87,13 +86,21 @@ class Target:
         """With those that `sun_synchronous` and `frozen` set. The arguments stand in for elements that are free."""
         elements, a_km = self._given, self.semi_major_axis_km or a_km
         if self.sun_synchronous:
-            shape = 0.0 if self.frozen else eccentricity if self.eccentricity is None else self.eccentricity
+            unfrozen = eccentricity if self.eccentricity is None else self.eccentricity
+            shape = 0.0 if self.frozen else unfrozen
             elements = elements._replace(inclination_deg=sun_synchronous_inclination_deg(a_km, shape))
         if self.frozen:
             tilt_deg = inclination_deg if elements.inclination_deg is None else elements.inclination_deg
             shape = frozen_eccentricity(a_km, tilt_deg)
             elements = elements._replace(eccentricity=shape, argument_of_perigee_deg=FROZEN_PERIGEE_DEG)
         return elements
+
+
+def require_each_element_once(orbit: object, keys: Iterable[str]) -> None:
+    """`keys` are those of `SETS` that a target, or a scenario's table, gives."""
+    for key in keys:
+        if clashing := [name for name in SETS[key] if getattr(orbit, name) is not None]:
+            raise ValueError(f"{key} sets {clashing[0]}: give only one of them")
 
 
 def require_prograde_enough(what: str, inclination_deg: float) -> None:

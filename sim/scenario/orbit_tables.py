@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from guidance.bodies import BODIES, BodyName
 from guidance.constants import EARTH_RADIUS_KM
-from guidance.plans.target import SETS, Target
+from guidance.plans.target import SETS, Target, require_each_element_once
 from sim.scenario.table import Angle, Table, Utc, Word
 
 Radius = Annotated[float, Field(ge=1, le=1e11)]
@@ -53,9 +53,7 @@ class Elements(Sized):
 
     @model_validator(mode="after")
     def _sets_each_element_once(self) -> Self:
-        for key in self.low_orbit_keys:
-            if clashing := self.given(*SETS[key]):
-                raise ValueError(f"{key} sets {clashing[0]}: give only one of them")
+        require_each_element_once(self, self.low_orbit_keys)
         return self
 
 
