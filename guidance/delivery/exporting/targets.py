@@ -16,6 +16,8 @@ _SMALL = (
     *("-Os", "-Xclang", "-Oz"),  # zig's driver reads -Oz as -Os.
     "-finline-max-stacksize=256",  # Inlined, the frames of two solvers would add up.
 )
+# SPARC's caller copies every struct that it passes, so inlining swells its frames more than the others'.
+_SMALL_FRAMES = {"leon3": ("-finline-max-stacksize=64",)}
 _QUICK = (
     *("-O3", "-fomit-frame-pointer"),
     *("-mllvm", "-unroll-threshold=1000"),
@@ -30,4 +32,5 @@ def compiler_for(target: str, is_for_steps: bool = False) -> list[str]:
         return [*command, "-fPIC"]
     if not (command := zig()):
         raise CompilerError(f"the library for {target} must be compiled, and there is no compiler: pip install ziglang")
-    return [*command, *FLAGS, *_OPTIONS[target].split(), *_EMBEDDED, *(_QUICK if is_for_steps else _SMALL)]
+    optimising = _QUICK if is_for_steps else (*_SMALL, *_SMALL_FRAMES.get(target, ()))
+    return [*command, *FLAGS, *_OPTIONS[target].split(), *_EMBEDDED, *optimising]
