@@ -1,7 +1,7 @@
 """The onboard object: a thin typed layer over the library's calls."""
 
 import functools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -35,6 +35,7 @@ from guidance.plans.base import AnyPlan
 from guidance.plans.configuration import edit
 from guidance.settings import Settings
 from guidance.vehicle import Vehicle
+from guidance.windows import GivenWindows
 
 _MODES = tuple(Mode)
 
@@ -180,7 +181,7 @@ class Guidance:
         self,
         vehicle: Vehicle | None = None,
         settings: Settings | None = None,
-        no_thrust_s: Iterable[tuple[float, float]] | None = None,
+        no_thrust_s: GivenWindows | None = None,
     ) -> Reason:
         """Change the vehicle, the thruster's limits or the windows, in a burn too. What is left out stays as it is.
 

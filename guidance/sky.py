@@ -15,6 +15,7 @@ MAX_FINAL_DRIFT_DEG_DAY = 10.0
 ROTATION_AT_J2000_TURNS, ROTATION_TURNS_DAY, TT_LESS_UT1_S = 0.7790572732640, 1.00273781191135448, 69.0
 MEAN_SUN_RATE_RAD_S = math.tau * (ROTATION_TURNS_DAY - 1.0) / DAY_S
 F107_RANGE_SFU, AP_RANGE = (60.0, 400.0), (0.0, 400.0)
+ECLIPSE_MARGIN_RANGE_S = (0.0, 7200.0)
 DEG_AN_HOUR, SAME_MERIDIAN_DEG = 15.0, 0.5
 
 
@@ -43,6 +44,8 @@ class Sky:
     """The geomagnetic index Ap, from 0 to 400. It counts only with `f107_sfu`."""
     zonal_degree: int = GRAVITY_DEGREE
     """The degree, from 4 to 21, up to which the Earth's zonal terms count. A real frozen orbit needs 21."""
+    eclipse_margin_s: float = 0.0
+    """With `eclipse`, thrust is also forbidden for so long before and after each shadow, up to two hours."""
 
     def __post_init__(self) -> None:
         make_fields_plain(self)
@@ -53,6 +56,9 @@ class Sky:
         if self.f107_sfu is not None:
             require_between("f107_sfu", self.f107_sfu, *F107_RANGE_SFU)
         require_between("ap", self.ap, *AP_RANGE)
+        require_between("eclipse_margin_s", self.eclipse_margin_s, *ECLIPSE_MARGIN_RANGE_S)
+        if self.eclipse_margin_s and not self.eclipse:
+            raise ValueError("eclipse_margin_s widens the ban on thrust in the shadow: set eclipse, or leave it out")
         if not isinstance(self.zonal_degree, int) or not GRAVITY_DEGREE <= self.zonal_degree <= MAX_ZONAL_DEGREE:
             raise ValueError(
                 f"zonal_degree must be a whole number from {GRAVITY_DEGREE} to {MAX_ZONAL_DEGREE}, "

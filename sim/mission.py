@@ -20,8 +20,10 @@ from guidance import (
     Vehicle,
 )
 from guidance.bodies import BODIES, CentralBody
+from guidance.constants import DAY_S
 from guidance.plans.base import AnyPlan, built
 from guidance.settings import RANGES
+from guidance.windows import Windows
 from sim.coasting import real_coast
 from sim.devices import Device, devices_of
 from sim.orbits.elements import elements_of
@@ -199,6 +201,7 @@ class Mission(ABC, Generic[P]):
             julian_date_tt=sum(self.start._epoch.tt()),
             forces=environment.forces == "full",
             eclipse=environment.eclipse,
+            eclipse_margin_s=environment.eclipse_margin_s,
             area_m2=craft.exposed_area_m2,
             reflectivity=craft.reflectivity,
             drag_coefficient=craft.drag_coefficient,
@@ -207,8 +210,8 @@ class Mission(ABC, Generic[P]):
         )
 
     @property
-    def no_thrust_s(self) -> list[tuple[float, float]]:
-        return [self.span_s(window) for window in self.scenario.no_thrust]
+    def no_thrust_s(self) -> Windows:
+        return tuple(map(self._window_s, self.scenario.no_thrust))
 
     @functools.cached_property
     def reference(self) -> ReferenceStates | None:
@@ -268,12 +271,12 @@ class Mission(ABC, Generic[P]):
         """Position, velocity and mass at the start, before any error."""
         return np.array([*self.start.r_km, *self.start.v_km_s, self.vehicle.mass_kg])
 
-    def span_s(self, window: Window) -> tuple[float, float]:
+    def _window_s(self, window: Window) -> tuple[float, ...]:
         start_s = Epoch.from_datetime(window.start) - self.start._epoch if window.start else window.at_s or 0.0
         end_s = (
             Epoch.from_datetime(window.end) - self.start._epoch if window.end else start_s + (window.duration_s or 0.0)
         )
-        return start_s, end_s
+        return (start_s, end_s, window.every_days * DAY_S) if window.every_days else (start_s, end_s)
 
 
 class ArrivalMission(Mission[P]):

@@ -31,6 +31,7 @@ BUS_RANGE_W = (0.0, 1e9)
 BATTERY_RANGE_WH = (1e-3, 1e9)
 MIN_CHARGE_RANGE = (0.0, 0.98)
 LATEST_WINDOW_S = 1e10
+WINDOW_PERIOD_RANGE_S = (HOUR_S, LATEST_WINDOW_S)
 LEAST_BURN_CHOICE_S = 1.0  # between the shortest burn and the longest
 DEGREE = TAU / 360.0
 
@@ -56,7 +57,8 @@ class Configuration:
     thrusts_n: Annotated[Floats, MAX_THRUSTERS]  # each thruster's own, or 0 for thrust_n
     isps_s: Annotated[Floats, MAX_THRUSTERS]  # each thruster's own, or 0 for isp_s
     window_count: int
-    no_thrust_s: Annotated[Floats, MAX_WINDOWS, 2]  # the start and the end of each window, in order, with no overlap
+    no_thrust_s: Annotated[Floats, MAX_WINDOWS, 2]  # the start and the end of each window
+    window_periods_s: Annotated[Floats, MAX_WINDOWS]  # after which each recurs, or 0 if it does not
     array_w: float  # in full sunlight
     bus_w: float
     thruster_w: float  # while it fires
@@ -122,12 +124,13 @@ def _has_thrusters(given: Configuration) -> bool:
 def _has_windows(given: Configuration) -> bool:
     if not 0 <= given.window_count <= MAX_WINDOWS:
         return False
-    earliest_s = -LATEST_WINDOW_S
     for k in range(given.window_count):
         start_s, end_s = given.no_thrust_s[k]
-        if not earliest_s <= start_s < end_s <= LATEST_WINDOW_S:
+        period_s = given.window_periods_s[k]
+        is_span = -LATEST_WINDOW_S <= start_s < end_s <= LATEST_WINDOW_S
+        leaves_a_gap = period_s == 0.0 or end_s - start_s < period_s
+        if not (is_span and leaves_a_gap and _is_optional(period_s, WINDOW_PERIOD_RANGE_S)):
             return False
-        earliest_s = end_s
     return True
 
 
@@ -151,8 +154,10 @@ def configure(mission: Mission, given: Configuration) -> None:
     limits.cycle_rests_in_shadow = must_rest_in_shadow(mission)
     limits.window_count = given.window_count
     fill_matrix(limits.windows_s, 0.0)
+    fill(limits.window_periods_s, 0.0)
     for k in range(given.window_count):
         copy_into(limits.windows_s[k], given.no_thrust_s[k])
+        limits.window_periods_s[k] = given.window_periods_s[k]
 
 
 def _set_power(power: Power, given: Configuration) -> None:
@@ -234,6 +239,7 @@ def describe(mission: Mission, configuration: Configuration) -> None:
     for k in range(thrusters.count):
         configuration.isps_s[k] = thrusters.exhaust_speeds_m_s[k] / STANDARD_GRAVITY_M_S2
     copy_matrix(configuration.no_thrust_s, limits.windows_s)
+    copy_into(configuration.window_periods_s, limits.window_periods_s)
     power = mission.power
     configuration.array_w, configuration.bus_w, configuration.thruster_w = power.array_w, power.bus_w, power.thruster_w
     configuration.battery_wh, configuration.min_charge = power.capacity_j / HOUR_S, power.min_charge

@@ -56,8 +56,10 @@ class Limits:
     cycle_on_s: NotNegative  # of its burn
     cycle_rests_in_shadow: bool  # The battery could not carry its burns through the longest one.
     avoids_eclipse: bool
+    eclipse_margin_s: NotNegative  # before and after each shadow, in which thrust is forbidden too
     window_count: Annotated[int, range(MAX_WINDOWS + 1)]
     windows_s: Annotated[Floats, MAX_WINDOWS, 2]  # the start and end of each span in which thrust is forbidden
+    window_periods_s: Annotated[Floats, MAX_WINDOWS, NOT_NEGATIVE]  # after which each recurs, or 0 if it does not
 
 
 class Power:

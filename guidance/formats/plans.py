@@ -44,7 +44,7 @@ _KEEPING = """
 _SINCE_VERSION_3 = """
     warm_start_s:f8 settle_s:f8 thrusts_n:f8[direction_count] isps_s:f8[direction_count] name_bytes:i8
     names:i1[name_bytes] array_w:f8 bus_w:f8 thruster_w:f8 battery_wh:f8 min_charge:f8
-    f107_sfu:f8 ap:f8 zonal_degree:i8 air:f8[20] plane_left_deg:f8
+    f107_sfu:f8 ap:f8 zonal_degree:i8 air:f8[20] plane_left_deg:f8 eclipse_margin_s:f8 window_periods_s:f8[window_count]
 """
 _OWN_SINCE_VERSION_3 = {
     Kind.STATION_CHANGE: "listed_until:f8",

@@ -82,4 +82,4 @@ def _easings(request: AnyPlan) -> Iterator[tuple[str, dict[str, Any]]]:
     if request.no_thrust_s:
         yield " around the no_thrust windows", {"no_thrust_s": ()}
     if sky and sky.eclipse:
-        yield " around the eclipses", {"sky": dataclasses.replace(sky, eclipse=False)}
+        yield " around the eclipses", {"sky": dataclasses.replace(sky, eclipse=False, eclipse_margin_s=0.0)}

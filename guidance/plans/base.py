@@ -28,7 +28,7 @@ from guidance.formats.layouts import Fields
 from guidance.formats.plans import stored_plan, thruster_fields, thrusters_in, write_plan
 from guidance.formats.snapshots import require_possible
 from guidance.messages import Burn
-from guidance.plans.configuration import NO_ACTIVITY, Spans, set_limits, set_sky, set_vehicle, set_windows
+from guidance.plans.configuration import NO_ACTIVITY, set_limits, set_sky, set_vehicle, set_windows
 from guidance.power import Power
 from guidance.settings import (
     Settings,
@@ -45,6 +45,7 @@ from guidance.settings import (
 )
 from guidance.sky import NO_SKY, Sky
 from guidance.vehicle import Vehicle, require_same_vehicle
+from guidance.windows import Windows, delayed_windows, window_fields, windows_in
 
 T = TypeVar("T")
 
@@ -62,8 +63,8 @@ class AnyPlan(ABC):
     """The spacecraft that the plan is for."""
     sky: Sky | None
     """The environment, or None for two-body motion with no eclipses."""
-    no_thrust_s: Spans
-    """The (start, end) of each window in which thrust is forbidden, on the flight's clock."""
+    no_thrust_s: Windows
+    """The (start, end) of each window in which thrust is forbidden, on the flight's clock, and its period if any."""
     min_altitude_km: float
     """The altitude floor, which the flight must stay above."""
     settings: Settings = field(default_factory=Settings)
@@ -125,7 +126,7 @@ class AnyPlan(ABC):
 
     def _file_for(self, flown: Settings) -> bytes:
         settings = {name: 0.0 if value is None else value for name, value in vars(self.settings).items()}
-        counts = {"maneuver": self._KIND, "has_sky": self.sky is not None, "window_count": len(self.no_thrust_s)}
+        counts = {"maneuver": self._KIND, "has_sky": self.sky is not None} | window_fields(self.no_thrust_s)
         settings |= thruster_fields(self.settings) | power_fields(self.settings)
         settings |= {"is_cycled": self._is_cycled, "unlimited": self._unlimited, "air": self._air}
         settings["plane_left_deg"] = self._plane_left_deg
@@ -143,7 +144,7 @@ class AnyPlan(ABC):
             fields = stored_plan(data)
             if not all(np.isfinite(value).all() for value in fields.values()) or fields["window_count"] > MAX_WINDOWS:
                 raise ValueError("a number is not finite, or it has too many windows")
-            fields |= thrusters_in(fields)
+            fields |= thrusters_in(fields) | {"no_thrust_s": windows_in(fields)}
             fields |= {name: fields.get(name) or None for name in (*_OPTIONAL_SETTINGS, "f107_sfu")}
             fields |= {"power": built(Power, fields) if fields.get("battery_wh") else None}
             fields |= {"vehicle": built(Vehicle, fields), "settings": built(Settings, fields)}
@@ -214,7 +215,7 @@ class AnyPlan(ABC):
     def _delayed(self, by_s: float) -> Self:
         """The same plan, for a clock that reads so much more."""
         sky = self.sky and dataclasses.replace(self.sky, julian_date_tt=self.sky.julian_date_tt - by_s / DAY_S)
-        windows_s = tuple((start_s + by_s, end_s + by_s) for start_s, end_s in self.no_thrust_s)
+        windows_s = delayed_windows(self.no_thrust_s, by_s)
         return dataclasses.replace(self, sky=sky, no_thrust_s=windows_s, **self._own_delay(by_s))
 
     @abstractmethod

@@ -1,21 +1,18 @@
 """Put a vehicle, the limits among the settings, windows and a sky into the core's records."""
 
 import math
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from guidance.arguments import array_or_empty
 from guidance.constants import AIR_ALTITUDES_KM, DAY_S, J2000_JULIAN_DATE
-from guidance.core.configuration import LATEST_WINDOW_S, Configuration
-from guidance.core.mission import MAX_WINDOWS, Mission
-from guidance.errors import require_between
+from guidance.core.configuration import Configuration
+from guidance.core.mission import Mission
 from guidance.settings import NO_LIMITS, Settings, fixed_thrusters, power_fields
 from guidance.sky import Sky
 from guidance.vehicle import Vehicle
+from guidance.windows import Windows, merged_windows, window_fields
 
-Spans = tuple[tuple[float, float], ...]
 NO_ACTIVITY = (0.0,) * len(AIR_ALTITUDES_KM)  # as the table of the air
 
 
@@ -58,6 +55,7 @@ def set_sky(mission: Mission, sky: Sky, air: tuple[float, ...]) -> None:
     """The mission's epoch must be set."""
     environment = mission.environment
     environment.has_sun, environment.has_forces, mission.limits.avoids_eclipse = True, sky.forces, sky.eclipse
+    mission.limits.eclipse_margin_s = sky.eclipse_margin_s
     environment.epoch_days = sky.julian_date_tt - J2000_JULIAN_DATE + mission.epoch_s / DAY_S
     environment.zonal_degree, environment.air = sky.zonal_degree, np.array(air)
     mission.areas.pressure_m2 = sky.area_m2 * sky.reflectivity
@@ -70,24 +68,8 @@ def describe(record: object, planned: NamedTuple) -> None:
         setattr(record, name, value)
 
 
-def set_windows(configuration: Configuration, windows_s: Spans) -> None:
-    configuration.window_count = len(windows_s)
-    configuration.no_thrust_s[: len(windows_s)] = np.reshape(windows_s, (-1, 2))
-
-
-def merged_windows(windows_s: Iterable[tuple[float, float]], epoch_s: float) -> Spans:
-    merged: list[tuple[float, float]] = []
-    given = list(windows_s) if isinstance(windows_s, Iterable) else [windows_s]
-    spans_s = array_or_empty(given)
-    if given and spans_s.shape != (len(given), 2):
-        raise ValueError("no_thrust_s must list a (start, end) pair of seconds for each window")
-    for start_s, end_s in sorted(spans_s.tolist()):
-        require_between("the start of a no_thrust window", start_s, -LATEST_WINDOW_S, LATEST_WINDOW_S)
-        require_between("the end of a no_thrust window", end_s, start_s, LATEST_WINDOW_S)
-        if merged and start_s <= merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(merged[-1][1], end_s))
-        elif end_s > max(start_s, epoch_s):
-            merged.append((start_s, end_s))
-    if len(merged) > MAX_WINDOWS:
-        raise ValueError(f"there are {len(merged)} no_thrust windows; the limit is {MAX_WINDOWS}. Join some")
-    return tuple(merged)
+def set_windows(configuration: Configuration, windows_s: Windows) -> None:
+    fields = window_fields(windows_s)
+    configuration.window_count = count = len(windows_s)
+    configuration.no_thrust_s[:count] = np.reshape(fields["no_thrust_s"], (-1, 2))
+    configuration.window_periods_s[:count] = fields["window_periods_s"]

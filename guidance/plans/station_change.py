@@ -30,13 +30,13 @@ from guidance.core.scheduling.schedule import END, MAX_ARCS, START
 from guidance.formats.layouts import Fields
 from guidance.messages import Burn
 from guidance.plans.base import AnyPlan, built, listed_burn
-from guidance.plans.configuration import Spans
 from guidance.plans.rehearsal import Rehearser, rehearsed_burns
 from guidance.plans.schedule import PlannedSchedule
 from guidance.settings import PLANE_TOLERANCE_DEG, Settings, Tolerances, directions_of, limits_of
 from guidance.sky import Arrival, frame_cautions
 
 LawName = Literal["optimal", "tangential"]
+Spans = tuple[tuple[float, float], ...]
 
 TWO_BODY = Tolerances(0.002, 2e-5, 0.5)
 # Together these keep each day's mean longitude within 0.01 deg for three days.

@@ -26,6 +26,7 @@ from guidance.plans.configuration import describe
 from guidance.plans.slot import PlannedSlot
 from guidance.settings import Settings, Tolerances
 from guidance.sky import DEG_AN_HOUR, frame_cautions
+from guidance.windows import window_spans
 
 YEAR_S = 365.25 * DAY_S
 BOX_RANGES = {
@@ -162,10 +163,8 @@ class KeepingPlan(AnyPlan):
         yield from self._plane_cautions()
         if self._reference:
             yield "The budget is for a reference that has the same drag, and that does not manoeuvre."
-        if any(
-            end_s > self.belt.epoch_s + self.rehearsed_s and start_s < self.belt.epoch_s + self.duration_s
-            for start_s, end_s in self.no_thrust_s
-        ):
+        rehearsed_until_s, end_s = self.belt.epoch_s + self.rehearsed_s, self.belt.epoch_s + self.duration_s
+        if any(window_spans(self.no_thrust_s, rehearsed_until_s, end_s)) and rehearsed_until_s < end_s:
             yield (
                 f"The planner simulated only the first {self.rehearsed_s / DAY_S:.0f} days, so it has not shown "
                 "that the box holds through the no-thrust windows after them."

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from guidance import FormatError, InfeasibleError, Telemetry
 from guidance.plans.base import AnyPlan
-from guidance.plans.configuration import merged_windows
+from guidance.windows import merged_windows
 from sim.cli.warm_up import announce_compiling
 from sim.errors import InputError
 from sim.flight.loop import Watcher, require_sane_length, simulate

@@ -36,6 +36,7 @@ class Leg:
         output, selection = satellite.take_output(), self._selection
         judge.note_output(output, selection.at(output.start_s))
         judge.note_path(rows, self.plan.min_altitude_km)
+        judge.note_shadows(rows, satellite.world)
         rows[:, 0] -= self.start_s
         self.referee.note(rows)
         self._seen_s = satellite.time_s

@@ -8,10 +8,12 @@ import numpy as np
 
 from guidance import Settings
 from guidance.settings import directions_of, limits_of
+from guidance.windows import window_spans
 from sim.devices import Selected
 from sim.mission import AnyMission
 from sim.orbits.frames import Floats
 from sim.truth.satellite import Output
+from sim.truth.world import World
 
 NOTICED_WITHIN_CYCLES = 3  # a fault of the computer or its clock stops the thruster this soon
 LARGEST_STEERING_DEG = 4.6  # A larger change of direction is a turn, after which the satellite must settle.
@@ -44,6 +46,7 @@ class LimitsJudge:
         self._findings: list[Finding] = []
         self._denials_s: dict[str, list[list[float]]] = {}
         self._was_firing, self._last_thruster = False, 0
+        self._shadows_s: list[list[float]] = []
         self._turns_s: list[float] = []
         self._last_command = np.empty((0, 3))
         self._last_turn_s, self._last_direction = 0.0, np.zeros(3)
@@ -71,6 +74,12 @@ class LimitsJudge:
             what = f"the altitude was {altitude_km[lowest]:.1f} km"
             self._findings.append(Finding("min_altitude_km", float(rows[lowest, 0]), what))
 
+    def note_shadows(self, rows: Floats, world: World) -> None:
+        """The first and the last of these states in each shadow. Only a margin about the shadows needs them."""
+        if self._mission.scenario.environment.eclipse_margin_s:
+            changes = np.diff(world.is_in_shadow(rows[:, 0], rows[:, 1:4]).astype(int), prepend=0, append=0)
+            self._shadows_s += np.column_stack([rows[changes[:-1] > 0, 0], rows[changes[1:] < 0, 0]]).tolist()
+
     def findings(self, events: Sequence[dict[str, Any]]) -> list[Finding]:
         """In order of time."""
         starts_s, ends_s = np.reshape(self._burns_s, (-1, 2)).T
@@ -83,6 +92,7 @@ class LimitsJudge:
             *self._long_burns(starts_s, ends_s),
             *self._excess_duty(starts_s, ends_s),
             *self._burns_in_windows(starts_s, ends_s),
+            *self._burns_near_shadows(starts_s, ends_s),
         ]
         return sorted(found, key=lambda finding: finding.time_s)
 
@@ -210,11 +220,20 @@ class LimitsJudge:
                 yield Finding("max_duty", float(ends_s[burn]), what)
 
     def _burns_in_windows(self, starts_s: Floats, ends_s: Floats) -> Iterator[Finding]:
-        for window_s in self._mission.no_thrust_s:
+        for window_s in window_spans(self._mission.no_thrust_s, 0.0, ends_s.max(initial=0.0)):
             before_s, by_the_end_s = _fired_until_s(starts_s, ends_s, np.array(window_s))
             if by_the_end_s - before_s > self._resolution.time_s:
                 what = f"the thruster fired for {by_the_end_s - before_s:.4g} s in a window"
                 yield Finding("no_thrust", max(window_s[0], 0.0), what)
+
+    def _burns_near_shadows(self, starts_s: Floats, ends_s: Floats) -> Iterator[Finding]:
+        margin_s = self._mission.scenario.environment.eclipse_margin_s
+        entries_s, exits_s = np.reshape(self._shadows_s, (-1, 2)).T
+        before_s = _fired_until_s(starts_s, ends_s, entries_s - margin_s)
+        fired_s = _fired_until_s(starts_s, ends_s, exits_s + margin_s) - before_s
+        for shadow in np.flatnonzero(fired_s > self._resolution.time_s):
+            what = f"the thruster fired for {fired_s[shadow]:.4g} s near a shadow"
+            yield Finding("eclipse_margin_s", float(entries_s[shadow]), what)
 
     def _is_cut_by_a_fault(self, end_s: float) -> bool:
         """Bad navigation stops a burn only through a hold, which has its own event."""

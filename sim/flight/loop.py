@@ -198,8 +198,8 @@ class Loop:
     def _time_limit_s(self, leg: Leg) -> float:
         """Generous: after a long outage the satellite may have drifted far past its station."""
         scenario, settings = self._mission.scenario, leg.mission.settings
-        windows_s = sum(end_s - max(start_s, 0.0) for start_s, end_s in leg.plan.no_thrust_s)
-        burn_s = windows_s + leg.plan.duration_s / min(scenario.errors.thrust_scale / scenario.errors.mass_scale, 1.0)
+        burn_s = leg.plan.duration_s / min(scenario.errors.thrust_scale / scenario.errors.mass_scale, 1.0)
+        burn_s += sum(end_s - start_s for start_s, end_s, *_ in leg.plan.no_thrust_s)
         burn_s += settings.start_delay_s + settings.min_on_s
         generous_s = 4.0 * (burn_s + sum(fault.duration_s for fault in scenario.faults)) + 5.0 * DAY_S
         generous_s += 2.0 * navigation_timeouts_s(settings)[1]

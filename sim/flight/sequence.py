@@ -13,20 +13,22 @@ from sim.scenario.orbit_tables import Orbit
 from sim.scenario.schema import Window
 
 
+def _sooner(window: Window, by_s: float) -> Window:
+    """One that is given by its date needs no change."""
+    return window if window.at_s is None else window.model_copy(update={"at_s": window.at_s - by_s})
+
+
 def next_mission(former: AnyMission, after_s: float, estimate: Navigation, mass_kg: float) -> AnyMission:
     """Its clock reads zero at its own start, so long after the former one's."""
     (kind, own), *following = former.following
     scenario, start, errors = former.scenario, former.start, former.scenario.errors
-    spans_s = [
-        (max(start_s - after_s, 0.0), end_s - after_s) for start_s, end_s in former.no_thrust_s if end_s > after_s
-    ]
     drifted = 1.0 + errors.thrust_drift_per_day * after_s / DAY_S
     tables: dict[str, Any] = dict(scenario) | {
         "maneuver": own.maneuver,
         "thruster": own.thruster,
         "thrusters": own.thrusters,
         "orbit": Orbit.model_construct(central_body=scenario.orbit.central_body),
-        "no_thrust": [Window.model_construct(at_s=start_s, duration_s=end_s - start_s) for start_s, end_s in spans_s],
+        "no_thrust": [_sooner(window, after_s) for window in scenario.no_thrust],
         "faults": [fault.model_copy(update={"at_s": fault.at_s - after_s}) for fault in scenario.faults],
         "errors": errors.model_copy(update={"thrust_scale": errors.thrust_scale * drifted}),
     }

@@ -2,13 +2,13 @@
 
 import numpy as np
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
-from guidance.constants import DAY_S, EARTH_RADIUS_KM
+from guidance.windows import window_spans
 from sim.flight.result import Flight
 from sim.orbits.frames import Floats
 from sim.outputs.drawing import ORANGE, new_plot
 from sim.outputs.flight_plots import colour_of_thruster, finish, thruster_label, time_axis
-from sim.truth.almanac import SUN, body_at
 
 GREY, PALE_BLUE = "#6b7280", "#7fb2dc"
 FINEST_GAP = 1e-3  # of the flight: no plot shows a shorter one
@@ -25,9 +25,10 @@ def timeline(flight: Flight, planned_s: list[tuple[float, float]]) -> Figure:
     if planned_s:
         rows.append(("planned", PALE_BLUE, planned_s))
     if flight.world.has_eclipse:
-        rows.append(("eclipse", GREY, _spans(flight.trajectory[:, 0], _is_dark(flight)[:-1])))
-    if windows_s := [(max(start, 0.0), min(end, end_s)) for start, end in flight.plan.no_thrust_s if start < end_s]:
-        rows.append(("no-thrust window", ORANGE, windows_s))
+        is_dark = flight.world.is_in_shadow(flight.trajectory[:, 0], flight.trajectory[:, 1:4])
+        rows.append(("eclipse", GREY, _spans(flight.trajectory[:, 0], is_dark[:-1])))
+    if windows_s := sorted(window_spans(flight.plan.no_thrust_s, 0.0, end_s)):
+        rows.append(("no-thrust window", ORANGE, [(max(start, 0.0), min(end, end_s)) for start, end in windows_s]))
     figure, axes = new_plot("Burns", x_label, "")
     for row, (_, colour, spans_s) in enumerate(rows):
         bars = [(start / unit_s, (end - start) / unit_s) for start, end in _merged(spans_s, FINEST_GAP * end_s)]
@@ -39,7 +40,7 @@ def timeline(flight: Flight, planned_s: list[tuple[float, float]]) -> Figure:
     return figure
 
 
-def _spans(edges_s: Floats, holds: Floats) -> list[tuple[float, float]]:
+def _spans(edges_s: Floats, holds: NDArray[np.bool_]) -> list[tuple[float, float]]:
     changes = np.diff(holds.astype(int), prepend=0, append=0)
     return list(zip(edges_s[changes > 0].tolist(), edges_s[changes < 0].tolist(), strict=True))
 
@@ -52,14 +53,3 @@ def _merged(spans: list[tuple[float, float]], gap: float) -> list[tuple[float, f
         else:
             merged.append((start, end))
     return merged
-
-
-def _is_dark(flight: Flight) -> Floats:
-    """In the cylinder behind the Earth."""
-    time_s, r_km = flight.trajectory[:, 0], flight.trajectory[:, 1:4]
-    daily_s, table = np.linspace(0.0, time_s[-1], 2 + int(time_s[-1] / DAY_S)), flight.world.table(time_s[-1])
-    sun = np.column_stack(
-        [np.interp(time_s, daily_s, part) for part in np.transpose([body_at(table, SUN, t) for t in daily_s])]
-    )
-    sunwards_km = np.sum(r_km * sun, axis=1) / np.linalg.norm(sun, axis=1)
-    return np.asarray((sunwards_km < 0.0) & (np.sum(r_km**2, axis=1) - sunwards_km**2 < EARTH_RADIUS_KM**2))

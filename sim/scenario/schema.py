@@ -6,14 +6,14 @@ from pydantic import Field, field_validator, model_validator
 
 from guidance.atmosphere import ACTIVITIES, Activity
 from guidance.constants import DAY_S, GRAVITY_DEGREE, MAX_ZONAL_DEGREE, STANDARD_GRAVITY_M_S2
-from guidance.core.configuration import ISP_RANGE_S, MASS_RANGE_KG, THRUST_RANGE_N
+from guidance.core.configuration import ISP_RANGE_S, MASS_RANGE_KG, THRUST_RANGE_N, WINDOW_PERIOD_RANGE_S
 from guidance.core.mission import MAX_THRUSTERS, MAX_WINDOWS
 from guidance.estimates import thrust_from_power
 from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM
 from guidance.plans.base import built
 from guidance.power import POWER_RANGES, Power
 from guidance.settings import RANGES, Settings
-from guidance.sky import AP_RANGE, F107_RANGE_SFU, Sky
+from guidance.sky import AP_RANGE, ECLIPSE_MARGIN_RANGE_S, F107_RANGE_SFU, Sky
 from guidance.thrusters import Thruster as FixedThruster
 from guidance.thrusters import checked_thrusters
 from sim.errors import suggestion
@@ -170,12 +170,16 @@ class Window(Table):
     end: Utc | None = None
     at_s: Seconds | None = None
     duration_s: Seconds | None = None
+    every_days: float | None = Field(None, ge=WINDOW_PERIOD_RANGE_S[0] / DAY_S, le=LONGEST_RUN_S / DAY_S)
 
     @model_validator(mode="after")
     def _is_a_span(self) -> Self:
         self.one_of("start", "at_s")
         if self.one_of("end", "duration_s") == "end" and not (self.start and self.end and self.start < self.end):
             raise ValueError("end needs a start that comes before it")
+        length_s = (self.end - self.start).total_seconds() if self.start and self.end else self.duration_s or 0.0
+        if self.every_days and length_s >= self.every_days * DAY_S:
+            raise ValueError("the window lasts for all of every_days, and leaves no time for thrust: shorten it")
         return self
 
 
@@ -198,6 +202,7 @@ class GuidanceTable(Table):
 class Environment(Table):
     forces: Annotated[Literal["two-body", "full"], Word] = "two-body"
     eclipse: bool = False
+    eclipse_margin_s: float = _within(ECLIPSE_MARGIN_RANGE_S, 0.0)
     ut1_utc_s: float = Field(0.0, ge=-1, le=1)
     solar_activity: Annotated[Literal["low", "mean", "high"] | None, Word] = None
     f107_sfu: float | None = _within(F107_RANGE_SFU, None)
@@ -214,6 +219,14 @@ class Environment(Table):
         keys = sorted(self.model_fields_set & {"solar_activity", "f107_sfu", "zonal_degree"})
         if keys and self.forces != "full":
             raise ValueError(f'{keys[0]} is part of the real forces: set forces = "full", or remove it')
+        return self
+
+    @model_validator(mode="after")
+    def _has_eclipses_for_its_margin(self) -> Self:
+        if self.eclipse_margin_s and not self.eclipse:
+            raise ValueError(
+                "eclipse_margin_s widens the ban on thrust in the shadow: set eclipse = true, or remove it"
+            )
         return self
 
     @property

@@ -6,15 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 from erfa import ufunc as erfa
+from numpy.typing import NDArray
 
 from guidance.atmosphere import Activity
 from guidance.bodies import CentralBody
 from guidance.compiler import compiled
-from guidance.constants import DAY_S, EARTH_SPIN_RAD_S, GRAVITY_DEGREE, HOUR_S
+from guidance.constants import DAY_S, EARTH_RADIUS_KM, EARTH_SPIN_RAD_S, GRAVITY_DEGREE, HOUR_S, SUN_RADIUS_KM
 from sim.orbits.epoch import Epoch
 from sim.orbits.frames import Floats
 from sim.truth.air import FIXED_AIR, air_on
-from sim.truth.almanac import AXES, SPACING_S, Table, tabulate
+from sim.truth.almanac import AXES, SPACING_S, SUN, Table, tabulate
 from sim.truth.forces import TWO_BODY, Forces, room_for_harmonics
 from sim.truth.motion import advance
 
@@ -94,6 +95,16 @@ class World:
     def earth_fixed(self, times_s: Floats, r_km: Floats) -> Floats:
         (x, y, z), angle = self.of_date(times_s, r_km).T, self._start_angle + EARTH_SPIN_RAD_S * times_s
         return np.column_stack([x * np.cos(angle) + y * np.sin(angle), y * np.cos(angle) - x * np.sin(angle), z])
+
+    def is_in_shadow(self, times_s: Floats, r_km: Floats) -> NDArray[np.bool_]:
+        """Whether the Earth hides any of the Sun, at each time. The penumbra is a cone that widens behind it."""
+        table = self.table(float(times_s.max()))
+        tabulated_s = SPACING_S * np.arange(len(table))
+        sun_km = np.column_stack([np.interp(times_s, tabulated_s, table[:, SUN + axis]) for axis in range(3)])
+        distance_km = np.linalg.norm(sun_km, axis=1)
+        behind_km = -np.sum(r_km * sun_km, axis=1) / distance_km
+        radius_km = EARTH_RADIUS_KM + behind_km * SUN_RADIUS_KM / distance_km
+        return np.asarray((behind_km > 0.0) & (np.sum(r_km**2, axis=1) - behind_km**2 < radius_km**2))
 
     def local_time_hours(self, time_s: float, right_ascension_deg: float) -> float:
         """The mean local time is the universal time, and an hour more for each 15 deg of east longitude."""

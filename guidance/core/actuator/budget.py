@@ -32,7 +32,8 @@ def revolution_budget(mission: Mission, array_w: float, period_s: float, shadow_
     limits, power = mission.limits, mission.power
     allowed_s = period_s
     if limits.avoids_eclipse and shadow_s > 0.0:
-        allowed_s -= max(shadow_s - quickest_start_s(limits), limits.min_off_s) + limits.start_delay_s
+        forbidden_s = shadow_s + 2.0 * limits.eclipse_margin_s
+        allowed_s -= max(forbidden_s - quickest_start_s(limits), limits.min_off_s) + limits.start_delay_s
     unbroken_s, duty_s = _between_rests_s(limits, allowed_s, period_s), _by_duty_s(limits, period_s)
     if not has_battery(power):
         return Budget(allowed_s, unbroken_s, duty_s, math.inf, 0.0, -math.inf, math.inf, 1.0)

@@ -12,6 +12,7 @@ from guidance.core.mission import LONG_AGO_S, Limits, Mission, canonical_time, q
 NEAR_S = 1e-3  # An edge this near has been reached.
 FAR_S = 3600.0
 MAX_LOOKS = 48
+MAX_WINDOWS_MET = 100_000  # in one span of time, with each recurrence
 
 
 class Span(NamedTuple):
@@ -27,6 +28,13 @@ class Forbidden(NamedTuple):
     start_up: float  # The thruster may start up from then on: before a shadow ends, but only after any other interval.
 
 
+class WindowsMet(NamedTuple):
+    """The operator's windows in a span of time."""
+
+    begun: float  # how many begin in it. Any that overlap count as one.
+    covered: float  # the time that they take of it
+
+
 def next_no_thrust(
     mission: Mission, cycled_from_s: float, orbit: Orbit, time: float, margin: float, lead: float
 ) -> Forbidden:
@@ -37,6 +45,7 @@ def next_no_thrust(
     limits, near = mission.limits, 0.5 * NEAR_S * mission.rate_rad_s
     first = Forbidden(math.inf, math.inf, math.inf)
     if is_shadow_forbidden(limits, cycled_from_s):
+        margin += limits.eclipse_margin_s * mission.rate_rad_s
         entry, leaving = next_shadow(mission, coasted(orbit, lead - margin), time + lead - margin)
         leaving += margin
         first = Forbidden(entry - margin, leaving, leaving - quickest_start_s(limits) * mission.rate_rad_s)
@@ -44,11 +53,8 @@ def next_no_thrust(
         rest = _next_rest(mission, cycled_from_s, time + near)
         if rest.start < first.start:
             first = Forbidden(rest.start, rest.end, rest.end)
-    for number in range(limits.window_count):
-        window = window_at(mission, number)
-        if window.end > time + near and window.start < first.start:
-            first = Forbidden(window.start, window.end, window.end)
-    return first
+    window = next_window(mission, time + near)
+    return Forbidden(window.start, window.end, window.end) if window.start < first.start else first
 
 
 def next_allowed(mission: Mission, cycled_from_s: float, orbit: Orbit, time: float, margin: float) -> Span:
@@ -93,29 +99,52 @@ def _next_rest(mission: Mission, cycled_from_s: float, time: float) -> Span:
     return Span(began + (limits.start_delay_s + limits.cycle_on_s) * rate, began + cycle)
 
 
+def next_window(mission: Mission, time: float) -> Span:
+    """Of the operator's windows that end after this time, the one that starts first. With none, it is infinite."""
+    limits, first = mission.limits, Span(math.inf, math.inf)
+    for window in range(limits.window_count):
+        start = canonical_time(mission, limits.windows_s[window, 0])
+        end = canonical_time(mission, limits.windows_s[window, 1])
+        period = limits.window_periods_s[window] * mission.rate_rad_s
+        if period > 0.0 and end <= time:
+            periods = floor_divide(time - end, period) + 1.0
+            if end + periods * period <= time:  # Rounding may hide that the time is exactly an end.
+                periods += 1.0
+            start, end = start + periods * period, end + periods * period
+        if end > time and start < first.start:
+            first = Span(start, end)
+    return first
+
+
 def end_of_windows(mission: Mission) -> float:
-    count = mission.limits.window_count
-    return window_at(mission, count - 1).end if count > 0 else 0.0
+    """When the last of them ends. One that recurs counts only for its first time."""
+    end = 0.0
+    for window in range(mission.limits.window_count):
+        end = max(end, canonical_time(mission, mission.limits.windows_s[window, 1]))
+    return end
 
 
-def window_at(mission: Mission, window: int) -> Span:
-    windows_s = mission.limits.windows_s
-    return Span(canonical_time(mission, windows_s[window, 0]), canonical_time(mission, windows_s[window, 1]))
+def windows_within(mission: Mission, since: float, until: float) -> WindowsMet:
+    begun, covered, time = 0.0, 0.0, since
+    for _ in range(MAX_WINDOWS_MET):
+        start, end = next_window(mission, time)
+        if start >= until:
+            break
+        if start > time:
+            begun += 1.0
+        covered += max(min(end, until) - max(start, time), 0.0)
+        time = end
+    return WindowsMet(begun, covered)
 
 
 def share_clear_of_windows(mission: Mission, time: float, duration: float) -> float:
-    share = 1.0
-    for window in range(mission.limits.window_count):
-        start, end = window_at(mission, window)
-        share -= max(min(end, time + duration) - max(start, time), 0.0) / duration
-    return share
+    covered = windows_within(mission, time, time + duration).covered
+    return 1.0 - covered / duration if covered > 0.0 else 1.0
 
 
-def is_in_window(limits: Limits, time_s: float) -> bool:
-    for window in range(limits.window_count):
-        if limits.windows_s[window, 0] <= time_s < limits.windows_s[window, 1]:
-            return True
-    return False
+def is_in_window(mission: Mission, time_s: float) -> bool:
+    time = canonical_time(mission, time_s)
+    return next_window(mission, time).start <= time
 
 
 def is_cycled(cycled_from_s: float) -> bool:

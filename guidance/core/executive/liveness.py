@@ -21,7 +21,7 @@ def watch_progress(memory: Memory, elapsed_s: float, burn_s: float) -> None:
     has_thrust = burn_s > 0.0 and not is_dead(mission, memory.navigator, memory.actuator.output.thruster)
     if has_thrust or not is_under_way(status):
         status.stalled_s = 0.0
-    elif status.submode != Submode.PLANNED_COAST and not is_in_window(mission.limits, clock.time_s):
+    elif status.submode != Submode.PLANNED_COAST and not is_in_window(mission, clock.time_s):
         status.stalled_s += cycle_s
     if status.stalled_s > mission.max_stall_s:
         give_up(memory, _cause_of_stall(memory))

@@ -49,8 +49,9 @@ def usable_part(mission: Mission, work: Scheduler, revolution: Revolution) -> Sp
     if not is_cycled(work.initial.cycled_from_s):
         before = after = max(0.5 * shadow + budget.clearance_s * mission.rate_rad_s, 0.0)
     if work.is_averaged and shadow > 0.0 and is_shadow_forbidden(mission.limits, work.initial.cycled_from_s):
-        relit = period - budget.allowed_s * mission.rate_rad_s - 0.5 * shadow
-        before, after = max(before, 0.5 * shadow, relit), max(after, 0.5 * shadow)
+        half = 0.5 * shadow + mission.limits.eclipse_margin_s * mission.rate_rad_s
+        relit = period - budget.allowed_s * mission.rate_rad_s - half
+        before, after = max(before, half, relit), max(after, half)
     return Span(start + before, start + period - after)
 
 

@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable
 
 from guidance.arguments import checked_arguments
 from guidance.belt import Belt, at_epoch, planar
@@ -21,11 +20,11 @@ from guidance.planning.navigation import require_arrival_can_be_known
 from guidance.planning.station_change.dates import meets_its_date, solved
 from guidance.planning.station_change.reference_orbit import reference_belt, with_reference
 from guidance.planning.station_change.solving import ON_STATION
-from guidance.plans.configuration import merged_windows
 from guidance.plans.station_change import LawName, Plan, PlannedProfile
 from guidance.settings import Settings
 from guidance.sky import Arrival, Sky
 from guidance.vehicle import Vehicle
+from guidance.windows import GivenWindows, merged_windows
 
 MAX_CAP_SEARCHES = 24
 
@@ -45,7 +44,7 @@ def plan_station_change(
     reference: Navigation | None = None,
     sky: Sky | None = None,
     arrival: Arrival = _AT_REST,
-    no_thrust_s: Iterable[tuple[float, float]] = (),
+    no_thrust_s: GivenWindows = (),
     settings: Settings = _USUAL,
     law: LawName = "optimal",
     min_altitude_km: float = DEFAULT_MIN_ALTITUDE_KM,
@@ -63,7 +62,8 @@ def plan_station_change(
     - `reference` is the state of a real satellite or slot at the time of `start`. The move ends `delta_deg` ahead.
     - `sky` is the environment. The default is two-body motion with no eclipses.
     - `arrival` is the orbit to end on. The default is a circle, at rest on the station.
-    - `no_thrust_s` lists the (start, end) of each window in which thrust is forbidden, on the flight's clock.
+    - `no_thrust_s` lists the (start, end) of each window in which thrust is forbidden, on the flight's clock. A window
+      that recurs is (start, end, period).
     - `settings` has the thruster's limits, which the plan keeps, and the tolerances. The plan carries them.
     - `law` is "optimal", or "tangential" for the open-loop baseline.
     - `min_altitude_km` is the altitude floor.

@@ -1,7 +1,6 @@
 """Plan station keeping."""
 
 import math
-from collections.abc import Iterable
 
 from guidance.arguments import checked_arguments
 from guidance.belt import Belt, at_epoch, planar
@@ -16,12 +15,12 @@ from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM
 from guidance.planning.station_keeping.budget import with_budget
 from guidance.planning.station_keeping.fitting import fitted
 from guidance.planning.station_keeping.low_slot import centred, low_belt
-from guidance.plans.configuration import merged_windows
 from guidance.plans.slot import PlannedSlot, Slot
 from guidance.plans.station_keeping import Box, KeepingPlan
 from guidance.settings import Settings, with_mean_thruster
 from guidance.sky import Sky
 from guidance.vehicle import Vehicle
+from guidance.windows import GivenWindows, merged_windows
 
 LONGEST_DAYS = 7500.0
 
@@ -42,7 +41,7 @@ def plan_station_keeping(
     reference: Navigation | None = None,
     delta_deg: float | None = None,
     belt: Belt | None = None,
-    no_thrust_s: Iterable[tuple[float, float]] = (),
+    no_thrust_s: GivenWindows = (),
     settings: Settings = _USUAL,
     min_altitude_km: float = DEFAULT_MIN_ALTITUDE_KM,
 ) -> KeepingPlan:

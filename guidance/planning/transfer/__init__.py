@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from guidance.arguments import checked_arguments
 from guidance.belt import NAVIGATION_AXES, Axes, checked_axes
@@ -26,13 +26,13 @@ from guidance.planning.transfer.to_slot import (
     why_out_of_reach,
     within_reach,
 )
-from guidance.plans.configuration import merged_windows
 from guidance.plans.slot import Slot
 from guidance.plans.target import Target
 from guidance.plans.transfer import METHODS, Method, TransferPlan, starting_orbit
 from guidance.settings import Settings
 from guidance.sky import NO_SKY, Sky
 from guidance.vehicle import Vehicle
+from guidance.windows import GivenWindows, merged_windows
 
 LOWEST_PERIGEE_KM = 100.0  # of altitude, at either end
 USUAL_ROOM_KM, LEAST_ROOM_KM = 50.0, 1.0  # under the lower perigee, for a floor that is not given and one that is
@@ -54,7 +54,7 @@ def plan_transfer(
     central_body: BodyName = "earth",
     axes: Axes | None = None,
     sky: Sky | None = None,
-    no_thrust_s: Iterable[tuple[float, float]] = (),
+    no_thrust_s: GivenWindows = (),
     settings: Settings = _USUAL,
     min_altitude_km: float | None = None,
     method: Method | None = None,
@@ -182,7 +182,7 @@ def transfer_request(
     central_body: BodyName,
     axes: Axes,
     sky: Sky | None,
-    no_thrust_s: Iterable[tuple[float, float]],
+    no_thrust_s: GivenWindows,
     min_altitude_km: float | None,
 ) -> TransferPlan:
     """A plan that is checked, and not yet solved."""

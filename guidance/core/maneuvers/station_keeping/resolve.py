@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from guidance.core.actuator.duty import may_need_rests, regular_share
-from guidance.core.actuator.no_thrust import window_at
+from guidance.core.actuator.no_thrust import MAX_WINDOWS_MET, next_window
 from guidance.core.actuator.state import Actuator
 from guidance.core.approval import NOT_CONVERGED, approve
 from guidance.core.astro.equinoctial import stretch_of
@@ -166,11 +166,14 @@ def _solve_for(task: KeepingTask, work: Scheduler, candidate: KeepingSolution, n
 
 def _end_of_horizon(mission: Mission, start: float, horizon: float) -> float:
     """The horizon's end. Before a long window it is that window's middle, so that the drift uses all of the box."""
-    end = start + horizon
-    for window in range(mission.limits.window_count):
-        opens, closes = window_at(mission, window)
-        if closes - opens > LONG_WINDOW * horizon and opens < start + horizon and closes > start:
+    end, time = start + horizon, start
+    for _ in range(MAX_WINDOWS_MET):
+        opens, closes = next_window(mission, time)
+        if opens >= start + horizon:
+            break
+        if closes - opens > LONG_WINDOW * horizon:
             end = max(end, 0.5 * (opens + closes) if opens > start else closes + horizon)
+        time = closes
     return min(end, start + LONGEST_HORIZON * horizon)
 
 

@@ -6,12 +6,13 @@ from typing import NamedTuple
 from guidance.constants import EARTH_RADIUS_KM, EARTH_SPIN_RAD_S
 from guidance.core.actuator.duty import on_share
 from guidance.core.actuator.no_thrust import (
+    MAX_WINDOWS_MET,
     Span,
     coasted,
     is_shadow_forbidden,
+    next_window,
     relit_time,
     share_clear_of_windows,
-    window_at,
 )
 from guidance.core.astro.engine import acceleration_at
 from guidance.core.astro.equinoctial import (
@@ -204,9 +205,12 @@ def _sunlit(transfer: Transfer, path: Path) -> Span:
         return Span(0.0, TAU)
     entry, leaving = shadow_arc(mission, path.orbit, path.time)
     if leaving > entry:
-        in_shadow = time_to(at_longitude(path.orbit, entry), leaving)
-        start_up = in_shadow - quickest_start_s(mission.limits) * mission.rate_rad_s
-        relit = coasted(at_longitude(path.orbit, leaving), relit_time(mission, 0.0, start_up) - in_shadow)
+        margin = mission.limits.eclipse_margin_s * mission.rate_rad_s
+        at_entry, at_exit = at_longitude(path.orbit, entry), at_longitude(path.orbit, leaving)
+        until_exit = margin + time_to(at_entry, leaving)
+        start_up = until_exit + margin - quickest_start_s(mission.limits) * mission.rate_rad_s
+        relit = coasted(at_exit, relit_time(mission, 0.0, start_up) - until_exit)
+        entry = coasted(at_entry, -margin).longitude
         leaving = min(relit.longitude, entry + (1.0 - LEAST_LIT) * TAU)
     return Span(leaving, entry + TAU)
 
@@ -228,9 +232,11 @@ def _averaged_drag(mission: Mission, orbit: Orbit, spacecraft: Spacecraft) -> Or
 def _after_windows(mission: Mission, since: float, path: Path) -> Path:
     """Wait out every window that has begun since then."""
     perigee_rate, node_rate = precession(mission, path.orbit)
-    for window in range(mission.limits.window_count):
-        start, end = window_at(mission, window)
-        if start < path.time and end > since:
-            waiting = path_at(at_longitude(STILL, mean_motion(path.orbit)), 1.0, perigee_rate, node_rate)
-            path = advanced(path, relit_time(mission, start, end) - max(start, since), waiting)
+    waiting = path_at(at_longitude(STILL, mean_motion(path.orbit)), 1.0, perigee_rate, node_rate)
+    for _ in range(MAX_WINDOWS_MET):
+        start, end = next_window(mission, since)
+        if start >= path.time:
+            break
+        path = advanced(path, relit_time(mission, start, end) - max(start, since), waiting)
+        since = end
     return path

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from guidance.core.actuator.no_thrust import is_cycled, is_shadow_forbidden, window_at
+from guidance.core.actuator.no_thrust import is_cycled, is_shadow_forbidden, windows_within
 from guidance.core.actuator.slew import ANYWHERE
 from guidance.core.actuator.switching import present_firing
 from guidance.core.astro.engine import MAX_MASS_SHARE
@@ -83,9 +83,7 @@ def _ignitions(transfer: Transfer, work: TransferWorkspace, burn: Burn, before: 
         count += revolutions * changes_a_revolution(transfer, work.table, burn, after)
     if burn.coasts:
         return count + revolutions * burns_a_revolution(transfer, burn, after)
-    for window in range(limits.window_count):
-        if before.time < window_at(mission, window).start <= after.time:
-            count += 1.0
+    count += windows_within(mission, before.time, after.time).begun
     if is_shadow_forbidden(limits, transfer.actuator.cycled_from_s):
         entry, leaving = shadow_arc(mission, after.orbit, after.time)
         if leaving > entry:
