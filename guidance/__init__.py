@@ -13,7 +13,7 @@ from guidance.planning.station_keeping import plan_station_keeping
 from guidance.planning.transfer import plan_transfer
 from guidance.plans.slot import Slot
 from guidance.plans.station_change import Plan
-from guidance.plans.station_keeping import Box, KeepingPlan
+from guidance.plans.station_keeping import Box, KeepingPlan, Offsets
 from guidance.plans.target import Target
 from guidance.plans.transfer import TransferPlan
 from guidance.power import Power
@@ -40,6 +40,7 @@ __all__ = [
     "KeepingPlan",
     "Mode",
     "Navigation",
+    "Offsets",
     "Plan",
     "Power",
     "Reason",

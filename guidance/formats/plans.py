@@ -52,7 +52,10 @@ _OWN_SINCE_VERSION_3 = {
         date:f8 schedule_end:f8 listed_until:f8 multipliers:f8[6] arc_count:i8 burn_arcs:f8[arc_count,5]
         sun_synchronous:b1 frozen:b1 has_ltan:b1 ltan_hours:f8 slot:f8[13]
     """,
-    Kind.STATION_KEEPING: "more_box:f8[2] more_slot:f8[9] more_policy:f8[1] ahead:f8 reference_orbit:f8[6]",
+    Kind.STATION_KEEPING: """
+        more_box:f8[2] more_slot:f8[9] more_policy:f8[3] ahead:f8 reference_orbit:f8[6] return_s:f8
+        eccentricity_offset:f8[2] inclination_offset_deg:f8[2] has_circle:b1 eccentricity_circle:f8
+    """,
 }
 LAYOUTS = {
     Kind.STATION_CHANGE: f"maneuver:i8 {_SETTINGS} {version_1.STATION_CHANGE_PLAN} {_SCHEDULE}",

@@ -8,12 +8,13 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from guidance.arguments import make_fields_plain
-from guidance.belt import Belt
+from guidance.arguments import array_or_empty, make_fields_plain
+from guidance.belt import Belt, longitude_of
 from guidance.constants import DAY_S, EARTH_RADIUS_KM
-from guidance.core.astro.equinoctial import Orbit, is_possible
+from guidance.core.astro.equinoctial import Orbit, is_possible, spun
 from guidance.core.codes import Kind
 from guidance.core.executive.following import leave_solution
+from guidance.core.maneuvers.station_keeping.aim import Pair
 from guidance.core.maneuvers.station_keeping.memory import KeepingMemory
 from guidance.core.navigation.reference import begin_reference
 from guidance.core.navigation.state import STATES
@@ -38,6 +39,7 @@ BOX_RANGES = {
     "ltan_hours": (1e-4, 2.0),
 }
 RELEASED_LENGTHS = {"box": 4, "slot": 4, "policy": 11}  # Version 2 stored so many numbers of each; the rest come later.
+MOST_ECCENTRICITY_OFFSET, MOST_TILT_OFFSET_DEG = 0.01, 5.0
 SHORTEST_STALL_S = 60 * DAY_S  # giving up does not keep a station, so it waits long for a thruster to come back
 
 
@@ -74,6 +76,31 @@ class Box:
             raise ValueError("ground_track_km is held through the phase, so it goes with no phase_deg: keep one")
 
 
+@dataclass(frozen=True, kw_only=True)
+class Offsets:
+    """Where a satellite that shares a geostationary box keeps its two vectors. Both are in the equator of date."""
+
+    eccentricity: Pair = (0.0, 0.0)
+    """e times the cosine and the sine of the perigee's right ascension."""
+    inclination_deg: Pair = (0.0, 0.0)
+    """i times the cosine and the sine of the node's right ascension."""
+    eccentricity_circle: float | None = None
+    """The radius of the circle about the offset on which the perigee follows the Sun. None leaves it to the planner."""
+
+    def __post_init__(self) -> None:
+        make_fields_plain(self)
+        for name, most in (("eccentricity", MOST_ECCENTRICITY_OFFSET), ("inclination_deg", MOST_TILT_OFFSET_DEG)):
+            pair = array_or_empty(getattr(self, name))
+            if pair.shape != (2,):
+                raise ValueError(f"the offset of {name} must be a pair of numbers")
+            require_between(f"the size of the offset of {name}", math.hypot(*pair), 0.0, most)
+            object.__setattr__(self, name, tuple(pair.tolist()))
+        require_between("eccentricity_circle", self.eccentricity_circle or 0.0, 0.0, MOST_ECCENTRICITY_OFFSET)
+
+
+NO_OFFSETS = Offsets()
+
+
 class Sides(NamedTuple):
     """Canonical, for each side of the box."""
 
@@ -97,6 +124,8 @@ class PlannedPolicy(NamedTuple):
     widest_swing: float = 1.0
     burn_price: float = 0.0
     node_lead: float = 0.0
+    longitude_band: float = 0.0
+    longitude_acceleration: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,6 +145,10 @@ class KeepingPlan(AnyPlan):
     """The burns expected in the first two weeks. In flight, guidance schedules its own as it goes."""
     rehearsed_s: float = 0.0
     """How long the planner simulated, to check that the box holds. In low orbit, the rest is extrapolated."""
+    return_s: float = 0.0
+    """For a start outside the box, the time until the satellite is back in it to stay. Otherwise 0."""
+    offsets: Offsets = NO_OFFSETS
+    """Of the eccentricity and inclination vectors, at GEO."""
     _start: tuple[float, ...] = field(repr=False)
     _slot: PlannedSlot = field(repr=False)
     _policy: PlannedPolicy = field(default=PlannedPolicy(), repr=False)
@@ -154,6 +187,12 @@ class KeepingPlan(AnyPlan):
         return Sides(0.0, 0.0, 0.0)._replace(**given)
 
     def _cautions(self) -> Iterator[str]:
+        if self.return_s:
+            later = ", which is after this plan ends" if self.return_s > self.duration_s else ""
+            yield (
+                "The satellite starts outside the box, or cannot be kept from leaving it. The first burns bring it "
+                f"back in {self.return_s / DAY_S:.3g} days{later}."
+            )
         if self.box.longitude_deg:
             yield from frame_cautions(self.sky, self.belt.axes, self.belt.epoch_s)
         if not (self.sky and self.sky.forces):
@@ -177,6 +216,10 @@ class KeepingPlan(AnyPlan):
             fields |= {name: numbers[:length], f"more_{name}": numbers[length:]}
         return fields | {
             "start": self._start,
+            "eccentricity_offset": self.offsets.eccentricity,
+            "inclination_offset_deg": self.offsets.inclination_deg,
+            "has_circle": self.offsets.eccentricity_circle is not None,
+            "eccentricity_circle": self.offsets.eccentricity_circle or 0.0,
             "ahead": self._ahead,
             "reference_orbit": self._reference or (0.0,) * STATES,
             "burn_count": len(self.burns),
@@ -193,12 +236,20 @@ class KeepingPlan(AnyPlan):
         if not (is_possible(Orbit(*fields["start"])) and fields["duration_s"] > 0.0 and policy.horizon > 0.0):
             raise ValueError("its start, its duration or its horizon is impossible")
         burns = tuple(listed_burn(fields["settings"], row) for row in fields["burns"])
+        offsets = NO_OFFSETS
+        if "has_circle" in fields:
+            offsets = Offsets(
+                eccentricity=fields["eccentricity_offset"],
+                inclination_deg=fields["inclination_offset_deg"],
+                eccentricity_circle=fields["eccentricity_circle"] if fields["has_circle"] else None,
+            )
         return built(
             cls,
             fields,
             belt=built(Belt, fields),
             box=box,
             burns=burns,
+            offsets=offsets,
             _start=fields["start"],
             _slot=slot,
             _policy=policy,
@@ -233,6 +284,9 @@ class KeepingPlan(AnyPlan):
         slot.is_geostationary, slot.duration_s = self.box.longitude_deg is not None, self.duration_s
         slot.box, slot.ahead = np.array(self._sides), self._ahead
         describe(slot, self._slot)
+        equinox = longitude_of(belt.axes, 0.0)
+        slot.eccentricity_offset = np.array(spun(*self.offsets.eccentricity, equinox))
+        slot.tilt_offset = np.radians(spun(*self.offsets.inclination_deg, equinox))
         describe(memory.policy, self._policy)
         memory.solution.burns.arrival = self.duration_s * belt.rate_rad_s
         self._begin(memory, Orbit(*self._start), self.duration_s, is_cycled=False)  # Each schedule has its own rests.

@@ -55,7 +55,7 @@ def perturbation(
 ) -> Triple:
     position = (r * up[0], r * up[1], r * up[2])
     total = combined(SUN_MU, _tide(position, bodies.sun), MOON_MU, _tide(position, bodies.moon))
-    total = combined(1.0, total, 1.0, _figure_of_earth(mission, time, r, up))
+    total = combined(1.0, total, 1.0, figure_of_earth(mission, time, r, up))
     drag, pressure = surface_forces(mission, bodies.sun, r, up, velocity)
     surface = combined(spacecraft.drag_area_m2, drag, spacecraft.pressure_area_m2, pressure)
     return combined(1.0, total, 1.0 / spacecraft.mass_kg, surface)
@@ -116,7 +116,7 @@ def pole_at(mission: Mission, time: float) -> Triple:
     return shift * mission.axes[0, 0], shift * mission.axes[1, 0], 1.0
 
 
-def _figure_of_earth(mission: Mission, time: float, r: float, up: Triple) -> Triple:
+def figure_of_earth(mission: Mission, time: float, r: float, up: Triple) -> Triple:
     """Pines's form of the harmonics, which needs no arrays and has no trouble at the poles.
 
     With (s, t, u) the Earth-fixed direction, term (n, m) of the potential is (R/r)^n / r times the derived Legendre

@@ -144,6 +144,7 @@ _OWN_MOVED = {
     },
     Kind.STATION_KEEPING: {
         "horizon": "solution.horizon",
+        "watch.worst": "former_work.unused",
         "ignition_count": "watch.ignition_count",
         "ignitions_s": "watch.ignitions_s",
         **{f"course.{name}": "former_work.unused" for name in ("gain", "delta_v", "left", "left_share")},

@@ -16,7 +16,7 @@ from guidance.planning.station_keeping.budget import with_budget
 from guidance.planning.station_keeping.fitting import fitted
 from guidance.planning.station_keeping.low_slot import centred, low_belt
 from guidance.plans.slot import PlannedSlot, Slot
-from guidance.plans.station_keeping import Box, KeepingPlan
+from guidance.plans.station_keeping import NO_OFFSETS, Box, KeepingPlan, Offsets
 from guidance.settings import Settings, with_mean_thruster
 from guidance.sky import Sky
 from guidance.vehicle import Vehicle
@@ -40,6 +40,7 @@ def plan_station_keeping(
     frozen: bool = False,
     reference: Navigation | None = None,
     delta_deg: float | None = None,
+    offsets: Offsets = NO_OFFSETS,
     belt: Belt | None = None,
     no_thrust_s: GivenWindows = (),
     settings: Settings = _USUAL,
@@ -49,11 +50,13 @@ def plan_station_keeping(
 
     - `sky` is the environment. With None nothing disturbs the orbit, so the budget says nothing of a real station.
     - `target_longitude_deg` is the middle of the box at GEO. By default the box is about the mean orbit at the start.
-    - `start` is the state at the start. The default is at rest on `belt` at the target.
+    - `start` is the state at the start. The default is at rest on `belt` at the target. From outside the box, the first
+      burns return to it.
     - `slot` is the middle of the box in low orbit. By default it is where the satellite starts.
     - `frozen` holds the frozen eccentricity in low orbit, in the place of the slot's.
     - `reference` is the state of a real satellite at the time of `start`. The box then moves with that satellite, and
       is `delta_deg` ahead of it. By default that is as far ahead as at the start.
+    - `offsets` keep it apart from other satellites in the same box, at GEO.
     - `belt`, `no_thrust_s`, `settings` and `min_altitude_km` are as for `plan_station_change`.
 
     Raises ValueError for a request outside the method's limits. Raises InfeasibleError if the box is too tight for the
@@ -70,6 +73,10 @@ def plan_station_keeping(
         raise ValueError("a slot, frozen and a reference are for a box in low orbit: leave them out at GEO")
     if (slot or frozen) if reference else delta_deg is not None:
         raise ValueError("delta_deg goes only with a reference, and a slot or frozen only without one")
+    if offsets != NO_OFFSETS and not is_geostationary:
+        raise ValueError("offsets are for a box at GEO: leave them out in low orbit")
+    if any(offsets.inclination_deg) and not box.latitude_deg:
+        raise ValueError("an offset of the inclination is held only with a box of latitude: add one")
     belt = belt or belt_under(sky, start)
     start = start or belt.station(target_longitude_deg or 0.0)
     belt = at_epoch(belt, start.time_s)
@@ -82,6 +89,7 @@ def plan_station_keeping(
         vehicle=vehicle,
         belt=belt,
         box=box,
+        offsets=offsets,
         sky=sky,
         no_thrust_s=merged_windows(no_thrust_s, belt.epoch_s),
         min_altitude_km=float(min_altitude_km),

@@ -4,7 +4,6 @@ import dataclasses
 import math
 
 from guidance.constants import DAY_S
-from guidance.core.astro.equinoctial import Orbit, mean_longitude_of
 from guidance.core.codes import Reason
 from guidance.core.maneuvers.station_keeping.aim import FASTEST_TILT, plane_reach
 from guidance.core.thrusters import LEAST_COMPONENT
@@ -13,8 +12,9 @@ from guidance.planning.binding import require_power, within_limits
 from guidance.planning.limits import checked_engine
 from guidance.planning.station_keeping.low_slot import starting_offsets
 from guidance.planning.station_keeping.policy import policy_for, unseen
+from guidance.planning.station_keeping.recovery import require_start_near, return_time_s
 from guidance.planning.station_keeping.rehearsal import Rehearsal, drag_and_thrust_n, rehearse
-from guidance.plans.station_keeping import BOX_RANGES, Box, KeepingPlan, Sides
+from guidance.plans.station_keeping import BOX_RANGES, NO_OFFSETS, Box, KeepingPlan, Sides
 from guidance.settings import limit_names, share_across
 
 KEYS = {
@@ -33,7 +33,7 @@ NAVIGATION_BLAME = 0.3  # of the box: errors that take more are named as a cause
 
 def fitted(request: KeepingPlan) -> tuple[KeepingPlan, Rehearsal]:
     """The plan with its policy. Raises InfeasibleError if the box would not hold."""
-    _require_start_inside(request)
+    require_start_near(request)
     if request.box.ltan_hours and share_across(request.settings) <= LEAST_COMPONENT:
         raise InfeasibleError(
             "the local time is held by thrust across the plane: add such a direction, or leave it out"
@@ -44,7 +44,7 @@ def fitted(request: KeepingPlan) -> tuple[KeepingPlan, Rehearsal]:
     for _ in range(MAX_WIDENINGS):
         plan = dataclasses.replace(request, box=box)
         plan = dataclasses.replace(plan, _policy=policy_for(plan))
-        rehearsal = _rehearsed(plan)
+        plan, rehearsal = _rehearsed(plan)
         short = _shortfalls(plan, rehearsal)
         if short or rehearsal.stopped_by is not Reason.NONE:
             _require_thrust_for_the_drag(plan)
@@ -79,21 +79,24 @@ def _require_thrust_for_the_drag(plan: KeepingPlan) -> None:
         )
 
 
-def _rehearsed(plan: KeepingPlan) -> Rehearsal:
-    """At GEO, the whole duration: the first years may spend the box's slack, so they do not show what the rest costs.
+def _rehearsed(plan: KeepingPlan) -> tuple[KeepingPlan, Rehearsal]:
+    """The plan gains the time of its return, if it starts outside the box and comes back.
 
+    At GEO the whole duration is flown, since the first years may spend the box's slack and so hide what the rest costs.
     A box that is too tight nearly always shows it in the first year, so that is tried alone first.
     """
-    if not plan.box.longitude_deg:
-        return rehearse(plan, min(plan.duration_s, LONGEST_LOW_S))
-    first_year = rehearse(plan, min(plan.duration_s, FIRST_YEAR_S))
-    has_held = first_year.stopped_by is Reason.NONE and not _shortfalls(plan, first_year)
-    return rehearse(plan, plan.duration_s) if has_held and plan.duration_s > FIRST_YEAR_S else first_year
+    first = rehearse(plan, min(plan.duration_s, FIRST_YEAR_S if plan.box.longitude_deg else LONGEST_LOW_S))
+    if first.stopped_by is Reason.NONE and (return_s := return_time_s(plan, first)) < math.inf:
+        plan = dataclasses.replace(plan, return_s=return_s)
+    has_held = first.stopped_by is Reason.NONE and not _shortfalls(plan, first)
+    has_more = plan.box.longitude_deg and plan.duration_s > FIRST_YEAR_S
+    return plan, rehearse(plan, plan.duration_s) if has_held and has_more else first
 
 
 def _shortfalls(plan: KeepingPlan, rehearsal: Rehearsal) -> dict[str, float]:
     """What each side of the box that is too narrow would need to be."""
-    reached = Sides(*map(sum, zip(rehearsal.worst, unseen(plan, rehearsal.duration_s), strict=True)))
+    worst = rehearsal.worst_after(plan.return_s)
+    reached = Sides(*map(sum, zip(worst, unseen(plan, rehearsal.duration_s), strict=True)))
     units = {name: unit for name, unit in plan._units.items() if getattr(plan.box, name)}
     needs = {name: getattr(reached, side) / unit for name, (side, unit) in units.items()}
     return {name: need for name, need in needs.items() if need > getattr(plan.box, name)}
@@ -122,6 +125,8 @@ def _causes(plan: KeepingPlan) -> str:
         start += f" (its mean size is {height_km:+.2f} km from the slot's: is it given in osculating elements?)"
     causes = [start, f"this thruster and its limits ({limits})" if limits else "this thruster"]
     causes += ["the no-thrust windows"] * bool(plan.no_thrust_s)
+    if plan.offsets != NO_OFFSETS:
+        causes.append("the offsets that keep it from its neighbours")
     sides = zip(unseen(plan, plan.duration_s), plan._sides, strict=True)
     if plan.settings.navigation_period_s and any(taken > NAVIGATION_BLAME * side > 0.0 for taken, side in sides):
         causes.append(f"navigation every {plan.settings.navigation_period_s / 3600.0:g} h")
@@ -129,31 +134,6 @@ def _causes(plan: KeepingPlan) -> str:
         plan.box.longitude_deg and not plan.box.latitude_deg and plan.duration_s > FIRST_YEAR_S
     )
     return f"{', '.join(causes[:-1])} and {causes[-1]}"
-
-
-def _require_start_inside(plan: KeepingPlan) -> None:
-    if not plan.box.longitude_deg:
-        _require_start_in_the_slot(plan)
-    off_deg = math.degrees(math.remainder(mean_longitude_of(Orbit(*plan._start)) - plan._slot.longitude, math.tau))
-    if abs(off_deg) > (plan.box.longitude_deg or math.inf):
-        raise InfeasibleError(
-            f"the satellite starts {abs(off_deg):.4g} deg {'east' if off_deg > 0.0 else 'west'} of the station, "
-            "outside the box. Move it there first with a station change, or raise longitude_box_deg to at least "
-            f"{_rounded_up(WIDER * abs(off_deg)):g}"
-        )
-
-
-def _require_start_in_the_slot(plan: KeepingPlan) -> None:
-    offsets = starting_offsets(plan)
-    sides = Sides(offsets.mean_longitude, offsets.k, offsets.a)
-    for name, (side, unit) in plan._units.items():
-        if (size := getattr(plan.box, name)) and (off := abs(getattr(sides, side)) / unit) > size:
-            own_deg = math.degrees(plan._slot.longitude + offsets.mean_longitude + plan._ahead) % 360.0
-            where = f" Its own phase_deg is {own_deg:.2f}." if name == "phase_deg" and not plan._reference else ""
-            raise InfeasibleError(
-                f"the satellite starts {off:.4g} {name.rpartition('_')[2]} from the slot, outside {KEYS[name]} = "
-                f"{size:g}.{where} Correct the slot, or move there first with a transfer to the slot"
-            )
 
 
 def _require_enough_thrust(plan: KeepingPlan) -> None:

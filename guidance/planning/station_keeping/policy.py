@@ -1,10 +1,14 @@
 """Share out the room in the box: to the errors of navigation, to swings that are left alone, and to control."""
 
 import math
+from typing import NamedTuple
+
+import numpy as np
 
 from guidance.constants import DAY_S, SOLAR_PRESSURE_N_M2
+from guidance.core.astro.ephemeris import sun_at
 from guidance.core.astro.equinoctial import Orbit, normal_of
-from guidance.core.astro.forces import spacecraft_of
+from guidance.core.astro.forces import figure_of_earth, spacecraft_of
 from guidance.core.maneuvers.station_keeping.aim import FASTEST_TILT, plane_reach
 from guidance.core.maneuvers.station_keeping.drag import SUNK_SHARE, decay_rate_at
 from guidance.core.mission import Mission
@@ -13,7 +17,7 @@ from guidance.core.navigation.uncertainty import SIGMAS, Sigmas
 from guidance.core.scheduling.sensitivities import PENDULUM
 from guidance.planning.limits import checked_engine
 from guidance.planning.navigation import best_sigmas
-from guidance.plans.station_keeping import YEAR_S, KeepingPlan, PlannedPolicy, Sides
+from guidance.plans.station_keeping import NO_OFFSETS, YEAR_S, KeepingPlan, PlannedPolicy, Sides
 from guidance.settings import directions_of
 
 # At GEO: the Sun's and the Moon's swings of the longitude and of the latitude within a month; the Sun's swing of the
@@ -26,6 +30,12 @@ LEAST_ROOM = 0.25  # of the box
 # Shares of the room in longitude. Canted thrusters push the satellite about more, and mend its eccentricity for free.
 ECCENTRICITY_SHARE, CANTED_ECCENTRICITY_SHARE, ECCENTRICITY_TOLERANCE, PLACE_TOLERANCE = 0.45, 0.15, 0.1, 0.15
 SPARE_SHARE = 0.25
+DRIFT_CYCLE_SHARE, CALM_SHARE = 0.35, 0.1  # At an equilibrium, the second goes from the first to the eccentricity.
+COARSE_BURN = 0.5  # If the shortest burn drifts further in a revolution, it is too risky to fire near an edge.
+COLLOCATED_SHARE = 0.55  # for the eccentricity's offset and its circle together
+AMPLE_CONTROL = math.radians(0.06)  # In a wider box, the eccentricity may have all the room beyond this.
+MOONS_ECCENTRICITY = 5e-5  # that it gives and takes back in a month
+OFTEN_CORRECTED = math.radians(0.2)  # With less room in latitude, the burns for the plane also steer the longitude.
 # Shares of the room in latitude.
 SWING_SHARE, TILT_BAND, TILT_TOLERANCE = 0.7, 0.4, 0.1
 SIZE_TOLERANCE = 0.25  # of an altitude band
@@ -34,6 +44,21 @@ LOW_REVOLUTIONS, LOW_ECCENTRICITY_TOLERANCE = (4, 30), 5e-5
 SUNS_TILT_RAD_S = math.radians(0.047) / YEAR_S  # the fastest that the Sun tilts a sun-synchronous orbit
 NODE_BAND = 0.5  # of the room in local time
 IGNITION_PRICE = 0.02  # of a day's delta-v for the plane
+
+
+class Shares(NamedTuple):
+    """Of the room in longitude."""
+
+    eccentricity: float
+    drift_cycle: float
+
+
+class EccentricityRoom(NamedTuple):
+    circle: float
+    """The radius of that on which the perigee follows the Sun."""
+    band: float
+    along: float
+    """The room in longitude that the tolerances are shares of. It is less if the eccentricity takes much."""
 
 
 def unseen(plan: KeepingPlan, rehearsed_s: float) -> Sides:
@@ -60,32 +85,76 @@ def policy_for(plan: KeepingPlan) -> PlannedPolicy:
         room = Sides(*map(_room, box, taken))
         return _with_the_node(plan, _low_policy(plan, room.along, room.height), room.across)
     along = _room(box.along, taken.along + SWING_ALONG + _figure_of_eight(plan, plan.duration_s))
-    policy = _geostationary_policy(plan, along, _room(box.across, taken.across + SWING_ACROSS))
-    return policy._replace(widest_swing=box.along - taken.along - SPARE_SHARE * along)
+    tilt_offset = math.radians(math.hypot(*plan.offsets.inclination_deg))
+    across = _room(box.across, taken.across + SWING_ACROSS + tilt_offset)
+    shares = _shares_of_longitude(plan, along, across)
+    shape = _eccentricity_room(plan, along, shares.eccentricity)
+    return _geostationary_policy(plan, shape, across)._replace(
+        widest_swing=box.along - taken.along - SPARE_SHARE * shape.along,
+        longitude_band=shares.drift_cycle * shape.along,
+        longitude_acceleration=_longitude_acceleration(plan),
+    )
 
 
 def _room(side: float, taken: float) -> float:
     return max(side - taken, LEAST_ROOM * side)
 
 
-def _geostationary_policy(plan: KeepingPlan, along: float, across: float) -> PlannedPolicy:
+def _shares_of_longitude(plan: KeepingPlan, along: float, across: float) -> Shares:
+    """Daily burns for the plane hold the longitude in the middle for nothing. Without them, it coasts in a drift cycle.
+
+    Near an equilibrium that cycle needs little room, and the eccentricity gets more.
+    """
+    has_daily_burns = 0.0 < across < OFTEN_CORRECTED
+    is_coarse = 3.0 * _shortest_burn(plan) * math.tau > COARSE_BURN * along
+    if has_daily_burns or is_coarse or plan.offsets != NO_OFFSETS:
+        is_canted = across and directions_of(plan.settings)
+        return Shares(CANTED_ECCENTRICITY_SHARE if is_canted else ECCENTRICITY_SHARE, 0.0)
+    spare = CALM_SHARE * max(1.0 - abs(_longitude_acceleration(plan)) / PENDULUM, 0.0)
+    return Shares(ECCENTRICITY_SHARE + spare, DRIFT_CYCLE_SHARE - spare)
+
+
+def _shortest_burn(plan: KeepingPlan) -> float:
+    """Its delta-v."""
+    return checked_engine(plan._mean_vehicle, plan.belt).acceleration * plan.settings.min_on_s * plan.belt.rate_rad_s
+
+
+def _eccentricity_room(plan: KeepingPlan, along: float, share: float) -> EccentricityRoom:
+    """An eccentricity swings the longitude by twice itself. It is left alone if that fits for the whole duration."""
+    offsets = plan.offsets
+    usual = 0.5 * share * along
+    widest = max(usual, 0.5 * (along - AMPLE_CONTROL))
+    if offsets != NO_OFFSETS:
+        offset = math.hypot(*offsets.eccentricity)
+        circle = min(_natural_eccentricity(plan), usual, max(0.5 * COLLOCATED_SHARE * along - offset, 0.0))
+        circle = circle if offsets.eccentricity_circle is None else offsets.eccentricity_circle
+        band, taken = 0.0, offset + circle
+    elif (free := _largest_free_eccentricity(plan)) <= widest:
+        circle, band, taken = 0.0, max(free, usual), free
+    else:
+        circle = min(_natural_eccentricity(plan), widest)
+        band, taken = widest - circle, widest
+    along = min(_room(along, 2.0 * taken) / (1.0 - share), along)
+    return EccentricityRoom(circle, max(band, 0.5 * ECCENTRICITY_TOLERANCE * along), along)
+
+
+def _geostationary_policy(plan: KeepingPlan, shape: EccentricityRoom, across: float) -> PlannedPolicy:
     """The horizon is as long as the Earth's pull on the longitude allows, or just long enough for the plane."""
+    along = shape.along
     rate, settings = plan.belt.rate_rad_s, plan.settings
     revolutions = min(math.sqrt(along / PENDULUM), LONGEST_HORIZON_S * rate) / math.tau
     acceleration = checked_engine(plan._mean_vehicle, plan.belt).acceleration
     if across:
-        shortest_burn = acceleration * settings.min_on_s * rate
-        revolutions = min(revolutions, math.ceil(FEWEST_BURNS * shortest_burn / (math.tau * FASTEST_TILT)))
+        revolutions = min(revolutions, math.ceil(FEWEST_BURNS * _shortest_burn(plan) / (math.tau * FASTEST_TILT)))
     horizon, place = math.tau * max(math.floor(revolutions), FEWEST_REVOLUTIONS), PLACE_TOLERANCE * along
-    share = CANTED_ECCENTRICITY_SHARE if across and directions_of(settings) else ECCENTRICITY_SHARE
     swing = min(SWING_SHARE * across, SUN_SWING)
     # No horizon aims to turn the plane further than this, so with a wider tolerance no turn would be worth a burn.
     largest_turn = plane_reach(plan._memory(settings).mission.limits, acceleration * horizon)
     return PlannedPolicy(
         horizon=horizon,
-        eccentricity=min(_natural_eccentricity(plan), 0.5 * share * along),
+        eccentricity=shape.circle,
         swing_share=swing / SUN_SWING,
-        eccentricity_band=0.5 * ECCENTRICITY_TOLERANCE * along,
+        eccentricity_band=shape.band,
         tilt_band=TILT_BAND * (across - swing),
         size_tolerance=place / (1.5 * horizon),
         eccentricity_tolerance=ECCENTRICITY_TOLERANCE * along,
@@ -136,6 +205,24 @@ def _natural_eccentricity(plan: KeepingPlan) -> float:
         return 0.0
     push_m_s2 = SOLAR_PRESSURE_N_M2 * plan.sky.area_m2 * plan.sky.reflectivity / plan.vehicle.mass_kg
     return 1.5 * push_m_s2 / (1e3 * plan.belt.radius_km * plan.belt.rate_rad_s) * YEAR_S / math.tau
+
+
+def _largest_free_eccentricity(plan: KeepingPlan) -> float:
+    """With no burns, the vector goes round a circle of the natural radius, in step with the Sun."""
+    mission, start = plan._memory(plan.settings).mission, Orbit(*plan._start)
+    sun_x, sun_y, _ = sun_at(mission, 0.0)
+    suns = math.atan2(sun_y, sun_x) + np.linspace(0.0, math.tau * min(plan.duration_s / YEAR_S, 1.0))
+    vectors = complex(start.f, start.g) + _natural_eccentricity(plan) * (np.exp(1j * suns) - np.exp(1j * suns[0]))
+    return float(abs(vectors).max()) + MOONS_ECCENTRICITY
+
+
+def _longitude_acceleration(plan: KeepingPlan) -> float:
+    """A push to the east raises the orbit, and so drives the satellite west, three times as hard."""
+    if not (plan.sky and plan.sky.forces):
+        return 0.0
+    c, s = math.cos(plan._slot.longitude), math.sin(plan._slot.longitude)
+    x, y, _ = figure_of_earth(plan._memory(plan.settings).mission, 0.0, 1.0, (c, s, 0.0))
+    return float(-3.0 * (c * y - s * x))
 
 
 def _figure_of_eight(plan: KeepingPlan, after_s: float) -> float:

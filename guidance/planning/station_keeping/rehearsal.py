@@ -1,9 +1,14 @@
 """Rehearse the keeping, to see what the box takes and what it costs."""
 
+from array import array
 from typing import NamedTuple, cast
+
+import numpy as np
 
 from guidance.core.codes import Reason
 from guidance.core.maneuvers.station_keeping.memory import KeepingMemory
+from guidance.core.math.vectors import Triple
+from guidance.core.records import Floats
 from guidance.messages import Burn
 from guidance.plans.rehearsal import Rehearser, rehearsed_burns
 from guidance.plans.station_keeping import KeepingPlan, Sides
@@ -13,20 +18,36 @@ STEP, LOW_STEP = 0.1, 0.3  # radians
 
 class Rehearsal(NamedTuple):
     duration_s: float
-    worst: Sides
+    times_s: Floats
+    offsets: Floats
+    """At each time, the size of that of each side."""
     burns: list[Burn]
     stopped_by: Reason
     height_lost_km: float
     """Of the mean semi-major axis, from the middle of the box to the end."""
 
+    def worst_after(self, time_s: float) -> Sides:
+        return Sides(*self.offsets[self.times_s >= time_s].max(axis=0, initial=0.0).tolist())
+
+
+class _WatchedRehearser(Rehearser):
+    def __init__(self, plan: KeepingPlan) -> None:
+        super().__init__(plan, (LOW_STEP if plan.box.longitude_deg is None else STEP) / plan.belt.rate_rad_s)
+        self.rows, self._offsets = array("d"), cast(KeepingMemory, self.memory).watch.offsets
+
+    def step(self, time_s: float) -> tuple[bool, float, Triple, bool]:
+        command = super().step(time_s)
+        self.rows.extend((time_s, *self._offsets.tolist()))
+        return command
+
 
 def rehearse(plan: KeepingPlan, duration_s: float) -> Rehearsal:
     """The first `duration_s` of the plan."""
-    rehearser = Rehearser(plan, (LOW_STEP if plan.box.longitude_deg is None else STEP) / plan.belt.rate_rad_s)
-    burns, memory = rehearsed_burns(rehearser, duration_s), cast(KeepingMemory, rehearser.memory)
-    worst, stopped_by = Sides(*memory.watch.worst.tolist()), Reason(memory.status.abort_reason)
+    rehearser = _WatchedRehearser(plan)
+    burns, stopped_by = rehearsed_burns(rehearser, duration_s), Reason(rehearser.memory.status.abort_reason)
+    rows = np.reshape(rehearser.rows, (-1, 1 + len(Sides._fields)))
     height_lost_km = -rehearser.semi_major_axis_error_km()
-    return Rehearsal(duration_s, worst, burns, stopped_by, height_lost_km)
+    return Rehearsal(duration_s, rows[:, 0], abs(rows[:, 1:]), burns, stopped_by, height_lost_km)
 
 
 def drag_and_thrust_n(plan: KeepingPlan) -> tuple[float, float]:

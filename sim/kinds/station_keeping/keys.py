@@ -5,9 +5,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from guidance.planning.station_keeping import LONGEST_DAYS
-from guidance.plans.station_keeping import BOX_RANGES
+from guidance.plans.station_keeping import BOX_RANGES, MOST_ECCENTRICITY_OFFSET, Offsets
 from sim.scenario.schema import Maneuver, Scenario
 from sim.scenario.table import Angle, Word
+
+OFFSET_KEYS = ("eccentricity_offset", "inclination_offset_deg", "eccentricity_circle")
+Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
 
 
 def _side(name: str) -> Any:
@@ -21,6 +24,9 @@ class StationKeeping(Maneuver):
     target_longitude_deg: Angle | None = None
     longitude_box_deg: float | None = _side("longitude_deg")
     latitude_box_deg: float | None = _side("latitude_deg")
+    eccentricity_offset: Pair | None = None
+    inclination_offset_deg: Pair | None = None
+    eccentricity_circle: float | None = Field(None, ge=0, le=MOST_ECCENTRICITY_OFFSET)
     altitude_band_km: float | None = _side("altitude_km")
     phase_box_deg: float | None = _side("phase_deg")
     ground_track_box_km: float | None = _side("ground_track_km")
@@ -31,7 +37,7 @@ class StationKeeping(Maneuver):
 
     @model_validator(mode="after")
     def _has_one_box(self) -> Self:
-        geostationary = self.given("longitude_box_deg", "latitude_box_deg", "target_longitude_deg")
+        geostationary = self.given("longitude_box_deg", "latitude_box_deg", "target_longitude_deg", *OFFSET_KEYS)
         low = self.given("altitude_band_km", "phase_box_deg", "ground_track_box_km")
         extras = [
             *self.given("ltan_box_hours", "delta_deg"),
@@ -47,7 +53,17 @@ class StationKeeping(Maneuver):
             )
         if self.phase_box_deg and self.ground_track_box_km:
             raise ValueError("ground_track_box_km is held through the phase: remove it, or phase_box_deg")
+        if any(self.offsets.inclination_deg) and not self.latitude_box_deg:
+            raise ValueError("inclination_offset_deg is held only with a latitude_box_deg: add one")
         return self
+
+    @property
+    def offsets(self) -> Offsets:
+        e_x, e_y = self.eccentricity_offset or (0.0, 0.0)
+        i_x, i_y = self.inclination_offset_deg or (0.0, 0.0)
+        return Offsets(
+            eccentricity=(e_x, e_y), inclination_deg=(i_x, i_y), eccentricity_circle=self.eccentricity_circle
+        )
 
     def uses_slot(self, has_table: bool) -> bool:
         return has_table and not self.longitude_box_deg if self.slot is None else self.slot

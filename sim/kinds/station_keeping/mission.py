@@ -71,6 +71,7 @@ class KeepingMission(Mission[KeepingPlan]):
                 frozen=maneuver.frozen,
                 reference=self.reference_navigation,
                 delta_deg=maneuver.delta_deg,
+                offsets=maneuver.offsets,
                 belt=self.earth,
                 no_thrust_s=self.no_thrust_s,
                 settings=self.settings,
@@ -99,6 +100,7 @@ class KeepingMission(Mission[KeepingPlan]):
             "it is for another epoch or station": bool(is_same_epoch and is_same_place),
             "it holds another slot": self._has_the_same_slot(plan),
             "it has another box": plan.box == self.box,
+            "it has other offsets": plan.offsets == maneuver.offsets,
             "it has another duration_days": plan.duration_s == maneuver.duration_days * DAY_S,
             f"its min_altitude_km is {plan.min_altitude_km:g}": plan.min_altitude_km == maneuver.earth_floor_km,
         }

@@ -15,6 +15,7 @@ from sim.truth.world import World
 
 MOST_ROWS = 40_000  # of the record, beside the burns
 COARSE_SPACING = 0.5  # radians of the orbit, beyond which the record cannot be interpolated
+LATE_RETURN = 1.25  # times the planned, and a revolution more: errors may delay a return to the box by so much
 BINS = 1500  # of the envelope that the report draws
 
 
@@ -38,6 +39,8 @@ class BoxReferee(Referee):
         self._bin_s = max(plan.duration_s / BINS, DAY_S if plan.duration_s > 60 * DAY_S else 0.0)
         self._lowest, self._highest = (np.full((2 * BINS, len(sides)), bound) for bound in (math.inf, -math.inf))
         self._outside_s, self._last, self._last_offsets = 0.0, np.empty(0), np.zeros(len(sides))
+        self._judged_from_s, self._extremes = _judged_from_s(plan), np.zeros((2, len(sides)))
+        self._last_outside_s = 0.0
 
     @abstractmethod
     def _offsets(self, rows: Floats) -> tuple[Floats, Floats]:
@@ -47,7 +50,11 @@ class BoxReferee(Referee):
         self._last, (time_s, offsets) = rows[-1].copy(), self._offsets(rows)
         if len(offsets):
             self._last_offsets = offsets[-1].copy()
-        self._outside_s += float(np.diff(time_s) @ (~(abs(offsets[1:]) <= self._box)).any(axis=1))
+        is_outside = np.asarray((~(abs(offsets) <= self._box)).any(axis=1))
+        self._outside_s += float(np.diff(time_s) @ is_outside[1:])
+        self._last_outside_s = float(time_s[is_outside].max(initial=self._last_outside_s))
+        judged = np.vstack([self._extremes, offsets[time_s >= self._judged_from_s]])
+        self._extremes = np.array([judged.min(axis=0), judged.max(axis=0)])
         bins = np.minimum(time_s // self._bin_s, len(self._lowest) - 1).astype(int)
         np.minimum.at(self._lowest, bins, offsets)
         np.maximum.at(self._highest, bins, offsets)
@@ -58,23 +65,39 @@ class BoxReferee(Referee):
         return np.minimum((bins + 0.5) * self._bin_s, self._last[0]), self._lowest[bins], self._highest[bins]
 
     def _worst(self) -> list[float]:
-        _, lowest, highest = self.envelope()
-        return [float(max(side, key=abs, default=0.0)) for side in np.vstack([lowest, highest]).T]
+        """A flight that ends before it is due back in its box is judged on where it ends."""
+        return [float(max(side, key=abs)) for side in np.vstack([self._extremes, self._last_offsets]).T]
 
     def _standing(self) -> dict[str, Any]:
         """For how long the satellite was outside its box, and where it is at the end."""
         sides = zip(self.sides, self._last_offsets.tolist(), strict=True)
         offsets = {side.final_key: offset for side, offset in sides if side.half_width}
         is_inside = bool((abs(self._last_offsets) <= self._box).all())
-        return {"time_outside_s": self._outside_s, "ends_inside": is_inside, **offsets}
+        returned = {"last_outside_s": self._last_outside_s} if self._plan.return_s else {}
+        return {"time_outside_s": self._outside_s, **returned, "ends_inside": is_inside, **offsets}
 
     def _cautions(self) -> tuple[str, ...]:
-        if self.spacing_s * self._plan.belt.rate_rad_s <= COARSE_SPACING:
-            return ()
-        return (
-            f"The trajectory files have a state every {self.spacing_s / 60.0:.0f} minutes, which is too few to "
-            "interpolate. The box was judged on every cycle.",
-        )
+        cautions = []
+        if self._plan.return_s and self._outside_s:
+            cautions.append(
+                f"It was last outside the box after {self._last_outside_s / DAY_S:.3g} days. The box is judged only "
+                f"from day {self._judged_from_s / DAY_S:.3g} on, which leaves time for the return."
+            )
+        if self.spacing_s * self._plan.belt.rate_rad_s > COARSE_SPACING:
+            cautions.append(
+                f"The trajectory files have a state every {self.spacing_s / 60.0:.0f} minutes, which is too few to "
+                "interpolate. The box was judged on every cycle."
+            )
+        return tuple(cautions)
+
+
+def _judged_from_s(plan: KeepingPlan) -> float:
+    """The last revolution is always judged, so a flight that never gets back does not pass."""
+    if not plan.return_s:
+        return 0.0
+    revolution_s = math.tau / plan.belt.rate_rad_s
+    due_s = LATE_RETURN * plan.return_s + revolution_s + (plan.settings.navigation_period_s or 0.0)
+    return max(min(due_s, plan.duration_s - revolution_s), 0.0)
 
 
 class GeostationaryReferee(BoxReferee):

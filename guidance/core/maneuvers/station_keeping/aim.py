@@ -28,6 +28,10 @@ UNSEEN_SHARE = 0.6  # of the box in longitude
 # Shares of all the delta-v that the thruster could give within the horizon.
 PLANE_SHARE, SHAPE_SHARE, DRIFT_SHARE = 0.55, 0.1, 0.15
 SHAPE_FOR_FREE = 0.7  # Burns that change the size can change the eccentricity by so much of that, at no extra cost.
+CROSSING_SHARE = 0.8  # Of the longitude's band. A burn at one edge sends the satellite back across so much of it.
+FASTEST_CROSSING = 1.35  # It may be sent back so much faster, so as to use up the shortest burn.
+SLOWEST_CROSSING = 40.0 * TAU  # where no acceleration turns it round
+SHAPE_OF_A_PAIR = 4.4  # times the shortest burn: what two opposed ones do to the eccentricity, and a tenth more
 
 
 class Reach(NamedTuple):
@@ -36,6 +40,7 @@ class Reach(NamedTuple):
     acceleration: float
     share: float  # of the time, for which it may fire
     fastest_tilt: float
+    least_delta_v: float  # of the shortest burn
 
 
 def aim_of(
@@ -43,7 +48,11 @@ def aim_of(
 ) -> Slow:
     """The mean offsets to have at that time. `coasted` has them with no burns."""
     delta_v = reach.acceleration * horizon * reach.share
-    place, drift = _way_back(now.mean_longitude, slot.box[ALONG], horizon, 3.0 * DRIFT_SHARE * delta_v)
+    has_drift_cycle = policy.longitude_band > 0.0
+    if has_drift_cycle and abs(now.mean_longitude) < WELL_INSIDE * slot.box[ALONG] + policy.longitude_band:
+        place, drift = _drift_cycle(policy, coasted, horizon, reach.least_delta_v)
+    else:
+        place, drift = _way_back(now.mean_longitude, slot.box[ALONG], horizon, 3.0 * DRIFT_SHARE * delta_v)
     size = clamp(-drift / 1.5, coasted.a - 2.0 * delta_v, coasted.a + 2.0 * delta_v)
     most_turn = plane_reach(mission.limits, reach.acceleration * horizon)
     if not slot.is_geostationary:
@@ -53,17 +62,63 @@ def aim_of(
         return Slow(size, e_x, e_y, coasted.h + turn, coasted.k, place)
 
     middle = time + 0.5 * WINDOW
-    sun_x, sun_y, _ = sun_at(mission, middle)
-    scale = policy.eccentricity / norm2(sun_x, sun_y)
-    e_x, e_y = _towards(
-        (coasted.f, coasted.g), (scale * sun_x, scale * sun_y), policy.eccentricity_band, 2.0 * SHAPE_SHARE * delta_v
-    )
+    centre, band = _eccentricity_aim(mission, slot, policy, middle), policy.eccentricity_band
+    most_shape = 2.0 * SHAPE_SHARE * delta_v
+    if has_drift_cycle:
+        band = _band_for_rare_burns(policy, coasted, centre, size, reach.least_delta_v)
+    e_x, e_y = _towards((coasted.f, coasted.g), centre, band, most_shape)
     tilt_x, tilt_y = coasted.h, coasted.k
     if slot.box[ACROSS] > 0.0:
         excess = max(norm2(tilt_x, tilt_y) - WELL_LEVEL * slot.box[ACROSS], 0.0)
         most = min(reach.fastest_tilt * horizon + excess, most_turn)
-        tilt_x, tilt_y = _towards((tilt_x, tilt_y), _swing(mission, policy, middle), policy.tilt_band, most)
+        tilt_x, tilt_y = _towards((tilt_x, tilt_y), tilt_aim(mission, slot, policy, middle), policy.tilt_band, most)
     return Slow(size, e_x, e_y, tilt_x, tilt_y, place)
+
+
+def _eccentricity_aim(mission: Mission, slot: Slot, policy: Policy, time: float) -> Pair:
+    """On a circle about its offset, with the perigee towards the Sun."""
+    sun_x, sun_y, _ = sun_at(mission, time)
+    scale = policy.eccentricity / norm2(sun_x, sun_y)
+    return slot.eccentricity_offset[0] + scale * sun_x, slot.eccentricity_offset[1] + scale * sun_y
+
+
+def tilt_aim(mission: Mission, slot: Slot, policy: Policy, time: float) -> Pair:
+    swing_x, swing_y = _swing(mission, policy, time)
+    return slot.tilt_offset[0] + swing_x, slot.tilt_offset[1] + swing_y
+
+
+def _drift_cycle(policy: Policy, coasted: Slow, horizon: float, least_delta_v: float) -> Pair:
+    """The place and the drift after the horizon, if the satellite coasts until it reaches an edge of the band.
+
+    There it is sent back, just fast enough for the Earth's pull to turn it round near the other edge.
+    """
+    place, drift, band = coasted.mean_longitude, -1.5 * coasted.a, policy.longitude_band
+    if abs(place) <= band:
+        return place, drift
+    sense = 1.0 if place > 0.0 else -1.0
+    pull, width = sense * policy.longitude_acceleration, 2.0 * CROSSING_SHARE * band
+    since_edge = min((abs(place) - band) / max(sense * drift, 1e-30), horizon)
+    speed = max(sqrt(2.0 * max(pull, 0.0) * width), width / SLOWEST_CROSSING)
+    speed_at_edge = sense * drift - pull * since_edge
+    speed_by_shortest = 3.0 * least_delta_v - speed_at_edge
+    speed = clamp(speed_by_shortest, speed, FASTEST_CROSSING * speed)
+    travelled = speed * since_edge - 0.5 * pull * since_edge * since_edge
+    return sense * (band - min(travelled, 2.0 * band)), sense * (pull * since_edge - speed)
+
+
+def _band_for_rare_burns(policy: Policy, coasted: Slow, centre: Pair, size: float, least_delta_v: float) -> float:
+    """The distance from its aim at which to leave the eccentricity, where there are no daily burns to correct it.
+
+    A burn for the drift brings it nearer for nothing. Otherwise it waits until it is worth two opposed burns, since a
+    smaller change could only be made by radial thrust, at twice the price.
+    """
+    centre_x, centre_y = centre
+    distance = norm2(coasted.f - centre_x, coasted.g - centre_y)
+    half_step = min(0.5 * SHAPE_OF_A_PAIR * least_delta_v, policy.eccentricity_tolerance)
+    band = distance - SHAPE_FOR_FREE * abs(size - coasted.a)
+    if distance > policy.eccentricity_band + half_step:
+        band = min(band, policy.eccentricity_band - half_step)
+    return max(band, 0.0)
 
 
 def _turn_for_the_node(slot: Slot, policy: Policy, coasted: Slow) -> float:

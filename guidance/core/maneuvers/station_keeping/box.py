@@ -23,7 +23,6 @@ def watch_box(mission: Mission, navigator: Navigator, slot: Slot, watch: Watch, 
         _average(watch, offsets, elapsed_s * mission.rate_rad_s, TAU / slot.rate)
     share = 0.0
     for side in range(len(slot.box)):
-        watch.worst[side] = max(watch.worst[side], abs(watch.offsets[side]))
         if slot.box[side] > 0.0:
             share = max(share, abs(watch.offsets[side]) / slot.box[side])
     if share > 1.0:

@@ -12,12 +12,15 @@ DAILY_IGNITIONS = 4
 
 
 class Slot(LowSlot):
-    """The middle of the box. At GEO it has only a longitude."""
+    """The middle of the box. At GEO it has only a longitude and offsets."""
 
     is_geostationary: bool
     ahead: float  # of a real reference, if there is one. The box then moves with that satellite.
     box: Annotated[Floats, 3]  # the half-widths; 0 leaves a side free
     duration_s: float
+    # At GEO, the offsets of the two vectors from their usual aims, which keep collocated satellites apart.
+    eccentricity_offset: Annotated[Floats, 2]
+    tilt_offset: Annotated[Floats, 2]
 
 
 class Policy:
@@ -37,13 +40,15 @@ class Policy:
     widest_swing: float  # of the longitude, that a schedule should have
     burn_price: float  # the delta-v that an ignition must save
     node_lead: float  # In low orbit, the node is kept within the tilt's band as it will be so much later.
+    # At GEO, the mean longitude coasts within this band. With 0, each horizon ends at rest in the middle.
+    longitude_band: float
+    longitude_acceleration: float  # from the Earth's gravity field
 
 
 class Watch:
     """What the flight has done so far."""
 
     offsets: Annotated[Floats, 3]  # the latest; in low orbit, the means of the last whole revolution
-    worst: Annotated[Floats, 3]
     is_outside: bool
     left_s: float
     seen_outside_s: float

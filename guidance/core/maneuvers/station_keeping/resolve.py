@@ -15,7 +15,14 @@ from guidance.core.interface import Proposal, Request
 from guidance.core.maneuvers.station_keeping.aim import Reach, aim_of, fastest_tilt_of
 from guidance.core.maneuvers.station_keeping.drag import give_no_ground, horizon_under_drag, note_drag
 from guidance.core.maneuvers.station_keeping.ignitions import limit_ignitions
-from guidance.core.maneuvers.station_keeping.memory import ACROSS, ALONG, KeepingSolution, Policy, Slot, Watch
+from guidance.core.maneuvers.station_keeping.memory import (
+    ACROSS,
+    ALONG,
+    KeepingSolution,
+    Policy,
+    Slot,
+    Watch,
+)
 from guidance.core.maneuvers.station_keeping.offsets import centre_at, geostationary_offsets, mean_offsets
 from guidance.core.math.algebra import length
 from guidance.core.math.elementary import TAU
@@ -151,7 +158,8 @@ def _solve_for(task: KeepingTask, work: Scheduler, candidate: KeepingSolution, n
         most_share = thrust_share(mission, work)
         note_drag(mission, work, (now.a - coasted.a) / horizon_of(work), most_share, candidate)
         share = max(share, most_share)
-    reach = Reach(work.initial.acceleration, share, fastest_tilt_of(mission, navigator, slot))
+    acceleration, fastest_tilt = work.initial.acceleration, fastest_tilt_of(mission, navigator, slot)
+    reach = Reach(acceleration, share, fastest_tilt, acceleration * shortest_burn(mission))
     aim = aim_of(mission, slot, policy, now, coasted, work.trial.end, horizon_of(work), reach)
     aimed = AimedTask(task, centre, aim)
     _weigh_miss(task, work)
