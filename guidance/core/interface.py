@@ -123,6 +123,10 @@ def shown_by_its_solver() -> bool:
     return True
 
 
+def stays_where_it_arrives() -> bool:
+    return True
+
+
 def monitors_nothing(elapsed_s: float) -> Notice:
     return NO_NOTICE
 
@@ -158,3 +162,5 @@ class Maneuver(NamedTuple):
     """The thrust that is still to come, if the solver gives it no rests of its own choosing. Otherwise 0."""
     has_enough_thrusters: Callable[..., bool] = shown_by_its_solver
     """Whether the thrusters in use may be able to do the job."""
+    can_wait: Callable[..., bool] = stays_where_it_arrives
+    """Whether a satellite that is at the target now would still be there when navigation can show it."""

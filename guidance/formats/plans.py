@@ -47,7 +47,9 @@ _SINCE_VERSION_3 = """
     f107_sfu:f8 ap:f8 zonal_degree:i8 air:f8[20] plane_left_deg:f8 eclipse_margin_s:f8 window_periods_s:f8[window_count]
 """
 _OWN_SINCE_VERSION_3 = {
-    Kind.STATION_CHANGE: "listed_until:f8",
+    Kind.STATION_CHANGE: """
+        listed_until:f8 clearance_km:f8 waypoint_count:i8 waypoints:f8[waypoint_count,3] last_date_s:f8
+    """,
     Kind.TRANSFER: """
         date:f8 schedule_end:f8 listed_until:f8 multipliers:f8[6] arc_count:i8 burn_arcs:f8[arc_count,5]
         sun_synchronous:b1 frozen:b1 has_ltan:b1 ltan_hours:f8 slot:f8[13]

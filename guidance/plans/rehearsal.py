@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from array import array
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,10 @@ import numpy as np
 from guidance import compiler
 from guidance.compiler.native.held import Held
 from guidance.core import library
-from guidance.core.codes import Mode, Order
+from guidance.core.codes import ArrivalCheck, Mode, Order
 from guidance.core.maneuvers.kinds import KINDS
 from guidance.core.math.vectors import Triple
+from guidance.core.records import Floats
 from guidance.core.storage.integrity import protect
 from guidance.messages import Burn
 from guidance.plans.base import AnyPlan, listed_burn
@@ -34,32 +36,46 @@ class Rehearser:
         self.memory.navigator.calibration.covariance[:] = 0.0  # Its thrusters are exactly as stated.
         protect(self.memory)
         self._epoch_s = float(self.memory.mission.epoch_s)
+        self._watched, self._rows = np.empty(0), array("d")
+
+    def watch(self, numbers: Floats) -> None:
+        """Keep this part of the memory as it is after each cycle."""
+        self._watched = numbers
+
+    def watched(self) -> Floats:
+        """A row for each cycle: its time, and those numbers."""
+        return np.reshape(self._rows, (-1, 1 + len(self._watched)))
 
     def start(self) -> None:
         self._calls[library.give_order](self._held, int(Order.START), 0.0)
 
     def step(self, time_s: float) -> tuple[bool, float, Triple, bool]:
-        """A cycle at that time from the start, and its re-solve. Returns the command, and whether it has aborted."""
+        """A cycle at that time from the start, and its re-solve. Returns the command, and whether the flight is over.
+
+        With no navigation, a flight that has made its last burn may wait for ever to arrive.
+        """
         self._calls[library.step](self._held, self._epoch_s + time_s, None, None, self._command)
         thrust, duration_s, radial, transverse, normal, *_, mode, resolve_due, _ = self._command.numbers()
+        self._rows.extend((time_s, *self._watched.tolist()))
         if resolve_due:
             self._calls[library.resolve](self._held)
-        return thrust, duration_s, (radial, transverse, normal), mode == Mode.ABORTED
+        is_waiting = self.memory.progress.arrival_check == ArrivalCheck.AWAITING_NAVIGATION
+        return thrust, duration_s, (radial, transverse, normal), is_waiting or mode in (Mode.ARRIVED, Mode.ABORTED)
 
-    def semi_major_axis_error_km(self) -> float:
+    def telemetry(self) -> library.Telemetry:
         telemetry = Held(library.Telemetry)
         self._calls[library.read_telemetry](self._held, telemetry)
-        return float(telemetry.record.semi_major_axis_error_km)
+        return telemetry.record
 
 
 def rehearsed_burns(rehearser: Rehearser, duration_s: float) -> list[Burn]:
-    """Those of the first `duration_s`, or until it aborts."""
+    """Those of the first `duration_s`, or until the flight is over."""
     plan, settings = rehearser.plan, rehearser.plan.settings
     rehearser.start()
     time_s, mass_kg, lit_s, pushes = 0.0, plan.vehicle.mass_kg, math.inf, []
     while time_s < duration_s:
-        thrust, hold_s, commanded, has_aborted = rehearser.step(time_s)
-        if has_aborted:
+        thrust, hold_s, commanded, is_over = rehearser.step(time_s)
+        if is_over:
             break
         lit_s = min(lit_s, time_s + settings.start_delay_s) if thrust else math.inf
         start_s, time_s = max(lit_s, time_s), time_s + hold_s

@@ -5,7 +5,7 @@ import functools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from guidance.core.astro.planar import da_for_drift, elements_of, in_space, is_p
 from guidance.core.codes import Kind, Law
 from guidance.core.executive.following import leave_solution
 from guidance.core.maneuvers.station_change.ground import list_burns
-from guidance.core.maneuvers.station_change.memory import MAX_COAST_EDGES, StationMemory
+from guidance.core.maneuvers.station_change.memory import MAX_COAST_EDGES, StationMemory, StationSolution
 from guidance.core.math.algebra import Vector
 from guidance.core.math.vectors import Triple
 from guidance.core.navigation.reference import begin_reference
@@ -30,6 +30,7 @@ from guidance.core.scheduling.schedule import END, MAX_ARCS, START
 from guidance.formats.layouts import Fields
 from guidance.messages import Burn
 from guidance.plans.base import AnyPlan, built, listed_burn
+from guidance.plans.clearance import STATION_REACH_DEG, least_clearance_km, rehearsed_path
 from guidance.plans.rehearsal import Rehearser, rehearsed_burns
 from guidance.plans.schedule import PlannedSchedule
 from guidance.settings import PLANE_TOLERANCE_DEG, Settings, Tolerances, directions_of, limits_of
@@ -46,7 +47,16 @@ UNDER_FORCES_WITH_REFERENCE = Tolerances(0.02, 1e-4, 0.08)
 WIDENING_A_DAY = 1.5
 # Near the least time, propellant climbs steeply as the date nears it, and a weak thruster brings the two closer.
 TIGHT_DUTY, GRACE_SHARE = 0.3, 0.0075
+SMALL_CLEARANCE_KM = 20.0  # A satellite that keeps station with an eccentricity of 5e-4 swings so far.
 FAR_BEFORE = 0.8  # of the time allowed
+
+
+class Waypoint(NamedTuple):
+    """A circular drift orbit to pass through. What has no unit is canonical."""
+
+    date_s: float
+    longitude: float
+    da: float
 
 
 @dataclass(frozen=True)
@@ -61,6 +71,8 @@ class PlannedProfile:
     reversal_s: float = 0.0
     has_real_reference: bool = False
     reference_orbit: tuple[float, ...] = (0.0,) * STATES  # the equinoctial elements of that one
+    waypoints: tuple[Waypoint, ...] = ()  # none, or where it enters and leaves a drift orbit that is clear of the belt
+    last_date_s: float = 0.0  # of the leg after them
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +100,8 @@ class Plan(AnyPlan):
     """The largest difference between the semi-major axis and the station's, with its sign."""
     final_eccentricity: float = 0.0
     """The size of the planned error in the eccentricity vector: from the one asked for, or from the twin's."""
+    clearance_km: float | None = None
+    """The distance from the belt's radius that it keeps while over 0.5 deg from both the start and the target."""
     _profile: PlannedProfile = field(repr=False)
     _schedule: PlannedSchedule = field(default=PlannedSchedule(), repr=False)
 
@@ -119,8 +133,8 @@ class Plan(AnyPlan):
 
         If the plan holds only its first burns, they are all found by flying it without errors, in about a second.
         """
-        if self._schedule.listed_until:
-            return tuple(rehearsed_burns(Rehearser(self, self.settings.step_s), self.duration_s))
+        if self._schedule.listed_until or self._profile.waypoints:
+            return tuple(rehearsed_burns(Rehearser(self, self.settings.step_s), self._longest_s))
         if not (self._schedule.arcs and self.ignitions):
             return ()
         rows, rate = np.zeros((self.ignitions + MAX_ARCS, BURN_FIELDS)), self.belt.rate_rad_s
@@ -132,14 +146,37 @@ class Plan(AnyPlan):
             for start, end, delta_v, *direction in rows.tolist()
         )
 
+    @functools.cached_property
+    def least_clearance_km(self) -> float | None:
+        """The least distance from the belt's radius while over 0.5 deg from both the start and the target.
+
+        It is None for a move that never gets so far from both, or that has a twin.
+        """
+        if self.twin or abs(self.delta_deg) <= 2.0 * STATION_REACH_DEG:
+            return None
+        ends = elements_of(self._profile.start).mean_longitude, self._profile.target_longitude
+        is_whole = not (self._schedule.listed_until or self._profile.waypoints)
+        settings = dataclasses.replace(self.settings, resolve_period_s=0.0) if is_whole else self.settings
+        path = rehearsed_path(dataclasses.replace(self, settings=settings), self._longest_s)
+        return least_clearance_km(path, *ends, STATION_REACH_DEG)
+
+    @property
+    def _longest_s(self) -> float:
+        """That a flight with no errors may take. Each waypoint may delay it a little."""
+        return self.duration_s + len(self._profile.waypoints) * DAY_S
+
     def _cautions(self) -> Iterator[str]:
         yield from super()._cautions()
+        yield from self._clearance_cautions()
         if not self.twin:
             yield from frame_cautions(self.sky, self.belt.axes, self.belt.epoch_s)
         if 0.0 < self.duration_s < FAR_BEFORE * self.allowed_s:
+            why = "no later arrival was found that costs less"
+            if self._profile.waypoints:
+                why = "a slower drift would be too near the belt"
             yield (
                 f"It arrives after {self.duration_s / DAY_S:.4g} of the {self.allowed_s / DAY_S:.4g} days allowed, as "
-                "no later arrival was found that costs less. It does not keep the station from then on."
+                f"{why}. It does not keep the station from then on."
             )
         if self.allowed_s and self.duration_s and self.law == "optimal" and not (self._schedule.end or self.coasts_s):
             yield "The date leaves no time to coast, so this is the fastest move. A later one would save propellant."
@@ -152,6 +189,16 @@ class Plan(AnyPlan):
     def _law(self) -> Law:
         return Law.SCHEDULED if self._schedule.end else Law[self.law.upper()]
 
+    def _clearance_cautions(self) -> Iterator[str]:
+        least_km = None if self.clearance_km else self.least_clearance_km
+        if least_km is not None and least_km < SMALL_CLEARANCE_KM:
+            yield (
+                f"On its way it comes within {least_km:.1f} km of the belt's radius, where other satellites keep "
+                "station. Give clearance_km to drift further from it."
+            )
+        if self._profile.waypoints and not self.allowed_s:
+            yield "The fastest move would not keep clearance_km. This one does, but a faster one may do so too."
+
     def _own_fields(self) -> Fields:
         coasts_s = () if self._law is Law.SCHEDULED else self.coasts_s  # a schedule's follow from its arcs
         return (vars(self.belt) | vars(self.arrival) | vars(self._profile) | self._schedule.as_fields("arcs")) | {
@@ -160,6 +207,8 @@ class Plan(AnyPlan):
             "inclination_deg": self.arrival.inclination_deg or 0.0,
             "has_perigee": self.arrival.perigee_deg is not None,
             "perigee_deg": self.arrival.perigee_deg or 0.0,
+            "clearance_km": self.clearance_km or 0.0,
+            "waypoint_count": len(self._profile.waypoints),
             "coast_count": len(coasts_s),
             "coasts_s": coasts_s,
         }
@@ -176,7 +225,8 @@ class Plan(AnyPlan):
         belt, schedule = built(Belt, fields), PlannedSchedule.from_fields(fields, "arcs")
         if schedule.arcs:
             fields = fields | {"coasts_s": coasts_between(schedule.arcs, belt)}
-        profile = built(PlannedProfile, fields)
+        profile = built(PlannedProfile, fields, waypoints=tuple(map(Waypoint._make, fields.get("waypoints", ()))))
+        fields = fields | {"clearance_km": fields.get("clearance_km") or None}
         return built(cls, fields, belt=belt, law=law, arrival=arrival, _profile=profile, _schedule=schedule)
 
     def _own_delay(self, by_s: float) -> Fields:
@@ -225,9 +275,11 @@ class Plan(AnyPlan):
         solution.law, profile.to_reversal_s = self._law, planned.reversal_s
         profile.orbit, profile.costates = np.array(planned.reference), np.array(planned.costates)
         profile.acceleration, profile.flow = engine_of(mission, 1.0, self.vehicle.mass_kg)
-        covered_s = self.duration_s
+        covered_s = self._describe_waypoints(solution) if planned.waypoints else self.duration_s
+        if planned.waypoints and not mission.resolve_period_s:
+            raise ValueError("this move keeps clearance_km by re-solving, so resolve_period_s must be above 0")
         if self._law is Law.SCHEDULED:
-            covered_s = self._schedule.describe(solution, mission, self.duration_s, self._log_mass_ratio)
+            covered_s = self._schedule.describe(solution, mission, covered_s, self._log_mass_ratio)
             memory.progress.pauses_s = self.duration_s - covered_s
         else:
             profile.coasts.count = 2 * len(self.coasts_s)
@@ -248,6 +300,16 @@ class Plan(AnyPlan):
         if is_for_others and needs_another and mission.resolve_period_s:
             leave_solution(memory)
         return memory
+
+    def _describe_waypoints(self, solution: StationSolution) -> float:
+        """The station must have been described. Returns the date of the first. The plane is turned between the two."""
+        station, exit_, planned = solution.station, solution.exit, self._profile
+        for record, waypoint in zip((solution.entry, exit_), planned.waypoints, strict=True):
+            record.allowed_s, record.target_longitude, record.final_da = waypoint
+            record.is_waypoint, record.tolerance_plane = True, station.tolerance_plane
+        exit_.has_inclination, exit_.inclination = station.has_inclination, station.inclination
+        solution.waypoints_left, station.allowed_s, station.grace_s = len(planned.waypoints), planned.last_date_s, 0.0
+        return float(solution.entry.allowed_s)
 
 
 def coasts_between(arcs: Sequence[Sequence[float]], belt: Belt) -> Spans:

@@ -9,7 +9,7 @@ from guidance.core.executive.following import finish_solution
 from guidance.core.executive.liveness import give_up
 from guidance.core.executive.modes import Trigger, fire
 from guidance.core.interface import ARRIVAL_SHARE
-from guidance.core.maneuvers.kinds import has_arrived, judged_by
+from guidance.core.maneuvers.kinds import can_wait, has_arrived, judged_by
 from guidance.core.memory import Memory
 from guidance.core.mission import Mission, is_open_loop
 from guidance.core.navigation.fixes import SAME_TIME_S, is_fresh
@@ -73,6 +73,8 @@ def _may_be_there(memory: Memory, pause_s: float, has_cut_off: bool) -> bool:
     if uncertainty > MOST_UNCERTAINTY and not progress.has_waited:
         progress.has_waited = True
         log(memory, EventKind.AWAITING_NAVIGATION, 0, uncertainty)
+    if is_in_doubt and not can_wait(memory):
+        return False
     progress.arrival_check = ArrivalCheck.AWAITING_NAVIGATION.value
     return True
 

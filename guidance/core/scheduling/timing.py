@@ -14,6 +14,7 @@ from guidance.core.scheduling.model import allowed_from
 from guidance.core.scheduling.schedule import (
     END,
     START,
+    Schedule,
     Scheduler,
     direction_of,
     drop_before,
@@ -32,6 +33,7 @@ SPARE_S = 0.01  # so that rounding breaks no limit
 SPARE_TURN = 0.1
 LONGEST_LAG, LAG_SHARE = 0.15, 0.1  # for which an arc may point the wrong way: in radians of the orbit, and of itself
 NEARBY = 0.7
+TINY_ARCS = 4  # as many as there are conditions in the plane
 SLIVER = 0.03  # of the arc that it is joined to
 
 
@@ -165,10 +167,11 @@ def round_off(mission: Mission, work: Scheduler) -> None:
     trial = work.trial
     arc, owed = 0, 0.0
     shortest = max(shortest_burn(mission), min(0.002 * work.least_delta_v / work.initial.acceleration, 0.1))
-    # Fixed thrusters can make a tiny change only as the difference of opposed burns, so all of those stay. The first
-    # burns of an averaged schedule are not the whole change, and later ones make up for them.
+    # Fixed thrusters can make a tiny change only as the difference of opposed burns, so a few short ones stay. The
+    # first burns of an averaged schedule are not the whole change, and later ones make up for them.
     is_tiny = work.least_delta_v < shortest * work.initial.acceleration and not work.is_averaged
     if is_tiny and not is_steerable(mission.thrusters):
+        _keep_the_longest(trial)
         return
     for _ in range(trial.count):
         if arc >= trial.count:
@@ -180,6 +183,17 @@ def round_off(mission: Mission, work: Scheduler) -> None:
             remove_arcs(trial, arc, last + 1 - arc)
         else:
             owed, arc = owed - max(shortest_burn(mission) - burn, 0.0), last + 1
+
+
+def _keep_the_longest(trial: Schedule) -> None:
+    """Each arc that stays becomes a whole shortest burn, which others must then undo."""
+    for _ in range(trial.count - TINY_ARCS):
+        shortest, least = 0, math.inf
+        for arc in range(trial.count):
+            start, end = span_of(trial, arc)
+            if end - start < least:
+                shortest, least = arc, end - start
+        remove_arcs(trial, shortest, 1)
 
 
 def keep_to_thrusters(mission: Mission, work: Scheduler) -> None:

@@ -17,6 +17,7 @@ from guidance.planning.air import air_along
 from guidance.planning.binding import binding_limit, require_power
 from guidance.planning.limits import DEFAULT_MIN_ALTITUDE_KM, too_soon
 from guidance.planning.navigation import require_arrival_can_be_known
+from guidance.planning.station_change.clearing import cleared
 from guidance.planning.station_change.dates import meets_its_date, solved
 from guidance.planning.station_change.reference_orbit import reference_belt, with_reference
 from guidance.planning.station_change.solving import ON_STATION
@@ -27,6 +28,7 @@ from guidance.vehicle import Vehicle
 from guidance.windows import GivenWindows, merged_windows
 
 MAX_CAP_SEARCHES = 24
+CLEARANCE_RANGE_KM = (1.0, 500.0)
 
 _AT_REST, _USUAL = Arrival(), Settings()
 
@@ -50,6 +52,7 @@ def plan_station_change(
     min_altitude_km: float = DEFAULT_MIN_ALTITUDE_KM,
     max_drift_deg_day: float | None = None,
     max_altitude_offset_km: float | None = None,
+    clearance_km: float | None = None,
 ) -> Plan:
     """Plan a move to another station on the same orbit: the fastest, or the cheapest that arrives by a date.
 
@@ -68,6 +71,7 @@ def plan_station_change(
     - `law` is "optimal", or "tangential" for the open-loop baseline.
     - `min_altitude_km` is the altitude floor.
     - `max_drift_deg_day` and `max_altitude_offset_km` cap the drift orbit. With no date, they set the earliest one.
+    - `clearance_km` is the distance to keep from the belt's radius, while over 0.5 deg from the start and the target.
 
     Raises ValueError for a request outside the method's limits, and InfeasibleError if there is no acceptable plan.
     """
@@ -87,6 +91,10 @@ def plan_station_change(
             "inclination_deg is corrected during the drift of a dated move: give duration_days, or use a transfer"
         )
     require_between("min_altitude_km", min_altitude_km, 0.0, 1e6)
+    if clearance_km is not None:
+        require_between("clearance_km", clearance_km, *CLEARANCE_RANGE_KM)
+        if twin:
+            raise ValueError("clearance_km is from the geostationary belt, so it goes with no twin: leave it out")
     belt = belt or belt_under(sky, start)
     start_orbit, normal = (0.0, 0.0, 0.0, 0.0), (0.0, 0.0, 1.0)
     if start is not None or twin:
@@ -107,6 +115,7 @@ def plan_station_change(
         min_altitude_km=float(min_altitude_km),
         allowed_s=0.0 if duration_days is None else limits.checked_duration_s(duration_days, belt),
         settings=settings,
+        clearance_km=clearance_km,
         _air=air_along(sky, start, (duration_days or 0.0) * DAY_S),
         _profile=PlannedProfile(start_orbit, normal, target),
     )
@@ -120,7 +129,12 @@ def plan_station_change(
     if max_drift_deg_day is not None or max_altitude_offset_km is not None:
         plan = _within_cap(request, plan, max_drift_deg_day, max_altitude_offset_km)
         request = dataclasses.replace(request, allowed_s=plan.allowed_s)
+    if clearance_km is not None:
+        plan = cleared(request, plan)
     limits.require_affordable(plan)
+    if plan._profile.waypoints:
+        _require_within_caps(plan, max_drift_deg_day, max_altitude_offset_km)
+        return plan
     return limits.priced(plan, request, solved, plan.allowed_s > 0.0)
 
 
@@ -134,6 +148,20 @@ def _target_longitude(start: Vector, delta_deg: float | None, target_longitude_d
     return here + float(wrap(math.radians(target_longitude_deg) - here - ON_STATION)) + ON_STATION
 
 
+def _excess(plan: Plan, max_drift_deg_day: float | None, max_offset_km: float | None) -> float:
+    """The larger share that its drift orbit takes of either cap."""
+    drift = abs(plan.peak_drift_deg_day) / (max_drift_deg_day or math.inf)
+    return max(drift, abs(plan.peak_offset_km) / (max_offset_km or math.inf))
+
+
+def _require_within_caps(plan: Plan, max_drift_deg_day: float | None, max_offset_km: float | None) -> None:
+    if _excess(plan, max_drift_deg_day, max_offset_km) > 1.0:
+        raise InfeasibleError(
+            f"keeping clearance_km takes a drift of {abs(plan.peak_drift_deg_day):.4g} deg/day "
+            f"({abs(plan.peak_offset_km):.4g} km), which is over the cap. Raise the cap, or lower clearance_km"
+        )
+
+
 def _within_cap(request: Plan, plan: Plan, max_drift_deg_day: float | None, max_offset_km: float | None) -> Plan:
     """The later the date, the slower the drift: so a cap sets the earliest date."""
     caps = {"max_drift_deg_day": max_drift_deg_day, "max_altitude_offset_km": max_offset_km}
@@ -142,8 +170,7 @@ def _within_cap(request: Plan, plan: Plan, max_drift_deg_day: float | None, max_
     named = " and ".join(f"{name} = {cap:g}" for name, cap in caps.items() if cap)
 
     def excess(candidate: Plan) -> float:
-        drift = abs(candidate.peak_drift_deg_day) / (max_drift_deg_day or math.inf)
-        return max(drift, abs(candidate.peak_offset_km) / (max_offset_km or math.inf))
+        return _excess(candidate, max_drift_deg_day, max_offset_km)
 
     if excess(plan) <= 1.0:
         return plan

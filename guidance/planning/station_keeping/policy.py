@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from guidance.constants import DAY_S, SOLAR_PRESSURE_N_M2
+from guidance.constants import DAY_S
 from guidance.core.astro.ephemeris import sun_at
 from guidance.core.astro.equinoctial import Orbit, normal_of
 from guidance.core.astro.forces import figure_of_earth, spacecraft_of
@@ -17,6 +17,7 @@ from guidance.core.navigation.uncertainty import SIGMAS, Sigmas
 from guidance.core.scheduling.sensitivities import PENDULUM
 from guidance.planning.limits import checked_engine
 from guidance.planning.navigation import best_sigmas
+from guidance.planning.sunlight import natural_eccentricity
 from guidance.plans.station_keeping import NO_OFFSETS, YEAR_S, KeepingPlan, PlannedPolicy, Sides
 from guidance.settings import directions_of
 
@@ -126,13 +127,13 @@ def _eccentricity_room(plan: KeepingPlan, along: float, share: float) -> Eccentr
     widest = max(usual, 0.5 * (along - AMPLE_CONTROL))
     if offsets != NO_OFFSETS:
         offset = math.hypot(*offsets.eccentricity)
-        circle = min(_natural_eccentricity(plan), usual, max(0.5 * COLLOCATED_SHARE * along - offset, 0.0))
+        circle = min(natural_eccentricity(plan, plan.belt), usual, max(0.5 * COLLOCATED_SHARE * along - offset, 0.0))
         circle = circle if offsets.eccentricity_circle is None else offsets.eccentricity_circle
         band, taken = 0.0, offset + circle
     elif (free := _largest_free_eccentricity(plan)) <= widest:
         circle, band, taken = 0.0, max(free, usual), free
     else:
-        circle = min(_natural_eccentricity(plan), widest)
+        circle = min(natural_eccentricity(plan, plan.belt), widest)
         band, taken = widest - circle, widest
     along = min(_room(along, 2.0 * taken) / (1.0 - share), along)
     return EccentricityRoom(circle, max(band, 0.5 * ECCENTRICITY_TOLERANCE * along), along)
@@ -199,20 +200,14 @@ def _decay(plan: KeepingPlan, mission: Mission) -> float:
     return 0.0 if plan.box.longitude_deg else float(decay_rate_at(mission, plan._slot.axis or 1.0, spacecraft))
 
 
-def _natural_eccentricity(plan: KeepingPlan) -> float:
-    """The radius of the circle that solar pressure would draw in a year."""
-    if not (plan.sky and plan.sky.forces):
-        return 0.0
-    push_m_s2 = SOLAR_PRESSURE_N_M2 * plan.sky.area_m2 * plan.sky.reflectivity / plan.vehicle.mass_kg
-    return 1.5 * push_m_s2 / (1e3 * plan.belt.radius_km * plan.belt.rate_rad_s) * YEAR_S / math.tau
-
-
 def _largest_free_eccentricity(plan: KeepingPlan) -> float:
     """With no burns, the vector goes round a circle of the natural radius, in step with the Sun."""
     mission, start = plan._memory(plan.settings).mission, Orbit(*plan._start)
     sun_x, sun_y, _ = sun_at(mission, 0.0)
     suns = math.atan2(sun_y, sun_x) + np.linspace(0.0, math.tau * min(plan.duration_s / YEAR_S, 1.0))
-    vectors = complex(start.f, start.g) + _natural_eccentricity(plan) * (np.exp(1j * suns) - np.exp(1j * suns[0]))
+    vectors = complex(start.f, start.g) + natural_eccentricity(plan, plan.belt) * (
+        np.exp(1j * suns) - np.exp(1j * suns[0])
+    )
     return float(abs(vectors).max()) + MOONS_ECCENTRICITY
 
 

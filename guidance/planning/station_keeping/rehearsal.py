@@ -1,13 +1,9 @@
 """Rehearse the keeping, to see what the box takes and what it costs."""
 
-from array import array
 from typing import NamedTuple, cast
-
-import numpy as np
 
 from guidance.core.codes import Reason
 from guidance.core.maneuvers.station_keeping.memory import KeepingMemory
-from guidance.core.math.vectors import Triple
 from guidance.core.records import Floats
 from guidance.messages import Burn
 from guidance.plans.rehearsal import Rehearser, rehearsed_burns
@@ -30,23 +26,13 @@ class Rehearsal(NamedTuple):
         return Sides(*self.offsets[self.times_s >= time_s].max(axis=0, initial=0.0).tolist())
 
 
-class _WatchedRehearser(Rehearser):
-    def __init__(self, plan: KeepingPlan) -> None:
-        super().__init__(plan, (LOW_STEP if plan.box.longitude_deg is None else STEP) / plan.belt.rate_rad_s)
-        self.rows, self._offsets = array("d"), cast(KeepingMemory, self.memory).watch.offsets
-
-    def step(self, time_s: float) -> tuple[bool, float, Triple, bool]:
-        command = super().step(time_s)
-        self.rows.extend((time_s, *self._offsets.tolist()))
-        return command
-
-
 def rehearse(plan: KeepingPlan, duration_s: float) -> Rehearsal:
     """The first `duration_s` of the plan."""
-    rehearser = _WatchedRehearser(plan)
+    rehearser = Rehearser(plan, (LOW_STEP if plan.box.longitude_deg is None else STEP) / plan.belt.rate_rad_s)
+    rehearser.watch(cast(KeepingMemory, rehearser.memory).watch.offsets)
     burns, stopped_by = rehearsed_burns(rehearser, duration_s), Reason(rehearser.memory.status.abort_reason)
-    rows = np.reshape(rehearser.rows, (-1, 1 + len(Sides._fields)))
-    height_lost_km = -rehearser.semi_major_axis_error_km()
+    rows = rehearser.watched()
+    height_lost_km = -float(rehearser.telemetry().semi_major_axis_error_km)
     return Rehearsal(duration_s, rows[:, 0], abs(rows[:, 1:]), burns, stopped_by, height_lost_km)
 
 

@@ -15,6 +15,7 @@ from guidance.core.math.elementary import atan2, cos, norm2, sin
 from guidance.core.math.vectors import Triple, angle_between, dot3
 from guidance.core.mission import Mission, Tolerances, canonical_time
 from guidance.core.navigation.estimate import estimated_orbit
+from guidance.core.navigation.fixes import state_interval_s
 from guidance.core.navigation.prediction import estimated_spacecraft, present_time
 from guidance.core.navigation.reference import reference_after, reference_spacecraft
 from guidance.core.navigation.state import Navigator
@@ -71,6 +72,12 @@ def is_on_station(mission: Mission, navigator: Navigator, tolerances: Tolerances
     return is_level and is_inside(Elements(da, e_x, e_y, longitude), box_of(tolerances), ARRIVAL_SHARE)
 
 
+def drifts_off_unseen(mission: Mission, navigator: Navigator, station: Station) -> bool:
+    """Whether the drift that is asked for on arrival would use up the tolerance between two ground solutions."""
+    interval = state_interval_s(mission, navigator) * mission.rate_rad_s
+    return 1.5 * abs(station.final_da) * interval > mission.tolerances.angle
+
+
 def miss_of(mission: Mission, station: Station, state: State) -> Elements:
     """The offsets in the plane, with the anomaly counted at the satellite."""
     da, e_x, e_y, _, _, longitude = offsets_of(mission, station, state)
@@ -109,6 +116,8 @@ def _less_the_target(mission: Mission, station: Station, state: State, means: Sl
         excess = angle_between(normal_of(Orbit(1.0, 0.0, 0.0, h, k, 0.0)), pole) - station.inclination
         node = atan2(k - 0.5 * pole_x, h + 0.5 * pole_y)
         tilt_x, tilt_y = excess * cos(node), excess * sin(node)
+    if station.is_waypoint:  # It drifts on with its orbit, so a later date never means turning back.
+        longitude += 1.5 * station.final_da * (state.time - station.allowed_s * mission.rate_rad_s)
     return Slow(da - station.final_da, e_x, e_y, tilt_x, tilt_y, longitude - station.target_longitude)
 
 

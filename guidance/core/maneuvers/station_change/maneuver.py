@@ -5,7 +5,7 @@ from guidance.core.actuator.state import Actuator
 from guidance.core.actuator.timing import on_time_left_s
 from guidance.core.codes import Law, Reason
 from guidance.core.interface import COSTLY_RESOLVES, Elapsed, Errors, Maneuver, Pacing, Remaining
-from guidance.core.maneuvers.station_change.arrival import is_on_station, present_miss
+from guidance.core.maneuvers.station_change.arrival import drifts_off_unseen, is_on_station, present_miss
 from guidance.core.maneuvers.station_change.dated.conditions import station_margins
 from guidance.core.maneuvers.station_change.memory import StationMemory, StationSolution, is_two_body
 from guidance.core.maneuvers.station_change.profile import advance_profile, next_profile_coast, profile_burn
@@ -18,8 +18,9 @@ from guidance.core.maneuvers.station_change.steering import (
     tangential_direction,
     time_to_nearest_s,
 )
+from guidance.core.maneuvers.station_change.waypoints import next_target
 from guidance.core.math.elementary import TAU, clamp, norm2, wrap
-from guidance.core.math.vectors import Triple
+from guidance.core.math.vectors import ZERO, Triple
 from guidance.core.mission import Mission, Tolerances
 from guidance.core.navigation.state import Navigator
 from guidance.core.navigation.uncertainty import Sigmas
@@ -34,8 +35,10 @@ from guidance.core.scheduling.following import (
 
 
 def _retarget(mission: Mission, navigator: Navigator, candidate: StationSolution, longitude_deg: float) -> Reason:
-    """It goes the shorter way round from here."""
+    """It goes the shorter way round from here. Only a planner can place the waypoints that keep a clearance."""
     station = candidate.station
+    if candidate.exit.is_waypoint:
+        return Reason.WRONG_MODE
     if not abs(longitude_deg) <= 360.0:
         return Reason.BAD_VALUE
     here = present_miss(mission, navigator, station).mean_longitude + station.target_longitude
@@ -118,7 +121,7 @@ def _pacing(
     solution: StationSolution,
 ) -> Pacing:
     if solution.law == Law.SCHEDULED:
-        margins = station_margins(mission, navigator, tolerances, solution.station)
+        margins = station_margins(mission, navigator, tolerances, next_target(solution))
         return schedule_pacing(mission, navigator, actuator, progress, margins, solution)
     costly_s = 0.0 if is_two_body(mission, actuator, solution.station) else progress.to_go_s / COSTLY_RESOLVES
     return Pacing(max(mission.resolve_period_s, costly_s), False, 1.0, False)
@@ -134,7 +137,7 @@ def _has_arrived(
 ) -> bool:
     """Under real forces the question takes a flight of three revolutions: ask only when the answer may be yes."""
     if solution.law == Law.SCHEDULED:
-        is_too_soon = is_followed(progress) and progress.to_go_s > 0.0
+        is_too_soon = solution.waypoints_left > 0 or (is_followed(progress) and progress.to_go_s > 0.0)
     else:
         is_too_soon = mission.environment.has_forces and is_followed(progress) and progress.to_go_s > pause_s
     return not is_too_soon and is_on_station(mission, navigator, tolerances, solution.station)
@@ -146,9 +149,16 @@ def _errors(mission: Mission, navigator: Navigator, solution: StationSolution) -
 
 
 def _judged_by(mission: Mission, solution: StationSolution, sigmas: Sigmas) -> Triple:
+    """None count at a waypoint, where the satellite drifts too fast to wait for navigation."""
+    if solution.waypoints_left > 0:
+        return ZERO
     station = solution.station
     plane = sigmas.plane * mission.tolerances.angle / station.tolerance_plane if station.has_inclination else 0.0
     return sigmas.size, sigmas.shape, max(sigmas.place, plane)
+
+
+def _can_wait(mission: Mission, navigator: Navigator, solution: StationSolution) -> bool:
+    return not drifts_off_unseen(mission, navigator, solution.station)
 
 
 def _unbroken_burn_s(progress: Progress, solution: StationSolution) -> float:
@@ -170,4 +180,5 @@ STATION_CHANGE = Maneuver(
     judged_by=_judged_by,
     retarget=_retarget,
     unbroken_burn_s=_unbroken_burn_s,
+    can_wait=_can_wait,
 )

@@ -28,6 +28,7 @@ class Station:
     tolerance_plane: float
     allowed_s: float  # after the epoch, or 0 for as soon as possible
     grace_s: float  # how late a weak thruster may arrive, where keeping the date would cost dearly
+    is_waypoint: bool  # It is passed on the way, and not arrived at.
 
 
 class Coasts:
@@ -50,6 +51,10 @@ class Profile:
 
 class StationSolution(Scheduled):
     station: Station
+    # A move that must keep clear of the belt enters its drift orbit by one waypoint, and stays in it until another.
+    entry: Station
+    exit: Station
+    waypoints_left: Annotated[int, range(3)]
     law: Annotated[int, Law]  # SCHEDULED flies the burns, and the others fly the profile.
     profile: Profile
 

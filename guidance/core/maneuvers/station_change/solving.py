@@ -6,13 +6,14 @@ from guidance.core.astro.engine import engine_of
 from guidance.core.astro.planar import orbit_of
 from guidance.core.codes import ArrivalCheck, Law, Reason
 from guidance.core.interface import Proposal, Purpose, Request, Situation
-from guidance.core.maneuvers.station_change.arrival import is_on_station, present_miss
+from guidance.core.maneuvers.station_change.arrival import drifts_off_unseen, is_on_station, present_miss
 from guidance.core.maneuvers.station_change.dated.resolve import can_be_corrected, solve_schedule
 from guidance.core.maneuvers.station_change.memory import Station, StationSolution
 from guidance.core.maneuvers.station_change.resolve import solve_profile
 from guidance.core.maneuvers.station_change.solver.first_guess import rough_duration
 from guidance.core.maneuvers.station_change.solver.problem import Problem
 from guidance.core.maneuvers.station_change.solver.workspace import Workspace
+from guidance.core.maneuvers.station_change.waypoints import next_target, pass_waypoint
 from guidance.core.math.elementary import TAU
 from guidance.core.mission import Mission, Tolerances
 from guidance.core.navigation.fixes import state_interval_s
@@ -40,7 +41,9 @@ def solve_station_change(
 ) -> Proposal:
     situation = Situation(mission, navigator, actuator, progress, tolerances)
     station = candidate.station
-    if request.purpose == Purpose.NEW_TARGET:
+    if pass_waypoint(situation, candidate) or candidate.waypoints_left > 0:
+        is_dated = True
+    elif request.purpose == Purpose.NEW_TARGET:
         if is_on_station(mission, navigator, tolerances, station):
             candidate.burns.arrival = 0.0
             return Proposal(NEEDS_NO_THRUST, 0.0, 0.0, actuator.cycled_from_s, 0)
@@ -58,19 +61,27 @@ def solve_station_change(
         if approve(mission, fastest.assessment) != Reason.TOO_FAST_A_TURN or request.purpose == Purpose.PLAN:
             return fastest
         least_time, evaluations = 0.95 * shooting_work.duration, fastest.evaluations
-    elif request.purpose == Purpose.PLAN or not can_be_corrected(mission, solution, request.purpose):
-        least_time = _lower_bound_of_time(mission, navigator, station)
+    elif request.purpose == Purpose.PLAN or not can_be_corrected(mission, solution, candidate, request.purpose):
+        least_time = _lower_bound_of_time(mission, navigator, next_target(candidate))
     assessment, to_go_s, pauses_s, cycled_from_s, scheduling = solve_schedule(
         situation, solution, candidate, schedule_work, request, least_time
     )
-    return Proposal(assessment, to_go_s, pauses_s, cycled_from_s, max(evaluations, scheduling))
+    later_legs_s = station.allowed_s - next_target(candidate).allowed_s
+    return Proposal(assessment, to_go_s, pauses_s + later_legs_s, cycled_from_s, max(evaluations, scheduling))
 
 
 def _date_trim(mission: Mission, navigator: Navigator, station: Station, start_s: float) -> None:
-    """Only the next ground solution can show that a trim has worked, so the trim takes until then, which is cheap."""
-    until_state = max(state_interval_s(mission, navigator) * mission.rate_rad_s, TAU)
-    span = until_state + TRIM_BURNS * shortest_burn(mission) + TRIM_ROOM
-    station.allowed_s = max(station.allowed_s, start_s - mission.epoch_s + span / mission.rate_rad_s)
+    """Only the next ground solution can show that a trim has worked, so the trim takes until then, which is cheap.
+
+    A satellite that drifts on arrival cannot wait there. It comes round again just after a ground solution.
+    """
+    interval_s, rate = state_interval_s(mission, navigator), mission.rate_rad_s
+    until_s = start_s + max(interval_s, TAU / rate)
+    if drifts_off_unseen(mission, navigator, station):
+        latest_s = navigator.screen.accepted_time_s + mission.source.latency_s
+        until_s = latest_s + interval_s * (1 + int((start_s + 0.5 * TAU / rate - latest_s) / interval_s))
+    room_s = (TRIM_BURNS * shortest_burn(mission) + TRIM_ROOM) / rate
+    station.allowed_s = max(station.allowed_s, until_s + room_s - mission.epoch_s)
     station.grace_s = 0.0
 
 

@@ -29,6 +29,7 @@ MAX_RELAXATIONS = 8
 ROUGH_MISS = 0.03  # Of the delta-v. Within it, the convex problem's answer is near enough to be rounded.
 RATIONED_MISS = 0.005  # Likewise where it is rationed, and polishing can do less.
 KEPT_SHARE = 0.02  # Of the tolerances. A stored schedule that misses by less is left as it is.
+COASTING_SHARE = 0.8  # Likewise with no burn left. It is to arrive as it is, and any change would take new burns.
 RATIONED_SHARE = 0.3  # Of the share that is allowed. Rationed burns have little room to move, and gain little by it.
 FAR_OFF = 10.0  # tolerances. Polishing moves few arcs at a time, so a long schedule so far off is best made afresh.
 AIMED_SHARE = 0.75  # of the share of the tolerances that is allowed
@@ -59,6 +60,8 @@ def solve_for_date(
     make_flyable(mission, work)
     trial = fly_trial(target, work)
     good_enough = RATIONED_SHARE * task.share if work.rationing.is_on else KEPT_SHARE
+    if work.trial.count == 0 and not (is_cold or task.is_plan):
+        good_enough = COASTING_SHARE
     if (work.rationing.is_on or not is_cold) and is_approved(task, trial) and trial.worst_share < good_enough:
         return trial
     if not is_cold and trial.worst_share > FAR_OFF and work.trial.count > ARCS_AT_A_TIME:

@@ -8,6 +8,7 @@ from guidance.core.astro.means import secular_elements
 from guidance.core.astro.slow_elements import AXIS, MEAN_LONGITUDE, H, K, orbit_at
 from guidance.core.maneuvers.station_change.arrival import State, mean_offsets_of, offsets_of
 from guidance.core.maneuvers.station_change.memory import Station
+from guidance.core.maneuvers.station_change.waypoints import WAYPOINT_LONGITUDE, apsis_tolerance
 from guidance.core.math.algebra import fill
 from guidance.core.mission import Mission, Tolerances
 from guidance.core.navigation.estimate import estimated_orbit
@@ -29,7 +30,11 @@ class Move(NamedTuple):
 
 def station_margins(mission: Mission, navigator: Navigator, tolerances: Tolerances, station: Station) -> Margins:
     plane = station.tolerance_plane if station.has_inclination else FREE
-    return margins_of(mission, navigator, tolerances.axis, tolerances.eccentricity, plane, tolerances.angle)
+    size, eccentricity, longitude = tolerances.axis, tolerances.eccentricity, tolerances.angle
+    if station.is_waypoint:
+        size = eccentricity = apsis_tolerance(tolerances, station.final_da)
+        longitude = WAYPOINT_LONGITUDE
+    return margins_of(mission, navigator, size, eccentricity, plane, longitude)
 
 
 def fly_trial(move: Move, work: Scheduler) -> Trial:

@@ -9,7 +9,8 @@ from guidance.core.interface import TERMINAL_SHARE, Proposal, Purpose, Request, 
 from guidance.core.maneuvers.station_change.arrival import present_miss
 from guidance.core.maneuvers.station_change.dated.conditions import Move, arrival_of, fly_trial
 from guidance.core.maneuvers.station_change.dated.trims import use_trim_fully
-from guidance.core.maneuvers.station_change.memory import Station, StationSolution
+from guidance.core.maneuvers.station_change.memory import StationSolution
+from guidance.core.maneuvers.station_change.waypoints import next_target
 from guidance.core.math.elementary import TAU, clamp
 from guidance.core.mission import Mission, is_open_loop
 from guidance.core.navigation.thrust import gain_sigma, thrust_gain
@@ -35,8 +36,8 @@ def solve_schedule(
     least_time: float,
 ) -> Proposal:
     """Fill the candidate. With no stored schedule and no date ahead, the search for a date begins at `least_time`."""
-    mission, station, rate = situation.mission, candidate.station, situation.mission.rate_rad_s
-    task = _task_for(situation, stored, station, request)
+    mission, station, rate = situation.mission, next_target(candidate), situation.mission.rate_rad_s
+    task = _task_for(situation, stored, candidate, request)
     move = Move(task, station)
     begin_solve(task, work, request, True, True)
     work.steers_out_of_plane, start_time = station.has_inclination, work.initial.time
@@ -68,10 +69,13 @@ def solve_schedule(
     return proposal_of(task, work, candidate, best)
 
 
-def _task_for(situation: Situation, stored: StationSolution, station: Station, request: Request) -> Task:
+def _task_for(situation: Situation, stored: StationSolution, candidate: StationSolution, request: Request) -> Task:
     """The mean elements lack the Earth's pull on a geostationary longitude, so under real forces they need a twin."""
-    mission = situation.mission
-    is_plan, has_schedule = request.purpose == Purpose.PLAN, can_be_corrected(mission, stored, request.purpose)
+    mission, station = situation.mission, next_target(candidate)
+    is_plan, has_schedule = (
+        request.purpose == Purpose.PLAN,
+        can_be_corrected(mission, stored, candidate, request.purpose),
+    )
     share = request.share if is_plan else TERMINAL_SHARE
     is_tight = station.grace_s > 0.0 or station.allowed_s == 0.0
     has_mean_model = mission.environment.has_reference or not mission.environment.has_forces
@@ -79,14 +83,19 @@ def _task_for(situation: Situation, stored: StationSolution, station: Station, r
     return Task(situation, stored, has_schedule, share, is_plan, is_tight, longest, may_average)
 
 
-def can_be_corrected(mission: Mission, stored: StationSolution, purpose: Purpose) -> bool:
+def can_be_corrected(mission: Mission, stored: StationSolution, candidate: StationSolution, purpose: Purpose) -> bool:
     """Whether the stored solution is a schedule to go on from.
 
     One that was put off for lack of a thruster is not, once that thruster is back: the date is then sought afresh.
     """
-    if stored.law != Law.SCHEDULED or purpose == Purpose.NEW_TARGET:
+    if (
+        stored.law != Law.SCHEDULED
+        or purpose == Purpose.NEW_TARGET
+        or stored.waypoints_left != candidate.waypoints_left
+    ):
         return False
-    was_put_off = stored.burns.schedule.end > (stored.station.allowed_s + stored.station.grace_s) * mission.rate_rad_s
+    station = next_target(stored)
+    was_put_off = stored.burns.schedule.end > (station.allowed_s + station.grace_s) * mission.rate_rad_s
     has_regained = (stored.expected.lacking & mission.thrusters.set_aside) != stored.expected.lacking
     return not (was_put_off and has_regained)
 
