@@ -68,6 +68,10 @@ class Miss(NamedTuple):
     """In the place of the mission's usual one."""
     is_osculating: bool = False
     """Whether `own_eccentricity` is so even under real forces."""
+    broken_limits: tuple[str, ...] = ()
+    """The keys of those that only this kind of manoeuvre has."""
+    is_returning: bool = False
+    """Whether the flight ended before the satellite was due back in its box."""
 
 
 class ReferenceStates(NamedTuple):
@@ -151,6 +155,10 @@ class Mission(ABC, Generic[P]):
     def cautions(self, plan: P) -> list[str]:
         """What the user should know before trusting the plan's figures."""
         return [*start_cautions(self.start, self.vehicle.mass_kg, plan.duration_s), *plan.cautions]
+
+    def path_summary(self, world: World, trajectory: Floats) -> dict[str, Any]:
+        """What this kind adds to the summary of a flight, from its whole trajectory."""
+        return {}
 
     def comparison(self) -> Self | None:
         """Another way to the same target, for the report."""
@@ -287,10 +295,10 @@ class ArrivalMission(Mission[P]):
         """`last` is the last row of the true trajectory."""
 
     def referee(self, plan: P, world: World) -> Referee:
-        return _ArrivalReferee(functools.partial(self.judge, plan, world))
+        return ArrivalReferee(functools.partial(self.judge, plan, world))
 
 
-class _ArrivalReferee(Referee):
+class ArrivalReferee(Referee):
     def __init__(self, judge: Callable[[Floats], Miss]) -> None:
         self._judge, self._last = judge, np.empty(0)
 

@@ -3,6 +3,7 @@
 import bisect
 import dataclasses
 import itertools
+import math
 from collections.abc import Callable, Iterable
 from typing import Any, cast, get_args
 
@@ -61,7 +62,11 @@ class Loop:
         computer: ComputerPort,
         thruster: ThrusterPort,
         judge: LimitsJudge | None = None,
+        *,
+        until_s: float = math.inf,
     ) -> None:
+        """From `until_s` on, the flight stops as soon as the thruster is off."""
+        self._until_s = until_s
         self._judges = [judge or LimitsJudge(mission, mission.settings, Resolution())]
         scenario, vehicle, errors = mission.scenario, mission.vehicle, mission.scenario.errors
         self._mission, self._computer = mission, computer
@@ -119,6 +124,8 @@ class Loop:
                 watch(computer.telemetry())
             is_over = time_s >= end_s - SAME_TIME_S and not (leg.mission.following and self._is_busy(command, time_s))
             if command.mode in ended or is_over or time_s >= limit_s or satellite.has_crashed:
+                break
+            if time_s >= self._until_s and not command.thrust:
                 break
             if time_s >= notices.next_s:
                 for notice in notices.due(satellite):
@@ -280,17 +287,21 @@ def _battery_of(mission: AnyMission, world: World) -> Battery | None:
 
 
 def simulate(
-    mission: AnyMission, plan: AnyPlan, watch: Watcher | None = None, write_log: Callable[[bytes], object] | None = None
+    mission: AnyMission,
+    plan: AnyPlan,
+    watch: Watcher | None = None,
+    write_log: Callable[[bytes], object] | None = None,
+    until_s: float = math.inf,
 ) -> Flight:
     require_sane_length(mission, plan)
     require_no_bench_faults(mission)
     computer = LocalComputer(started(plan, mission.settings), write_log, mission.scenario.errors.resolve_delay_s)
-    loop = Loop(mission, plan, computer, IdealThruster(mission.settings.start_delay_s))
+    loop = Loop(mission, plan, computer, IdealThruster(mission.settings.start_delay_s), until_s=until_s)
     loop.run(watch)
     return loop.result()
 
 
-def predict(mission: AnyMission, plan: AnyPlan, watch: Watcher | None = None) -> Flight:
+def predict(mission: AnyMission, plan: AnyPlan, watch: Watcher | None = None, until_s: float = math.inf) -> Flight:
     """The flight with no errors and no faults."""
     flawless = mission.scenario.model_copy(update={"errors": Errors.model_construct(), "faults": []})
-    return simulate(dataclasses.replace(mission, scenario=flawless), plan, watch)
+    return simulate(dataclasses.replace(mission, scenario=flawless), plan, watch, until_s=until_s)

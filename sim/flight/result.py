@@ -1,5 +1,6 @@
 """A finished flight, judged on the true state."""
 
+import math
 from collections.abc import Sequence
 from enum import Enum
 from functools import cached_property
@@ -23,6 +24,7 @@ from sim.truth.world import World
 
 NOTABLY_LATE = 1.01
 SAME_TIME_S = 1e-3
+DELTA_V_PARTS = ("radial_delta_v_m_s", "east_west_delta_v_m_s", "north_south_delta_v_m_s")
 
 
 def slug(code: Enum) -> str:
@@ -88,6 +90,7 @@ class Flight:
             "arrival_utc": self.mission.start._epoch.iso(end_s),
             "propellant_kg": mass_kg - final_mass_kg,
             "delta_v_m_s": float(self.delta_v_m_s.sum()),
+            **self._delta_v_by_direction(),
             "final_mass_kg": final_mass_kg,
             "final_eccentricity": self._miss.own_eccentricity,
             "final_eccentricity_kind": "mean"
@@ -96,6 +99,7 @@ class Flight:
             **self._low_orbit_elements(),
             **{check.key: check.error for check in self.checks},
             **self._miss.extras,
+            **self.mission.path_summary(self.world, self.trajectory),
             "ignitions": int(np.count_nonzero(self._is_ignition)),
             "thrusters": self._use_of_thrusters(),
             **self._use_of_battery(),
@@ -133,6 +137,11 @@ class Flight:
         mass_kg = self.trajectory[:, -1]
         return np.asarray(speeds_m_s[numbers] * np.log1p(-np.diff(mass_kg) / mass_kg[1:]))
 
+    def _delta_v_by_direction(self) -> dict[str, float]:
+        """The sizes of the parts in RTN. They add up to more than the whole, unless each burn is along one axis."""
+        parts_m_s = self.delta_v_m_s @ abs(self.thrust[:, THRUST_COLUMNS.index("radial") :])
+        return dict(zip(DELTA_V_PARTS, parts_m_s.tolist(), strict=True))
+
     def _low_orbit_elements(self) -> dict[str, Any]:
         end_s, state = float(self.trajectory[-1, 0]), self.trajectory[-1, 1:]
         if not is_low_and_round(self.world, state):
@@ -158,7 +167,8 @@ class Flight:
         return own[-1:] == ["thruster-set-aside"]
 
     def _broken_limits(self) -> list[str]:
-        return sorted({finding.limit for finding in self._findings if not finding.is_excused})
+        own = {limit for leg in self.legs for limit in leg._miss.broken_limits}
+        return sorted(own | {finding.limit for finding in self._findings if not finding.is_excused})
 
     def _lateness(self, end_s: float) -> list[str]:
         date_s = self.mission.date_s(self.plan)
@@ -168,6 +178,15 @@ class Flight:
     @property
     def has_arrived(self) -> bool:
         return bool(self.summary["status"] == "arrived")
+
+    @property
+    def is_on_course(self) -> bool:
+        """It has arrived; or it keeps station, and has held its box so far or is not yet due back in it."""
+        is_keeping = self.referee.end_s < math.inf and self.legs == (self,)
+        has_stopped = self._stopped_by or self._telemetry.mode is Mode.ABORTED
+        if not is_keeping or has_stopped or self._broken_limits():
+            return self.has_arrived
+        return self._miss.is_returning or all(check.passed for check in self.checks)
 
     def _status(self) -> str:
         """Arrival takes both guidance's word and the truth's. A manoeuvre with a set end needs only the truth's."""
@@ -189,6 +208,7 @@ class SequenceFlight(Flight):
         "duration_s",
         "propellant_kg",
         "delta_v_m_s",
+        *DELTA_V_PARTS,
         "ignitions",
         "resolves",
         "failed_resolves",

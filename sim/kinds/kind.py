@@ -25,8 +25,10 @@ class ClosedLoop(NamedTuple):
     scenario: type[Scenario]
     mission: type[AnyMission]
     plan: type[AnyPlan]
-    plan_result: Callable[[Any, Any], Result]
-    """What `plan` says of a mission and its plan."""
+    predicted_s: Callable[[Any, Any], float]
+    """How much of a flight with no errors `plan` needs, for a mission and its plan."""
+    plan_result: Callable[[Any, Any, Flight | None], Result]
+    """What `plan` says of those two, and of that flight."""
     method: Callable[[Any], str]
     move: Callable[[Any], str]
     facts: Callable[[Flight], Rows]

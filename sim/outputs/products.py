@@ -1,13 +1,11 @@
 """A flight as files for an operations team: orbit messages, and a table of burns."""
 
 import csv
-import math
 from pathlib import Path
 
 import erfa
 import numpy as np
 
-from guidance.constants import STANDARD_GRAVITY_M_S2
 from sim.flight.result import Flight
 from sim.orbits.frames import OBLIQUITY_RAD, Floats
 from sim.orbits.state import UNNAMED
@@ -30,7 +28,7 @@ from sim.text import printable
 
 BURN_COLUMNS = (
     *("object", "burn", "start_utc", "end_utc", "duration_s", "thrust_n", "delta_v_m_s", "end_mass_kg"),
-    *("radial", "transverse", "normal", "gcrf_x", "gcrf_y", "gcrf_z", "thruster"),
+    *("radial", "transverse", "normal", "gcrf_x", "gcrf_y", "gcrf_z", "thruster", "propellant_kg"),
 )
 
 
@@ -64,11 +62,11 @@ def write_burn_table(path: Path, flight: Flight) -> None:
         writer = csv.writer(file)
         writer.writerow(BURN_COLUMNS)
         for arc in _arcs(flight):
-            delta_v_m_s = arc.device.isp_s * STANDARD_GRAVITY_M_S2 * math.log(arc.start_kg / arc.end_kg)
-            figures = (arc.end_s - arc.start_s, arc.thrust_n, delta_v_m_s, arc.end_kg)
+            figures = (arc.end_s - arc.start_s, arc.thrust_n, arc.delta_v_m_s, arc.end_kg)
             numbers = [f"{number:z.9f}" for number in (*figures, *arc.local_direction, *arc.inertial_direction)]
-            thruster = spreadsheet_text(arc.device.name)
-            writer.writerow([name, arc.burn, epoch.iso(arc.start_s), epoch.iso(arc.end_s), *numbers, thruster])
+            times = epoch.iso(arc.start_s), epoch.iso(arc.end_s)
+            thruster, propellant_kg = spreadsheet_text(arc.device.name), f"{arc.start_kg - arc.end_kg:.9f}"
+            writer.writerow([name, arc.burn, *times, *numbers, thruster, propellant_kg])
 
 
 PRODUCTS = {
@@ -78,6 +76,11 @@ PRODUCTS = {
     "predicted.aem": write_aem,
     "burns.csv": write_burn_table,
 }
+
+
+def write_products(folder: Path, flight: Flight) -> None:
+    for name, write in PRODUCTS.items():
+        write(folder / name, flight)
 
 
 def spreadsheet_text(text: str) -> str:

@@ -15,6 +15,12 @@ class Result(NamedTuple):
     """Of a flight: the arrays of its trajectory and its thrust, for a caller in Python."""
 
 
+class Table(NamedTuple):
+    title: str
+    rows: Sequence[Sequence[str]]
+    """The first has the titles of the columns."""
+
+
 def table(rows: Sequence[Sequence[str]]) -> str:
     """Plain aligned text, which no terminal width breaks and no markup in users' names can disturb."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

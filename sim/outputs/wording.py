@@ -1,18 +1,14 @@
 """Results in words, for the terminal and the report alike."""
 
 import math
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from guidance.constants import DAY_S
-from guidance.messages import Burn
 from guidance.plans.base import AnyPlan
 from sim.flight.result import Flight
-from sim.mission import AnyMission, Wording
+from sim.mission import Wording
 from sim.outputs.origin import caution_lines
-from sim.outputs.terminal import table
 
-MOST_BURNS_SHOWN = 40
 _WHY_NOT = {
     "left-the-box": "it was outside for {outside}",
     "infeasible": "the next manoeuvre could not be planned",
@@ -33,6 +29,9 @@ _WHY_NOT = {
     "interrupted": "the run was stopped",
     "ordered": "it was aborted by command",
 }
+_PARTS = (
+    "{north_south_delta_v_m_s:.3f} north-south, {east_west_delta_v_m_s:.3f} east-west, {radial_delta_v_m_s:.3f} radial"
+)
 _OF_A_SEQUENCE = Wording("Flew every manoeuvre in", "Did not fly every manoeuvre")
 
 
@@ -74,27 +73,6 @@ def plan_rows(columns: dict[str, dict[str, float] | None]) -> list[list[str]]:
         if any(figures and key in figures for figures in columns.values())
     ]
     return [["", *columns], *rows]
-
-
-def burn_lines(mission: AnyMission, burns: Sequence[Burn]) -> str:
-    if not burns:
-        return ""
-    rows: list[tuple[str, ...]] = [("Burn", "Start, UTC", "Length", "Radial", "Transverse", "Normal", "Delta-v")]
-    for number, (start_s, duration_s, direction, delta_v_m_s) in enumerate(burns, 1):
-        start, parts = mission.start._epoch.iso(start_s)[:19], (f"{part:+z.3f}" for part in direction)
-        rows.append((str(number), start, f"{duration_s:.0f} s", *parts, f"{delta_v_m_s:.4f} m/s"))
-    if named := mission.settings.thrusters:
-        names = ["Thruster", *(named[burn.thruster].name for burn in burns)]
-        rows = [(*row, name) for row, name in zip(rows, names, strict=True)]
-    if (unlisted := len(burns) - MOST_BURNS_SHOWN) <= 0:
-        return f"\n\n{table(rows)}"
-    ends = table([*rows[: MOST_BURNS_SHOWN // 2 + 1], *rows[-MOST_BURNS_SHOWN // 2 :]])
-    return f"\n\n{ends}\n\nAdd --json for the {unlisted} burns between these."
-
-
-def burn_data(mission: AnyMission, burns: Sequence[Burn]) -> list[dict[str, Any]]:
-    devices = mission.devices
-    return [burn._asdict() | {"thruster": devices[burn.thruster].name} for burn in burns]
 
 
 def cautions(summary: dict[str, Any]) -> str:
@@ -149,6 +127,7 @@ def facts(flight: Flight) -> list[tuple[str, str]]:
         ("Time", f"{span(summary['duration_s'])} (planned {span(summary['planned_duration_s'])})"),
         ("Propellant", f"{summary['propellant_kg']:.4f} kg (planned {summary['planned_propellant_kg']:.4f} kg)"),
         ("Delta-v", f"{summary['delta_v_m_s']:.3f} m/s"),
+        ("Its parts", _PARTS.format_map(summary)),
         ("Ignitions", "{ignitions} (planned {planned_ignitions})".format_map(summary)),
         *((f"Thruster {use['name']}", _use_of_thruster(use)) for use in uses),
         *([("Lowest charge", f"{summary['lowest_charge']:.3f}")] if "lowest_charge" in summary else []),

@@ -5,7 +5,7 @@ from sim.flight.result import Flight
 from sim.kinds.kind import ClosedLoop, Plots
 from sim.kinds.station_change.keys import StationScenario
 from sim.kinds.station_change.mission import StationMission
-from sim.kinds.station_change.wording import facts, method, move, station_result
+from sim.kinds.station_change.wording import facts, method, move, predicted_s, station_result
 
 
 def _plots(flight: Flight, comparison: Flight | None) -> Plots:
@@ -14,4 +14,4 @@ def _plots(flight: Flight, comparison: Flight | None) -> Plots:
     return station_plots(flight, comparison)
 
 
-KIND = ClosedLoop(StationScenario, StationMission, Plan, station_result, method, move, facts, _plots)
+KIND = ClosedLoop(StationScenario, StationMission, Plan, predicted_s, station_result, method, move, facts, _plots)

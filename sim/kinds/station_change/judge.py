@@ -8,8 +8,9 @@ import numpy as np
 
 from guidance import Plan
 from guidance.constants import DAY_S, EARTH_MU_KM3_S2, EARTH_SPIN_RAD_S
+from sim.flight.belt import least_clearance_km
 from sim.flight.means import wrapped
-from sim.mission import Miss, Mission
+from sim.mission import ArrivalReferee, Miss, Mission
 from sim.orbits.drift import REVOLUTIONS, fit_drift, radius_km_at, sample_times_s
 from sim.orbits.elements import Elements, elements_of
 from sim.orbits.frames import Floats, earth_fixed_axes
@@ -83,3 +84,23 @@ def _perigee_direction(plan: Plan, world: World, end_s: float, axes: Floats, las
     r_km, v_km_s = under_sun / np.linalg.norm(under_sun), ahead / np.linalg.norm(ahead) * math.sqrt(EARTH_MU_KM3_S2)
     angle = float(elements_of(r_km, v_km_s, axes).mean_longitude_rad[0])
     return np.array([math.cos(angle), math.sin(angle)])
+
+
+class ClearanceReferee(ArrivalReferee):
+    """It also watches how near a move along the belt comes to the belt's radius."""
+
+    def __init__(self, judge: Callable[[Floats], Miss], plan: Plan, start_deg: float, target_deg: float) -> None:
+        super().__init__(judge)
+        self._plan, self._ends_deg, self._least_km = plan, (start_deg, target_deg), math.inf
+
+    def note(self, rows: Floats) -> None:
+        super().note(rows)
+        self._least_km = min(self._least_km, least_clearance_km(self._plan.belt, rows, *self._ends_deg))
+
+    def miss(self) -> Miss:
+        miss, least_km = super().miss(), self._least_km
+        miss = miss._replace(extras=miss.extras | {"least_clearance_km": least_km if least_km < math.inf else None})
+        if least_km >= (self._plan.clearance_km or 0.0):
+            return miss
+        caution = f"The flight broke clearance_km: it came within {least_km:.1f} km of the belt's radius."
+        return miss._replace(broken_limits=("clearance_km",), cautions=(*miss.cautions, caution))

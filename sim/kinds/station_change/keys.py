@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from guidance.planning.station_change import CLEARANCE_RANGE_KM
 from guidance.sky import MAX_FINAL_DRIFT_DEG_DAY, MAX_FINAL_ECCENTRICITY
 from sim.scenario.schema import Maneuver, Scenario
 from sim.scenario.table import Angle, Word
@@ -16,6 +17,7 @@ class StationChange(Maneuver):
     duration_days: float | None = Field(None, gt=0)
     max_drift_deg_day: float | None = Field(None, ge=1e-6, le=1e6)
     max_altitude_offset_km: float | None = Field(None, ge=1e-6, le=1e6)
+    clearance_km: float | None = Field(None, ge=CLEARANCE_RANGE_KM[0], le=CLEARANCE_RANGE_KM[1])
     eccentricity: float | None = Field(None, ge=0)
     perigee_deg: Angle | None = None
     inclination_deg: float | None = Field(None, ge=0, le=180)

@@ -14,9 +14,9 @@ from guidance.planning.limits import MAX_SEMI_MAJOR_AXIS_OFFSET
 from guidance.plans.station_change import LawName
 from guidance.sky import Arrival
 from sim.errors import InputError
-from sim.kinds.station_change.judge import judge
+from sim.kinds.station_change.judge import ClearanceReferee, judge
 from sim.kinds.station_change.keys import StationScenario
-from sim.mission import ArrivalMission, Miss
+from sim.mission import ArrivalMission, Miss, Referee
 from sim.orbits.elements import elements_of
 from sim.orbits.frames import Floats
 from sim.truth.world import World
@@ -70,6 +70,7 @@ class StationMission(ArrivalMission[Plan]):
                 min_altitude_km=self.scenario.maneuver.earth_floor_km,
                 max_drift_deg_day=maneuver.max_drift_deg_day,
                 max_altitude_offset_km=maneuver.max_altitude_offset_km,
+                clearance_km=maneuver.clearance_km,
             )
         except ValueError as error:
             raise InputError(f"{self.path}: {error}") from None
@@ -93,6 +94,12 @@ class StationMission(ArrivalMission[Plan]):
 
     def judge(self, plan: Plan, world: World, last: Floats) -> Miss:
         return judge(self, self.target_longitude_deg(), plan, world, last, self.twin_states)
+
+    def referee(self, plan: Plan, world: World) -> Referee:
+        if plan.twin:
+            return super().referee(plan, world)
+        arrival, target_deg = functools.partial(self.judge, plan, world), self.target_longitude_deg()
+        return ClearanceReferee(arrival, plan, target_deg - plan.delta_deg, target_deg)
 
     def comparison(self) -> Self:
         """The other law, with the same errors and no faults."""
@@ -120,6 +127,7 @@ class StationMission(ArrivalMission[Plan]):
             "it ends on another eccentricity, inclination or drift": plan.arrival == self.arrival,
             "it has another duration_days": bool(is_dated_by_cap)
             or plan.allowed_s == (maneuver.duration_days or 0.0) * DAY_S,
+            "it has another clearance_km": plan.clearance_km == maneuver.clearance_km,
             f"its law is {plan.law}": plan.law == self.scenario.guidance.law,
             f"its min_altitude_km is {plan.min_altitude_km:g}": plan.min_altitude_km == maneuver.earth_floor_km,
         }

@@ -1,5 +1,7 @@
 """A station change in words."""
 
+import dataclasses
+import math
 from typing import Any
 
 from guidance import InfeasibleError, Plan
@@ -8,6 +10,7 @@ from guidance.plans.station_change import LawName
 from sim.flight.result import Flight
 from sim.kinds.station_change.mission import StationMission
 from sim.outputs import wording
+from sim.outputs.burn_list import with_burns
 from sim.outputs.terminal import Result, table
 from sim.text import printable
 
@@ -25,13 +28,27 @@ def move(plan: Plan) -> str:
 
 
 def facts(flight: Flight) -> list[tuple[str, str]]:
-    if daily_deg := flight.summary.get("daily_longitude_errors_deg"):
-        return [("Longitude error, next three days", ", ".join(f"{error:+.4f}" for error in daily_deg) + " deg")]
-    shift_deg = flight.summary.get("node_shift_deg")
-    return [] if shift_deg is None else [("Node shift", f"{shift_deg:+.4f} deg")]
+    summary = flight.summary
+    if "least_clearance_km" not in summary:
+        return [("Node shift", f"{summary['node_shift_deg']:+.4f} deg")]
+    rows = [_clearance_row(summary["least_clearance_km"])]
+    if daily_deg := summary.get("daily_longitude_errors_deg"):
+        rows.append(("Longitude error, next three days", ", ".join(f"{error:+.4f}" for error in daily_deg) + " deg"))
+    return rows
 
 
-def station_result(mission: StationMission, plan: Plan) -> Result:
+def _clearance_row(least_km: float | None) -> tuple[str, str]:
+    return "Least clearance of the belt", "it stays near its two stations" if least_km is None else f"{least_km:.1f} km"
+
+
+def predicted_s(mission: StationMission, plan: Plan) -> float:
+    """The fastest move thrusts all the way, and has no burns to list."""
+    return math.inf if plan.burns else 0.0
+
+
+def station_result(mission: StationMission, plan: Plan, predicted: Flight | None) -> Result:
+    if predicted and plan.burns:
+        plan = dataclasses.replace(plan, ignitions=predicted.summary["ignitions"])
     laws: dict[str, Any] = {law: _figures(mission, plan, law) for law in ("optimal", "tangential")}
     chemical = two_burn(plan)
     laws["hydrazine"] = chemical._asdict() | {
@@ -49,16 +66,14 @@ def station_result(mission: StationMission, plan: Plan) -> Result:
         **laws[plan.law],
         "costates": list(plan.costates),
         "coasts_s": [list(coast) for coast in plan.coasts_s],
-        "burns": wording.burn_data(mission, plan.burns),
+        "least_clearance_km": plan.least_clearance_km,
         **laws,
     }
     titles = ("Optimal", "Tangential", f"Hydrazine ({HYDRAZINE_ISP_S:g} s)")
-    burns = wording.burn_lines(mission, plan.burns)
     rows = wording.plan_rows(dict(zip(titles, laws.values(), strict=True)))
-    return Result(
-        data,
-        f"{printable(mission.scenario.name)}: {move(plan)}\n\n{table(rows)}{burns}",
-    )
+    clearance = "" if plan.twin else f"\n\n{table([_clearance_row(plan.least_clearance_km)])}"
+    heading = f"{printable(mission.scenario.name)}: {move(plan)}"
+    return with_burns(Result(data, f"{heading}\n\n{table(rows)}{clearance}"), predicted if plan.burns else None)
 
 
 def _figures(mission: StationMission, plan: Plan, law: LawName) -> dict[str, float] | None:

@@ -5,7 +5,7 @@ from sim.flight.result import Flight
 from sim.kinds.kind import ClosedLoop, Plots
 from sim.kinds.station_keeping.keys import KeepingScenario
 from sim.kinds.station_keeping.mission import KeepingMission
-from sim.kinds.station_keeping.wording import facts, keeping_result, method, move
+from sim.kinds.station_keeping.wording import facts, keeping_result, method, move, predicted_s
 
 
 def _plots(flight: Flight, comparison: Flight | None) -> Plots:
@@ -15,5 +15,14 @@ def _plots(flight: Flight, comparison: Flight | None) -> Plots:
 
 
 KIND = ClosedLoop(
-    KeepingScenario, KeepingMission, KeepingPlan, keeping_result, method, move, facts, _plots, needs_forces=True
+    KeepingScenario,
+    KeepingMission,
+    KeepingPlan,
+    predicted_s,
+    keeping_result,
+    method,
+    move,
+    facts,
+    _plots,
+    needs_forces=True,
 )

@@ -39,7 +39,9 @@ class BoxReferee(Referee):
         self._bin_s = max(plan.duration_s / BINS, DAY_S if plan.duration_s > 60 * DAY_S else 0.0)
         self._lowest, self._highest = (np.full((2 * BINS, len(sides)), bound) for bound in (math.inf, -math.inf))
         self._outside_s, self._last, self._last_offsets = 0.0, np.empty(0), np.zeros(len(sides))
-        self._judged_from_s, self._extremes = _judged_from_s(plan), np.zeros((2, len(sides)))
+        # The last revolution is always judged, so a flight that never gets back does not pass.
+        self._judged_from_s = min(_due_back_s(plan), max(plan.duration_s - math.tau / plan.belt.rate_rad_s, 0.0))
+        self._extremes = np.zeros((2, len(sides)))
         self._last_outside_s = 0.0
 
     @abstractmethod
@@ -76,6 +78,13 @@ class BoxReferee(Referee):
         returned = {"last_outside_s": self._last_outside_s} if self._plan.return_s else {}
         return {"time_outside_s": self._outside_s, **returned, "ends_inside": is_inside, **offsets}
 
+    def miss(self) -> Miss:
+        is_returning = bool(self._last[0] < _due_back_s(self._plan) + math.tau / self._plan.belt.rate_rad_s)
+        return self._miss()._replace(is_returning=is_returning and self._plan.return_s > 0.0)
+
+    @abstractmethod
+    def _miss(self) -> Miss: ...
+
     def _cautions(self) -> tuple[str, ...]:
         cautions = []
         if self._plan.return_s and self._outside_s:
@@ -91,13 +100,10 @@ class BoxReferee(Referee):
         return tuple(cautions)
 
 
-def _judged_from_s(plan: KeepingPlan) -> float:
-    """The last revolution is always judged, so a flight that never gets back does not pass."""
+def _due_back_s(plan: KeepingPlan) -> float:
     if not plan.return_s:
         return 0.0
-    revolution_s = math.tau / plan.belt.rate_rad_s
-    due_s = LATE_RETURN * plan.return_s + revolution_s + (plan.settings.navigation_period_s or 0.0)
-    return max(min(due_s, plan.duration_s - revolution_s), 0.0)
+    return LATE_RETURN * plan.return_s + math.tau / plan.belt.rate_rad_s + (plan.settings.navigation_period_s or 0.0)
 
 
 class GeostationaryReferee(BoxReferee):
@@ -117,7 +123,7 @@ class GeostationaryReferee(BoxReferee):
         longitude_deg = (np.degrees(np.arctan2(y, x)) - self._target_deg + 180.0) % 360.0 - 180.0
         return np.column_stack([longitude_deg, np.degrees(np.arctan2(z, np.hypot(x, y)))])
 
-    def miss(self) -> Miss:
+    def _miss(self) -> Miss:
         (longitude_deg, latitude_deg), box_deg = self._worst(), self._plan.box.latitude_deg
         more = (Check("Largest latitude", "latitude_error_deg", latitude_deg, box_deg),) if box_deg else ()
         eccentricity = float(elements_of(self._last[1:4], self._last[4:7], np.eye(3)).eccentricity[0])

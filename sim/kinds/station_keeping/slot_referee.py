@@ -62,7 +62,7 @@ class SlotReferee(BoxReferee):
         )
         return np.column_stack([phase_deg, node_deg, size_km, e.real, e.imag])
 
-    def miss(self) -> Miss:
+    def _miss(self) -> Miss:
         (along, late_hours, height_km, eccentricity), box = self._worst(), self._plan.box
         more, cautions, extras = [], list(self._cautions()), self._standing()
         if box.ground_track_km:

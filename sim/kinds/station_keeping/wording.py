@@ -5,14 +5,18 @@ from typing import Any, cast
 
 from guidance import InfeasibleError, KeepingPlan
 from guidance.atmosphere import ACTIVITIES
+from guidance.constants import DAY_S
 from guidance.planning.station_keeping.fitting import LONGEST_LOW_S
 from guidance.plans.station_keeping import YEAR_S
-from sim.flight.result import Flight
+from sim.flight.result import SAME_TIME_S, Flight
 from sim.kinds.station_keeping.mission import KeepingMission
 from sim.kinds.station_keeping.referee import BoxReferee
 from sim.outputs import wording
+from sim.outputs.burn_list import with_burns
 from sim.outputs.terminal import Result, table
 from sim.text import printable
+
+LISTED_S = 31 * DAY_S  # unless there are products, which have every burn
 
 
 def method(plan: KeepingPlan) -> str:
@@ -46,7 +50,16 @@ def facts(flight: Flight) -> list[tuple[str, str]]:
     ]
 
 
-def keeping_result(mission: KeepingMission, plan: KeepingPlan) -> Result:
+def predicted_s(mission: KeepingMission, plan: KeepingPlan) -> float:
+    return LISTED_S
+
+
+def keeping_result(mission: KeepingMission, plan: KeepingPlan, predicted: Flight | None) -> Result:
+    """Where the predicted flight covers the whole duration, the budget is that flight's."""
+    flown_s = predicted.summary["duration_s"] if predicted else 0.0
+    if predicted and flown_s >= plan.duration_s - SAME_TIME_S:
+        flown = {key: predicted.summary[key] for key in ("ignitions", "propellant_kg")}
+        plan = dataclasses.replace(plan, rehearsed_s=plan.duration_s, **flown)
     a_year = YEAR_S / plan.duration_s
     data: dict[str, Any] = {
         "name": mission.scenario.name,
@@ -56,7 +69,7 @@ def keeping_result(mission: KeepingMission, plan: KeepingPlan) -> Result:
         "yearly_delta_v_m_s": plan.yearly_delta_v_m_s,
         "yearly_propellant_kg": plan.propellant_kg * a_year,
         "rehearsed_s": plan.rehearsed_s,
-        "burns": wording.burn_data(mission, plan.burns),
+        "return_s": plan.return_s,
     }
     rows = [
         ("", f"In {wording.span(plan.duration_s)}", "A year"),
@@ -73,13 +86,11 @@ def keeping_result(mission: KeepingMission, plan: KeepingPlan) -> Result:
         notes.append("The cost changes with the season, so plan at least half a year for a reliable yearly budget.")
     if plan.box.longitude_deg is None and plan.rehearsed_s < LONGEST_LOW_S:
         notes.append("The satellite may sink within its box at first, so plan a month or more for a yearly budget.")
-    if plan.burns:
-        notes.append("These are its burns in the first two weeks.")
-        notes.append("Guidance plans each burn again in flight, so their times will differ.")
-    else:
-        notes.append("It has no burn in the first two weeks.")
-    ending = "\n".join(notes) + wording.burn_lines(mission, plan.burns)
-    return Result(data, f"{printable(mission.scenario.name)}: {move(plan)}\n\n{tables}\n\n{ending}")
+    if predicted:
+        listed = "These are its burns" if predicted.summary["ignitions"] else "It has no burn"
+        notes.append(f"{listed} in the first {wording.span(flown_s)}.")
+    heading, ending = f"{printable(mission.scenario.name)}: {move(plan)}", "\n".join(notes)
+    return with_burns(Result(data, f"{heading}\n\n{tables}\n\n{ending}"), predicted)
 
 
 def _budgets_by_activity(mission: KeepingMission, plan: KeepingPlan) -> dict[str, dict[str, Any]]:

@@ -7,7 +7,7 @@ from sim.flight.result import Flight
 from sim.kinds.kind import ClosedLoop, Plots
 from sim.kinds.transfer.keys import TransferScenario
 from sim.kinds.transfer.mission import TransferMission
-from sim.kinds.transfer.wording import estimate_result, facts, method, move, transfer_result
+from sim.kinds.transfer.wording import estimate_result, facts, method, move, predicted_s, transfer_result
 
 
 def _plots(flight: Flight, comparison: Flight | None) -> Plots:
@@ -20,6 +20,7 @@ KIND = ClosedLoop(
     TransferScenario,
     TransferMission,
     TransferPlan,
+    predicted_s,
     transfer_result,
     method,
     move,

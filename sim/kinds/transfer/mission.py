@@ -15,6 +15,7 @@ from guidance.planning.transfer.to_slot import within_reach
 from guidance.plans.target import Target
 from guidance.plans.transfer import PERIGEE_TOLERANCE_KM
 from sim.errors import InputError
+from sim.flight.belt import ring_passes
 from sim.kinds.transfer.judge import classical, is_of_date, judge_transfer, mean_elements
 from sim.kinds.transfer.keys import TransferScenario
 from sim.mission import ArrivalMission, Miss
@@ -117,6 +118,15 @@ class TransferMission(ArrivalMission[TransferPlan]):
 
     def judge(self, plan: TransferPlan, world: World, last: Floats) -> Miss:
         return judge_transfer(self, plan, world, last)
+
+    def path_summary(self, world: World, trajectory: Floats) -> dict[str, Any]:
+        if self.scenario.orbit.central_body != "earth":
+            return {}
+        epoch, passes = self.start._epoch, []
+        for each in ring_passes(world, trajectory):
+            times = {f"{name}_utc": epoch.iso(getattr(each, f"{name}_s")) for name in ("start", "end", "nearest")}
+            passes.append(each._asdict() | times)
+        return {"ring_passes": passes}
 
     def agreements(self, plan: TransferPlan) -> dict[str, bool]:
         """Its start may be out of date, by as much as guidance takes in from navigation."""

@@ -6,15 +6,18 @@ from typing import Any
 
 from guidance import InfeasibleError, TransferPlan, estimates
 from guidance.bodies import BODIES
-from guidance.constants import DAY_S
+from guidance.constants import DAY_S, GEO_RADIUS_KM
 from guidance.planning.station_change.hydrazine import HYDRAZINE_ISP_S
 from sim.errors import InputError
+from sim.flight.belt import RING_KM
 from sim.flight.result import Flight
 from sim.kinds.transfer.estimates import Estimates, estimate_transfer, starting_orbit
 from sim.kinds.transfer.mission import TransferMission
 from sim.outputs import wording
-from sim.outputs.terminal import Result, table
+from sim.outputs.terminal import Result, Table, table
 from sim.text import printable
+
+OVERSHOOT = 0.2  # of the belt's radius: on the way, the apsides may go so far beyond those at both ends
 
 _METHODS = {
     "alfano-thorne": "Alfano-Thorne",
@@ -58,10 +61,34 @@ def facts(flight: Flight) -> list[tuple[str, str]]:
     summary, method = flight.summary, ("Method", _METHODS[flight.summary["method"]])
     if "final_elements" in summary:  # Every kind of manoeuvre shows those.
         return [method]
-    return [method, (f"Final orbit, {summary['final_eccentricity_kind']}", orbit.format_map(summary))]
+    rows = [method, (f"Final orbit, {summary['final_eccentricity_kind']}", orbit.format_map(summary))]
+    if passes := summary.get("ring_passes"):
+        rows.append((f"Passes within {RING_KM:g} km of the belt", str(len(passes))))
+    return rows
 
 
-def transfer_result(mission: TransferMission, plan: TransferPlan) -> Result:
+def ring_table(flight: Flight) -> Table | None:
+    if not (passes := flight.summary.get("ring_passes")):
+        return None
+    rows: list[tuple[str, ...]] = [("Enters, UTC", "Leaves", "Nearest", "Distance", "Longitude")]
+    for each in passes:
+        times = (each[key][:19] for key in ("start_utc", "end_utc", "nearest_utc"))
+        rows.append((*times, f"{each['distance_km']:.1f} km", f"{each['longitude_deg']:+.2f} deg"))
+    return Table(f"Passes within {RING_KM:g} km of the geostationary belt", rows)
+
+
+def predicted_s(mission: TransferMission, plan: TransferPlan) -> float:
+    """Only one that may come near the belt is flown, for its passes."""
+    a_km, e, *_ = starting_orbit(mission)
+    orbits = ((a_km, e), (plan.final_semi_major_axis_km, plan.final_eccentricity))
+    apsides_km = [a_km * (1.0 + sign * e) for a_km, e in orbits for sign in (-1.0, 1.0)]
+    may_reach = (
+        min(apsides_km) < (1.0 + OVERSHOOT) * GEO_RADIUS_KM and max(apsides_km) > (1.0 - OVERSHOOT) * GEO_RADIUS_KM
+    )
+    return math.inf if plan.central_body == "earth" and may_reach else 0.0
+
+
+def transfer_result(mission: TransferMission, plan: TransferPlan, predicted: Flight | None) -> Result:
     a_km, e, inclination_deg, *_ = orbit = starting_orbit(mission)
     others: dict[str, Any] = {}
     with contextlib.suppress(InputError, InfeasibleError):  # the estimates are for circles about the Earth
@@ -90,7 +117,12 @@ def transfer_result(mission: TransferMission, plan: TransferPlan) -> Result:
     mean = " (means over a revolution)" * (mission.scenario.environment.forces == "full")
     start = f"From a = {a_km:.1f} km, e = {e:.5f}, i = {inclination_deg:.4f} deg{mean}"
     heading = f"{printable(mission.scenario.name)}\n{start}\n{move(plan)}"
-    return Result(data, f"{heading}\n\n{table(wording.plan_rows(columns))}")
+    text = f"{heading}\n\n{table(wording.plan_rows(columns))}"
+    if predicted and "ring_passes" in predicted.summary:
+        data["ring_passes"] = predicted.summary["ring_passes"]
+        if passes := ring_table(predicted):
+            text += f"\n\n{passes.title}, in a flight with no errors:\n\n{table(passes.rows)}"
+    return Result(data, text)
 
 
 def estimate_result(mission: TransferMission) -> Result | None:
