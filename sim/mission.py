@@ -24,12 +24,12 @@ from guidance.constants import DAY_S
 from guidance.plans.base import AnyPlan, built
 from guidance.settings import RANGES
 from guidance.windows import Windows
-from sim.coasting import real_coast
 from sim.devices import Device, devices_of
 from sim.orbits.elements import elements_of
 from sim.orbits.epoch import Epoch
 from sim.orbits.frames import Floats, earth_fixed_axes
 from sim.orbits.state import OrbitState
+from sim.propagation import propagated
 from sim.scenario.schema import USUAL_SCALES, Errors, Scenario, Window
 from sim.scenario.start import start_cautions, starting_state
 from sim.truth.world import Spell, Weather, World
@@ -139,7 +139,7 @@ class Mission(ABC, Generic[P]):
         vehicle, settings = vehicle_and_settings(scenario)
         if settings.navigation_sigma_m is None and (sigma_m := scenario.errors.along_track_sigma_m):
             settings = replace(settings, navigation_sigma_m=float(np.clip(sigma_m, *RANGES["navigation_sigma_m"])))
-        start = start or starting_state(scenario, path, real_coast)
+        start = start or starting_state(scenario, path, propagated)
         return cls(path, scenario, vehicle, settings, start)
 
     @abstractmethod

@@ -75,6 +75,32 @@ def simulate(
 
 
 @app.command()
+def week(
+    scenario: Scenario,
+    orbit: Annotated[Path, typer.Option(metavar="FILE", help="The latest orbit solution.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Write the table and its ephemerides here.")],
+    last: Annotated[Path | None, typer.Option(metavar="DIR", help="Last week's --out.")] = None,
+    burns: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="The burns really made or uplinked, if not as last planned.")
+    ] = None,
+    start: Annotated[
+        str | None, typer.Option(metavar="UTC", help="Default: where the last table ends, or at the solution.")
+    ] = None,
+    days: Annotated[float, typer.Option(min=0.5, max=60, help="The length of the table.")] = 7.0,
+    satellite: Satellite = None,
+    json: Json = False,
+) -> None:
+    """Plan a geostationary satellite's next table of burns, and calibrate its thrusters."""
+    with reporting(json) as show:
+        from sim.cli.viewing import instant
+        from sim.cli.week import run_week
+        from sim.scenario.fleet import read_scenario
+
+        begins = None if start is None else instant("--start", start)
+        show(run_week(read_scenario(scenario, satellite), orbit, last, burns, begins, days, out))
+
+
+@app.command()
 def montecarlo(
     scenario: Scenario,
     runs: Annotated[int, typer.Option(min=1, max=10_000_000, metavar="N", help="How many flights.")],

@@ -1,9 +1,11 @@
 """`restation orbit` and `restation examples`."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 
 from sim.errors import InputError
+from sim.orbits.burn import Burn
 from sim.orbits.elements import elements_of
 from sim.orbits.epoch import Epoch
 from sim.orbits.frames import Floats, earth_fixed_axes
@@ -16,10 +18,10 @@ from sim.scenario.bundled import description, example_text, examples
 
 
 def run_orbit(file: Path, wanted: str | None, ut1_utc_s: float, epoch: str | None) -> Result:
-    when = None if epoch is None else _instant(epoch)
+    when = None if epoch is None else instant("--epoch", epoch)
     objects = read_satellites(file)
     shows_first = wanted is None and len(objects) > 1
-    state = choose(file, objects[:1] if shows_first else objects, wanted, ut1_utc_s, when, _coast)
+    state = choose(file, objects[:1] if shows_first else objects, wanted, ut1_utc_s, when, _propagated)
     elements = elements_of(state.r_km, state.v_km_s, earth_fixed_axes(state._epoch, state.ut1_utc_s))
     data = {
         **origin_data(state),
@@ -48,7 +50,7 @@ def run_orbit(file: Path, wanted: str | None, ut1_utc_s: float, epoch: str | Non
     return Result(data, f"{state.name}\n\n{table(rows)}{caution_lines(state._origin.cautions)}{others}")
 
 
-def _instant(text: str) -> Epoch:
+def instant(option: str, text: str) -> Epoch:
     """As an orbit file writes it, or as a scenario does."""
     try:
         return Epoch.parse(text, "UTC")
@@ -60,13 +62,13 @@ def _instant(text: str) -> Epoch:
         try:
             return Epoch.from_datetime(TypeAdapter(Utc).validate_python(text))
         except ValidationError:
-            raise InputError(f"--epoch: {error}") from None
+            raise InputError(f"{option}: {error}") from None
 
 
-def _coast(state: OrbitState, epoch: Epoch) -> Floats:
-    from sim.coasting import real_coast  # only a lone state vector needs the compiler
+def _propagated(state: OrbitState, epoch: Epoch, burns: Sequence[Burn]) -> Floats:
+    from sim.propagation import propagated  # only a lone state vector needs the compiler
 
-    return real_coast(state, epoch)
+    return propagated(state, epoch, burns)
 
 
 def run_examples(name: str | None) -> Result:

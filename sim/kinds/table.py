@@ -6,10 +6,10 @@ import re
 from pathlib import Path
 from typing import Any, cast
 
-from sim.coasting import real_coast
 from sim.errors import InputError, excerpt, suggestion
 from sim.kinds.kind import ClosedLoop, OpenLoop
 from sim.mission import AnyMission
+from sim.propagation import propagated
 from sim.scenario.fleet import require_one_satellite
 from sim.scenario.loading import Source, validate_as
 from sim.scenario.propulsion import OWN_TABLES, with_own_thrusters, with_shared_rating
@@ -87,7 +87,7 @@ def _with_slot(mission: AnyMission) -> AnyMission:
     if any(own.maneuver.uses_slot(has_table) for own in (scenario, *(own for _, own in mission.following))):
         assert mission.sky  # Every kind that can use a slot has checked that there are real forces.
         return dataclasses.replace(
-            mission, slot=slot_in(scenario, mission.path, mission.start, mission.sky, real_coast)
+            mission, slot=slot_in(scenario, mission.path, mission.start, mission.sky, propagated)
         )
     if has_table:
         raise InputError(

@@ -6,7 +6,7 @@ import numpy as np
 from sgp4.api import SGP4_ERRORS, Satrec
 
 from sim.errors import InputError
-from sim.orbits.entry import SAME_INSTANT_S, Coast, propagation
+from sim.orbits.entry import SAME_INSTANT_S, Propagator, propagation
 from sim.orbits.epoch import Epoch
 from sim.orbits.frames import teme_axes
 from sim.orbits.state import Craft, OrbitState, Origin
@@ -27,7 +27,7 @@ class ElementSet(NamedTuple):
     def reaches(self, epoch: Epoch) -> bool:
         return True
 
-    def state_at(self, epoch: Epoch, coast: Coast) -> OrbitState:
+    def state_at(self, epoch: Epoch, propagate: Propagator) -> OrbitState:
         origin, minutes = Origin("by SGP4, at the elements' epoch", craft=self.craft), [0.0]
         if abs(epoch - self.start) > SAME_INSTANT_S:
             method, cautions = propagation(self.start, epoch, "by SGP4")

@@ -9,11 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from sim.errors import InputError
-from sim.orbits.entry import SAME_INSTANT_S, Coast, propagation
+from sim.orbits.burn import Burn, firings_in
+from sim.orbits.entry import SAME_INSTANT_S, Propagator, propagation
 from sim.orbits.epoch import Epoch
 from sim.orbits.frames import Floats
 from sim.orbits.segment import Segment, require_closed
-from sim.orbits.state import Burn, Craft, OrbitState, Origin
+from sim.orbits.state import Craft, OrbitState, Origin
 
 EDGE_S = 1e-3  # an epoch typed to the millisecond may fall this far outside
 SMALLEST_BURN_KM_S = 2e-6  # above the rounding of six decimals
@@ -34,9 +35,9 @@ class Ephemeris:
     def reaches(self, epoch: Epoch) -> bool:
         return self._is_one_state or any(segment.holds(epoch, EDGE_S) for segment in self.segments)
 
-    def state_at(self, epoch: Epoch, coast: Coast) -> OrbitState:
+    def state_at(self, epoch: Epoch, propagate: Propagator) -> OrbitState:
         if self._is_one_state and abs(epoch - self.start) > SAME_INSTANT_S:
-            return self._propagated(epoch, coast)
+            return self._propagated(epoch, propagate)
         segment = self._segment_at(epoch)
         vector, method, cautions = segment.vector_at(epoch)
         return self._state(vector, epoch, segment, method, cautions)
@@ -61,17 +62,21 @@ class Ephemeris:
             f"holds no state at {epoch.iso()}: the ephemeris {span}. Choose another epoch, or another file"
         )
 
-    def _propagated(self, epoch: Epoch, coast: Coast) -> OrbitState:
-        method, cautions = propagation(self.start, epoch, "as a coast")
-        given = self.state_at(self.start, coast)
-        require_closed(np.append(given.r_km, given.v_km_s), self.segments[0].states.lines[0])
+    def _propagated(self, epoch: Epoch, propagate: Propagator) -> OrbitState:
         early, late = (self.start, epoch) if epoch - self.start > 0.0 else (epoch, self.start)
-        if missed := [burn for burn in self.burns if _is_pending(burn, early) and late - burn.start > SAME_INSTANT_S]:
+        between = [burn for burn in self.burns if _is_pending(burn, early) and late - burn.start > SAME_INSTANT_S]
+        applied = sorted((burn for burn in between if burn.delta_v_m_s), key=lambda burn: burn.start - early)
+        count = len(firings_in(applied))
+        model = f"through {count} of the file's burns" if count else "as a coast"
+        method, cautions = propagation(self.start, epoch, model)
+        given = self.state_at(self.start, propagate)
+        require_closed(np.append(given.r_km, given.v_km_s), self.segments[0].states.lines[0])
+        if missed := [burn for burn in between if not burn.delta_v_m_s]:
             cautions += (
-                f"The file has a burn at {missed[0].start.to_the_second()}, between its state and the start, and the "
-                "start leaves it out. If it was made, give a state from after it.",
+                f"The start leaves out the file's burn at {missed[0].start.to_the_second()}. To be applied, a burn "
+                "needs an inertial or orbital frame, no duty cycle, and a delta-v or else a thrust and the mass.",
             )
-        return self._state(coast(given, epoch), epoch, self.segments[0], method, cautions)
+        return self._state(propagate(given, epoch, applied), epoch, self.segments[0], method, cautions)
 
     def _state(
         self, vector: Floats, epoch: Epoch, segment: Segment, method: str, cautions: tuple[str, ...]

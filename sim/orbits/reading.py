@@ -2,18 +2,20 @@
 
 import contextlib
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from os import PathLike
 from pathlib import Path
 
 from sim.errors import InputError, excerpt
 from sim.orbits import stk, tables, tle
+from sim.orbits.burn import Burn
 from sim.orbits.ccsds import messages
-from sim.orbits.entry import SAME_INSTANT_S, Coast, Entry, Track, two_body_coast
+from sim.orbits.entry import SAME_INSTANT_S, Entry, Propagator, Track
 from sim.orbits.epoch import Epoch
 from sim.orbits.foreign import refuse_foreign
+from sim.orbits.frames import Floats
 from sim.orbits.identity import Satellite, is_post_maneuver, label, listing, matching, satellites_in
-from sim.orbits.state import Burn, OrbitState
+from sim.orbits.state import OrbitState
 from sim.text import printable, read_text
 
 LIMIT_MB = 250
@@ -55,13 +57,17 @@ def read_satellites(path: Path) -> list[Satellite]:
         return satellites_in(entries)
 
 
+def _not_propagated(state: OrbitState, epoch: Epoch, burns: Sequence[Burn]) -> Floats:
+    raise AssertionError("only a state at another epoch needs a propagator")
+
+
 def choose(
     path: Path,
     satellites: list[Satellite],
     wanted: str | int | None,
     ut1_utc_s: float,
     epoch: Epoch | None = None,
-    coast: Coast = two_body_coast,
+    propagate: Propagator = _not_propagated,
 ) -> OrbitState:
     """With no epoch, the state at the start of the satellite's latest entry."""
     if not abs(ut1_utc_s) <= 1.0:
@@ -72,13 +78,13 @@ def choose(
             raise InputError(f"holds no object {excerpt(wanted)}. Choose from: {listing(satellites)}")
         if len(matches) > 1:
             raise InputError(f"holds several satellites. Choose one with object (or --object): {listing(matches)}")
-        return _state_of(matches[0], ut1_utc_s, epoch, coast)
+        return _state_of(matches[0], ut1_utc_s, epoch, propagate)
 
 
-def _state_of(entries: list[Entry], ut1_utc_s: float, epoch: Epoch | None, coast: Coast) -> OrbitState:
+def _state_of(entries: list[Entry], ut1_utc_s: float, epoch: Epoch | None, propagate: Propagator) -> OrbitState:
     tracks = [entry.track(ut1_utc_s) for entry in entries]
     place = _holding(tracks, epoch)
-    entry, state = entries[place], tracks[place].state_at(epoch or tracks[place].start, coast)
+    entry, state = entries[place], tracks[place].state_at(epoch or tracks[place].start, propagate)
     announced = [
         Burn(track.start)
         for other, track in zip(entries, tracks, strict=True)

@@ -4,20 +4,11 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from sim.orbits.burn import Burn
 from sim.orbits.epoch import Epoch
 from sim.orbits.frames import Floats, earth_fixed_axes
 
 UNNAMED = "unnamed"
-
-
-class Burn(NamedTuple):
-    start: Epoch
-    duration_s: float = 0.0
-    propellant_kg: float = 0.0
-
-    def spent_kg(self, epoch: Epoch) -> float:
-        share = (epoch - self.start) / max(self.duration_s, 1e-3)
-        return self.propellant_kg * min(max(share, 0.0), 1.0)
 
 
 class Craft(NamedTuple):

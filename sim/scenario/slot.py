@@ -5,7 +5,7 @@ from pathlib import Path
 
 from guidance import Navigation, Sky, Slot, Target, slot_beside, slot_on, slot_on_ground_track
 from sim.errors import InputError
-from sim.orbits.entry import Coast
+from sim.orbits.entry import Propagator
 from sim.orbits.epoch import Epoch
 from sim.orbits.reading import choose, read_satellites
 from sim.orbits.state import OrbitState
@@ -13,14 +13,14 @@ from sim.scenario.orbit_tables import SlotTable
 from sim.scenario.schema import Scenario
 
 
-def slot_in(scenario: Scenario, path: Path, start: OrbitState, sky: Sky, coast: Coast) -> Slot:
+def slot_in(scenario: Scenario, path: Path, start: OrbitState, sky: Sky, propagate: Propagator) -> Slot:
     table = scenario.slot or SlotTable.model_construct()
     try:
         if table.repeat_revolutions or table.axis_km("earth"):
             return _on_an_orbit(table, start, sky)
         if table.file:
             file = path.parent / table.file
-            start = choose(file, read_satellites(file), table.object, start.ut1_utc_s, start._epoch, coast)
+            start = choose(file, read_satellites(file), table.object, start.ut1_utc_s, start._epoch, propagate)
         return _beside(start, sky, table.ahead_deg or 0.0)
     except (ValueError, InputError) as error:
         raise InputError(f"{path}: slot: {error}") from None

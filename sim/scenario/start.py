@@ -9,8 +9,9 @@ from guidance import Sky, state_from_mean_elements
 from guidance.bodies import BODIES
 from guidance.constants import GEO_RADIUS_KM
 from sim.errors import InputError
+from sim.orbits.burn import firings_in
 from sim.orbits.elements import perifocal_axes, state_of
-from sim.orbits.entry import Coast
+from sim.orbits.entry import Propagator
 from sim.orbits.epoch import Epoch
 from sim.orbits.frames import Floats, earth_fixed_axes
 from sim.orbits.reading import choose, read_satellites
@@ -22,12 +23,12 @@ DEFAULT_EPOCH = datetime(2026, 3, 20, tzinfo=UTC)
 MASS_TOLERANCE = 0.01
 
 
-def starting_state(scenario: Scenario, path: Path, coast: Coast) -> OrbitState:
+def starting_state(scenario: Scenario, path: Path, propagate: Propagator) -> OrbitState:
     orbit, ut1_utc_s = scenario.orbit, scenario.environment.ut1_utc_s
     if orbit.file is not None:
         file, wanted = path.parent / orbit.file, Epoch.from_datetime(orbit.epoch) if orbit.epoch else None
         try:
-            return choose(file, read_satellites(file), orbit.object, ut1_utc_s, wanted, coast)
+            return choose(file, read_satellites(file), orbit.object, ut1_utc_s, wanted, propagate)
         except InputError as error:
             raise InputError(f"{path}: orbit.file: {error}") from None
     epoch = Epoch.from_datetime(orbit.epoch or DEFAULT_EPOCH)
@@ -64,10 +65,10 @@ def start_cautions(start: OrbitState, mass_kg: float, duration_s: float) -> list
             f"The orbit file gives a mass of {stated_kg:.6g} kg, but the plan is for the scenario's {mass_kg:.6g} kg. "
             "Check spacecraft.mass_kg."
         )
-    if inside := [burn for burn in origin.burns if burn.start - start._epoch <= duration_s]:
-        burns = "a burn" if len(inside) == 1 else f"{len(inside)} burns, the first"
+    if inside := firings_in([burn for burn in origin.burns if burn.start - start._epoch <= duration_s]):
+        first, burns = inside[0][0], "a burn" if len(inside) == 1 else f"{len(inside)} burns, the first"
         cautions.append(
-            f"During this manoeuvre the orbit file has {burns} at {inside[0].start.to_the_second()}, which the plan "
+            f"During this manoeuvre the orbit file has {burns} at {first.start.to_the_second()}, which the plan "
             "leaves out. Cancel what the file has planned, or start from a state after it."
         )
     return cautions

@@ -1,7 +1,6 @@
 """The stored plan: each leg's starting state and costates, and the inputs that they answer."""
 
 import json
-import zlib
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -10,14 +9,19 @@ from pydantic import Field, ValidationError
 
 from guidance.planning.rendezvous.extremal import POINT_SIZE
 from guidance.planning.rendezvous.plan import PlannedLeg, RendezvousPlan, WindowPoint
-from sim.errors import InputError, excerpt
+from sim.errors import InputError
 from sim.kinds.rendezvous.mission import Mission
-from sim.outputs.json_text import to_json
+from sim.outputs.sealed import SealedFormat
 from sim.scenario.table import Table
-from sim.text import read_text
 
 PLAN_FILE = "plan.json"
-FORMAT, VERSION = "restation-rendezvous-plan", 1
+_FORMAT = SealedFormat(
+    "restation-rendezvous-plan",
+    1,
+    "a rendezvous plan",
+    "Give the folder that `restation plan --out` wrote for this scenario",
+    "plan again with --out",
+)
 _NOT_PLANNED_FOR = ("name", "errors", "target.name", "arrival.position_tolerance_km", "arrival.velocity_tolerance_m_s")
 
 
@@ -44,7 +48,7 @@ def plan_text(mission: Mission, plan: RendezvousPlan) -> str:
         "legs": [leg._asdict() for leg in plan.legs],
         "window": [point._asdict() for point in plan.window],
     }
-    return to_json({"format": FORMAT, "version": VERSION, "crc32": _checksum(body), **body}) + "\n"
+    return _FORMAT.text(body)
 
 
 def read_plan(path: Path, mission: Mission) -> RendezvousPlan:
@@ -61,23 +65,10 @@ def read_plan(path: Path, mission: Mission) -> RendezvousPlan:
 
 
 def _read_body(path: Path) -> _Body:
-    advice = "Give the folder that `restation plan --out` wrote for this scenario"
     try:
-        document = json.loads(read_text(path, limit_mb=1))
-    except InputError as error:
-        raise InputError(f"{error}. {advice}") from None
-    except (ValueError, RecursionError):
-        document = None
-    if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
-        raise InputError(f"{path}: is not a rendezvous plan, or is cut short. {advice}")
-    if (version := document.pop("version", None)) != VERSION:
-        raise InputError(f"{path}: is of version {excerpt(version)}, and {VERSION} is read here: upgrade Restation")
-    try:
-        if document.pop("crc32", None) == _checksum(document):
-            return _Body.model_validate(document)
+        return _Body.model_validate(_FORMAT.read(path))
     except ValidationError:
-        pass
-    raise InputError(f"{path}: is damaged, or has been edited. Copy it again, or plan again with --out")
+        raise _FORMAT.damaged(path) from None
 
 
 def _inputs(mission: Mission) -> dict[str, Any]:
@@ -90,8 +81,3 @@ def _inputs(mission: Mission) -> dict[str, Any]:
                 {f"{name}.{key}": value for key, value in table.items()} if isinstance(table, dict) else {name: table}
             )
     return {key: value for key, value in flat.items() if key not in _NOT_PLANNED_FOR}
-
-
-def _checksum(body: dict[str, Any]) -> int:
-    """Of the values, so that line ends and indentation do not matter."""
-    return zlib.crc32(json.dumps(body, sort_keys=True).encode())

@@ -1,6 +1,7 @@
 """What the kinds of message say in the same way."""
 
 import math
+import re
 
 from sim.orbits.epoch import Epoch
 from sim.orbits.fields import Field, Fields
@@ -35,6 +36,10 @@ def usable_span_s(fields: Fields, clock: Clock) -> tuple[float, float]:
 
 def is_lagrange(fields: Fields) -> bool:
     return fields.label("INTERPOLATION").upper() == "LAGRANGE"
+
+
+def listed(text: str) -> list[str]:
+    return re.findall(r"[^\s,\[\]]+", text)
 
 
 def craft_of(

@@ -2,10 +2,10 @@
 
 import functools
 import re
-from collections.abc import Iterator
 
-from sim.errors import InputError, excerpt
+from sim.errors import InputError
 from sim.orbits.ccsds.blocks import Block, Message
+from sim.orbits.ccsds.maneuvers import burns_in
 from sim.orbits.ccsds.metadata import (
     HEADER_KEYS,
     ROUNDED_STOP_S,
@@ -13,6 +13,7 @@ from sim.orbits.ccsds.metadata import (
     craft_of,
     frame_of,
     is_lagrange,
+    listed,
     seconds,
     usable_span_s,
 )
@@ -22,7 +23,6 @@ from sim.orbits.epoch import SCALES
 from sim.orbits.fields import Field, Fields
 from sim.orbits.rows import Clock, cells_of, read_states
 from sim.orbits.segment import Segment
-from sim.orbits.state import Burn
 
 _WIDTHS = {"CARTPV": 6, "CARTPVA": 9}
 _UNITS = ["km"] * 3 + ["km/s"] * 3
@@ -49,15 +49,15 @@ def _ephemeris(message: Message, ut1_utc_s: float) -> Ephemeris:
     clock = _clock(metadata, ut1_utc_s)
     cartesian = [block for block in trajectories if (block.fields.label("TRAJ_TYPE") or "CARTPV").upper() in _WIDTHS]
     segments = [_segment(block, clock) for block in cartesian or trajectories]
-    burns = [burn for block in message.named("MAN") for burn in _burns(block, clock)]
+    physical = message.fields_in("PHYS")
+    craft = craft_of(physical, "WET_MASS", "SRP_CONST_AREA", ("DRAG_CONST_AREA", "DRAG_COEFF_NOM"))
+    burns = burns_in(message.named("MAN"), clock, craft.mass_kg)
     if stop := metadata.get("STOP_TIME"):
-        ends_s = [burn.start - clock.origin + burn.duration_s for burn in burns]
+        ends_s = [burn.end - clock.origin for burn in burns]
         for line, text in (block.rows[-1] for block in message.blocks if block.rows):
             ends_s.append(clock.seconds_at(f"line {line}", cells_of(text)[0]))
         if max(ends_s) <= seconds(stop, clock) - ROUNDED_STOP_S:
             raise message.cut_short(f"the STOP_TIME of {stop.where}")
-    physical = message.fields_in("PHYS")
-    craft = craft_of(physical, "WET_MASS", "SRP_CONST_AREA", ("DRAG_CONST_AREA", "DRAG_COEFF_NOM"))
     return usable_ephemeris(segments, craft, burns)
 
 
@@ -74,7 +74,7 @@ def _segment(block: Block, clock: Clock) -> Segment:
     fields = block.fields
     fields.word("CENTER_NAME", ("EARTH",))
     width = _WIDTHS[fields.word("TRAJ_TYPE", tuple(_WIDTHS))]
-    if (units := fields.get("TRAJ_UNITS")) and _listed(units.text.lower())[:6] != _UNITS:
+    if (units := fields.get("TRAJ_UNITS")) and listed(units.text.lower())[:6] != _UNITS:
         raise units.refusal("is not supported. Give the states in km and km/s")
     name = fields.get("TRAJ_REF_FRAME") or Field("", "", "ICRF3")
     frame, usable_s = frame_of(name, fields.get("TRAJ_FRAME_EPOCH"), clock), usable_span_s(fields, clock)
@@ -87,30 +87,3 @@ def _segment(block: Block, clock: Clock) -> Segment:
             "Get the file again"
         )
     return Segment(clock.origin, states, frame, is_lagrange(fields), usable_s)
-
-
-def _burns(block: Block, clock: Clock) -> Iterator[Burn]:
-    """Rows that follow on without a pause are one burn."""
-    columns = _listed(block.fields["MAN_COMPOSITION"].text.upper())
-    burn = None
-    for line, text in block.rows:
-        where, cells = f"line {line}", cells_of(text)
-        if len(cells) != len(columns):
-            raise InputError(
-                f"{where}: {excerpt(text)} does not have the {len(columns)} values of MAN_COMPOSITION. Correct it"
-            )
-        row = Fields((Field(where, *cell) for cell in zip(columns, cells, strict=True)), where)
-        start = clock.origin + clock.seconds_at(where, cells[0])
-        duration_s, spent_kg = row.number("MAN_DURA") or 0.0, abs(row.number("DELTA_MASS") or 0.0)
-        if burn and abs(start - burn.start - burn.duration_s) < ROUNDED_STOP_S:
-            burn = Burn(burn.start, start - burn.start + duration_s, burn.propellant_kg + spent_kg)
-            continue
-        if burn:
-            yield burn
-        burn = Burn(start, duration_s, spent_kg)
-    if burn:
-        yield burn
-
-
-def _listed(text: str) -> list[str]:
-    return re.findall(r"[^\s,\[\]]+", text)

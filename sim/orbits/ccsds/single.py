@@ -1,12 +1,12 @@
 """The messages of one epoch: OPM and OMM."""
 
 import functools
-import math
 import re
 from collections.abc import Iterator
 
 import numpy as np
 
+from sim.orbits.burn import Burn
 from sim.orbits.ccsds.blocks import Message
 from sim.orbits.ccsds.metadata import HEADER_KEYS, OBJECT_KEYS, craft_of, frame_of, instant
 from sim.orbits.ccsds.xml_notation import STATE_UNITS
@@ -18,7 +18,6 @@ from sim.orbits.fields import Field
 from sim.orbits.omm import THEORIES, element_set
 from sim.orbits.rows import Clock, States, require_whole_last_number
 from sim.orbits.segment import Segment
-from sim.orbits.state import Burn
 
 _SHARED_KEYS = (
     rf"{HEADER_KEYS}|{OBJECT_KEYS}|EPOCH|SEMI_MAJOR_AXIS|ECCENTRICITY|INCLINATION|RA_OF_ASC_NODE|ARG_OF_PERICENTER|"
@@ -75,5 +74,7 @@ def _burns(message: Message, clock: Clock) -> Iterator[Burn]:
             groups[-1].append(pair)
     for fields in map(message.fields_of, groups):
         start, duration_s = instant(fields["MAN_EPOCH_IGNITION"], clock), fields["MAN_DURATION"].number("s")
-        if math.hypot(*(fields[f"MAN_DV_{axis}"].number("km/s") for axis in "123")):
-            yield Burn(start, duration_s, abs(fields.number("MAN_DELTA_MASS", "kg") or 0.0))
+        delta_v_m_s = [1e3 * fields[f"MAN_DV_{axis}"].number("km/s") for axis in "123"]
+        if any(delta_v_m_s):
+            burn = Burn(start, duration_s, abs(fields.number("MAN_DELTA_MASS", "kg") or 0.0))
+            yield burn.along(delta_v_m_s, fields.label("MAN_REF_FRAME"))
