@@ -186,6 +186,11 @@ class Mission(ABC, Generic[P]):
         return list(dict.fromkeys([*self.devices, *later]))
 
     @property
+    def is_on_the_belt(self) -> bool:
+        """Whether it is geostationary throughout, so that the local frame's axes point up, east and north."""
+        return False
+
+    @property
     def needs_sky(self) -> bool:
         scenario = self.scenario
         has_shadows = scenario.environment.eclipse or (bool(scenario.power) and scenario.orbit.central_body == "earth")

@@ -171,7 +171,7 @@ def examples(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = Non
 def inspect(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A plan file or a snapshot.")], json: Json = False
 ) -> None:
-    """Check a plan file or a snapshot, and print every field."""
+    """Check a plan file or a snapshot, and print a summary and every field."""
     with reporting(json) as show:
         from sim.cli.stored import run_inspect
 

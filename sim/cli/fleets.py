@@ -15,9 +15,11 @@ from sim.outputs.flight_files import REPORT, SUMMARY
 from sim.outputs.folder import OutputFolder
 from sim.outputs.origin import caution_lines
 from sim.outputs.terminal import Result, progress, table
-from sim.scenario.fleet import names_in
+from sim.scenario.collocation import separation_km_in
+from sim.scenario.fleet import satellites_in
 from sim.scenario.loading import Source
 from sim.studies.fleet import GOOD, Fleet, Member
+from sim.studies.neighbours import Pair, pairs_among
 from sim.studies.spacing import SAMPLE_S, Gap, gaps_between
 from sim.studies.workers import in_order
 from sim.text import printable
@@ -26,7 +28,7 @@ FLEET_TABLE = "satellites.csv"
 COLUMNS = ("name", "status", "duration_s", "delta_v_m_s", "propellant_kg", "ignitions")
 SPACING_COLUMNS = ("next_ahead", "spacing_deg", "least_spacing_deg", "greatest_spacing_deg")
 SATELLITES_WORTH_A_WORKER = 2
-TOO_CLOSE_DEG = 0.1
+TOO_CLOSE_DEG, TOO_NEAR_KM = 0.1, 2.0
 MOST_NAMED = 8  # in one remark
 
 
@@ -41,8 +43,9 @@ def run_fleet(
     out: Path | None,
 ) -> Result:
     announce_compiling()
-    fleet = Fleet(source, names_in(source), flies, run)
-    numbers, name = range(len(fleet.names)), str(source.tables["name"])
+    fleet = Fleet(satellites_in(source), flies, run)
+    names, separation_km = fleet.names, separation_km_in(source)
+    numbers, name = range(len(names)), str(source.tables["name"])
     workers = workers_for(jobs, scheduler, len(numbers) // SATELLITES_WORTH_A_WORKER)
     for number in numbers:  # Bad input is refused before any long work.
         fleet.mission(number)
@@ -55,34 +58,79 @@ def run_fleet(
                 update(len(members) / len(numbers))
         if all(member.summary["status"] == "bad-input" for member in members):
             raise InputError(f"{source.path}: {members[0].summary['error']}")
-        gaps, spacing = _spacing(members)
-        satellites = [_with_gap(member.summary, gaps.get(n), fleet.names) for n, member in enumerate(members)]
-        good, word = sum(each["status"] in GOOD for each in satellites), "arrived" if flies else "planned"
-        status = word if good == len(members) else "failed"
-        summary = {"name": name, "status": status, word: good, "satellites": satellites}
-        summary["propellant_kg"] = total_kg = sum(each.get("propellant_kg", 0.0) for each in satellites)
-        verdict = f"{good:,} of {len(members):,} satellites {word}, on {total_kg:.4g} kg of propellant in all."
-        rows, remarks = _rows(satellites), _remarks(members, satellites)
+        pairs = pairs_among({number: member.path for number, member in enumerate(members) if member.path})
+        gaps, spacing = _spacing(members, pairs)
+        satellites = [_with_gap(member.summary, gaps.get(n), names) for n, member in enumerate(members)]
+        distances = [pair.summary(names) for pair in pairs]
+        summary, verdict = _summary(name, satellites, distances, separation_km, "arrived" if flies else "planned")
+        rows, remarks = _rows(satellites), _remarks(members, satellites) + _nearness(distances, separation_km)
+        pair_rows, is_good = _pair_rows(distances), summary["status"] in GOOD
         if stage:
             from sim.studies.fleet_report import fleet_report  # matplotlib is slow to load
 
             columns = (*COLUMNS, *SPACING_COLUMNS)
             with (stage / FLEET_TABLE).open("w", newline="", encoding="utf-8") as file:
                 write_rows(file, [columns, *([each.get(key) for key in columns] for each in satellites)])
-            words = {"title": name, "verdict": verdict, "rows": rows, "spacing": spacing, "remarks": remarks}
-            write_report(stage, summary, fleet_report(members, gaps, source=as_typed, **words))
+            words: dict[str, Any] = {
+                "title": name,
+                "verdict": verdict,
+                "rows": rows,
+                "spacing": spacing,
+                "remarks": remarks,
+            }
+            words |= {"source": as_typed, "pair_rows": pair_rows, "is_good": is_good}
+            write_report(stage, summary, fleet_report(members, gaps, pairs, separation_km, **words))
     shown = table([[printable(cell) for cell in row] for row in rows[: MOST_PRINTED + 1]])
     shown += f"\n  and {len(members) - MOST_PRINTED:,} more" if len(members) > MOST_PRINTED else ""
     where = "Add --satellite NAME for one satellite's details."
     if flies:
         where = f"Report: {(out / REPORT).resolve()}" if out else f"Add --out DIR for the report. {where}"
-    body = "\n\n".join(filter(None, (shown, spacing))) + caution_lines([printable(each) for each in remarks])
-    return Result(summary, f"{printable(name)}\n{verdict}\n\n{body}\n\n{where}", good == len(members))
+    near = table([[printable(cell) for cell in row] for row in pair_rows[: MOST_PRINTED + 1]])
+    body = "\n\n".join(filter(None, (shown, spacing, near))) + caution_lines([printable(each) for each in remarks])
+    return Result(summary, f"{printable(name)}\n{verdict}\n\n{body}\n\n{where}", is_good)
 
 
-def _spacing(members: list[Member]) -> tuple[dict[int, Gap], str]:
-    """The gaps, and a sentence that explains them."""
-    tracks = {number: each.track for number, each in enumerate(members) if each.track}
+def _summary(
+    name: str, satellites: list[dict[str, Any]], pairs: list[dict[str, Any]], separation_km: float | None, word: str
+) -> tuple[dict[str, Any], str]:
+    """And the verdict. `word` is the status of success."""
+    good = sum(each["status"] in GOOD for each in satellites)
+    total_kg = sum(each.get("propellant_kg", 0.0) for each in satellites)
+    status = word if good == len(satellites) else "failed"
+    verdict = f"{good:,} of {len(satellites):,} satellites {word}, on {total_kg:.4g} kg of propellant in all."
+    if pairs:
+        least_km = min(pair["least_cross_track_km"] for pair in pairs)
+        is_too_near = least_km < (separation_km or 0.0)
+        status = "too-near" if is_too_near and status == word else status
+        verdict += f" The least distance across the track was {least_km:.2f} km"
+        verdict += f", which is under the {separation_km:g} km asked for." if is_too_near else "."
+    summary = {"name": name, "status": status, word: good, "satellites": satellites}
+    return summary | {"propellant_kg": total_kg, "pairs": pairs}, verdict
+
+
+def _pair_rows(pairs: list[dict[str, Any]]) -> list[list[str]]:
+    """The nearest first."""
+    rows = [
+        [" and ".join(pair["satellites"]), *(_least(pair, f"least_{way}") for way in ("distance", "cross_track"))]
+        for pair in sorted(pairs, key=lambda pair: pair["least_cross_track_km"])
+    ]
+    return [["Pair in one box", "Least distance, and when (UTC)", "Least across the track"], *rows] if rows else []
+
+
+def _least(pair: dict[str, Any], key: str) -> str:
+    return f"{pair[f'{key}_km']:.2f} km, {pair[f'{key}_utc'][:16]}"
+
+
+def _nearness(pairs: list[dict[str, Any]], separation_km: float | None) -> list[str]:
+    if separation_km or not any(pair["least_cross_track_km"] < TOO_NEAR_KM for pair in pairs):
+        return []
+    return [f"Satellites in one box come within {TOO_NEAR_KM:g} km across the track. Add [collocation] to part them."]
+
+
+def _spacing(members: list[Member], pairs: list[Pair]) -> tuple[dict[int, Gap], str]:
+    """The gaps, and a sentence that explains them. Satellites that share a box have no order, and so no gap."""
+    sharing = {number for pair in pairs for number in pair.numbers}
+    tracks = {number: each.track for number, each in enumerate(members) if each.track and number not in sharing}
     last, gaps = gaps_between(tracks, {number for number in tracks if members[number].summary["status"] in GOOD})
     if not gaps:
         return {}, ""
@@ -109,6 +157,14 @@ def _rows(satellites: list[dict[str, Any]]) -> list[list[str]]:
         "Time": ("duration_s", lambda each: wording.span(each["duration_s"])),
         "Delta-v": ("delta_v_m_s", "{delta_v_m_s:.3f} m/s".format_map),
         "Propellant": ("propellant_kg", "{propellant_kg:.4f} kg".format_map),
+        "Eccentricity offset": (
+            "eccentricity_offset",
+            "{eccentricity_offset[0]:+z.6f}, {eccentricity_offset[1]:+z.6f}".format_map,
+        ),
+        "Inclination offset": (
+            "inclination_offset_deg",
+            "{inclination_offset_deg[0]:+z.4f}, {inclination_offset_deg[1]:+z.4f} deg".format_map,
+        ),
         "Spacing": ("spacing_deg", "{spacing_deg:.3f} deg to {next_ahead}".format_map),
         "Least to greatest": (
             "least_spacing_deg",

@@ -72,7 +72,7 @@ def write_results(folder: Path, mission: AnyMission, flight: Flight, *, compares
     for leg in flight.legs:
         kind = kind_of(leg.mission)
         runs = [(kind.method(run.plan), run, kind.facts(run)) for run in (leg, comparison) if run]
-        sections.append(Section(kind.move(leg.plan), runs, kind.plots(leg, comparison)))
+        sections.append(Section(kind.move(leg.plan), runs, kind.plots(leg, comparison), kind.tables(leg)))
     write_flight(folder, flight, flight_report(flight, sections))
 
 
@@ -92,6 +92,8 @@ def flight_result(flight: Flight, out: Path | None, more_rows: Sequence[tuple[st
         body = "\n\n".join([*parts, "In all", table([*wording.facts(flight), *more_rows])])
     else:
         body = table([*_rows(flight), *more_rows])
+    for leg in flight.legs:
+        body += "".join(f"\n\n{title}:\n\n{table(rows)}" for title, rows in kind_of(leg.mission).tables(leg))
     where = f"Report: {(out / REPORT).resolve()}" if out else "Add --out DIR for the report and the data files."
     heading = f"{printable(flight.mission.scenario.name)}\n{wording.verdict(flight)}"
     text = f"{heading}\n\n{body}{wording.cautions(flight.summary)}\n\n{where}"

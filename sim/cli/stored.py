@@ -3,14 +3,16 @@
 from pathlib import Path
 from typing import Any
 
-from guidance import Command, FormatError, replay
+from guidance import Command, FormatError, Guidance, Reason, replay
 from guidance.formats.envelope import HEADER, PLAN, SNAPSHOT, version_of
 from guidance.formats.plans import stored_plan, thruster_names
-from guidance.formats.snapshots import read_snapshot, stored_snapshot
+from guidance.formats.snapshots import stored_snapshot
 from guidance.plans.base import AnyPlan
 from sim.cli.warm_up import announce_compiling
 from sim.errors import InputError
 from sim.flight.result import slug
+from sim.kinds.table import closed_loop_kinds
+from sim.outputs import wording
 from sim.outputs.terminal import Result, progress, table
 from sim.text import read_bytes, unreadable
 
@@ -23,10 +25,10 @@ def run_inspect(file: Path) -> Result:
         )
     try:
         if data.startswith(SNAPSHOT.tag):
-            read_snapshot(data, None)
+            summary = _snapshot_summary(data)
             kind, fields = SNAPSHOT, stored_snapshot(data)
         else:
-            AnyPlan.from_bytes(data)
+            summary = _plan_summary(AnyPlan.from_bytes(data))
             kind, fields = PLAN, stored_plan(data)
             if "names" in fields:
                 fields["names"] = thruster_names(fields)
@@ -34,7 +36,26 @@ def run_inspect(file: Path) -> Result:
         raise InputError(f"{file}: {error}") from None
     rows = [(name, str(value)) for name, value in fields.items()]
     heading = f"{file}: a {kind.name} of version {version_of(data)}, {len(data)} bytes, checksum good"
-    return Result({"kind": kind.name, "version": version_of(data), **fields}, f"{heading}\n\n{table(rows)}")
+    text = f"{heading}\n\n{table(summary)}\n\nEvery field, as it is stored:\n\n{table(rows)}"
+    return Result({"kind": kind.name, "version": version_of(data), **fields}, text)
+
+
+def _plan_summary(plan: AnyPlan) -> list[list[str]]:
+    (kind,) = (kind for kind in closed_loop_kinds() if isinstance(plan, kind.plan))
+    vehicle, (_, *figures) = plan.vehicle, wording.plan_rows({"": wording.plan_figures(plan)})
+    satellite = f"{vehicle.mass_kg:g} kg, {vehicle.thrust_n:g} N at {vehicle.isp_s:g} s"
+    return [["Manoeuvre", slug(plan._KIND)], ["Target", kind.move(plan)], ["Satellite", satellite], *figures]
+
+
+def _snapshot_summary(data: bytes) -> list[list[str]]:
+    telemetry = Guidance.restore(data).telemetry()
+    reason = "" if telemetry.reason is Reason.NONE else f", for {slug(telemetry.reason)}"
+    return [
+        ["Mode", slug(telemetry.mode) + reason],
+        ["Time", f"{telemetry.time_s:.1f} s on the flight's clock, with {wording.span(telemetry.time_to_go_s)} to go"],
+        ["Mass", f"{telemetry.mass_kg:.3f} kg"],
+        ["Re-solves", f"{telemetry.resolves} approved, {telemetry.failed_resolves} failed"],
+    ]
 
 
 def _fields_of(command: Command) -> dict[str, Any]:

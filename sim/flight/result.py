@@ -90,7 +90,7 @@ class Flight:
             "arrival_utc": self.mission.start._epoch.iso(end_s),
             "propellant_kg": mass_kg - final_mass_kg,
             "delta_v_m_s": float(self.delta_v_m_s.sum()),
-            **self._delta_v_by_direction(),
+            **self._parts_of_delta_v(),
             "final_mass_kg": final_mass_kg,
             "final_eccentricity": self._miss.own_eccentricity,
             "final_eccentricity_kind": "mean"
@@ -137,10 +137,15 @@ class Flight:
         mass_kg = self.trajectory[:, -1]
         return np.asarray(speeds_m_s[numbers] * np.log1p(-np.diff(mass_kg) / mass_kg[1:]))
 
-    def _delta_v_by_direction(self) -> dict[str, float]:
-        """The sizes of the parts in RTN. They add up to more than the whole, unless each burn is along one axis."""
-        parts_m_s = self.delta_v_m_s @ abs(self.thrust[:, THRUST_COLUMNS.index("radial") :])
-        return dict(zip(DELTA_V_PARTS, parts_m_s.tolist(), strict=True))
+    @property
+    def delta_v_by_direction_m_s(self) -> Floats:
+        """The sizes of its parts in RTN. They add up to more than the whole, unless each burn is along one axis."""
+        return np.asarray(self.delta_v_m_s[:, None] * abs(self.thrust[:, THRUST_COLUMNS.index("radial") :]))
+
+    def _parts_of_delta_v(self) -> dict[str, float]:
+        if not self.mission.is_on_the_belt:
+            return {}
+        return dict(zip(DELTA_V_PARTS, self.delta_v_by_direction_m_s.sum(axis=0).tolist(), strict=True))
 
     def _low_orbit_elements(self) -> dict[str, Any]:
         end_s, state = float(self.trajectory[-1, 0]), self.trajectory[-1, 1:]
@@ -231,7 +236,7 @@ class SequenceFlight(Flight):
     @cached_property
     def summary(self) -> dict[str, Any]:
         parts: list[dict[str, Any]] = [{"type": leg.mission.scenario.maneuver.type} | leg.summary for leg in self._legs]
-        summed = [key for key in parts[0] if key in self._SUMS or key.startswith("planned_")]
+        summed = [key for key in parts[-1] if key in self._SUMS or key.startswith("planned_")]
         failures = [part["status"] for part in parts if part["status"] != "arrived"] + ["infeasible"] * bool(
             self._refusal
         )
@@ -239,7 +244,7 @@ class SequenceFlight(Flight):
         cautions += [f"Manoeuvre {len(parts) + 1} could not be planned: {self._refusal}."] * bool(self._refusal)
         return (
             self._legs[-1].summary
-            | {key: sum(part[key] for part in parts) for key in summed}
+            | {key: sum(part.get(key, 0) for part in parts) for key in summed}
             | {"status": (*failures, "arrived")[0], "epoch_utc": parts[0]["epoch_utc"], "cautions": cautions}
             | {"most_evaluations": max(part["most_evaluations"] for part in parts), "maneuvers": parts}
             | {"broken_limits": self._broken_limits(), "thrusters": self._use_of_thrusters()}

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from guidance.plans.base import AnyPlan
 from sim.flight.result import Flight
 from sim.mission import AnyMission
+from sim.outputs import terminal
 from sim.outputs.terminal import Result
 from sim.scenario.loading import Source
 from sim.scenario.schema import Scenario
@@ -37,6 +38,8 @@ class ClosedLoop(NamedTuple):
     estimate: Callable[[Any], Result | None] = lambda mission: None
     """In the place of a plan, for a mission that asks only for that."""
     needs_forces: bool = False
+    tables: Callable[[Flight], list[terminal.Table]] = lambda flight: []
+    """Its own lists, for the report and the terminal."""
 
 
 class OpenLoop(NamedTuple):

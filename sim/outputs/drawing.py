@@ -2,15 +2,21 @@
 
 import base64
 import io
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-BLUE, ORANGE, GREEN, RED = "#0b62a4", "#d97a00", "#1c7c54", "#b3261e"
+from guidance.constants import DAY_S
+from sim.orbits.epoch import Epoch
+
+BLUE, ORANGE, GREEN, RED, GREY = "#0b62a4", "#d97a00", "#1c7c54", "#b3261e", "#6b7280"
 MOST_POINTS = 1500
+UNIX_JULIAN_DATE = 2440587.5
 
 
 def new_plot(title: str, x_label: str, y_label: str, size: tuple[float, float] = (5.6, 3.0)) -> tuple[Figure, Axes]:
@@ -31,6 +37,28 @@ def dress(axes: Axes, title: str, x_label: str, y_label: str) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
+def new_time_plot(title: str, y_label: str, size: tuple[float, float] = (5.6, 3.0)) -> tuple[Figure, Axes]:
+    """Its x values are those of `dates_of`."""
+    figure, axes = new_plot(title, "UTC", y_label, size)
+    locator = AutoDateLocator(minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    axes.xaxis.get_offset_text().set_fontsize(8)
+    return figure, axes
+
+
+def dates_of(epoch: Epoch, after_s: Any) -> Any:
+    """As matplotlib counts them. A leap second on the way is too short to see."""
+    return sum(epoch.utc()) - UNIX_JULIAN_DATE + np.asarray(after_s) / DAY_S
+
+
+def add_legend(figure: Figure, marker_scale: float = 1.0) -> None:
+    """Under the plot, where it covers no data."""
+    if count := len(figure.axes[0].get_legend_handles_labels()[0]):
+        columns = count if count <= 4 else 3 if count <= 6 else 4
+        figure.legend(loc="outside lower center", ncols=columns, fontsize=8, frameon=False, markerscale=marker_scale)
+
+
 def thinned(count: int) -> NDArray[np.intp]:
     """Rows enough for a plot, the first and the last among them."""
     return np.unique(np.linspace(0, count - 1, min(count, MOST_POINTS)).round().astype(np.intp))
@@ -44,7 +72,7 @@ def literal(value: object) -> str:
 def svg(figure: Figure) -> bytes:
     buffer = io.BytesIO()
     with rc_context({"svg.hashsalt": "restation"}):  # with no date either, equal flights give equal files
-        figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+        figure.savefig(buffer, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
     return buffer.getvalue()
 
 

@@ -8,10 +8,13 @@ from matplotlib.figure import Figure
 
 from sim.flight.result import Flight
 from sim.outputs import wording
+from sim.outputs.burn_list import burn_rows
+from sim.outputs.burns import firings_of
 from sim.outputs.drawing import data_url
 from sim.outputs.flight_plots import overview_plots
+from sim.outputs.terminal import Table
 
-MOST_EVENTS = 200
+MOST_EVENTS, MOST_BURNS = 200, 1000
 _ROUTINE_MODES = ("coasting", "thrusting", "terminal")
 
 
@@ -26,6 +29,7 @@ class Section(NamedTuple):
     move: str
     runs: list[tuple[str, Flight, list[tuple[str, str]]]]
     plots: Iterable[tuple[str, Figure]]
+    tables: list[Table]
 
 
 def flight_report(flight: Flight, sections: list[Section]) -> str:
@@ -42,7 +46,7 @@ def flight_report(flight: Flight, sections: list[Section]) -> str:
         overview=_drawn(overview_plots(flight) if is_sequence else ()),
         sections=[_described(section) for section in sections],
         plots=[],
-        events=events[:MOST_EVENTS],
+        events=[event | {"utc": flight.mission.start._epoch.iso(event["t_s"])[:19]} for event in events[:MOST_EVENTS]],
         events_left_out=len(flight.events) - len(events[:MOST_EVENTS]),
     )
 
@@ -56,7 +60,17 @@ def _described(section: Section) -> dict[str, Any]:
         "is_good": leg.has_arrived,
         "runs": [(method, wording.checks(run), [*facts, *wording.facts(run)]) for method, run, facts in section.runs],
         "plots": _drawn(section.plots),
+        "tables": [*section.tables, *_burn_list(leg)],
     }
+
+
+def _burn_list(flight: Flight) -> list[Table]:
+    if not (firings := firings_of(flight)):
+        return []
+    title = (
+        "Burns" if len(firings) <= MOST_BURNS else f"The first {MOST_BURNS} burns. thrust.csv has all {len(firings):,}"
+    )
+    return [Table(title, burn_rows(flight, firings[:MOST_BURNS]))]
 
 
 def _drawn(plots: Iterable[tuple[str, Figure]]) -> list[tuple[str, str]]:

@@ -127,7 +127,11 @@ def facts(flight: Flight) -> list[tuple[str, str]]:
         ("Time", f"{span(summary['duration_s'])} (planned {span(summary['planned_duration_s'])})"),
         ("Propellant", f"{summary['propellant_kg']:.4f} kg (planned {summary['planned_propellant_kg']:.4f} kg)"),
         ("Delta-v", f"{summary['delta_v_m_s']:.3f} m/s"),
-        ("Its parts", _PARTS.format_map(summary)),
+        *(
+            [("Its parts", _PARTS.format_map(summary))]
+            if all(leg.mission.is_on_the_belt for leg in flight.legs)
+            else []
+        ),
         ("Ignitions", "{ignitions} (planned {planned_ignitions})".format_map(summary)),
         *((f"Thruster {use['name']}", _use_of_thruster(use)) for use in uses),
         *([("Lowest charge", f"{summary['lowest_charge']:.3f}")] if "lowest_charge" in summary else []),

@@ -4,6 +4,7 @@ import unicodedata
 from typing import Any
 
 from sim.errors import InputError, excerpt, suggestion
+from sim.scenario.collocation import separation_km_in, shares_of
 from sim.scenario.loading import Source, read_source
 
 MAX_SATELLITES, LONGEST_NAME = 2000, 60
@@ -21,6 +22,8 @@ def require_one_satellite(source: Source) -> None:
             f"{source.path}: is a fleet, and this takes one satellite. Choose one with --satellite, or remove "
             "[[satellites]]"
         )
+    if "collocation" in source.tables:
+        raise InputError(f"{source.path}: [collocation] is for a fleet: add [[satellites]], or remove it")
 
 
 def names_in(source: Source) -> list[str]:
@@ -42,9 +45,20 @@ def names_in(source: Source) -> list[str]:
     return list(names.values())
 
 
-def satellite_at(source: Source, index: int, name: str) -> Source:
+def satellites_in(source: Source) -> list[Source]:
+    """The scenario of each, with its name."""
+    satellites = [_satellite_at(source, index, name) for index, name in enumerate(names_in(source))]
+    if (separation_km := separation_km_in(source)) is None:
+        return satellites
+    for satellite, share in zip(satellites, shares_of(satellites, separation_km), strict=True):
+        tables = satellite.tables
+        tables |= {"maneuver": tables["maneuver"] | share.maneuver, "orbit": share.orbit or tables["orbit"]}
+    return satellites
+
+
+def _satellite_at(source: Source, index: int, name: str) -> Source:
     """Unless it has a seed of its own, each takes the next one, so that their noise differs."""
-    common = {key: value for key, value in source.tables.items() if key != "satellites"}
+    common = {key: value for key, value in source.tables.items() if key not in ("satellites", "collocation")}
     errors = common.get("errors", {})
     if isinstance(errors, dict) and type(seed := errors.get("seed", 0)) is int:
         common["errors"] = errors | {"seed": seed + index}
@@ -64,7 +78,7 @@ def chosen_from(source: Source, name: str | None) -> Source:
     names = names_in(source)
     for index, known in enumerate(names):
         if known.casefold() == _tidy(name).casefold():
-            return satellite_at(source, index, known)
+            return satellites_in(source)[index]
     raise InputError(f"{source.path}: there is no satellite {excerpt(name)}: {suggestion(name, names)}")
 
 

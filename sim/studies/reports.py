@@ -10,7 +10,7 @@ from matplotlib.patches import Rectangle
 
 from guidance.constants import DAY_S
 from sim.orbits.frames import Floats
-from sim.outputs.drawing import BLUE, GREEN, RED, data_url, literal, new_plot, thinned
+from sim.outputs.drawing import BLUE, GREEN, RED, add_legend, data_url, literal, new_plot, thinned
 from sim.outputs.report import render
 from sim.outputs.wording import campaign_verdict, percentile_rows, sweep_verdict
 from sim.studies.statistics import Statistics
@@ -122,5 +122,5 @@ def _sweep_plots(sweep: Sweep, points: list[Point]) -> Iterator[tuple[str, Figur
         if 0.0 < 30.0 * low < high:
             axes.set_yscale("log")
         if others:
-            axes.legend(fontsize=7, frameon=False)
+            add_legend(figure)
         yield title, figure

@@ -1,14 +1,19 @@
 """Years on station. The reference delta-v is Orekit's: twelve coasts from rest on the station, summed."""
 
-from guidance import Guidance
+import numpy as np
+
+from guidance import Guidance, InfeasibleError
 from sim.flight.loop import simulate
 from sim.outputs.wording import verdict
 from tests.campaigns.two_body import in_parallel
+from tests.support.dated import ALONG_THE_TRACK
 from tests.support.flights import example_mission, fly
 from tests.support.station_keeping import CANTED, keep, keeping, most_ignitions_in_a_day, worst_offsets_deg
+from tests.support.suite import goal
 
 # The year, the longitude, and the north-south and east-west delta-v in m/s.
 YEARS = ((2027, 19.2, 49.87, 1.59), (2027, 117, 49.88, 2.08), (2033, -105, 40.55, 0.0))
+DAY = np.timedelta64(1, "D")
 
 
 def reference_years():
@@ -60,6 +65,44 @@ def budgets():
         )
         is_good = is_good and held and abs(error) <= 0.03
     return is_good
+
+
+def _east_and_west(seed):
+    """The same request with a steered thruster, with four directions, and with two. None stands for a refusal."""
+    draw = np.random.default_rng([37, seed])
+    mass_kg, box_deg = draw.uniform(1200, 4500), float(draw.choice([0.05, 0.05, 0.07, 0.1]))
+    request = {
+        "spacecraft": {"mass_kg": mass_kg, "area_m2": mass_kg * draw.uniform(0.008, 0.028)},
+        "thruster": {"thrust_n": mass_kg * draw.uniform(3e-5, 1e-4), "min_on_s": float(draw.choice([0, 300, 900]))},
+        "orbit": {
+            "longitude_deg": draw.uniform(-180, 180),
+            "epoch": str(np.datetime64("2027") + draw.integers(2000) * DAY),
+        },
+        "maneuver": {"longitude_box_deg": box_deg, "latitude_box_deg": None},
+        "guidance": {"step_s": 1800},
+    }
+    results = []
+    for directions in (None, [*ALONG_THE_TRACK, [1, 0, 0], [-1, 0, 0]], ALONG_THE_TRACK):
+        try:
+            flight = fly(**keeping(180, request, {"thruster": {"directions": directions}}) | {"errors": None})
+            results.append((flight.has_arrived, flight.summary["delta_v_m_s"]))
+        except InfeasibleError:
+            results.append(None)
+    return results
+
+
+def east_and_west_only():
+    """Every box that is planned is held, and more directions cost no more."""
+    results = list(in_parallel(_east_and_west, range(40)))
+    flown = [each for three in results for each in three if each]
+    excess_m_s = [max(steered[1], four[1]) - two[1] for steered, four, two in results if steered and four and two]
+    totals_m_s = np.sum([[each[1] for each in three] for three in results if all(three)], axis=0)
+    print(f"  {sum(held for held, _ in flown)} of {len(flown)} planned boxes are held, of {3 * len(results)} asked for")
+    print(f"  in all, steered, four directions and two take {totals_m_s.round(1)} m/s")
+    print(f"  more directions cost over 0.05 m/s more in {sum(excess > 0.05 for excess in excess_m_s)},", end=" ")
+    print(f"and at most {max(excess_m_s):.2f} m/s more")
+    goal(max(excess_m_s) <= 0.05, "more directions never cost more")
+    return all(held for held, _ in flown) and totals_m_s.argmax() == 2
 
 
 def long_examples():

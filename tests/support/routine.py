@@ -16,7 +16,7 @@ from tests.support.flights import as_toml
 
 DAY_S, WEEK_S, MU_KM3_S2, GEO_KM = 86400, 604800, 398600.4418, 42164.173
 LATENCY_S, SIGMA_KM = DAY_S, 0.2  # Each solution is of a day before the table that it is for.
-UTC, LONGITUDE_DEG, MASS_KG, AREA_M2, ISP_S = "2023-01-02T00:00:00", 19.2, 2000, 50, 3400
+UTC, LONGITUDE_DEG, MASS_KG, AREA_M2, ISP_S = "2024-03-05T00:00:00", 19.2, 2000, 50, 3400
 DIRECTIONS = {
     "NE": [-0.68, 0.17, 0.71],
     "NW": [-0.68, -0.17, 0.71],

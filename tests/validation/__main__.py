@@ -1,5 +1,5 @@
 from tests.support.suite import run
-from tests.validation import basilisk, closed_loop, exchange, low_orbit, real_sky, yamcs
+from tests.validation import basilisk, closed_loop, exchange, low_orbit, real_sky, routine, yamcs
 
 if __name__ == "__main__":
     run(
@@ -10,6 +10,7 @@ if __name__ == "__main__":
         real_sky.transfers_to_a_longitude,
         *closed_loop.PARTS,
         low_orbit.ground_track_around_orekit,
+        routine.year_of_weeks_around_orekit,
         basilisk.raise_around_basilisk,
         basilisk.turns_in_the_shadow_around_basilisk,
         basilisk.battery_around_basilisk,

@@ -34,6 +34,7 @@ SPARE_SHARE = 0.25
 DRIFT_CYCLE_SHARE, CALM_SHARE = 0.35, 0.1  # At an equilibrium, the second goes from the first to the eccentricity.
 COARSE_BURN = 0.5  # If the shortest burn drifts further in a revolution, it is too risky to fire near an edge.
 COLLOCATED_SHARE = 0.55  # for the eccentricity's offset and its circle together
+COLLOCATED_TOLERANCE = 6e-6  # of the eccentricity, which is 250 m of height
 AMPLE_CONTROL = math.radians(0.06)  # In a wider box, the eccentricity may have all the room beyond this.
 MOONS_ECCENTRICITY = 5e-5  # that it gives and takes back in a month
 OFTEN_CORRECTED = math.radians(0.2)  # With less room in latitude, the burns for the plane also steer the longitude.
@@ -58,6 +59,7 @@ class EccentricityRoom(NamedTuple):
     circle: float
     """The radius of that on which the perigee follows the Sun."""
     band: float
+    tolerance: float
     along: float
     """The room in longitude that the tolerances are shares of. It is less if the eccentricity takes much."""
 
@@ -136,7 +138,10 @@ def _eccentricity_room(plan: KeepingPlan, along: float, share: float) -> Eccentr
         circle = min(natural_eccentricity(plan, plan.belt), widest)
         band, taken = widest - circle, widest
     along = min(_room(along, 2.0 * taken) / (1.0 - share), along)
-    return EccentricityRoom(circle, max(band, 0.5 * ECCENTRICITY_TOLERANCE * along), along)
+    tolerance = ECCENTRICITY_TOLERANCE * along
+    if offsets != NO_OFFSETS:  # Its error comes off the distance from its neighbours.
+        tolerance = min(tolerance, COLLOCATED_TOLERANCE)
+    return EccentricityRoom(circle, max(band, 0.5 * tolerance), tolerance, along)
 
 
 def _geostationary_policy(plan: KeepingPlan, shape: EccentricityRoom, across: float) -> PlannedPolicy:
@@ -158,7 +163,7 @@ def _geostationary_policy(plan: KeepingPlan, shape: EccentricityRoom, across: fl
         eccentricity_band=shape.band,
         tilt_band=TILT_BAND * (across - swing),
         size_tolerance=place / (1.5 * horizon),
-        eccentricity_tolerance=ECCENTRICITY_TOLERANCE * along,
+        eccentricity_tolerance=shape.tolerance,
         tilt_tolerance=min(TILT_TOLERANCE * across, largest_turn) or 1.0,
         place_tolerance=place,
         burn_price=IGNITION_PRICE * math.tau * FASTEST_TILT if across else place / (6.0 * horizon),

@@ -41,6 +41,10 @@ class StationMission(ArrivalMission[Plan]):
         return bool(self.scenario.orbit.given("radius_km", "altitude_km")) or not is_near_belt
 
     @property
+    def is_on_the_belt(self) -> bool:
+        return not self.has_twin
+
+    @property
     def arrival(self) -> Arrival:
         maneuver = self.scenario.maneuver
         return Arrival(

@@ -1,5 +1,6 @@
 """The plots of a station change."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple, cast
 
@@ -7,13 +8,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from guidance import Plan
-from guidance.constants import DAY_S, EARTH_MU_KM3_S2
+from guidance.constants import DAY_S, EARTH_MU_KM3_S2, GEO_RADIUS_KM
 from sim.flight.result import Flight
 from sim.kinds.station_change.mission import StationMission
 from sim.orbits.elements import elements_of
 from sim.orbits.frames import Floats
-from sim.outputs.drawing import BLUE, GREEN, ORANGE, new_plot, thinned
-from sim.outputs.flight_plots import finish, resolve_plots, time_axis
+from sim.outputs.drawing import BLUE, GREEN, ORANGE, RED, new_time_plot, thinned
+from sim.outputs.flight_plots import dates, finish, resolve_plots
 from sim.outputs.timeline import timeline
 
 
@@ -35,33 +36,45 @@ _HISTORIES = (
 
 
 def station_plots(flight: Flight, comparison: Flight | None) -> Iterator[tuple[str, Figure]]:
-    unit_s, x_label = time_axis(flight)
     runs: list[tuple[Flight, dict[str, Any]]] = [(flight, {"color": BLUE, "linewidth": 1.6, "zorder": 3})]
     if comparison:
         runs.append((comparison, {"color": ORANGE, "linewidth": 1.2, "linestyle": "--"}))
     histories = [_unwrapped(run, cast(Plan, run.plan)) for run, _ in runs]
 
     def history_plot(title: str, y_label: str, field: str) -> tuple[str, Figure]:
-        figure, axes = new_plot(title, x_label, y_label)
+        figure, axes = new_time_plot(title, y_label)
         for (run, style), history in zip(runs, histories, strict=True):
-            axes.plot(history.time_s / unit_s, getattr(history, field), label=run.summary["law"], **style)
+            axes.plot(dates(flight, history.time_s), getattr(history, field), label=run.summary["law"], **style)
         if field == "longitude_deg":
             axes.axhline(flight.summary["target_longitude_deg"], color=GREEN, linewidth=0.8, label="target")
-        finish(axes, flight, unit_s)
+        finish(figure, flight)
         return title, figure
 
     planned_s = [(burn.start_s, burn.start_s + burn.duration_s) for burn in cast(Plan, flight.plan).burns]
     yield "Burns", timeline(flight, planned_s)
     yield from (history_plot(*plot) for plot in _HISTORIES)
-    figure, axes = new_plot("Thrust angle", x_label, "deg from ahead, towards up")
+    if flight.summary.get("least_clearance_km") is not None:
+        yield "Height above the belt", _height_plot(flight)
+    figure, axes = new_time_plot("Thrust angle", "deg from ahead, towards up")
     for run, style in runs:
         time_s, angle_deg = _thrust_angle(run)
-        axes.plot(time_s / unit_s, angle_deg, label=run.summary["law"], **style)
+        axes.plot(dates(flight, time_s), angle_deg, label=run.summary["law"], **style)
     axes.set_yticks(range(-90, 271, 90))
-    finish(axes, flight, unit_s)
+    finish(figure, flight)
     yield "Thrust angle", figure
     yield history_plot("Mass", "kg", "mass_kg")
     yield from resolve_plots(flight)
+
+
+def _height_plot(flight: Flight) -> Figure:
+    rows, plan = flight.trajectory[thinned(len(flight.trajectory))], cast(Plan, flight.plan)
+    figure, axes = new_time_plot("Height above the belt", "km")
+    heights_km = np.linalg.norm(rows[:, 1:4], axis=1) - GEO_RADIUS_KM
+    axes.plot(dates(flight, rows[:, 0]), heights_km, color=BLUE, linewidth=1.0)
+    if plan.clearance_km:
+        axes.axhline(math.copysign(plan.clearance_km, -plan.delta_deg), color=RED, linewidth=1.0, label="clearance")
+    finish(figure, flight)
+    return figure
 
 
 def _unwrapped(flight: Flight, plan: Plan) -> History:

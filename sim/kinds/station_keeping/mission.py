@@ -48,6 +48,10 @@ class KeepingMission(Mission[KeepingPlan]):
             ltan_hours=maneuver.ltan_box_hours,
         )
 
+    @property
+    def is_on_the_belt(self) -> bool:
+        return self.box.longitude_deg is not None
+
     def target_longitude_deg(self) -> float:
         if (given_deg := self.scenario.maneuver.target_longitude_deg) is not None:
             return math.remainder(given_deg, 360.0)

@@ -7,7 +7,7 @@ from sim.flight.result import Flight
 from sim.kinds.kind import ClosedLoop, Plots
 from sim.kinds.transfer.keys import TransferScenario
 from sim.kinds.transfer.mission import TransferMission
-from sim.kinds.transfer.wording import estimate_result, facts, method, move, predicted_s, transfer_result
+from sim.kinds.transfer.wording import estimate_result, facts, method, move, predicted_s, ring_tables, transfer_result
 
 
 def _plots(flight: Flight, comparison: Flight | None) -> Plots:
@@ -27,4 +27,5 @@ KIND = ClosedLoop(
     facts,
     _plots,
     estimate_result,
+    tables=ring_tables,
 )

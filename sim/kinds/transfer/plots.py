@@ -8,14 +8,14 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from guidance import TransferPlan
-from guidance.constants import ASTRONOMICAL_UNIT_KM
+from guidance.constants import ASTRONOMICAL_UNIT_KM, GEO_RADIUS_KM
 from sim.flight.means import is_low_and_round, running_elements
 from sim.flight.result import Flight
 from sim.kinds.transfer.judge import Classical, classical, equator_axes
 from sim.orbits.elements import perifocal_axes
 from sim.orbits.frames import Floats
-from sim.outputs.drawing import BLUE, GREEN, ORANGE, new_plot, thinned
-from sim.outputs.flight_plots import finish, resolve_plots, time_axis
+from sim.outputs.drawing import BLUE, GREEN, ORANGE, add_legend, new_plot, new_time_plot, thinned
+from sim.outputs.flight_plots import dates, finish, resolve_plots
 
 MOST_DRAWN_REVOLUTIONS, ELLIPSES, MOST_DOTS = 12.0, 12, 5000
 ROUND, FLAT_DEG = 5e-4, 0.01  # an orbit nearer a circle, or the equator, has no perigee or node worth a plot
@@ -30,17 +30,18 @@ _ELEMENTS = (
 
 
 def transfer_plots(flight: Flight, plan: TransferPlan) -> Iterator[tuple[str, Figure]]:
-    (unit_s, x_label), rows = time_axis(flight), flight.trajectory[thinned(len(flight.trajectory))]
+    rows = flight.trajectory[thinned(len(flight.trajectory))]
     equator = equator_axes(flight.mission, rows[-1, 0])
     elements = classical(flight.mission, rows[:, 1:], equator)
     yield from _orbit_plots(flight, plan, elements, equator)
     time_s, elements, kind = _as_the_target_counts(flight) or (rows[:, 0], elements, "")
+    yield "Apsides", _apsides_plot(flight, plan, time_s, elements, kind)
     for (title, unit, least_span), name, values in zip(_ELEMENTS, Classical._fields, _plottable(elements), strict=True):
-        figure, axes = new_plot(title + kind, x_label, unit)
+        figure, axes = new_time_plot(title + kind, unit)
         wanted, known = getattr(plan._elements, name), values[np.isfinite(values)]
         if plan._slot and name not in ("semi_major_axis_km", "inclination_deg"):
             wanted = None  # The slot's move.
-        axes.plot(time_s / unit_s, values, color=BLUE, linewidth=1.2, zorder=3)
+        axes.plot(dates(flight, time_s), values, color=BLUE, linewidth=1.2, zorder=3)
         if wanted is not None:
             turns = round((known[-1] - wanted) / 360.0) if unit == "deg" and len(known) else 0
             axes.axhline(wanted + 360.0 * turns, color=GREEN, linewidth=0.8, label="target")
@@ -49,14 +50,29 @@ def transfer_plots(flight: Flight, plan: TransferPlan) -> Iterator[tuple[str, Fi
             axes.set(xticks=[], yticks=[])
         elif np.ptp(axes.get_ylim()) < least_span:
             axes.set_ylim(known[0] - least_span, known[0] + least_span)
-        finish(axes, flight, unit_s)
+        finish(figure, flight)
         yield title, figure
     yield "Thrust angles", _thrust_plot(flight)
-    figure, axes = new_plot("Mass", x_label, "kg")
-    axes.plot(rows[:, 0] / unit_s, rows[:, -1], color=BLUE, linewidth=1.6)
-    finish(axes, flight, unit_s)
+    figure, axes = new_time_plot("Mass", "kg")
+    axes.plot(dates(flight, rows[:, 0]), rows[:, -1], color=BLUE, linewidth=1.6)
+    finish(figure, flight)
     yield "Mass", figure
     yield from resolve_plots(flight)
+
+
+def _apsides_plot(flight: Flight, plan: TransferPlan, time_s: Floats, elements: Classical, kind: str) -> Figure:
+    is_earth = plan.central_body == "earth"
+    names = ("apogee", "perigee") if is_earth else ("aphelion", "perihelion")
+    unit_km, surface_km = (1.0, flight.mission.body.radius_km) if is_earth else (ASTRONOMICAL_UNIT_KM, 0.0)
+    figure, axes = new_time_plot(f"{names[0].capitalize()} and {names[1]}{kind}", "altitude, km" if is_earth else "au")
+    a_km, e, *_ = _plottable(elements)
+    for name, sign, colour in zip(names, (1.0, -1.0), (BLUE, ORANGE), strict=True):
+        heights = (a_km * (1.0 + sign * e) - surface_km) / unit_km
+        axes.plot(dates(flight, time_s), heights, color=colour, linewidth=1.2, label=name)
+    if flight.summary.get("ring_passes"):
+        axes.axhline(GEO_RADIUS_KM - surface_km, color=GREEN, linewidth=0.8, label="geostationary belt")
+    finish(figure, flight)
+    return figure
 
 
 def _as_the_target_counts(flight: Flight) -> tuple[Floats, Classical, str] | None:
@@ -118,7 +134,7 @@ def _orbit_plots(
         axes.add_patch(Circle((0.0, 0.0), flight.mission.body.radius_km / unit_km, color="#9ca3af", alpha=0.6))
         axes.plot(0.0, 0.0, ".", color="#9ca3af")
         axes.set_aspect("equal", adjustable="datalim")
-        axes.legend(fontsize=8, frameon=False, loc="upper right")
+        add_legend(figure)
         yield title, figure
 
 
@@ -131,25 +147,15 @@ def _ellipse(elements: Classical, row: int) -> Floats:
 
 def _thrust_plot(flight: Flight) -> Figure:
     """Rows are taken at irregular steps, which cannot beat against the orbit."""
-    unit_s, x_label = time_axis(flight)
     firing = flight.thrust[flight.thrust[:, 2] > 0.0]
     time_s, _, _, radial, transverse, normal = firing[np.random.default_rng(0).permutation(len(firing))[:MOST_DOTS]].T
     pitch_deg = (np.degrees(np.arctan2(radial, transverse)) + 90.0) % 360.0 - 90.0
     yaw_deg = np.degrees(np.arctan2(normal, np.hypot(radial, transverse)))
-    figure, axes = new_plot("Thrust angles", x_label, "deg")
+    figure, axes = new_time_plot("Thrust angles", "deg")
     for angle_deg, colour, label in (
         (yaw_deg, ORANGE, "yaw, out of the plane"),
         (pitch_deg, BLUE, "pitch, from ahead"),
     ):
-        axes.plot(time_s / unit_s, angle_deg, ".", color=colour, markersize=1.5, label=label, rasterized=True)
-    finish(axes, flight, unit_s)
-    axes.legend(
-        fontsize=8,
-        frameon=False,
-        markerscale=5,
-        loc="lower right",
-        bbox_to_anchor=(1.0, 1.0),
-        ncols=2,
-        borderaxespad=0.0,
-    )
+        axes.plot(dates(flight, time_s), angle_deg, ".", color=colour, markersize=1.5, label=label, rasterized=True)
+    finish(figure, flight, marker_scale=5.0)
     return figure

@@ -61,20 +61,17 @@ def facts(flight: Flight) -> list[tuple[str, str]]:
     summary, method = flight.summary, ("Method", _METHODS[flight.summary["method"]])
     if "final_elements" in summary:  # Every kind of manoeuvre shows those.
         return [method]
-    rows = [method, (f"Final orbit, {summary['final_eccentricity_kind']}", orbit.format_map(summary))]
-    if passes := summary.get("ring_passes"):
-        rows.append((f"Passes within {RING_KM:g} km of the belt", str(len(passes))))
-    return rows
+    return [method, (f"Final orbit, {summary['final_eccentricity_kind']}", orbit.format_map(summary))]
 
 
-def ring_table(flight: Flight) -> Table | None:
+def ring_tables(flight: Flight) -> list[Table]:
     if not (passes := flight.summary.get("ring_passes")):
-        return None
+        return []
     rows: list[tuple[str, ...]] = [("Enters, UTC", "Leaves", "Nearest", "Distance", "Longitude")]
     for each in passes:
         times = (each[key][:19] for key in ("start_utc", "end_utc", "nearest_utc"))
         rows.append((*times, f"{each['distance_km']:.1f} km", f"{each['longitude_deg']:+.2f} deg"))
-    return Table(f"Passes within {RING_KM:g} km of the geostationary belt", rows)
+    return [Table(f"Passes within {RING_KM:g} km of the geostationary belt", rows)]
 
 
 def predicted_s(mission: TransferMission, plan: TransferPlan) -> float:
@@ -120,7 +117,7 @@ def transfer_result(mission: TransferMission, plan: TransferPlan, predicted: Fli
     text = f"{heading}\n\n{table(wording.plan_rows(columns))}"
     if predicted and "ring_passes" in predicted.summary:
         data["ring_passes"] = predicted.summary["ring_passes"]
-        if passes := ring_table(predicted):
+        for passes in ring_tables(predicted):
             text += f"\n\n{passes.title}, in a flight with no errors:\n\n{table(passes.rows)}"
     return Result(data, text)
 
