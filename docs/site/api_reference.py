@@ -31,6 +31,9 @@ UNITS = re.compile(r"_(deg_day|deg_s|rad_s|kg_s|km_s|m_s|n_s|deg|km|kg|m2|m|n|s)
 IRREGULAR_UNITS = {"n_s": "N s", "n": "N", "m2": "m²"}
 # The source's own names for types, which a user cannot import.
 ALIASES = {
+    "GivenWindows": "Iterable[Sequence[float]]",
+    "Windows": "tuple[tuple[float, ...], ...]",
+    "Pair": "tuple[float, float]",
     "Axes": "tuple[tuple[float, ...], ...]",
     "BodyName": "Literal['earth', 'sun']",
     "calls.Covariance": "ArrayLike | None",

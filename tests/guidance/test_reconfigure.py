@@ -150,7 +150,7 @@ REFUSED = {
     "too many directions": raw_order(thruster_count=13),
     "a direction of no length": raw_order(thruster_count=1),
     "a count below zero": raw_order(window_count=-1),
-    "windows that overlap": raw_order(window_count=2, no_thrust_s=np.resize([5e3, 6e3], (32, 2))),
+    "a window that ends before it starts": raw_order(window_count=1, no_thrust_s=np.resize([6e3, 5e3], (32, 2))),
 }
 
 

@@ -214,7 +214,38 @@ def request(seed):
     )
     tables = with_propulsion(np.random.default_rng([27, seed]), tables, is_low)
     tables = in_a_constellation(np.random.default_rng([31, seed]), tables) if is_low and is_real else tables
+    tables = among_neighbours(np.random.default_rng([32, seed]), tables) if not is_low else tables
+    tables = with_routine_bans(np.random.default_rng([38, seed]), tables, days, is_low)
     return merged(tables, power(np.random.default_rng([29, seed]), tables, is_low))
+
+
+def among_neighbours(draw, tables):
+    """At GEO: a clearance for a move, and for keeping the offsets of a shared box or a start outside it."""
+    maneuvers = []
+    for maneuver in (tables["maneuver"], *tables["then"]):
+        if abs(maneuver.get("delta_deg", 0)) > 1.5 and draw.random() < 0.4:
+            maneuver = maneuver | {"clearance_km": draw.uniform(10, 60)}
+        if "latitude_box_deg" in maneuver and draw.random() < 0.3:
+            angle, size = draw.uniform(0, math.tau), draw.uniform(5e-5, 1.2e-4)
+            offset = [size * math.cos(angle), size * math.sin(angle)]
+            maneuver = maneuver | {"eccentricity_offset": offset, "inclination_offset_deg": [115 * x for x in offset]}
+        maneuvers.append(maneuver)
+    if "longitude_box_deg" in maneuvers[0] and draw.random() < 0.25:
+        off_deg = one_of(draw, -1, 1) * draw.uniform(0.1, 0.3)
+        maneuvers[0] = maneuvers[0] | {"target_longitude_deg": tables["orbit"]["longitude_deg"] + off_deg}
+    return tables | {"maneuver": maneuvers[0], "then": maneuvers[1:]}
+
+
+def with_routine_bans(draw, tables, days, is_low):
+    """A margin about the eclipses, and a window that recurs a few times in the flight."""
+    if tables["environment"]["eclipse"] and draw.random() < 0.25:
+        tables = merged(tables, {"environment": {"eclipse_margin_s": log_uniform(draw, 20, 200 if is_low else 1800)}})
+    if days > 1 and draw.random() < 0.15:
+        every_days = days / draw.uniform(1.5, 6)
+        at_s, duration_s = every_days * DAY_S * draw.random(), every_days * DAY_S * draw.uniform(0.02, 0.15)
+        window = {"at_s": at_s, "duration_s": duration_s, "every_days": every_days}
+        tables = tables | {"no_thrust": [*tables["no_thrust"], window]}
+    return tables
 
 
 def in_a_constellation(draw, tables):

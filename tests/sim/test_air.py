@@ -51,7 +51,7 @@ def test_a_storm_thickens_the_air_as_the_model_does(flight):
 
 def test_a_plan_has_a_budget_for_each_activity_or_says_why_not():
     mission = mission_of(flight_of(keeping(1, altitude_band_km=0.2), orbit=LOW, thruster={"thrust_n": 0.001}))
-    data, text, *_ = keeping_result(mission, mission.plan())
+    data, text, *_ = keeping_result(mission, mission.plan(), None)
     low, mean, high = data["budgets"].values()
     assert 0 < 4 * low["delta_v_m_s"] < mean["delta_v_m_s"]
     assert high["status"] == "infeasible"

@@ -17,6 +17,7 @@ from guidance import (
     ThrusterState,
     earth_at,
 )
+from tests.support.clearance import relocation
 from tests.support.flights import NOISE, burns, events, fault, fly, mission
 from tests.support.host import Host
 from tests.support.navigation import COMSAT, SOURCES, comsat_tables, ground, merged, mixed_tables
@@ -230,3 +231,17 @@ def test_a_thrust_that_is_estimated_at_nothing_does_not_put_the_next_burn_off_fo
     outage = fault("thruster-outage", 0, 2400)
     flight = fly(4.9, -0.054, spacecraft=slow, thruster={"start_delay_s": 8}, errors=errors, faults=[outage])
     assert burns(flight)[0][0] < 3000
+
+
+def test_a_drifting_arrival_comes_round_again_within_two_ground_solutions():
+    flight = fly(0.2, -0.65, maneuver={"drift_deg_day": -0.02}, guidance={"navigation_period_s": 43200})
+    assert flight.has_arrived
+    assert flight.summary["duration_s"] < flight.plan.duration_s + 2 * 43200
+
+
+def test_a_tiny_trim_by_fixed_thrusters_takes_a_few_of_the_shortest_burns():
+    """The convex answer spreads such a trim over dozens of slivers."""
+    flight = fly(**relocation(49))
+    trims = [start_s for start_s, _ in burns(flight) if start_s > flight.plan.duration_s]
+    assert flight.has_arrived
+    assert 0 < len(trims) <= 6

@@ -162,9 +162,11 @@ def test_a_far_epoch_draws_a_caution_and_a_farther_one_is_refused(shown, text):
 @pytest.mark.parametrize(
     ("burn_s", "epoch_s", "count"), [(600, 1200, 1), (-600, -1200, 1), (1800, 1200, 0), (-600, 600, 0)]
 )
-def test_a_burn_on_the_way_to_the_epoch_draws_a_caution(shown, burn_s, epoch_s, count):
-    cautions = shown(opm() + opm_burn(burn_s), epoch_s)["cautions"]
-    assert [f"a burn at {stamp(burn_s)}" in caution for caution in cautions] == [True] * count
+def test_a_burn_on_the_way_to_the_epoch_is_applied(shown, burn_s, epoch_s, count):
+    with_burn, without = shown(opm() + opm_burn(burn_s), epoch_s), shown(opm(), epoch_s)
+    assert ("through 1 of the file's burns" in with_burn["state_from"]) == bool(count)
+    assert (with_burn["v_km_s"] != without["v_km_s"]) == bool(count)
+    assert with_burn["cautions"] == []
 
 
 @pytest.mark.parametrize(

@@ -99,9 +99,9 @@ def test_a_sequence_returns_to_its_slot_after_a_dodge():
     assert crossings(returned)[0][-1] == pytest.approx(crossings(stayed)[0][-1], abs=1)  # It was 15 s behind.
 
 
-def test_keeping_from_outside_its_slot_says_how_to_get_there():
-    with pytest.raises(InfeasibleError, match=r"starts 2.\d* deg from the slot.*transfer to the slot"):
-        mission_of(flight_of(keeping(1, phase_box_deg=0.5), slot={"ahead_deg": 2.5})).plan()
+def test_keeping_from_far_outside_its_slot_says_how_to_get_there():
+    with pytest.raises(InfeasibleError, match=r"starts 3.\d* deg from the slot.*transfer to the slot"):
+        mission_of(flight_of(keeping(1, phase_box_deg=0.5), slot={"ahead_deg": 3.5})).plan()
 
 
 def test_a_repeating_ground_track_is_reached_and_held():

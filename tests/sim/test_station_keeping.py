@@ -1,3 +1,4 @@
+import csv
 import io
 import re
 
@@ -8,6 +9,7 @@ from guidance import Guidance, InfeasibleError, KeepingPlan, replay
 from sim import InputError
 from sim.flight.loop import simulate
 from sim.orbits.elements import elements_of
+from tests.support.dated import ALONG_THE_TRACK
 from tests.support.flights import as_toml, burns, events, fault, fly, mission, tables
 from tests.support.navigation import ground
 from tests.support.station_keeping import (
@@ -58,7 +60,7 @@ def test_it_recovers_from_an_outage_and_says_that_it_left(restation, tmp_path):
     assert happened.count("left-the-box") == 1
     assert DAY_S < run.json["time_outside_s"] <= float(outside_s) + 600 < 20 * DAY_S
     report = (tmp_path / "out" / "report.html").read_text()
-    assert all(f'alt="{plot}"' in report for plot in ("The box", "Inclination vector", "Delta-v by month"))
+    assert all(f'alt="{plot}"' in report for plot in ("The box", "Inclination vector", "Delta-v so far"))
 
 
 def test_an_altitude_band_is_held_against_more_drag_than_was_told():
@@ -87,7 +89,7 @@ def test_a_box_that_is_too_tight_is_refused_with_one_that_holds():
 @pytest.mark.parametrize(
     ("change", "error", "words"),
     [
-        ({"maneuver": {"target_longitude_deg": 20}}, InfeasibleError, "0.8 deg west of the station"),
+        ({"maneuver": {"target_longitude_deg": 22}}, InfeasibleError, "2.8 deg west of the station"),
         ({"thruster": {"thrust_n": 0.002}}, InfeasibleError, "Raise thrust_n to 0.0065"),
         ({"thruster": {"directions": [[0, 1, 0], [0, -1, 0]]}}, InfeasibleError, "an out-of-plane component"),
         ({"maneuver": {"phase_box_deg": 1}}, InputError, "is for GEO and phase_box_deg for low orbit"),
@@ -163,3 +165,80 @@ def test_a_low_orbits_budget_counts_the_height_that_its_first_month_loses():
     low = {"orbit": {"altitude_km": 700}, "maneuver": {"altitude_band_km": 2}, "errors": {"density_scale": 1}}
     plan = mission(**keeping(3650, LOW, low)).plan()
     assert (plan.burns, plan.delta_v_m_s) == ((), pytest.approx(3.8e-8 * 3650 * DAY_S, rel=0.25))
+
+
+def test_the_printed_burns_are_those_written_and_those_flown(restation, tmp_path):
+    (path := tmp_path / "keep.toml").write_text(as_toml(tables(**keeping(5, CANTED) | {"errors": None})))
+    alone, planned = (
+        restation("plan", path, "--json").json,
+        restation("plan", path, "--json", "--products", tmp_path).json,
+    )
+    with (tmp_path / "burns.csv").open() as file:
+        written_s = [float(row["duration_s"]) for row in csv.DictReader(file)]
+    flown_s = [(start_s, end_s - start_s) for start_s, end_s in burns(fly(**keeping(5, CANTED) | {"errors": None}))]
+    assert alone == planned
+    assert [burn["duration_s"] for burn in planned["burns"]] == pytest.approx(written_s)
+    assert np.array([(burn["start_s"], burn["duration_s"]) for burn in planned["burns"]]) == pytest.approx(
+        np.array(flown_s)
+    )
+    assert planned["ignitions"] == len(written_s) > 2
+
+
+def test_a_start_outside_the_box_is_brought_back_in_the_time_that_the_plan_gives():
+    flight = keep(25, {"maneuver": {"target_longitude_deg": 19.5}})
+    assert flight.has_arrived
+    assert 0.7 * flight.plan.return_s < flight.summary["last_outside_s"] < flight.plan.return_s + DAY_S
+    assert f"bring it back in {flight.plan.return_s / DAY_S:.3g} days" in flight.plan.cautions[0]
+    assert KeepingPlan.from_bytes(flight.plan.to_bytes()).return_s == flight.plan.return_s
+
+
+def test_a_return_that_outlasts_the_plan_still_has_its_table_but_is_no_success(restation, tmp_path):
+    request = keeping(2, {"maneuver": {"target_longitude_deg": 19.8}})
+    (path := tmp_path / "keep.toml").write_text(as_toml(tables(**request)))
+    planned = restation("plan", path, "--json", "--products", tmp_path).json
+    assert planned["burns"]
+    assert "after this plan ends" in planned["cautions"][0]
+    assert fly(**request).summary["status"] == "left-the-box"
+
+
+def test_an_inclination_that_drifted_in_a_move_is_brought_back():
+    then = [{"type": "station-keeping", "duration_days": 10, "longitude_box_deg": 0.05, "latitude_box_deg": 0.05}]
+    move = {"type": "station-change", "delta_deg": 2, "longitude_box_deg": None, "latitude_box_deg": None}
+    flight = keep(40, {"maneuver": move, "then": then, "guidance": {"step_s": 900}})
+    assert flight.has_arrived
+    assert flight.legs[1].plan.return_s > 0
+
+
+def test_a_window_recurs_beyond_the_count_that_guidance_stores():
+    daily = {"no_thrust": [{"at_s": 2 * 3600, "duration_s": 8 * 3600, "every_days": 1}]}
+    free, barred = keep(45), keep(45, daily)
+    in_the_window = [
+        any(7200.01 < time_s % DAY_S < 35_999.99 for time_s in np.ravel(burns(each))) for each in (free, barred)
+    ]
+    assert (barred.has_arrived, in_the_window) == (True, [True, False])
+    assert KeepingPlan.from_bytes(barred.plan.to_bytes()).no_thrust_s == ((7200, 36_000, DAY_S),)
+
+
+@pytest.mark.parametrize("margin_s", [0, 1800])
+def test_no_burn_comes_within_the_margin_of_an_eclipse(margin_s):
+    flight = fly(delta_deg=5, environment={"eclipse": True, "eclipse_margin_s": margin_s})
+    rows = flight.trajectory
+    dark_s = rows[flight.world.is_in_shadow(rows[:, 0], rows[:, 1:4]), 0]
+    assert flight.has_arrived
+    assert abs(np.subtract.outer(dark_s, np.ravel(burns(flight)))).min() == pytest.approx(margin_s + 100, abs=100)
+
+
+def test_an_eccentricity_that_fits_is_left_alone():
+    on_station = {"longitude_deg": None, "semi_major_axis_km": 42164.7, "eccentricity": 3e-3, "true_anomaly_deg": 175}
+    plan = mission(
+        **keeping(20, {"orbit": on_station, "maneuver": {"longitude_box_deg": 1, "latitude_box_deg": None}})
+    ).plan()
+    assert plan.delta_v_m_s < 0.1  # To remove it would take 4.6 m/s.
+
+
+def test_a_steered_thruster_costs_no_more_than_east_and_west_alone():
+    request = {"thruster": {"min_on_s": 900}, "maneuver": {"latitude_box_deg": None}, "guidance": {"step_s": 1800}}
+    steered, fixed = (keep(120, request, more) for more in ({}, {"thruster": {"directions": ALONG_THE_TRACK}}))
+    assert steered.has_arrived
+    assert fixed.has_arrived
+    assert steered.summary["delta_v_m_s"] < 1.02 * fixed.summary["delta_v_m_s"]

@@ -27,7 +27,7 @@ APSIS_TOLERANCES = 1.5  # and so many of the waypoints' tolerances
 # With no waypoints, a re-solve may choose quite another eccentricity for the drift.
 UNGUIDED_SHARE, UNGUIDED_KM = 0.1, 5.0
 SPARE_TIME, SPARE_AT_THE_END = 1.1, 0.6  # a factor on a leg's time, and radians before the date
-MAX_ADJUSTMENTS, NEAR_ENOUGH_KM = 4, 0.5
+MAX_ADJUSTMENTS, NEAR_ENOUGH_KM = 5, 0.5
 FASTEST_DUTY = 0.6  # of the thrust, in the middle leg of a move with no date
 IGNITION_PRICE = 0.003  # of the whole cost
 CHEAP_ENOUGH = 1.2  # times the least delta-v that could do
@@ -109,16 +109,22 @@ def _move_of(request: Plan) -> Move:
 
 
 def _adjusted(request: Plan, move: Move, legs: Legs) -> Plan | None:
-    """Move the waypoints' orbit in or out until the flight has the clearance, and little more."""
+    """Move the waypoints' orbit in or out until the flight has the clearance, and little more.
+
+    If the thruster's limits make it late, the date is brought forward by as much.
+    """
     assert request.clearance_km
-    radius_km, best = request.belt.radius_km, None
+    radius_km, best, spare = request.belt.radius_km, None, SPARE_AT_THE_END
     wanted_km = offset_km = request.clearance_km + _margin_km(request, move)
     for _ in range(MAX_ADJUSTMENTS):
-        flown = _flown(_with_waypoints(request, move, offset_km / radius_km, legs), move)
+        flown = _flown(_with_waypoints(request, move, offset_km / radius_km, legs, spare), move)
         if not flown:
             break
         plan, least_km = flown
-        if least_km >= wanted_km and not (best and _cost(best) <= _cost(plan)):
+        late_s = plan.duration_s - (request.allowed_s or math.inf)
+        if late_s > 0.0:
+            spare += late_s * request.belt.rate_rad_s + 0.5 * SPARE_AT_THE_END
+        elif least_km >= wanted_km and not (best and _cost(best) <= _cost(plan)):
             best = plan
         if best and least_km < wanted_km + NEAR_ENOUGH_KM:
             break
@@ -152,7 +158,7 @@ def _leg_time(move: Move, offset: float) -> float:
     return SPARE_TIME * max(math.pi + 0.5 * burning, burning) + move.delay
 
 
-def _with_waypoints(request: Plan, move: Move, offset: float, legs: Legs) -> Plan:
+def _with_waypoints(request: Plan, move: Move, offset: float, legs: Legs, spare: float) -> Plan:
     """The middle leg runs a little further out than the waypoints. Those burns undo the Sun's work for nothing."""
     rate, size = request.belt.rate_rad_s, abs(move.target - move.start)
     allowed = request.allowed_s * rate
@@ -166,7 +172,7 @@ def _with_waypoints(request: Plan, move: Move, offset: float, legs: Legs) -> Pla
     distance = size - first - last
     middle = distance / (drift + 0.75 * _sunlit_change(request, distance / drift))
     if allowed:
-        middle = min(middle, allowed - 2.0 * leg - SPARE_AT_THE_END)
+        middle = min(middle, allowed - 2.0 * leg - spare)
     else:
         spurt = FASTEST_DUTY * move.acceleration
         middle = min(middle, 2.0 * (math.sqrt(drift * drift + spurt * distance) - drift) / spurt + math.pi)
@@ -178,15 +184,13 @@ def _with_waypoints(request: Plan, move: Move, offset: float, legs: Legs) -> Pla
 
 
 def _flown(request: Plan, move: Move) -> tuple[Plan, float] | None:
-    """The plan, with the figures of its rehearsal, and the least clearance in that. None if it is not on time."""
+    """The plan, with the figures of its rehearsal, and the least clearance in that. None if it does not arrive."""
     (entry, leaving), date_s, belt = request._profile.waypoints, request._profile.last_date_s, request.belt
     if leaving.date_s <= entry.date_s or not (first_leg := scheduled(request, date_s).plan):
         return None
     first_leg = dataclasses.replace(first_leg, duration_s=date_s)
     path = rehearsed_path(first_leg, first_leg._longest_s)
     duration_s = float(path.times_s[-1])
-    if duration_s > (request.allowed_s or math.inf):
-        return None
     telemetry, tolerances = path.rehearser.telemetry(), request._tolerances(request.settings)
     errors = (telemetry.longitude_error_deg, telemetry.eccentricity, telemetry.semi_major_axis_error_km)
     if not all(abs(error) <= tolerance for error, tolerance in zip(errors, tolerances, strict=True)):

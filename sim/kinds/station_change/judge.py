@@ -89,18 +89,28 @@ def _perigee_direction(plan: Plan, world: World, end_s: float, axes: Floats, las
 class ClearanceReferee(ArrivalReferee):
     """It also watches how near a move along the belt comes to the belt's radius."""
 
-    def __init__(self, judge: Callable[[Floats], Miss], plan: Plan, start_deg: float, target_deg: float) -> None:
+    def __init__(self, judge: Callable[[Floats], Miss], plan: Plan, target_deg: float, first_fault_s: float) -> None:
         super().__init__(judge)
-        self._plan, self._ends_deg, self._least_km = plan, (start_deg, target_deg), math.inf
+        self._plan, self._ends_deg = plan, (target_deg - plan.delta_deg, target_deg)
+        self._first_fault_s, self._least_km, self._least_unexcused_km = first_fault_s, math.inf, math.inf
 
     def note(self, rows: Floats) -> None:
         super().note(rows)
-        self._least_km = min(self._least_km, least_clearance_km(self._plan.belt, rows, *self._ends_deg))
+        belt, before_any_fault = self._plan.belt, rows[rows[:, 0] < self._first_fault_s]
+        self._least_km = min(self._least_km, least_clearance_km(belt, rows, *self._ends_deg))
+        self._least_unexcused_km = min(
+            self._least_unexcused_km, least_clearance_km(belt, before_any_fault, *self._ends_deg)
+        )
 
     def miss(self) -> Miss:
-        miss, least_km = super().miss(), self._least_km
+        """A satellite that loses its thrust in mid-manoeuvre drifts on at whatever height it has."""
+        miss, least_km, wanted_km = super().miss(), self._least_km, self._plan.clearance_km or 0.0
         miss = miss._replace(extras=miss.extras | {"least_clearance_km": least_km if least_km < math.inf else None})
-        if least_km >= (self._plan.clearance_km or 0.0):
+        if least_km >= wanted_km:
             return miss
-        caution = f"The flight broke clearance_km: it came within {least_km:.1f} km of the belt's radius."
-        return miss._replace(broken_limits=("clearance_km",), cautions=(*miss.cautions, caution))
+        is_broken = self._least_unexcused_km < wanted_km
+        opening = (
+            "The flight broke clearance_km" if is_broken else "After a fault, the flight did not keep clearance_km"
+        )
+        caution = f"{opening}: it came within {least_km:.1f} km of the belt's radius."
+        return miss._replace(broken_limits=("clearance_km",) if is_broken else (), cautions=(*miss.cautions, caution))

@@ -102,8 +102,9 @@ class StationMission(ArrivalMission[Plan]):
     def referee(self, plan: Plan, world: World) -> Referee:
         if plan.twin:
             return super().referee(plan, world)
-        arrival, target_deg = functools.partial(self.judge, plan, world), self.target_longitude_deg()
-        return ClearanceReferee(arrival, plan, target_deg - plan.delta_deg, target_deg)
+        first_fault_s = min((fault.at_s for fault in self.scenario.faults if fault.end_s >= 0.0), default=math.inf)
+        arrival = functools.partial(self.judge, plan, world)
+        return ClearanceReferee(arrival, plan, self.target_longitude_deg(), first_fault_s)
 
     def comparison(self) -> Self:
         """The other law, with the same errors and no faults."""

@@ -47,7 +47,7 @@ def transfer_plots(flight: Flight, plan: TransferPlan) -> Iterator[tuple[str, Fi
             axes.axhline(wanted + 360.0 * turns, color=GREEN, linewidth=0.8, label="target")
         if not len(known):
             axes.text(0.5, 0.6, "undefined on this orbit", ha="center", color="gray", transform=axes.transAxes)
-            axes.set(xticks=[], yticks=[])
+            axes.set(yticks=[])
         elif np.ptp(axes.get_ylim()) < least_span:
             axes.set_ylim(known[0] - least_span, known[0] + least_span)
         finish(figure, flight)
