@@ -122,9 +122,13 @@ def _least(pair: dict[str, Any], key: str) -> str:
 
 
 def _nearness(pairs: list[dict[str, Any]], separation_km: float | None) -> list[str]:
-    if separation_km or not any(pair["least_cross_track_km"] < TOO_NEAR_KM for pair in pairs):
+    if not any(pair["least_cross_track_km"] < (separation_km or TOO_NEAR_KM) for pair in pairs):
         return []
-    return [f"Satellites in one box come within {TOO_NEAR_KM:g} km across the track. Add [collocation] to part them."]
+    remedy = "" if separation_km else " Check their offsets, or let [collocation] choose them."
+    return [
+        f"Satellites in one box come within {separation_km or TOO_NEAR_KM:g} km across the track.{remedy} If that is "
+        "only in the first days, they were still on their way to their offsets: the report has each day's distance."
+    ]
 
 
 def _spacing(members: list[Member], pairs: list[Pair]) -> tuple[dict[int, Gap], str]:
@@ -161,6 +165,7 @@ def _rows(satellites: list[dict[str, Any]]) -> list[list[str]]:
             "eccentricity_offset",
             "{eccentricity_offset[0]:+z.6f}, {eccentricity_offset[1]:+z.6f}".format_map,
         ),
+        "Its circle": ("eccentricity_circle", "{eccentricity_circle:.6f}".format_map),
         "Inclination offset": (
             "inclination_offset_deg",
             "{inclination_offset_deg[0]:+z.4f}, {inclination_offset_deg[1]:+z.4f} deg".format_map,

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from guidance import Command, FormatError, Guidance, Reason, replay
-from guidance.formats.envelope import HEADER, PLAN, SNAPSHOT, version_of
+from guidance.formats.envelope import CYCLE, HEADER, ORDER, PLAN, SNAPSHOT, sealed_size, version_of
 from guidance.formats.plans import stored_plan, thruster_names
 from guidance.formats.snapshots import stored_snapshot
 from guidance.plans.base import AnyPlan
@@ -19,6 +19,8 @@ from sim.text import read_bytes, unreadable
 
 def run_inspect(file: Path) -> Result:
     data = read_bytes(file, limit_mb=1)
+    if data.startswith(SNAPSHOT.tag) and data[sealed_size(data) :].startswith((CYCLE.tag, ORDER.tag)):
+        raise InputError(f"{file}: is a flight's log: check it with `restation replay`")
     if b"restation-rendezvous-plan" in data[:100]:
         raise InputError(
             f"{file}: is a rendezvous plan, which is JSON: read it as text, or check it with `simulate --plan`"

@@ -16,16 +16,16 @@ from sim.orbits.omm import ELEMENTS, element_set
 from sim.orbits.rows import require_whole_last_number
 
 _HEADER = re.compile(r"^.*\bMEAN[_ ]MOTION\b.*$", re.IGNORECASE | re.MULTILINE)
-_DELIMITERS = ",;\t|"
+DELIMITERS = ",;\t|"
 _ANGLES = [key for key, (*_, unit) in ELEMENTS.items() if unit == "deg"]
 _IDENTIFIERS = ("NORAD_CAT_ID", "OBJECT_ID")
 _DATE = re.compile(r"\d[-/.]\d+[-/.T]\d")
 _DESIGNATOR = re.compile(r"\d{4}-\d{3}[A-Za-z]+")
 _NUMBER = re.compile(r"[-+\u2212]?[.,]?\d[-+.,\deE]*")
-_SUMMARY = re.compile(
+SUMMARY_WORD = re.compile(
     r"\W*(grand |sub-?)?(totals?|sum|mean|average|median|count|min(imum)?|max(imum)?)\b:?", re.IGNORECASE
 )
-_SPREADSHEET_SIGNS = str.maketrans(",\u2212", ".-")
+SPREADSHEET_SIGNS = str.maketrans(",\u2212", ".-")
 
 Record = dict[str, str]
 
@@ -55,7 +55,7 @@ def csv_entries(text: str) -> list[Entry]:
     """Titles, blank rows, repeated headers, and rows of units or totals are passed over."""
     header = _HEADER.search(text)
     start, lines_above = (header.start(), text.count("\n", 0, header.start())) if header else (0, 0)
-    delimiter = max(_DELIMITERS, key=(header[0] if header else "").count)
+    delimiter = max(DELIMITERS, key=(header[0] if header else "").count)
     reader = csv.reader(io.StringIO(text[start:]), delimiter=delimiter, skipinitialspace=True)
     try:
         keys = [_key(cell) for cell in next(reader)]
@@ -97,11 +97,11 @@ def _is_satellite(record: Record, columns: Container[str]) -> bool:
     if _DESIGNATOR.fullmatch(record.get("OBJECT_ID", "")):
         return True
     if _DATE.search(epoch):
-        return any(identifiers) or not _SUMMARY.fullmatch(first)
+        return any(identifiers) or not SUMMARY_WORD.fullmatch(first)
     elements = [record[key] for key in ELEMENTS if record.get(key)]
     is_heading = bool(elements) and not any(map(_NUMBER.fullmatch, elements))
     is_unidentified = bool(identifiers) and not any(identifiers) and not epoch
-    return not (is_heading or is_unidentified or _SUMMARY.match(first))
+    return not (is_heading or is_unidentified or SUMMARY_WORD.match(first))
 
 
 @functools.lru_cache(maxsize=256)
@@ -116,6 +116,6 @@ def _entry(where: str, record: Record) -> Entry:
 
 def _element_set(where: str, record: Record, ut1_utc_s: float) -> ElementSet:
     """No element reaches a thousand, so a comma can only be a decimal one."""
-    numbers = {key: record[key].translate(_SPREADSHEET_SIGNS) for key in (*ELEMENTS, "BSTAR") if key in record}
+    numbers = {key: record[key].translate(SPREADSHEET_SIGNS) for key in (*ELEMENTS, "BSTAR") if key in record}
     fields = (Field(where, key, text) for key, text in (record | numbers).items())
     return element_set(where, Fields(fields, f"{where}:"), ut1_utc_s)

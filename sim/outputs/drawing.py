@@ -17,6 +17,12 @@ from sim.orbits.epoch import Epoch
 BLUE, ORANGE, GREEN, RED, GREY = "#0b62a4", "#d97a00", "#1c7c54", "#b3261e", "#6b7280"
 MOST_POINTS = 1500
 UNIX_JULIAN_DATE = 2440587.5
+# For ticks of years, months, days, hours, minutes and seconds. Each tick of a day names its month.
+_DATE_FORMATS: dict[str, Any] = {
+    "formats": ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S.%f"],
+    "zero_formats": ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"],
+    "offset_formats": ["", "%Y", "%Y", "%Y", "%d %b %Y", "%d %b %Y %H:%M"],
+}
 
 
 def new_plot(title: str, x_label: str, y_label: str, size: tuple[float, float] = (5.6, 3.0)) -> tuple[Figure, Axes]:
@@ -40,9 +46,9 @@ def dress(axes: Axes, title: str, x_label: str, y_label: str) -> None:
 def new_time_plot(title: str, y_label: str, size: tuple[float, float] = (5.6, 3.0)) -> tuple[Figure, Axes]:
     """Its x values are those of `dates_of`."""
     figure, axes = new_plot(title, "UTC", y_label, size)
-    locator = AutoDateLocator(minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
+    locator = AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, **_DATE_FORMATS))  # type: ignore[no-untyped-call]
     axes.xaxis.get_offset_text().set_fontsize(8)
     return figure, axes
 

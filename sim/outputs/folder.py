@@ -41,6 +41,12 @@ class OutputFolder:
                 finally:
                     shutil.rmtree(stage, ignore_errors=True)
 
+    def is_edited(self, name: str) -> bool:
+        """Whether a file that was written here has been changed since."""
+        with _explained(self.path):
+            digests, file = self._read_manifest().get(name), self.path / name
+            return bool(digests and file.is_file() and _digest(file) not in digests)
+
     def _publish(self, stage: Path) -> None:
         made = {file.relative_to(stage).as_posix(): _digest(file) for file in stage.rglob("*") if file.is_file()}
         known = self._require_ours(made)

@@ -83,6 +83,8 @@ def verdict(flight: Flight) -> str:
     summary = flight.summary
     cost = f"{span(summary['duration_s'])} on {summary['propellant_kg']:.4g} kg of propellant"
     words = flight.mission.WORDING if flight.legs == (flight,) else _OF_A_SEQUENCE
+    if flight.has_arrived and flight.legs == (flight,) and summary.get("last_outside_s"):
+        return f"Was back in the box after {span(summary['last_outside_s'])} and held it, in {cost}."
     if flight.has_arrived:
         return f"{words.success} {cost}."
     outside_s = sum(leg.summary.get("time_outside_s", 0.0) for leg in flight.legs)

@@ -2,24 +2,28 @@
 
 import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from guidance.constants import DAY_S
 from sim.devices import Device
-from sim.errors import InputError
+from sim.errors import InputError, excerpt
 from sim.mission import AnyMission
 from sim.orbits.burn import JOINED_S, Burn, firings_in
 from sim.orbits.elements import kepler_states
 from sim.orbits.epoch import Epoch
-from sim.orbits.frames import rtn_axes
+from sim.orbits.frames import Floats, rtn_axes
 from sim.orbits.state import Craft, OrbitState
 from sim.routine.calibration import Calibration, Review, reviewed
 from sim.routine.record import Week
+from sim.scenario.start import MASS_TOLERANCE
 
 ASSUMED_SIGMA_M = 300.0  # of a solution along the track, if the scenario gives none
 SAME_SOLUTION_S = 3600.0
+LEAST_ALIGNMENT = math.cos(math.radians(10.0))  # between a burn and the thruster that it names
+FARTHEST_S = 90 * DAY_S  # between the solution and any burn or table
 LONGEST_PIECE_S = 600.0  # of a burn whose direction is not fixed in RTN
 
 
@@ -57,7 +61,8 @@ def history_of(mission: AnyMission, last: Week | None, given: Sequence[Burn] | N
         past = [burn for burn in past if burn not in unmade]
     if last and last.solution.name.casefold() != solution.name.casefold():
         cautions.append(f"The last solution was of {last.solution.name}, and this one is of {solution.name}.")
-    craft = _craft(mission, last, [calibration.as_made(burn) for burn in past])
+    craft, of_mass = _craft(mission, last, [calibration.as_made(burn) for burn in past])
+    cautions += [*of_mass, *_doubts_of(given or (), mission)]
     solution = dataclasses.replace(solution, _origin=solution._origin._replace(craft=craft, burns=()))
     return History(solution, calibration, review, past, pending, cautions)
 
@@ -72,7 +77,10 @@ def _carried_calibration(last: Week | None, devices: Sequence[Device]) -> tuple[
 
 
 def _commanded(mission: AnyMission, last: Week | None, given: Sequence[Burn] | None) -> list[Burn]:
-    """Stated burns replace those of the earlier tables from the solution on, or from the first of them."""
+    """Stated burns replace the planned ones after the solution.
+
+    If any is from before the solution, or there are none, they stand for the whole of the last table.
+    """
     solution, burns = mission.start, last.burns if last else []
     if last and (age_s := last.solution._epoch - solution._epoch) > JOINED_S:
         raise InputError(
@@ -80,9 +88,20 @@ def _commanded(mission: AnyMission, last: Week | None, given: Sequence[Burn] | N
             "that the last table was made from. Give a newer one"
         )
     if given is not None:
-        stated_from = min([solution._epoch, *(burn.start for burn in given)], key=lambda time: time - solution._epoch)
-        burns = [*_between(burns, None, stated_from), *given]
+        for burn in given:
+            require_near(solution, burn.start, "a stated burn")
+        is_whole = not given or given[0].start - solution._epoch < -JOINED_S
+        times = [solution._epoch, *(burn.start for burn in given), *([last.start] if last and is_whole else [])]
+        burns = [*_between(burns, None, min(times, key=lambda time: time - solution._epoch)), *given]
     return [piece for burn in burns for piece in _as_commanded(burn, solution, mission.devices)]
+
+
+def require_near(solution: OrbitState, time: Epoch, what: str) -> None:
+    if abs(time - solution._epoch) > FARTHEST_S:
+        raise InputError(
+            f"{what}, at {time.to_the_second()}, is over {FARTHEST_S / DAY_S:g} days from the solution's epoch, "
+            f"{solution._epoch.to_the_second()}. Check the date"
+        )
 
 
 def _between(burns: Sequence[Burn], early: Epoch | None, late: Epoch | None) -> list[Burn]:
@@ -118,10 +137,20 @@ def _as_commanded(burn: Burn, solution: OrbitState, devices: Sequence[Device]) -
         middle_s = np.array([piece.start - solution._epoch + 0.5 * piece.duration_s])
         (state,) = kepler_states(np.append(solution.r_km, solution.v_km_s), middle_s)
         delta_v_m_s = rtn_axes(state) @ piece.delta_v_in_gcrf_m_s(state)
-        named = [device for device in devices if device.name.casefold() == burn.thruster.casefold()]
-        device = max(named or devices, key=lambda device: delta_v_m_s @ np.array(device.direction or (0.0,) * 3))
+        device = _thruster_of(delta_v_m_s, burn.thruster, devices)
         pieces.append(piece._replace(delta_v_m_s=tuple(delta_v_m_s.tolist()), frame="RTN", thruster=device.name))
     return pieces
+
+
+def _thruster_of(delta_v_m_s: Floats, name: str, devices: Sequence[Device]) -> Device:
+    def along_m_s(device: Device) -> float:
+        return float(delta_v_m_s @ np.array(device.direction or (0.0, 0.0, 0.0)))
+
+    least_m_s = LEAST_ALIGNMENT * np.linalg.norm(delta_v_m_s)
+    named = [
+        device for device in devices if device.name.casefold() == name.casefold() and along_m_s(device) > least_m_s
+    ]
+    return max(named or devices, key=along_m_s)
 
 
 def _is_all_of_the_table(unmade: list[Burn], past: list[Burn], last: Week) -> bool:
@@ -153,10 +182,28 @@ def _review_cautions(review: Review, dropped: int) -> list[str]:
     return cautions
 
 
-def _craft(mission: AnyMission, last: Week | None, made: Sequence[Burn]) -> Craft:
-    """The mass is the orbit file's, or else what is left of last time's, or else the scenario's."""
+def _craft(mission: AnyMission, last: Week | None, made: Sequence[Burn]) -> tuple[Craft, list[str]]:
+    """And any caution. The mass is the orbit file's, or else what is left of last time's, or else the scenario's."""
     spacecraft, former_kg = mission.scenario.spacecraft, last.solution._origin.craft.mass_kg if last else None
     left_kg = former_kg - math.fsum(burn.propellant_kg for burn in made) if former_kg else spacecraft.mass_kg
-    area_m2 = spacecraft.exposed_area_m2
-    mass_kg = mission.start._origin.craft.mass_kg or left_kg
-    return Craft(mass_kg, area_m2 * spacecraft.reflectivity, area_m2 * spacecraft.drag_coefficient)
+    area_m2, mass_kg = spacecraft.exposed_area_m2, mission.start._origin.craft.mass_kg or left_kg
+    craft = Craft(mass_kg, area_m2 * spacecraft.reflectivity, area_m2 * spacecraft.drag_coefficient)
+    if abs(mass_kg / left_kg - 1.0) <= MASS_TOLERANCE:
+        return craft, []
+    return craft, [f"The table is for the orbit file's mass of {mass_kg:.6g} kg, but {left_kg:.6g} kg was expected."]
+
+
+def _doubts_of(given: Sequence[Burn], mission: AnyMission) -> Iterator[str]:
+    """Of the solution, and of the first stated burn that no thruster could have made."""
+    if "SGP4" in mission.start._origin.method:
+        yield "An element set is good to kilometres only. That may not hold a tight box, or calibrate a thruster."
+    by_name = {device.name.casefold(): device.direction for device in mission.devices if device.direction}
+    for burn in given if by_name else ():
+        if burn.frame == "RTN" and burn.delta_v_m_s and burn.thruster.upper() not in ("", "ALL"):
+            along_m_s = np.dot(burn.delta_v_m_s, by_name.get(burn.thruster.casefold(), (0.0, 0.0, 0.0)))
+            if along_m_s < LEAST_ALIGNMENT * math.hypot(*burn.delta_v_m_s):
+                yield (
+                    f"The burn at {burn.start.to_the_second()} is by {excerpt(burn.thruster)}, but the scenario has no "
+                    "thruster of that name that points its way. Its direction was believed."
+                )
+                return

@@ -12,15 +12,18 @@ from guidance.planning.station_keeping.policy import LONGEST_HORIZON_S
 from sim.errors import InputError
 from sim.flight.result import Flight
 from sim.mission import AnyMission
-from sim.orbits.burn import JOINED_S, Burn
+from sim.orbits.burn import JOINED_S, Burn, firings_in
+from sim.orbits.entry import FAR_DAYS
 from sim.orbits.epoch import Epoch
 from sim.outputs.burns import steady_arcs
 from sim.routine.calibration import Calibration, expected_state
-from sim.routine.history import History
+from sim.routine.history import History, require_near
+from sim.routine.record import Week
 from sim.scenario.schema import Window
 from sim.truth.satellite import THRUST_COLUMNS
 
 LEAST_REST_S = 60.0  # at the end of a table
+NOTABLE_S = 3 * 3600.0  # between two tables
 
 
 class Span(NamedTuple):
@@ -28,12 +31,45 @@ class Span(NamedTuple):
     end: Epoch
 
 
-def span_after(history: History, due: Epoch, days: float, settings: Settings) -> Span:
-    """It starts when it is due, or as soon after as the thruster has rested from the burns that are pending."""
-    waits_s = [burn.end - due + settings.min_off_s for burn in history.pending]
-    waits_s = [wait_s for wait_s in (*waits_s, history.solution._epoch - due) if wait_s > JOINED_S]
-    start, end = due + max(waits_s, default=0.0), due + days * DAY_S
-    return Span(start, end if end - start > 0.5 * days * DAY_S else start + days * DAY_S)
+def next_span(
+    history: History, last: Week | None, start: Epoch | None, days: float, settings: Settings
+) -> tuple[History, Span]:
+    """The table's span, and the history with the burns that will be made before it and with any further cautions.
+
+    It starts when it is due, or as soon after as the thruster has rested from those burns.
+    """
+    solved = history.solution._epoch
+    if start:
+        history = _replaced_from(history, start)
+    due = start or (last.end if last else solved)
+    require_near(history.solution, due, "the table's start")
+    waits_s = [solved - due, *(burn.end - due + settings.min_off_s for burn in history.pending)]
+    wait_s = max((each for each in waits_s if each > JOINED_S), default=0.0)
+    length_s = days * DAY_S
+    span = Span(due + wait_s, due + (length_s if wait_s < 0.5 * length_s else wait_s + length_s))
+
+    cautions = list(history.cautions)
+    if (gap_s := span.start - (last.end if last else due)) > NOTABLE_S:
+        stated = " but the stated ones" if history.pending and history.pending[-1].end - due > 0.0 else ""
+        cautions.append(
+            f"The table starts {gap_s / DAY_S:.2f} days after {'the last one ends' if last else 'it is due'}. No burns"
+            f"{stated} are counted in that time, and the box may not hold. Check --last and --start."
+        )
+    if (age_days := (span.start - solved) / DAY_S) > FAR_DAYS:
+        cautions.append(f"The solution is {age_days:.1f} days old when the table starts. Give a newer one if you can.")
+    return history._replace(cautions=cautions), span
+
+
+def _replaced_from(history: History, start: Epoch) -> History:
+    """The new table takes the place of every burn that has not begun by its start."""
+    if history.solution._epoch - start > JOINED_S:
+        raise InputError(f"--start is before the solution's epoch, {history.solution._epoch.to_the_second()}")
+    firings = firings_in(history.pending)
+    begun = [firing for firing in firings if firing[0].start - start < 0.0]
+    cautions = list(history.cautions)
+    if replaced := len(firings) - len(begun):
+        cautions.append(f"This table replaces the earlier burns from its start on, {replaced} in all. Cancel them.")
+    return history._replace(pending=[burn for firing in begun for burn in firing], cautions=cautions)
 
 
 def calibrated_mission(mission: AnyMission, history: History, span: Span) -> AnyMission:

@@ -134,7 +134,7 @@ def test_a_fleet_is_given_offsets_and_its_distances_are_reported(restation, flee
 
 def test_a_fleet_with_no_offsets_is_warned(restation, fleet):
     run = restation("simulate", fleet(("[collocation]\nseparation_km = 5", ""), days=1), "--jobs", 1)
-    assert "Add [collocation]" in run.out
+    assert "let [collocation] choose" in run.out
 
 
 def test_a_fleet_that_comes_too_near_fails(restation, fleet):

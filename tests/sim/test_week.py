@@ -65,7 +65,15 @@ def test_the_routine_holds_the_box_learns_the_thruster_and_notices_a_lost_table(
     assert again(folder, tmp_path / "stated", "--burns", table)["pending_burns"] > 0
     sooner = again(folder, tmp_path / "sooner", "--start", results[-1]["solution_epoch_utc"], "--days", 2)
     assert routine.seconds_at(sooner["end_utc"]) == (WEEKS - 1) * routine.WEEK_S + routine.DAY_S
+    (tmp_path / "none.csv").write_text(table.read_text().splitlines()[0])
+    assert again(folder, tmp_path / "told", "--burns", tmp_path / "none.csv")["cautions"] == []
+    later = again(folder, tmp_path / "later", "--start", "2024-04-06", "--days", 1)
+    assert ["4.00 days after the last one ends" in each or "5.0 days old" in each for each in later["cautions"]].count(
+        True
+    ) == 2
 
+    assert "over 90 days from the solution" in again(folder, tmp_path / "c", "--start", "2025-04-02")["error"]
+    assert "which this would replace" in again(folder, folder / "week-0")["error"]
     assert "which this would replace" in again(folder, folder / f"week-{WEEKS - 2}")["error"]
     assert "before the solution's epoch" in again(folder, tmp_path / "a", "--start", "2024-03-05")["error"]
     (folder / "od.opm").write_text((folder / "od.opm").read_text().replace("2024-04-01", "2024-03-01"))

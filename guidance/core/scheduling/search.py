@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from guidance.core.actuator.no_thrust import Span
+from guidance.core.astro.slow_elements import AXIS
 from guidance.core.math.algebra import copy_into
 from guidance.core.math.elementary import TAU
 from guidance.core.math.vectors import ZERO
@@ -38,6 +39,7 @@ MAX_CHANGES = 10
 MAX_FAILED_DROPS = 3
 MAX_FAILED_ADDITIONS = 2
 LEAST_GAIN = 0.01  # of thrust's worth over its price, for a burn there to be tried
+SLIVER_SHARE = 0.01  # of the tolerance in size
 SMALL_SHARE = 0.1  # of the whole delta-v: a burn above this and twice the shortest is never dropped
 
 
@@ -52,6 +54,8 @@ def improve(mission: Mission, work: Scheduler, radius: float, drop_price: float,
     A burn must save `drop_price` of delta-v to stay, and `add_price` to be added.
     """
     merit = polish(mission, work, radius)
+    if _drop_slivers(mission, work):
+        merit = polish(mission, work, radius)
     shortest_tried, tried_at = 0.0, -math.inf
     failed_drops = failed_additions = 0
     for _ in range(MAX_CHANGES):
@@ -85,6 +89,18 @@ def improve(mission: Mission, work: Scheduler, radius: float, drop_price: float,
             failed_drops += 1
             shortest_tried = small.length
     return merit_of(mission, work)
+
+
+def _drop_slivers(mission: Mission, work: Scheduler) -> bool:
+    """With no shortest burn to speak of, polishing shrinks unwanted burns to nothing. They all go at once."""
+    trial, sliver = work.trial, 1.01 * shortest_burn(mission)
+    count = trial.count
+    if sliver * work.initial.acceleration > SLIVER_SHARE * work.tolerances[AXIS]:
+        return False
+    for arc in range(count - 1, 0, -1):
+        if is_ignition(work, arc) and burn_length(trial, arc) < sliver:
+            remove_burn(trial, arc)
+    return trial.count < count
 
 
 def _next_small_burn(mission: Mission, work: Scheduler, longer_than: float, delta_v: float) -> Shortest:

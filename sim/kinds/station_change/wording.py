@@ -50,9 +50,10 @@ def station_result(mission: StationMission, plan: Plan, predicted: Flight | None
     if predicted and plan.burns:
         plan = dataclasses.replace(plan, ignitions=predicted.summary["ignitions"])
     laws: dict[str, Any] = {law: _figures(mission, plan, law) for law in ("optimal", "tangential")}
-    chemical = two_burn(plan)
+    drifting = dataclasses.replace(plan, allowed_s=0.0) if plan._profile.waypoints else plan  # It sets the drift.
+    chemical = two_burn(drifting)
     laws["hydrazine"] = chemical._asdict() | {
-        "duration_s": max(plan.duration_s, plan.allowed_s),
+        "duration_s": max(plan.duration_s, drifting.allowed_s),
         "isp_s": HYDRAZINE_ISP_S,
     }
     data = {

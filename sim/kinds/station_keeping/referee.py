@@ -66,6 +66,11 @@ class BoxReferee(Referee):
         bins = np.flatnonzero(self._lowest[:, 0] <= self._highest[:, 0])
         return np.minimum((bins + 0.5) * self._bin_s, self._last[0]), self._lowest[bins], self._highest[bins]
 
+    def largest_offsets(self) -> list[float]:
+        """The size for each side, over the whole flight."""
+        _, lowest, highest = self.envelope()
+        return list(np.maximum(-lowest, highest).max(axis=0, initial=0.0).tolist())
+
     def _worst(self) -> list[float]:
         """A flight that ends before it is due back in its box is judged on where it ends."""
         return [float(max(side, key=abs)) for side in np.vstack([self._extremes, self._last_offsets]).T]
@@ -88,9 +93,15 @@ class BoxReferee(Referee):
     def _cautions(self) -> tuple[str, ...]:
         cautions = []
         if self._plan.return_s and self._outside_s:
+            worst = (
+                f"{offset:.3g} {side.unit} in {side.name}"
+                for side, offset in zip(self.sides, self.largest_offsets(), strict=True)
+                if side.half_width
+            )
             cautions.append(
-                f"It was last outside the box after {self._last_outside_s / DAY_S:.3g} days. The box is judged only "
-                f"from day {self._judged_from_s / DAY_S:.3g} on, which leaves time for the return."
+                f"It was up to {' and '.join(worst)} from the middle, and last outside the box after "
+                f"{self._last_outside_s / DAY_S:.3g} days. The box is judged from day "
+                f"{self._judged_from_s / DAY_S:.3g} on."
             )
         if self.spacing_s * self._plan.belt.rate_rad_s > COARSE_SPACING:
             cautions.append(
