@@ -59,7 +59,8 @@ class Rehearser:
         self._rows.extend((time_s, *self._watched.tolist()))
         if resolve_due:
             self._calls[library.resolve](self._held)
-        is_waiting = self.memory.progress.arrival_check == ArrivalCheck.AWAITING_NAVIGATION
+        progress = self.memory.progress
+        is_waiting = progress.has_waited or progress.arrival_check == ArrivalCheck.AWAITING_NAVIGATION
         return thrust, duration_s, (radial, transverse, normal), is_waiting or mode in (Mode.ARRIVED, Mode.ABORTED)
 
     def telemetry(self) -> library.Telemetry:

@@ -85,6 +85,14 @@ def test_a_clearance_that_is_not_kept_fails_the_flight_unless_a_fault_came_first
     assert any("After a fault, the flight did not keep clearance_km" in each for each in cut_off.summary["cautions"])
 
 
+@pytest.mark.parametrize("more", [{"drift_deg_day": 0.05}, {"duration_days": None, "max_drift_deg_day": 0.8}])
+def test_a_clearance_goes_with_a_drift_on_arrival_and_with_a_cap(more):
+    flight = fly(**clear_by(40, maneuver=more))
+    assert flight.has_arrived
+    assert true_clearance_km(flight) >= 40
+    assert abs(flight.plan.peak_drift_deg_day) <= 0.8
+
+
 def test_a_clearance_out_of_reach_is_refused():
     with pytest.raises(InfeasibleError, match="Lower clearance_km"):
         mission(**clear_by(300)).plan()

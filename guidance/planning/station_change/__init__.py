@@ -29,6 +29,7 @@ from guidance.windows import GivenWindows, merged_windows
 
 MAX_CAP_SEARCHES = 24
 CLEARANCE_RANGE_KM = (1.0, 500.0)
+LATER_FOR_A_CLEARANCE = (1.0, 1.15, 1.4, 3.0)
 
 _AT_REST, _USUAL = Arrival(), Settings()
 
@@ -130,10 +131,9 @@ def plan_station_change(
         plan = _within_cap(request, plan, max_drift_deg_day, max_altitude_offset_km)
         request = dataclasses.replace(request, allowed_s=plan.allowed_s)
     if clearance_km is not None:
-        plan = cleared(request, plan)
+        plan = _cleared_within_caps(request, plan, duration_days is not None, max_drift_deg_day, max_altitude_offset_km)
     limits.require_affordable(plan)
     if plan._profile.waypoints:
-        _require_within_caps(plan, max_drift_deg_day, max_altitude_offset_km)
         return plan
     return limits.priced(plan, request, solved, plan.allowed_s > 0.0)
 
@@ -154,12 +154,18 @@ def _excess(plan: Plan, max_drift_deg_day: float | None, max_offset_km: float | 
     return max(drift, abs(plan.peak_offset_km) / (max_offset_km or math.inf))
 
 
-def _require_within_caps(plan: Plan, max_drift_deg_day: float | None, max_offset_km: float | None) -> None:
-    if _excess(plan, max_drift_deg_day, max_offset_km) > 1.0:
-        raise InfeasibleError(
-            f"keeping clearance_km takes a drift of {abs(plan.peak_drift_deg_day):.4g} deg/day "
-            f"({abs(plan.peak_offset_km):.4g} km), which is over the cap. Raise the cap, or lower clearance_km"
-        )
+def _cleared_within_caps(
+    request: Plan, direct: Plan, is_dated: bool, max_drift_deg_day: float | None, max_offset_km: float | None
+) -> Plan:
+    """Keeping clear takes time at both ends, so a date that only a cap has set may have to be later."""
+    for later in (1.0,) if is_dated else LATER_FOR_A_CLEARANCE:
+        plan = cleared(dataclasses.replace(request, allowed_s=later * request.allowed_s), direct)
+        if not plan._profile.waypoints or _excess(plan, max_drift_deg_day, max_offset_km) <= 1.0:
+            return plan
+    raise InfeasibleError(
+        f"keeping clearance_km takes a drift of {abs(plan.peak_drift_deg_day):.4g} deg/day "
+        f"({abs(plan.peak_offset_km):.4g} km), which is over the cap. Raise the cap, or lower clearance_km"
+    )
 
 
 def _within_cap(request: Plan, plan: Plan, max_drift_deg_day: float | None, max_offset_km: float | None) -> Plan:

@@ -30,7 +30,7 @@ SPARE_TIME, SPARE_AT_THE_END = 1.1, 0.6  # a factor on a leg's time, and radians
 MAX_ADJUSTMENTS, NEAR_ENOUGH_KM = 5, 0.5
 FASTEST_DUTY = 0.6  # of the thrust, in the middle leg of a move with no date
 IGNITION_PRICE = 0.003  # of the whole cost
-CHEAP_ENOUGH = 1.2  # times the least delta-v that could do
+CHEAP_ENOUGH, FEW_BURNS = 1.2, 16  # The first is in times the least delta-v that could do.
 
 
 class Legs(NamedTuple):
@@ -82,7 +82,7 @@ def cleared(request: Plan, direct: Plan) -> Plan:
         plan = _adjusted(request, move, legs)
         if plan and not (best and _cost(best) <= _cost(plan)):
             best = plan
-        if best and request.allowed_s and best.delta_v_m_s < CHEAP_ENOUGH * least_m_s:
+        if best and request.allowed_s and best.delta_v_m_s < CHEAP_ENOUGH * least_m_s and best.ignitions <= FEW_BURNS:
             break
     if not best:
         sooner = ", allow more duration_days" if request.allowed_s else ""
