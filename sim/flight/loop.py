@@ -65,7 +65,7 @@ class Loop:
         *,
         until_s: float = math.inf,
     ) -> None:
-        """From `until_s` on, the flight stops as soon as the thruster is off."""
+        """The flight stops at `until_s`, or at the end of a burn that is then under way."""
         self._until_s = until_s
         self._judges = [judge or LimitsJudge(mission, mission.settings, Resolution())]
         scenario, vehicle, errors = mission.scenario, mission.vehicle, mission.scenario.errors
@@ -106,7 +106,7 @@ class Loop:
         navigator, notices, reboots, clock = self._navigator, self._notices, self._reboots, self._clock
         limit_s, ended = leg.start_s + self._time_limit_s(leg), (Mode.ARRIVED, Mode.ABORTED)
         errors, step_s, is_over = self._mission.scenario.errors, leg.mission.settings.step_s, False
-        end_s, selection = leg.start_s + leg.referee.end_s, self._selection
+        end_s, selection, was_on = leg.start_s + leg.referee.end_s, self._selection, False
         for cycle in range(_most_cycles(leg.referee)):
             if satellite.time_s >= reboots.next_start_s():
                 back_s = max(fault.end_s for fault in reboots.begun(satellite.time_s))
@@ -125,8 +125,9 @@ class Loop:
             is_over = time_s >= end_s - SAME_TIME_S and not (leg.mission.following and self._is_busy(command, time_s))
             if command.mode in ended or is_over or time_s >= limit_s or satellite.has_crashed:
                 break
-            if time_s >= self._until_s and not command.thrust:
+            if time_s >= self._until_s - SAME_TIME_S and not (was_on and command.thrust):
                 break
+            was_on = command.thrust
             if time_s >= notices.next_s:
                 for notice in notices.due(satellite):
                     computer.inform(notice)

@@ -63,11 +63,8 @@ def _burn(where: str, columns: list[str], cells: list[str]) -> Burn:
     texts = {column: cell.strip() for column, cell in zip(columns, cells, strict=False)}
     row = Fields((Field(where, key, text.translate(SPREADSHEET_SIGNS)) for key, text in texts.items()), f"{where}:")
     start, duration_s = row["start_utc"].epoch("UTC", 0.0), row["duration_s"].number()
-    thrust_n, end_kg, direction = (
-        row["thrust_n"].number(),
-        row["end_mass_kg"].number(),
-        [row[key].number() for key in _DIRECTION],
-    )
+    thrust_n, end_kg = row["thrust_n"].number(), row["end_mass_kg"].number()
+    direction = [row[key].number() for key in _DIRECTION]
     if not (0.0 <= duration_s <= LONGEST_S and thrust_n >= 0.0 and end_kg > 0.0 and 0.9 < math.hypot(*direction) < 1.1):
         raise InputError(f"{where}: needs a duration, a thrust and a mass above 0, and a direction of length 1")
     if (end := row.get("end_utc")) and abs(end.epoch("UTC", 0.0) - start - duration_s) > JOINED_S:

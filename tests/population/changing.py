@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from guidance import InfeasibleError
+from guidance.windows import window_spans
 from sim.errors import InputError
 from sim.kinds.table import mission_from
 from sim.scenario.loading import Source
@@ -55,6 +56,6 @@ def _broken_new_limits(flight, change, heeded_s):
         yield "min_off_s"
     if (ends_s > np.maximum(starts_s + limits.get("max_on_s", np.inf), heeded_s) + RESOLUTION_S).any():
         yield "max_on_s"
-    for opens_s, closes_s in change.no_thrust_s:
+    for opens_s, closes_s in window_spans(change.no_thrust_s, 0.0, ends_s.max(initial=0.0)):
         if ((ends_s > opens_s + RESOLUTION_S) & (starts_s < closes_s - RESOLUTION_S)).any():
             yield "no_thrust"

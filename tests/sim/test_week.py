@@ -9,11 +9,12 @@ import pytest
 from typer.testing import CliRunner
 
 from sim.cli import app
+from sim.flight.loop import predict
 from sim.kinds.table import mission_from
 from sim.routine.record import read_week
 from sim.scenario.loading import Source
 from tests.support import routine
-from tests.support.flights import as_toml
+from tests.support.flights import as_toml, burns
 from tests.support.navigation import merged
 
 ERRORS = {"1": {"thrust_scale": 0.94, "pitch_deg": 0.5, "yaw_deg": 0.6}}
@@ -38,6 +39,16 @@ def month(tmp_path_factory):
     mission = mission_from(Source(merged(SCENARIO, {"errors": {"pressure_scale": 1.2}}), Path("truth")))
     satellite = routine.SimulatedSatellite(mission, ERRORS)
     return folder, satellite, routine.operate(folder, command, satellite, SCENARIO, WEEKS, SKIPPED)
+
+
+def test_a_burn_that_would_begin_as_a_table_ends_is_left_to_the_next():
+    window = {"at_s": 3000, "duration_s": 1800}
+    move = {"type": "station-change", "delta_deg": 10}
+    tables = {"spacecraft": {"mass_kg": 1000}, "thruster": {"thrust_n": 0.2, "isp_s": 1000}, "maneuver": move}
+    tables |= {"orbit": {"longitude_deg": 0}, "no_thrust": [window]}
+    mission = mission_from(Source(tables, Path("move.toml")))
+    plan = mission.plan()
+    assert burns(predict(mission, plan, until_s=4800)) == burns(predict(mission, plan, until_s=2000)) == [(0, 3000)]
 
 
 def test_the_routine_holds_the_box_learns_the_thruster_and_notices_a_lost_table(month, tmp_path):

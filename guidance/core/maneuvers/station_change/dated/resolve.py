@@ -72,10 +72,8 @@ def solve_schedule(
 def _task_for(situation: Situation, stored: StationSolution, candidate: StationSolution, request: Request) -> Task:
     """The mean elements lack the Earth's pull on a geostationary longitude, so under real forces they need a twin."""
     mission, station = situation.mission, next_target(candidate)
-    is_plan, has_schedule = (
-        request.purpose == Purpose.PLAN,
-        can_be_corrected(mission, stored, candidate, request.purpose),
-    )
+    is_plan = request.purpose == Purpose.PLAN
+    has_schedule = can_be_corrected(mission, stored, candidate, request.purpose)
     share = request.share if is_plan else TERMINAL_SHARE
     is_tight = station.grace_s > 0.0 or station.allowed_s == 0.0
     has_mean_model = mission.environment.has_reference or not mission.environment.has_forces
