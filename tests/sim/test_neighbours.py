@@ -17,7 +17,7 @@ from sim.scenario.bundled import example_text
 from sim.scenario.fleet import read_scenario
 from tests.support.clearance import GEO_KM, entering_and_leaving_m_s, relocation, true_clearance_km
 from tests.support.collocation import least_across_the_track_km
-from tests.support.flights import fault, fly, mission
+from tests.support.flights import burns, fault, fly, mission
 from tests.support.navigation import merged
 
 MOVE = {
@@ -91,6 +91,12 @@ def test_a_clearance_goes_with_a_drift_on_arrival_and_with_a_cap(more):
     assert flight.has_arrived
     assert true_clearance_km(flight) >= 40
     assert abs(flight.plan.peak_drift_deg_day) <= 0.8
+
+
+def test_with_no_shortest_burn_a_drift_has_no_burns_of_a_second():
+    at_an_equinox = {"orbit": {"epoch": "2027-03-01"}, "environment": {"eclipse": True}}
+    flight = fly(**clear_by(40, thruster={"min_on_s": 0}, **at_an_equinox))
+    assert min(end_s - start_s for start_s, end_s in burns(flight)) > 2
 
 
 def test_a_clearance_out_of_reach_is_refused():

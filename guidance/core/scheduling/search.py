@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from guidance.core.actuator.duty import may_need_rests
 from guidance.core.actuator.no_thrust import Span
 from guidance.core.astro.slow_elements import AXIS
 from guidance.core.math.algebra import copy_into
@@ -92,10 +93,13 @@ def improve(mission: Mission, work: Scheduler, radius: float, drop_price: float,
 
 
 def _drop_slivers(mission: Mission, work: Scheduler) -> bool:
-    """With no shortest burn to speak of, polishing shrinks unwanted burns to nothing. They all go at once."""
+    """With no shortest burn to speak of, polishing shrinks unwanted burns to nothing. They all go at once.
+
+    They stay if the thruster needs rests, as the other burns then cannot grow to make a correction.
+    """
     trial, sliver = work.trial, 1.01 * shortest_burn(mission)
     count = trial.count
-    if sliver * work.initial.acceleration > SLIVER_SHARE * work.tolerances[AXIS]:
+    if may_need_rests(mission) or sliver * work.initial.acceleration > SLIVER_SHARE * work.tolerances[AXIS]:
         return False
     for arc in range(count - 1, 0, -1):
         if is_ignition(work, arc) and burn_length(trial, arc) < sliver:
