@@ -54,6 +54,8 @@ class _Member(Table):
     spacecraft: Spacecraft
     orbit: Orbit
     maneuver: _Box
+    thruster: dict[str, Any] = Field(default_factory=dict)
+    thrusters: list[Any] = Field(default_factory=list)
 
     @property
     def station_deg(self) -> float | None:
@@ -82,9 +84,7 @@ def shares_of(satellites: list[Source], separation_km: float) -> list[Share]:
     members = [_member(each) for each in satellites]
     if len(stations_deg := {each.station_deg for each in members}) > 1 or None in stations_deg:
         raise InputError(f"{path}: [collocation] is for one box: give all the same maneuver.target_longitude_deg")
-    are_steered = not any(
-        each.tables.get("thrusters") or "directions" in each.tables.get("thruster", ()) for each in satellites
-    )
+    are_steered = not any(each.thrusters or "directions" in each.thruster for each in members)
     corners = corners_for(
         [_present_vector(each.orbit, path) for each in members], separation_km, are_steered=are_steered
     )

@@ -9,12 +9,14 @@ import pytest
 
 from guidance import Guidance, InfeasibleError, Plan, Reason
 from guidance.planning.station_keeping.collocation import corners_for
+from sim.errors import InputError
 from sim.flight.belt import ring_passes
 from sim.flight.loop import simulate
 from sim.kinds.table import mission_from
 from sim.orbits.elements import elements_of, kepler_states
 from sim.scenario.bundled import example_text
-from sim.scenario.fleet import read_scenario
+from sim.scenario.fleet import read_scenario, satellites_in
+from sim.scenario.loading import Source, read_source
 from tests.support.clearance import GEO_KM, entering_and_leaving_m_s, relocation, true_clearance_km
 from tests.support.collocation import least_across_the_track_km
 from tests.support.flights import burns, fault, fly, mission
@@ -149,6 +151,12 @@ def test_a_fleet_is_given_offsets_and_its_distances_are_reported(restation, flee
 def test_a_fleet_with_no_offsets_is_warned(restation, fleet):
     run = restation("simulate", fleet(("[collocation]\nseparation_km = 5", ""), days=1), "--jobs", 1)
     assert "let [collocation] choose" in run.out
+
+
+def test_a_collocated_fleet_whose_thruster_is_no_table_is_refused():
+    tables, path = read_source("collocation")
+    with pytest.raises(InputError, match="thruster"):
+        list(satellites_in(Source(tables | {"thruster": 5}, path)))
 
 
 def test_a_fleet_that_comes_too_near_fails(restation, fleet):
